@@ -1,0 +1,80 @@
+// Builds the package in the current folder into its dist/. The manifest says what there is to build.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
+
+interface Manifest {
+  name: string;
+  exports?: { ".": { default: string } };
+  imports?: Record<string, string>;
+  bin?: Record<string, string>;
+}
+
+const TYPES = "dist/types";
+
+/** Each output `dist/NAME.js` is bundled from `src/NAME.ts`. */
+async function bundle(outputs: string[]): Promise<void> {
+  await build({
+    entryPoints: outputs.map((output) => `src/${basename(output, ".js")}.ts`),
+    outdir: "dist",
+    bundle: true,
+    // Keeps what is behind a dynamic import, and its dependencies, off the start-up path.
+    splitting: true,
+    packages: "external",
+    external: ["#*"],
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    sourcemap: true,
+    logLevel: "warning",
+  });
+}
+
+function emitDeclarations(): void {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  // `npm run lint` checks the types of the whole workspace at once.
+  const flags = ["--noCheck", "--noEmit", "false", "--declaration", "--emitDeclarationOnly"];
+  execFileSync(process.execPath, [tsc, ...flags, "--rootDir", "src", "--outDir", TYPES], { stdio: "inherit" });
+
+  for (const name of readdirSync(TYPES, { recursive: true, encoding: "utf8" })) {
+    if (!name.endsWith(".d.ts")) continue;
+    const file = join(TYPES, name);
+    // The bundle exports real enum objects, and users of `isolatedModules` cannot import an ambient const enum.
+    const text = readFileSync(file, "utf8").replaceAll("declare const enum", "declare enum");
+    // A user's own settings may leave out the library that declares WebAssembly.
+    const reference = /\bWebAssembly\.\w/.test(text) ? '/// <reference lib="dom" />\n' : "";
+    writeFileSync(file, reference + text);
+  }
+}
+
+function makeExecutable(file: string): void {
+  const text = readFileSync(file, "utf8");
+  if (!text.startsWith("#!")) {
+    writeFileSync(file, `#!/usr/bin/env node\n${text}`);
+    // A semicolon is one generated line, so the source map stays aligned.
+    const map = JSON.parse(readFileSync(`${file}.map`, "utf8")) as { mappings: string };
+    writeFileSync(`${file}.map`, JSON.stringify({ ...map, mappings: `;${map.mappings}` }));
+  }
+  chmodSync(file, 0o755);
+}
+
+const manifest = JSON.parse(readFileSync("package.json", "utf8")) as Manifest;
+const library = manifest.exports ? [manifest.exports["."].default] : [];
+const programs = Object.values(manifest.bin ?? {});
+
+rmSync("dist", { recursive: true, force: true });
+try {
+  await bundle([...library, ...programs, ...Object.values(manifest.imports ?? {})]);
+  if (library.length > 0) emitDeclarations();
+} catch (error) {
+  // esbuild and tsc have printed the details, and a stack trace would bury them.
+  console.error(`${manifest.name}: ${(error as Error).message.split("\n")[0]}`);
+  process.exit(1);
+}
+programs.forEach(makeExecutable);
+if (manifest.name === "@tandemsim/cli") {
+  cpSync(fileURLToPath(new URL("../examples", import.meta.url)), "dist/examples", { recursive: true });
+}
