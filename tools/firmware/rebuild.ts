@@ -1,0 +1,36 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+function isElf(path: string): boolean {
+  return path.endsWith(".elf");
+}
+
+/** The names of the examples that have firmware to build. */
+export function findExamples(parent: string): string[] {
+  return readdirSync(parent)
+    .filter((name) => existsSync(join(parent, name, "Makefile")))
+    .sort();
+}
+
+/**
+ * Builds an example's ELF files and returns them by name, leaving its folder untouched. Building a copy under a
+ * new path each time proves both that the folder stands alone and that no path ends up in the result.
+ */
+export function rebuild(folder: string): Map<string, Buffer> {
+  const copy = mkdtempSync(join(tmpdir(), "tandemsim-firmware-"));
+  try {
+    cpSync(folder, copy, { recursive: true, filter: (path) => !isElf(path) });
+    const make = spawnSync("make", ["--silent"], { cwd: copy, encoding: "utf8" });
+    if (make.error) throw new Error(`cannot run make: ${make.error.message}`);
+    if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.stderr}`);
+
+    const built = readdirSync(copy).filter(isElf);
+    const orphans = readdirSync(folder).filter((name) => isElf(name) && !built.includes(name));
+    if (orphans.length > 0) throw new Error(`the Makefile in ${folder} does not build ${orphans.join(", ")}`);
+    return new Map(built.map((name) => [name, readFileSync(join(copy, name))]));
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
