@@ -1,0 +1,31 @@
+export interface Options {
+  /** How many times each command runs. Figures are medians. */
+  runs: number;
+  /** The programs to keep; all of them if absent. */
+  only?: string[];
+}
+
+/** One comparison. A ratio above 1 is in Tandemsim's favour. A benchmark may add fields of its own. */
+export interface Result {
+  name: string;
+  ours: number;
+  peer: number;
+  ratio: number;
+  unit: "s" | "MB";
+}
+
+export interface Report {
+  results: Result[];
+  /** The same figures for people: a heading row, then the others. */
+  table: string[][];
+}
+
+export interface Benchmark {
+  summary: string;
+  run(options: Options): Report;
+}
+
+/** Compares two costs, such as times, of which less is better. */
+export function compare(name: string, unit: Result["unit"], ours: number, peer: number): Result {
+  return { name, ours, peer, ratio: peer / ours, unit };
+}

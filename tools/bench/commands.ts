@@ -1,0 +1,47 @@
+// The command lines of the compiler, of Tandemsim and of its peers.
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { type Command, execute } from "./measure.ts";
+import type { Program } from "./programs.ts";
+import { scratchPath } from "./scratch.ts";
+
+/** The part of `tandemsim run --json` that the benchmarks read. */
+export interface RunSummary {
+  digest: string;
+  cores: { instructions: number }[];
+}
+
+export function repositoryPath(path: string): string {
+  return fileURLToPath(new URL(`../../${path}`, import.meta.url));
+}
+
+/** Builds a program with newlib, and returns the path of its ELF file. */
+export function compile({ name, state, optimisation }: Program): string {
+  const elf = scratchPath(`${name}.elf`);
+  const flags = ["-mcpu=arm926ej-s", `-m${state}`, `-${optimisation}`, "--specs=rdimon.specs"];
+  execute(["arm-none-eabi-gcc", ...flags, repositoryPath(`tools/guests/${name}.c`), "-lm", "-o", elf]);
+  return elf;
+}
+
+export function tandemsim(file: string, flags: readonly string[], args: readonly string[]): Command {
+  const guestArgs = args.length > 0 ? ["--", ...args] : [];
+  return [process.execPath, repositoryPath("apps/cli/dist/main.js"), "run", file, ...flags, ...guestArgs];
+}
+
+export function readSummary(path: string): RunSummary {
+  return JSON.parse(readFileSync(path, "utf8"));
+}
+
+/** QEMU at its fastest repeatable setting, without the display, sound and network that would slow its start. */
+export function qemuSystem(elf: string, args: readonly string[]): Command {
+  const machine = "-M versatilepb -cpu arm926 -icount shift=0 -nodefaults -display none -nic none";
+  const silence = "-audiodev none,id=silent -global pl041.audiodev=silent";
+  const semihosting = ["enable=on", "target=native", ...["guest", ...args].map((arg) => `arg=${arg}`)].join(",");
+  const flags = `${machine} ${silence}`.split(" ");
+  return ["qemu-system-arm", ...flags, "-semihosting-config", semihosting, "-kernel", elf];
+}
+
+/** QEMU's user mode, which counts nothing and models no memory system. */
+export function qemuUser(elf: string, args: readonly string[]): Command {
+  return ["qemu-arm", "-cpu", "arm926", elf, ...args];
+}

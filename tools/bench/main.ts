@@ -1,0 +1,49 @@
+import { parseArgs } from "node:util";
+import type { Benchmark } from "./benchmark.ts";
+import { iss } from "./iss.ts";
+import { parallel } from "./parallel.ts";
+import { startup } from "./startup.ts";
+import { formatTable } from "./table.ts";
+
+const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(Object.entries({ iss, parallel, startup }));
+
+const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]
+
+${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join("\n")}
+
+  --json      end with a line of [{ name, ours, peer, ratio }]; a ratio above 1 is in Tandemsim's favour
+  --runs N    take the median of N runs (default 3)
+  --only A,B  run only these programs of iss`;
+
+function main(): void {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      help: { type: "boolean", short: "h" },
+      json: { type: "boolean" },
+      runs: { type: "string", default: "3" },
+      only: { type: "string" },
+    },
+  });
+  if (values.help || positionals.length === 0) {
+    console.log(USAGE);
+    return;
+  }
+
+  const name = positionals.join(" ");
+  const benchmark = BENCHMARKS.get(name);
+  if (!benchmark) throw new Error(`no benchmark is called "${name}"; there are ${[...BENCHMARKS.keys()].join(", ")}`);
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new Error(`--runs needs a positive whole number, not "${values.runs}"`);
+  if (values.only !== undefined && benchmark !== iss) throw new Error(`${name} has no programs for --only to choose`);
+
+  const { results, table } = benchmark.run({ runs: Number(values.runs), only: values.only?.split(",") });
+  console.log(formatTable(table));
+  if (values.json) console.log(JSON.stringify(results));
+}
+
+try {
+  main();
+} catch (error) {
+  console.error(`bench: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = 1;
+}
