@@ -1,0 +1,214 @@
+import { SECTION_HEADER_SIZE, SymbolTable } from "./symbols.ts";
+
+export { type ElfSymbol, SymbolTable } from "./symbols.ts";
+
+/** A file that cannot be run. The message names the file, the place in it and the cause. */
+export class ElfError extends Error {
+  override name = "ElfError";
+}
+
+export interface ElfSegment {
+  /** The physical address, where a loader puts the segment. */
+  address: number;
+  /** Where the program uses it. This differs for data that start-up code copies from ROM to RAM. */
+  virtualAddress: number;
+  /** A view into the file's bytes. The rest of the segment, up to `memorySize`, is zero. */
+  data: Uint8Array;
+  memorySize: number;
+  executable: boolean;
+  /** How many leading bytes are the ELF file's own headers, which a linker may map along with the code. */
+  headerBytes: number;
+}
+
+export interface ElfImage {
+  name: string;
+  /** Bit 0 is set for an entry in Thumb state. */
+  entry: number;
+  segments: ElfSegment[];
+  symbols: SymbolTable;
+}
+
+const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+const FILE_HEADER_SIZE = 52;
+const PROGRAM_HEADER_SIZE = 32;
+const ELFCLASS32 = 1;
+const ELFCLASS64 = 2;
+const ELFDATA2LSB = 1;
+const ELFDATA2MSB = 2;
+const ET_EXEC = 2;
+const EM_ARM = 40;
+const PT_LOAD = 1;
+const PT_DYNAMIC = 2;
+const PT_INTERP = 3;
+const PF_X = 1;
+
+const MACHINES: Record<number, string> = {
+  2: "SPARC",
+  3: "x86",
+  4: "68000",
+  8: "MIPS",
+  20: "PowerPC",
+  21: "PowerPC",
+  22: "S/390",
+  42: "SuperH",
+  43: "SPARC",
+  62: "x86-64",
+  83: "AVR",
+  94: "Xtensa",
+  105: "MSP430",
+  183: "AArch64",
+  243: "RISC-V",
+  258: "LoongArch",
+};
+
+const OTHER_TYPES: Record<number, string> = {
+  1: "a relocatable object, not an executable; link it first",
+  3: "dynamically linked (a shared library or position-independent executable); link with -static -no-pie",
+  4: "a core dump, not an executable",
+};
+
+/** What people pass by mistake, known by how it starts. */
+const OTHER_FORMATS: readonly [RegExp, string][] = [
+  [/^:[0-9a-f]{10}/i, "Intel HEX"],
+  [/^S[0-3][0-9a-f]{8}/i, "Motorola S-records"],
+  [/^!<arch>/, "a static library"],
+  [/^MZ/, "a Windows program"],
+  [/^version https:\/\/git-lfs/, "a Git LFS pointer"],
+];
+
+export function isElf(bytes: Uint8Array): boolean {
+  return MAGIC.every((byte, index) => bytes[index] === byte);
+}
+
+/** Reads a statically linked, little-endian, 32-bit ARM executable. `name` is for messages. */
+export function parseElf(bytes: Uint8Array, name: string): ElfImage {
+  const file = new ElfFile(bytes, name);
+  file.checkMagic();
+  file.checkTarget();
+  const segments = file.segments();
+  return { name, entry: file.word(24), segments, symbols: file.symbols() };
+}
+
+function hex(value: number): string {
+  return `0x${value.toString(16)}`;
+}
+
+class ElfFile {
+  private readonly view: DataView;
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    private readonly name: string,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+
+  checkMagic(): void {
+    const { bytes } = this;
+    if (bytes.length === 0) throw new ElfError(`${this.name}: the file is empty`);
+    const start = [...bytes.subarray(0, MAGIC.length)];
+    if (start.some((byte, index) => byte !== MAGIC[index])) {
+      const text = String.fromCharCode(...bytes.subarray(0, 32));
+      const format = OTHER_FORMATS.find(([pattern]) => pattern.test(text))?.[1];
+      const found = start.map((byte) => byte.toString(16).padStart(2, "0")).join(" ");
+      const hint = format ? ` (it looks like ${format})` : "";
+      throw new ElfError(`${this.name}: not an ELF file: it starts with ${found}, not 7f 45 4c 46${hint}`);
+    }
+    this.require("ELF header", 0, FILE_HEADER_SIZE);
+  }
+
+  checkTarget(): void {
+    const fail: (cause: string) => never = (cause) => this.fail("ELF header", cause);
+    const elfClass = this.bytes[4];
+    const encoding = this.bytes[5];
+    if (elfClass !== ELFCLASS32 && elfClass !== ELFCLASS64) fail(`unknown class ${elfClass}`);
+    if (encoding !== ELFDATA2LSB && encoding !== ELFDATA2MSB) fail(`unknown byte order ${encoding}`);
+
+    // The machine comes first: "built for x86-64" says more than "64-bit" does.
+    const machine = this.view.getUint16(18, encoding === ELFDATA2LSB);
+    if (machine !== EM_ARM || elfClass === ELFCLASS64) {
+      const target = machine === EM_ARM ? "ARM" : (MACHINES[machine] ?? `machine ${machine}`);
+      const traits = `${elfClass === ELFCLASS64 ? 64 : 32}-bit${encoding === ELFDATA2MSB ? ", big-endian" : ""}`;
+      fail(`built for ${target} (${traits}), not 32-bit ARM; build with arm-none-eabi-gcc -mcpu=arm926ej-s`);
+    }
+    if (encoding === ELFDATA2MSB) fail("big-endian ARM is not supported; build with -mlittle-endian");
+
+    const type = this.half(16);
+    if (type !== ET_EXEC) fail(OTHER_TYPES[type] ?? `file type ${type} is not an executable`);
+  }
+
+  segments(): ElfSegment[] {
+    const table = this.word(28);
+    const stride = this.half(42);
+    const count = this.half(44);
+    if (count > 0 && stride < PROGRAM_HEADER_SIZE) {
+      this.fail("ELF header", `program headers of ${stride} bytes are too small; they take ${PROGRAM_HEADER_SIZE}`);
+    }
+    this.require("program headers", table, count * stride);
+    const headersEnd = table <= FILE_HEADER_SIZE ? table + count * stride : FILE_HEADER_SIZE;
+
+    const segments: ElfSegment[] = [];
+    for (let index = 0; index < count; index++) {
+      const header = table + index * stride;
+      const type = this.word(header);
+      if (type === PT_INTERP || type === PT_DYNAMIC) {
+        this.fail(`segment ${index}`, "the program is dynamically linked; link with -static");
+      }
+      if (type !== PT_LOAD) continue;
+      const segment = this.segment(`segment ${index}`, header, headersEnd);
+      if (segment.memorySize > 0) segments.push(segment);
+    }
+    if (segments.every(({ data }) => data.length === 0)) {
+      this.fail("program headers", "nothing to load: no loadable segment has contents");
+    }
+    return segments;
+  }
+
+  symbols(): SymbolTable {
+    const table = this.word(32);
+    const count = this.half(48);
+    if (table === 0 || this.half(46) !== SECTION_HEADER_SIZE) return new SymbolTable();
+    // Linkers write this table last, so it is what shows that a copy or a download stopped early.
+    this.require("section headers", table, count * SECTION_HEADER_SIZE);
+    return new SymbolTable(this.bytes, table, count);
+  }
+
+  word(offset: number): number {
+    return this.view.getUint32(offset, true);
+  }
+
+  private half(offset: number): number {
+    return this.view.getUint16(offset, true);
+  }
+
+  private segment(place: string, header: number, headersEnd: number): ElfSegment {
+    const offset = this.word(header + 4);
+    const virtualAddress = this.word(header + 8);
+    const address = this.word(header + 12);
+    const fileSize = this.word(header + 16);
+    const memorySize = this.word(header + 20);
+    if (fileSize > memorySize) {
+      this.fail(place, `its file size ${hex(fileSize)} is above its memory size ${hex(memorySize)}`);
+    }
+    const highest = Math.max(address, virtualAddress);
+    if (highest + memorySize > 2 ** 32) this.fail(place, `${hex(memorySize)} bytes at ${hex(highest)} run past 4 GiB`);
+    this.require(place, offset, fileSize);
+    return {
+      address,
+      virtualAddress,
+      data: this.bytes.subarray(offset, offset + fileSize),
+      memorySize,
+      executable: (this.word(header + 24) & PF_X) !== 0,
+      headerBytes: Math.min(fileSize, Math.max(0, headersEnd - offset)),
+    };
+  }
+
+  private require(place: string, offset: number, size: number): void {
+    if (size === 0 || offset + size <= this.bytes.length) return;
+    this.fail(place, `the file is truncated: it has ${this.bytes.length} bytes and needs ${offset + size}`);
+  }
+
+  private fail(place: string, cause: string): never {
+    throw new ElfError(`${this.name}: ${place}: ${cause}`);
+  }
+}
