@@ -1,7 +1,7 @@
 // Builds the package in the current folder into its dist/. The manifest says what there is to build.
 import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { builtinModules, createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -11,26 +11,31 @@ interface Manifest {
   exports?: { ".": { default: string } };
   imports?: Record<string, string>;
   bin?: Record<string, string>;
+  dependencies?: Record<string, string>;
+  /** Dependencies to copy into the bundle, because loading their many small files would slow start-up. */
+  inlineDependencies?: string[];
 }
 
 const TYPES = "dist/types";
 
 /** Each output `dist/NAME.js` is bundled from `src/NAME.ts`. */
-async function bundle(outputs: string[]): Promise<void> {
+async function bundle(outputs: string[], { dependencies = {}, inlineDependencies = [] }: Manifest): Promise<void> {
+  const external = Object.keys(dependencies).filter((name) => !inlineDependencies.includes(name));
   await build({
     entryPoints: outputs.map((output) => `src/${basename(output, ".js")}.ts`),
     outdir: "dist",
     bundle: true,
     // Keeps what is behind a dynamic import, and its dependencies, off the start-up path.
     splitting: true,
-    packages: "external",
-    external: ["#*"],
+    external: [...external, ...builtinModules, "node:*", "#*"],
     format: "esm",
-    platform: "node",
+    // Picks the ES modules of an inlined dependency, which can be tree-shaken, over its CommonJS build for Node.
+    platform: "neutral",
     target: "node20",
     sourcemap: true,
     logLevel: "warning",
   });
+  for (const name of inlineDependencies) cpSync(`node_modules/${name}/LICENSE`, `dist/licenses/${basename(name)}.txt`);
 }
 
 function emitDeclarations(): void {
@@ -67,7 +72,7 @@ const programs = Object.values(manifest.bin ?? {});
 
 rmSync("dist", { recursive: true, force: true });
 try {
-  await bundle([...library, ...programs, ...Object.values(manifest.imports ?? {})]);
+  await bundle([...library, ...programs, ...Object.values(manifest.imports ?? {})], manifest);
   if (library.length > 0) emitDeclarations();
 } catch (error) {
   // esbuild and tsc have printed the details, and a stack trace would bury them.
