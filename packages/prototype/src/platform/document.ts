@@ -11,6 +11,7 @@ import {
   type ParsedNode,
   Parser,
   type Scalar,
+  type YAMLError,
   type YAMLMap,
 } from "yaml";
 import { type Path, PlatformError } from "./platform.ts";
@@ -26,6 +27,13 @@ const SYNTAX_HINTS: Record<string, string> = {
   BAD_DQ_ESCAPE: "a backslash between double quotes starts an escape; use single quotes or forward slashes",
 };
 
+/** Slips, mostly from pasting, that the parser would describe by their consequences. */
+const LINE_HINTS: readonly [RegExp, string][] = [
+  [/^[^#]*\u00a0/, "this line has a no-break space; replace it with an ordinary space"],
+  [/^\s*```/, "remove this Markdown code fence"],
+  [/^\s*\/[/*]/, "a comment starts with #"],
+];
+
 /** A value, with aliases and merges resolved, and where it and its parts stand in the text. */
 interface Located {
   /** Scalars stay text, as typed, for the schema to interpret. Keys are in lower case. */
@@ -35,6 +43,11 @@ interface Located {
   weight: number;
   key?: { text: string; offset: number };
   children?: Map<PropertyKey, Located>;
+}
+
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  const [line] = text.slice(text.slice(0, offset).lastIndexOf("\n") + 1).split("\n", 1);
+  return SYNTAX_HINTS[code] ?? LINE_HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? message;
 }
 
 function normalKey(text: string): string {
@@ -58,7 +71,7 @@ export class SourceDocument {
     let first: Document.Parsed | undefined;
     for (const document of composer.compose(this.tokens(text))) {
       const [error] = document.errors;
-      if (error) throw this.errorAt(error.pos[0], `invalid YAML: ${SYNTAX_HINTS[error.code] ?? error.message}`);
+      if (error) throw this.errorAt(error.pos[0], `invalid YAML: ${explain(error, text)}`);
       if (isBlank(document.contents)) continue;
       if (first) throw this.errorAt(document.range[0], "a second YAML document starts here; a file holds only one");
       first = document;

@@ -12,12 +12,19 @@ function mismatch(expected: string, input: unknown): string {
   return `must be ${expected}, not ${found}`;
 }
 
+function isNull(input: unknown): boolean {
+  return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
+}
+
 function text(expected: string): z.ZodMiniString<string> {
   return z.string({ error: ({ input }) => mismatch(expected, input) });
 }
 
 function word(expected: string): z.ZodMiniString<string> {
-  return text(expected).check(z.trim(), z.minLength(1, { error: mismatch(expected, null) }));
+  return text(expected).check(
+    z.trim(),
+    z.refine((input) => input !== "" && !isNull(input), { error: mismatch(expected, null) }),
+  );
 }
 
 function quantity(kind: Quantity): z.ZodMiniType<number> {
@@ -48,8 +55,6 @@ function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.ZodMiniOb
 
 /** A list or mapping whose entries have all been commented out, or that a generator wrote as null, is absent. */
 function section<Schema extends z.ZodMiniType>(schema: Schema): z.ZodMiniType<z.output<Schema> | undefined> {
-  const isNull = (input: unknown): boolean =>
-    input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
   return z.pipe(
     z.transform((input: unknown) => (isNull(input) ? undefined : input)),
     z.optional(schema as z.ZodMiniType<z.output<Schema>>),
