@@ -1,0 +1,20 @@
+import { describe, expect, test } from "vitest";
+import { PROGRAMS } from "../../../tools/bench/programs.ts";
+import { expectToMatchQemu } from "./support/conformance.ts";
+import { needTools } from "./support/external-tools.ts";
+import { compile, EVERY_BUILD } from "./support/toolchain.ts";
+
+needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "qemu-system-arm");
+
+describe.each(PROGRAMS.map((program) => [program.name, program]))("%s", (name, program) => {
+  const check = (build, repeats, translation) => {
+    const elf = compile(new URL(`../../../tools/guests/${name}.c`, import.meta.url), build);
+    const outcome = expectToMatchQemu({ elf, args: [String(repeats)] }, { translations: [translation] });
+    expect(outcome).toMatchObject({ stdout: expect.stringMatching(`^${name} [0-9a-f]{8}\n$`), exitCode: 0 });
+  };
+
+  test.each(EVERY_BUILD)("$state -$optimisation", (build) => check(build, 1, { hotThreshold: 2, leastShare: 0.8 }));
+
+  test("as it is benchmarked, for long enough to become hot", () =>
+    check(program, Math.ceil(program.repeats / 1000), { leastShare: 0.5 }));
+});

@@ -1,0 +1,31 @@
+import { spawnSync } from "node:child_process";
+import { isAbsolute } from "node:path";
+import { beforeEach } from "vitest";
+
+function ask(program: string, question: string): string | undefined {
+  const result = spawnSync(program, [question], { encoding: "utf8" });
+  return result.status === 0 ? result.stdout : undefined;
+}
+
+/** How to tell that each tool is there, by the name of its Debian package. */
+const PROBES = {
+  "gcc-arm-none-eabi": () => ask("arm-none-eabi-gcc", "--version") !== undefined,
+  // The compiler echoes the bare name of a file that it cannot find.
+  "libnewlib-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=rdimon.specs") ?? ""),
+  "qemu-system-arm": () => ask("qemu-system-arm", "--version") !== undefined,
+};
+
+/**
+ * Skips the tests of the enclosing file or suite, saying why, if one of these tools is absent.
+ * When CI is set they fail instead, so that a green run always means that they ran.
+ */
+export function needTools(...tools: (keyof typeof PROBES)[]): void {
+  const missing = tools.filter((tool) => !PROBES[tool]());
+  if (missing.length === 0) return;
+  const reason = `these tests need ${missing.join(" and ")}`;
+  if (!process.env.CI) console.warn(`Skipping: ${reason}`);
+  beforeEach((context) => {
+    if (process.env.CI) throw new Error(reason);
+    context.skip(reason);
+  });
+}
