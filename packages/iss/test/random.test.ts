@@ -1,0 +1,23 @@
+import { describe, test } from "vitest";
+import { randomSequences } from "./random/sequence.ts";
+import { needTools } from "./support/external-tools.ts";
+import { expectSnippetsToMatchQemu } from "./support/snippet-conformance.ts";
+import { STATES } from "./support/toolchain.ts";
+
+const SEQUENCES_PER_SEED = 150;
+
+function seedsFrom(range) {
+  const match = /^(\d+)(?:-(\d+))?$/.exec(range);
+  const [first, last] = [Number(match?.[1]), Number(match?.[2] ?? match?.[1])];
+  if (!(first <= last)) throw new Error(`TANDEMSIM_SEEDS must be a seed or a range such as 1-200, not "${range}"`);
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+}
+
+needTools("gcc-arm-none-eabi", "qemu-system-arm");
+
+describe.each(STATES)("random %s sequences", (state) => {
+  test.each(seedsFrom(process.env.TANDEMSIM_SEEDS ?? "1-8"))("seed %i", (seed) => {
+    const timing = seed % 4 === 0 ? "simple" : "arm926";
+    expectSnippetsToMatchQemu(randomSequences(state, seed, SEQUENCES_PER_SEED), { seed, timing });
+  });
+});
