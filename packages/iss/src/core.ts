@@ -1,0 +1,249 @@
+import { Psr } from "./cpu/cpu.ts";
+import { type Instruction, keyOf, Reg } from "./decode/instruction.ts";
+import { Handover, Interpreter, Stop } from "./interpret/interpreter.ts";
+import { Outcome } from "./interpret/outcome.ts";
+import type { ElfImage } from "./load/elf.ts";
+import { placeImage } from "./load/place.ts";
+import { buildMachine, type Machine } from "./machine.ts";
+import { Slot } from "./memory/layout.ts";
+import { type CoreOptions, configure } from "./options.ts";
+import { heapInfoFor } from "./semihost/heap.ts";
+import type { Semihost } from "./semihost/semihost.ts";
+import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
+import { canStoreFlags } from "./translate/flags.ts";
+import { type TranslationStatistics, Translator } from "./translate/translator.ts";
+
+/**
+ * Why `Core.run` returned.
+ *
+ * - `exited`: the guest has exited through semihosting.
+ * - `deadline`: this is the first instruction boundary at or after `until`.
+ * - `asleep`: it waits for an interrupt. Its time has moved on to `until`, if that is finite.
+ * - `paused`: it has passed `pauseAt`, or a callback has called `pause`.
+ * - `blocked`: its next instruction touches shared state, and its time is not below `horizon`.
+ * - `input`: it waits for the console's `read` to have something.
+ */
+export type StopReason = "exited" | "deadline" | "asleep" | "paused" | "blocked" | "input";
+
+/** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
+const PAUSE_SLACK = 4 * CHECK_INTERVAL;
+
+/** An ARM926EJ-S. It starts in supervisor mode, with interrupts masked, at address 0. */
+export class Core {
+  readonly statistics: Readonly<TranslationStatistics>;
+
+  private readonly machine: Machine;
+  private readonly interpreter: Interpreter;
+  private readonly translator: Translator;
+  private readonly semihost: Semihost | undefined;
+  private exit: number | undefined;
+  private pauseAt = Number.POSITIVE_INFINITY;
+
+  constructor(options: CoreOptions = {}) {
+    const { semihost } = options;
+    this.semihost = semihost;
+    this.machine = buildMachine(configure(options));
+    this.interpreter = new Interpreter(this.machine, semihost && (() => this.callSemihost(semihost)));
+    this.translator = new Translator(this.machine);
+    this.statistics = this.translator.statistics;
+  }
+
+  /**
+   * Copies an image into memory, and points the PC at its entry and the SP at the top of RAM.
+   * Returns warnings, and throws `ElfError` if the image does not fit.
+   */
+  load(image: ElfImage): string[] {
+    const { cpu, ram, exceptions } = this.machine;
+    const warnings = placeImage(this.machine, image);
+    exceptions.symbols = image.symbols;
+    this.jump(keyOf(image.entry));
+    if (ram.size > 0) {
+      const heap = heapInfoFor(image, ram);
+      cpu.state[Reg.Sp] = heap.stackBase;
+      if (this.semihost !== undefined) this.semihost.heap ??= heap;
+    }
+    return warnings;
+  }
+
+  /**
+   * Runs until the time `until`, in cycles, exactly as the interpreter would. `pauseAt` is a cheaper limit for a
+   * caller that only wants control back: the core stops a little after it, wherever that suits the engine.
+   * Throws `GuestFault` if the guest cannot go on.
+   */
+  run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY): StopReason {
+    const { interpreter, translator } = this;
+    const { cpu, exceptions, timing } = this.machine;
+    if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
+    const deadline = Math.ceil(until);
+    this.pauseAt = Math.ceil(pauseAt);
+    let handover: Handover = Handover.AtOnce;
+    for (;;) {
+      if (this.exit !== undefined) return "exited";
+      if (cpu.state[Slot.Lines] !== 0) cpu.asleep = false;
+      if (cpu.asleep) return this.sleepUntil(deadline);
+      if (cpu.cycles >= deadline) return "deadline";
+      if (cpu.cycles >= this.pauseAt) return "paused";
+      if (exceptions.takeInterrupt()) {
+        cpu.cycles += timing.exceptionCycles;
+        continue;
+      }
+      const stop = interpreter.run(Math.min(deadline, this.pauseAt), handover);
+      if (stop === Stop.Blocked) return "blocked";
+      if (stop === Stop.NeedsInput) return "input";
+      if (handover !== Handover.Never) handover = Handover.AtOnce;
+      if (stop === Stop.Hot) translator.noteHot(interpreter.current as Instruction);
+      else if (stop === Stop.Translated) handover = this.runTranslated(interpreter.current as Instruction, deadline);
+    }
+  }
+
+  /** From a callback, makes `run` return `paused` once the current instruction is done. */
+  pause(): void {
+    this.pauseAt = 0;
+    this.interpreter.limit = 0;
+  }
+
+  /** The time in cycles. In a callback, the time at which the current instruction started. */
+  get cycles(): number {
+    return this.machine.cpu.cycles;
+  }
+
+  /** Instructions so far, those whose condition failed included. A Thumb BL is two. */
+  get instructions(): number {
+    return this.machine.cpu.instructions;
+  }
+
+  get exitCode(): number | undefined {
+    return this.exit;
+  }
+
+  /** The address of the next instruction. Setting it keeps the ARM or Thumb state. */
+  get pc(): number {
+    return (this.machine.cpu.pc & ~1) >>> 0;
+  }
+
+  set pc(address: number) {
+    this.jump(this.machine.cpu.pc & 1 ? address | 1 : address & ~3);
+  }
+
+  /** Setting the CPSR switches register banks, and between ARM and Thumb state. */
+  get cpsr(): number {
+    return this.machine.cpu.cpsr >>> 0;
+  }
+
+  set cpsr(value: number) {
+    const { cpu } = this.machine;
+    cpu.writeCpsr(value);
+    this.jump(value & Psr.Thumb ? cpu.pc | 1 : cpu.pc & ~3);
+  }
+
+  /** The level of the IRQ line. It may be set between runs, or from a callback. */
+  get irq(): boolean {
+    return (this.machine.cpu.state[Slot.Lines] & Psr.IrqDisabled) !== 0;
+  }
+
+  set irq(asserted: boolean) {
+    this.setLine(Psr.IrqDisabled, asserted);
+  }
+
+  get fiq(): boolean {
+    return (this.machine.cpu.state[Slot.Lines] & Psr.FiqDisabled) !== 0;
+  }
+
+  set fiq(asserted: boolean) {
+    this.setLine(Psr.FiqDisabled, asserted);
+  }
+
+  /**
+   * The core touches shared RAM and makes semihosting calls only while its time is below this, and otherwise stops
+   * as `blocked`. A scheduler keeps it at the earliest time at which another core may do the same.
+   */
+  get horizon(): number {
+    return this.machine.space.horizon;
+  }
+
+  set horizon(time: number) {
+    this.machine.space.horizon = time;
+  }
+
+  /** R0 to R15 of the current mode, unsigned. R15 is `pc`. */
+  getRegister(register: number): number {
+    return checkRegister(register) === Reg.Pc ? this.pc : this.machine.cpu.state[register] >>> 0;
+  }
+
+  setRegister(register: number, value: number): void {
+    if (checkRegister(register) === Reg.Pc) this.pc = value;
+    else this.machine.cpu.state[register] = value;
+  }
+
+  /** Reads as a debugger does, taking no time. Throws `RangeError` where there is no memory. */
+  readMemory(address: number, length: number): Uint8Array {
+    return this.machine.space.copyOut(address >>> 0, length);
+  }
+
+  /** Writes as a debugger does. Any translation of the bytes is dropped. */
+  writeMemory(address: number, bytes: Uint8Array): void {
+    this.machine.space.copyIn(address >>> 0, bytes);
+  }
+
+  /** An address with the symbol that it falls in, such as `0x00008130 (main+0x1c)`. */
+  describeAddress(address: number): string {
+    return this.machine.exceptions.place(address);
+  }
+
+  /**
+   * Bytes that are equal for two cores exactly when, but for hash collisions, their registers in all modes, their
+   * counters, and the times, addresses and values of all their shared accesses are.
+   */
+  fingerprint(): Uint8Array {
+    const { cpu } = this.machine;
+    const words = [...cpu.allRegisters(), cpu.state[Slot.DigestLow], cpu.state[Slot.DigestHigh]];
+    for (const counter of [cpu.cycles, cpu.instructions]) words.push(counter % 2 ** 32, Math.floor(counter / 2 ** 32));
+    const view = new DataView(new ArrayBuffer(4 * words.length));
+    for (const [index, word] of words.entries()) view.setInt32(4 * index, word, true);
+    return new Uint8Array(view.buffer);
+  }
+
+  private runTranslated(entry: Instruction, deadline: number): Handover {
+    const { translator } = this;
+    const { cpu } = this.machine;
+    if (!canStoreFlags(cpu)) return Handover.AfterOneInstruction;
+    const mustStep = translator.run(entry, Math.min(deadline, this.pauseAt + PAUSE_SLACK) - cpu.cycles);
+    if (cpu.cycles + translator.wanted > deadline) return Handover.Never;
+    return mustStep ? Handover.AfterOneInstruction : Handover.AtOnce;
+  }
+
+  private sleepUntil(deadline: number): StopReason {
+    const { cpu } = this.machine;
+    if (Number.isFinite(deadline)) cpu.cycles = Math.max(cpu.cycles, deadline);
+    return "asleep";
+  }
+
+  private jump(key: number): void {
+    const { cpu, exceptions } = this.machine;
+    if (key === cpu.pc) return;
+    cpu.pc = key;
+    cpu.interlock = 0;
+    exceptions.justEntered = false;
+  }
+
+  private setLine(line: Psr, asserted: boolean): void {
+    const { state } = this.machine.cpu;
+    state[Slot.Lines] = asserted ? state[Slot.Lines] | line : state[Slot.Lines] & ~line;
+    this.interpreter.limit = 0;
+  }
+
+  private callSemihost(semihost: Semihost): Outcome {
+    const { cpu, space } = this.machine;
+    if (cpu.cycles >= space.horizon) return Outcome.Blocked;
+    const result = semihost.call(cpu.state[0] >>> 0, cpu.state[1] >>> 0, this);
+    if (result.kind === "wait") return Outcome.NeedsInput;
+    if (result.kind === "exit") this.exit = result.code;
+    else cpu.state[0] = result.value;
+    return Outcome.NextAndCheck;
+  }
+}
+
+function checkRegister(register: number): number {
+  if (Number.isInteger(register) && register >= 0 && register <= Reg.Pc) return register;
+  throw new RangeError(`there is no register R${register}`);
+}

@@ -1,0 +1,69 @@
+import { writesPc } from "./decode.ts";
+import { Bit, Flow, type Instruction, isDataProcessing, isLoad, Op, Operand, Reg } from "./instruction.ts";
+import { suffixTarget } from "./thumb.ts";
+
+/** Decodes the instruction at a key without recording it anywhere. */
+export type Peek = (key: number) => Instruction | undefined;
+
+const LONGEST_SWITCH_HELPER = 12;
+
+/** Tells calls, returns and jumps apart, by the idioms of ARMv4T and ARMv5 compilers. */
+export function classifyFlow(insn: Instruction, peek: Peek): Flow {
+  if (!writesPc(insn)) return Flow.None;
+  if (insn.has(Bit.Link)) {
+    const callee = insn.op === Op.BlSuffix ? directTarget(insn, peek) : undefined;
+    return callee !== undefined && isSwitchHelper(callee, peek) ? Flow.SwitchCall : Flow.Call;
+  }
+  if (insn.op === Op.B) return Flow.Jump;
+  const previous = before(insn, peek);
+  if (previous !== undefined && isMove(previous, Reg.Lr, Reg.Pc)) return Flow.Call;
+  if (insn.op === Op.Ldm || isPop(insn) || jumpsToLr(insn)) return Flow.Return;
+  return insn.op === Op.Bx && wasJustPopped(insn.rm, previous, peek) ? Flow.Return : Flow.IndirectJump;
+}
+
+/** Where a branch goes, if the code says. For the second half of a Thumb BL it assumes that the first has run. */
+export function directTarget(insn: Instruction, peek: Peek): number | undefined {
+  if (insn.op === Op.B) return insn.imm;
+  if (insn.op !== Op.BlSuffix) return undefined;
+  const prefix = before(insn, peek);
+  const isPrefix = prefix?.op === Op.Mov && prefix.rd === Reg.Lr && prefix.operand === Operand.Imm;
+  return isPrefix ? suffixTarget(insn, prefix.imm) : undefined;
+}
+
+export function previousKey(key: number): number {
+  return (key - (key & 1 ? 2 : 4)) | 0;
+}
+
+function before(insn: Instruction, peek: Peek): Instruction | undefined {
+  return peek(previousKey(insn.key));
+}
+
+function isMove(insn: Instruction, rd: number, rm: number): boolean {
+  return insn.op === Op.Mov && insn.operand === Operand.Reg && insn.rd === rd && insn.rm === rm;
+}
+
+function isPop(insn: Instruction): boolean {
+  return (insn.op === Op.Ldm || isLoad(insn.op)) && insn.rn === Reg.Sp && insn.has(Bit.Writeback);
+}
+
+function jumpsToLr(insn: Instruction): boolean {
+  return (insn.op === Op.Bx && insn.rm === Reg.Lr) || isMove(insn, Reg.Pc, Reg.Lr);
+}
+
+/** ARMv4T returns with `pop {r1}; bx r1`, and a variadic function frees its arguments in between. */
+function wasJustPopped(register: number, previous: Instruction | undefined, peek: Peek): boolean {
+  const pop = previous?.op === Op.Add && previous.rd === Reg.Sp ? before(previous, peek) : previous;
+  return pop !== undefined && isPop(pop) && (pop.writes & (1 << register)) !== 0;
+}
+
+/** A short straight run that computes a new LR and jumps to it, as GCC's Thumb switch helpers do. */
+function isSwitchHelper(start: number, peek: Peek): boolean {
+  let changesLr = false;
+  let insn = peek(start);
+  for (let count = 0; insn !== undefined && count < LONGEST_SWITCH_HELPER; count++) {
+    if (writesPc(insn)) return changesLr && jumpsToLr(insn);
+    if (isDataProcessing(insn.op) && insn.rd === Reg.Lr) changesLr = true;
+    insn = peek(insn.nextKey);
+  }
+  return false;
+}

@@ -1,0 +1,17 @@
+export { Core, type StopReason } from "./core.ts";
+export { GuestFault } from "./cpu/guest-fault.ts";
+export {
+  ElfError,
+  type ElfImage,
+  type ElfSegment,
+  type ElfSymbol,
+  isElf,
+  parseElf,
+  type SymbolTable,
+} from "./load/elf.ts";
+export type { AccessSize, Bus } from "./memory/address-space.ts";
+export { type AddressRange, allocate, coreFootprint, type Placement, type SharedRam } from "./memory/layout.ts";
+export type { CoreOptions, Engine } from "./options.ts";
+export { type HeapInfo, Semihost, type SemihostConsole, type SemihostOptions } from "./semihost/semihost.ts";
+export type { TimingName } from "./timing/models.ts";
+export type { TranslationStatistics } from "./translate/translator.ts";

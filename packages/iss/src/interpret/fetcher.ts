@@ -1,0 +1,82 @@
+import { decode } from "../decode/decode.ts";
+import { Flow, Instruction, Op } from "../decode/instruction.ts";
+import type { Machine } from "../machine.ts";
+
+const MAX_SEEN_TARGETS = 512;
+const MAX_OUTSIDE_INSTRUCTIONS = 1 << 16;
+
+/** Notes that an indirect jump or a switch call reached a key. */
+export function recordTarget(site: Instruction, key: number): void {
+  site.seenTargets ??= [];
+  if (site.seenTargets.length < MAX_SEEN_TARGETS && !site.seenTargets.includes(key)) site.seenTargets.push(key);
+}
+
+/** Finds the interpreter its instructions, and on the way learns the control flow that the translator follows. */
+export class Fetcher {
+  /** The switch call whose helper is running. */
+  private switchCall: Instruction | null = null;
+  private readonly outside = new Map<number, Instruction>();
+
+  constructor(private readonly machine: Machine) {}
+
+  /** The instruction in private RAM at a key, which belongs to `owner` if it is new. */
+  cached(key: number, owner?: number): Instruction | null {
+    const { code, cpu, exceptions } = this.machine;
+    const insn = code.fetch(key, owner) ?? null;
+    if (insn !== null && (key & ~1) === 0 && cpu.instructions > 0) exceptions.checkJumpToZero(insn);
+    return insn;
+  }
+
+  /** Where a jump has led. This is the slow path, for a target that differs from the jump's last one. */
+  afterJump(from: Instruction, key: number): Instruction | null {
+    switch (from.flow) {
+      case Flow.Call: {
+        from.target = this.cached(key, key);
+        if (from.target !== null && !from.target.called) {
+          from.target.called = true;
+          from.target.owner = key;
+        }
+        return from.target;
+      }
+      case Flow.SwitchCall: {
+        // Neither end of a switch helper is linked, so that every pass through it comes this way.
+        this.switchCall = from;
+        const helper = this.cached(key, key);
+        if (helper !== null) helper.heat = 0;
+        return helper;
+      }
+      case Flow.Return: {
+        const site = this.switchCall;
+        this.switchCall = null;
+        if (site === null) from.target = this.cached(key);
+        else recordTarget(site, key);
+        return site === null ? from.target : this.cached(key, site.owner);
+      }
+      default:
+        if (from.flow === Flow.IndirectJump) recordTarget(from, key);
+        from.target = this.cached(key, from.owner);
+        return from.target;
+    }
+  }
+
+  /** Fetches from shared RAM or the bus, where the code can change unseen. Null means that the core must wait. */
+  uncached(key: number): Instruction | null {
+    const { space, timing } = this.machine;
+    const size = key & 1 ? 2 : 4;
+    if (space.mustWait(key & ~1, size)) return null;
+    space.waited = 0;
+    const word = space.fetchOutside(key & ~1, size);
+    let insn = this.outside.get(key);
+    if (insn !== undefined && insn.word === word) return insn;
+    if (word === undefined) {
+      insn = new Instruction(key, 0);
+      insn.op = Op.FetchAbort;
+    } else {
+      insn = decode(key, word);
+      if (this.outside.size >= MAX_OUTSIDE_INSTRUCTIONS) this.outside.clear();
+      this.outside.set(key, insn);
+    }
+    timing.annotate(insn);
+    return insn;
+  }
+}

@@ -1,0 +1,183 @@
+import type { Cpu } from "../cpu/cpu.ts";
+import { Bit, type Instruction, keyOf, Op, Reg } from "../decode/instruction.ts";
+import { suffixTarget } from "../decode/thumb.ts";
+import type { Machine } from "../machine.ts";
+import { type AddressSpace, DataAbort } from "../memory/address-space.ts";
+import { interlockAfter, stallBefore, visibleInterlock } from "../timing/interlock.ts";
+import { calculate } from "./alu.ts";
+import { Fetcher } from "./fetcher.ts";
+import { multiply } from "./multiply.ts";
+import { Outcome } from "./outcome.ts";
+import { type SemihostCall, SystemInstructions } from "./system.ts";
+import { Transfers } from "./transfers.ts";
+
+/** Why the interpreter stopped. */
+export const enum Stop {
+  /** Time is up, or something may have changed that the core must look at. */
+  Check,
+  Blocked,
+  NeedsInput,
+  /** Translated code can start at `Interpreter.current`. */
+  Translated,
+  /** `Interpreter.current` has been reached often. */
+  Hot,
+}
+
+/** When the interpreter hands over to translated code. */
+export const enum Handover {
+  AtOnce,
+  AfterOneInstruction,
+  Never,
+}
+
+/** Runs one instruction at a time. It is the reference for the translator, and does whatever that does not. */
+export class Interpreter {
+  /** No instruction starts at or after this time. Lowering it from a callback ends `run` early. */
+  limit = Number.POSITIVE_INFINITY;
+  current: Instruction | null = null;
+
+  private readonly cpu: Cpu;
+  private readonly space: AddressSpace;
+  private readonly fetcher: Fetcher;
+  private readonly transfers: Transfers;
+  private readonly system: SystemInstructions;
+
+  constructor(
+    private readonly machine: Machine,
+    semihost: SemihostCall | undefined,
+  ) {
+    this.cpu = machine.cpu;
+    this.space = machine.space;
+    this.fetcher = new Fetcher(machine);
+    this.transfers = new Transfers(machine.cpu, machine.space, machine.cp15);
+    this.system = new SystemInstructions(machine, semihost);
+  }
+
+  run(limit: number, handover: Handover): Stop {
+    const { cpu, fetcher } = this;
+    const { exceptions, code } = this.machine;
+    code.trim();
+    this.limit = limit;
+    const insn = fetcher.cached(cpu.pc) ?? fetcher.uncached(cpu.pc);
+    if (insn === null) return Stop.Blocked;
+    if (exceptions.justEntered) exceptions.checkVector(insn);
+    if (handover === Handover.AtOnce && this.canHandOver(insn)) return Stop.Translated;
+    try {
+      return this.runFrom(insn, handover !== Handover.Never);
+    } catch (thrown) {
+      if (!(thrown instanceof DataAbort)) throw thrown;
+      this.abort(thrown);
+      return Stop.Check;
+    }
+  }
+
+  private runFrom(first: Instruction, mayHandOver: boolean): Stop {
+    const { cpu, space, fetcher } = this;
+    let insn = first;
+    for (;;) {
+      let outcome: Outcome = Outcome.Next;
+      let cycles = 1;
+      if ((insn.passes >> cpu.flags) & 1) {
+        outcome = this.execute(insn);
+        if (outcome >= Outcome.Blocked) return outcome === Outcome.Blocked ? Stop.Blocked : Stop.NeedsInput;
+        cycles = insn.cycles;
+      }
+      if (space.touched !== 0) cycles += this.settleAccesses(insn);
+      const { interlock } = cpu;
+      if (interlock === 0) cpu.interlock = insn.late;
+      else {
+        const stall = stallBefore(insn, interlock);
+        cycles += stall;
+        cpu.interlock = interlockAfter(insn, interlock, stall);
+      }
+      cpu.cycles += cycles;
+      cpu.instructions++;
+
+      let next: Instruction | null;
+      if (outcome === Outcome.Next) {
+        const key = insn.nextKey;
+        cpu.pc = key;
+        if (cpu.cycles >= this.limit) return Stop.Check;
+        next = insn.next;
+        if (next === null || next.key !== key) next = insn.next = fetcher.cached(key, insn.owner);
+        if (next === null) return Stop.Check;
+      } else if (outcome === Outcome.Jump) {
+        cpu.interlock = 0;
+        if (cpu.cycles >= this.limit) return Stop.Check;
+        next = insn.target;
+        if (next === null || next.key !== cpu.pc) next = fetcher.afterJump(insn, cpu.pc);
+        if (next === null) return Stop.Check;
+        if (next.heat > 0 && next.slot === 0 && --next.heat === 0) {
+          this.current = next;
+          return Stop.Hot;
+        }
+      } else {
+        if (outcome === Outcome.NextAndCheck) cpu.pc = insn.nextKey;
+        else cpu.interlock = 0;
+        return Stop.Check;
+      }
+      if (next.slot !== 0 && mayHandOver && this.canHandOver(next)) return Stop.Translated;
+      insn = next;
+    }
+  }
+
+  private execute(insn: Instruction): Outcome {
+    const { cpu } = this;
+    const r = cpu.state;
+    const { op } = insn;
+    r[Reg.Pc] = insn.pcValue;
+    if (op <= Op.Mvn) {
+      if (insn.rd === Reg.Pc) return this.calculatePc(insn);
+      const result = calculate(cpu, insn, (insn.bits & Bit.SetFlags) !== 0);
+      if (insn.writes !== 0) r[insn.rd] = result;
+      return Outcome.Next;
+    }
+    if (op <= Op.Clz) {
+      multiply(cpu, insn);
+      return Outcome.Next;
+    }
+    if (op <= Op.Strd) return this.transfers.single(insn);
+    if (op <= Op.Swpb) return this.transfers.swap(insn);
+    if (op <= Op.Stm) return this.transfers.multiple(insn);
+    if (op > Op.BlSuffix) return this.system.execute(insn);
+    cpu.pc = op === Op.B ? insn.imm : op === Op.Bx ? keyOf(r[insn.rm]) : suffixTarget(insn, r[Reg.Lr]);
+    if (insn.bits & Bit.Link) r[Reg.Lr] = insn.nextKey;
+    return Outcome.Jump;
+  }
+
+  /** On ARMv5, arithmetic on the PC never changes state, unless it returns from an exception. */
+  private calculatePc(insn: Instruction): Outcome {
+    const { cpu } = this;
+    const address = calculate(cpu, insn, false);
+    if (insn.has(Bit.SetFlags)) {
+      cpu.returnFromException(address);
+      return Outcome.JumpAndCheck;
+    }
+    cpu.pc = cpu.pc & 1 ? address | 1 : address & ~3;
+    return Outcome.Jump;
+  }
+
+  /** Translated code is always entered with an empty pipeline. */
+  private canHandOver(insn: Instruction): boolean {
+    this.current = insn;
+    return insn.slot !== 0 && visibleInterlock(insn, this.cpu.interlock) === 0;
+  }
+
+  /** Records what an instruction has touched, and returns the cycles that it waited. */
+  private settleAccesses(insn: Instruction | undefined): number {
+    const { space } = this;
+    const { waited } = space;
+    if (insn !== undefined) insn.touched |= space.touched;
+    space.touched = 0;
+    space.waited = 0;
+    return waited;
+  }
+
+  /** An aborted instruction counts as one cycle, whatever its kind. */
+  private abort(abort: DataAbort): void {
+    const { cpu, code, timing, exceptions } = this.machine;
+    cpu.cycles += 1 + this.settleAccesses(code.get(cpu.pc)) + timing.exceptionCycles;
+    cpu.instructions++;
+    exceptions.takeDataAbort(abort);
+  }
+}

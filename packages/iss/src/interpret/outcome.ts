@@ -1,0 +1,13 @@
+/** How an instruction ended. */
+export const enum Outcome {
+  Next,
+  /** It has set the PC. */
+  Jump,
+  /** As `Next` and `Jump`, but the mode, the interrupt masks or the run itself may have changed. */
+  NextAndCheck,
+  JumpAndCheck,
+  /** It has not run, because it is not yet this core's turn at shared state. */
+  Blocked,
+  /** It has not run, because the console has no input for it yet. */
+  NeedsInput,
+}

@@ -1,0 +1,235 @@
+import type { Cpu } from "../cpu/cpu.ts";
+import { accessKind, digestAccess } from "./access-digest.ts";
+import type { CodeCache } from "./code-cache.ts";
+import type { AddressRange, CoreLayout, SharedRam } from "./layout.ts";
+
+export type AccessSize = 1 | 2 | 4;
+
+/** Callbacks for every address that is not RAM. Addresses are unsigned and aligned to `size`. */
+export interface Bus {
+  /** Returns the value, or undefined to abort the access. */
+  read(address: number, size: AccessSize): number | undefined;
+  /** Returns false to abort the access. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a callback that never aborts needs no return statement
+  write(address: number, size: AccessSize, value: number): boolean | void;
+}
+
+/** What an instruction has accessed, besides aligned private data. */
+export const enum Touch {
+  /** A store below the code limit. */
+  NearCode = 1,
+  /** The bus, or an unaligned address: work for the interpreter. */
+  Other = 2,
+  /** Shifted left by the index of the shared RAM. */
+  Shared = 4,
+}
+
+export const MAX_SHARED_RAMS = 28;
+
+/** Thrown out of an instruction to abandon it. It is no `Error`, because a guest may take millions of them. */
+export class DataAbort {
+  constructor(
+    readonly address: number,
+    readonly write: boolean,
+    readonly misaligned: boolean,
+  ) {}
+}
+
+interface Window extends SharedRam {
+  readonly view: DataView;
+  readonly touch: number;
+}
+
+function load(view: DataView, offset: number, size: AccessSize): number {
+  return size === 4 ? view.getInt32(offset, true) : size === 2 ? view.getUint16(offset, true) : view.getUint8(offset);
+}
+
+function store(view: DataView, offset: number, size: AccessSize, value: number): void {
+  if (size === 4) view.setInt32(offset, value, true);
+  else if (size === 2) view.setUint16(offset, value, true);
+  else view.setUint8(offset, value);
+}
+
+function truncate(value: number, size: AccessSize): number {
+  return size === 4 ? value | 0 : value & (size === 2 ? 0xffff : 0xff);
+}
+
+/**
+ * Turns a guest address into private RAM, shared RAM or a call on the bus. With `translate/access.ts`, which
+ * inlines its RAM cases, this is the only code that knows what an address means.
+ */
+export class AddressSpace {
+  /** Shared RAM may be touched only while the core's time is below this. */
+  horizon = Number.POSITIVE_INFINITY;
+  /** What the current instruction has touched, and the cycles that it has waited for it. */
+  touched = 0;
+  waited = 0;
+
+  private readonly base: number = 0;
+  private readonly size: number = 0;
+  private readonly view: DataView;
+  private readonly windows: readonly Window[];
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly code: CodeCache,
+    ram: AddressRange,
+    layout: CoreLayout,
+    shared: readonly SharedRam[],
+    private readonly bus: Bus | undefined,
+  ) {
+    this.base = ram.base | 0;
+    this.size = ram.size;
+    this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
+    this.windows = shared.map(({ base, size, latency, memory, offset }, index) => {
+      const view = new DataView(memory.buffer, offset, size);
+      return { base, size, latency, memory, offset, view, touch: Touch.Shared << index };
+    });
+  }
+
+  /** Whether another core may still have an earlier access to any of these bytes. */
+  mustWait(address: number, length: number): boolean {
+    if (this.cpu.cycles < this.horizon) return false;
+    for (const { base, size } of this.windows) {
+      if ((address - base) >>> 0 < size || (base - address) >>> 0 < length) return true;
+    }
+    return false;
+  }
+
+  /** `address` is aligned to `size`. Narrow values are zero-extended. */
+  read(address: number, size: AccessSize): number {
+    const offset = (address - this.base) >>> 0;
+    return offset < this.size ? load(this.view, offset, size) : this.readOutside(address, size);
+  }
+
+  write(address: number, size: AccessSize, value: number): void {
+    const offset = (address - this.base) >>> 0;
+    if (offset >= this.size) {
+      this.writeOutside(address, size, truncate(value, size));
+      return;
+    }
+    if (offset < this.code.codeLimit) {
+      this.touched |= Touch.NearCode;
+      if (load(this.view, offset, size) !== truncate(value, size)) this.code.invalidate(offset, size);
+    }
+    store(this.view, offset, size, value);
+  }
+
+  /** An instruction from outside private RAM, or undefined if there is none. Fetches stay out of the digest. */
+  fetchOutside(address: number, size: AccessSize): number | undefined {
+    const window = this.windowAt(address);
+    if (window === undefined) {
+      const value = this.bus?.read(address >>> 0, size);
+      return value === undefined ? undefined : truncate(value, size);
+    }
+    this.charge(window);
+    return load(window.view, (address - window.base) >>> 0, size);
+  }
+
+  /** The RAM from `address` up, at most `length` bytes of it, for the host's use. */
+  ramAt(address: number, length: number): Uint8Array | undefined {
+    const window = this.windowAt(address);
+    const view = window?.view ?? this.view;
+    const offset = (address - (window?.base ?? this.base)) >>> 0;
+    if (offset >= view.byteLength) return undefined;
+    return new Uint8Array(view.buffer, view.byteOffset + offset, Math.min(length, view.byteLength - offset));
+  }
+
+  /** Reads for the host: no time passes, and nothing is recorded. */
+  copyOut(address: number, length: number): Uint8Array {
+    const pieces = this.pieces(address, length);
+    const bytes = new Uint8Array(length);
+    let done = 0;
+    for (const piece of pieces) {
+      if (piece !== undefined) {
+        bytes.set(piece, done);
+        done += piece.length;
+        continue;
+      }
+      const value = this.bus?.read(address + done, 1);
+      if (value === undefined) throw unmapped(address + done);
+      bytes[done++] = value;
+    }
+    return bytes;
+  }
+
+  copyIn(address: number, bytes: Uint8Array): void {
+    let done = 0;
+    for (const piece of this.pieces(address, bytes.length)) {
+      if (piece === undefined) {
+        if (this.bus?.write(address + done, 1, bytes[done]) === false) throw unmapped(address + done);
+        done++;
+        continue;
+      }
+      this.code.invalidate((address + done - this.base) >>> 0, piece.length);
+      piece.set(bytes.subarray(done, done + piece.length));
+      done += piece.length;
+    }
+  }
+
+  /** Cuts a range into stretches of RAM, with undefined for each byte on the bus. Refuses it whole or not at all. */
+  private pieces(address: number, length: number): (Uint8Array | undefined)[] {
+    if (!Number.isInteger(length) || length < 0 || address + length > 2 ** 32) {
+      throw new RangeError(`${length} bytes from ${hex(address)} do not fit in the address space`);
+    }
+    const pieces: (Uint8Array | undefined)[] = [];
+    for (let done = 0; done < length; ) {
+      const piece = this.ramAt(address + done, length - done);
+      if (piece === undefined && (this.bus === undefined || length > MAX_BUS_COPY)) throw unmapped(address + done);
+      pieces.push(piece);
+      done += piece?.length ?? 1;
+    }
+    return pieces;
+  }
+
+  private windowAt(address: number): Window | undefined {
+    for (const window of this.windows) {
+      if ((address - window.base) >>> 0 < window.size) return window;
+    }
+    return undefined;
+  }
+
+  private charge(window: Window): void {
+    this.touched |= window.touch;
+    this.waited += window.latency;
+  }
+
+  private readOutside(address: number, size: AccessSize): number {
+    const window = this.windowAt(address);
+    if (window === undefined) {
+      this.touched |= Touch.Other;
+      const value = this.bus?.read(address >>> 0, size);
+      if (value === undefined) throw new DataAbort(address, false, false);
+      return truncate(value, size);
+    }
+    const value = load(window.view, (address - window.base) >>> 0, size);
+    this.charge(window);
+    digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, false), value);
+    return value;
+  }
+
+  private writeOutside(address: number, size: AccessSize, value: number): void {
+    const window = this.windowAt(address);
+    if (window === undefined) {
+      this.touched |= Touch.Other;
+      if (this.bus === undefined || this.bus.write(address >>> 0, size, value >>> 0) === false) {
+        throw new DataAbort(address, true, false);
+      }
+      return;
+    }
+    store(window.view, (address - window.base) >>> 0, size, value);
+    this.charge(window);
+    digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, true), value);
+  }
+}
+
+/** The host copies through the bus a byte at a time, so a guest's length must not be trusted there. */
+const MAX_BUS_COPY = 1 << 24;
+
+export function hex(value: number): string {
+  return `0x${(value >>> 0).toString(16).padStart(8, "0")}`;
+}
+
+function unmapped(address: number): RangeError {
+  return new RangeError(`there is no memory at ${hex(address)}`);
+}

@@ -1,0 +1,134 @@
+import { decode } from "../decode/decode.ts";
+import { classifyFlow, type Peek, previousKey } from "../decode/flow.ts";
+import { Flow, type Instruction, NO_KEY } from "../decode/instruction.ts";
+import type { TimingModel } from "../timing/models.ts";
+import type { AddressRange, CoreLayout } from "./layout.ts";
+
+/** What translated code must hear of. */
+export interface CodeListener {
+  /** The word at this offset in RAM held code or a literal, and has been written. */
+  wordChanged(offset: number): void;
+  /** An assumption of every translation has lapsed. */
+  discardAll(): void;
+}
+
+const MAX_INSTRUCTIONS = 1 << 19;
+const LIMIT_STEP = 0x4000;
+/** Each rise of `codeLimit` discards every translation, so after this many it rises for the last time. */
+const MAX_LIMIT_RISES = 4;
+
+/**
+ * The decoded instructions of private RAM, and the record of which bytes they came from. The record is exact to
+ * the halfword, so data that lies between instructions can be written freely.
+ */
+export class CodeCache {
+  /** No offset from here up holds code, so stores there skip the code map. */
+  codeLimit = 0;
+  listener: CodeListener | undefined;
+
+  readonly map: Uint8Array;
+  private readonly instructions = new Map<number, Instruction>();
+  private readonly view: DataView;
+  private limitRises = 0;
+
+  constructor(
+    private readonly ram: AddressRange,
+    layout: CoreLayout,
+    private readonly timing: TimingModel,
+    private readonly initialHeat: number,
+  ) {
+    this.map = new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
+    this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
+  }
+
+  offsetOf(key: number): number {
+    return ((key & ~1) - this.ram.base) >>> 0;
+  }
+
+  get(key: number): Instruction | undefined {
+    return this.instructions.get(key);
+  }
+
+  wordAt(offset: number): number {
+    return this.view.getInt32(offset, true);
+  }
+
+  readonly peek: Peek = (key) => {
+    const offset = this.offsetOf(key);
+    if (offset >= this.ram.size) return undefined;
+    return this.get(key) ?? decode(key, key & 1 ? this.view.getUint16(offset, true) : this.wordAt(offset));
+  };
+
+  /**
+   * The instruction at a key, or undefined outside private RAM. If it is new, it joins the function `owner`, or
+   * by default that of the instruction that leads to it.
+   */
+  fetch(key: number, owner?: number): Instruction | undefined {
+    const known = this.get(key);
+    if (known !== undefined) return known;
+    const insn = this.peek(key);
+    if (insn === undefined) return undefined;
+    insn.flow = classifyFlow(insn, this.peek);
+    insn.owner = owner ?? this.ownerBefore(key) ?? key;
+    insn.heat = this.initialHeat;
+    this.timing.annotate(insn);
+    this.instructions.set(key, insn);
+    const offset = this.offsetOf(key);
+    this.map[offset >>> 2] |= key & 1 ? 1 << ((offset >> 1) & 1) : 3;
+    if (offset >= this.codeLimit) this.outgrowLimit(offset);
+    return insn;
+  }
+
+  /** Says in advance where the code ends. */
+  expectCodeBelow(offset: number): void {
+    if (offset <= this.codeLimit) return;
+    this.codeLimit = Math.min(Math.ceil(offset / 4) * 4, this.ram.size);
+    this.listener?.discardAll();
+  }
+
+  /** Reports writes to a word below `codeLimit` that translated code takes as a constant. */
+  watchLiteral(offset: number): void {
+    this.map[offset >>> 2] = 3;
+  }
+
+  /** Forgets whatever was decoded from these bytes. */
+  invalidate(start: number, length: number): void {
+    const end = Math.min(start + length, this.codeLimit);
+    for (let offset = start & ~1; offset < end; offset += 2) {
+      const half = 1 << ((offset >> 1) & 1);
+      if ((this.map[offset >>> 2] & half) === 0) continue;
+      this.map[offset >>> 2] &= ~half;
+      const address = (this.ram.base + offset) | 0;
+      this.forget(address | 1);
+      this.forget(address & ~3);
+      this.listener?.wordChanged(offset - (offset & 3));
+    }
+  }
+
+  /** Keeps the cache bounded. No decoded instruction may be in use. */
+  trim(): void {
+    if (this.instructions.size < MAX_INSTRUCTIONS) return;
+    this.listener?.discardAll();
+    for (const insn of this.instructions.values()) {
+      this.map[this.offsetOf(insn.key) >>> 2] = 0;
+      insn.key = NO_KEY;
+    }
+    this.instructions.clear();
+  }
+
+  private ownerBefore(key: number): number | undefined {
+    const previous = this.get(previousKey(key));
+    return previous?.flow === Flow.None || previous?.flow === Flow.Call ? previous.owner : undefined;
+  }
+
+  private forget(key: number): void {
+    const insn = this.get(key);
+    if (insn === undefined) return;
+    insn.key = NO_KEY;
+    this.instructions.delete(key);
+  }
+
+  private outgrowLimit(offset: number): void {
+    this.expectCodeBelow(++this.limitRises > MAX_LIMIT_RISES ? this.ram.size : offset + LIMIT_STEP);
+  }
+}

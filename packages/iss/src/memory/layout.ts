@@ -1,0 +1,107 @@
+/**
+ * Where a core keeps things inside a `WebAssembly.Memory`. Translated code has these offsets as constants, and
+ * can address one memory only, so cores and shared RAM that lie in the same memory reach each other fastest.
+ */
+
+export interface AddressRange {
+  readonly base: number;
+  readonly size: number;
+}
+
+/** A stretch of a shared `WebAssembly.Memory`. */
+export interface Placement {
+  readonly memory: WebAssembly.Memory;
+  readonly offset: number;
+}
+
+/** RAM that other cores can see. `latency` is the extra cycles that each access takes. */
+export interface SharedRam extends AddressRange, Placement {
+  readonly latency: number;
+}
+
+/** The 32-bit words through which the two engines pass the core's state. R0 to R15 come first. */
+export const enum Slot {
+  /** The flags in their lazy form: see `translate/flags.ts`. */
+  Result = 16,
+  Minuend,
+  Subtrahend,
+  Carry,
+  /** The CPSR without NZCV and T. */
+  Control,
+  /** The asserted interrupt lines, as the CPSR's I and F bits. */
+  Lines,
+  DigestLow,
+  DigestHigh,
+  /** Why translated code stopped, and where if that is not implied. */
+  Exit,
+  ExitKey,
+  /** The last indirect jump that left its region, and where it went. */
+  JumpSite,
+  JumpTarget,
+  CyclesLeft,
+  Executed,
+  /** The low word of the time at which the cycle budget runs out. */
+  BudgetEnd,
+  /** Shared RAM is open while more than this many cycles of the budget are left. */
+  TurnEnd,
+  Count,
+}
+
+const PAGE = 0x10000;
+const STATE_BYTES = 0x1000;
+
+/** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
+export const ENTRY_TABLE_BYTES = 0x80000;
+
+export interface CoreLayout {
+  readonly memory: WebAssembly.Memory;
+  readonly state: number;
+  readonly entryTable: number;
+  /** One byte for each word of RAM, whose two low bits say which halves have been decoded. */
+  readonly codeMap: number;
+  readonly ram: number;
+}
+
+function wholePages(bytes: number): number {
+  return Math.ceil(bytes / PAGE) * PAGE;
+}
+
+function bytesBeforeRam(ramSize: number): number {
+  return wholePages(STATE_BYTES + ENTRY_TABLE_BYTES + ramSize / 4);
+}
+
+/** The bytes that a core with this much private RAM takes up. Pages cost the host nothing until touched. */
+export function coreFootprint(ramSize: number): number {
+  return bytesBeforeRam(ramSize) + wholePages(ramSize);
+}
+
+export function layOutCore(ramSize: number, { memory, offset }: Placement): CoreLayout {
+  const entryTable = offset + STATE_BYTES;
+  const codeMap = entryTable + ENTRY_TABLE_BYTES;
+  return { memory, state: offset, entryTable, codeMap, ram: offset + bytesBeforeRam(ramSize) };
+}
+
+/** Node 20 cannot view a whole 4 GiB memory as one typed array, so stay a page short. */
+const MEMORY_LIMIT = 2 ** 32 - PAGE;
+
+/** Gives each size a zeroed stretch, in order and in as few memories as that allows. */
+export function allocate(sizes: readonly number[]): Placement[] {
+  const placements: Placement[] = [];
+  let offsets: number[] = [];
+  let used = 0;
+  const closeMemory = (): void => {
+    const pages = used / PAGE;
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    for (const offset of offsets) placements.push({ memory, offset });
+    offsets = [];
+    used = 0;
+  };
+  for (const size of sizes.map(wholePages)) {
+    if (size > MEMORY_LIMIT) throw new RangeError("a single RAM can be at most 3 GiB");
+    if (used + size > MEMORY_LIMIT) closeMemory();
+    offsets.push(used);
+    used += size;
+  }
+  closeMemory();
+  return placements;
+}

@@ -1,0 +1,83 @@
+import type { MachineConfig } from "./machine.ts";
+import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
+import {
+  type AddressRange,
+  allocate,
+  coreFootprint,
+  layOutCore,
+  type Placement,
+  type SharedRam,
+} from "./memory/layout.ts";
+import type { Semihost } from "./semihost/semihost.ts";
+import { TIMING_MODELS, type TimingName } from "./timing/models.ts";
+
+export type Engine = "translator" | "interpreter";
+
+export interface CoreOptions {
+  /** The core's private RAM. Only code in here is translated. Base and size are multiples of four. */
+  ram?: AddressRange;
+  /** Serves every address that is not RAM. Without it, an access to one aborts. */
+  bus?: Bus;
+  /** The default is `translator`. */
+  engine?: Engine;
+  /** The default is `arm926`. */
+  timing?: TimingName;
+  /** Without one, a semihosting call is an ordinary SVC. */
+  semihost?: Semihost;
+  /** What `MRC p15,0,Rd,c0,c0,5` reads. The default is 0. */
+  index?: number;
+  /** RAM that other cores use too. See `Core.horizon`. */
+  shared?: readonly SharedRam[];
+  /** `coreFootprint` zeroed bytes from `allocate`. By default the core has a memory of its own. */
+  placement?: Placement;
+  /** Arrivals at an instruction before it is translated. The default is 100; 1 translates at first sight. */
+  hotThreshold?: number;
+  /** Guest instructions that the translation cache holds before it starts afresh. The default is 250,000. */
+  cacheCapacity?: number;
+}
+
+const MAX_RAM = 3 * 2 ** 30;
+const MAX_LATENCY = 65535;
+
+function checkWhole(name: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
+}
+
+function checkRanges(ranges: readonly AddressRange[]): void {
+  for (const [index, { base, size }] of ranges.entries()) {
+    checkWhole("the size of a RAM", size, 0, MAX_RAM);
+    checkWhole("the base of a RAM", base, 0, 2 ** 32 - size);
+    if (base % 4 !== 0 || size % 4 !== 0) throw new RangeError("the base and size of a RAM must be multiples of 4");
+    if (ranges.slice(0, index).some((other) => other.base < base + size && base < other.base + other.size)) {
+      throw new RangeError(`the RAM at 0x${base.toString(16)} overlaps another`);
+    }
+  }
+}
+
+/** Checks the options, fills in their defaults and finds the core its memory. */
+export function configure(options: CoreOptions): MachineConfig {
+  const { bus, engine = "translator", timing = "arm926", shared = [], hotThreshold = 100, index = 0 } = options;
+  const { cacheCapacity = 250_000 } = options;
+  const ram = { base: options.ram?.base ?? 0, size: options.ram?.size ?? 0 };
+  if (engine !== "translator" && engine !== "interpreter") {
+    throw new RangeError(`engine must be "translator" or "interpreter", not "${engine}"`);
+  }
+  if (!Object.hasOwn(TIMING_MODELS, timing)) {
+    throw new RangeError(`timing must be "arm926" or "simple", not "${timing}"`);
+  }
+  checkWhole("the number of shared RAMs", shared.length, 0, MAX_SHARED_RAMS);
+  for (const { latency } of shared) checkWhole("latency", latency, 0, MAX_LATENCY);
+  checkRanges([ram, ...shared]);
+  checkWhole("hotThreshold", hotThreshold, 1, 2 ** 30);
+  return {
+    index: checkWhole("index", index, 0, 2 ** 31 - 1),
+    ram,
+    shared,
+    bus,
+    timing: TIMING_MODELS[timing],
+    heat: engine === "translator" ? hotThreshold : 0,
+    cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
+    layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0]),
+  };
+}

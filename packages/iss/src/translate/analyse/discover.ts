@@ -1,0 +1,247 @@
+import { Control } from "../../cpu/cp15.ts";
+import { writesPc } from "../../decode/decode.ts";
+import { directTarget } from "../../decode/flow.ts";
+import { Bit, Cond, Flow, type Instruction, isLoad, Op, Operand, Reg } from "../../decode/instruction.ts";
+import type { Machine } from "../../machine.ts";
+import { Touch } from "../../memory/address-space.ts";
+import { interlockAfter, stallBefore, visibleInterlock } from "../../timing/interlock.ts";
+import { type Graph, type InlinedCall, Node, Role } from "./graph.ts";
+
+/** V8's optimising compiler takes more than linear time, so regions stay below this many instructions. */
+const MAX_INSTRUCTIONS = 1200;
+/** How many instructions that have never run a region may take in, so that rare paths do not leave it. */
+const SPECULATION = Number(process.env.SPEC ?? 200);
+const MAX_INLINED = Number(process.env.INL ?? 40);
+/** Jumps with this many targets share one dispatch, which gives a threaded interpreter's loop one header. */
+const SHARED_DISPATCH = 3;
+
+/** Finds the instructions of one region and the edges between them. */
+export class Discovery {
+  private readonly nodes = new Map<number, Node>();
+  private readonly queue: Node[] = [];
+  /** Where the region goes on after a call, or after an instruction that it may leave to the interpreter. */
+  private readonly resumptions: Node[] = [];
+  private readonly covered = new Set<number>();
+  private readonly instructions = new Set<Instruction>();
+  private readonly literals = new Map<Instruction, number>();
+  private readonly dispatches: Node[] = [];
+  private readonly leafSizes = new Map<number, number>();
+  private size = 0;
+  private speculation = SPECULATION;
+
+  /** `rewritten` has the offsets of words that have changed under a region, and so are trusted no more. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly owner: number,
+    private readonly rewritten: ReadonlySet<number>,
+  ) {}
+
+  /** Explores from the keys that must be entries. A hot key becomes one too, if they do not lead to it. */
+  run(entryKeys: Iterable<number>, hotKeys: Iterable<number>): Graph {
+    const roots = [...entryKeys].map((key) => this.exploreFrom(key));
+    for (const key of hotKeys) {
+      if (!this.covered.has(key)) roots.push(this.exploreFrom(key));
+    }
+    // Of two nodes with one key, a reload is the better entry, as the path from the call shares its loads.
+    const entries = new Map([...roots, ...this.resumptions].map((node) => [node.key, node]));
+    for (const [key, node] of entries) {
+      const { role } = node.role === Role.Reload ? node.successors[0] : node;
+      if (role === Role.Chain || role === Role.Uncovered) entries.delete(key);
+      else node.isEntry = true;
+    }
+    const { owner, covered, instructions, literals, size } = this;
+    const isFull = size >= MAX_INSTRUCTIONS;
+    return { owner, entries: [...entries.values()], covered, instructions, literals, size, isFull };
+  }
+
+  private exploreFrom(key: number): Node {
+    const root = this.nodeAt(key, 0, null);
+    for (const node of this.queue) this.expand(node);
+    this.queue.length = 0;
+    return root;
+  }
+
+  /** The instruction at a key, decoding ahead of the interpreter where that is allowed. */
+  private obtain(key: number, owner: number): Instruction | undefined {
+    const { code } = this.machine;
+    const known = code.get(key);
+    if (known !== undefined || this.speculation <= 0) return known;
+    const offset = code.offsetOf(key);
+    const word = offset - (offset & 3);
+    if (offset >= code.codeLimit || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
+    this.speculation--;
+    return code.fetch(key, owner);
+  }
+
+  private nodeAt(key: number, before: number, inlined: InlinedCall | null): Node {
+    const insn = this.obtain(key, inlined?.callee ?? this.owner);
+    const interlock = insn === undefined ? before : visibleInterlock(insn, before);
+    const nodes = inlined?.nodes ?? this.nodes;
+    const identity = interlock * 2 ** 32 + key;
+    let node = nodes.get(identity);
+    if (node === undefined) {
+      node = new Node(key, interlock, inlined);
+      nodes.set(identity, node);
+      if (insn !== undefined) {
+        node.insn = insn;
+        this.instructions.add(insn);
+        this.queue.push(node);
+      }
+    }
+    return node;
+  }
+
+  private expand(node: Node): void {
+    const insn = node.insn as Instruction;
+    // Only an empty pipeline can be handed on, so a full region runs on until it has one.
+    if (this.size >= MAX_INSTRUCTIONS && (node.interlock === 0 || this.size >= MAX_INSTRUCTIONS + 100)) {
+      if (node.interlock === 0) node.role = Role.Chain;
+      return;
+    }
+    this.size++;
+    if (node.inlined === null) this.covered.add(node.key);
+    const translatable = this.isTranslatable(insn);
+    const after = interlockAfter(insn, node.interlock, stallBefore(insn, node.interlock));
+    const next = (): Node => this.nodeAt(insn.nextKey, after, node.inlined);
+    if (translatable && !writesPc(insn)) {
+      node.role = Role.Execute;
+      node.successors = [next()];
+      this.foldLiteral(insn);
+      if (insn.touched > Touch.NearCode || insn.op === Op.Msr) this.resumeAfter(node, after);
+      return;
+    }
+    let passed = node;
+    if (insn.cond !== Cond.Always) {
+      passed = this.companion(node, Role.Execute, node.interlock);
+      passed.isAfterTest = true;
+      node.role = Role.Test;
+      node.successors = [next(), passed];
+    }
+    passed.role = translatable ? Role.Execute : Role.Interpret;
+    if (translatable) passed.successors = [this.afterJump(passed, insn)];
+    else if (!writesPc(insn) && this.machine.code.get(insn.nextKey) !== undefined) this.resumeAfter(node, after);
+  }
+
+  private companion(node: Node, role: Role, interlock = 0, key = node.key): Node {
+    const companion = new Node(key, interlock, node.inlined);
+    companion.role = role;
+    companion.insn = node.insn;
+    return companion;
+  }
+
+  private isTranslatable(insn: Instruction): boolean {
+    if (insn.op > Op.Nop || insn.has(Bit.UserBank) || insn.has(Bit.Spsr)) return false;
+    if (!writesPc(insn)) return true;
+    if (isLoad(insn.op) || insn.op === Op.Ldm) return (this.machine.cp15.control & Control.NoLoadInterworking) === 0;
+    return !insn.has(Bit.SetFlags);
+  }
+
+  private foldLiteral(insn: Instruction): void {
+    if (insn.op !== Op.Ldr || insn.rn !== Reg.Pc || insn.operand !== Operand.Imm) return;
+    const { code, ram } = this.machine;
+    const offset = (insn.pcValue + (insn.has(Bit.Up) ? insn.imm : -insn.imm) - ram.base) >>> 0;
+    if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
+    code.watchLiteral(offset);
+    this.literals.set(insn, offset);
+  }
+
+  /** Makes an entry of the first instruction after this one at which the pipeline is empty. */
+  private resumeAfter(node: Node, after: number): void {
+    if (node.inlined !== null) return;
+    let interlock = after;
+    let insn = this.obtain((node.insn as Instruction).nextKey, this.owner);
+    while (insn !== undefined && visibleInterlock(insn, interlock) !== 0) {
+      if (insn.flow !== Flow.None && insn.cond === Cond.Always) return;
+      interlock = interlockAfter(insn, interlock, stallBefore(insn, interlock));
+      insn = this.obtain(insn.nextKey, this.owner);
+    }
+    if (insn !== undefined) this.resumptions.push(this.nodeAt(insn.key, 0, null));
+  }
+
+  private afterJump(node: Node, insn: Instruction): Node {
+    const { inlined } = node;
+    switch (insn.flow) {
+      case Flow.Jump:
+        return this.jumpTarget(node, insn.imm);
+      case Flow.IndirectJump:
+        return this.dispatch(node, insn, inlined);
+      case Flow.Return:
+        if (inlined === null) return this.companion(node, Role.Return);
+        if (inlined.call.flow === Flow.SwitchCall) return this.dispatch(node, inlined.call, null);
+        return this.expect(node, this.nodeAt(inlined.call.nextKey, 0, null));
+      default:
+        return this.call(node, insn);
+    }
+  }
+
+  /** A jump to the start of another function is a tail call, and leaves the region. */
+  private jumpTarget(from: Node, key: number, inlined = from.inlined): Node {
+    const isTailCall = inlined === null && key !== this.owner && this.machine.code.get(key)?.called;
+    if (isTailCall) return this.companion(from, Role.Chain, 0, key);
+    return this.nodeAt(key, 0, inlined);
+  }
+
+  private expect(from: Node, target: Node): Node {
+    const guard = this.companion(from, Role.Expect);
+    guard.cases = [target.key];
+    guard.successors = [target];
+    return guard;
+  }
+
+  private dispatch(from: Node, site: Instruction, inlined: InlinedCall | null): Node {
+    const targets = site.seenTargets ?? [];
+    const shareable = targets.length >= SHARED_DISPATCH && inlined === null;
+    let node = shareable ? this.dispatches.find(({ cases }) => targets.some((key) => cases.includes(key))) : undefined;
+    if (node === undefined) {
+      node = this.companion(from, Role.Dispatch);
+      node.insn = site;
+      if (shareable) this.dispatches.push(node);
+    }
+    for (const key of targets) {
+      if (node.cases.includes(key)) continue;
+      node.cases.push(key);
+      node.successors.push(this.jumpTarget(from, key, inlined));
+    }
+    return node;
+  }
+
+  private call(from: Node, insn: Instruction): Node {
+    const { code } = this.machine;
+    const key = directTarget(insn, code.peek);
+    const callee = key === undefined ? undefined : this.obtain(key, key);
+    if (callee !== undefined && from.inlined === null && this.leafSize(callee) <= MAX_INLINED) {
+      const body = this.nodeAt(callee.key, 0, { call: insn, callee: callee.key, nodes: new Map() });
+      return insn.op === Op.B ? body : this.expect(from, body);
+    }
+    if (callee !== undefined) callee.called = true;
+    const reload = this.companion(from, Role.Reload, 0, insn.nextKey);
+    reload.successors = [this.nodeAt(insn.nextKey, 0, from.inlined)];
+    if (from.inlined === null) this.resumptions.push(reload);
+    const call = this.companion(from, Role.Call);
+    call.cases = [insn.nextKey];
+    call.successors = [reload];
+    return call;
+  }
+
+  /** The size of a function that calls nothing and never needs the interpreter, or infinity. */
+  private leafSize(start: Instruction): number {
+    let size = this.leafSizes.get(start.key);
+    if (size !== undefined) return size;
+    const keys = new Set([start.key]);
+    size = 0;
+    for (const key of keys) {
+      const insn = this.obtain(key, start.key);
+      const isPlain =
+        insn !== undefined && this.isTranslatable(insn) && insn.touched <= Touch.NearCode && insn.flow !== Flow.Call;
+      if (!isPlain || insn.flow === Flow.SwitchCall || ++size > MAX_INLINED) {
+        size = Number.POSITIVE_INFINITY;
+        break;
+      }
+      if (insn.flow === Flow.None || insn.cond !== Cond.Always) keys.add(insn.nextKey);
+      if (insn.flow === Flow.Jump) keys.add(insn.imm);
+      if (insn.flow === Flow.IndirectJump) for (const target of insn.seenTargets ?? []) keys.add(target);
+    }
+    this.leafSizes.set(start.key, size);
+    return size;
+  }
+}

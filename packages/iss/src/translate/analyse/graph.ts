@@ -1,0 +1,101 @@
+import type { Instruction } from "../../decode/instruction.ts";
+import { Known } from "../flags.ts";
+
+/** What a node does. The roles from `Expect` on come after a computed jump, and act on its target. */
+export const enum Role {
+  /** Runs the instruction. If that writes the PC, its condition has been tested already. */
+  Execute,
+  /** Goes to its first successor if the instruction's condition fails, and to its second if it passes. */
+  Test,
+  /** Follows a call, and fetches the registers again. */
+  Reload,
+  /** Stops, for the interpreter to run the instruction. */
+  Interpret,
+  /** Stops, because the code at the key is unknown. */
+  Uncovered,
+  /** Goes on in whichever region starts at the key. */
+  Chain,
+  /** Goes on if the target is the one case, and returns it if not. */
+  Expect,
+  /** Goes to the successor whose case is the target, or else chains. */
+  Dispatch,
+  Call,
+  Return,
+}
+
+/** A leaf function that is copied into its caller. */
+export interface InlinedCall {
+  readonly call: Instruction;
+  readonly callee: number;
+  readonly nodes: Map<number, Node>;
+}
+
+/**
+ * One step of a region. An instruction has a node for each interlock that can precede it and for each place where
+ * it is inlined, so that the cycles of every node are a constant.
+ */
+export class Node {
+  role: Role = Role.Uncovered;
+  insn: Instruction | null = null;
+  successors: Node[] = [];
+  /** The keys that lead to the successors of `Expect`, `Dispatch` and `Call`. */
+  cases: number[] = [];
+  isEntry = false;
+  /** It shares its key with the `Test` before it, and so cannot be an entry. */
+  isAfterTest = false;
+  predecessors = 0;
+  block: Block | null = null;
+
+  constructor(
+    readonly key: number,
+    readonly interlock: number,
+    readonly inlined: InlinedCall | null,
+  ) {}
+}
+
+/** Nodes that run one after the other. */
+export class Block {
+  readonly nodes: Node[] = [];
+  successors: Block[] = [];
+  /** The innermost loop around it. */
+  loop: Loop | null = null;
+
+  /** Whether it starts by checking that the budget has `need` cycles left. */
+  checksBudget = false;
+  /** The most cycles from here to the next check. */
+  need = 0;
+
+  /** At its start: the registers whose local may differ from memory, those whose local is needed, and the flags. */
+  dirty = 0;
+  live = 0;
+  known: Known = Known.Nothing;
+
+  constructor(readonly id: number) {}
+}
+
+export class Loop {
+  /** The header first. Every edge inside goes forward in this order, or back to the header. */
+  items: Item[] = [];
+
+  constructor(
+    readonly header: Block,
+    readonly loop: Loop | null,
+  ) {}
+}
+
+export type Item = Block | Loop;
+
+/** What discovery finds: usually one guest function. */
+export interface Graph {
+  readonly owner: number;
+  /** The function's own entry comes first, if it is there. */
+  readonly entries: readonly Node[];
+  /** The keys of its own instructions, as against those of inlined functions. */
+  readonly covered: ReadonlySet<number>;
+  readonly instructions: ReadonlySet<Instruction>;
+  /** The loads from a literal pool that are taken as constants, with the literal's offset in RAM. */
+  readonly literals: ReadonlyMap<Instruction, number>;
+  readonly size: number;
+  /** Whether the size limit cut it short. */
+  readonly isFull: boolean;
+}

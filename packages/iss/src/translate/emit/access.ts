@@ -1,0 +1,138 @@
+import { countAccesses, type Instruction } from "../../decode/instruction.ts";
+import { accessKind, Digest } from "../../memory/access-digest.ts";
+import { type AccessSize, Touch } from "../../memory/address-space.ts";
+import { Slot } from "../../memory/layout.ts";
+import type { Node } from "../analyse/graph.ts";
+import { COUNTER_SHIFT, CYCLE, ExitReason, Local } from "../convention.ts";
+import { type Assembler, W } from "../wasm/assembler.ts";
+import type { Frame } from "./frame.ts";
+
+/** Guest addresses from `base` lie at `offset` in the core's memory. */
+interface Window {
+  readonly base: number;
+  readonly size: number;
+  readonly offset: number;
+}
+
+/** What an instruction does at `Local.Address`: consecutive accesses of one size, `bytes` in all. */
+export interface AccessShape {
+  readonly size: AccessSize;
+  readonly bytes: number;
+  readonly writes: boolean;
+}
+
+const LOADS = { 1: W.Load8U, 2: W.Load16U, 4: W.Load } as const;
+const STORES = { 1: W.Store8, 2: W.Store16, 4: W.Store } as const;
+
+/** Emits accesses at `Local.Address` that are known to fall in one window. */
+export class Port {
+  constructor(
+    private readonly frame: Frame,
+    private readonly window: Window,
+    private readonly size: AccessSize,
+    private readonly isShared: boolean,
+  ) {}
+
+  /** Pushes the zero-extended value. */
+  load(displacement: number): Assembler {
+    const { code } = this.frame;
+    this.index().memory(LOADS[this.size], this.window.offset + displacement);
+    if (!this.isShared) return code;
+    code.tee(Local.B);
+    return this.digest(displacement, false);
+  }
+
+  store(displacement: number, pushValue: () => void): void {
+    const { code } = this.frame;
+    this.index();
+    pushValue();
+    if (this.isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
+    if (this.isShared) code.tee(Local.B);
+    code.memory(STORES[this.size], this.window.offset + displacement);
+    if (this.isShared) this.digest(displacement, true);
+  }
+
+  private index(): Assembler {
+    return this.frame.code.get(Local.Address).with(W.Sub, this.window.base);
+  }
+
+  /** `digestAccess`, with the value in `Local.B`. */
+  private digest(displacement: number, write: boolean): Assembler {
+    const { frame } = this;
+    const { code } = frame;
+    code.int(0);
+    frame.loadSlot(Slot.DigestLow).with(W.Rotl, Digest.LowRotation).get(Local.B).op(W.Xor);
+    code.with(W.Mul, Digest.LowFactor);
+    frame.loadSlot(Slot.BudgetEnd).op(W.Add);
+    emitCyclesLeft(frame).op(W.Sub).tee(Local.B);
+    frame.storeSlot(Slot.DigestLow).int(0);
+    frame.loadSlot(Slot.DigestHigh).with(W.Rotl, Digest.HighRotation);
+    code.get(Local.Address).with(W.Add, displacement).op(W.Xor).with(W.Xor, accessKind(this.size, write));
+    code.with(W.Mul, Digest.HighFactor).get(Local.B).op(W.Add);
+    return frame.storeSlot(Slot.DigestHigh);
+  }
+}
+
+/** Pushes the cycles of the budget that are left when the current instruction starts. */
+function emitCyclesLeft(frame: Frame): Assembler {
+  const owedCycles = Math.floor(frame.owed / CYCLE);
+  return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, owedCycles);
+}
+
+/** Pushes a value that is not zero if the access is unaligned, or is not wholly in the window. */
+function emitOutside(code: Assembler, window: Window, { size, bytes }: AccessShape): void {
+  if (window.size < bytes) {
+    code.int(1);
+    return;
+  }
+  code.get(Local.Address).with(W.Sub, window.base);
+  if (bytes === size && (window.size & (window.size - 1)) === 0) code.with(W.And, -window.size | (size - 1));
+  else {
+    // The rotation takes the bits that spoil alignment to the top, where they spoil the comparison.
+    if (size > 1) code.with(W.Rotr, size >> 1);
+    code.with(W.GtU, (window.size - bytes) / size);
+  }
+}
+
+/**
+ * Emits an instruction's accesses for each kind of RAM that it has been seen to touch, and an exit for anything
+ * else. `body` is called once for each kind, and may change registers.
+ */
+export function emitAccess(frame: Frame, node: Node, shape: AccessShape, body: (port: Port) => void): void {
+  const { code, machine } = frame;
+  const { layout, ram } = machine;
+  const insn = node.insn as Instruction;
+  const exitIf = (test: () => void): void => frame.exitIf(node, ExitReason.Interpret, insn.touched, test);
+
+  const done = insn.touched >= Touch.Shared ? code.block() : undefined;
+  for (let index = 0; done !== undefined && index < machine.shared.length; index++) {
+    const shared = machine.shared[index];
+    if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
+    emitOutside(code, shared, shape);
+    code.op(W.Eqz).if();
+    exitIf(() => {
+      emitCyclesLeft(frame);
+      frame.loadSlot(Slot.TurnEnd).op(W.LeS);
+    });
+    body(new Port(frame, shared, shape.size, true));
+    frame.charge(shared.latency * countAccesses(insn) * CYCLE);
+    code.br(done).end();
+  }
+
+  // A store that stays above the code needs no other check. One that has strayed below consults the code map.
+  const checksMap = shape.writes && ((insn.touched & Touch.NearCode) !== 0 || machine.code.codeLimit === ram.size);
+  const skipped = shape.writes && !checksMap ? machine.code.codeLimit : 0;
+  const window = { base: ram.base + skipped, size: ram.size - skipped, offset: layout.ram + skipped };
+  exitIf(() => emitOutside(code, window, shape));
+  if (checksMap) {
+    exitIf(() => {
+      for (let word = 0; word < shape.bytes / 4; word++) {
+        code.get(Local.Address).with(W.Sub, ram.base).with(W.ShrU, 2);
+        code.memory(W.Load8U, layout.codeMap + word);
+        if (word > 0) code.op(W.Or);
+      }
+    });
+  }
+  body(new Port(frame, window, shape.size, false));
+  if (done !== undefined) code.end();
+}

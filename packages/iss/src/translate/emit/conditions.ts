@@ -1,0 +1,63 @@
+import { Cond } from "../../decode/instruction.ts";
+import { Slot } from "../../memory/layout.ts";
+import { Local } from "../convention.ts";
+import { Known } from "../flags.ts";
+import { type Assembler, W } from "../wasm/assembler.ts";
+import type { Frame } from "./frame.ts";
+
+/** The comparison that each condition stands for after a subtraction, where there is one. */
+const COMPARISONS: readonly (W | null)[] = [
+  ...[W.Eq, W.Ne, W.GeU, W.LtU, null, null, null, null],
+  ...[W.GtU, W.LeU, W.GeS, W.LtS, W.GtS, W.LeS],
+];
+
+/** Pushes C, as 0 or 1. */
+export function emitCarry(frame: Frame): Assembler {
+  const { code, known } = frame;
+  const carry = Local.Guest + Slot.Carry;
+  if (known === Known.CarryBit) return code.get(carry);
+  frame.subtractionOperands().op(known === Known.Borrow ? W.LtU : W.GeU);
+  if (known !== Known.Nothing) return code;
+  return code.get(carry).with(W.ShrU, 1).op(W.And).get(carry).op(W.Xor).with(W.And, 1);
+}
+
+/** Pushes a word whose sign is V. */
+export function emitOverflow(frame: Frame): Assembler {
+  frame.subtractionOperands().op(W.Xor);
+  frame.subtractionOperands().op(W.Sub);
+  return frame.code
+    .get(Local.Guest + Slot.Minuend)
+    .op(W.Xor)
+    .op(W.And);
+}
+
+/** Pushes 1 if the condition passes, and 0 if not. */
+export function emitCondition(frame: Frame, cond: Cond): Assembler {
+  const { code } = frame;
+  const comparison = COMPARISONS[cond];
+  if (frame.known === Known.Subtraction && comparison !== null) return frame.subtractionOperands().op(comparison);
+  // Conditions come in pairs, and the odd one is the opposite of the even one.
+  switch (cond & ~1) {
+    case Cond.Eq:
+      frame.flagWord(Slot.Result).op(W.Eqz);
+      break;
+    case Cond.Cs:
+      emitCarry(frame);
+      break;
+    case Cond.Mi:
+      frame.flagWord(Slot.Result).with(W.LtS, 0);
+      break;
+    case Cond.Vs:
+      emitOverflow(frame).with(W.LtS, 0);
+      break;
+    case Cond.Hi:
+      emitCarry(frame);
+      frame.flagWord(Slot.Result).with(W.Ne, 0).op(W.And);
+      break;
+    default:
+      emitOverflow(frame);
+      frame.flagWord(Slot.Result).op(W.Xor).with(W.GeS, 0);
+      if (cond >= Cond.Gt) frame.flagWord(Slot.Result).with(W.Ne, 0).op(W.And);
+  }
+  return cond & 1 ? code.op(W.Eqz) : code;
+}

@@ -1,0 +1,135 @@
+import { type Instruction, NO_KEY, Reg } from "../../decode/instruction.ts";
+import type { Machine } from "../../machine.ts";
+import { Slot } from "../../memory/layout.ts";
+import type { Locals } from "../analyse/dataflow.ts";
+import { type Node, Role } from "../analyse/graph.ts";
+import { type Exit, type ExitReason, Local, loadSlot, storeSlot } from "../convention.ts";
+import { CarryTag, Known } from "../flags.ts";
+import { type Assembler, type Scope, Type, W } from "../wasm/assembler.ts";
+
+/** Exits that have the same locals to write back share the code that does it. */
+interface ExitGroup extends Locals {
+  readonly computedKey: boolean;
+  readonly scope: Scope;
+}
+
+/** The function being emitted: its locals as of the current node, and its ways out. */
+export class Frame implements Locals {
+  dirty = 0;
+  known: Known = Known.Nothing;
+  /** What has run since the counter was last brought up to date, in the counter's units. */
+  owed = 0;
+
+  private readonly groups = new Map<number, ExitGroup>();
+
+  constructor(
+    readonly code: Assembler,
+    readonly machine: Machine,
+    private readonly exits: Exit[],
+    private readonly owner: number,
+  ) {}
+
+  /** Pushes a guest register as an instruction reads it. */
+  read(insn: Instruction, register: number): Assembler {
+    return register === Reg.Pc ? this.code.int(insn.pcValue) : this.code.get(Local.Guest + register);
+  }
+
+  /** Pops into a guest register or a flag word. A new PC goes to `Local.Target`. */
+  write(slot: number): Assembler {
+    return this.code.set(slot === Reg.Pc ? Local.Target : Local.Guest + slot);
+  }
+
+  /** Pushes a flag word. Deriving it where possible leaves V8 fewer values to carry round loops. */
+  flagWord(slot: Slot): Assembler {
+    const { code, known } = this;
+    if (slot === Slot.Result && known === Known.Subtraction) {
+      return this.subtractionOperands().op(W.Sub);
+    }
+    if (slot === Slot.Carry && known >= Known.NoBorrow) {
+      return code.int(known === Known.Borrow ? CarryTag.Borrow : CarryTag.NoBorrow);
+    }
+    return code.get(Local.Guest + slot);
+  }
+
+  subtractionOperands(): Assembler {
+    return this.code.get(Local.Guest + Slot.Minuend).get(Local.Guest + Slot.Subtrahend);
+  }
+
+  loadSlot(slot: Slot): Assembler {
+    return loadSlot(this.code, this.machine.layout, slot);
+  }
+
+  storeSlot(slot: Slot): Assembler {
+    return storeSlot(this.code, this.machine.layout, slot);
+  }
+
+  loadLocals(mask: number): void {
+    for (let slot = 0; mask >> slot !== 0; slot++) {
+      if ((mask >> slot) & 1) this.loadSlot(slot).set(Local.Guest + slot);
+    }
+  }
+
+  storeDirtyLocals(): void {
+    for (let slot = 0; this.dirty >> slot !== 0; slot++) {
+      if (((this.dirty >> slot) & 1) === 0) continue;
+      this.code.int(0);
+      this.flagWord(slot);
+      this.storeSlot(slot);
+    }
+  }
+
+  charge(amount: number): void {
+    if (amount !== 0) this.code.get(Local.Counter).long(amount).op(W.I64Sub).set(Local.Counter);
+  }
+
+  private addExit(node: Node, reason: ExitReason, detail: number): number {
+    const { owner, owed } = this;
+    const key = node.role >= Role.Expect ? NO_KEY : node.key;
+    return this.exits.push({ reason, key, owner, interlock: node.interlock, owed, detail }) - 1;
+  }
+
+  /** Stops before a node, which must have changed nothing yet. */
+  exit(node: Node, reason: ExitReason, detail = 0): void {
+    this.code.int(this.addExit(node, reason, detail)).br(this.exitScope(node));
+  }
+
+  /** As `exit`, if the condition that `test` pushes is not zero. */
+  exitIf(node: Node, reason: ExitReason, detail: number, test: () => void): void {
+    this.code.int(this.addExit(node, reason, detail));
+    test();
+    this.code.brIf(this.exitScope(node)).op(W.Drop);
+  }
+
+  /** Emits the groups' code after the body, and writes the complete function to `output`. */
+  finish(output: Assembler): void {
+    const { code } = this;
+    code.op(W.Unreachable);
+    for (const group of this.groups.values()) {
+      code.end().set(Local.A);
+      this.dirty = group.dirty;
+      this.known = group.known;
+      this.storeDirtyLocals();
+      if (group.computedKey) {
+        code.int(0).get(Local.Target);
+        this.storeSlot(Slot.ExitKey);
+      }
+      code.int(0).get(Local.A);
+      this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
+    }
+    output.append([2, Local.Wide - Local.Label, Type.I32, 1, Type.I64]);
+    for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
+    output.append(code.contents()).end();
+  }
+
+  private exitScope(node: Node): Scope {
+    const { dirty, known, groups } = this;
+    const computedKey = node.role >= Role.Expect;
+    const identity = (dirty << 4) | (known << 1) | (computedKey ? 1 : 0);
+    let group = groups.get(identity);
+    if (group === undefined) {
+      group = { dirty, known, computedKey, scope: -groups.size };
+      groups.set(identity, group);
+    }
+    return group.scope;
+  }
+}

@@ -1,0 +1,134 @@
+import type { Instruction } from "../decode/instruction.ts";
+import type { Machine } from "../machine.ts";
+import { hex } from "../memory/address-space.ts";
+import { ENTRY_TABLE_BYTES } from "../memory/layout.ts";
+import type { Graph } from "./analyse/graph.ts";
+import { planRegion } from "./analyse/plan.ts";
+import { type Exit, entryIndex } from "./convention.ts";
+import { ControlEmitter } from "./emit/control.ts";
+import { Frame } from "./emit/frame.ts";
+import { installRuntime, type RunRegions } from "./runtime.ts";
+import { Assembler } from "./wasm/assembler.ts";
+import { ModuleBuilder, Signature } from "./wasm/module.ts";
+
+/** V8 gives every module its own copy of the function table, so their number has a limit of its own. */
+const MAX_MODULES = 1000;
+const MAX_REGIONS = 8000;
+const PAGE_SHIFT = 10;
+
+export interface Region {
+  readonly slot: number;
+  readonly size: number;
+  readonly isFull: boolean;
+  readonly covered: ReadonlySet<number>;
+  /** By key, since an instruction loses its key when it is overwritten. */
+  readonly entries: ReadonlyMap<number, Instruction>;
+  /** The offsets of the words from which it was made. */
+  readonly words: ReadonlySet<number>;
+}
+
+/**
+ * Compiles regions and keeps them. V8 frees no function while its table lives, so space is not reclaimed piecemeal:
+ * when the cache is full, the translator drops it and starts another.
+ */
+export class TranslationCache {
+  readonly run: RunRegions;
+  /** Indexed by `Slot.Exit`, in which 0 means that nothing has stopped. */
+  readonly exits: Exit[] = new Array(1);
+
+  private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
+  private readonly entryTable: Uint16Array;
+  private readonly builder: ModuleBuilder;
+  private readonly body = new Assembler();
+  private readonly output = new Assembler();
+  private readonly regions = new Set<Region>();
+  private readonly byPage = new Map<number, Set<Region>>();
+  private batch: Region[] = [];
+  private slots = 1;
+  private modules = 0;
+  private instructions = 0;
+
+  constructor(private readonly machine: Machine) {
+    const { layout } = machine;
+    this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
+    this.builder = new ModuleBuilder(layout.memory);
+    this.run = installRuntime(this.builder, layout, this.table);
+  }
+
+  get isFull(): boolean {
+    return this.instructions >= this.machine.cacheCapacity || this.slots >= MAX_REGIONS || this.modules >= MAX_MODULES;
+  }
+
+  /** Emits a region, which can run after the next `compile`. */
+  add(graph: Graph): Region {
+    const { machine } = this;
+    const { code } = machine;
+    const plan = planRegion(graph, machine.shared);
+    const frame = new Frame(this.body.reset(), machine, this.exits, graph.owner);
+    new ControlEmitter(frame, plan).emit();
+    frame.finish(this.output.reset());
+
+    const slot = this.slots++;
+    this.builder.add(Signature.Region, `${hex(graph.entries[0].key)}_${slot}`, this.output.contents());
+    this.instructions += graph.size;
+
+    const words = new Set(graph.literals.values());
+    for (const { key } of graph.instructions) words.add(code.offsetOf(key & ~3));
+    const entries = new Map([...plan.entries.keys()].map((key) => [key, code.get(key) as Instruction]));
+    const region = { slot, size: graph.size, isFull: graph.isFull, covered: graph.covered, entries, words };
+    this.batch.push(region);
+    return region;
+  }
+
+  /** Compiles the regions added since the last call as one module, and links them in. */
+  compile(): void {
+    const { table, batch } = this;
+    if (batch.length === 0) return;
+    this.batch = [];
+    this.modules++;
+    while (table.length < this.slots) table.grow(table.length);
+    for (const [index, compiled] of this.builder.instantiate(table).entries()) {
+      const region = batch[index];
+      table.set(region.slot, compiled);
+      this.regions.add(region);
+      for (const word of region.words) {
+        const page = word >>> PAGE_SHIFT;
+        this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(region));
+      }
+      for (const insn of region.entries.values()) {
+        insn.slot = region.slot;
+        this.link(insn);
+      }
+    }
+  }
+
+  has(region: Region): boolean {
+    return this.regions.has(region);
+  }
+
+  /** Points the entry table at an instruction's region, in place of any other key with the same index. */
+  link(insn: Instruction): void {
+    this.entryTable[entryIndex(insn.key)] = insn.slot;
+  }
+
+  /** Makes a region unreachable. None of its frames can be live, since JavaScript is running. */
+  retire(region: Region): void {
+    if (!this.regions.delete(region)) return;
+    for (const word of region.words) this.byPage.get(word >>> PAGE_SHIFT)?.delete(region);
+    for (const [key, insn] of region.entries) {
+      if (insn.slot === region.slot) insn.slot = 0;
+      if (this.entryTable[entryIndex(key)] === region.slot) this.entryTable[entryIndex(key)] = 0;
+    }
+  }
+
+  /** Retires the regions that were made from a word, and returns their number. */
+  invalidate(offset: number): number {
+    const stale = [...(this.byPage.get(offset >>> PAGE_SHIFT) ?? [])].filter(({ words }) => words.has(offset));
+    for (const region of stale) this.retire(region);
+    return stale.length;
+  }
+
+  retireAll(): void {
+    for (const region of this.regions) this.retire(region);
+  }
+}

@@ -1,0 +1,181 @@
+/** The WebAssembly opcodes in use. Those without a type in their name work on i32. */
+export const enum W {
+  Unreachable = 0x00,
+  Else = 0x05,
+  Return = 0x0f,
+  CallIndirect = 0x11,
+  ReturnCallIndirect = 0x13,
+  Drop = 0x1a,
+  Select = 0x1b,
+  Load = 0x28,
+  Load8S = 0x2c,
+  Load8U = 0x2d,
+  Load16S = 0x2e,
+  Load16U = 0x2f,
+  Store = 0x36,
+  Store8 = 0x3a,
+  Store16 = 0x3b,
+  Eqz = 0x45,
+  Eq = 0x46,
+  Ne = 0x47,
+  LtS = 0x48,
+  LtU = 0x49,
+  GtS = 0x4a,
+  GtU = 0x4b,
+  LeS = 0x4c,
+  LeU = 0x4d,
+  GeS = 0x4e,
+  GeU = 0x4f,
+  I64LtS = 0x53,
+  Clz = 0x67,
+  Add = 0x6a,
+  Sub = 0x6b,
+  Mul = 0x6c,
+  And = 0x71,
+  Or = 0x72,
+  Xor = 0x73,
+  Shl = 0x74,
+  ShrS = 0x75,
+  ShrU = 0x76,
+  Rotl = 0x77,
+  Rotr = 0x78,
+  I64Add = 0x7c,
+  I64Sub = 0x7d,
+  I64Mul = 0x7e,
+  I64Or = 0x84,
+  I64Shl = 0x86,
+  I64ShrS = 0x87,
+  Wrap = 0xa7,
+  ExtendS = 0xac,
+  ExtendU = 0xad,
+  Extend8S = 0xc0,
+  Extend16S = 0xc1,
+}
+
+export const enum Type {
+  Void = 0x40,
+  I32 = 0x7f,
+  I64 = 0x7e,
+}
+
+/** Names an open block, loop or if by its nesting depth. */
+export type Scope = number;
+
+/** A reusable buffer of WebAssembly bytes, which keeps count of the scopes that are open. */
+export class Assembler {
+  length = 0;
+  private bytes = new Uint8Array(1 << 12);
+  private depth = 0;
+
+  reset(): this {
+    this.length = 0;
+    this.depth = 0;
+    return this;
+  }
+
+  contents(): Uint8Array<ArrayBuffer> {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  op(byte: number): this {
+    if (this.length === this.bytes.length) this.grow(1);
+    this.bytes[this.length++] = byte;
+    return this;
+  }
+
+  append(bytes: ArrayLike<number>): this {
+    if (this.length + bytes.length > this.bytes.length) this.grow(bytes.length);
+    this.bytes.set(bytes, this.length);
+    this.length += bytes.length;
+    return this;
+  }
+
+  /** Appends bytes after their count, as sections, bodies and names are written. */
+  sized(bytes: ArrayLike<number>): this {
+    return this.unsigned(bytes.length).append(bytes);
+  }
+
+  unsigned(value: number): this {
+    let rest = value >>> 0;
+    for (; rest >= 0x80; rest >>>= 7) this.op((rest & 0x7f) | 0x80);
+    return this.op(rest);
+  }
+
+  int(value: number): this {
+    let rest = value | 0;
+    this.op(0x41);
+    for (; rest < -64 || rest >= 64; rest >>= 7) this.op((rest & 0x7f) | 0x80);
+    return this.op(rest & 0x7f);
+  }
+
+  /** An i64 constant, from 0 to 2^53. */
+  long(value: number): this {
+    let rest = value;
+    this.op(0x42);
+    for (; rest >= 64; rest = Math.floor(rest / 128)) this.op((rest % 128) | 0x80);
+    return this.op(rest);
+  }
+
+  get(local: number): this {
+    return this.op(0x20).op(local);
+  }
+
+  set(local: number): this {
+    return this.op(0x21).op(local);
+  }
+
+  tee(local: number): this {
+    return this.op(0x22).op(local);
+  }
+
+  /** Applies a binary operator with a constant on its right. */
+  with(op: W, value: number): this {
+    return value === 0 && (op === W.Add || op === W.Sub) ? this : this.int(value).op(op);
+  }
+
+  /** A load or store. Alignment is only a hint, so none is claimed. */
+  memory(op: W, offset: number): this {
+    return this.op(op).op(0).unsigned(offset);
+  }
+
+  block(result: Type = Type.Void): Scope {
+    this.op(0x02).op(result);
+    return ++this.depth;
+  }
+
+  loop(): Scope {
+    this.op(0x03).op(Type.Void);
+    return ++this.depth;
+  }
+
+  if(): this {
+    this.depth++;
+    return this.op(0x04).op(Type.Void);
+  }
+
+  end(): this {
+    this.depth--;
+    return this.op(0x0b);
+  }
+
+  /** Scopes from 0 down lie outside everything in this buffer, for a caller to wrap around it. */
+  br(scope: Scope): this {
+    return this.op(0x0c).unsigned(this.depth - scope);
+  }
+
+  brIf(scope: Scope): this {
+    return this.op(0x0d).unsigned(this.depth - scope);
+  }
+
+  brTable(scopes: readonly Scope[], otherwise: Scope): this {
+    this.op(0x0e).unsigned(scopes.length);
+    for (const scope of scopes) this.unsigned(this.depth - scope);
+    return this.unsigned(this.depth - otherwise);
+  }
+
+  private grow(extra: number): void {
+    const larger = new Uint8Array(2 * (this.length + extra));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+}

@@ -1,0 +1,81 @@
+import { Assembler, Type } from "./assembler.ts";
+
+/** Indices into every module's type section. */
+export const enum Signature {
+  /** (key, depth, counter) to (next key, counter). */
+  Region,
+  /** (key, budget) to nothing. */
+  Run,
+}
+
+const enum Section {
+  Type = 1,
+  Import = 2,
+  Function = 3,
+  Export = 7,
+  Code = 10,
+}
+
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const FUNCTION_TYPE = 0x60;
+const REGION_TYPE = [FUNCTION_TYPE, 3, Type.I32, Type.I32, Type.I64, 2, Type.I32, Type.I64];
+const RUN_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 0];
+const IMPORT_TABLE = [0x01, 0x70, 0x00, 0];
+const IMPORT_SHARED_MEMORY = [0x02, 0x03];
+const MAX_PAGES = 0x10000;
+
+function ascii(text: string): number[] {
+  return Array.from(text, (character) => character.charCodeAt(0));
+}
+
+/** Collects function bodies into a module that imports one memory and one table. */
+export class ModuleBuilder {
+  private readonly bodies = new Assembler();
+  private readonly section = new Assembler();
+  private readonly output = new Assembler();
+  private functions: { signature: Signature; name: string }[] = [];
+
+  constructor(private readonly memory: WebAssembly.Memory) {}
+
+  /** `body` starts with its locals and ends with `end`. Profilers show the name. */
+  add(signature: Signature, name: string, body: Uint8Array): void {
+    this.functions.push({ signature, name });
+    this.bodies.sized(body);
+  }
+
+  /** Compiles the functions added so far, and returns them in order. */
+  instantiate(table: WebAssembly.Table): CallableFunction[] {
+    const { functions, section, memory } = this;
+    this.output.reset().append(HEADER);
+    section.reset().unsigned(2).append(REGION_TYPE).append(RUN_TYPE);
+    this.endSection(Section.Type);
+
+    section.unsigned(2).sized(ascii("core")).sized(ascii("table")).append(IMPORT_TABLE);
+    section.sized(ascii("core")).sized(ascii("memory")).append(IMPORT_SHARED_MEMORY);
+    // With the true size as the minimum, V8 proves accesses at constant addresses safe.
+    section.unsigned(memory.buffer.byteLength / 0x10000).unsigned(MAX_PAGES);
+    this.endSection(Section.Import);
+
+    section.unsigned(functions.length);
+    for (const { signature } of functions) section.unsigned(signature);
+    this.endSection(Section.Function);
+
+    section.unsigned(functions.length);
+    for (const [index, { name }] of functions.entries()) section.sized(ascii(name)).op(0).unsigned(index);
+    this.endSection(Section.Export);
+
+    section.unsigned(functions.length).append(this.bodies.contents());
+    this.endSection(Section.Code);
+
+    this.functions = [];
+    this.bodies.reset();
+    const module = new WebAssembly.Module(this.output.contents());
+    const { exports } = new WebAssembly.Instance(module, { core: { table, memory } });
+    return functions.map(({ name }) => exports[name] as CallableFunction);
+  }
+
+  private endSection(id: Section): void {
+    this.output.op(id).sized(this.section.contents());
+    this.section.reset();
+  }
+}
