@@ -1,0 +1,76 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { describeError, ExitStatus } from "./errors.ts";
+import { copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
+import { type RunFlags, run } from "./run.ts";
+import { Terminal } from "./terminal.ts";
+
+/** Takes 1000000, 1_000_000, 1e6 and 0xf4240 alike. */
+function parseCount(text: string): number {
+  const value = Number(text.replaceAll("_", ""));
+  if (!Number.isSafeInteger(value) || value < 1) throw new InvalidArgumentError("It must be a positive whole number.");
+  return value;
+}
+
+function addRunFlags(command: Command): Command {
+  return command
+    .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
+    .option("--threads <n>", "host threads (default: one for each processor, at most one for each core)", parseCount)
+    .addOption(
+      new Option("--engine <name>", "how to run the code").choices(["translator", "interpreter"]).default("translator"),
+    )
+    .addOption(new Option("--timing <model>", "the timing model of every core").choices(["arm926", "simple"]))
+    .addOption(new Option("--sync <scheme>", "how cores keep in step").choices(["distributed"]).default("distributed"))
+    .option("--max-cycles <n>", "stop each core at this time, with status 124", parseCount)
+    .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
+    .option("--json <file>", "write the result to this file")
+    .option("--quiet", "print no progress and no summary");
+}
+
+function buildProgram(terminal: Terminal): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
+  const program = new Command("tandemsim")
+    .description("Runs multicore ARM firmware: parallel, cycle-counted and exactly repeatable.")
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("(add --help for usage)")
+    .addHelpText("after", "\nExample:\n  tandemsim init primes work && tandemsim run work/platform.yaml");
+
+  addRunFlags(program.command("run").argument("<file>", "a platform file, or an ELF file for one core with 128 MiB"))
+    .description("run a platform until every core has exited")
+    .addHelpText("after", "\nExample:\n  tandemsim run app.elf --json result.json -- input.txt")
+    .action(async (file: string, args: string[], flags: RunFlags) => {
+      process.exitCode = await run(file, args, flags, terminal);
+    });
+
+  addRunFlags(program.command("demo"))
+    .description("run the primes example")
+    .addHelpText("after", "\nExample:\n  tandemsim demo --threads 1")
+    .action(async (args: string[], flags: RunFlags) => {
+      process.exitCode = await run(join(exampleFolder("primes"), PLATFORM_FILE), args, flags, terminal);
+    });
+
+  program
+    .command("init")
+    .description("copy an example into a folder, ready to run")
+    .argument("<example>", "the example's name, such as primes")
+    .argument("<dir>", "where to put it; nothing there is overwritten")
+    .addHelpText("after", "\nExample:\n  tandemsim init primes my-primes")
+    .action((example: string, dir: string) => {
+      copyExample(example, dir);
+      terminal.message(`Copied ${example}. Run it with: tandemsim run ${join(dir, PLATFORM_FILE)}`);
+    });
+  return program;
+}
+
+const terminal = new Terminal();
+// With nowhere to report to, a closed standard error is no reason to stop.
+process.stderr.on("error", () => {});
+try {
+  await buildProgram(terminal).parseAsync();
+} catch (error) {
+  // Commander has printed its own message, or the help that was asked for.
+  if (!(error instanceof CommanderError)) terminal.message(`tandemsim: ${describeError(error)}`);
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : ExitStatus.Failure;
+}

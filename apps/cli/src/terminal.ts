@@ -1,0 +1,47 @@
+const NEWLINE = 0x0a;
+const CLEAR_LINE = "\r\x1b[K";
+/** Seconds between progress reports: on a terminal, where each replaces the last, and in a log. */
+const TERMINAL_INTERVAL = 1;
+const LOG_INTERVAL = 5;
+
+/** Shares standard output and standard error between the guests, progress reports and messages. */
+export class Terminal {
+  private readonly started = performance.now();
+  private lastReport = 0;
+  private showsProgress = false;
+  /** Whether a guest has left a line unfinished on each stream. */
+  private readonly midLine = { stdout: false, stderr: false };
+
+  guestOutput(stream: "stdout" | "stderr", bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    this.clearProgress();
+    this.midLine[stream] = bytes[bytes.length - 1] !== NEWLINE;
+    process[stream].write(bytes);
+  }
+
+  /** Writes whole lines to standard error. */
+  message(text: string): void {
+    this.clearProgress();
+    process.stderr.write(`${this.isMidLine() ? "\n" : ""}${text}\n`);
+    this.midLine.stdout = this.midLine.stderr = false;
+  }
+
+  /** Reports progress if a report is due and would not break into a guest's line. */
+  progress(describe: (seconds: number) => string): void {
+    const seconds = (performance.now() - this.started) / 1000;
+    const { isTTY } = process.stderr;
+    if (seconds < this.lastReport + (isTTY ? TERMINAL_INTERVAL : LOG_INTERVAL) || this.isMidLine()) return;
+    this.lastReport = seconds;
+    this.showsProgress = isTTY;
+    process.stderr.write(isTTY ? CLEAR_LINE + describe(seconds) : `${describe(seconds)}\n`);
+  }
+
+  clearProgress(): void {
+    if (this.showsProgress) process.stderr.write(CLEAR_LINE);
+    this.showsProgress = false;
+  }
+
+  private isMidLine(): boolean {
+    return this.midLine.stderr || (this.midLine.stdout && process.stdout.isTTY && process.stderr.isTTY);
+  }
+}

@@ -1,0 +1,28 @@
+/**
+ * How far a component got.
+ *
+ * - `paused`: it can go on at once.
+ * - `blocked`: it stands at a sync point, whose time is not below the horizon that it was given.
+ * - `waiting`: it needs something from the host, such as input, and the scheduler's caller must see to that.
+ * - `finished`: it will never reach another sync point.
+ */
+export type Progress = "paused" | "blocked" | "waiting" | "finished";
+
+/**
+ * Anything with a clock of its own. A *sync point* is a step that another component can observe, such as an access
+ * to shared memory. The schedulers see to it that sync points happen in the order (time, component index).
+ */
+export interface ComponentSimulator {
+  /** A whole number that never falls. No sync point still to come is earlier. */
+  readonly time: number;
+  /**
+   * Runs on, through any sync points before `horizon`, and stops short of the first that is not.
+   * It should pause once its time has passed `pauseAt`, and may do so a little late.
+   */
+  advance(horizon: number, pauseAt: number): Progress;
+}
+
+/** The first time at which a component must let another go first, given that one's time and index. */
+export function horizonBefore(index: number, otherTime: number, otherIndex: number): number {
+  return otherIndex > index ? otherTime + 1 : otherTime;
+}

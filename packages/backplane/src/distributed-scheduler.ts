@@ -1,0 +1,152 @@
+import type { ClockBoard } from "./clock-board.ts";
+import { type ComponentSimulator, horizonBefore } from "./component.ts";
+
+export interface SchedulerOptions {
+  /** One clock for every component of the simulation, on all threads. */
+  board: ClockBoard;
+  /** This thread's components, by their index on the board. */
+  components: ReadonlyMap<number, ComponentSimulator>;
+  /** Whether to spin a little before sleeping. That pays only while every thread has a processor. */
+  spin?: boolean;
+  /** How far a component runs before its clock is published and the thread chooses again. */
+  quantum?: number;
+}
+
+/** Why `run` returned. After `paused` and `waiting`, call it again. */
+export type SchedulerStatus = "finished" | "stopped" | "paused" | "waiting";
+
+interface Member {
+  readonly index: number;
+  readonly component: ComponentSimulator;
+  time: number;
+  blocked: boolean;
+}
+
+/** Others wait on a thread's clocks, so it publishes often. A thread that is alone only has to stay responsive. */
+const SHARED_QUANTUM = 100_000;
+const LONE_QUANTUM = 2_000_000;
+/** Several quanta, and several times the cost of sleeping. */
+const SPIN_MILLISECONDS = 0.3;
+const SLEEP_MILLISECONDS = 10;
+const STEPS_PER_CLOCK_READING = 128;
+
+/**
+ * Distributed scheduling, after Wu, Wang, Fu and Tsay (DAC 2011). Nothing is central: each thread runs one of these
+ * over its own components. A component runs freely up to a sync point, and passes it once every other clock has.
+ */
+export class DistributedScheduler {
+  /** Those that have not finished, in the order (time, index). */
+  private readonly members: Member[];
+  private readonly others: number[];
+  private readonly board: ClockBoard;
+  private readonly spin: boolean;
+  private readonly quantum: number;
+  /** The earliest clock on another thread, as last read. */
+  private otherTime = Number.POSITIVE_INFINITY;
+  private otherIndex = 0;
+
+  constructor({ board, components, spin = true, quantum }: SchedulerOptions) {
+    for (const index of components.keys()) {
+      if (!Number.isInteger(index) || index < 0 || index >= board.size) {
+        throw new RangeError(`there is no clock ${index} on a board of ${board.size}`);
+      }
+    }
+    this.board = board;
+    this.spin = spin;
+    this.members = [...components].map(([index, component]) => {
+      return { index, component, time: component.time, blocked: false };
+    });
+    this.members.sort((a, b) => a.time - b.time || a.index - b.index);
+    this.others = Array.from({ length: board.size }, (_, index) => index).filter((index) => !components.has(index));
+    this.quantum = quantum ?? (this.others.length > 0 ? SHARED_QUANTUM : LONE_QUANTUM);
+    this.readOthers();
+  }
+
+  /** The time of its earliest component, or infinity once all have finished. */
+  get time(): number {
+    return this.members[0]?.time ?? Number.POSITIVE_INFINITY;
+  }
+
+  /** Runs until all its components have finished, or for about `milliseconds`, so that the caller can do its work. */
+  run(milliseconds = Number.POSITIVE_INFINITY): SchedulerStatus {
+    const { members, board } = this;
+    const end = performance.now() + milliseconds;
+    for (let steps = 0; members.length > 0; steps++) {
+      const position = this.choose();
+      let isLongStep = true;
+      if (position < 0) this.waitForOthers();
+      else {
+        const member = members[position];
+        const progress = member.component.advance(this.horizonOf(position), member.time + this.quantum);
+        member.blocked = progress === "blocked";
+        member.time = progress === "finished" ? Number.POSITIVE_INFINITY : member.component.time;
+        if (this.others.length > 0) board.publish(member.index, member.time);
+        if (progress === "finished") members.splice(position, 1);
+        else this.reorder(position);
+        if (progress === "waiting") return "waiting";
+        isLongStep = !member.blocked;
+      }
+      if (!isLongStep && steps % STEPS_PER_CLOCK_READING !== 0) continue;
+      if (board.stopped) return "stopped";
+      if (members.length > 0 && performance.now() >= end) return "paused";
+    }
+    return "finished";
+  }
+
+  /** The earliest member that can move, or -1. Only the first can pass a sync point; the rest may run ahead. */
+  private choose(): number {
+    const { members } = this;
+    if (!members[0].blocked || this.isFirstsTurn()) return 0;
+    this.readOthers();
+    return this.isFirstsTurn() ? 0 : members.findIndex((member) => !member.blocked);
+  }
+
+  private isFirstsTurn(): boolean {
+    const [{ index, time }] = this.members;
+    return time < horizonBefore(index, this.otherTime, this.otherIndex);
+  }
+
+  private horizonOf(position: number): number {
+    const { members } = this;
+    const { index } = members[position];
+    const horizon = horizonBefore(index, this.otherTime, this.otherIndex);
+    if (members.length === 1) return horizon;
+    const rival = members[position === 0 ? 1 : 0];
+    return Math.min(horizon, horizonBefore(index, rival.time, rival.index));
+  }
+
+  private reorder(from: number): void {
+    const { members } = this;
+    const member = members[from];
+    let position = from;
+    for (; position + 1 < members.length; position++) {
+      const next = members[position + 1];
+      if (member.time < horizonBefore(member.index, next.time, next.index)) break;
+      members[position] = next;
+    }
+    members[position] = member;
+  }
+
+  private readOthers(): void {
+    this.otherTime = Number.POSITIVE_INFINITY;
+    for (const index of this.others) {
+      const time = this.board.read(index);
+      if (time >= this.otherTime) continue;
+      this.otherTime = time;
+      this.otherIndex = index;
+    }
+  }
+
+  /** Returns when the clock that holds this thread up has moved, or after a short sleep. */
+  private waitForOthers(): void {
+    const { board, otherIndex, otherTime } = this;
+    if (this.spin) {
+      let end = 0;
+      do {
+        for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime) return;
+        end ||= performance.now() + SPIN_MILLISECONDS;
+      } while (performance.now() < end);
+    }
+    board.sleep(otherIndex, otherTime, SLEEP_MILLISECONDS);
+  }
+}

@@ -1,0 +1,30 @@
+import type { CoreReport } from "./core-component.ts";
+import type { GroupSetup, RunProgress, Stream } from "./core-group.ts";
+
+/** Words of the buffer through which workers order and pace their console output. */
+export const enum OutputWord {
+  /** The number of the next write. Only the core whose turn it is writes, so numbers follow simulated time. */
+  Sequence,
+  /** Bytes sent and not yet delivered, with an allowance for each message. */
+  Backlog,
+  Count,
+}
+
+export function backlogOf(bytes: Uint8Array): number {
+  return bytes.length + 256;
+}
+
+export interface WorkerSetup {
+  readonly group: GroupSetup;
+  readonly board: SharedArrayBuffer;
+  readonly output: Int32Array;
+}
+
+export type ToWorker = { type: "load" } | { type: "run" } | { type: "input"; bytes: Uint8Array };
+
+export type FromWorker =
+  | { type: "output"; sequence: number; stream: Stream; bytes: Uint8Array }
+  | { type: "read"; maxLength: number }
+  | { type: "progress"; progress: RunProgress }
+  | { type: "done"; value: string[] | CoreReport[] }
+  | { type: "failed"; name: string; message: string };
