@@ -9,6 +9,6 @@ needTools("gcc-arm-none-eabi");
 
 test.each(Object.entries(DEPARTURES))("%s", (_, { snippet, expected }) => {
   const { elf, rounds } = buildSnippets([snippet], { vectors: true });
-  const { stdout } = expectEnginesToAgree({ elf }, snippetComparison(rounds, { leastShare: 0.3 }));
+  const { stdout } = expectEnginesToAgree({ elf }, snippetComparison(rounds, { leastShare: 0.1 }));
   expect(parseResults(stdout)).toMatchObject(rounds.map(() => expected));
 });

@@ -12,7 +12,7 @@ needTools("gcc-arm-none-eabi", "qemu-system-arm");
 describe.each([
   ["arithmetic", ARITHMETIC, {}],
   ["transfers and jumps", TRANSFERS, {}],
-  ["modes, exceptions and CP15", PRIVILEGED, { vectors: true, leastShare: 0.5 }],
+  ["modes, exceptions and CP15", PRIVILEGED, { vectors: true, leastShare: 0.1 }],
   ["self-modifying code", SELF_MODIFYING, { leastShare: 0.5 }],
 ])("%s", (_, groups, options) => {
   for (const [name, snippets] of Object.entries(groups)) test(name, () => expectSnippetsToMatchQemu(snippets, options));

@@ -96,7 +96,7 @@ const statusRegister: Generator = (context) => {
   const register = random.pick(context.free);
   return random.pick([
     [`mrs${condition(context)} ${register}, cpsr`],
-    [`msr${condition(context)} cpsr_f, #${random.below(32)} << 27`],
+    [`msr${condition(context)} cpsr_f, #${random.flags()}`],
     [`and ${register}, ${sources(context, 1)}, #0xf8000000`, `msr${condition(context)} cpsr_f, ${register}`],
   ]);
 };

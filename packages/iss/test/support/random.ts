@@ -44,6 +44,12 @@ export class Random {
     return Array.from({ length: count }, () => left.splice(this.below(left.length), 1)[0]);
   }
 
+  /** N, Z, C, V and Q in their places. No result sets both N and Z, so a translator may shun that; it is rare here. */
+  flags(): number {
+    const signAndZero = this.oneIn(32) ? 3 : this.below(3);
+    return ((signAndZero << 30) | (this.below(8) << 27)) >>> 0;
+  }
+
   /** A 32-bit value, biased towards the edges. */
   operand(): number {
     if (this.oneIn(2)) return this.pick(EDGES);

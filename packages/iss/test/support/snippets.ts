@@ -49,7 +49,7 @@ function roundsOf(snippet: Snippet, random: Random): Round[] {
   const count = Math.max(LEAST_ROUNDS, 2 * inputs.length);
   return Array.from({ length: count }, (_, round) => {
     const input = Object.fromEntries(FIELDS.map((field) => [field, random.operand()]));
-    input.cpsr = (random.below(32) << 27) >>> 0;
+    input.cpsr = random.flags();
     return { snippet, input: { ...input, ...inputs[round % inputs.length], more: count - 1 - round } };
   });
 }
@@ -68,6 +68,7 @@ function inThumbState(code: string, label: string): string {
     .arm`;
 }
 
+/** Each snippet is a function, as a translator that works a function at a time expects of real code. */
 function loopOver(snippet: Snippet, index: number): string {
   return `
   snippet${index}:
@@ -83,7 +84,8 @@ function loopOver(snippet: Snippet, index: number): string {
     str r0, [sp], #${8 + SCRATCH_REACH}
     cmp r1, #0
     bne snippet${index}
-    b snippet${index + 1}
+    ldr lr, =after${index}
+    bx lr
     ${snippet.routines ?? ""}
     .ltorg
     .arm
@@ -99,10 +101,7 @@ function programText(snippets: Snippet[], rounds: Round[], vectors: boolean): st
   _start:
     msr cpsr_fsxc, #0xd3        @ QEMU starts with bit 8 set, which ARMv5 does not have
     ldr sp, =records + ${SCRATCH_REACH}
-    b snippet0
-    .ltorg
-    ${snippets.map(loopOver).join("\n")}
-  snippet${snippets.length}:
+    ${snippets.map((_, index) => `bl snippet${index}; after${index}:`).join("\n")}
     mov r0, #0x01               @ SYS_OPEN
     ldr r1, =open_block
     svc 0x123456
@@ -113,6 +112,8 @@ function programText(snippets: Snippet[], rounds: Round[], vectors: boolean): st
     mov r0, #0x18               @ SYS_EXIT
     ldr r1, =0x20026
     svc 0x123456
+    .ltorg
+    ${snippets.map(loopOver).join("\n")}
 
     .data
   open_block:  .word console, 4, 3
