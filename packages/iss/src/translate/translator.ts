@@ -27,10 +27,13 @@ interface Unit {
   /** Requests since the last translation, and the keys that they were for. */
   requests: number;
   readonly hot: Set<number>;
+  /** How often since then the interpreter has found each key hot that the region covers. */
+  readonly revisits: Map<number, number>;
 }
 
 const MAX_BATCH = 32;
 const MAX_BACKOFF = 6;
+const TOLERATED_REVISITS = 50;
 /** A region of this many instructions costs about as much to remake as one request has cost to interpret. */
 const INSTRUCTIONS_PER_REQUEST = 50;
 
@@ -89,10 +92,16 @@ export class Translator implements CodeListener {
 
   /** Hears that the interpreter keeps arriving at an instruction. */
   noteHot(insn: Instruction): void {
-    const { region } = this.unitOf(insn.owner);
-    const leadsToEntry = region !== undefined && this.cache?.has(region) && region.covered.has(insn.key);
-    if (leadsToEntry && !insn.called) insn.heat = this.machine.heat;
-    else this.request(insn, insn.called, insn.owner);
+    const { region, revisits } = this.unitOf(insn.owner);
+    if (insn.called || region === undefined || !this.cache?.has(region) || !region.covered.has(insn.key)) {
+      this.request(insn, insn.called, insn.owner);
+      return;
+    }
+    // From inside a region the interpreter soon reaches an entry, and each further entry makes the code worse.
+    const count = (revisits.get(insn.key) ?? 0) + 1;
+    revisits.set(insn.key, count);
+    if (count > TOLERATED_REVISITS) this.request(insn, true, insn.owner);
+    else insn.heat = this.machine.heat;
   }
 
   /** Translates the function around a hot instruction, once that is worth the cost. */
@@ -145,7 +154,7 @@ export class Translator implements CodeListener {
   private unitOf(key: number): Unit {
     let unit = this.units.get(key);
     if (unit === undefined) {
-      unit = { key, entries: new Set([key]), region: undefined, translations: 0, requests: 0, hot: new Set() };
+      unit = { key, entries: new Set([key]), region: undefined, translations: 0, requests: 0, hot: new Set(), revisits: new Map() };
       this.units.set(key, unit);
     }
     return unit;
@@ -162,6 +171,7 @@ export class Translator implements CodeListener {
       const graph = new Discovery(machine, unit.key, this.rewritten).run(unit.entries, unit.hot);
       unit.requests = 0;
       unit.hot.clear();
+      unit.revisits.clear();
       if (graph.entries.length === 0) continue;
       if (unit.region !== undefined) this.cache.retire(unit.region);
       unit.region = this.cache.add(graph);

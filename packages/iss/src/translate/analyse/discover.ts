@@ -36,11 +36,11 @@ export class Discovery {
     private readonly rewritten: ReadonlySet<number>,
   ) {}
 
-  /** Explores from the keys that must be entries. A hot key becomes one too, if they do not lead to it. */
+  /** Explores from the keys that must be entries. A hot key becomes one too, unless a whole function leads to it. */
   run(entryKeys: Iterable<number>, hotKeys: Iterable<number>): Graph {
     const roots = [...entryKeys].map((key) => this.exploreFrom(key));
     for (const key of hotKeys) {
-      if (!this.covered.has(key)) roots.push(this.exploreFrom(key));
+      if (!this.covered.has(key) || this.size >= MAX_INSTRUCTIONS) roots.push(this.exploreFrom(key));
     }
     // Of two nodes with one key, a reload is the better entry, as the path from the call shares its loads.
     const entries = new Map([...roots, ...this.resumptions].map((node) => [node.key, node]));

@@ -9,6 +9,7 @@ export const enum Signature {
 }
 
 const enum Section {
+  Custom = 0,
   Type = 1,
   Import = 2,
   Function = 3,
@@ -22,6 +23,7 @@ const REGION_TYPE = [FUNCTION_TYPE, 3, Type.I32, Type.I32, Type.I64, 2, Type.I32
 const RUN_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 0];
 const IMPORT_TABLE = [0x01, 0x70, 0x00, 0];
 const IMPORT_SHARED_MEMORY = [0x02, 0x03];
+const FUNCTION_NAMES = 1;
 const MAX_PAGES = 0x10000;
 
 function ascii(text: string): number[] {
@@ -66,6 +68,11 @@ export class ModuleBuilder {
 
     section.unsigned(functions.length).append(this.bodies.contents());
     this.endSection(Section.Code);
+
+    const names = this.bodies.reset().unsigned(functions.length);
+    for (const [index, { name }] of functions.entries()) names.unsigned(index).sized(ascii(name));
+    section.sized(ascii("name")).op(FUNCTION_NAMES).sized(names.contents());
+    this.endSection(Section.Custom);
 
     this.functions = [];
     this.bodies.reset();
