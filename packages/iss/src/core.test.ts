@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { needTools } from "../test/support/external-tools.ts";
-import { assemble } from "../test/support/toolchain.ts";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { assemble } from "../../../tools/testing/toolchain.ts";
 import { Core, ElfError, GuestFault, parseElf } from "./index.ts";
 
 const RAM = { base: 0, size: 0x100000 };
@@ -91,7 +91,10 @@ describe.each(["interpreter", "translator"])("on the %s", (engine) => {
   needTools("gcc-arm-none-eabi");
 
   test.each([
-    ["ldr r1, =0x90000000; oops: ldr r0, [r1, #4]", /data abort at PC 0x00008004 \(oops\): read from unmapped address 0x90000004/],
+    [
+      "ldr r1, =0x90000000; oops: ldr r0, [r1, #4]",
+      /data abort at PC 0x00008004 \(oops\): read from unmapped address 0x90000004/,
+    ],
     ["ldr r1, =0xffffc; oops: stm r1, {r0, r2}", /write to unmapped address 0x00100000/],
     ["mov r0, #2; mcr p15, 0, r0, c1, c0, 0; ldr r0, [r0]", /read from unaligned address 0x00000002/],
     ["oops: svc #5", /SVC 0x5 at PC 0x00008000 .* vector at 0x00000008/],
@@ -99,7 +102,10 @@ describe.each(["interpreter", "translator"])("on the %s", (engine) => {
     ["mov r0, #0x90000000; blx r0; back: nop", /fetch from unmapped address 0x90000000, with LR 0x00008008 \(back\)/],
     ["mov r0, #0; blx r0; back: nop", /jump to PC 0x00000000 with LR 0x00008008 \(back\)/],
     ["mov r0, #0x2000; mcr p15, 0, r0, c1, c0, 0; svc #0", /vector at 0xffff0008/],
-    ["mov r0, #1; oops: mcr p15, 0, r0, c1, c0, 0", /turned on the MMU at PC 0x00008004 \(oops\), which is not supported/],
+    [
+      "mov r0, #1; oops: mcr p15, 0, r0, c1, c0, 0",
+      /turned on the MMU at PC 0x00008004 \(oops\), which is not supported/,
+    ],
     ["mov r0, #0x80; mcr p15, 0, r0, c1, c0, 0", /big-endian/],
   ])("names the fault in: %s", (source, message) => {
     expect(faultOf(boot(source, { engine }).core).message).toMatch(message);
@@ -178,7 +184,10 @@ describe("the translation cache", () => {
   }
 
   test.each([
-    ["through a pointer", "adr r1, counter; 1: ldr r0, [r1]; add r0, r0, #1; str r0, [r1]; b 1b; counter: .word 0; b ."],
+    [
+      "through a pointer",
+      "adr r1, counter; 1: ldr r0, [r1]; add r0, r0, #1; str r0, [r1]; b 1b; counter: .word 0; b .",
+    ],
     ["as a literal", "1: ldr r0, counter; add r0, r0, #1; str r0, counter; b 1b; counter: .word 0; b ."],
   ])("does not thrash on a variable that lies among the code and is reached %s", (_how, source) => {
     const { core, address } = boot(source);
@@ -189,7 +198,9 @@ describe("the translation cache", () => {
   });
 
   test("backs off from code that rewrites itself on every pass", () => {
-    const { core } = boot("adr r1, patched; 1: add r0, r0, #1; strb r0, [r1]; patched: mov r2, #0; add r3, r3, r2; b 1b");
+    const { core } = boot(
+      "adr r1, patched; 1: add r0, r0, #1; strb r0, [r1]; patched: mov r2, #0; add r3, r3, r2; b 1b",
+    );
     core.run(1 + 7 * 256 * 400);
     expect(core.getRegister(3)).toBe(400 * ((255 * 256) / 2));
     expect(core.statistics.regions).toBeLessThan(25);
@@ -197,13 +208,18 @@ describe("the translation cache", () => {
 
   test("starts afresh when it is full, with the same result", () => {
     const calls = ".rept 40; mov r1, #300; 1: add r0, r0, r1; subs r1, #1; bne 1b; adr r2, 2f; blx r2; 2:; .endr";
-    const { core } = boot(`mov r4, #5; 3: ${calls}; subs r4, #1; bne 3b; ${WAIT}`, { cacheCapacity: 50 });
+    const { core } = boot(`mov r4, #5; 3: ${calls}; subs r4, #1; bne 3b; ${WAIT}`, {
+      cacheCapacity: 50,
+      hotThreshold: 5,
+    });
     expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 5 * 40 * ((300 * 301) / 2)]);
     expect(core.statistics.flushes).toBeGreaterThan(2);
   });
 
   test("covers a function that is larger than a region", () => {
-    const { core } = boot(`ldr r4, =3000; b 1f; .ltorg; 1: .rept 5000; add r0, r0, #1; .endr; subs r4, #1; bne 1b; ${WAIT}`);
+    const { core } = boot(
+      `ldr r4, =3000; b 1f; .ltorg; 1: .rept 5000; add r0, r0, #1; .endr; subs r4, #1; bne 1b; ${WAIT}`,
+    );
     expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 3000 * 5000]);
     expect(translatedShare(core)).toBeGreaterThan(0.7);
   });

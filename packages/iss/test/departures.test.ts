@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
 import { DEPARTURES } from "./directed/departures.ts";
 import { expectEnginesToAgree } from "./support/conformance.ts";
-import { needTools } from "./support/external-tools.ts";
 import { snippetComparison } from "./support/snippet-conformance.ts";
 import { buildSnippets, parseResults } from "./support/snippets.ts";
 

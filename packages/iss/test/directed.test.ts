@@ -1,9 +1,9 @@
 import { describe, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
 import { ARITHMETIC } from "./directed/arithmetic.ts";
 import { PRIVILEGED } from "./directed/privileged.ts";
 import { SELF_MODIFYING } from "./directed/self-modifying.ts";
 import { TRANSFERS } from "./directed/transfers.ts";
-import { needTools } from "./support/external-tools.ts";
 import { expectSnippetsToMatchQemu } from "./support/snippet-conformance.ts";
 
 needTools("gcc-arm-none-eabi", "qemu-system-arm");

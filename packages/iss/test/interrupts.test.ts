@@ -1,9 +1,9 @@
 // A bare core on QEMU has no interrupt line to pull, so these tests rest on the architecture's rules.
 import { describe, expect, test } from "vitest";
-import { needTools } from "./support/external-tools.ts";
-import { Random } from "./support/random.ts";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { Random } from "../../../tools/testing/random.ts";
+import { assemble, STATES } from "../../../tools/testing/toolchain.ts";
 import { loadCore, stateOf } from "./support/simulator.ts";
-import { assemble, STATES } from "./support/toolchain.ts";
 
 const LINES = [
   { line: "irq", control: 0x92 },

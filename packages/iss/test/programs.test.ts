@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { compile, EVERY_BUILD } from "../../../tools/testing/toolchain.ts";
 import { expectToMatchQemu } from "./support/conformance.ts";
-import { needTools } from "./support/external-tools.ts";
-import { compile, EVERY_BUILD } from "./support/toolchain.ts";
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "qemu-system-arm");
 

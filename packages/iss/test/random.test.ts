@@ -1,8 +1,8 @@
 import { describe, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { STATES } from "../../../tools/testing/toolchain.ts";
 import { randomSequences } from "./random/sequence.ts";
-import { needTools } from "./support/external-tools.ts";
 import { expectSnippetsToMatchQemu } from "./support/snippet-conformance.ts";
-import { STATES } from "./support/toolchain.ts";
 
 const SEQUENCES_PER_SEED = 150;
 

@@ -246,6 +246,11 @@ export function countAccesses(insn: Instruction): number {
   return op === Op.Ldrd || op === Op.Strd || op === Op.Swp || op === Op.Swpb ? 2 : 1;
 }
 
+export function sizeOfAccess(op: Op): 1 | 2 | 4 {
+  if (op === Op.Ldrb || op === Op.Ldrsb || op === Op.Strb || op === Op.Swpb) return 1;
+  return op === Op.Ldrh || op === Op.Ldrsh || op === Op.Strh ? 2 : 4;
+}
+
 /** From the base register to the lowest address of an LDM or STM that moves this many bytes. */
 export function blockOffset(insn: Instruction, bytes: number): number {
   const skip = insn.has(Bit.PreIndex) ? 4 : 0;

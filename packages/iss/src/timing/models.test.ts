@@ -1,7 +1,7 @@
 // Each expectation is worked by hand from the cycle table and interlock rules of the ARM9EJ-S reference manual.
 import { describe, expect, test } from "vitest";
-import { needTools } from "../../test/support/external-tools.ts";
-import { assemble } from "../../test/support/toolchain.ts";
+import { needTools } from "../../../../tools/testing/external-tools.ts";
+import { assemble } from "../../../../tools/testing/toolchain.ts";
 import { Core, parseElf } from "../index.ts";
 
 const ARM = [
@@ -110,7 +110,13 @@ describe.each([
 });
 
 test.each(["interpreter", "translator"])("simple timing takes one cycle an instruction on the %s", (engine) => {
-  const { core } = measure("arm", ARM.map(([body]) => body).join("\n").replace("mul r6, r7", "mul r6, r1"), { engine, timing: "simple" });
+  const { core } = measure(
+    "arm",
+    ARM.map(([body]) => body)
+      .join("\n")
+      .replace("mul r6, r7", "mul r6, r1"),
+    { engine, timing: "simple" },
+  );
   core.run(20_000);
   expect([core.cycles, core.instructions]).toEqual([20_000, 20_000]);
 });

@@ -1,4 +1,4 @@
-import { type Instruction, keyOf, NO_KEY } from "../decode/instruction.ts";
+import { accessesMemory, type Instruction, keyOf, NO_KEY } from "../decode/instruction.ts";
 import { recordTarget } from "../interpret/fetcher.ts";
 import type { Machine } from "../machine.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
@@ -83,8 +83,10 @@ export class Translator implements CodeListener {
     else if (exit.reason === ExitReason.Uncovered) this.heat(code.fetch(cpu.pc, exit.owner), false, exit.owner);
     else if (exit.reason === ExitReason.Interpret) {
       const insn = code.get(cpu.pc);
-      // It has since been seen to touch another kind of memory, which a new translation would provide for.
-      if (insn !== undefined && insn.touched !== exit.detail) this.heat(insn, false, exit.owner);
+      // A new translation would provide for the kinds of memory that this access, or one checked with it, touches.
+      const isSurprise =
+        insn !== undefined && accessesMemory(insn.op) && (insn.touched !== exit.detail || exit.detail === 0);
+      if (isSurprise) this.heat(insn, false, exit.owner);
       return true;
     }
     return executed === 0;
@@ -154,7 +156,15 @@ export class Translator implements CodeListener {
   private unitOf(key: number): Unit {
     let unit = this.units.get(key);
     if (unit === undefined) {
-      unit = { key, entries: new Set([key]), region: undefined, translations: 0, requests: 0, hot: new Set(), revisits: new Map() };
+      unit = {
+        key,
+        entries: new Set([key]),
+        region: undefined,
+        translations: 0,
+        requests: 0,
+        hot: new Set(),
+        revisits: new Map(),
+      };
       this.units.set(key, unit);
     }
     return unit;

@@ -1,5 +1,5 @@
-import type { Random } from "../support/random.ts";
-import type { State } from "../support/toolchain.ts";
+import type { Random } from "../../../../tools/testing/random.ts";
+import type { State } from "../../../../tools/testing/toolchain.ts";
 
 export const LOW_REGISTERS = ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"];
 export const HIGH_REGISTERS = ["r8", "r9", "r10", "r11", "r12", "lr"];

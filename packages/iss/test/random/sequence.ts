@@ -1,7 +1,7 @@
 // Random sequences: straight-line instructions inside branches, loops, jump tables and calls that always end.
-import { Random } from "../support/random.ts";
+import { Random } from "../../../../tools/testing/random.ts";
+import { STATES, type State } from "../../../../tools/testing/toolchain.ts";
 import type { Snippet } from "../support/snippets.ts";
-import { STATES, type State } from "../support/toolchain.ts";
 import { ARM_COMPUTE, armCompare } from "./arm-compute.ts";
 import { ARM_MEMORY } from "./arm-memory.ts";
 import { CONDITIONS, type Context, condition, freeLow, type Generator, REGISTERS, without } from "./context.ts";

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import type { Guest, Outcome } from "./guest.ts";
-import { runOnQemu } from "./qemu.ts";
+import type { Guest, Outcome } from "../../../../tools/testing/guest.ts";
+import { runOnQemu } from "../../../../tools/testing/qemu.ts";
 import { type Setup, simulate } from "./simulator.ts";
 
 export interface Translation extends Omit<Setup, "engine" | "timing"> {

@@ -1,6 +1,6 @@
+import { argvOf, filesIn, type Guest, type Outcome } from "../../../../tools/testing/guest.ts";
+import { inTemporaryFolder } from "../../../../tools/testing/temporary-folder.ts";
 import { Core, parseElf, Semihost } from "../../src/index.ts";
-import { argvOf, filesIn, type Guest, type Outcome } from "./guest.ts";
-import { inTemporaryFolder } from "./temporary-folder.ts";
 
 const RAM_SIZE = 16 << 20;
 

@@ -1,8 +1,8 @@
 // Puts many short pieces of assembly into one program, and runs each in a loop over a table of records.
 // A record holds one round's scratch memory, registers and flags. The round overwrites it with its results, and
 // the program ends by printing the table, so that a difference names a snippet, its input and a register.
-import { Random } from "./random.ts";
-import { assemble, type State } from "./toolchain.ts";
+import { Random } from "../../../../tools/testing/random.ts";
+import { assemble, type State } from "../../../../tools/testing/toolchain.ts";
 
 /** A snippet may use this many bytes on each side of SP, which is a multiple of 8. */
 export const SCRATCH_REACH = 64;

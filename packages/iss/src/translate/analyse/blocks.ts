@@ -25,7 +25,7 @@ export function formBlocks(entries: readonly Node[]): Block[] {
       block.nodes.push(node);
       if (node.role === Role.Dispatch || node.successors.length !== 1 || block.nodes.length >= MAX_NODES) break;
       const [next] = node.successors;
-      if (next.predecessors > 1 || next.isEntry || next.role === Role.Reload) break;
+      if (next.predecessors > 1 || next.isEntry || next.role === Role.Returned) break;
       node = next;
     }
     stack.push(...node.successors);

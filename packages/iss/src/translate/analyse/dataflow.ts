@@ -1,100 +1,128 @@
 import { writesPc } from "../../decode/decode.ts";
-import { accessesMemory, Cond, type Instruction, Op, Reg } from "../../decode/instruction.ts";
-import { flagsRead, flagsTested, flagsWritten, Known, knownAfter, meet } from "../flags.ts";
-import { type Block, type Node, Role } from "./graph.ts";
+import { Cond, type Instruction, Op, Reg } from "../../decode/instruction.ts";
+import { FlagMask, flagsRead, flagsTested, flagsWritten, Known, knownAfter, meet } from "../flags.ts";
+import { type Block, type Locals, type Loop, type Node, Role } from "./graph.ts";
+import { isHeader } from "./loops.ts";
 
 /**
- * Registers and flag words live in locals. These passes find, as masks of `Slot`s, which must be written to memory
- * wherever control leaves the region, and which must be read from it wherever control comes in.
+ * Locals cache the registers and flag words that are in memory. One is loaded when it is first needed, and written
+ * back when control leaves the region. These passes choose, as masks of `Slot`s, what is cached at the start of each
+ * block; an edge loads and stores whatever it takes to get there.
+ *
+ * Every exit must leave exact state, dead values included. V8 has about nine registers to spare and allocates them
+ * badly under pressure, so values that only an exit wants are stored rather than carried round a loop.
  */
 
 const REGISTERS = (1 << Reg.Pc) - 1;
-
-/** The state of the locals at one point. */
-export interface Locals {
-  dirty: number;
-  known: Known;
-}
+const EVERYTHING = REGISTERS | FlagMask.All;
 
 /** Whether the node itself tests the instruction's condition. */
 export function isPredicated(insn: Instruction): boolean {
   return insn.cond !== Cond.Always && !writesPc(insn);
 }
 
-function written(insn: Instruction): number {
-  return (insn.writes & REGISTERS) | flagsWritten(insn);
+function writtenBy(node: Node): number {
+  const insn = node.insn as Instruction;
+  return node.role === Role.Execute ? (insn.writes & REGISTERS) | flagsWritten(insn) : 0;
+}
+
+/** The locals that must be loaded before a node. An instruction that may not run keeps what it would write. */
+export function readBy(node: Node): number {
+  const insn = node.insn as Instruction;
+  if (node.role === Role.Test) return flagsTested(insn.cond);
+  if (node.role !== Role.Execute) return 0;
+  return (
+    (insn.reads & REGISTERS) | flagsRead(insn) | (isPredicated(insn) ? flagsTested(insn.cond) | writtenBy(node) : 0)
+  );
+}
+
+function mayLeave(node: Node): boolean {
+  if (node.role !== Role.Execute) return node.role !== Role.Test;
+  return node.span !== undefined || node.insn?.op === Op.Msr;
 }
 
 /** Moves the state past a node. */
 export function advance(locals: Locals, node: Node): void {
   if (node.role === Role.Call) {
-    locals.dirty = 0;
+    locals.cached = locals.dirty = 0;
     locals.known = Known.Nothing;
-  } else if (node.role === Role.Execute) {
-    const insn = node.insn as Instruction;
-    const known = knownAfter(insn, locals.known);
-    locals.dirty |= written(insn);
-    locals.known = isPredicated(insn) ? meet(locals.known, known) : known;
+    return;
   }
-}
-
-function findDirty(order: readonly Block[]): void {
-  const reached = new Set(order.filter((block) => block.nodes[0].isEntry));
-  const pending = new Set(reached);
-  while (pending.size > 0) {
-    for (const block of order) {
-      if (!pending.delete(block)) continue;
-      const locals = { dirty: block.dirty, known: block.known };
-      for (const node of block.nodes) advance(locals, node);
-      for (const next of block.successors) {
-        const dirty = next.dirty | locals.dirty;
-        const known = reached.has(next) ? meet(next.known, locals.known) : locals.known;
-        if (reached.has(next) && dirty === next.dirty && known === next.known) continue;
-        next.dirty = dirty;
-        next.known = known;
-        reached.add(next);
-        pending.add(next);
-      }
-    }
-  }
-}
-
-/** The locals that a node needs, given those that are dirty before it. */
-function used(node: Node, dirty: number): number {
+  const written = writtenBy(node);
+  locals.cached |= readBy(node) | written;
+  locals.dirty |= written;
+  if ((written & FlagMask.All) === 0) return;
   const insn = node.insn as Instruction;
-  if (node.role === Role.Test) return flagsTested(insn.cond);
-  if (node.role !== Role.Execute) return dirty;
-  const mayStop = accessesMemory(insn.op) || insn.op === Op.Msr;
-  const kept = isPredicated(insn) ? flagsTested(insn.cond) | written(insn) : 0;
-  return (insn.reads & REGISTERS) | flagsRead(insn) | kept | (mayStop ? dirty : 0);
+  const known = knownAfter(insn, locals.known);
+  locals.known = isPredicated(insn) ? meet(locals.known, known) : known;
 }
 
-function findLive(order: readonly Block[]): void {
-  const defined = new Int32Array(order.length);
+/** Sets `live` and `visible` in every block, and `used` and `written` in every loop. */
+function findLiveness(order: readonly Block[]): void {
+  const replaced = new Int32Array(order.length);
   for (const block of order) {
-    const locals = { dirty: block.dirty, known: block.known };
-    block.live = block.checksBudget ? block.dirty : 0;
+    let read = 0;
+    let written = 0;
+    block.visible = block.checksBudget ? EVERYTHING : 0;
     for (const node of block.nodes) {
-      block.live |= used(node, locals.dirty) & ~defined[block.id];
-      if (node.role === Role.Call) defined[block.id] = -1;
-      else if (node.role === Role.Execute) defined[block.id] |= written(node.insn as Instruction);
-      advance(locals, node);
+      read |= readBy(node);
+      block.live |= readBy(node) & ~written;
+      block.visible |= (mayLeave(node) ? EVERYTHING : readBy(node)) & ~written;
+      written |= writtenBy(node);
+    }
+    replaced[block.id] = block.nodes[block.nodes.length - 1].role === Role.Call ? EVERYTHING : written;
+    for (let { loop } = block; loop !== null; loop = loop.loop) {
+      loop.used |= read | written;
+      loop.written |= written;
     }
   }
   for (let changed = true; changed; ) {
     changed = false;
     for (let i = order.length - 1; i >= 0; i--) {
       const block = order[i];
-      let { live } = block;
-      for (const next of block.successors) live |= next.live & ~defined[block.id];
-      changed ||= live !== block.live;
+      let { live, visible } = block;
+      for (const next of block.successors) {
+        live |= next.live & ~replaced[block.id];
+        visible |= next.visible & ~replaced[block.id];
+      }
+      changed ||= live !== block.live || visible !== block.visible;
       block.live = live;
+      block.visible = visible;
     }
   }
 }
 
-/** Sets `dirty`, `known` and `live` in every block. Entries and budget checks must be in place. */
+/** A loop carries round what it reads, and nothing else. */
+function startOfLoop(header: Block, loop: Loop): Locals {
+  const cached = header.live & loop.used;
+  return { cached, dirty: cached & loop.written, known: Known.Nothing };
+}
+
+/** Where paths join, a value stays cached if all have it, or if one has changed it and it will be read. */
+function startOfJoin(block: Block, arrivals: readonly Locals[]): Locals {
+  if (arrivals.length === 1) return arrivals[0];
+  let everywhere = EVERYTHING;
+  let dirty = 0;
+  let { known } = arrivals[0];
+  for (const arrival of arrivals) {
+    everywhere &= arrival.cached;
+    dirty |= arrival.dirty;
+    known = meet(known, arrival.known);
+  }
+  const cached = (everywhere & block.visible) | (dirty & block.live);
+  return { cached, dirty: dirty & cached, known };
+}
+
+/** Sets `start` in every block. Entries and budget checks must be in place. */
 export function analyseLocals(order: readonly Block[]): void {
-  findDirty(order);
-  findLive(order);
+  findLiveness(order);
+  const arrivals = order.map((): Locals[] => []);
+  for (const block of order) {
+    const seen = arrivals[block.id];
+    if (block.nodes[0].isEntry) seen.push({ cached: seen.length > 0 ? EVERYTHING : 0, dirty: 0, known: Known.Nothing });
+    block.start = isHeader(block) ? startOfLoop(block, block.loop as Loop) : startOfJoin(block, seen);
+    const locals = { ...block.start };
+    for (const node of block.nodes) advance(locals, node);
+    for (const next of block.successors) arrivals[next.id].push(locals);
+  }
 }

@@ -10,8 +10,8 @@ import { type Graph, type InlinedCall, Node, Role } from "./graph.ts";
 /** V8's optimising compiler takes more than linear time, so regions stay below this many instructions. */
 const MAX_INSTRUCTIONS = 1200;
 /** How many instructions that have never run a region may take in, so that rare paths do not leave it. */
-const SPECULATION = Number(process.env.SPEC ?? 200);
-const MAX_INLINED = Number(process.env.INL ?? 40);
+const SPECULATION = 200;
+const MAX_INLINED = 64;
 /** Jumps with this many targets share one dispatch, which gives a threaded interpreter's loop one header. */
 const SHARED_DISPATCH = 3;
 
@@ -42,10 +42,10 @@ export class Discovery {
     for (const key of hotKeys) {
       if (!this.covered.has(key) || this.size >= MAX_INSTRUCTIONS) roots.push(this.exploreFrom(key));
     }
-    // Of two nodes with one key, a reload is the better entry, as the path from the call shares its loads.
+    // Of two nodes with one key, the one after a call is the better entry, since it joins no other path.
     const entries = new Map([...roots, ...this.resumptions].map((node) => [node.key, node]));
     for (const [key, node] of entries) {
-      const { role } = node.role === Role.Reload ? node.successors[0] : node;
+      const { role } = node.role === Role.Returned ? node.successors[0] : node;
       if (role === Role.Chain || role === Role.Uncovered) entries.delete(key);
       else node.isEntry = true;
     }
@@ -214,12 +214,12 @@ export class Discovery {
       return insn.op === Op.B ? body : this.expect(from, body);
     }
     if (callee !== undefined) callee.called = true;
-    const reload = this.companion(from, Role.Reload, 0, insn.nextKey);
-    reload.successors = [this.nodeAt(insn.nextKey, 0, from.inlined)];
-    if (from.inlined === null) this.resumptions.push(reload);
+    const returned = this.companion(from, Role.Returned, 0, insn.nextKey);
+    returned.successors = [this.nodeAt(insn.nextKey, 0, from.inlined)];
+    if (from.inlined === null) this.resumptions.push(returned);
     const call = this.companion(from, Role.Call);
     call.cases = [insn.nextKey];
-    call.successors = [reload];
+    call.successors = [returned];
     return call;
   }
 

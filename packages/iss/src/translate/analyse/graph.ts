@@ -7,8 +7,8 @@ export const enum Role {
   Execute,
   /** Goes to its first successor if the instruction's condition fails, and to its second if it passes. */
   Test,
-  /** Follows a call, and fetches the registers again. */
-  Reload,
+  /** Does nothing. It marks the point after a call, where no local is cached. */
+  Returned,
   /** Stops, for the interpreter to run the instruction. */
   Interpret,
   /** Stops, because the code at the key is unknown. */
@@ -21,6 +21,21 @@ export const enum Role {
   Dispatch,
   Call,
   Return,
+}
+
+/** Which locals hold their register or flag word, which of those may differ from memory, and what the flags are. */
+export interface Locals {
+  cached: number;
+  dirty: number;
+  known: Known;
+}
+
+/** Bytes that must all be RAM, counted from an instruction's address, which must have this alignment. */
+export interface Span {
+  start: number;
+  end: number;
+  readonly alignment: number;
+  writes: boolean;
 }
 
 /** A leaf function that is copied into its caller. */
@@ -43,6 +58,8 @@ export class Node {
   isEntry = false;
   /** It shares its key with the `Test` before it, and so cannot be an entry. */
   isAfterTest = false;
+  /** For an access, what it must check. Undefined if an earlier check has covered it. */
+  span: Span | undefined;
   predecessors = 0;
   block: Block | null = null;
 
@@ -65,10 +82,10 @@ export class Block {
   /** The most cycles from here to the next check. */
   need = 0;
 
-  /** At its start: the registers whose local may differ from memory, those whose local is needed, and the flags. */
-  dirty = 0;
+  /** The locals that may be read before they are replaced, and those that may be read or seen by an exit. */
   live = 0;
-  known: Known = Known.Nothing;
+  visible = 0;
+  start: Locals = { cached: 0, dirty: 0, known: Known.Nothing };
 
   constructor(readonly id: number) {}
 }
@@ -76,6 +93,9 @@ export class Block {
 export class Loop {
   /** The header first. Every edge inside goes forward in this order, or back to the header. */
   items: Item[] = [];
+  /** The locals that it reads or writes, and those that it writes. */
+  used = 0;
+  written = 0;
 
   constructor(
     readonly header: Block,

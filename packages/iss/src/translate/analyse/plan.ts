@@ -6,6 +6,7 @@ import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
 import { type Block, type Graph, type Item, type Loop, type Node, Role } from "./graph.ts";
 import { flatten, isHeader, nestLoops } from "./loops.ts";
+import { placeAddressChecks } from "./spans.ts";
 
 /** Straight code checks the budget about this often, which bounds what is interpreted before a deadline. */
 export const CHECK_INTERVAL = 160;
@@ -24,6 +25,7 @@ export function planRegion(graph: Graph, shared: readonly SharedRam[]): Plan {
   const entries = new Map(graph.entries.map((node) => [node.key, node.block as Block]));
   addLoopEntries(order, entries);
   placeBudgetChecks(order, shared);
+  for (const block of order) placeAddressChecks(block, graph.literals);
   analyseLocals(order);
   return { items, entries, literals: graph.literals };
 }
@@ -59,7 +61,7 @@ function worstCycles(node: Node, shared: readonly SharedRam[]): number {
 function placeBudgetChecks(order: readonly Block[], shared: readonly SharedRam[]): void {
   for (const block of order) {
     const [first] = block.nodes;
-    block.checksBudget = first.isEntry || first.role === Role.Reload || isHeader(block);
+    block.checksBudget = first.isEntry || first.role === Role.Returned || isHeader(block);
   }
   for (let i = order.length - 1; i >= 0; i--) {
     const block = order[i];

@@ -1,8 +1,8 @@
-import { countAccesses, type Instruction } from "../../decode/instruction.ts";
+import { countAccesses, type Instruction, sizeOfAccess } from "../../decode/instruction.ts";
 import { accessKind, Digest } from "../../memory/access-digest.ts";
 import { type AccessSize, Touch } from "../../memory/address-space.ts";
 import { Slot } from "../../memory/layout.ts";
-import type { Node } from "../analyse/graph.ts";
+import type { Node, Span } from "../analyse/graph.ts";
 import { COUNTER_SHIFT, CYCLE, ExitReason, Local } from "../convention.ts";
 import { type Assembler, W } from "../wasm/assembler.ts";
 import type { Frame } from "./frame.ts";
@@ -12,13 +12,6 @@ interface Window {
   readonly base: number;
   readonly size: number;
   readonly offset: number;
-}
-
-/** What an instruction does at `Local.Address`: consecutive accesses of one size, `bytes` in all. */
-export interface AccessShape {
-  readonly size: AccessSize;
-  readonly bytes: number;
-  readonly writes: boolean;
 }
 
 const LOADS = { 1: W.Load8U, 2: W.Load16U, 4: W.Load } as const;
@@ -79,18 +72,20 @@ function emitCyclesLeft(frame: Frame): Assembler {
   return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, owedCycles);
 }
 
-/** Pushes a value that is not zero if the access is unaligned, or is not wholly in the window. */
-function emitOutside(code: Assembler, window: Window, { size, bytes }: AccessShape): void {
-  if (window.size < bytes) {
-    code.int(1);
-    return;
-  }
-  code.get(Local.Address).with(W.Sub, window.base);
-  if (bytes === size && (window.size & (window.size - 1)) === 0) code.with(W.And, -window.size | (size - 1));
-  else {
+/** Pushes a value that is not zero if the span is unaligned, or is not in the window from `lowest` up. */
+function emitOutside(code: Assembler, window: Window, { start, end, alignment }: Span, lowest = 0): void {
+  const first = (skipped: number): Assembler => code.get(Local.Address).with(W.Add, start - window.base - skipped);
+  const bytes = end - start;
+  if (window.size - lowest < bytes) code.int(1);
+  else if (bytes === alignment && (window.size & (window.size - 1)) === 0 && (lowest === 0 || alignment > 1)) {
+    first(0);
+    if (lowest > 0) first(lowest).op(W.Or);
+    code.with(W.And, -window.size | (alignment - 1));
+  } else {
     // The rotation takes the bits that spoil alignment to the top, where they spoil the comparison.
-    if (size > 1) code.with(W.Rotr, size >> 1);
-    code.with(W.GtU, (window.size - bytes) / size);
+    first(lowest);
+    if (alignment > 1) code.with(W.Rotr, alignment >> 1);
+    code.with(W.GtU, (window.size - lowest - bytes) / alignment);
   }
 }
 
@@ -98,41 +93,46 @@ function emitOutside(code: Assembler, window: Window, { size, bytes }: AccessSha
  * Emits an instruction's accesses for each kind of RAM that it has been seen to touch, and an exit for anything
  * else. `body` is called once for each kind, and may change registers.
  */
-export function emitAccess(frame: Frame, node: Node, shape: AccessShape, body: (port: Port) => void): void {
+export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void): void {
   const { code, machine } = frame;
   const { layout, ram } = machine;
+  const { span } = node;
   const insn = node.insn as Instruction;
+  const size = sizeOfAccess(insn.op);
+  const window = { base: ram.base, size: ram.size, offset: layout.ram };
   const exitIf = (test: () => void): void => frame.exitIf(node, ExitReason.Interpret, insn.touched, test);
+  if (span === undefined) {
+    body(new Port(frame, window, size, false));
+    return;
+  }
 
   const done = insn.touched >= Touch.Shared ? code.block() : undefined;
   for (let index = 0; done !== undefined && index < machine.shared.length; index++) {
     const shared = machine.shared[index];
     if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
-    emitOutside(code, shared, shape);
+    emitOutside(code, shared, span);
     code.op(W.Eqz).if();
     exitIf(() => {
       emitCyclesLeft(frame);
       frame.loadSlot(Slot.TurnEnd).op(W.LeS);
     });
-    body(new Port(frame, shared, shape.size, true));
+    body(new Port(frame, shared, size, true));
     frame.charge(shared.latency * countAccesses(insn) * CYCLE);
     code.br(done).end();
   }
 
   // A store that stays above the code needs no other check. One that has strayed below consults the code map.
-  const checksMap = shape.writes && ((insn.touched & Touch.NearCode) !== 0 || machine.code.codeLimit === ram.size);
-  const skipped = shape.writes && !checksMap ? machine.code.codeLimit : 0;
-  const window = { base: ram.base + skipped, size: ram.size - skipped, offset: layout.ram + skipped };
-  exitIf(() => emitOutside(code, window, shape));
+  const checksMap = span.writes && (insn.touched & Touch.NearCode) !== 0;
+  exitIf(() => emitOutside(code, window, span, span.writes && !checksMap ? machine.code.codeLimit : 0));
   if (checksMap) {
     exitIf(() => {
-      for (let word = 0; word < shape.bytes / 4; word++) {
+      for (let word = 0; word < span.end / 4; word++) {
         code.get(Local.Address).with(W.Sub, ram.base).with(W.ShrU, 2);
         code.memory(W.Load8U, layout.codeMap + word);
         if (word > 0) code.op(W.Or);
       }
     });
   }
-  body(new Port(frame, window, shape.size, false));
+  body(new Port(frame, window, size, false));
   if (done !== undefined) code.end();
 }

@@ -35,7 +35,7 @@ export function emitOverflow(frame: Frame): Assembler {
 export function emitCondition(frame: Frame, cond: Cond): Assembler {
   const { code } = frame;
   const comparison = COMPARISONS[cond];
-  if (frame.known === Known.Subtraction && comparison !== null) return frame.subtractionOperands().op(comparison);
+  if (frame.hasSubtraction && comparison !== null) return frame.subtractionOperands().op(comparison);
   // Conditions come in pairs, and the odd one is the opposite of the even one.
   switch (cond & ~1) {
     case Cond.Eq:

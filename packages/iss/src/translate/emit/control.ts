@@ -1,6 +1,6 @@
 import { type Instruction, NO_KEY } from "../../decode/instruction.ts";
 import { Slot } from "../../memory/layout.ts";
-import { advance } from "../analyse/dataflow.ts";
+import { advance, readBy } from "../analyse/dataflow.ts";
 import { Block, type Item, type Loop, type Node, Role } from "../analyse/graph.ts";
 import { isHeader } from "../analyse/loops.ts";
 import type { Plan } from "../analyse/plan.ts";
@@ -97,7 +97,7 @@ export class ControlEmitter {
     let item: Item = block;
     while (item.loop !== null && !encloses(item.loop, from)) item = item.loop;
     if (item instanceof Block || item.header === block) {
-      if (route.entering && block.nodes[0].role !== Role.Reload) this.frame.loadLocals(block.live);
+      if (route.entering) this.frame.loadLocals(block.start.cached);
       if (labelIsSet) code.int(0).set(Local.Label);
     } else {
       const label = 2 * block.id + (route.entering ? 2 : 1);
@@ -109,16 +109,18 @@ export class ControlEmitter {
   }
 
   private jump(from: Block, to: Block, owed: number): void {
+    const { frame } = this;
     const [first] = to.nodes;
+    frame.storeLocals(frame.dirty & ~to.start.dirty & to.visible);
+    frame.loadLocals(to.start.cached & ~frame.cached);
     if (first.predecessors === 1 && !first.isEntry) this.inherited.set(to, owed);
-    else this.frame.charge(owed);
+    else frame.charge(owed);
     this.route(from.loop, { block: to, entering: false });
   }
 
   private emitBlock(block: Block): void {
     const { code, frame } = this;
-    frame.dirty = block.dirty;
-    frame.known = block.known;
+    Object.assign(frame, block.start);
     frame.owed = this.inherited.get(block) ?? 0;
     if (block.checksBudget) {
       const needed = (block.need + Math.floor(frame.owed / CYCLE)) * CYCLE;
@@ -126,6 +128,7 @@ export class ControlEmitter {
       frame.exitIf(block.nodes[0], ExitReason.Budget, block.need, test);
     }
     for (const node of block.nodes) {
+      frame.loadLocals(readBy(node) & ~frame.cached);
       this.emitNode(block, node);
       advance(frame, node);
     }
@@ -145,9 +148,6 @@ export class ControlEmitter {
         this.jump(block, block.successors[1], frame.owed);
         code.end();
         frame.owed += costOf(node, 1);
-        break;
-      case Role.Reload:
-        frame.loadLocals(block.live);
         break;
       case Role.Interpret:
         frame.exit(node, ExitReason.Interpret, insn.touched);
@@ -181,7 +181,7 @@ export class ControlEmitter {
   /** Puts all state where another region expects it. */
   private settle(): void {
     const { frame } = this;
-    frame.storeDirtyLocals();
+    frame.storeLocals(frame.dirty);
     frame.charge(frame.owed);
   }
 

@@ -1,10 +1,9 @@
 import { type Instruction, NO_KEY, Reg } from "../../decode/instruction.ts";
 import type { Machine } from "../../machine.ts";
 import { Slot } from "../../memory/layout.ts";
-import type { Locals } from "../analyse/dataflow.ts";
-import { type Node, Role } from "../analyse/graph.ts";
+import { type Locals, type Node, Role } from "../analyse/graph.ts";
 import { type Exit, type ExitReason, Local, loadSlot, storeSlot } from "../convention.ts";
-import { CarryTag, Known } from "../flags.ts";
+import { CarryTag, FlagMask, Known } from "../flags.ts";
 import { type Assembler, type Scope, Type, W } from "../wasm/assembler.ts";
 
 /** Exits that have the same locals to write back share the code that does it. */
@@ -15,6 +14,7 @@ interface ExitGroup extends Locals {
 
 /** The function being emitted: its locals as of the current node, and its ways out. */
 export class Frame implements Locals {
+  cached = 0;
   dirty = 0;
   known: Known = Known.Nothing;
   /** What has run since the counter was last brought up to date, in the counter's units. */
@@ -42,13 +42,18 @@ export class Frame implements Locals {
   /** Pushes a flag word. Deriving it where possible leaves V8 fewer values to carry round loops. */
   flagWord(slot: Slot): Assembler {
     const { code, known } = this;
-    if (slot === Slot.Result && known === Known.Subtraction) {
+    if (slot === Slot.Result && this.hasSubtraction) {
       return this.subtractionOperands().op(W.Sub);
     }
     if (slot === Slot.Carry && known >= Known.NoBorrow) {
       return code.int(known === Known.Borrow ? CarryTag.Borrow : CarryTag.NoBorrow);
     }
     return code.get(Local.Guest + slot);
+  }
+
+  /** Whether all the flags follow from two locals, as those of their difference. */
+  get hasSubtraction(): boolean {
+    return this.known === Known.Subtraction && (~this.cached & FlagMask.Overflow) === 0;
   }
 
   subtractionOperands(): Assembler {
@@ -69,9 +74,9 @@ export class Frame implements Locals {
     }
   }
 
-  storeDirtyLocals(): void {
-    for (let slot = 0; this.dirty >> slot !== 0; slot++) {
-      if (((this.dirty >> slot) & 1) === 0) continue;
+  storeLocals(mask: number): void {
+    for (let slot = 0; mask >> slot !== 0; slot++) {
+      if (((mask >> slot) & 1) === 0) continue;
       this.code.int(0);
       this.flagWord(slot);
       this.storeSlot(slot);
@@ -106,9 +111,9 @@ export class Frame implements Locals {
     code.op(W.Unreachable);
     for (const group of this.groups.values()) {
       code.end().set(Local.A);
-      this.dirty = group.dirty;
+      this.cached = group.cached;
       this.known = group.known;
-      this.storeDirtyLocals();
+      this.storeLocals(group.dirty);
       if (group.computedKey) {
         code.int(0).get(Local.Target);
         this.storeSlot(Slot.ExitKey);
@@ -123,11 +128,12 @@ export class Frame implements Locals {
 
   private exitScope(node: Node): Scope {
     const { dirty, known, groups } = this;
+    const cached = this.hasSubtraction ? FlagMask.Overflow : 0;
     const computedKey = node.role >= Role.Expect;
-    const identity = (dirty << 4) | (known << 1) | (computedKey ? 1 : 0);
+    const identity = (dirty << 5) | (cached === 0 ? 0 : 16) | (known << 1) | (computedKey ? 1 : 0);
     let group = groups.get(identity);
     if (group === undefined) {
-      group = { dirty, known, computedKey, scope: -groups.size };
+      group = { cached, dirty, known, computedKey, scope: -groups.size };
       groups.set(identity, group);
     }
     return group.scope;

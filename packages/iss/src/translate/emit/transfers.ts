@@ -1,17 +1,11 @@
 import { Bit, blockOffset, countRegisters, type Instruction, isStore, Op, Reg } from "../../decode/instruction.ts";
 import { STORED_PC_EXCESS } from "../../interpret/transfers.ts";
-import type { AccessSize } from "../../memory/address-space.ts";
 import type { Node } from "../analyse/graph.ts";
 import { Local } from "../convention.ts";
 import { W } from "../wasm/assembler.ts";
 import { emitAccess, type Port } from "./access.ts";
 import { emitShift } from "./alu.ts";
 import type { Frame } from "./frame.ts";
-
-function sizeOf(op: Op): AccessSize {
-  if (op === Op.Ldrb || op === Op.Ldrsb || op === Op.Strb || op === Op.Swpb) return 1;
-  return op === Op.Ldrh || op === Op.Ldrsh || op === Op.Strh ? 2 : 4;
-}
 
 function storeRegister(frame: Frame, port: Port, insn: Instruction, register: number, displacement: number): void {
   port.store(displacement, () => frame.read(insn, register).with(W.Add, register === Reg.Pc ? STORED_PC_EXCESS : 0));
@@ -20,8 +14,6 @@ function storeRegister(frame: Frame, port: Port, insn: Instruction, register: nu
 function emitSingle(frame: Frame, node: Node, insn: Instruction): void {
   const { code } = frame;
   const { op, rd, rn } = insn;
-  const isDouble = op === Op.Ldrd || op === Op.Strd;
-  const size = sizeOf(op);
   const writes = isStore(op);
   frame.read(insn, rn);
   emitShift(frame, insn).op(insn.has(Bit.Up) ? W.Add : W.Sub);
@@ -29,7 +21,7 @@ function emitSingle(frame: Frame, node: Node, insn: Instruction): void {
   code.set(moved);
   if (moved !== Local.Address) frame.read(insn, rn).set(Local.Address);
 
-  emitAccess(frame, node, { size, bytes: isDouble ? 8 : size, writes }, (port) => {
+  emitAccess(frame, node, (port) => {
     if (writes) storeRegister(frame, port, insn, rd, 0);
     if (op === Op.Strd) storeRegister(frame, port, insn, rd + 1, 4);
     if (insn.has(Bit.Writeback)) code.get(moved).set(Local.Guest + rn);
@@ -37,14 +29,13 @@ function emitSingle(frame: Frame, node: Node, insn: Instruction): void {
     port.load(0);
     if (op === Op.Ldrsb || op === Op.Ldrsh) code.op(op === Op.Ldrsb ? W.Extend8S : W.Extend16S);
     frame.write(rd);
-    if (isDouble) port.load(4).set(Local.Guest + rd + 1);
+    if (op === Op.Ldrd) port.load(4).set(Local.Guest + rd + 1);
   });
 }
 
 function emitSwap(frame: Frame, node: Node, insn: Instruction): void {
-  const size = sizeOf(insn.op);
   frame.read(insn, insn.rn).set(Local.Address);
-  emitAccess(frame, node, { size, bytes: size, writes: true }, (port) => {
+  emitAccess(frame, node, (port) => {
     port.load(0);
     port.store(0, () => frame.read(insn, insn.rm));
     frame.write(insn.rd);
@@ -61,7 +52,7 @@ function emitMultiple(frame: Frame, node: Node, insn: Instruction): void {
     frame.write(rn);
   };
   frame.read(insn, rn).with(W.Add, blockOffset(insn, bytes)).set(Local.Address);
-  emitAccess(frame, node, { size: 4, bytes, writes }, (port) => {
+  emitAccess(frame, node, (port) => {
     if (!writes) writeBack();
     for (let register = 0, displacement = 0; register <= Reg.Pc; register++) {
       if (((list >> register) & 1) === 0) continue;

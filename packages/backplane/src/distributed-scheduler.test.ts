@@ -1,0 +1,108 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { ClockBoard, DistributedScheduler, runSequentially } from "./index.ts";
+
+/** A component that alternates private work with sync points, and whose pace depends on what it reads at them. */
+function scripted(index, steps, log) {
+  let next = 0;
+  return {
+    time: 0,
+    advance(horizon, pauseAt) {
+      for (; next < steps.length; next++) {
+        if (this.time >= pauseAt) return "paused";
+        const { sync, cycles } = steps[next];
+        if (sync && this.time >= horizon) return "blocked";
+        if (sync) log.push([this.time, index]);
+        this.time += cycles + (sync ? log.length % 3 : 0);
+      }
+      return "finished";
+    },
+  };
+}
+
+const step = fc.record({ sync: fc.boolean(), cycles: fc.integer({ min: 1, max: 6 }) });
+const member = fc.record({ steps: fc.array(step, { maxLength: 40, size: "max" }), thread: fc.nat(2) });
+
+test("passes sync points in the sequential order, however components are spread and threads interleave", () => {
+  const property = fc.property(
+    fc.array(member, { minLength: 1, maxLength: 6 }),
+    fc.integer({ min: 1, max: 30 }),
+    fc.infiniteStream(fc.nat(5)),
+    (members, quantum, turns) => {
+      const expected = [];
+      runSequentially(members.map(({ steps }, index) => scripted(index, steps, expected)));
+      expect(expected).toEqual([...expected].sort((a, b) => a[0] - b[0] || a[1] - b[1]));
+
+      // The "threads" take turns on this one, so none may really sleep.
+      const board = Object.assign(new ClockBoard(members.length), { sleep() {} });
+      const log = [];
+      const running = [0, 1, 2].map((thread) => {
+        const own = [...members.entries()].filter(([, member]) => member.thread === thread);
+        const components = new Map(own.map(([index, { steps }]) => [index, scripted(index, steps, log)]));
+        return new DistributedScheduler({ board, components, quantum, spin: false });
+      });
+      for (let budget = 100_000; running.length > 0 && budget > 0; budget--) {
+        const which = turns.next().value % running.length;
+        if (running[which].run(0) === "finished") running.splice(which, 1);
+      }
+      expect(running).toEqual([]);
+      expect(log).toEqual(expected);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("runs a later component ahead while the earliest waits for another thread", () => {
+  const log = [];
+  const waiter = scripted(1, [{ sync: true, cycles: 1 }], log);
+  const worker = scripted(
+    2,
+    [
+      { sync: false, cycles: 50 },
+      { sync: true, cycles: 1 },
+    ],
+    log,
+  );
+  const board = new ClockBoard(3);
+  const scheduler = new DistributedScheduler({
+    board,
+    components: new Map([
+      [1, waiter],
+      [2, worker],
+    ]),
+    spin: false,
+  });
+  while (board.read(2) === 0) expect(scheduler.run(0)).toBe("paused");
+  expect([board.read(2), log]).toEqual([50, []]);
+  board.publish(0, Number.POSITIVE_INFINITY);
+  expect([scheduler.run(), log]).toEqual([
+    "finished",
+    [
+      [0, 1],
+      [50, 2],
+    ],
+  ]);
+});
+
+test("returns when the board is stopped, even while it waits", () => {
+  const board = new ClockBoard(2);
+  const components = new Map([[1, scripted(1, [{ sync: true, cycles: 1 }], [])]]);
+  const scheduler = new DistributedScheduler({ board, components });
+  expect(scheduler.run(0)).toBe("paused");
+  new ClockBoard(board.buffer).stop();
+  expect(scheduler.run()).toBe("stopped");
+});
+
+test("refuses a component that has no clock", () => {
+  const components = new Map([[2, scripted(2, [], [])]]);
+  expect(() => new DistributedScheduler({ board: new ClockBoard(2), components })).toThrow("no clock 2");
+});
+
+test.each([0, 2 ** 30 - 1, 2 ** 30, 2 ** 32 + 5, Number.MAX_SAFE_INTEGER, Number.POSITIVE_INFINITY])(
+  "a board carries the time %d exactly",
+  (time) => {
+    const board = new ClockBoard(2);
+    board.publish(1, time);
+    expect([0, 1].map((index) => new ClockBoard(board.buffer).read(index))).toEqual([0, time]);
+  },
+);
