@@ -1,33 +1,53 @@
-import { type Benchmark, compare, type Options, type Report } from "./benchmark.ts";
-import { readSummary, repositoryPath, tandemsim } from "./commands.ts";
+import { writeFileSync } from "node:fs";
+import { type Benchmark, compare, type Options, type Report, type Result } from "./benchmark.ts";
+import { compile, readSummary, repositoryPath, tandemsim } from "./commands.ts";
 import { type Command, race, type Sample, wallTime } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 
-/** About four seconds on one thread. */
-const LIMIT = 3_000_000;
+interface Workload {
+  name: string;
+  platform: string;
+  /** Chosen for about eight seconds on one thread. */
+  args: number[];
+}
 
-function run({ runs }: Options): Report {
+/** The hard case for parallel speed: all four cores reach shared RAM at the same simulated time. */
+function sharingPlatform(): string {
+  const firmware = compile({ name: "sharing", state: "arm", optimisation: "O2" });
+  const file = scratchPath("sharing.yaml");
+  const shared = [{ name: "sram", base: 0x40000000, size: 4096, latency: 4 }];
+  writeFileSync(file, JSON.stringify({ version: 1, cores: [{ name: "cpu", count: 4, firmware }], shared }));
+  return file;
+}
+
+function measure({ name, platform, args }: Workload, runs: number): Result {
   const summary = scratchPath("summary.json");
-  const platform = repositoryPath("examples/primes/platform.yaml");
   const on = (threads: number): Command =>
-    tandemsim(platform, ["--threads", String(threads), "--json", summary], [String(LIMIT)]);
-
+    tandemsim(platform, ["--threads", String(threads), "--json", summary], args.map(String));
   // With the digest as part of the output, the race demands that every run has the same one.
   const timeWithDigest = (command: Command): Sample => {
     const { value, output } = wallTime(command);
-    if (!output.includes(`primes up to ${LIMIT}\n`)) throw new Error(`the count did not reach ${LIMIT}:\n${output}`);
     return { value, output: `${output}digest ${readSummary(summary).digest}` };
   };
-
   const [two, one] = race([on(2), on(1)], runs, timeWithDigest);
-  const result = compare("primes", "s", two, one);
-  return {
-    results: [result],
-    table: [
-      ["four cores", "two threads s", "one thread s", "ratio"],
-      [result.name, ...[two, one, result.ratio].map((figure) => figure.toFixed(2))],
-    ],
-  };
+  return compare(name, "s", two, one);
 }
 
-export const parallel: Benchmark = { summary: "the primes example on two threads against one", run };
+function run({ runs, only }: Options): Report {
+  const sharing = sharingPlatform();
+  const workloads: Workload[] = [
+    { name: "primes", platform: repositoryPath("examples/primes/platform.yaml"), args: [4_000_000] },
+    { name: "sharing-1M", platform: sharing, args: [4_000, 83_000] },
+    { name: "sharing-100k", platform: sharing, args: [40_000, 8_300] },
+    { name: "sharing-10k", platform: sharing, args: [400_000, 830] },
+  ];
+  const results = workloads.filter(({ name }) => only?.includes(name) ?? true).map((each) => measure(each, runs));
+  if (results.length === 0) throw new Error(`choose from ${workloads.map(({ name }) => name).join(", ")}`);
+  const rows = results.map(({ name, ours, peer, ratio }) => [name, ...[ours, peer, ratio].map((n) => n.toFixed(2))]);
+  return { results, table: [["four cores", "two threads s", "one thread s", "ratio"], ...rows] };
+}
+
+export const parallel: Benchmark = {
+  summary: "four cores on two threads against one, at several rates of sharing",
+  run,
+};

@@ -6,23 +6,23 @@ export interface Program {
 }
 
 export interface TimedProgram extends Program {
-  /** The program's argument. Each is about five seconds under qemu-arm, so that start-up is a small part of a run. */
+  /** The program's argument. It gives every simulator at least two seconds, so that start-up is a small part of a run. */
   repeats: number;
 }
 
 export const HELLO: Program = { name: "hello", state: "arm", optimisation: "O2" };
 
 export const PROGRAMS: readonly TimedProgram[] = [
-  { name: "nbody", state: "arm", optimisation: "O2", repeats: 8_000 },
-  { name: "raytrace", state: "thumb", optimisation: "O2", repeats: 1_400 },
+  { name: "nbody", state: "arm", optimisation: "O2", repeats: 10_000 },
+  { name: "raytrace", state: "thumb", optimisation: "O2", repeats: 1_800 },
   { name: "ledger", state: "arm", optimisation: "O2", repeats: 13_000 },
-  { name: "bytecode", state: "arm", optimisation: "O2", repeats: 9_000 },
+  { name: "bytecode", state: "arm", optimisation: "O2", repeats: 13_000 },
   { name: "compress", state: "arm", optimisation: "O3", repeats: 13_000 },
   { name: "aes", state: "thumb", optimisation: "O2", repeats: 48_000 },
-  { name: "sha256", state: "arm", optimisation: "O3", repeats: 85_000 },
+  { name: "sha256", state: "arm", optimisation: "O3", repeats: 60_000 },
   { name: "dsp", state: "arm", optimisation: "O3", repeats: 22_000 },
   { name: "containers", state: "arm", optimisation: "Os", repeats: 10_000 },
   { name: "search", state: "thumb", optimisation: "Os", repeats: 18_000 },
   { name: "json", state: "thumb", optimisation: "O2", repeats: 50_000 },
-  { name: "bignum", state: "arm", optimisation: "O2", repeats: 15_000 },
+  { name: "bignum", state: "arm", optimisation: "O2", repeats: 11_000 },
 ];

@@ -8,7 +8,7 @@ export interface SchedulerOptions {
   components: ReadonlyMap<number, ComponentSimulator>;
   /** Whether to spin a little before sleeping. That pays only while every thread has a processor. */
   spin?: boolean;
-  /** How far a component runs before its clock is published and the thread chooses again. */
+  /** The furthest that a component runs before its clock is published and the thread chooses again. */
   quantum?: number;
 }
 
@@ -22,9 +22,18 @@ interface Member {
   blocked: boolean;
 }
 
-/** Others wait on a thread's clocks, so it publishes often. A thread that is alone only has to stay responsive. */
-const SHARED_QUANTUM = 100_000;
+/**
+ * Other threads see a clock move only between quanta, so a quantum must be short beside the distance between sync
+ * points, or threads take turns instead of overlapping. It shrinks whenever this thread has to wait, and grows back.
+ */
+const SHORTEST_QUANTUM = 2000;
+const SHRINK = 0.93;
+const GROWTH = 1.02;
+const SHARED_QUANTUM = 200_000;
+/** A thread that is alone only has to stay responsive. */
 const LONE_QUANTUM = 2_000_000;
+/** Enough for a burst of accesses. Others may be queued behind a sync point, so it is made known at once. */
+const QUANTUM_AFTER_BLOCK = 100;
 /** Several quanta, and several times the cost of sleeping. */
 const SPIN_MILLISECONDS = 0.3;
 const SLEEP_MILLISECONDS = 10;
@@ -40,7 +49,8 @@ export class DistributedScheduler {
   private readonly others: number[];
   private readonly board: ClockBoard;
   private readonly spin: boolean;
-  private readonly quantum: number;
+  private readonly longestQuantum: number;
+  private quantum = 0;
   /** The earliest clock on another thread, as last read. */
   private otherTime = Number.POSITIVE_INFINITY;
   private otherIndex = 0;
@@ -58,7 +68,8 @@ export class DistributedScheduler {
     });
     this.members.sort((a, b) => a.time - b.time || a.index - b.index);
     this.others = Array.from({ length: board.size }, (_, index) => index).filter((index) => !components.has(index));
-    this.quantum = quantum ?? (this.others.length > 0 ? SHARED_QUANTUM : LONE_QUANTUM);
+    this.longestQuantum = quantum ?? (this.others.length > 0 ? SHARED_QUANTUM : LONE_QUANTUM);
+    this.quantum = this.longestQuantum;
     this.readOthers();
   }
 
@@ -77,7 +88,7 @@ export class DistributedScheduler {
       if (position < 0) this.waitForOthers();
       else {
         const member = members[position];
-        const progress = member.component.advance(this.horizonOf(position), member.time + this.quantum);
+        const progress = member.component.advance(this.horizonOf(position), member.time + this.quantumFor(member));
         member.blocked = progress === "blocked";
         member.time = progress === "finished" ? Number.POSITIVE_INFINITY : member.component.time;
         if (this.others.length > 0) board.publish(member.index, member.time);
@@ -99,6 +110,12 @@ export class DistributedScheduler {
     if (!members[0].blocked || this.isFirstsTurn()) return 0;
     this.readOthers();
     return this.isFirstsTurn() ? 0 : members.findIndex((member) => !member.blocked);
+  }
+
+  private quantumFor({ blocked }: Member): number {
+    if (blocked && this.others.length > 0) return Math.min(QUANTUM_AFTER_BLOCK, this.longestQuantum);
+    this.quantum = Math.min(this.quantum * GROWTH, this.longestQuantum);
+    return Math.ceil(this.quantum);
   }
 
   private isFirstsTurn(): boolean {
@@ -141,6 +158,7 @@ export class DistributedScheduler {
   private waitForOthers(): void {
     const { board, otherIndex, otherTime } = this;
     if (this.spin) {
+      this.quantum = Math.max(this.quantum * SHRINK, SHORTEST_QUANTUM);
       let end = 0;
       do {
         for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime) return;

@@ -208,11 +208,11 @@ describe("the translation cache", () => {
 
   test("starts afresh when it is full, with the same result", () => {
     const calls = ".rept 40; mov r1, #300; 1: add r0, r0, r1; subs r1, #1; bne 1b; adr r2, 2f; blx r2; 2:; .endr";
-    const { core } = boot(`mov r4, #5; 3: ${calls}; subs r4, #1; bne 3b; ${WAIT}`, {
+    const { core } = boot(`mov r4, #40; 3: ${calls}; subs r4, #1; bne 3b; ${WAIT}`, {
       cacheCapacity: 50,
       hotThreshold: 5,
     });
-    expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 5 * 40 * ((300 * 301) / 2)]);
+    expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 40 * 40 * ((300 * 301) / 2)]);
     expect(core.statistics.flushes).toBeGreaterThan(2);
   });
 

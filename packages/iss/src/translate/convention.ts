@@ -58,8 +58,9 @@ export interface Exit {
   /** The function that the region was made for. */
   readonly owner: number;
   readonly interlock: number;
-  /** Still to be subtracted from the counter. */
-  readonly owed: number;
+  /** What has run, and has not been subtracted from the counter. */
+  readonly cycles: number;
+  readonly instructions: number;
   /** For `Budget`, the cycles that it wanted. For `Interpret`, the instruction's `touched` at translation. */
   readonly detail: number;
 }

@@ -70,9 +70,8 @@ export class Translator implements CodeListener {
     loadFlags(cpu);
 
     const exit = state[Slot.Exit] === MISS ? undefined : cache.exits[state[Slot.Exit]];
-    const owed = exit?.owed ?? 0;
-    const executed = state[Slot.Executed] + (owed % CYCLE);
-    cpu.cycles = end - state[Slot.CyclesLeft] + Math.floor(owed / CYCLE);
+    const executed = state[Slot.Executed] + (exit?.instructions ?? 0);
+    cpu.cycles = end - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
     cpu.instructions += executed;
     cpu.pc = exit === undefined || exit.key === NO_KEY ? keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;

@@ -68,8 +68,7 @@ export class Port {
 
 /** Pushes the cycles of the budget that are left when the current instruction starts. */
 function emitCyclesLeft(frame: Frame): Assembler {
-  const owedCycles = Math.floor(frame.owed / CYCLE);
-  return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, owedCycles);
+  return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, frame.owedCycles);
 }
 
 /** Pushes a value that is not zero if the span is unaligned, or is not in the window from `lowest` up. */

@@ -123,7 +123,7 @@ export class ControlEmitter {
     Object.assign(frame, block.start);
     frame.owed = this.inherited.get(block) ?? 0;
     if (block.checksBudget) {
-      const needed = (block.need + Math.floor(frame.owed / CYCLE)) * CYCLE;
+      const needed = (block.need + frame.owedCycles) * CYCLE;
       const test = (): Assembler => code.get(Local.Counter).long(needed).op(W.I64LtS);
       frame.exitIf(block.nodes[0], ExitReason.Budget, block.need, test);
     }

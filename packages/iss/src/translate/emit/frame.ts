@@ -2,7 +2,7 @@ import { type Instruction, NO_KEY, Reg } from "../../decode/instruction.ts";
 import type { Machine } from "../../machine.ts";
 import { Slot } from "../../memory/layout.ts";
 import { type Locals, type Node, Role } from "../analyse/graph.ts";
-import { type Exit, type ExitReason, Local, loadSlot, storeSlot } from "../convention.ts";
+import { CYCLE, type Exit, type ExitReason, Local, loadSlot, storeSlot } from "../convention.ts";
 import { CarryTag, FlagMask, Known } from "../flags.ts";
 import { type Assembler, type Scope, Type, W } from "../wasm/assembler.ts";
 
@@ -28,6 +28,10 @@ export class Frame implements Locals {
     private readonly exits: Exit[],
     private readonly owner: number,
   ) {}
+
+  get owedCycles(): number {
+    return Math.floor(this.owed / CYCLE) | 0;
+  }
 
   /** Pushes a guest register as an instruction reads it. */
   read(insn: Instruction, register: number): Assembler {
@@ -88,9 +92,10 @@ export class Frame implements Locals {
   }
 
   private addExit(node: Node, reason: ExitReason, detail: number): number {
-    const { owner, owed } = this;
+    const { owner, owedCycles: cycles } = this;
+    const instructions = (this.owed - cycles * CYCLE) | 0;
     const key = node.role >= Role.Expect ? NO_KEY : node.key;
-    return this.exits.push({ reason, key, owner, interlock: node.interlock, owed, detail }) - 1;
+    return this.exits.push({ reason, key, owner, interlock: node.interlock, cycles, instructions, detail }) - 1;
   }
 
   /** Stops before a node, which must have changed nothing yet. */
