@@ -1,7 +1,7 @@
 export interface Options {
   /** How many times each command runs. Figures are medians. */
   runs: number;
-  /** The programs to keep; all of them if absent. */
+  /** The workloads to keep; all of them if absent. */
   only?: string[];
 }
 
@@ -23,6 +23,16 @@ export interface Report {
 export interface Benchmark {
   summary: string;
   run(options: Options): Report;
+}
+
+/** The workloads that `--only` names, or all of them. */
+export function choose<T extends { name: string }>(workloads: readonly T[], only: Options["only"]): readonly T[] {
+  if (only === undefined) return workloads;
+  return only.map((name) => {
+    const workload = workloads.find((candidate) => candidate.name === name);
+    if (workload) return workload;
+    throw new Error(`no workload is called "${name}"; there are ${workloads.map((each) => each.name).join(", ")}`);
+  });
 }
 
 /** Compares two costs, such as times, of which less is better. */

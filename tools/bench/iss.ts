@@ -1,4 +1,4 @@
-import { type Benchmark, compare, type Options, type Report, type Result } from "./benchmark.ts";
+import { type Benchmark, choose, compare, type Options, type Report, type Result } from "./benchmark.ts";
 import { compile, qemuSystem, qemuUser, readSummary, tandemsim } from "./commands.ts";
 import { race } from "./measure.ts";
 import { PROGRAMS, type TimedProgram } from "./programs.ts";
@@ -10,15 +10,6 @@ interface ProgramResult extends Result {
   qemuUser: number;
   qemuUserRatio: number;
   mips: number;
-}
-
-function select(names: readonly string[]): TimedProgram[] {
-  return names.map((name) => {
-    const program = PROGRAMS.find((candidate) => candidate.name === name);
-    if (!program)
-      throw new Error(`no program is called "${name}"; there are ${PROGRAMS.map((p) => p.name).join(", ")}`);
-    return program;
-  });
 }
 
 function measure(program: TimedProgram, runs: number): ProgramResult {
@@ -54,7 +45,7 @@ function tabulate(results: readonly ProgramResult[]): string[][] {
 }
 
 function run({ runs, only }: Options): Report {
-  const programs = only ? select(only) : PROGRAMS;
+  const programs = choose(PROGRAMS, only);
   const results = programs.map((program, index) => {
     console.error(`[${index + 1}/${programs.length}] ${program.name}`);
     return measure(program, runs);

@@ -13,7 +13,7 @@ ${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`)
 
   --json      end with a line of [{ name, ours, peer, ratio }]; a ratio above 1 is in Tandemsim's favour
   --runs N    take the median of N runs (default 3)
-  --only A,B  run only these programs of iss`;
+  --only A,B  run only these workloads`;
 
 function main(): void {
   const { values, positionals } = parseArgs({
@@ -34,7 +34,8 @@ function main(): void {
   const benchmark = BENCHMARKS.get(name);
   if (!benchmark) throw new Error(`no benchmark is called "${name}"; there are ${[...BENCHMARKS.keys()].join(", ")}`);
   if (!/^[1-9]\d*$/.test(values.runs)) throw new Error(`--runs needs a positive whole number, not "${values.runs}"`);
-  if (values.only !== undefined && benchmark !== iss) throw new Error(`${name} has no programs for --only to choose`);
+  if (values.only !== undefined && benchmark === startup)
+    throw new Error(`${name} has no workloads for --only to choose`);
 
   const { results, table } = benchmark.run({ runs: Number(values.runs), only: values.only?.split(",") });
   console.log(formatTable(table));

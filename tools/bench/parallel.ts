@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { type Benchmark, compare, type Options, type Report, type Result } from "./benchmark.ts";
+import { type Benchmark, choose, compare, type Options, type Report, type Result } from "./benchmark.ts";
 import { compile, readSummary, repositoryPath, tandemsim } from "./commands.ts";
 import { type Command, race, type Sample, wallTime } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
@@ -20,7 +20,7 @@ function sharingPlatform(): string {
   return file;
 }
 
-function measure({ name, platform, args }: Workload, runs: number): Result {
+function measure({ name, platform, args }: Workload, runs: number): Result & { hostLimit: number } {
   const summary = scratchPath("summary.json");
   const on = (threads: number): Command =>
     tandemsim(platform, ["--threads", String(threads), "--json", summary], args.map(String));
@@ -29,8 +29,10 @@ function measure({ name, platform, args }: Workload, runs: number): Result {
     const { value, output } = wallTime(command);
     return { value, output: `${output}digest ${readSummary(summary).digest}` };
   };
-  const [two, one] = race([on(2), on(1)], runs, timeWithDigest);
-  return compare(name, "s", two, one);
+  // Two processes that share nothing show what the host's second processor is worth.
+  const twice: Command = ["sh", "-c", '"$@" >/dev/null & "$@" && wait $!', "sh", ...on(1)];
+  const [two, one, both] = race([on(2), on(1), twice], runs, timeWithDigest);
+  return { ...compare(name, "s", two, one), hostLimit: (2 * one) / both };
 }
 
 function run({ runs, only }: Options): Report {
@@ -41,10 +43,12 @@ function run({ runs, only }: Options): Report {
     { name: "sharing-100k", platform: sharing, args: [40_000, 8_300] },
     { name: "sharing-10k", platform: sharing, args: [400_000, 830] },
   ];
-  const results = workloads.filter(({ name }) => only?.includes(name) ?? true).map((each) => measure(each, runs));
-  if (results.length === 0) throw new Error(`choose from ${workloads.map(({ name }) => name).join(", ")}`);
-  const rows = results.map(({ name, ours, peer, ratio }) => [name, ...[ours, peer, ratio].map((n) => n.toFixed(2))]);
-  return { results, table: [["four cores", "two threads s", "one thread s", "ratio"], ...rows] };
+  const results = choose(workloads, only).map((workload) => measure(workload, runs));
+  const rows = results.map(({ name, ours, peer, ratio, hostLimit }) => [
+    name,
+    ...[ours, peer, ratio, hostLimit].map((n) => n.toFixed(2)),
+  ]);
+  return { results, table: [["four cores", "two threads s", "one thread s", "ratio", "host limit"], ...rows] };
 }
 
 export const parallel: Benchmark = {

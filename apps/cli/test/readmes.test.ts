@@ -1,0 +1,25 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { expect, test } from "vitest";
+
+const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
+
+// An example is a block of JavaScript with a plain block after it, which holds what it prints.
+test.each(readdirSync(`${ROOT}packages`))("the examples in the README of %s print what it says", (name) => {
+  const readme = readFileSync(`${ROOT}packages/${name}/README.md`, "utf8");
+  const examples = [...readme.matchAll(/```js\n([^`]*(?:`[^`]+)*?)```\n\n```\n([^`]*)```/g)];
+  expect(examples).toHaveLength(readme.match(/```js/g).length);
+  for (const [, code, printed] of examples) {
+    const input = code.replace(
+      /"@tandemsim\/(\w+)"/g,
+      (_, id) => `"${pathToFileURL(`${ROOT}packages/${id}/dist/index.js`)}"`,
+    );
+    const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module"], {
+      cwd: ROOT,
+      input,
+      encoding: "utf8",
+    });
+    expect({ stdout, stderr }).toEqual({ stdout: printed, stderr: "" });
+  }
+});
