@@ -226,6 +226,8 @@ importers:
 
   packages/iss: {}
 
+  packages/kernel: {}
+
   packages/prototype:
     dependencies:
       '@tandemsim/backplane':
@@ -246,6 +248,9 @@ importers:
       '@tandemsim/iss':
         specifier: workspace:^
         version: link:../packages/iss
+      '@tandemsim/kernel':
+        specifier: workspace:^
+        version: link:../packages/kernel
       '@tandemsim/prototype':
         specifier: workspace:^
         version: link:../packages/prototype

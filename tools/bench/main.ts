@@ -1,11 +1,12 @@
 import { parseArgs } from "node:util";
 import type { Benchmark } from "./benchmark.ts";
 import { iss } from "./iss.ts";
+import { kernel } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
 import { startup } from "./startup.ts";
 import { formatTable } from "./table.ts";
 
-const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(Object.entries({ iss, parallel, startup }));
+const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(Object.entries({ iss, parallel, startup, kernel }));
 
 const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]
 

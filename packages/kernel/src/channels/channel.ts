@@ -1,0 +1,35 @@
+import { KernelError } from "../errors.ts";
+import { Phase, type Scheduler } from "../scheduler/scheduler.ts";
+import { Component } from "../structure/component.ts";
+import type { Parent } from "../structure/object.ts";
+
+/** A primitive channel: one whose changes take effect in the update phase, so that process order cannot matter. */
+export abstract class Channel extends Component {
+  /** @internal */
+  protected readonly scheduler: Scheduler;
+  /** 0 or 1, since V8 tests a number faster than a boolean. */
+  private updatesDue = 0;
+
+  constructor(parent: Parent, name: string) {
+    super(parent, name, "channel");
+    this.scheduler = this.simulation.scheduler;
+  }
+
+  /** @internal */
+  performUpdate(): void {
+    this.updatesDue = 0;
+    this.update();
+  }
+
+  /** Has `update` called once, at the end of this delta cycle. */
+  protected requestUpdate(): void {
+    if (this.updatesDue !== 0) return;
+    if (this.scheduler.phase === Phase.Update)
+      throw new KernelError(`${this.fullName} cannot be changed in the update phase`);
+    this.updatesDue = 1;
+    this.scheduler.requestUpdate(this);
+  }
+
+  /** May make delta and timed notifications, but no immediate ones. */
+  protected abstract update(): void;
+}

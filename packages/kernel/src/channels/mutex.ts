@@ -1,0 +1,39 @@
+import { KernelError } from "../errors.ts";
+import { SimEvent } from "../scheduler/event.ts";
+import type { Process } from "../scheduler/process.ts";
+import type { Thread } from "../scheduler/wait.ts";
+import { type Parent, SimObject } from "../structure/object.ts";
+
+/** A lock that one process holds at a time. Its holder may lock it again, and one unlock frees it. */
+export class Mutex extends SimObject {
+  private holder: Process | undefined = undefined;
+  private readonly freed = new SimEvent(this, "free");
+
+  constructor(parent: Parent, name: string) {
+    super(parent, name, "mutex");
+    this.freed.explain = () => `held by ${this.holder?.fullName}${this.holder?.terminated ? ", which has ended" : ""}`;
+  }
+
+  get owner(): Process | undefined {
+    return this.holder;
+  }
+
+  *lock(): Thread {
+    while (!this.tryLock()) yield this.freed;
+  }
+
+  tryLock(): boolean {
+    const caller = this.simulation.currentProcess;
+    if (caller === undefined) throw new KernelError(`${this.fullName} can only be locked by a process`);
+    this.holder ??= caller;
+    return this.holder === caller;
+  }
+
+  /** Returns false, and does nothing, unless the caller holds it. */
+  unlock(): boolean {
+    if (this.holder === undefined || this.holder !== this.simulation.currentProcess) return false;
+    this.holder = undefined;
+    this.freed.notify();
+    return true;
+  }
+}

@@ -1,0 +1,39 @@
+import { KernelError } from "../errors.ts";
+import { SimEvent } from "../scheduler/event.ts";
+import type { Thread } from "../scheduler/wait.ts";
+import { type Parent, SimObject } from "../structure/object.ts";
+
+/** A counting semaphore. */
+export class Semaphore extends SimObject {
+  private readonly posted = new SimEvent(this, "posted");
+
+  constructor(
+    parent: Parent,
+    name: string,
+    private count: number,
+  ) {
+    super(parent, name, "semaphore");
+    if (!Number.isSafeInteger(count) || count < 0) {
+      throw new KernelError(`${this.fullName}: the count must be a whole number that is not negative, not ${count}`);
+    }
+  }
+
+  get value(): number {
+    return this.count;
+  }
+
+  *wait(): Thread {
+    while (!this.tryWait()) yield this.posted;
+  }
+
+  tryWait(): boolean {
+    if (this.count === 0) return false;
+    this.count--;
+    return true;
+  }
+
+  post(): void {
+    this.count++;
+    this.posted.fire();
+  }
+}

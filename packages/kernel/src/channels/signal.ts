@@ -1,0 +1,145 @@
+import { KernelError } from "../errors.ts";
+import { SimEvent } from "../scheduler/event.ts";
+import type { Process } from "../scheduler/process.ts";
+import type { Parent, SimObject } from "../structure/object.ts";
+import { Channel } from "./channel.ts";
+
+export interface SignalReader<T> {
+  read(): T;
+  /** Whether it changed in the update phase just before this delta cycle. */
+  readonly hasChanged: boolean;
+  readonly changed: SimEvent;
+  /** A change from a falsy value to a truthy one, and back. */
+  readonly posedge: SimEvent;
+  readonly negedge: SimEvent;
+}
+
+export interface SignalWriter<T> extends SignalReader<T> {
+  write(value: T): void;
+}
+
+export interface SignalOptions<T> {
+  /**
+   * With `one`, the default, only one process may ever write it. With `many`, only one in each delta cycle.
+   * With `unchecked`, the last write wins. Writes from outside a process are always allowed.
+   */
+  writers?: "one" | "many" | "unchecked";
+  /** Decides whether a write is a change. The default is `===`; `() => false` gives SystemC's buffer. */
+  equals?: (a: T, b: T) => boolean;
+}
+
+const enum Writers {
+  One,
+  Many,
+  Unchecked,
+}
+
+const WRITERS = ["one", "many", "unchecked"];
+
+/** `===`, but NaN is itself. Numbers have a comparison of their own, which V8 then need not make general. */
+function isSame(a: unknown, b: unknown): boolean {
+  if (typeof a === "number" && typeof b === "number") return a === b || (Number.isNaN(a) && Number.isNaN(b));
+  return typeof a === "boolean" ? (a ? b === true : b === false) : a === b;
+}
+
+/** A value whose writes become visible in the next delta cycle. */
+export class Signal<T> extends Channel implements SignalWriter<T> {
+  readonly changed: SimEvent = new SimEvent(this, "changed");
+
+  private value: T;
+  private nextValue: T;
+  /** 1 if the last write in this delta cycle was of a new value. */
+  private willChange = 0;
+  private changeStamp = -1;
+  private rising: SimEvent | undefined = undefined;
+  private falling: SimEvent | undefined = undefined;
+  private writer: Process | null = null;
+  private driver: SimObject | undefined = undefined;
+  private readonly writers: Writers;
+  private readonly equals: SignalOptions<T>["equals"];
+
+  constructor(parent: Parent, name: string, initial: T, { writers = "one", equals }: SignalOptions<NoInfer<T>> = {}) {
+    super(parent, name);
+    if (!WRITERS.includes(writers)) {
+      throw new KernelError(`${this.fullName}: writers must be "one", "many" or "unchecked", not "${writers}"`);
+    }
+    this.value = this.nextValue = initial;
+    this.writers = WRITERS.indexOf(writers);
+    this.equals = equals;
+  }
+
+  read(): T {
+    return this.value;
+  }
+
+  write(value: T): void {
+    const { current } = this.scheduler;
+    if (current !== this.writer && current !== null) this.changeWriter(current);
+    const { equals } = this;
+    if (equals === undefined ? isSame(value, this.value) : equals(value, this.value)) this.willChange = 0;
+    else this.drive(value);
+  }
+
+  get hasChanged(): boolean {
+    return this.changeStamp === this.scheduler.stamp;
+  }
+
+  get defaultEvent(): SimEvent {
+    return this.changed;
+  }
+
+  get posedge(): SimEvent {
+    this.rising ??= new SimEvent(this, "posedge");
+    return this.rising;
+  }
+
+  get negedge(): SimEvent {
+    this.falling ??= new SimEvent(this, "negedge");
+    return this.falling;
+  }
+
+  /** @internal Notes an output port, and returns what is wrong with that. */
+  addDriver(port: SimObject): string[] {
+    const other = this.driver;
+    this.driver = port;
+    if (other === undefined || this.writers !== Writers.One) return [];
+    return [`${this.fullName} is driven by both ${other.fullName} and ${port.fullName}`];
+  }
+
+  /** @internal Writes a new value, with no check. */
+  protected drive(value: T): void {
+    this.nextValue = value;
+    this.willChange = 1;
+    this.requestUpdate();
+  }
+
+  protected update(): void {
+    if (this.writers === Writers.Many) this.writer = null;
+    if (this.willChange === 0) return;
+    const { value, nextValue } = this;
+    this.willChange = 0;
+    this.value = nextValue;
+    this.changeStamp = this.scheduler.stamp;
+    this.changed.fire();
+    if (this.rising !== undefined || this.falling !== undefined) this.fireEdge(Boolean(value), Boolean(nextValue));
+  }
+
+  private fireEdge(wasHigh: boolean, isHigh: boolean): void {
+    if (isHigh !== wasHigh) (isHigh ? this.rising : this.falling)?.fire();
+  }
+
+  private changeWriter(process: Process): void {
+    const { writer, writers } = this;
+    if (writer !== null && writers !== Writers.Unchecked) {
+      const rule =
+        writers === Writers.One
+          ? 'may have one writer, unless `writers` is "many"'
+          : "may have one writer in a delta cycle";
+      throw new KernelError(
+        `${this.fullName} is written by both ${writer.fullName} and ${process.fullName}; it ${rule}`,
+      );
+    }
+    this.writer = process;
+    if (writers === Writers.Many) this.requestUpdate();
+  }
+}

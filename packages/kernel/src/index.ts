@@ -1,0 +1,39 @@
+export { Channel } from "./channels/channel.ts";
+export { Clock, type ClockOptions } from "./channels/clock.ts";
+export { EventQueue } from "./channels/event-queue.ts";
+export { Fifo, type FifoReader, type FifoWriter } from "./channels/fifo.ts";
+export { Mutex } from "./channels/mutex.ts";
+export { Semaphore } from "./channels/semaphore.ts";
+export { Signal, type SignalOptions, type SignalReader, type SignalWriter } from "./channels/signal.ts";
+export { DeltaLimitError, KernelError, ProcessError } from "./errors.ts";
+export { SimEvent } from "./scheduler/event.ts";
+export type { Process, ProcessOptions, WaitReport } from "./scheduler/process.ts";
+export {
+  allOf,
+  anyOf,
+  type Blocking,
+  type EventList,
+  type EventSource,
+  type Thread,
+  type Trigger,
+  timeout,
+  type Wait,
+} from "./scheduler/wait.ts";
+export {
+  type RunOutcome,
+  Simulation,
+  type SimulationOptions,
+  type SimulationStatus,
+  type SpawnOptions,
+} from "./simulation.ts";
+export { Module } from "./structure/module.ts";
+export type { Parent, SimObject } from "./structure/object.ts";
+export { Export, Port, type PortOptions } from "./structure/port.ts";
+export { In, Out } from "./structure/signal-ports.ts";
+export type { DmiRegion, InitiatorHandlers, SyncStatus, TargetHandlers, Timing, TlmPhase } from "./tlm/interfaces.ts";
+export { type Command, Payload, type ResponseStatus } from "./tlm/payload.ts";
+export { PayloadQueue } from "./tlm/payload-queue.ts";
+export { QuantumKeeper } from "./tlm/quantum-keeper.ts";
+export { InitiatorSocket, type SocketOptions, TargetSocket } from "./tlm/sockets.ts";
+export type { VcdSink } from "./trace/sinks.ts";
+export { type TraceOptions, type TraceValue, VcdWriter } from "./trace/vcd-writer.ts";

@@ -1,0 +1,130 @@
+import { KernelError } from "../errors.ts";
+import type { Parent } from "../structure/object.ts";
+import type { Process } from "./process.ts";
+import { Phase, type Scheduler } from "./scheduler.ts";
+
+const enum Pending {
+  None,
+  Delta,
+  Timed,
+}
+
+/** A process's place in the queue of one event. Each process keeps its own, so waiting allocates nothing. */
+export class Waiter {
+  event: SimEvent | null = null;
+  previous: Waiter | null = null;
+  next: Waiter | null = null;
+
+  constructor(readonly process: Process) {}
+}
+
+/** Something that happens at a point in time. It has at most one pending notification. */
+export class SimEvent {
+  /** @internal */
+  readonly scheduler: Scheduler;
+  /** @internal Says more about what a waiting process is waiting for, such as who holds a mutex. */
+  explain: (() => string) | undefined = undefined;
+
+  private pending: Pending = Pending.None;
+  private ticket = 0;
+  private due = 0;
+  private sensitive: Process[] | null = null;
+  private first: Waiter | null = null;
+  private last: Waiter | null = null;
+
+  constructor(
+    private readonly parent: Parent,
+    readonly name = "event",
+  ) {
+    this.scheduler = parent.simulation.scheduler;
+  }
+
+  get fullName(): string {
+    return this.parent.fullName === "" ? this.name : `${this.parent.fullName}.${this.name}`;
+  }
+
+  /**
+   * With no delay, wakes the waiting processes in this evaluation phase; with 0, in the next delta cycle; and
+   * otherwise after that many ticks. Of this and a pending notification, only the earlier survives.
+   */
+  notify(delay?: number): void {
+    const { scheduler } = this;
+    if (delay === undefined) {
+      if (scheduler.phase !== Phase.Evaluate) {
+        const when = scheduler.phase === Phase.Update ? "in the update phase" : "before the simulation starts";
+        throw new KernelError(`${this.fullName}: an immediate notification is not allowed ${when}; use notify(0)`);
+      }
+      this.cancel();
+      this.fire();
+    } else if (delay === 0) {
+      if (this.pending === Pending.Delta) return;
+      this.cancel();
+      this.pending = Pending.Delta;
+      this.ticket = scheduler.addDelta(this);
+    } else {
+      const due = scheduler.timeAfter(delay);
+      if (this.pending === Pending.Delta || (this.pending === Pending.Timed && this.due <= due)) return;
+      this.cancel();
+      this.pending = Pending.Timed;
+      this.due = due;
+      this.ticket = scheduler.timed.add(due, this);
+    }
+  }
+
+  /** Drops the pending notification, if there is one. */
+  cancel(): void {
+    if (this.pending === Pending.Delta) this.scheduler.cancelDelta(this.ticket);
+    else if (this.pending === Pending.Timed) this.scheduler.timed.cancel(this.ticket);
+    this.pending = Pending.None;
+  }
+
+  /** @internal */
+  ring(): void {
+    this.pending = Pending.None;
+    this.fire();
+  }
+
+  /**
+   * @internal Makes the waiting processes runnable. In the update phase this is as good as a delta notification,
+   * since no process runs between the two.
+   */
+  fire(): void {
+    const { sensitive } = this;
+    if (sensitive !== null) for (let i = 0; i < sensitive.length; i++) sensitive[i].triggerStatic();
+    for (let waiter = this.first; waiter !== null; waiter = this.first) {
+      this.dequeue(waiter);
+      waiter.process.triggerDynamic();
+    }
+  }
+
+  /** @internal */
+  addSensitive(process: Process): void {
+    this.sensitive ??= [];
+    this.sensitive.push(process);
+  }
+
+  /** @internal */
+  removeSensitive(process: Process): void {
+    this.sensitive?.splice(this.sensitive.lastIndexOf(process), 1);
+  }
+
+  /** @internal */
+  enqueue(waiter: Waiter): void {
+    const { last } = this;
+    waiter.event = this;
+    waiter.previous = last;
+    if (last === null) this.first = waiter;
+    else last.next = waiter;
+    this.last = waiter;
+  }
+
+  /** @internal */
+  dequeue(waiter: Waiter): void {
+    const { previous, next } = waiter;
+    if (previous === null) this.first = next;
+    else previous.next = next;
+    if (next === null) this.last = previous;
+    else next.previous = previous;
+    waiter.event = waiter.previous = waiter.next = null;
+  }
+}

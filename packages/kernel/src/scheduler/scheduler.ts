@@ -1,0 +1,210 @@
+import { DeltaLimitError, KernelError, listNames } from "../errors.ts";
+import { MAX_TIME, type TimeScale } from "../time.ts";
+import type { Process } from "./process.ts";
+import { RunQueue } from "./run-queue.ts";
+import { TimedQueue } from "./timed-queue.ts";
+
+/** Between runs the phase is `Evaluate`, so a caller may do whatever a method may. */
+export const enum Phase {
+  Elaborate,
+  Evaluate,
+  Update,
+}
+
+export const enum Halt {
+  None,
+  Pause,
+  Stop,
+  /** Stops without running the other runnable processes, or the update phase. */
+  StopNow,
+}
+
+/** Something that is due at a time, or in the next delta cycle: an event, or a process's time-out. */
+interface Alarm {
+  ring(): void;
+}
+
+interface Updatable {
+  performUpdate(): void;
+}
+
+/** How many more rounds a loop is watched for, once it has passed the limit, to see who takes part. */
+const WATCHED_ROUNDS = 1000;
+
+/** The scheduler of IEEE 1666, section 4.2.1. */
+export class Scheduler {
+  now = 0;
+  /** Delta cycles in which a process has run. */
+  deltaCount = 0;
+  /** Changes whenever a signal's last event ceases to be the present. */
+  stamp = 0;
+  phase: Phase = Phase.Elaborate;
+  halt: Halt = Halt.None;
+  current: Process | null = null;
+  failure: Error | undefined = undefined;
+  /** The unusual is looked for only once this many processes have run in a phase. It is 0 when something is up. */
+  vigilance = 0;
+
+  readonly runnable: RunQueue;
+  readonly timed = new TimedQueue<Alarm>();
+  /** All that have not terminated, in order of creation. */
+  readonly processes = new Set<Process>();
+  /** Called before time moves on. */
+  readonly stepObservers: (() => void)[] = [];
+
+  /** These two are filled up to a count, since emptying an array would free its storage. */
+  private readonly updates: (Updatable | null)[] = [];
+  private updateCount = 0;
+  private readonly deltas: (Alarm | null)[] = [];
+  private deltaAlarms = 0;
+  private deltasAtThisTime = 0;
+  private suspects: Set<Process> | null = null;
+
+  constructor(
+    readonly scale: TimeScale,
+    private readonly deltaLimit: number,
+    seed: number | undefined,
+  ) {
+    this.runnable = new RunQueue(seed);
+    this.relax();
+  }
+
+  get hasWorkNow(): boolean {
+    if (!this.runnable.isEmpty || this.updateCount > 0) return true;
+    for (let i = 0; i < this.deltaAlarms; i++) if (this.deltas[i] !== null) return true;
+    return false;
+  }
+
+  adopt(process: Process): void {
+    this.processes.add(process);
+    if (this.phase !== Phase.Elaborate) process.start();
+  }
+
+  timeAfter(delay: number): number {
+    const time = this.now + delay;
+    if (delay >= 0 && time <= MAX_TIME && Number.isInteger(delay)) return time;
+    if (typeof delay === "number" && time > MAX_TIME) {
+      throw this.scale.overflow(`${this.scale.format(delay)} after ${this.scale.format(this.now)}`);
+    }
+    throw new KernelError(`a delay must be a whole number of ticks that is not negative, not ${delay}`);
+  }
+
+  addDelta(alarm: Alarm): number {
+    this.deltas[this.deltaAlarms] = alarm;
+    return this.deltaAlarms++;
+  }
+
+  cancelDelta(ticket: number): void {
+    this.deltas[ticket] = null;
+  }
+
+  requestUpdate(channel: Updatable): void {
+    this.updates[this.updateCount++] = channel;
+  }
+
+  /** The initialisation phase. Processes are started first only so that they hear the first updates. */
+  initialize(): void {
+    for (const process of this.processes) process.start();
+    this.update();
+    this.ringDeltas();
+  }
+
+  /** Evaluates, updates, and makes runnable whatever waits for the next delta cycle. */
+  runDelta(): void {
+    const hasRun = this.evaluate();
+    if (this.halt === Halt.StopNow) return;
+    if (hasRun) this.stamp++;
+    if (this.updateCount > 0) this.update();
+    if (hasRun) this.deltaCount++;
+    if (this.deltaAlarms > 0) this.ringDeltas();
+    if (++this.deltasAtThisTime >= this.deltaLimit) this.watch(this.deltasAtThisTime - this.deltaLimit, "delta cycles");
+  }
+
+  /** Runs delta cycles until nothing is left to do at this time. */
+  settle(): void {
+    do this.runDelta();
+    while (!this.runnable.isEmpty && this.halt === Halt.None);
+  }
+
+  /** Runs all that comes before a time. Processes that wake at that time are left runnable. */
+  runBefore(bound: number): void {
+    const { timed } = this;
+    for (;;) {
+      this.settle();
+      if (this.halt !== Halt.None) return;
+      const time = timed.nextTime();
+      if (time > bound || time > MAX_TIME) return;
+      this.advanceTo(time);
+      for (let hasMore = true; hasMore; hasMore &&= timed.nextTime() === time) {
+        hasMore = timed.hasTie();
+        timed.take().ring();
+      }
+      if (time === bound) return;
+    }
+  }
+
+  advanceTo(time: number): void {
+    const { stepObservers } = this;
+    for (let i = 0; i < stepObservers.length; i++) stepObservers[i]();
+    this.now = time;
+    this.stamp++;
+    this.deltasAtThisTime = 0;
+    if (this.suspects !== null) this.relax();
+  }
+
+  private relax(): void {
+    this.suspects = null;
+    this.vigilance = Math.min(this.deltaLimit, 2 ** 30) | 0;
+  }
+
+  private evaluate(): boolean {
+    const { runnable } = this;
+    let runs = 0;
+    while (!runnable.isEmpty) {
+      const process = runnable.pop();
+      this.current = process;
+      process.run();
+      if (++runs >= this.vigilance && !this.checkAfter(process, runs)) break;
+    }
+    this.current = null;
+    return runs > 0;
+  }
+
+  /** Returns whether the evaluation phase goes on. */
+  private checkAfter(process: Process, runs: number): boolean {
+    if (this.failure !== undefined) throw this.failure;
+    this.suspects?.add(process);
+    // Immediate notifications can loop without ever ending a delta cycle.
+    this.watch(runs - this.deltaLimit - 2 * this.processes.size, "immediate wake-ups");
+    return this.halt !== Halt.StopNow;
+  }
+
+  private update(): void {
+    const { updates } = this;
+    this.phase = Phase.Update;
+    for (let i = 0; i < this.updateCount; i++) (updates[i] as Updatable).performUpdate();
+    this.updateCount = 0;
+    this.phase = Phase.Evaluate;
+  }
+
+  private ringDeltas(): void {
+    const { deltas } = this;
+    for (let i = 0; i < this.deltaAlarms; i++) {
+      const alarm = deltas[i];
+      deltas[i] = null;
+      alarm?.ring();
+    }
+    this.deltaAlarms = 0;
+  }
+
+  private watch(excess: number, what: string): void {
+    if (excess < 0) return;
+    this.suspects ??= new Set();
+    this.vigilance = 0;
+    if (excess < Math.min(WATCHED_ROUNDS, this.deltaLimit) || this.runnable.isEmpty) return;
+    const names = [...this.suspects].map(({ fullName }) => fullName).sort();
+    const problem = `more than ${this.deltaLimit} ${what} at ${this.scale.format(this.now)}`;
+    const advice = "if the model is meant to do that, raise deltaLimit";
+    throw new DeltaLimitError(names, this.now, `${problem}, in a loop of ${listNames(names)}; ${advice}`);
+  }
+}

@@ -1,0 +1,243 @@
+import { KernelError, listNames } from "./errors.ts";
+import { Process, type ProcessOptions, type WaitReport } from "./scheduler/process.ts";
+import { Halt, Phase, Scheduler } from "./scheduler/scheduler.ts";
+import type { Thread, Wait } from "./scheduler/wait.ts";
+import type { Component } from "./structure/component.ts";
+import { Parent } from "./structure/object.ts";
+import { Connector } from "./structure/port.ts";
+import { TimeScale } from "./time.ts";
+
+export interface SimulationOptions {
+  /** The length of a tick: a power of ten from "1 fs" to "1 s". The default is "1 ps". */
+  resolution?: string;
+  /** Runs runnable processes in an order drawn from this seed, to expose a model that depends on their order. */
+  shuffle?: number;
+  /** Delta cycles at one time after which a run fails. The default is a million; infinity sets no limit. */
+  deltaLimit?: number;
+}
+
+export interface SpawnOptions extends ProcessOptions {
+  name?: string;
+}
+
+/** Why a run returned: nothing is left to happen, the time is up, or `pause` or `stop` was called. */
+export type RunOutcome = "starved" | "time" | "paused" | "stopped";
+
+export type SimulationStatus = "elaborating" | "running" | "paused" | "stopped" | "failed";
+
+/** One model and its time. Simulations share nothing, so a process can have any number of them. */
+export class Simulation extends Parent {
+  readonly simulation: Simulation = this;
+  readonly fullName = "";
+  /** The default quantum of a `QuantumKeeper`, in ticks. */
+  globalQuantum = 0;
+
+  /** @internal */
+  readonly scheduler: Scheduler;
+  /** @internal In order of creation. */
+  readonly components: Component[] = [];
+  /** @internal Whether parts may still be made and bound. */
+  isOpen = true;
+  /** @internal Called after the components when the simulation stops, and also when it fails. */
+  readonly endObservers: (() => void)[] = [];
+
+  private readonly scale: TimeScale;
+  private state: SimulationStatus = "elaborating";
+  private isBusy = false;
+
+  constructor({ resolution = "1 ps", shuffle, deltaLimit = 1_000_000 }: SimulationOptions = {}) {
+    super();
+    if (shuffle !== undefined && !Number.isInteger(shuffle))
+      throw new KernelError(`shuffle must be a whole number, not ${shuffle}`);
+    if (!(deltaLimit >= 1)) throw new KernelError(`deltaLimit must be at least 1, not ${deltaLimit}`);
+    this.scale = new TimeScale(resolution);
+    this.scheduler = new Scheduler(this.scale, deltaLimit, shuffle);
+  }
+
+  /** The time, in ticks. */
+  get now(): number {
+    return this.scheduler.now;
+  }
+
+  /** The number of delta cycles so far in which a process has run. */
+  get deltaCount(): number {
+    return this.scheduler.deltaCount;
+  }
+
+  get status(): SimulationStatus {
+    return this.state;
+  }
+
+  get currentProcess(): Process | undefined {
+    return this.scheduler.current ?? undefined;
+  }
+
+  /** The ticks in a time such as "2.5 ns", to the nearest. */
+  ticks(time: string): number {
+    return this.scale.ticks(time);
+  }
+
+  ps(value: number): number {
+    return this.scale.ticksOf(value, "ps");
+  }
+
+  ns(value: number): number {
+    return this.scale.ticksOf(value, "ns");
+  }
+
+  us(value: number): number {
+    return this.scale.ticksOf(value, "us");
+  }
+
+  ms(value: number): number {
+    return this.scale.ticksOf(value, "ms");
+  }
+
+  /** A number of ticks, by default the time, as text such as "15 ns". */
+  formatTime(ticks = this.now): string {
+    return this.scale.format(ticks);
+  }
+
+  /** Starts a thread, at any time. Called from a process, it makes a child of that process. */
+  spawn(body: () => Thread<unknown>, options: SpawnOptions = {}): Process {
+    return new Process(this.currentProcess ?? this, options.name, "thread", body, options);
+  }
+
+  spawnMethod(body: () => void, options: SpawnOptions = {}): Process {
+    return new Process(this.currentProcess ?? this, options.name, "method", body, options);
+  }
+
+  /** Sets what the running method waits for this once, in place of its static sensitivity. The last call counts. */
+  nextTrigger(wait?: Wait): void {
+    const process = this.scheduler.current;
+    if (process?.kind !== "method") throw new KernelError("only a method can call nextTrigger; a thread yields");
+    process.nextWait = wait;
+  }
+
+  /** Checks the bindings and calls the life-cycle callbacks, up to the start. The first run does this if need be. */
+  elaborate(): void {
+    if (this.state === "elaborating") this.drive(() => {});
+  }
+
+  /** Runs until nothing is left to happen. Time stays at the last event. */
+  run(): RunOutcome {
+    return this.runUntil(Number.POSITIVE_INFINITY);
+  }
+
+  /** As `runUntil`, from now. A duration of 0 runs one delta cycle. */
+  runFor(duration: number): RunOutcome {
+    if (duration !== 0) return this.runUntil(this.scheduler.timeAfter(duration));
+    return this.drive(() => this.scheduler.runDelta()) ?? "time";
+  }
+
+  /**
+   * Runs all that comes before a time, and moves on to that time unless it is paused or stopped first. Processes that
+   * wake at that very time have not run yet, so an outer scheduler can still add to what happens then.
+   */
+  runUntil(time: number): RunOutcome {
+    const { scheduler } = this;
+    const isBounded = time !== Number.POSITIVE_INFINITY;
+    if (time < this.now) throw new KernelError(`cannot run until ${this.formatTime(time)}: it is ${this.formatTime()}`);
+    if (isBounded) scheduler.timeAfter(time - this.now);
+    const outcome = this.drive(() => {
+      if (time > scheduler.now) scheduler.runBefore(time);
+      if (isBounded && scheduler.halt === Halt.None && time > scheduler.now) scheduler.advanceTo(time);
+    });
+    return outcome ?? (isBounded ? "time" : "starved");
+  }
+
+  /** Runs all the delta cycles of the present time, and does not move on. */
+  settle(): RunOutcome {
+    return this.drive(() => this.scheduler.settle()) ?? "time";
+  }
+
+  /** When something next happens: now, if a delta cycle is due or the run has yet to start; infinity if never. */
+  get nextEventTime(): number {
+    if (this.state === "stopped" || this.state === "failed") return Number.POSITIVE_INFINITY;
+    return this.state === "elaborating" || this.scheduler.hasWorkNow ? this.now : this.scheduler.timed.nextTime();
+  }
+
+  /** Makes the present run return after this delta cycle. Another run goes on from there. */
+  pause(): void {
+    if (this.state === "running" && this.scheduler.halt === Halt.None) this.scheduler.halt = Halt.Pause;
+  }
+
+  /** Ends the simulation for good: after this delta cycle, or with `immediately`, once the caller yields or returns. */
+  stop({ immediately = false } = {}): void {
+    const { scheduler } = this;
+    if (this.state === "stopped" || this.state === "failed") return;
+    scheduler.halt = Math.max(scheduler.halt, immediately ? Halt.StopNow : Halt.Stop);
+    scheduler.vigilance = 0;
+    if (!this.isBusy) this.finish();
+  }
+
+  /** What each waiting process waits for, in order of creation. */
+  waiting(): WaitReport[] {
+    return [...this.scheduler.processes].flatMap((process) => process.report() ?? []);
+  }
+
+  /** The same as text, one line each, to print when a run starves. Methods that are merely idle are left out. */
+  describeWaiting(): string {
+    const lines = [...this.scheduler.processes].flatMap((process) => {
+      const report = process.report();
+      if (report === undefined || (process.kind === "method" && report.kind === "static")) return [];
+      const ends = report.events.length === 0 ? [] : [report.events.join(report.kind === "all" ? " and " : " or ")];
+      if (report.until !== undefined) ends.push(`the time ${this.formatTime(report.until)}`);
+      return `${report.process} waits for ${ends.join(", or ") || "nothing: it has no static sensitivity"}`;
+    });
+    return lines.join("\n");
+  }
+
+  /** Runs a part of the simulation. Returns the outcome if that was a pause or a stop. */
+  private drive(work: () => void): RunOutcome | undefined {
+    const { scheduler } = this;
+    if (this.isBusy) throw new KernelError("a simulation cannot be run from inside itself");
+    if (scheduler.failure !== undefined) {
+      throw new KernelError(`the simulation has failed: ${scheduler.failure.message}`, { cause: scheduler.failure });
+    }
+    if (this.state === "stopped") throw new KernelError("the simulation has been stopped, and cannot go on");
+    this.isBusy = true;
+    try {
+      if (this.state === "elaborating") this.start();
+      this.state = "running";
+      if (scheduler.halt === Halt.None) work();
+    } catch (error) {
+      scheduler.failure = error instanceof Error ? error : new Error(String(error));
+      scheduler.current = null;
+      this.state = "failed";
+      for (const observer of this.endObservers.splice(0)) observer();
+      throw error;
+    } finally {
+      this.isBusy = false;
+    }
+    if (scheduler.halt >= Halt.Stop) return this.finish();
+    const isPaused = scheduler.halt === Halt.Pause;
+    this.state = "paused";
+    scheduler.halt = Halt.None;
+    return isPaused ? "paused" : undefined;
+  }
+
+  private start(): void {
+    const { components } = this;
+    // The loop also reaches the parts that the callbacks add.
+    for (const component of components) component.beforeEndOfElaboration();
+    this.isOpen = false;
+    const connectors = components.filter((component) => component instanceof Connector);
+    const problems = [...connectors.flatMap((each) => each.resolve()), ...connectors.flatMap((each) => each.check())];
+    if (problems.length > 0) throw new KernelError(`elaboration failed: ${listNames(problems, 50, "; ")}`);
+    for (const component of components) component.endOfElaboration();
+    for (const component of components) component.startOfSimulation();
+    this.scheduler.initialize();
+  }
+
+  private finish(): RunOutcome {
+    this.state = "stopped";
+    try {
+      if (this.scheduler.phase !== Phase.Elaborate)
+        for (const component of this.components) component.endOfSimulation();
+    } finally {
+      for (const observer of this.endObservers.splice(0)) observer();
+    }
+    return "stopped";
+  }
+}

@@ -1,0 +1,71 @@
+import { KernelError } from "../errors.ts";
+import type { Simulation } from "../simulation.ts";
+
+/** A simulation, or anything in its hierarchy. */
+export abstract class Parent {
+  abstract readonly simulation: Simulation;
+  /** The names from the top down, joined by dots. A simulation's own is empty. */
+  abstract readonly fullName: string;
+
+  private named: Map<string, SimObject> | undefined = undefined;
+  private unnamed = 0;
+
+  /** In order of creation. */
+  get children(): SimObject[] {
+    return [...(this.named?.values() ?? [])];
+  }
+
+  /** The object at a dotted path below this one. */
+  find(path: string): SimObject | undefined {
+    const [name, ...rest] = path.split(".");
+    const child = this.named?.get(name);
+    return rest.length === 0 ? child : child?.find(rest.join("."));
+  }
+
+  /** @internal */
+  get hasChildren(): boolean {
+    return this.named !== undefined && this.named.size > 0;
+  }
+
+  /** @internal Returns the child's name, which it makes from `stem` if none is given. */
+  own(child: SimObject, given: string | undefined, stem: string): string {
+    this.named ??= new Map();
+    let name = given;
+    while (name === undefined || (given === undefined && this.named.has(name))) name = `${stem}_${this.unnamed++}`;
+    const place = this.fullName === "" ? "at the top" : `in ${this.fullName}`;
+    if (typeof name !== "string" || !/^[^\s.]+$/.test(name)) {
+      throw new KernelError(`"${name}" ${place} cannot be a name: it must be text with no dot or space`);
+    }
+    if (this.named.has(name)) throw new KernelError(`there are two objects called "${name}" ${place}`);
+    this.named.set(name, child);
+    return name;
+  }
+
+  /** @internal */
+  disown(child: SimObject): void {
+    if (this.named?.get(child.name) === child) this.named.delete(child.name);
+  }
+}
+
+/** Anything with a place in the hierarchy: a module, a port, a channel or a process. */
+export abstract class SimObject extends Parent {
+  readonly simulation: Simulation;
+  readonly name: string;
+
+  constructor(
+    readonly parent: Parent,
+    name: string | undefined,
+    stem = "object",
+  ) {
+    super();
+    if (!(parent instanceof Parent))
+      throw new KernelError(`the parent of ${name ?? stem} must be a simulation or a part of one`);
+    this.simulation = parent.simulation;
+    this.name = parent.own(this, name, stem);
+  }
+
+  get fullName(): string {
+    const above = this.parent.fullName;
+    return above === "" ? this.name : `${above}.${this.name}`;
+  }
+}

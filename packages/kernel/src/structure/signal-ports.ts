@@ -1,0 +1,66 @@
+import { Signal, type SignalReader, type SignalWriter } from "../channels/signal.ts";
+import type { Trigger } from "../scheduler/wait.ts";
+import type { Parent } from "./object.ts";
+import { Port } from "./port.ts";
+
+const READER = ["read", "changed", "posedge", "negedge", "hasChanged"] as const;
+
+abstract class SignalPort<T, Channel extends SignalReader<T>> extends Port<Channel> {
+  read(): T {
+    return this.channel.read();
+  }
+
+  get hasChanged(): boolean {
+    return this.channel.hasChanged;
+  }
+
+  get changed(): Trigger {
+    return this.eventOfChannel((signal) => signal.changed);
+  }
+
+  get posedge(): Trigger {
+    return this.eventOfChannel((signal) => signal.posedge);
+  }
+
+  get negedge(): Trigger {
+    return this.eventOfChannel((signal) => signal.negedge);
+  }
+}
+
+/** A port that reads a signal. */
+export class In<T> extends SignalPort<T, SignalReader<T>> {
+  constructor(parent: Parent, name: string, options: { optional?: boolean } = {}) {
+    super(parent, name, { requires: READER, min: options.optional ? 0 : 1 });
+  }
+
+  override bind(target: Parameters<Port<SignalReader<T>>["bind"]>[0] | Out<T>): void {
+    this.attach(target as SignalReader<T>);
+  }
+}
+
+/** A port that writes a signal, and can read it back. */
+export class Out<T> extends SignalPort<T, SignalWriter<T>> {
+  private initial: { value: T } | undefined = undefined;
+
+  constructor(parent: Parent, name: string, options: { optional?: boolean } = {}) {
+    super(parent, name, { requires: [...READER, "write"], min: options.optional ? 0 : 1 });
+  }
+
+  write(value: T): void {
+    this.channel.write(value);
+  }
+
+  /** Sets the value that the signal has when the simulation starts. It may be called before the port is bound. */
+  initialize(value: T): void {
+    if (this.simulation.isOpen) this.initial = { value };
+    else this.write(value);
+  }
+
+  /** @internal */
+  override resolve(): string[] {
+    const problems = super.resolve();
+    if (problems.length > 0) return problems;
+    if (this.initial !== undefined) this.channels[0]?.write(this.initial.value);
+    return this.directChannels.flatMap((signal) => (signal instanceof Signal ? signal.addDriver(this) : []));
+  }
+}

@@ -1,0 +1,116 @@
+import { KernelError } from "../errors.ts";
+import { SimEvent } from "../scheduler/event.ts";
+import { Process } from "../scheduler/process.ts";
+import type { Thread } from "../scheduler/wait.ts";
+import type { SyncStatus, TargetHandlers, Timing } from "./interfaces.ts";
+import type { Payload } from "./payload.ts";
+import type { TargetSocket } from "./sockets.ts";
+
+/**
+ * The base protocol allows one open request and one open response on a connection. This is that rule for one of
+ * the two: it is taken when the phase begins, and given back when it ends.
+ */
+class Exclusion {
+  private holder: Payload | undefined = undefined;
+  private freeAt = 0;
+  private readonly ended: SimEvent;
+
+  constructor(socket: TargetSocket, name: string) {
+    this.ended = new SimEvent(socket, name);
+  }
+
+  *take(payload: Payload): Thread {
+    while (this.holder !== undefined) yield this.ended;
+    this.holder = payload;
+    const { now } = this.ended.scheduler;
+    if (this.freeAt > now) yield this.freeAt - now;
+  }
+
+  giveBack(payload: Payload, delay: number): void {
+    if (this.holder !== payload) return;
+    this.holder = undefined;
+    this.freeAt = this.ended.scheduler.timeAfter(delay);
+    this.ended.fire();
+  }
+}
+
+/** One `Exclusion` for each initiator. */
+function exclusions(socket: TargetSocket, name: string): (initiator: number) => Exclusion {
+  const made: Exclusion[] = [];
+  return (initiator) => {
+    made[initiator] ??= new Exclusion(socket, name);
+    return made[initiator];
+  };
+}
+
+/** Serves blocking calls with a target that has only the non-blocking interface. */
+export class BlockingAdapter {
+  private readonly requestOf: (initiator: number) => Exclusion;
+  private readonly open = new Map<Payload, { request: Exclusion; answered: SimEvent }>();
+
+  constructor(
+    private readonly socket: TargetSocket,
+    private readonly forward: Required<TargetHandlers>["nbTransport"],
+  ) {
+    this.requestOf = exclusions(socket, "endRequest");
+  }
+
+  *transport(payload: Payload, delay: number, initiator: number): Thread<number> {
+    const request = this.requestOf(initiator);
+    const answered = new SimEvent(this.socket, "beginResponse");
+    yield delay;
+    yield* request.take(payload);
+    this.open.set(payload, { request, answered });
+    const timing: Timing = { phase: "begin-request", delay: 0 };
+    const status = this.forward(payload, timing, initiator);
+    if (status === "completed" || (status === "updated" && timing.phase === "begin-response")) {
+      this.backward(payload, { phase: "begin-response", delay: timing.delay });
+      if (status === "updated") this.forward(payload, { phase: "end-response", delay: timing.delay }, initiator);
+    } else if (status === "updated") this.backward(payload, timing);
+    yield answered;
+    return 0;
+  }
+
+  /** Undefined if the transaction is not one of its own. */
+  backward(payload: Payload, { phase, delay }: Timing): SyncStatus | undefined {
+    const transaction = this.open.get(payload);
+    if (transaction === undefined) return undefined;
+    transaction.request.giveBack(payload, delay);
+    if (phase !== "begin-response") return "accepted";
+    this.open.delete(payload);
+    transaction.answered.notify(delay);
+    return "completed";
+  }
+}
+
+/** Serves non-blocking calls with a target that has only the blocking interface: each gets a thread. */
+export class NonBlockingAdapter {
+  private readonly responseOf: (initiator: number) => Exclusion;
+
+  constructor(
+    private readonly socket: TargetSocket,
+    private readonly transport: Required<TargetHandlers>["transport"],
+  ) {
+    this.responseOf = exclusions(socket, "endResponse");
+  }
+
+  forward(payload: Payload, { phase, delay }: Timing, initiator: number): SyncStatus {
+    if (phase === "end-response") {
+      this.responseOf(initiator).giveBack(payload, delay);
+      return "completed";
+    }
+    if (phase !== "begin-request") throw new KernelError(`${this.socket.fullName}: an initiator cannot send ${phase}`);
+    new Process(this.socket, undefined, "thread", () => this.serve(payload, delay, initiator));
+    return "accepted";
+  }
+
+  private *serve(payload: Payload, delay: number, initiator: number): Thread {
+    yield delay;
+    const result = this.transport(payload, 0, initiator);
+    yield typeof result === "number" ? result : yield* result;
+    const response = this.responseOf(initiator);
+    yield* response.take(payload);
+    const timing: Timing = { phase: "begin-response", delay: 0 };
+    if (this.socket.nbTransport(payload, timing, initiator) !== "accepted") response.giveBack(payload, timing.delay);
+  }
+}

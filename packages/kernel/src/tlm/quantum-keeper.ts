@@ -1,0 +1,47 @@
+import type { Scheduler } from "../scheduler/scheduler.ts";
+import type { Thread } from "../scheduler/wait.ts";
+import type { Simulation } from "../simulation.ts";
+import type { Parent } from "../structure/object.ts";
+
+/** Lets a thread run ahead of the simulation's time, up to the next multiple of a quantum. */
+export class QuantumKeeper {
+  /** How far the thread is ahead, in ticks. Pass it to `transport`, and store what comes back. */
+  offset = 0;
+
+  private readonly simulation: Simulation;
+  private readonly scheduler: Scheduler;
+  private syncTime = 0;
+
+  /** Without a quantum of its own, it follows the simulation's `globalQuantum`. */
+  constructor(
+    parent: Parent,
+    private readonly quantum?: number,
+  ) {
+    this.simulation = parent.simulation;
+    this.scheduler = parent.simulation.scheduler;
+    this.reset();
+  }
+
+  /** The thread's own time. */
+  get now(): number {
+    return this.scheduler.now + this.offset;
+  }
+
+  get needsSync(): boolean {
+    return this.scheduler.now + this.offset >= this.syncTime;
+  }
+
+  /** Waits until the simulation has caught up. */
+  *sync(): Thread {
+    yield this.offset;
+    this.reset();
+  }
+
+  /** Forgets the offset, and works out when the next quantum starts. */
+  reset(): void {
+    const { now, globalQuantum } = this.simulation;
+    const quantum = this.quantum ?? globalQuantum;
+    this.offset = 0;
+    this.syncTime = quantum === 0 ? now : now - (now % quantum) + quantum;
+  }
+}

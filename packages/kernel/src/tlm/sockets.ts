@@ -1,0 +1,168 @@
+import { KernelError } from "../errors.ts";
+import { type Blocking, Finished } from "../scheduler/wait.ts";
+import type { Parent } from "../structure/object.ts";
+import { Connector } from "../structure/port.ts";
+import { BlockingAdapter, NonBlockingAdapter } from "./adapters.ts";
+import type { DmiRegion, InitiatorHandlers, SyncStatus, TargetHandlers, Timing } from "./interfaces.ts";
+import type { Payload } from "./payload.ts";
+
+/** The end of a chain of target sockets. It supplies whichever kind of transport its handlers lack. */
+class Target {
+  readonly initiators: InitiatorSocket[] = [];
+  readonly handlers: Required<TargetHandlers>;
+  private readonly blocking: BlockingAdapter | undefined;
+
+  constructor(
+    readonly socket: TargetSocket,
+    given: TargetHandlers,
+    readonly takesMany: boolean,
+  ) {
+    const transport = given.transport?.bind(given);
+    const nbTransport = given.nbTransport?.bind(given);
+    const missing = (): never => {
+      throw new KernelError(`${socket.fullName} has no handler for transport`);
+    };
+    const blocking = nbTransport && !transport ? new BlockingAdapter(socket, nbTransport) : undefined;
+    const nonBlocking = transport && !nbTransport ? new NonBlockingAdapter(socket, transport) : undefined;
+    this.blocking = blocking;
+    this.handlers = {
+      transport: transport ?? blocking?.transport.bind(blocking) ?? missing,
+      nbTransport: nbTransport ?? nonBlocking?.forward.bind(nonBlocking) ?? missing,
+      debug: given.debug?.bind(given) ?? (() => 0),
+      getDmi: given.getDmi?.bind(given) ?? (() => undefined),
+    };
+  }
+
+  backward(payload: Payload, timing: Timing, initiator: number): SyncStatus {
+    const status = this.blocking?.backward(payload, timing);
+    if (status !== undefined) return status;
+    const socket = this.initiators[initiator];
+    if (socket?.handlers.nbTransport === undefined) {
+      throw new KernelError(
+        `${this.socket.fullName}: ${socket?.fullName ?? `initiator ${initiator}`} has no backward path`,
+      );
+    }
+    return socket.handlers.nbTransport(payload, timing);
+  }
+}
+
+export interface SocketOptions {
+  /** Whether it may be left unbound. */
+  optional?: boolean;
+}
+
+/** Receives transactions. One without handlers passes them on to a socket of a module inside, to which it is bound. */
+export class TargetSocket extends Connector<Target> {
+  private readonly target: Target | undefined;
+  private readonly isOptional: boolean;
+
+  /** With `many`, any number of initiators may bind to it, and are numbered in their order of creation. */
+  constructor(
+    parent: Parent,
+    name: string,
+    handlers?: TargetHandlers,
+    options: SocketOptions & { many?: boolean } = {},
+  ) {
+    super(parent, name, {});
+    this.isOptional = options.optional ?? false;
+    this.target = handlers && new Target(this, handlers, options.many ?? false);
+    if (this.target !== undefined) this.attach(this.target);
+  }
+
+  /** The number of initiators, from the end of elaboration. */
+  get initiators(): number {
+    return this.channel.initiators.length;
+  }
+
+  bind(inner: TargetSocket): void {
+    if (this.target !== undefined || !(inner instanceof TargetSocket)) {
+      throw new KernelError(
+        `${this.fullName}: only a target socket without handlers can be bound, and only to another`,
+      );
+    }
+    this.attach(inner);
+  }
+
+  /** The backward path of non-blocking transport. */
+  nbTransport(payload: Payload, timing: Timing, initiator = 0): SyncStatus {
+    return this.channel.backward(payload, timing, initiator);
+  }
+
+  /** Withdraws direct access from every initiator, by default to all addresses. Both ends are included. */
+  invalidateDmi(start = 0, end = Number.MAX_SAFE_INTEGER): void {
+    for (const { handlers } of this.channel.initiators) handlers.invalidateDmi?.(start, end);
+  }
+
+  /** @internal */
+  override check(): string[] {
+    if (this.target === undefined) return [];
+    const { initiators, takesMany } = this.target;
+    if (initiators.length === 0 && !this.isOptional) return [`${this.fullName} has no initiator`];
+    if (initiators.length <= 1 || takesMany) return [];
+    return [`${this.fullName} takes one initiator and has ${initiators.map(({ fullName }) => fullName).join(", ")}`];
+  }
+}
+
+/** Sends transactions to one target. */
+export class InitiatorSocket extends Connector<Target> {
+  /** Set on a socket through which one of a module inside is bound. It is then no initiator itself. */
+  private isPassage = false;
+  private index = 0;
+  private readonly finished = new Finished(0);
+
+  constructor(
+    parent: Parent,
+    name: string,
+    /** @internal */
+    readonly handlers: InitiatorHandlers = {},
+    options: SocketOptions = {},
+  ) {
+    super(parent, name, { min: options.optional ? 0 : 1 });
+  }
+
+  /** Binds to a target, or to an initiator socket of the enclosing module. */
+  bind(socket: TargetSocket | InitiatorSocket): void {
+    if (socket instanceof InitiatorSocket) socket.isPassage = true;
+    else if (!(socket instanceof TargetSocket)) throw new KernelError(`${this.fullName} can only be bound to a socket`);
+    this.attach(socket);
+  }
+
+  /** Blocking transport, for `yield*`. It takes the caller's local time offset, and gives the new one. */
+  transport(payload: Payload, delay = 0): Blocking<number> {
+    const result = this.forward(payload, delay);
+    if (typeof result !== "number") return result;
+    this.finished.value = result;
+    return this.finished;
+  }
+
+  /** Blocking transport in the form that a `transport` handler returns, so that an interconnect need not be a generator. */
+  forward(payload: Payload, delay: number): number | Blocking<number> {
+    const target = this.channel;
+    const result = target.handlers.transport(payload, delay, this.index);
+    if (result === undefined)
+      throw new KernelError(`the transport handler of ${target.socket.fullName} must return the delay`);
+    return result;
+  }
+
+  /** The forward path of non-blocking transport. */
+  nbTransport(payload: Payload, timing: Timing): SyncStatus {
+    return this.channel.handlers.nbTransport(payload, timing, this.index);
+  }
+
+  /** Returns the number of bytes read or written, which is 0 if the target has no debug access. */
+  debug(payload: Payload): number {
+    return this.channel.handlers.debug(payload, this.index);
+  }
+
+  getDmi(payload: Payload): DmiRegion | undefined {
+    return this.channel.handlers.getDmi(payload, this.index);
+  }
+
+  /** @internal */
+  override resolve(): string[] {
+    const problems = super.resolve();
+    if (problems.length > 0 || this.isPassage || this.channels.length === 0) return problems;
+    this.index = this.channel.initiators.push(this) - 1;
+    return [];
+  }
+}

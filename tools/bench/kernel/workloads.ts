@@ -1,0 +1,173 @@
+// The kernel benchmark's workloads. workloads.cpp has the same ones for SystemC, and both must print the same.
+import {
+  Clock,
+  Fifo,
+  type FifoReader,
+  type FifoWriter,
+  In,
+  InitiatorSocket,
+  Module,
+  Out,
+  type Parent,
+  Payload,
+  Port,
+  QuantumKeeper,
+  Signal,
+  Simulation,
+  TargetSocket,
+  type Thread,
+} from "@tandemsim/kernel";
+
+/** Builds a model, runs it, and returns a checksum. */
+type Workload = (simulation: Simulation, count: number) => number;
+
+function next(state: number): number {
+  return (Math.imul(state, 1664525) + 1013904223) | 0;
+}
+
+class Sleeper extends Module {
+  constructor(
+    parent: Parent,
+    name: string,
+    public state: number,
+    private readonly waits: number,
+  ) {
+    super(parent, name);
+    this.thread("run", this.run);
+  }
+
+  private *run(): Thread {
+    for (let i = 0; i < this.waits; i++) {
+      this.state = next(this.state);
+      yield ((this.state >>> 24) + 1) * 1000;
+    }
+  }
+}
+
+const timedWaits: Workload = (simulation, count) => {
+  const sleepers = Array.from(
+    { length: 64 },
+    (_, i) => new Sleeper(simulation, `sleeper${i}`, i, Math.floor(count / 64)),
+  );
+  simulation.run();
+  return sleepers.reduce((sum, { state }) => sum + state, 0);
+};
+
+class Producer extends Module {
+  readonly out = new Port<FifoWriter<number>>(this, "out");
+
+  constructor(parent: Parent, count: number) {
+    super(parent, "producer");
+    this.thread("run", function* () {
+      for (let i = 0; i < count; i++) yield* this.out.channel.write(i);
+    });
+  }
+}
+
+class Consumer extends Module {
+  readonly in = new Port<FifoReader<number>>(this, "in");
+  checksum = 0;
+
+  constructor(parent: Parent) {
+    super(parent, "consumer");
+    this.thread("run", function* () {
+      for (;;) this.checksum = (Math.imul(this.checksum, 31) + (yield* this.in.channel.read())) | 0;
+    });
+  }
+}
+
+const fifoPair: Workload = (simulation, count) => {
+  const fifo = new Fifo<number>(simulation, "fifo", 16);
+  new Producer(simulation, count).out.bind(fifo);
+  const consumer = new Consumer(simulation);
+  consumer.in.bind(fifo);
+  simulation.run();
+  return consumer.checksum;
+};
+
+/** A register, with combinational logic before it. */
+class Stage extends Module {
+  readonly clock = new In<boolean>(this, "clock");
+  readonly in = new In<number>(this, "in");
+  readonly out = new Out<number>(this, "out");
+  private readonly computed = new Signal<number>(this, "computed", 0);
+
+  constructor(parent: Parent, name: string) {
+    super(parent, name);
+    this.method("compute", () => this.computed.write(next(this.in.read())), { sensitive: [this.in] });
+    this.method("latch", () => this.out.write(this.computed.read()), {
+      sensitive: [this.clock.posedge],
+      initialize: false,
+    });
+  }
+}
+
+const pipeline: Workload = (simulation, cycles) => {
+  const clock = new Clock(simulation, "clock", simulation.ns(10));
+  const wires = Array.from({ length: 16 }, (_, i) => new Signal<number>(simulation, `wire${i}`, 0));
+  for (const [i, wire] of wires.entries()) {
+    const stage = new Stage(simulation, `stage${i}`);
+    stage.clock.bind(clock);
+    stage.in.bind(wire);
+    stage.out.bind(wires[(i + 1) % wires.length]);
+  }
+  simulation.runFor(clock.period * cycles);
+  return wires.reduce((sum, wire) => sum + wire.read(), 0);
+};
+
+class Memory extends Module {
+  private readonly bytes = new Uint8Array(4096);
+  private readonly latency = this.simulation.ns(10);
+  readonly socket = new TargetSocket(this, "socket", {
+    transport: (payload, delay) => {
+      payload.applyTo(this.bytes);
+      return delay + this.latency;
+    },
+  });
+}
+
+class Processor extends Module {
+  readonly socket = new InitiatorSocket(this, "socket");
+  checksum = 0;
+
+  constructor(
+    parent: Parent,
+    private readonly count: number,
+  ) {
+    super(parent, "processor");
+    this.thread("run", this.run);
+  }
+
+  private *run(): Thread {
+    const keeper = new QuantumKeeper(this);
+    const payload = new Payload(4);
+    const { data } = payload;
+    let state = 1;
+    let sum = 0;
+    for (let i = 0; i < this.count; i++) {
+      state = next(state);
+      data[0] = state >>> 8;
+      payload.prepare(i & 1 ? "read" : "write", (state >>> 22) * 4, 4);
+      keeper.offset = yield* this.socket.transport(payload, keeper.offset);
+      if (payload.ok) sum = (sum + data[0]) | 0;
+      if (keeper.needsSync) yield* keeper.sync();
+    }
+    this.checksum = sum;
+  }
+}
+
+const transport: Workload = (simulation, count) => {
+  simulation.globalQuantum = simulation.us(1);
+  const processor = new Processor(simulation, count);
+  processor.socket.bind(new Memory(simulation, "memory").socket);
+  simulation.run();
+  return processor.checksum;
+};
+
+const WORKLOADS: Record<string, Workload> = { "timed-waits": timedWaits, fifo: fifoPair, pipeline, transport };
+
+const [name, count] = process.argv.slice(2);
+// The FIFO pair is untimed, so all its delta cycles come at time 0.
+const simulation = new Simulation({ deltaLimit: 1e9 });
+const checksum = WORKLOADS[name](simulation, Number(count));
+console.log(`${checksum >>> 0} at ${simulation.now} after ${simulation.deltaCount} deltas`);
