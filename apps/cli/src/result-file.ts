@@ -1,13 +1,30 @@
-import { accessSync, constants, existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  fstatSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, resolve } from "node:path";
 import { cannotWrite, UsageError } from "./errors.ts";
+
+/** The standard stream that a name such as /dev/stdout stands for. Replacing its file would lose what is in it. */
+function streamOf(file: string): NodeJS.WriteStream | undefined {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  const descriptor = [1, 2].find((each) => fstatSync(each).ino === stats?.ino && fstatSync(each).dev === stats.dev);
+  return descriptor === undefined ? undefined : descriptor === 1 ? process.stdout : process.stderr;
+}
 
 /** Fails before a long run, not after it, if the result could not be stored or would replace one of the inputs. */
 export function checkResultFile(file: string, inputs: readonly string[]): void {
   try {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (stats?.isDirectory()) throw new UsageError(`${file}: cannot be written: it is a folder`);
-    if (stats !== undefined && !stats.isFile()) return;
+    if (stats !== undefined && (!stats.isFile() || streamOf(file) !== undefined)) return;
     if (stats !== undefined && inputs.some((input) => realpathSync(input) === realpathSync(file))) {
       throw new UsageError(`${file}: the result would overwrite an input of the run`);
     }
@@ -22,6 +39,11 @@ export function writeResultFile(file: string, result: unknown): void {
   const text = `${JSON.stringify(result, null, 2)}\n`;
   let temporary: string | undefined;
   try {
+    const stream = streamOf(file);
+    if (stream !== undefined) {
+      stream.write(text);
+      return;
+    }
     if (existsSync(file) && !statSync(file).isFile()) {
       writeFileSync(file, text);
       return;

@@ -1,6 +1,15 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -73,6 +82,14 @@ test("init copies an example that runs, with one result on every host, and never
   save("my primes/copy/primes.c", "mine");
   expectFailure(tandemsim(["init", "primes", "my primes/copy"]), /already exist.*nothing was copied/);
   expect(readFileSync(join(cwd, "my primes/copy/primes.c"), "utf8")).toBe("mine");
+});
+
+test("a result sent to standard output is added to what is there", () => {
+  const output = openSync(join(cwd, save("log.txt", "earlier\n")), "a");
+  const args = [MAIN, "demo", "--json", "/dev/stdout", "--", "10"];
+  expect(spawnSync(process.execPath, args, { stdio: ["ignore", output, "ignore"] }).status).toBe(0);
+  closeSync(output);
+  expect(readFileSync(join(cwd, "log.txt"), "utf8")).toMatch(/^earlier\n.*4 primes up to 10\n\{.*"digest"/s);
 });
 
 test("a cycle limit gives status 124", () => {

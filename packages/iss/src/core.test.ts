@@ -117,6 +117,14 @@ describe.each(["interpreter", "translator"])("on the %s", (engine) => {
     expect([core.getRegister(1), core.getRegister(2)]).toEqual([0x100000, 0x401]);
   });
 
+  test("lets a loaded base win over writeback, and stores the old base", () => {
+    const source = `
+      mov r4, #1000; 1: mov r0, #0x4000; mov r1, #7; stmia r0!, {r0, r1}; mov r2, r0
+      mov r0, #0x4000; .inst 0xe8b00003 /* ldmia r0!, {r0, r1} */; subs r4, #1; bne 1b; ${WAIT}`;
+    const { core } = boot(source, { engine });
+    expect([core.run(), core.getRegister(0), core.getRegister(2)]).toEqual(["asleep", 0x4000, 0x4008]);
+  });
+
   test("takes exceptions at the high vectors", () => {
     const source = `b main; b .; mov r4, #9; ${WAIT}; main: mov r0, #0x2000; mcr p15, 0, r0, c1, c0, 0; svc #0`;
     const { core } = boot(source, { engine, ram: { base: 0xffff0000, size: 0x10000 } }, 0xffff0000);
@@ -207,13 +215,31 @@ describe("the translation cache", () => {
   });
 
   test("starts afresh when it is full, with the same result", () => {
-    const calls = ".rept 40; mov r1, #300; 1: add r0, r0, r1; subs r1, #1; bne 1b; adr r2, 2f; blx r2; 2:; .endr";
-    const { core } = boot(`mov r4, #40; 3: ${calls}; subs r4, #1; bne 3b; ${WAIT}`, {
-      cacheCapacity: 50,
-      hotThreshold: 5,
-    });
+    const calls = ".rept 40; bl 1f; b 3f; 1: mov r1, #300; 2: add r0, r0, r1; subs r1, #1; bne 2b; bx lr; 3:; .endr";
+    const { core } = boot(`mov r4, #40; 4: ${calls}; subs r4, #1; bne 4b; ${WAIT}`, { cacheCapacity: 50 });
     expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 40 * 40 * ((300 * 301) / 2)]);
     expect(core.statistics.flushes).toBeGreaterThan(2);
+  });
+
+  test("covers a large switch with regions that do not overlap", () => {
+    const source = `
+      ldr r4, =400000; b loop; .ltorg
+      loop: and r1, r4, #255; add r1, r1, r1, lsl #4; add pc, pc, r1, lsl #2; nop
+      .rept 256; .rept 16; add r0, r0, #1; .endr; b next; .endr
+      next: subs r4, #1; bne loop; ${WAIT}`;
+    const { core } = boot(source);
+    expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 400_000 * 16]);
+    expect(core.statistics.regions).toBeLessThan(30);
+    expect(translatedShare(core)).toBeGreaterThan(0.8);
+  });
+
+  test("keeps the core's index and a memory barrier in translated code, where user mode still traps", () => {
+    const source = `
+      mov r4, #0x10000; 1: mrc p15, 0, r1, c0, c0, 5; mcr p15, 0, r0, c7, c10, 4; add r0, r0, r1
+      subs r4, #1; bne 1b; msr cpsr_c, #0x10; b 1b`;
+    const { core } = boot(source, { index: 3 });
+    expect(() => core.run()).toThrow(/undefined instruction 0xee101fb0 at PC 0x00008004/);
+    expect([core.getRegister(0), translatedShare(core) > 0.99]).toEqual([3 * 0x10000, true]);
   });
 
   test("covers a function that is larger than a region", () => {
@@ -221,6 +247,6 @@ describe("the translation cache", () => {
       `ldr r4, =3000; b 1f; .ltorg; 1: .rept 5000; add r0, r0, #1; .endr; subs r4, #1; bne 1b; ${WAIT}`,
     );
     expect([core.run(), core.getRegister(0)]).toEqual(["asleep", 3000 * 5000]);
-    expect(translatedShare(core)).toBeGreaterThan(0.7);
+    expect(translatedShare(core)).toBeGreaterThan(0.9);
   });
 });

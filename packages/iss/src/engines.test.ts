@@ -32,7 +32,10 @@ function armWord(random, index) {
     0x01000090 | (viaPointer & 0x004f700f),
     0x0a000000 | offset,
     0x0a000000 | (random.below(2) << 24) | offset,
-    random.pick([0x012fff1e, 0x08bd8010, 0x092d4010, 0x010f0000, 0x0128f001, 0x0321f01f, 0x0321f0df, 0x059f3010]),
+    random.pick([
+      0x012fff1e, 0x08bd8010, 0x092d4010, 0x010f0000, 0x0128f001, 0x0321f01f, 0x0321f0df, 0x059f3010, 0x0e102fb0,
+      0x0e070f9a,
+    ]),
     random.oneIn(2) ? bits & 0x0fffffff : 0x01a00000 | (bits & 0xf00f & ~0x8000),
   ]);
   return (cond << 28) | body;

@@ -32,6 +32,16 @@ const NOTHING_DIRTY = 1 << 30;
 const ALIGNMENT_FAULT = 0x1;
 const EXTERNAL_ABORT = 0x8;
 
+/** The identification registers. */
+export function isConstant(register: number): boolean {
+  return register >> 8 === 0;
+}
+
+/** Cache, write-buffer and TLB operations. */
+export function isInert(register: number): boolean {
+  return (register >> 8 === 7 && register !== Cp15Register.WaitForInterrupt) || register >> 8 === 8;
+}
+
 /**
  * The system control coprocessor of an ARM926EJ-S whose MMU is off. Memory is always coherent, so cache and TLB
  * operations have nothing to do. The other registers keep what is written to them.
@@ -56,14 +66,13 @@ export class Cp15 {
       case Cp15Register.TestCleanAndInvalidate:
         return NOTHING_DIRTY;
       default:
-        return register >> 8 === 0 ? MAIN_ID : (this.plain.get(register) ?? 0);
+        return isConstant(register) ? MAIN_ID : (this.plain.get(register) ?? 0);
     }
   }
 
   write(register: number, value: number): void {
-    const primary = register >> 8;
     if (register === Cp15Register.Control) this.control = (value & Control.Writable) | Control.AlwaysSet;
-    else if (primary !== 7 && primary !== 8) this.plain.set(register, value);
+    else if (!isInert(register)) this.plain.set(register, value);
   }
 
   recordDataAbort(address: number, misaligned: boolean): void {

@@ -191,7 +191,7 @@ export class Instruction {
   /** The kinds of memory, other than plain private data, that it has accessed: a mask of `Touch`. */
   touched = 0;
   /** The keys that an indirect jump or a switch call has reached. */
-  seenTargets: number[] | null = null;
+  seenTargets: Set<number> | null = null;
   /** The function-table slot of the region that can start here, or 0. */
   slot = 0;
 

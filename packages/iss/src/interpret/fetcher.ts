@@ -2,13 +2,13 @@ import { decode } from "../decode/decode.ts";
 import { Flow, Instruction, Op } from "../decode/instruction.ts";
 import type { Machine } from "../machine.ts";
 
-const MAX_SEEN_TARGETS = 512;
+const MAX_SEEN_TARGETS = 4096;
 const MAX_OUTSIDE_INSTRUCTIONS = 1 << 16;
 
 /** Notes that an indirect jump or a switch call reached a key. */
 export function recordTarget(site: Instruction, key: number): void {
-  site.seenTargets ??= [];
-  if (site.seenTargets.length < MAX_SEEN_TARGETS && !site.seenTargets.includes(key)) site.seenTargets.push(key);
+  site.seenTargets ??= new Set();
+  if (site.seenTargets.size < MAX_SEEN_TARGETS) site.seenTargets.add(key);
 }
 
 /** Finds the interpreter its instructions, and on the way learns the control flow that the translator follows. */

@@ -99,8 +99,10 @@ export class Interpreter {
         cpu.pc = key;
         if (cpu.cycles >= this.limit) return Stop.Check;
         next = insn.next;
-        if (next === null || next.key !== key) next = insn.next = fetcher.cached(key, insn.owner);
-        if (next === null) return Stop.Check;
+        if (next === null || next.key !== key) {
+          next = insn.next = fetcher.cached(key, insn.owner);
+          if (next === null || this.machine.code.isFull) return Stop.Check;
+        }
       } else if (outcome === Outcome.Jump) {
         cpu.interlock = 0;
         if (cpu.cycles >= this.limit) return Stop.Check;

@@ -105,9 +105,13 @@ export class CodeCache {
     }
   }
 
+  get isFull(): boolean {
+    return this.instructions.size >= MAX_INSTRUCTIONS;
+  }
+
   /** Keeps the cache bounded. No decoded instruction may be in use. */
   trim(): void {
-    if (this.instructions.size < MAX_INSTRUCTIONS) return;
+    if (!this.isFull) return;
     this.listener?.discardAll();
     for (const insn of this.instructions.values()) {
       this.map[this.offsetOf(insn.key) >>> 2] = 0;

@@ -19,7 +19,6 @@ const PAGE_SHIFT = 10;
 export interface Region {
   readonly slot: number;
   readonly size: number;
-  readonly isFull: boolean;
   readonly covered: ReadonlySet<number>;
   /** By key, since an instruction loses its key when it is overwritten. */
   readonly entries: ReadonlyMap<number, Instruction>;
@@ -75,7 +74,7 @@ export class TranslationCache {
     const words = new Set(graph.literals.values());
     for (const { key } of graph.instructions) words.add(code.offsetOf(key & ~3));
     const entries = new Map([...plan.entries.keys()].map((key) => [key, code.get(key) as Instruction]));
-    const region = { slot, size: graph.size, isFull: graph.isFull, covered: graph.covered, entries, words };
+    const region = { slot, size: graph.size, covered: graph.covered, entries, words };
     this.batch.push(region);
     return region;
   }

@@ -3,7 +3,7 @@ import { recordTarget } from "../interpret/fetcher.ts";
 import type { Machine } from "../machine.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import { Slot } from "../memory/layout.ts";
-import { Discovery } from "./analyse/discover.ts";
+import { Discovery, tileOf } from "./analyse/discover.ts";
 import { CYCLE, ExitReason, MAX_BUDGET, MISS } from "./convention.ts";
 import { loadFlags, storeFlags } from "./flags.ts";
 import { type Region, TranslationCache } from "./translation-cache.ts";
@@ -18,9 +18,10 @@ export interface TranslationStatistics {
   flushes: number;
 }
 
-/** A guest function, or a piece of a large one, across its translations. */
+/** A guest function, or a tile of a large one, across its translations. */
 interface Unit {
-  readonly key: number;
+  readonly owner: number;
+  readonly tile: number | undefined;
   readonly entries: Set<number>;
   region: Region | undefined;
   translations: number;
@@ -44,7 +45,12 @@ export class Translator implements CodeListener {
   readonly statistics: TranslationStatistics = { translatedInstructions: 0, regions: 0, invalidations: 0, flushes: 0 };
 
   private cache: TranslationCache | undefined;
-  private readonly units = new Map<number, Unit>();
+  private readonly functions = new Map<number, Unit>();
+  private readonly tiles = new Map<number, Unit>();
+  /** The functions that have proved too large for one region. */
+  private readonly tiled = new Set<number>();
+  /** The requests that a first translation takes. It rises when the cache overflows, so that it cannot thrash. */
+  private firstPrice = 0;
   /** Units that are due. They wait for one more request, so that several can share a module. */
   private readonly due = new Set<Unit>();
   private readonly rewritten = new Set<number>();
@@ -93,7 +99,7 @@ export class Translator implements CodeListener {
 
   /** Hears that the interpreter keeps arriving at an instruction. */
   noteHot(insn: Instruction): void {
-    const { region, revisits } = this.unitOf(insn.owner);
+    const { region, revisits } = this.unitOf(insn.owner, insn.key);
     if (insn.called || region === undefined || !this.cache?.has(region) || !region.covered.has(insn.key)) {
       this.request(insn, insn.called, insn.owner);
       return;
@@ -108,15 +114,14 @@ export class Translator implements CodeListener {
   /** Translates the function around a hot instruction, once that is worth the cost. */
   private request(insn: Instruction, asEntry: boolean, owner: number): void {
     insn.heat = this.machine.heat;
-    let unit = this.unitOf(owner);
-    if (unit.region?.isFull && !unit.region.covered.has(insn.key)) {
-      insn.owner = insn.key;
-      unit = this.unitOf(insn.key);
-    }
-    (asEntry ? unit.entries : unit.hot).add(insn.key);
+    const unit = this.unitOf(owner, insn.key);
+    // A tile may hold only part of a loop, so nothing else is sure to lead to its hot code.
+    (asEntry || unit.tile !== undefined ? unit.entries : unit.hot).add(insn.key);
     // Each new translation of a function has to be earned more dearly, so code that keeps changing cannot thrash.
-    const price = unit.region === undefined ? 0 : 1 + unit.region.size / INSTRUCTIONS_PER_REQUEST;
-    if (++unit.requests < price * 2 ** Math.min(unit.translations - 1, MAX_BACKOFF)) return;
+    const cost = 1 + (unit.region?.size ?? 0) / INSTRUCTIONS_PER_REQUEST;
+    const price =
+      unit.region === undefined ? this.firstPrice : cost * 2 ** Math.min(unit.translations - 1, MAX_BACKOFF);
+    if (++unit.requests < price) return;
     const isDueAlready = this.due.has(unit);
     this.due.add(unit);
     if (isDueAlready || this.machine.heat === 1 || this.due.size >= MAX_BATCH) this.translateDue();
@@ -132,7 +137,8 @@ export class Translator implements CodeListener {
     if (this.cache === undefined) return;
     this.cache.retireAll();
     this.cache = undefined;
-    this.units.clear();
+    this.functions.clear();
+    this.tiles.clear();
     this.due.clear();
     this.statistics.flushes++;
   }
@@ -144,7 +150,7 @@ export class Translator implements CodeListener {
     if (site !== undefined) recordTarget(site, key);
     if (insn?.slot !== 0) return;
     // A new case of a switch belongs inside the region of the switch.
-    if (site === undefined || insn.called) this.heat(insn, true, insn.owner);
+    if (site === undefined || insn.called || this.tiled.has(site.owner)) this.heat(insn, true, insn.owner);
     else this.heat(insn, false, site.owner);
   }
 
@@ -152,32 +158,60 @@ export class Translator implements CodeListener {
     if (insn !== undefined && --insn.heat <= 0) this.request(insn, asEntry, owner);
   }
 
-  private unitOf(key: number): Unit {
-    let unit = this.units.get(key);
+  private unitOf(owner: number, key: number): Unit {
+    const tile = this.tiled.has(owner) ? tileOf(key) : undefined;
+    const units = tile === undefined ? this.functions : this.tiles;
+    let unit = units.get(tile ?? owner);
     if (unit === undefined) {
       unit = {
-        key,
-        entries: new Set([key]),
+        owner,
+        tile,
+        entries: new Set(tile === undefined ? [owner] : []),
         region: undefined,
         translations: 0,
         requests: 0,
         hot: new Set(),
         revisits: new Map(),
       };
-      this.units.set(key, unit);
+      units.set(tile ?? owner, unit);
     }
     return unit;
+  }
+
+  /** Hands a function's work to its tiles. Those with hot code are due at once. */
+  private divide({ owner, entries, hot, region }: Unit): void {
+    if (region !== undefined) this.cache?.retire(region);
+    this.functions.delete(owner);
+    this.tiled.add(owner);
+    for (const key of entries) this.unitOf(owner, key).entries.add(key);
+    for (const key of hot) {
+      const tile = this.unitOf(owner, key);
+      tile.entries.add(key);
+      if (tile.region === undefined) this.due.add(tile);
+    }
   }
 
   private translateDue(): void {
     const { machine } = this;
     if (this.cache?.isFull) {
+      this.firstPrice = Math.min(2 * this.firstPrice + 1, 2 ** MAX_BACKOFF);
       this.discardAll();
       return;
     }
     this.cache ??= new TranslationCache(machine);
     for (const unit of this.due) {
-      const graph = new Discovery(machine, unit.key, this.rewritten).run(unit.entries, unit.hot);
+      if (this.cache.isFull) break;
+      const graph = new Discovery(machine, unit.owner, unit.tile, this.rewritten).run(unit.entries, unit.hot);
+      if (graph === undefined) {
+        this.divide(unit);
+        continue;
+      }
+      for (const key of graph.onward) {
+        const tile = this.unitOf(unit.owner, key);
+        tile.entries.add(key);
+        // If the interpreter has run there, waiting for each tile to heat up in turn would take far too long.
+        if (tile.region === undefined && machine.code.get(key)?.next) this.due.add(tile);
+      }
       unit.requests = 0;
       unit.hot.clear();
       unit.revisits.clear();

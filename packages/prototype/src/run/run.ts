@@ -76,6 +76,11 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
     // In core order, so that images that overlap in shared RAM leave the same bytes on any number of threads.
     const warnings: string[] = [];
     for (const group of groups) warnings.push(...(await group.load()));
+    if (threads > processors) {
+      warnings.push(
+        `${threads} threads on ${processors} processors are far slower than ${processors} where cores share much`,
+      );
+    }
     for (const warning of new Set(warnings)) options.onWarning?.(warning);
 
     const start = performance.now();

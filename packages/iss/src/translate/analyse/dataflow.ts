@@ -38,7 +38,8 @@ export function readBy(node: Node): number {
 
 function mayLeave(node: Node): boolean {
   if (node.role !== Role.Execute) return node.role !== Role.Test;
-  return node.span !== undefined || node.insn?.op === Op.Msr;
+  const { op } = node.insn as Instruction;
+  return node.span !== undefined || op === Op.Msr || op === Op.Mcr || op === Op.Mrc;
 }
 
 /** Moves the state past a node. */

@@ -1,4 +1,4 @@
-import { Control } from "../../cpu/cp15.ts";
+import { Control, isConstant, isInert } from "../../cpu/cp15.ts";
 import { writesPc } from "../../decode/decode.ts";
 import { directTarget } from "../../decode/flow.ts";
 import { Bit, Cond, Flow, type Instruction, isLoad, Op, Operand, Reg } from "../../decode/instruction.ts";
@@ -12,8 +12,17 @@ const MAX_INSTRUCTIONS = 1200;
 /** How many instructions that have never run a region may take in, so that rare paths do not leave it. */
 const SPECULATION = 200;
 const MAX_INLINED = 64;
+/** Calls are inlined only while the region is below this size. */
+const INLINING_LIMIT = 700;
+/** In bytes. */
+const MAX_OVERRUN = 128;
 /** Jumps with this many targets share one dispatch, which gives a threaded interpreter's loop one header. */
 const SHARED_DISPATCH = 3;
+
+/** A function that is too large for one region is cut by address, into tiles of 512 instructions. */
+export function tileOf(key: number): number {
+  return key & (key & 1 ? ~0x3fe : ~0x7ff);
+}
 
 /** Finds the instructions of one region and the edges between them. */
 export class Discovery {
@@ -22,6 +31,7 @@ export class Discovery {
   /** Where the region goes on after a call, or after an instruction that it may leave to the interpreter. */
   private readonly resumptions: Node[] = [];
   private readonly covered = new Set<number>();
+  private readonly onward = new Set<number>();
   private readonly instructions = new Set<Instruction>();
   private readonly literals = new Map<Instruction, number>();
   private readonly dispatches: Node[] = [];
@@ -29,19 +39,25 @@ export class Discovery {
   private size = 0;
   private speculation = SPECULATION;
 
-  /** `rewritten` has the offsets of words that have changed under a region, and so are trusted no more. */
+  /**
+   * With a `tile`, the region keeps to it. Without, it takes the whole function or nothing. `rewritten` has the
+   * offsets of words that have changed under a region, and so are trusted no more.
+   */
   constructor(
     private readonly machine: Machine,
     private readonly owner: number,
+    private readonly tile: number | undefined,
     private readonly rewritten: ReadonlySet<number>,
   ) {}
 
-  /** Explores from the keys that must be entries. A hot key becomes one too, unless a whole function leads to it. */
-  run(entryKeys: Iterable<number>, hotKeys: Iterable<number>): Graph {
+  /**
+   * Explores from the keys that must be entries. A hot key becomes one too, unless they lead to it.
+   * Returns undefined if the function is too large.
+   */
+  run(entryKeys: Iterable<number>, hotKeys: Iterable<number>): Graph | undefined {
     const roots = [...entryKeys].map((key) => this.exploreFrom(key));
-    for (const key of hotKeys) {
-      if (!this.covered.has(key) || this.size >= MAX_INSTRUCTIONS) roots.push(this.exploreFrom(key));
-    }
+    for (const key of hotKeys) if (!this.covered.has(key)) roots.push(this.exploreFrom(key));
+    if (this.isTooLarge && this.tile === undefined) return undefined;
     // Of two nodes with one key, the one after a call is the better entry, since it joins no other path.
     const entries = new Map([...roots, ...this.resumptions].map((node) => [node.key, node]));
     for (const [key, node] of entries) {
@@ -49,9 +65,16 @@ export class Discovery {
       if (role === Role.Chain || role === Role.Uncovered) entries.delete(key);
       else node.isEntry = true;
     }
-    const { owner, covered, instructions, literals, size } = this;
-    const isFull = size >= MAX_INSTRUCTIONS;
-    return { owner, entries: [...entries.values()], covered, instructions, literals, size, isFull };
+    const { owner, covered, onward, instructions, literals, size } = this;
+    return { owner, entries: [...entries.values()], covered, onward, instructions, literals, size };
+  }
+
+  private get isTooLarge(): boolean {
+    return this.size >= (this.tile === undefined ? MAX_INSTRUCTIONS : 2 * MAX_INSTRUCTIONS);
+  }
+
+  private isInOtherTile(key: number, inlined: InlinedCall | null): boolean {
+    return this.tile !== undefined && inlined === null && tileOf(key) !== this.tile;
   }
 
   private exploreFrom(key: number): Node {
@@ -93,10 +116,14 @@ export class Discovery {
 
   private expand(node: Node): void {
     const insn = node.insn as Instruction;
-    // Only an empty pipeline can be handed on, so a full region runs on until it has one.
-    if (this.size >= MAX_INSTRUCTIONS && (node.interlock === 0 || this.size >= MAX_INSTRUCTIONS + 100)) {
-      if (node.interlock === 0) node.role = Role.Chain;
-      return;
+    if (this.isTooLarge) return;
+    if (this.isInOtherTile(node.key, node.inlined)) {
+      // Only an empty pipeline can be handed on, so the region runs over the edge until it has one.
+      if (node.interlock === 0) {
+        node.role = Role.Chain;
+        this.onward.add(node.key);
+      }
+      if (node.interlock === 0 || tileOf(node.key - MAX_OVERRUN) !== this.tile) return;
     }
     this.size++;
     if (node.inlined === null) this.covered.add(node.key);
@@ -130,6 +157,8 @@ export class Discovery {
   }
 
   private isTranslatable(insn: Instruction): boolean {
+    if (insn.op === Op.Mrc) return insn.rd !== Reg.Pc && isConstant(insn.imm);
+    if (insn.op === Op.Mcr) return isInert(insn.imm);
     if (insn.op > Op.Nop || insn.has(Bit.UserBank) || insn.has(Bit.Spsr)) return false;
     if (!writesPc(insn)) return true;
     if (isLoad(insn.op) || insn.op === Op.Ldm) return (this.machine.cp15.control & Control.NoLoadInterworking) === 0;
@@ -189,7 +218,7 @@ export class Discovery {
   }
 
   private dispatch(from: Node, site: Instruction, inlined: InlinedCall | null): Node {
-    const targets = site.seenTargets ?? [];
+    const targets = [...(site.seenTargets ?? [])];
     const shareable = targets.length >= SHARED_DISPATCH && inlined === null;
     let node = shareable ? this.dispatches.find(({ cases }) => targets.some((key) => cases.includes(key))) : undefined;
     if (node === undefined) {
@@ -199,6 +228,10 @@ export class Discovery {
     }
     for (const key of targets) {
       if (node.cases.includes(key)) continue;
+      if (this.isInOtherTile(key, inlined)) {
+        this.onward.add(key);
+        continue;
+      }
       node.cases.push(key);
       node.successors.push(this.jumpTarget(from, key, inlined));
     }
@@ -209,7 +242,8 @@ export class Discovery {
     const { code } = this.machine;
     const key = directTarget(insn, code.peek);
     const callee = key === undefined ? undefined : this.obtain(key, key);
-    if (callee !== undefined && from.inlined === null && this.leafSize(callee) <= MAX_INLINED) {
+    const mayInline = from.inlined === null && (this.size < INLINING_LIMIT || insn.flow === Flow.SwitchCall);
+    if (callee !== undefined && mayInline && this.leafSize(callee) <= MAX_INLINED) {
       const body = this.nodeAt(callee.key, 0, { call: insn, callee: callee.key, nodes: new Map() });
       return insn.op === Op.B ? body : this.expect(from, body);
     }

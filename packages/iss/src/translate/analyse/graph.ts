@@ -112,10 +112,10 @@ export interface Graph {
   readonly entries: readonly Node[];
   /** The keys of its own instructions, as against those of inlined functions. */
   readonly covered: ReadonlySet<number>;
+  /** The keys in other tiles at which it goes on. */
+  readonly onward: ReadonlySet<number>;
   readonly instructions: ReadonlySet<Instruction>;
   /** The loads from a literal pool that are taken as constants, with the literal's offset in RAM. */
   readonly literals: ReadonlyMap<Instruction, number>;
   readonly size: number;
-  /** Whether the size limit cut it short. */
-  readonly isFull: boolean;
 }

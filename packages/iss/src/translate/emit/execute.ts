@@ -8,7 +8,7 @@ import { emitConditionalMove, emitDataProcessing } from "./alu.ts";
 import { emitCondition } from "./conditions.ts";
 import type { Frame } from "./frame.ts";
 import { emitMultiply } from "./multiply.ts";
-import { emitReadStatus, emitWriteStatus } from "./status.ts";
+import { emitCoprocessor, emitReadStatus, emitWriteStatus } from "./status.ts";
 import { emitTransfer } from "./transfers.ts";
 
 /** In the counter's units, what a node's instruction costs if it takes this many cycles once it starts. */
@@ -37,6 +37,7 @@ function emitOperation(frame: Frame, node: Node, insn: Instruction, literal: num
   else if (accessesMemory(op)) emitTransfer(frame, node, insn);
   else if (op === Op.Mrs) emitReadStatus(frame, insn);
   else if (op === Op.Msr) emitWriteStatus(frame, node, insn);
+  else if (op === Op.Mcr || op === Op.Mrc) emitCoprocessor(frame, node, insn);
   else if (op !== Op.Nop) emitBranch(frame, insn);
 }
 

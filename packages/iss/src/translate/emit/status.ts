@@ -1,5 +1,5 @@
 import { Mode, Psr } from "../../cpu/cpu.ts";
-import type { Instruction } from "../../decode/instruction.ts";
+import { type Instruction, Op } from "../../decode/instruction.ts";
 import { Slot } from "../../memory/layout.ts";
 import type { Node } from "../analyse/graph.ts";
 import { ExitReason, Local } from "../convention.ts";
@@ -48,4 +48,11 @@ export function emitWriteStatus(frame: Frame, node: Node, insn: Instruction): vo
   frame.write(Slot.Minuend).int(1);
   frame.write(Slot.Subtrahend).get(Local.A).with(W.ShrU, 29).with(W.And, 1);
   frame.write(Slot.Carry);
+}
+
+/** A read of a CP15 register that is constant, or a write that does nothing. It stops in user mode, where both trap. */
+export function emitCoprocessor(frame: Frame, node: Node, insn: Instruction): void {
+  const isUser = (): unknown => frame.loadSlot(Slot.Control).with(W.And, Psr.Mode).with(W.Eq, Mode.User);
+  frame.exitIf(node, ExitReason.Interpret, insn.touched, isUser);
+  if (insn.op === Op.Mrc) frame.code.int(frame.machine.cp15.read(insn.imm)).set(Local.Guest + insn.rd);
 }
