@@ -1,6 +1,6 @@
 import { KernelError, listNames } from "./errors.ts";
 import { Process, type ProcessOptions, type WaitReport } from "./scheduler/process.ts";
-import { Halt, Phase, Scheduler } from "./scheduler/scheduler.ts";
+import { Halt, Scheduler } from "./scheduler/scheduler.ts";
 import type { Thread, Wait } from "./scheduler/wait.ts";
 import type { Component } from "./structure/component.ts";
 import { Parent } from "./structure/object.ts";
@@ -39,11 +39,12 @@ export class Simulation extends Parent {
   /** @internal Whether parts may still be made and bound. */
   isOpen = true;
   /** @internal Called after the components when the simulation stops, and also when it fails. */
-  readonly endObservers: (() => void)[] = [];
+  readonly endObservers = new Set<() => void>();
 
   private readonly scale: TimeScale;
   private state: SimulationStatus = "elaborating";
   private isBusy = false;
+  private hasStarted = false;
 
   constructor({ resolution = "1 ps", shuffle, deltaLimit = 1_000_000 }: SimulationOptions = {}) {
     super();
@@ -188,6 +189,12 @@ export class Simulation extends Parent {
     return lines.join("\n");
   }
 
+  /** @internal Makes a process run at the call of something that is none. Between runs, that is a run of its own. */
+  intervene(work: () => void): void {
+    if (this.state === "paused") this.drive(work);
+    else work();
+  }
+
   /** Runs a part of the simulation. Returns the outcome if that was a pause or a stop. */
   private drive(work: () => void): RunOutcome | undefined {
     const { scheduler } = this;
@@ -205,7 +212,8 @@ export class Simulation extends Parent {
       scheduler.failure = error instanceof Error ? error : new Error(String(error));
       scheduler.current = null;
       this.state = "failed";
-      for (const observer of this.endObservers.splice(0)) observer();
+      // What ended the run matters more than a trace that then cannot be closed.
+      this.tellEndObservers();
       throw error;
     } finally {
       this.isBusy = false;
@@ -217,27 +225,45 @@ export class Simulation extends Parent {
     return isPaused ? "paused" : undefined;
   }
 
+  /** A callback that stops the simulation lets the others of its stage be called, and no more. */
   private start(): void {
-    const { components } = this;
+    const { components, scheduler } = this;
     // The loop also reaches the parts that the callbacks add.
     for (const component of components) component.beforeEndOfElaboration();
     this.isOpen = false;
+    if (scheduler.halt !== Halt.None) return;
     const connectors = components.filter((component) => component instanceof Connector);
     const problems = [...connectors.flatMap((each) => each.resolve()), ...connectors.flatMap((each) => each.check())];
     if (problems.length > 0) throw new KernelError(`elaboration failed: ${listNames(problems, 50, "; ")}`);
     for (const component of components) component.endOfElaboration();
+    if (scheduler.halt !== Halt.None) return;
+    this.hasStarted = true;
     for (const component of components) component.startOfSimulation();
-    this.scheduler.initialize();
+    if (scheduler.halt === Halt.None) scheduler.initialize();
   }
 
   private finish(): RunOutcome {
     this.state = "stopped";
+    let errors: unknown[];
     try {
-      if (this.scheduler.phase !== Phase.Elaborate)
-        for (const component of this.components) component.endOfSimulation();
+      if (this.hasStarted) for (const component of this.components) component.endOfSimulation();
     } finally {
-      for (const observer of this.endObservers.splice(0)) observer();
+      errors = this.tellEndObservers();
     }
+    if (errors.length > 0) throw errors[0];
     return "stopped";
+  }
+
+  /** Returns what they throw, so that one trace that cannot be written does not leave the others open. */
+  private tellEndObservers(): unknown[] {
+    const errors: unknown[] = [];
+    for (const observer of this.endObservers) {
+      try {
+        observer();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    return errors;
   }
 }

@@ -8,10 +8,16 @@ import type { Parent } from "../structure/object.ts";
 export class EventQueue extends Component {
   readonly defaultEvent: SimEvent = new SimEvent(this, "event");
   private agenda = new TimedQueue<true>();
+  private readonly advancer: Process;
+  /** The event has fired for an entry that has since been cancelled, so there is none to take. */
+  private isOvertaken = false;
 
   constructor(parent: Parent, name: string) {
     super(parent, name, "queue");
-    new Process(this, "advance", "method", () => this.advance(), { sensitive: [this], initialize: false });
+    this.advancer = new Process(this, "advance", "method", () => this.advance(), {
+      sensitive: [this],
+      initialize: false,
+    });
   }
 
   notify(delay: number): void {
@@ -21,12 +27,14 @@ export class EventQueue extends Component {
 
   cancelAll(): void {
     this.agenda = new TimedQueue();
+    this.isOvertaken = this.advancer.isRunnable;
     this.defaultEvent.cancel();
   }
 
   private advance(): void {
     const { now } = this.simulation;
-    if (this.agenda.nextTime() <= now) this.agenda.take();
+    if (!this.isOvertaken && this.agenda.nextTime() <= now) this.agenda.take();
+    this.isOvertaken = false;
     const nextTime = this.agenda.nextTime();
     if (Number.isFinite(nextTime)) this.defaultEvent.notify(nextTime - now);
   }

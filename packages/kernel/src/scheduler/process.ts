@@ -2,7 +2,7 @@ import { KernelError, ProcessError } from "../errors.ts";
 import { type Parent, SimObject } from "../structure/object.ts";
 import { SimEvent, Waiter } from "./event.ts";
 import { Phase, type Scheduler } from "./scheduler.ts";
-import { EventList, eventOf, type Thread, type Trigger, type Wait } from "./wait.ts";
+import { EventList, eventOf, staticTriggersOf, type Thread, type Trigger, type Wait } from "./wait.ts";
 
 export interface ProcessOptions {
   /** The static sensitivity. Ports need not be bound yet. */
@@ -91,6 +91,11 @@ export class Process extends SimObject {
     return this.state === State.Terminated;
   }
 
+  /** @internal */
+  get isRunnable(): boolean {
+    return this.state === State.Runnable;
+  }
+
   /** Notified at once when the process returns or is killed. */
   get terminatedEvent(): SimEvent {
     this.ended ??= new SimEvent(this, "terminated");
@@ -121,7 +126,7 @@ export class Process extends SimObject {
   start(): void {
     const { sensitive = [], initialize = true } = this.options;
     try {
-      this.staticEvents = [...new Set(sensitive.map((trigger) => this.ownEvent(trigger)))];
+      this.staticEvents = [...new Set(sensitive.flatMap(staticTriggersOf).map((trigger) => this.ownEvent(trigger)))];
     } catch (error) {
       this.terminate();
       throw new KernelError(`the sensitivity of ${this.fullName}: ${(error as Error).message}`, { cause: error });
@@ -292,10 +297,17 @@ export class Process extends SimObject {
     if (scheduler.phase !== Phase.Evaluate) {
       throw new KernelError(`${this.fullName} cannot be killed or reset before the simulation starts, or in an update`);
     }
+    const caller = scheduler.current;
+    if (caller === null) {
+      this.simulation.intervene(() => this.impose(fate, descendants));
+      return;
+    }
+    // A caller that is unwinding already must be left to finish its `finally` blocks.
+    const fateBefore = caller.fate;
     this.impose(fate, descendants);
     // The caller may have been among the victims, directly or through a process that it has just made to run.
-    if (scheduler.current !== null && scheduler.current.fate !== Fate.None) {
-      throw new Unwinding(`${scheduler.current.fullName} is being killed or reset; do not swallow this`);
+    if (caller.fate !== fateBefore) {
+      throw new Unwinding(`${caller.fullName} is being killed or reset; do not swallow this`);
     }
   }
 
@@ -341,9 +353,9 @@ export class Process extends SimObject {
 
   /** A finished process leaves the hierarchy once its children have, so that spawning for ever needs no more memory. */
   private retire(): void {
-    if (!this.terminated || this.hasChildren) return;
-    this.parent.disown(this);
-    if (this.parent instanceof Process) this.parent.retire();
+    for (let each: Parent = this; each instanceof Process && each.terminated && !each.hasChildren; each = each.parent) {
+      each.parent.disown(each);
+    }
   }
 }
 

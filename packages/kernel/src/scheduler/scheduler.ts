@@ -28,7 +28,7 @@ interface Updatable {
   performUpdate(): void;
 }
 
-/** How many more rounds a loop is watched for, once it has passed the limit, to see who takes part. */
+/** To see who takes part, a loop that has passed the limit is watched for this many rounds, and one per process. */
 const WATCHED_ROUNDS = 1000;
 
 /** The scheduler of IEEE 1666, section 4.2.1. */
@@ -59,6 +59,9 @@ export class Scheduler {
   private deltaAlarms = 0;
   private deltasAtThisTime = 0;
   private suspects: Set<Process> | null = null;
+  private watchedRounds = 0;
+  /** The most processes that there have been at once. A crowd that ends in one phase is no loop. */
+  private largestCrowd = 0;
 
   constructor(
     readonly scale: TimeScale,
@@ -77,6 +80,7 @@ export class Scheduler {
 
   adopt(process: Process): void {
     this.processes.add(process);
+    this.largestCrowd = Math.max(this.largestCrowd, this.processes.size);
     if (this.phase !== Phase.Elaborate) process.start();
   }
 
@@ -112,11 +116,15 @@ export class Scheduler {
   /** Evaluates, updates, and makes runnable whatever waits for the next delta cycle. */
   runDelta(): void {
     const hasRun = this.evaluate();
-    if (this.halt === Halt.StopNow) return;
+    if (this.halt >= Halt.Stop) {
+      this.endLastDelta();
+      return;
+    }
     if (hasRun) this.stamp++;
     if (this.updateCount > 0) this.update();
-    if (hasRun) this.deltaCount++;
     if (this.deltaAlarms > 0) this.ringDeltas();
+    if (!hasRun) return;
+    this.deltaCount++;
     if (++this.deltasAtThisTime >= this.deltaLimit) this.watch(this.deltasAtThisTime - this.deltaLimit, "delta cycles");
   }
 
@@ -152,6 +160,13 @@ export class Scheduler {
     if (this.suspects !== null) this.relax();
   }
 
+  /** As in SystemC, the delta cycle in which the simulation stops is not counted, and notifies nobody. */
+  private endLastDelta(): void {
+    if (this.halt === Halt.StopNow) return;
+    this.stamp++;
+    this.update();
+  }
+
   private relax(): void {
     this.suspects = null;
     this.vigilance = Math.min(this.deltaLimit, 2 ** 30) | 0;
@@ -175,7 +190,7 @@ export class Scheduler {
     if (this.failure !== undefined) throw this.failure;
     this.suspects?.add(process);
     // Immediate notifications can loop without ever ending a delta cycle.
-    this.watch(runs - this.deltaLimit - 2 * this.processes.size, "immediate wake-ups");
+    this.watch(runs - this.deltaLimit - 2 * this.largestCrowd, "immediate wake-ups");
     return this.halt !== Halt.StopNow;
   }
 
@@ -199,9 +214,12 @@ export class Scheduler {
 
   private watch(excess: number, what: string): void {
     if (excess < 0) return;
-    this.suspects ??= new Set();
+    if (this.suspects === null) {
+      this.suspects = new Set();
+      this.watchedRounds = Math.min(WATCHED_ROUNDS, this.deltaLimit) + this.processes.size;
+    }
     this.vigilance = 0;
-    if (excess < Math.min(WATCHED_ROUNDS, this.deltaLimit) || this.runnable.isEmpty) return;
+    if (excess < this.watchedRounds || this.runnable.isEmpty) return;
     const names = [...this.suspects].map(({ fullName }) => fullName).sort();
     const problem = `more than ${this.deltaLimit} ${what} at ${this.scale.format(this.now)}`;
     const advice = "if the model is meant to do that, raise deltaLimit";

@@ -4,6 +4,8 @@ import { SimEvent } from "./event.ts";
 /** A signal, a port or anything else that stands for an event. */
 export interface EventSource {
   readonly defaultEvent: SimEvent;
+  /** @internal What it stands for in a static sensitivity, if not just that: a port has any number of channels. */
+  readonly staticTriggers?: readonly Trigger[];
 }
 
 export type Trigger = SimEvent | EventSource;
@@ -61,6 +63,10 @@ export function eventOf(trigger: Trigger): SimEvent {
   throw new KernelError(
     `${typeof value === "string" ? `"${value}"` : String(value)} is neither an event nor a number of ticks`,
   );
+}
+
+export function staticTriggersOf(trigger: Trigger): readonly Trigger[] {
+  return (trigger as EventSource | undefined)?.staticTriggers ?? [trigger];
 }
 
 /** Waits until any one of the events has happened. */

@@ -1,6 +1,10 @@
 import { KernelError } from "../errors.ts";
 import type { Simulation } from "../simulation.ts";
 
+function placeOf({ fullName }: Parent): string {
+  return fullName === "" ? "at the top" : `in ${fullName}`;
+}
+
 /** A simulation, or anything in its hierarchy. */
 export abstract class Parent {
   abstract readonly simulation: Simulation;
@@ -32,11 +36,10 @@ export abstract class Parent {
     this.named ??= new Map();
     let name = given;
     while (name === undefined || (given === undefined && this.named.has(name))) name = `${stem}_${this.unnamed++}`;
-    const place = this.fullName === "" ? "at the top" : `in ${this.fullName}`;
     if (typeof name !== "string" || !/^[^\s.]+$/.test(name)) {
-      throw new KernelError(`"${name}" ${place} cannot be a name: it must be text with no dot or space`);
+      throw new KernelError(`"${name}" ${placeOf(this)} cannot be a name: it must be text with no dot or space`);
     }
-    if (this.named.has(name)) throw new KernelError(`there are two objects called "${name}" ${place}`);
+    if (this.named.has(name)) throw new KernelError(`there are two objects called "${name}" ${placeOf(this)}`);
     this.named.set(name, child);
     return name;
   }
@@ -65,7 +68,9 @@ export abstract class SimObject extends Parent {
   }
 
   get fullName(): string {
-    const above = this.parent.fullName;
-    return above === "" ? this.name : `${above}.${this.name}`;
+    // A loop, since processes that each spawn the next make a hierarchy deeper than the stack.
+    let path = this.name;
+    for (let above = this.parent; above instanceof SimObject; above = above.parent) path = `${above.name}.${path}`;
+    return path;
   }
 }

@@ -40,9 +40,14 @@ export abstract class Connector<T extends object> extends Component {
     return this.resolved ?? this.refuse();
   }
 
-  /** In a static sensitivity or a wait, it stands for its channel. */
+  /** In a wait it stands for its first channel, and in a static sensitivity for all of them. */
   get defaultEvent(): SimEvent {
     return eventOf(this.channel as Trigger);
+  }
+
+  /** @internal */
+  get staticTriggers(): readonly Trigger[] {
+    return this.channels as readonly Trigger[];
   }
 
   /** @internal Follows the bindings to their channels, and returns what is wrong with them. */
@@ -69,11 +74,6 @@ export abstract class Connector<T extends object> extends Component {
     return [];
   }
 
-  /** @internal The channels that are bound to it, and not through another port. */
-  get directChannels(): T[] {
-    return this.targets.filter((target): target is T => !(target instanceof Connector));
-  }
-
   protected attach(target: T | Connector<T>): void {
     if (!this.simulation.isOpen) throw new KernelError(`${this.fullName} cannot be bound once elaboration has ended`);
     if (typeof target !== "object" || target === null)
@@ -91,6 +91,9 @@ export abstract class Connector<T extends object> extends Component {
     return {
       get defaultEvent(): SimEvent {
         return pick(port.channel);
+      },
+      get staticTriggers(): readonly Trigger[] {
+        return port.channels.map(pick);
       },
     };
   }

@@ -41,9 +41,16 @@ export class In<T> extends SignalPort<T, SignalReader<T>> {
 /** A port that writes a signal, and can read it back. */
 export class Out<T> extends SignalPort<T, SignalWriter<T>> {
   private initial: { value: T } | undefined = undefined;
+  /** Set on a port through which one of a module inside is bound. That one is then the driver. */
+  private isPassage = false;
 
   constructor(parent: Parent, name: string, options: { optional?: boolean } = {}) {
     super(parent, name, { requires: [...READER, "write"], min: options.optional ? 0 : 1 });
+  }
+
+  override bind(target: Parameters<Port<SignalWriter<T>>["bind"]>[0]): void {
+    super.bind(target);
+    if (target instanceof Out) target.isPassage = true;
   }
 
   write(value: T): void {
@@ -60,7 +67,9 @@ export class Out<T> extends SignalPort<T, SignalWriter<T>> {
   override resolve(): string[] {
     const problems = super.resolve();
     if (problems.length > 0) return problems;
-    if (this.initial !== undefined) this.channels[0]?.write(this.initial.value);
-    return this.directChannels.flatMap((signal) => (signal instanceof Signal ? signal.addDriver(this) : []));
+    const [signal] = this.channels;
+    if (signal instanceof Signal && !this.isPassage) problems.push(...signal.addDriver(this));
+    if (problems.length === 0 && this.initial !== undefined) signal?.write(this.initial.value);
+    return problems;
   }
 }

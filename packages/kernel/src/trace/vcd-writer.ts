@@ -64,6 +64,7 @@ export class VcdWriter {
   private lastTime = -1;
   private isClosed = false;
   private readonly observer = (): void => this.sample();
+  private readonly closer = (): void => this.close();
 
   /** Given a file name, the file appears when the writer is closed, whole. */
   constructor(
@@ -72,7 +73,7 @@ export class VcdWriter {
   ) {
     this.sink = typeof output === "string" ? new FileSink(output) : output;
     simulation.scheduler.stepObservers.push(this.observer);
-    simulation.endObservers.push(() => this.close());
+    simulation.endObservers.add(this.closer);
   }
 
   /** Adds a signal, a port, or a function that gives a value. All must be added before the first time step ends. */
@@ -96,13 +97,11 @@ export class VcdWriter {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    const { now, scheduler, status } = this.simulation;
+    const { now, scheduler, endObservers } = this.simulation;
     scheduler.stepObservers.splice(scheduler.stepObservers.indexOf(this.observer), 1);
+    endObservers.delete(this.closer);
     try {
       this.sample();
-    } catch (error) {
-      // The error that ended the simulation matters more, and is probably the cause of this one.
-      if (status !== "failed") throw error;
     } finally {
       if (this.lastTime >= 0 && this.lastTime < now) this.buffered += `#${now}\n`;
       this.flush();
