@@ -20,10 +20,12 @@ class Exclusion {
   }
 
   *take(payload: Payload): Thread {
-    while (this.holder !== undefined) yield this.ended;
+    const { scheduler } = this.ended;
+    // It is taken only after the last wait, so that a caller that is killed meanwhile does not keep it.
+    while (this.holder !== undefined || this.freeAt > scheduler.now) {
+      yield this.holder !== undefined ? this.ended : this.freeAt - scheduler.now;
+    }
     this.holder = payload;
-    const { now } = this.ended.scheduler;
-    if (this.freeAt > now) yield this.freeAt - now;
   }
 
   giveBack(payload: Payload, delay: number): void {
@@ -63,11 +65,11 @@ export class BlockingAdapter {
     this.open.set(payload, { request, answered });
     const timing: Timing = { phase: "begin-request", delay: 0 };
     const status = this.forward(payload, timing, initiator);
-    if (status === "completed" || (status === "updated" && timing.phase === "begin-response")) {
-      this.backward(payload, { phase: "begin-response", delay: timing.delay });
-      if (status === "updated") this.forward(payload, { phase: "end-response", delay: timing.delay }, initiator);
-    } else if (status === "updated") this.backward(payload, timing);
+    if (status === "completed") timing.phase = "begin-response";
+    const needsEnd = status === "updated" && timing.phase === "begin-response";
+    if (status !== "accepted") this.backward(payload, timing);
     yield answered;
+    if (needsEnd) this.forward(payload, { phase: "end-response", delay: 0 }, initiator);
     return 0;
   }
 

@@ -6,9 +6,20 @@ import { BlockingAdapter, NonBlockingAdapter } from "./adapters.ts";
 import type { DmiRegion, InitiatorHandlers, SyncStatus, TargetHandlers, Timing } from "./interfaces.ts";
 import type { Payload } from "./payload.ts";
 
+type Socket = InitiatorSocket | TargetSocket;
+
+/** The initiators at the far ends of all that is bound to a socket, in order of binding. */
+function initiatorsBehind(socket: Socket, seen = new Set<Socket>()): InitiatorSocket[] {
+  // A circle is reported when the bindings are resolved.
+  if (seen.has(socket)) return [];
+  seen.add(socket);
+  if (socket instanceof InitiatorSocket && socket.callers.length === 0) return [socket];
+  return socket.callers.flatMap((caller) => initiatorsBehind(caller, seen));
+}
+
 /** The end of a chain of target sockets. It supplies whichever kind of transport its handlers lack. */
 class Target {
-  readonly initiators: InitiatorSocket[] = [];
+  initiators: readonly InitiatorSocket[] = [];
   readonly handlers: Required<TargetHandlers>;
   private readonly blocking: BlockingAdapter | undefined;
 
@@ -53,10 +64,13 @@ export interface SocketOptions {
 
 /** Receives transactions. One without handlers passes them on to a socket of a module inside, to which it is bound. */
 export class TargetSocket extends Connector<Target> {
+  /** @internal The sockets that are bound to it. */
+  readonly callers: Socket[] = [];
+
   private readonly target: Target | undefined;
   private readonly isOptional: boolean;
 
-  /** With `many`, any number of initiators may bind to it, and are numbered in their order of creation. */
+  /** With `many`, any number of initiators may bind to it, and are numbered in their order of binding. */
   constructor(
     parent: Parent,
     name: string,
@@ -81,6 +95,7 @@ export class TargetSocket extends Connector<Target> {
       );
     }
     this.attach(inner);
+    inner.callers.push(this);
   }
 
   /** The backward path of non-blocking transport. */
@@ -96,18 +111,22 @@ export class TargetSocket extends Connector<Target> {
   /** @internal */
   override check(): string[] {
     if (this.target === undefined) return [];
-    const { initiators, takesMany } = this.target;
+    const initiators = initiatorsBehind(this);
+    this.target.initiators = initiators;
+    for (const [index, initiator] of initiators.entries()) initiator.index = index;
     if (initiators.length === 0 && !this.isOptional) return [`${this.fullName} has no initiator`];
-    if (initiators.length <= 1 || takesMany) return [];
+    if (initiators.length <= 1 || this.target.takesMany) return [];
     return [`${this.fullName} takes one initiator and has ${initiators.map(({ fullName }) => fullName).join(", ")}`];
   }
 }
 
 /** Sends transactions to one target. */
 export class InitiatorSocket extends Connector<Target> {
-  /** Set on a socket through which one of a module inside is bound. It is then no initiator itself. */
-  private isPassage = false;
-  private index = 0;
+  /** @internal The sockets inside that are bound through it. If there are any, it is no initiator itself. */
+  readonly callers: Socket[] = [];
+  /** @internal Its number at the target. */
+  index = 0;
+
   private readonly finished = new Finished(0);
 
   constructor(
@@ -122,9 +141,11 @@ export class InitiatorSocket extends Connector<Target> {
 
   /** Binds to a target, or to an initiator socket of the enclosing module. */
   bind(socket: TargetSocket | InitiatorSocket): void {
-    if (socket instanceof InitiatorSocket) socket.isPassage = true;
-    else if (!(socket instanceof TargetSocket)) throw new KernelError(`${this.fullName} can only be bound to a socket`);
+    if (!(socket instanceof InitiatorSocket || socket instanceof TargetSocket)) {
+      throw new KernelError(`${this.fullName} can only be bound to a socket`);
+    }
     this.attach(socket);
+    socket.callers.push(this);
   }
 
   /** Blocking transport, for `yield*`. It takes the caller's local time offset, and gives the new one. */
@@ -135,7 +156,7 @@ export class InitiatorSocket extends Connector<Target> {
     return this.finished;
   }
 
-  /** Blocking transport in the form that a `transport` handler returns, so that an interconnect need not be a generator. */
+  /** Blocking transport in the form that a `transport` handler returns, so that an interconnect needs no generator. */
   forward(payload: Payload, delay: number): number | Blocking<number> {
     const target = this.channel;
     const result = target.handlers.transport(payload, delay, this.index);
@@ -156,13 +177,5 @@ export class InitiatorSocket extends Connector<Target> {
 
   getDmi(payload: Payload): DmiRegion | undefined {
     return this.channel.handlers.getDmi(payload, this.index);
-  }
-
-  /** @internal */
-  override resolve(): string[] {
-    const problems = super.resolve();
-    if (problems.length > 0 || this.isPassage || this.channels.length === 0) return problems;
-    this.index = this.channel.initiators.push(this) - 1;
-    return [];
   }
 }
