@@ -13,6 +13,9 @@ const PROBES = {
   // The compiler echoes the bare name of a file that it cannot find.
   "libnewlib-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=rdimon.specs") ?? ""),
   "qemu-system-arm": () => ask("qemu-system-arm", "--version") !== undefined,
+  "libsystemc-dev": () => isAbsolute(ask("g++", "-print-file-name=libsystemc.so") ?? ""),
+  // The viewer itself needs a display, and its converters do not.
+  gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
 };
 
 /**
