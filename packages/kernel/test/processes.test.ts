@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { Module, SimEvent, Simulation } from "../src/index.ts";
+import { logOf, on } from "./support/log.ts";
+
+// SystemC 2.3.4 runs it, although it calls it terminated.
+test("a thread that is killed as soon as it is spawned never runs", () => {
+  const log = logOf((sim, say) => {
+    sim.spawnMethod(() => {
+      const child = sim.spawn(function* () {
+        say("child");
+        yield 1;
+      });
+      child.kill();
+      say("parent", child.terminated);
+    });
+    sim.run();
+  });
+  expect(log).toEqual(["0 0 parent 1"]);
+});
+
+test("a process that is killed by the one that it resets does not go on", () => {
+  const log = logOf((sim, say) => {
+    const avenger = sim.spawnMethod(() => resetter.kill(), on(new SimEvent(sim)));
+    const resetter = sim.spawn(function* () {
+      try {
+        yield 1;
+        avenger.reset();
+        say("survives");
+      } finally {
+        say("unwinds");
+      }
+    });
+    sim.run();
+    say("terminated", resetter.terminated, avenger.terminated);
+  });
+  expect(log).toEqual(["1 1 unwinds", "1 2 terminated 1 0"]);
+});
+
+test("a process that is reset between runs may stop the simulation, which ends once it has returned", () => {
+  const log = logOf((sim, say) => {
+    new Module(sim, "top").endOfSimulation = () => say("end");
+    const stop = () => {
+      sim.stop();
+      say("returns");
+    };
+    const stopper = sim.spawnMethod(stop, on(new SimEvent(sim)));
+    sim.runFor(1);
+    stopper.reset();
+    say(sim.status);
+  });
+  expect(log).toEqual(["1 0 returns", "1 0 end", "1 0 stopped"]);
+});
+
+test("finished processes leave the hierarchy, and free their names", () => {
+  const sim = new Simulation();
+  const job = function* () {
+    yield 1;
+  };
+  const counts = [];
+  const boss = sim.spawn(function* () {
+    for (let i = 0; i < 3; i++) {
+      yield* sim.spawn(job, { name: "job" }).join();
+      counts.push(boss.children.length);
+    }
+    sim.spawn(job, { name: "last" });
+  });
+  sim.runFor(4);
+  expect([boss.terminated, sim.find(`${boss.name}.last`).terminated]).toEqual([true, false]);
+  sim.run();
+  expect([counts, sim.children]).toEqual([[0, 0, 0], []]);
+});
+
+test("a chain of processes that each spawn the next may be deeper than the stack", () => {
+  const sim = new Simulation();
+  let depth = 0;
+  sim.spawn(function* link() {
+    yield 1;
+    if (sim.now < 30_000) sim.spawn(link);
+    else depth = sim.currentProcess.fullName.split(".").length;
+  });
+  sim.run();
+  expect([depth, sim.children]).toEqual([30_000, []]);
+});
