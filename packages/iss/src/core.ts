@@ -8,7 +8,8 @@ import { buildMachine, type Machine } from "./machine.ts";
 import { Slot } from "./memory/layout.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
-import type { Semihost } from "./semihost/semihost.ts";
+import type { Semihost, SemihostGuest } from "./semihost/semihost.ts";
+import type { CacheCounts } from "./timing/cache.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import { canStoreFlags } from "./translate/flags.ts";
 import { type TranslationStatistics, Translator } from "./translate/translator.ts";
@@ -25,6 +26,13 @@ import { type TranslationStatistics, Translator } from "./translate/translator.t
  */
 export type StopReason = "exited" | "deadline" | "asleep" | "paused" | "blocked" | "input";
 
+/** Instructions that accessed shared RAM, the extra cycles that they took, and the time at which those last ended. */
+export interface SharedUse {
+  transactions: number;
+  cycles: number;
+  end: number;
+}
+
 /** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
 const PAUSE_SLACK = 4 * CHECK_INTERVAL;
 
@@ -37,6 +45,7 @@ export class Core {
   private readonly translator: Translator;
   private readonly semihost: Semihost | undefined;
   private exit: number | undefined;
+  private blocker: "memory" | "host" = "memory";
   private pauseAt = Number.POSITIVE_INFINITY;
 
   constructor(options: CoreOptions = {}) {
@@ -88,12 +97,74 @@ export class Core {
         continue;
       }
       const stop = interpreter.run(Math.min(deadline, this.pauseAt), handover);
-      if (stop === Stop.Blocked) return "blocked";
-      if (stop === Stop.NeedsInput) return "input";
+      if (stop >= Stop.Blocked && stop <= Stop.NeedsInput) return this.postponed(stop);
       if (handover !== Handover.Never) handover = Handover.AtOnce;
       if (stop === Stop.Hot) translator.noteHot(interpreter.current as Instruction);
       else if (stop === Stop.Translated) handover = this.runTranslated(interpreter.current as Instruction, deadline);
     }
+  }
+
+  /**
+   * Runs the instruction at which the core is `blocked`, whatever the horizon and the interrupt lines say, and with
+   * gated ranges open. Returns `paused` once that is done, and `blocked` if a callback has returned `RETRY`.
+   */
+  step(): StopReason {
+    const { cpu, space } = this.machine;
+    const before = cpu.instructions;
+    space.isGranted = true;
+    try {
+      while (cpu.instructions === before && this.exit === undefined) {
+        const stop = this.interpreter.run(0, Handover.Never);
+        if (stop !== Stop.Check) return this.postponed(stop);
+      }
+    } finally {
+      space.isGranted = false;
+    }
+    return this.exit === undefined ? "paused" : "exited";
+  }
+
+  /** What a `blocked` core stands at: an access to shared RAM or to the bus, or a semihosting call. */
+  get blockedOn(): "memory" | "host" {
+    return this.blocker;
+  }
+
+  /** Between runs, lets time pass with no instruction, as while the core waits for a bus. */
+  stall(cycles: number): void {
+    this.machine.cpu.cycles += checkCycles(cycles);
+  }
+
+  /** From a bus callback, makes the current instruction take longer. */
+  addWaitStates(cycles: number): void {
+    this.machine.space.waited += checkCycles(cycles);
+  }
+
+  /** How the core has used shared RAM since the last call, for a model of the bus. Undefined if it has not. */
+  takeSharedUse(): SharedUse | undefined {
+    const { state, cycles: now } = this.machine.cpu;
+    const transactions = state[Slot.SharedCount];
+    if (transactions === 0) return undefined;
+    const use = { transactions, cycles: state[Slot.SharedCycles], end: now - ((now - state[Slot.SharedEnd]) | 0) };
+    state[Slot.SharedCount] = state[Slot.SharedCycles] = 0;
+    return use;
+  }
+
+  /** The counts of the caches that it has. An instruction from outside private RAM counts as a hit. */
+  get caches(): { icache?: CacheCounts; dcache?: CacheCounts } {
+    const { instructionCache, dataCache } = this.machine;
+    const counts = (accesses: number, misses: number): CacheCounts => ({
+      hits: Math.max(accesses - misses, 0),
+      misses,
+    });
+    return {
+      ...(instructionCache && { icache: counts(this.instructions, instructionCache.misses) }),
+      ...(dataCache && { dcache: counts(dataCache.accesses, dataCache.misses) }),
+    };
+  }
+
+  /** Whether it waits for an interrupt, with neither line asserted. */
+  get asleep(): boolean {
+    const { cpu } = this.machine;
+    return cpu.asleep && cpu.state[Slot.Lines] === 0;
   }
 
   /** From a callback, makes `run` return `paused` once the current instruction is done. */
@@ -203,6 +274,11 @@ export class Core {
     return new Uint8Array(view.buffer);
   }
 
+  private postponed(stop: Stop): StopReason {
+    this.blocker = stop === Stop.Blocked ? "memory" : "host";
+    return stop === Stop.NeedsInput ? "input" : "blocked";
+  }
+
   private runTranslated(entry: Instruction, deadline: number): Handover {
     const { translator } = this;
     const { cpu } = this.machine;
@@ -232,15 +308,32 @@ export class Core {
     this.interpreter.limit = 0;
   }
 
+  /** The host acts for the guest here, so it may not write what the guest may not. */
+  private semihostGuest(): SemihostGuest {
+    return {
+      cycles: this.cycles,
+      readMemory: (address, length) => this.readMemory(address, length),
+      writeMemory: (address, bytes) => {
+        if (this.machine.space.isReadOnly(address, bytes.length)) throw new RangeError("the memory is read-only");
+        this.writeMemory(address, bytes);
+      },
+    };
+  }
+
   private callSemihost(semihost: Semihost): Outcome {
     const { cpu, space } = this.machine;
-    if (cpu.cycles >= space.horizon) return Outcome.Blocked;
-    const result = semihost.call(cpu.state[0] >>> 0, cpu.state[1] >>> 0, this);
+    if (cpu.cycles >= space.horizon && !space.isGranted) return Outcome.BlockedOnHost;
+    const result = semihost.call(cpu.state[0] >>> 0, cpu.state[1] >>> 0, this.semihostGuest());
     if (result.kind === "wait") return Outcome.NeedsInput;
     if (result.kind === "exit") this.exit = result.code;
     else cpu.state[0] = result.value;
     return Outcome.NextAndCheck;
   }
+}
+
+function checkCycles(cycles: number): number {
+  if (Number.isSafeInteger(cycles) && cycles >= 0) return cycles;
+  throw new RangeError(`${cycles} is not a number of cycles`);
 }
 
 function checkRegister(register: number): number {

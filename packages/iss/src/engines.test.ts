@@ -8,6 +8,7 @@ const CODE = 0x400;
 const CODE_BYTES = 0x200;
 const DATA = 0x5000;
 const SHARED = 0x40000000;
+const ROM = 0x1000000;
 const DEVICE = 0x50000000;
 
 const RETURN = 0xe1b0f00e; // movs pc, lr
@@ -63,14 +64,17 @@ function bytesOf(words) {
 }
 
 function build(engine, options) {
-  const [sharedPlacement, placement] = allocate([0x1000, coreFootprint(options.ram.size)]);
+  const [sharedPlacement, romPlacement, placement] = allocate([0x1000, 0x1000, coreFootprint(options.ram.size)]);
   const calls = [];
   const serves = (address) => address >= DEVICE && address < DEVICE + 0x1000;
   const core = new Core({
     ...options,
     engine,
     placement,
-    shared: [{ base: SHARED, size: 0x1000, latency: 3, ...sharedPlacement }],
+    shared: [
+      { base: SHARED, size: 0x1000, latency: 3, burst: 1, ...sharedPlacement },
+      { base: ROM, size: 0x1000, latency: 2, readOnly: true, ...romPlacement },
+    ],
     bus: {
       read: (address) => (serves(address) ? core.cycles : undefined),
       write(address, size, value) {
@@ -97,19 +101,28 @@ function compareEngines(seed, thumb) {
     ram: { base: 0, size: random.pick([0x8000, 0x7004]) },
     timing: random.oneIn(5) ? "simple" : "arm926",
     hotThreshold: random.pick([1, 2, 5]),
+    icache: random.oneIn(3) ? { size: 128, ways: 2, line: 16, missPenalty: 3 } : undefined,
+    dcache: random.oneIn(3) ? { size: 128, ways: 2, missPenalty: 2 } : undefined,
     cacheCapacity: random.pick([300, 100_000, 100_000]),
   };
   const machines = ["interpreter", "translator"].map((engine) => build(engine, options));
   const program = Array.from({ length: CODE_BYTES / 4 }, (_, i) => (thumb ? thumbPair : armWord)(random, i));
   const data = bytesOf(Array.from({ length: 0x400 }, () => (random.oneIn(2) ? pointer() : random.operand())));
   function pointer() {
-    const area = random.pick([...Array(12).fill(DATA + 0x800), SHARED + 0x800, SHARED, DEVICE + 0x800, CODE + 0x100]);
+    const area = random.pick([
+      ...Array(12).fill(DATA + 0x800),
+      SHARED + 0x800,
+      SHARED,
+      ROM + 0x100,
+      DEVICE + 0x800,
+      CODE + 0x100,
+    ]);
     return area + 4 * random.below(64) + (random.oneIn(20) ? random.below(4) : 0);
   }
 
   for (let round = 0; round < 150; round++) {
     const registers = Array.from({ length: 14 }, (_, i) => (i >= 8 || random.oneIn(2) ? pointer() : random.operand()));
-    const start = CODE + 4 * random.pick([0, 0, 16, 48, random.below(CODE_BYTES / 4)]);
+    const start = (random.oneIn(6) ? ROM : CODE) + 4 * random.pick([0, 0, 16, 48, random.below(CODE_BYTES / 4)]);
     const cpsr = random.flags() | (thumb ? 0x20 : 0) | random.pick([0x1f, 0x1f, 0x13, 0x10]);
     const slices = Array.from({ length: 4 }, () => ({
       cycles: 1 + random.below(500),
@@ -121,6 +134,7 @@ function compareEngines(seed, thumb) {
       for (const [address, words] of [
         [0, VECTORS],
         [CODE, program],
+        [ROM, program],
       ]) {
         const now = new Int32Array(core.readMemory(address, 4 * words.length).buffer);
         for (const [i, word] of words.entries()) {
@@ -134,7 +148,14 @@ function compareEngines(seed, thumb) {
       const stops = slices.map(({ cycles, horizon, irq }) => {
         core.horizon = core.cycles + horizon;
         core.irq = irq;
-        return [runFor(core, cycles), core.cycles, core.pc, Buffer.from(core.fingerprint()).toString("hex")];
+        return [
+          runFor(core, cycles),
+          core.cycles,
+          core.pc,
+          Buffer.from(core.fingerprint()).toString("hex"),
+          core.caches,
+          core.takeSharedUse(),
+        ];
       });
       const memory = Buffer.concat([core.readMemory(0, options.ram.size), core.readMemory(SHARED, 0x1000)]);
       return { stops, calls: calls.splice(0), memory: memory.toString("latin1") };

@@ -1,4 +1,4 @@
-export { Core, type StopReason } from "./core.ts";
+export { Core, type SharedUse, type StopReason } from "./core.ts";
 export { GuestFault } from "./cpu/guest-fault.ts";
 export {
   ElfError,
@@ -9,9 +9,10 @@ export {
   parseElf,
   type SymbolTable,
 } from "./load/elf.ts";
-export type { AccessSize, Bus } from "./memory/address-space.ts";
+export { type AccessSize, type Bus, RETRY } from "./memory/address-space.ts";
 export { type AddressRange, allocate, coreFootprint, type Placement, type SharedRam } from "./memory/layout.ts";
-export type { CoreOptions, Engine } from "./options.ts";
+export { type CoreOptions, checkCache, type Engine } from "./options.ts";
 export { type HeapInfo, Semihost, type SemihostConsole, type SemihostOptions } from "./semihost/semihost.ts";
+export type { CacheCounts, CacheOptions } from "./timing/cache.ts";
 export type { TimingName } from "./timing/models.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";

@@ -9,6 +9,7 @@ import {
   type SharedRam,
 } from "./memory/layout.ts";
 import type { Semihost } from "./semihost/semihost.ts";
+import { type CacheOptions, MIN_LINE } from "./timing/cache.ts";
 import { TIMING_MODELS, type TimingName } from "./timing/models.ts";
 
 export type Engine = "translator" | "interpreter";
@@ -22,6 +23,9 @@ export interface CoreOptions {
   engine?: Engine;
   /** The default is `arm926`. */
   timing?: TimingName;
+  /** Timing models of caches on private RAM. There are none by default. */
+  icache?: CacheOptions;
+  dcache?: CacheOptions;
   /** Without one, a semihosting call is an ordinary SVC. */
   semihost?: Semihost;
   /** What `MRC p15,0,Rd,c0,c0,5` reads. The default is 0. */
@@ -55,6 +59,18 @@ function checkRanges(ranges: readonly AddressRange[]): void {
   }
 }
 
+/** Fills in the defaults of a cache. Throws `RangeError` if it cannot be built. */
+export function checkCache({ size, ways = 4, line = 32, missPenalty = 20 }: CacheOptions): Required<CacheOptions> {
+  checkWhole("a cache's line", line, MIN_LINE, 1024);
+  checkWhole("a cache's ways", ways, 1, 64);
+  checkWhole("a cache's size", size, line * ways, 2 ** 24);
+  checkWhole("a cache's missPenalty", missPenalty, 0, 1000);
+  for (const [name, value] of Object.entries({ size, ways, line })) {
+    if ((value & (value - 1)) !== 0) throw new RangeError(`a cache's ${name} must be a power of two, not ${value}`);
+  }
+  return { size, ways, line, missPenalty };
+}
+
 /** Checks the options, fills in their defaults and finds the core its memory. */
 export function configure(options: CoreOptions): MachineConfig {
   const { bus, engine = "translator", timing = "arm926", shared = [], hotThreshold = 100, index = 0 } = options;
@@ -67,7 +83,10 @@ export function configure(options: CoreOptions): MachineConfig {
     throw new RangeError(`timing must be "arm926" or "simple", not "${timing}"`);
   }
   checkWhole("the number of shared RAMs", shared.length, 0, MAX_SHARED_RAMS);
-  for (const { latency } of shared) checkWhole("latency", latency, 0, MAX_LATENCY);
+  for (const { latency, burst = latency } of shared) {
+    checkWhole("latency", latency, 0, MAX_LATENCY);
+    checkWhole("burst", burst, 0, MAX_LATENCY);
+  }
   checkRanges([ram, ...shared]);
   checkWhole("hotThreshold", hotThreshold, 1, 2 ** 30);
   return {
@@ -78,6 +97,8 @@ export function configure(options: CoreOptions): MachineConfig {
     timing: TIMING_MODELS[timing],
     heat: engine === "translator" ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
+    icache: options.icache && checkCache(options.icache),
+    dcache: options.dcache && checkCache(options.dcache),
     layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0]),
   };
 }

@@ -19,6 +19,9 @@ export const enum Cp15Register {
   DataFaultStatus = 0x500,
   FaultAddress = 0x600,
   WaitForInterrupt = 0x704,
+  InvalidateInstructionCache = 0x750,
+  InvalidateDataCache = 0x760,
+  InvalidateBothCaches = 0x770,
   TestAndClean = 0x7a3,
   TestCleanAndInvalidate = 0x7e3,
   LegacyWaitForInterrupt = 0xf82,
@@ -40,6 +43,14 @@ export function isConstant(register: number): boolean {
 /** Cache, write-buffer and TLB operations. */
 export function isInert(register: number): boolean {
   return (register >> 8 === 7 && register !== Cp15Register.WaitForInterrupt) || register >> 8 === 8;
+}
+
+export function invalidatesCache(register: number): boolean {
+  return (
+    register >= Cp15Register.InvalidateInstructionCache &&
+    register <= Cp15Register.InvalidateBothCaches &&
+    (register & 15) === 0
+  );
 }
 
 /**

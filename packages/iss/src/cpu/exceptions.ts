@@ -49,7 +49,7 @@ export class Exceptions {
   }
 
   takeDataAbort(abort: DataAbort): void {
-    this.cp15.recordDataAbort(abort.address, abort.misaligned);
+    this.cp15.recordDataAbort(abort.address, abort.cause === "unaligned");
     this.enter(Vector.DataAbort, Mode.Abort, (this.cpu.pc & ~1) + 8, abort);
   }
 
@@ -116,7 +116,7 @@ export class Exceptions {
     const { cause } = this;
     if (cause === undefined) return [this.vector === Vector.Fiq ? "FIQ" : "IRQ", ""];
     if ("address" in cause) {
-      const access = `${cause.write ? "write to" : "read from"} ${cause.misaligned ? "unaligned" : "unmapped"}`;
+      const access = `${cause.write ? "write to" : "read from"} ${cause.cause}`;
       return ["data abort", `: ${access} address ${hex(cause.address)}`, cause.address >>> 0];
     }
     switch (cause.op) {

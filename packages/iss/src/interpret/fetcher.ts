@@ -64,8 +64,8 @@ export class Fetcher {
     const { space, timing } = this.machine;
     const size = key & 1 ? 2 : 4;
     if (space.mustWait(key & ~1, size)) return null;
-    space.waited = 0;
     const word = space.fetchOutside(key & ~1, size);
+    if (space.mustRetry) return null;
     let insn = this.outside.get(key);
     if (insn !== undefined && insn.word === word) return insn;
     if (word === undefined) {

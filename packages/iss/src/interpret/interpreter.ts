@@ -3,6 +3,7 @@ import { Bit, type Instruction, keyOf, Op, Reg } from "../decode/instruction.ts"
 import { suffixTarget } from "../decode/thumb.ts";
 import type { Machine } from "../machine.ts";
 import { type AddressSpace, DataAbort } from "../memory/address-space.ts";
+import type { Cache } from "../timing/cache.ts";
 import { interlockAfter, stallBefore, visibleInterlock } from "../timing/interlock.ts";
 import { calculate } from "./alu.ts";
 import { Fetcher } from "./fetcher.ts";
@@ -16,6 +17,7 @@ export const enum Stop {
   /** Time is up, or something may have changed that the core must look at. */
   Check,
   Blocked,
+  BlockedOnHost,
   NeedsInput,
   /** Translated code can start at `Interpreter.current`. */
   Translated,
@@ -56,10 +58,10 @@ export class Interpreter {
   run(limit: number, handover: Handover): Stop {
     const { cpu, fetcher } = this;
     const { exceptions, code } = this.machine;
-    code.trim();
+    if (code.isFull) code.clear();
     this.limit = limit;
     const insn = fetcher.cached(cpu.pc) ?? fetcher.uncached(cpu.pc);
-    if (insn === null) return Stop.Blocked;
+    if (insn === null) return this.postpone(Outcome.Blocked);
     if (exceptions.justEntered) exceptions.checkVector(insn);
     if (handover === Handover.AtOnce && this.canHandOver(insn)) return Stop.Translated;
     try {
@@ -73,16 +75,18 @@ export class Interpreter {
 
   private runFrom(first: Instruction, mayHandOver: boolean): Stop {
     const { cpu, space, fetcher } = this;
+    const cache = this.machine.instructionCache;
     let insn = first;
     for (;;) {
+      if (cache !== undefined && this.fillLine(cache, insn)) return Stop.Check;
       let outcome: Outcome = Outcome.Next;
       let cycles = 1;
       if ((insn.passes >> cpu.flags) & 1) {
         outcome = this.execute(insn);
-        if (outcome >= Outcome.Blocked) return outcome === Outcome.Blocked ? Stop.Blocked : Stop.NeedsInput;
+        if (outcome >= Outcome.Blocked) return this.postpone(outcome);
         cycles = insn.cycles;
       }
-      if (space.touched !== 0) cycles += this.settleAccesses(insn);
+      if ((space.touched | space.waited) !== 0) cycles += this.settleAccesses(insn);
       const { interlock } = cpu;
       if (interlock === 0) cpu.interlock = insn.late;
       else {
@@ -168,11 +172,26 @@ export class Interpreter {
   /** Records what an instruction has touched, and returns the cycles that it waited. */
   private settleAccesses(insn: Instruction | undefined): number {
     const { space } = this;
-    const { waited } = space;
     if (insn !== undefined) insn.touched |= space.touched;
-    space.touched = 0;
-    space.waited = 0;
-    return waited;
+    return space.retire();
+  }
+
+  private postpone(outcome: Outcome): Stop {
+    this.space.abandon();
+    return outcome === Outcome.Blocked
+      ? Stop.Blocked
+      : outcome === Outcome.NeedsInput
+        ? Stop.NeedsInput
+        : Stop.BlockedOnHost;
+  }
+
+  /** Returns whether the fetch missed. A miss is a step of its own, after which an interrupt can come in. */
+  private fillLine(cache: Cache, insn: Instruction): boolean {
+    const { code, ram } = this.machine;
+    const offset = code.offsetOf(insn.key);
+    if (offset >= ram.size || cache.holds(offset)) return false;
+    this.cpu.cycles += cache.access(offset, false);
+    return true;
   }
 
   /** An aborted instruction counts as one cycle, whatever its kind. */

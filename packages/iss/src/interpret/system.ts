@@ -1,4 +1,4 @@
-import { Control, Cp15Register } from "../cpu/cp15.ts";
+import { Control, Cp15Register, invalidatesCache } from "../cpu/cp15.ts";
 import { Mode, Psr } from "../cpu/cpu.ts";
 import { Bit, type Instruction, Op, Reg } from "../decode/instruction.ts";
 import type { Machine } from "../machine.ts";
@@ -74,6 +74,10 @@ export class SystemInstructions {
       if (value & Control.Mmu) throw exceptions.unsupported("the MMU");
       if (value & Control.BigEndian) throw exceptions.unsupported("big-endian operation");
       if ((value ^ cp15.control) & Control.NoLoadInterworking) code.listener?.discardAll();
+    }
+    if (invalidatesCache(register)) {
+      if (register !== Cp15Register.InvalidateDataCache) this.machine.instructionCache?.invalidate();
+      if (register !== Cp15Register.InvalidateInstructionCache) this.machine.dataCache?.invalidate();
     }
     cp15.write(register, value);
     return Outcome.Next;

@@ -60,6 +60,7 @@ export class Transfers {
         space.write(this.align(address, 4, true), 4, rd === Reg.Pc ? (r[rd] + STORED_PC_EXCESS) | 0 : r[rd]);
         if (op === Op.Strd) space.write(((address & ~3) + 4) | 0, 4, r[rd + 1]);
     }
+    if (space.mustRetry === true) return Outcome.Blocked;
     if (bits & Bit.Writeback) r[insn.rn] = moved;
     if (op >= Op.Str) return Outcome.Next;
     if (rd === Reg.Pc) return this.loadPc(value);
@@ -76,6 +77,7 @@ export class Transfers {
     const word = insn.op === Op.Swp;
     const value = word ? this.readRotated(address) : space.read(address, 1);
     space.write(word ? address & ~3 : address, word ? 4 : 1, r[insn.rm]);
+    if (space.mustRetry === true) return Outcome.Blocked;
     r[insn.rd] = value;
     return Outcome.Next;
   }
@@ -100,6 +102,7 @@ export class Transfers {
       else if (register === Reg.Pc) space.write(address, 4, (r[register] + STORED_PC_EXCESS) | 0);
       else space.write(address, 4, userBank ? cpu.readUserRegister(register) : r[register]);
     }
+    if (space.mustRetry === true) return Outcome.Blocked;
     if (insn.has(Bit.Writeback)) r[insn.rn] = insn.has(Bit.Up) ? base + bytes : base - bytes;
     if (!load) return Outcome.Next;
 
@@ -127,7 +130,7 @@ export class Transfers {
   private align(address: number, size: AccessSize, write: boolean): number {
     if ((address & (size - 1)) === 0) return address;
     this.space.touched |= Touch.Other;
-    if (this.cp15.control & Control.AlignmentFaults) throw new DataAbort(address, write, true);
+    if (this.cp15.control & Control.AlignmentFaults) throw new DataAbort(address, write, "unaligned");
     return address & -size;
   }
 }

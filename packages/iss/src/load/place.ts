@@ -43,7 +43,7 @@ export function placeImage(machine: Machine, image: ElfImage): string[] {
     const start = address + data.length;
     const end = address + memorySize;
     const reached = zeroFill(machine, start, end);
-    if (reached === end || (machine.bus !== undefined && reached === start)) continue;
+    if (reached === end || (machine.bus !== undefined && !machine.bus.guestOnly && reached === start)) continue;
     warnings.push(
       `${image.name}: the zero-filled segment at ${hex(start)} to ${hex(end - 1)} overhangs RAM ` +
         `by ${end - reached} bytes, which are left out`,

@@ -1,17 +1,25 @@
 import type { Cpu } from "../cpu/cpu.ts";
+import type { Cache } from "../timing/cache.ts";
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache } from "./code-cache.ts";
-import type { AddressRange, CoreLayout, SharedRam } from "./layout.ts";
+import { type AddressRange, type CoreLayout, type SharedRam, Slot } from "./layout.ts";
 
 export type AccessSize = 1 | 2 | 4;
+
+/** From a bus callback: the access cannot be done yet. The core stops as `blocked`, and runs the instruction again. */
+export const RETRY = Symbol("retry");
 
 /** Callbacks for every address that is not RAM. Addresses are unsigned and aligned to `size`. */
 export interface Bus {
   /** Returns the value, or undefined to abort the access. */
-  read(address: number, size: AccessSize): number | undefined;
+  read(address: number, size: AccessSize): number | undefined | typeof RETRY;
   /** Returns false to abort the access. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a callback that never aborts needs no return statement
-  write(address: number, size: AccessSize, value: number): boolean | void;
+  write(address: number, size: AccessSize, value: number): boolean | void | typeof RETRY;
+  /** An instruction that touches one of these ranges stops the core as `blocked`, and runs only by `Core.step`. */
+  readonly gated?: readonly AddressRange[];
+  /** With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM. */
+  readonly guestOnly?: boolean;
 }
 
 /** What an instruction has accessed, besides aligned private data. */
@@ -31,11 +39,11 @@ export class DataAbort {
   constructor(
     readonly address: number,
     readonly write: boolean,
-    readonly misaligned: boolean,
+    readonly cause: "unmapped" | "unaligned" | "read-only",
   ) {}
 }
 
-interface Window extends SharedRam {
+interface Window extends Required<SharedRam> {
   readonly view: DataView;
   readonly touch: number;
 }
@@ -48,6 +56,13 @@ function store(view: DataView, offset: number, size: AccessSize, value: number):
   if (size === 4) view.setInt32(offset, value, true);
   else if (size === 2) view.setUint16(offset, value, true);
   else view.setUint8(offset, value);
+}
+
+function overlapsAny(ranges: readonly AddressRange[], address: number, length: number): boolean {
+  for (const { base, size } of ranges) {
+    if ((address - base) >>> 0 < size || (base - address) >>> 0 < length) return true;
+  }
+  return false;
 }
 
 function truncate(value: number, size: AccessSize): number {
@@ -64,11 +79,19 @@ export class AddressSpace {
   /** What the current instruction has touched, and the cycles that it has waited for it. */
   touched = 0;
   waited = 0;
+  /** Set while the current instruction needs no turn, and may touch gated ranges. */
+  isGranted = false;
+  /** A callback has asked for the current instruction to be run again. Its further accesses do nothing. */
+  mustRetry = false;
 
+  /** The part of `waited` that was for shared RAM, or -1 if it has not touched any. */
+  private sharedCycles = -1;
   private readonly base: number = 0;
   private readonly size: number = 0;
   private readonly view: DataView;
   private readonly windows: readonly Window[];
+  private readonly ordered: readonly AddressRange[];
+  private readonly gated: readonly AddressRange[];
 
   constructor(
     private readonly cpu: Cpu,
@@ -77,29 +100,59 @@ export class AddressSpace {
     layout: CoreLayout,
     shared: readonly SharedRam[],
     private readonly bus: Bus | undefined,
+    private readonly cache: Cache | undefined,
   ) {
     this.base = ram.base | 0;
     this.size = ram.size;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
-    this.windows = shared.map(({ base, size, latency, memory, offset }, index) => {
+    this.windows = shared.map(({ base, size, latency, burst = latency, readOnly = false, memory, offset }, index) => {
       const view = new DataView(memory.buffer, offset, size);
-      return { base, size, latency, memory, offset, view, touch: Touch.Shared << index };
+      return { base, size, latency, burst, readOnly, memory, offset, view, touch: Touch.Shared << index };
     });
+    this.ordered = this.windows.filter(({ readOnly }) => !readOnly);
+    this.gated = bus?.gated ?? [];
   }
 
   /** Whether another core may still have an earlier access to any of these bytes. */
   mustWait(address: number, length: number): boolean {
-    if (this.cpu.cycles < this.horizon) return false;
-    for (const { base, size } of this.windows) {
-      if ((address - base) >>> 0 < size || (base - address) >>> 0 < length) return true;
+    if (this.isGranted === true) return false;
+    if (this.gated.length > 0 && overlapsAny(this.gated, address, length)) return true;
+    return this.cpu.cycles >= this.horizon && overlapsAny(this.ordered, address, length);
+  }
+
+  isReadOnly(address: number, length: number): boolean {
+    return overlapsAny(
+      this.windows.filter(({ readOnly }) => readOnly),
+      address,
+      length,
+    );
+  }
+
+  /** Accounts for the current instruction's use of shared RAM, and returns all the cycles that it has waited. */
+  retire(): number {
+    const { waited, sharedCycles, cpu } = this;
+    if (sharedCycles >= 0) {
+      cpu.state[Slot.SharedCount]++;
+      cpu.state[Slot.SharedCycles] += sharedCycles;
+      cpu.state[Slot.SharedEnd] = cpu.cycles + sharedCycles;
     }
-    return false;
+    this.abandon();
+    return waited;
+  }
+
+  /** Forgets the current instruction, which will be run again. */
+  abandon(): void {
+    this.touched = this.waited = 0;
+    this.sharedCycles = -1;
+    this.mustRetry = false;
   }
 
   /** `address` is aligned to `size`. Narrow values are zero-extended. */
   read(address: number, size: AccessSize): number {
     const offset = (address - this.base) >>> 0;
-    return offset < this.size ? load(this.view, offset, size) : this.readOutside(address, size);
+    if (offset >= this.size) return this.readOutside(address, size);
+    if (this.cache !== undefined) this.useCache(this.cache, offset, false);
+    return load(this.view, offset, size);
   }
 
   write(address: number, size: AccessSize, value: number): void {
@@ -108,6 +161,7 @@ export class AddressSpace {
       this.writeOutside(address, size, truncate(value, size));
       return;
     }
+    if (this.cache !== undefined) this.useCache(this.cache, offset, true);
     if (offset < this.code.codeLimit) {
       this.touched |= Touch.NearCode;
       if (load(this.view, offset, size) !== truncate(value, size)) this.code.invalidate(offset, size);
@@ -119,7 +173,7 @@ export class AddressSpace {
   fetchOutside(address: number, size: AccessSize): number | undefined {
     const window = this.windowAt(address);
     if (window === undefined) {
-      const value = this.bus?.read(address >>> 0, size);
+      const value = this.readBus(address, size);
       return value === undefined ? undefined : truncate(value, size);
     }
     this.charge(window);
@@ -147,7 +201,7 @@ export class AddressSpace {
         continue;
       }
       const value = this.bus?.read(address + done, 1);
-      if (value === undefined) throw unmapped(address + done);
+      if (typeof value !== "number") throw unmapped(address + done);
       bytes[done++] = value;
     }
     return bytes;
@@ -157,10 +211,12 @@ export class AddressSpace {
     let done = 0;
     for (const piece of this.pieces(address, bytes.length)) {
       if (piece === undefined) {
-        if (this.bus?.write(address + done, 1, bytes[done]) === false) throw unmapped(address + done);
+        const answer = this.bus?.write(address + done, 1, bytes[done]);
+        if (answer === false || answer === RETRY) throw unmapped(address + done);
         done++;
         continue;
       }
+      if (this.windowAt(address + done)?.readOnly) this.code.clear();
       this.code.invalidate((address + done - this.base) >>> 0, piece.length);
       piece.set(bytes.subarray(done, done + piece.length));
       done += piece.length;
@@ -175,7 +231,8 @@ export class AddressSpace {
     const pieces: (Uint8Array | undefined)[] = [];
     for (let done = 0; done < length; ) {
       const piece = this.ramAt(address + done, length - done);
-      if (piece === undefined && (this.bus === undefined || length > MAX_BUS_COPY)) throw unmapped(address + done);
+      if (piece === undefined && (this.bus === undefined || this.bus.guestOnly || length > MAX_BUS_COPY))
+        throw unmapped(address + done);
       pieces.push(piece);
       done += piece?.length ?? 1;
     }
@@ -190,21 +247,34 @@ export class AddressSpace {
   }
 
   private charge(window: Window): void {
+    const cycles = this.touched & window.touch ? window.burst : window.latency;
     this.touched |= window.touch;
-    this.waited += window.latency;
+    this.waited += cycles;
+    if (!window.readOnly) this.sharedCycles = Math.max(this.sharedCycles, 0) + cycles;
+  }
+
+  private useCache(cache: Cache, offset: number, write: boolean): void {
+    cache.accesses++;
+    this.waited += cache.access(offset, write);
+  }
+
+  private readBus(address: number, size: AccessSize): number | undefined {
+    const value = this.mustRetry ? RETRY : this.bus?.read(address >>> 0, size);
+    this.mustRetry = value === RETRY;
+    return value === RETRY ? 0 : value;
   }
 
   private readOutside(address: number, size: AccessSize): number {
     const window = this.windowAt(address);
     if (window === undefined) {
       this.touched |= Touch.Other;
-      const value = this.bus?.read(address >>> 0, size);
-      if (value === undefined) throw new DataAbort(address, false, false);
+      const value = this.readBus(address, size);
+      if (value === undefined) throw new DataAbort(address, false, "unmapped");
       return truncate(value, size);
     }
     const value = load(window.view, (address - window.base) >>> 0, size);
     this.charge(window);
-    digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, false), value);
+    if (!window.readOnly) digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, false), value);
     return value;
   }
 
@@ -212,10 +282,18 @@ export class AddressSpace {
     const window = this.windowAt(address);
     if (window === undefined) {
       this.touched |= Touch.Other;
-      if (this.bus === undefined || this.bus.write(address >>> 0, size, value >>> 0) === false) {
-        throw new DataAbort(address, true, false);
-      }
+      const answer = this.mustRetry
+        ? RETRY
+        : this.bus === undefined
+          ? false
+          : this.bus.write(address >>> 0, size, value >>> 0);
+      this.mustRetry = answer === RETRY;
+      if (answer === false) throw new DataAbort(address, true, "unmapped");
       return;
+    }
+    if (window.readOnly) {
+      this.touched |= Touch.Other;
+      throw new DataAbort(address, true, "read-only");
     }
     store(window.view, (address - window.base) >>> 0, size, value);
     this.charge(window);

@@ -2,7 +2,7 @@ import { decode } from "../decode/decode.ts";
 import { classifyFlow, type Peek, previousKey } from "../decode/flow.ts";
 import { Flow, type Instruction, NO_KEY } from "../decode/instruction.ts";
 import type { TimingModel } from "../timing/models.ts";
-import type { AddressRange, CoreLayout } from "./layout.ts";
+import type { AddressRange, CoreLayout, SharedRam } from "./layout.ts";
 
 /** What translated code must hear of. */
 export interface CodeListener {
@@ -18,7 +18,7 @@ const LIMIT_STEP = 0x4000;
 const MAX_LIMIT_RISES = 4;
 
 /**
- * The decoded instructions of private RAM, and the record of which bytes they came from. The record is exact to
+ * The decoded instructions of private RAM and of ROM, and the record of which bytes they came from. The record is exact to
  * the halfword, so data that lies between instructions can be written freely.
  */
 export class CodeCache {
@@ -29,16 +29,22 @@ export class CodeCache {
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
   private readonly view: DataView;
+  /** With their bases as offsets from that of private RAM, like every other offset here. */
+  private readonly roms: readonly { start: number; view: DataView }[];
   private limitRises = 0;
 
   constructor(
     private readonly ram: AddressRange,
     layout: CoreLayout,
+    shared: readonly SharedRam[],
     private readonly timing: TimingModel,
     private readonly initialHeat: number,
   ) {
     this.map = new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
+    this.roms = shared.flatMap(({ base, size, memory, offset, readOnly }) => {
+      return readOnly ? { start: this.offsetOf(base), view: new DataView(memory.buffer, offset, size) } : [];
+    });
   }
 
   offsetOf(key: number): number {
@@ -50,17 +56,25 @@ export class CodeCache {
   }
 
   wordAt(offset: number): number {
-    return this.view.getInt32(offset, true);
+    if (offset < this.ram.size) return this.view.getInt32(offset, true);
+    const rom = this.romAt(offset);
+    return rom?.view.getInt32(offset - rom.start, true) ?? 0;
+  }
+
+  /** Whether an offset is in ROM, or among the code in RAM: where a word that has never run may well be code. */
+  isAmongCode(offset: number): boolean {
+    return offset < this.codeLimit || this.romAt(offset) !== undefined;
   }
 
   readonly peek: Peek = (key) => {
     const offset = this.offsetOf(key);
-    if (offset >= this.ram.size) return undefined;
-    return this.get(key) ?? decode(key, key & 1 ? this.view.getUint16(offset, true) : this.wordAt(offset));
+    if (offset >= this.ram.size && this.romAt(offset) === undefined) return undefined;
+    const word = this.wordAt(offset - (offset & 3));
+    return this.get(key) ?? decode(key, key & 1 ? (word >>> (8 * (offset & 2))) & 0xffff : word);
   };
 
   /**
-   * The instruction at a key, or undefined outside private RAM. If it is new, it joins the function `owner`, or
+   * The instruction at a key, or undefined outside private RAM and ROM. If it is new, it joins the function `owner`, or
    * by default that of the instruction that leads to it.
    */
   fetch(key: number, owner?: number): Instruction | undefined {
@@ -74,6 +88,7 @@ export class CodeCache {
     this.timing.annotate(insn);
     this.instructions.set(key, insn);
     const offset = this.offsetOf(key);
+    if (offset >= this.ram.size) return insn;
     this.map[offset >>> 2] |= key & 1 ? 1 << ((offset >> 1) & 1) : 3;
     if (offset >= this.codeLimit) this.outgrowLimit(offset);
     return insn;
@@ -109,15 +124,17 @@ export class CodeCache {
     return this.instructions.size >= MAX_INSTRUCTIONS;
   }
 
-  /** Keeps the cache bounded. No decoded instruction may be in use. */
-  trim(): void {
-    if (!this.isFull) return;
+  clear(): void {
     this.listener?.discardAll();
     for (const insn of this.instructions.values()) {
       this.map[this.offsetOf(insn.key) >>> 2] = 0;
       insn.key = NO_KEY;
     }
     this.instructions.clear();
+  }
+
+  private romAt(offset: number): { start: number; view: DataView } | undefined {
+    return this.roms.find(({ start, view }) => offset >= start && offset - start < view.byteLength);
   }
 
   private ownerBefore(key: number): number | undefined {

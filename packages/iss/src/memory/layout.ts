@@ -1,3 +1,5 @@
+import { MIN_LINE } from "../timing/cache.ts";
+
 /**
  * Where a core keeps things inside a `WebAssembly.Memory`. Translated code has these offsets as constants, and
  * can address one memory only, so cores and shared RAM that lie in the same memory reach each other fastest.
@@ -14,9 +16,19 @@ export interface Placement {
   readonly offset: number;
 }
 
-/** RAM that other cores can see. `latency` is the extra cycles that each access takes. */
+/** Memory that other cores can see. */
 export interface SharedRam extends AddressRange, Placement {
+  /** The extra cycles for an instruction's first access to it. */
   readonly latency: number;
+  /** The extra cycles for each further word of the same instruction. The default is `latency`. */
+  readonly burst?: number;
+  /** The guest cannot write it. So its accesses need no turn, stay out of the digest, and its code is translated. */
+  readonly readOnly?: boolean;
+}
+
+/** The extra cycles for an instruction that makes this many accesses. */
+export function burstCycles({ latency, burst = latency }: SharedRam, accesses: number): number {
+  return latency + burst * (accesses - 1);
 }
 
 /** The 32-bit words through which the two engines pass the core's state. R0 to R15 come first. */
@@ -44,6 +56,12 @@ export const enum Slot {
   BudgetEnd,
   /** Shared RAM is open while more than this many cycles of the budget are left. */
   TurnEnd,
+  /** Since they were last taken: instructions that accessed shared RAM, their extra cycles, and when those last ended. */
+  SharedCount,
+  SharedCycles,
+  SharedEnd,
+  /** Accesses to the data cache by translated code. */
+  DataAccesses,
   Count,
 }
 
@@ -59,6 +77,9 @@ export interface CoreLayout {
   readonly entryTable: number;
   /** One byte for each word of RAM, whose two low bits say which halves have been decoded. */
   readonly codeMap: number;
+  /** One byte for each line that a cache could hold. */
+  readonly instructionLines: number;
+  readonly dataLines: number;
   readonly ram: number;
 }
 
@@ -66,8 +87,12 @@ function wholePages(bytes: number): number {
   return Math.ceil(bytes / PAGE) * PAGE;
 }
 
+export function lineMapBytes(ramSize: number): number {
+  return Math.ceil(ramSize / MIN_LINE);
+}
+
 function bytesBeforeRam(ramSize: number): number {
-  return wholePages(STATE_BYTES + ENTRY_TABLE_BYTES + ramSize / 4);
+  return wholePages(STATE_BYTES + ENTRY_TABLE_BYTES + ramSize / 4 + 2 * lineMapBytes(ramSize));
 }
 
 /** The bytes that a core with this much private RAM takes up. Pages cost the host nothing until touched. */
@@ -78,7 +103,17 @@ export function coreFootprint(ramSize: number): number {
 export function layOutCore(ramSize: number, { memory, offset }: Placement): CoreLayout {
   const entryTable = offset + STATE_BYTES;
   const codeMap = entryTable + ENTRY_TABLE_BYTES;
-  return { memory, state: offset, entryTable, codeMap, ram: offset + bytesBeforeRam(ramSize) };
+  const instructionLines = codeMap + ramSize / 4;
+  const dataLines = instructionLines + lineMapBytes(ramSize);
+  return {
+    memory,
+    state: offset,
+    entryTable,
+    codeMap,
+    instructionLines,
+    dataLines,
+    ram: offset + bytesBeforeRam(ramSize),
+  };
 }
 
 /** Node 20 cannot view a whole 4 GiB memory as one typed array, so stay a page short. */

@@ -2,6 +2,7 @@ import type { Instruction } from "../decode/instruction.ts";
 import type { Machine } from "../machine.ts";
 import { hex } from "../memory/address-space.ts";
 import { ENTRY_TABLE_BYTES } from "../memory/layout.ts";
+import { type Cache, CacheAccess } from "../timing/cache.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
 import { type Exit, entryIndex } from "./convention.ts";
@@ -50,7 +51,10 @@ export class TranslationCache {
   constructor(private readonly machine: Machine) {
     const { layout } = machine;
     this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
-    this.builder = new ModuleBuilder(layout.memory);
+    this.builder = new ModuleBuilder(layout.memory, (access, offset) => {
+      const cache = access === CacheAccess.Fetch ? machine.instructionCache : machine.dataCache;
+      return (cache as Cache).access(offset >>> 0, access === CacheAccess.Write);
+    });
     this.run = installRuntime(this.builder, layout, this.table);
   }
 
@@ -62,7 +66,7 @@ export class TranslationCache {
   add(graph: Graph): Region {
     const { machine } = this;
     const { code } = machine;
-    const plan = planRegion(graph, machine.shared);
+    const plan = planRegion(graph, machine);
     const frame = new Frame(this.body.reset(), machine, this.exits, graph.owner);
     new ControlEmitter(frame, plan).emit();
     frame.finish(this.output.reset());

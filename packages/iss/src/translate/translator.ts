@@ -61,7 +61,7 @@ export class Translator implements CodeListener {
 
   /** Runs from an entry for at most `cycles`. Returns whether the next instruction is for the interpreter. */
   run(entry: Instruction, cycles: number): boolean {
-    const { cpu, space, code } = this.machine;
+    const { cpu, space, code, dataCache } = this.machine;
     const { state } = cpu;
     const cache = this.cache as TranslationCache;
     const budget = Math.min(cycles, MAX_BUDGET);
@@ -82,6 +82,10 @@ export class Translator implements CodeListener {
     cpu.pc = exit === undefined || exit.key === NO_KEY ? keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
     this.statistics.translatedInstructions += executed;
+    if (dataCache !== undefined) {
+      dataCache.accesses += state[Slot.DataAccesses];
+      state[Slot.DataAccesses] = 0;
+    }
 
     this.wanted = exit?.reason === ExitReason.Budget ? exit.detail : 0;
     if (exit === undefined) this.missed(cpu.pc);

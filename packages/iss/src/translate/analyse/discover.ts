@@ -1,4 +1,4 @@
-import { Control, isConstant, isInert } from "../../cpu/cp15.ts";
+import { Control, invalidatesCache, isConstant, isInert } from "../../cpu/cp15.ts";
 import { writesPc } from "../../decode/decode.ts";
 import { directTarget } from "../../decode/flow.ts";
 import { Bit, Cond, Flow, type Instruction, isLoad, Op, Operand, Reg } from "../../decode/instruction.ts";
@@ -91,7 +91,7 @@ export class Discovery {
     if (known !== undefined || this.speculation <= 0) return known;
     const offset = code.offsetOf(key);
     const word = offset - (offset & 3);
-    if (offset >= code.codeLimit || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
+    if (!code.isAmongCode(offset) || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
     this.speculation--;
     return code.fetch(key, owner);
   }
@@ -134,7 +134,7 @@ export class Discovery {
       node.role = Role.Execute;
       node.successors = [next()];
       this.foldLiteral(insn);
-      if (insn.touched > Touch.NearCode || insn.op === Op.Msr) this.resumeAfter(node, after);
+      if (this.mayStopAt(insn) || insn.op === Op.Msr) this.resumeAfter(node, after);
       return;
     }
     let passed = node;
@@ -158,16 +158,27 @@ export class Discovery {
 
   private isTranslatable(insn: Instruction): boolean {
     if (insn.op === Op.Mrc) return insn.rd !== Reg.Pc && isConstant(insn.imm);
-    if (insn.op === Op.Mcr) return isInert(insn.imm);
+    if (insn.op === Op.Mcr) return isInert(insn.imm) && !invalidatesCache(insn.imm);
     if (insn.op > Op.Nop || insn.has(Bit.UserBank) || insn.has(Bit.Spsr)) return false;
     if (!writesPc(insn)) return true;
     if (isLoad(insn.op) || insn.op === Op.Ldm) return (this.machine.cp15.control & Control.NoLoadInterworking) === 0;
     return !insn.has(Bit.SetFlags);
   }
 
+  /** Whether it has accessed something for which translated code may have to stop. ROM is no such thing. */
+  private mayStopAt({ touched }: Instruction): boolean {
+    if (touched <= Touch.NearCode) return false;
+    return (
+      (touched & Touch.Other) !== 0 ||
+      this.machine.shared.some((ram, i) => touched & (Touch.Shared << i) && !ram.readOnly)
+    );
+  }
+
   private foldLiteral(insn: Instruction): void {
     if (insn.op !== Op.Ldr || insn.rn !== Reg.Pc || insn.operand !== Operand.Imm) return;
-    const { code, ram } = this.machine;
+    const { code, ram, dataCache } = this.machine;
+    // The load is an access to the data cache, if there is one.
+    if (dataCache !== undefined) return;
     const offset = (insn.pcValue + (insn.has(Bit.Up) ? insn.imm : -insn.imm) - ram.base) >>> 0;
     if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
     code.watchLiteral(offset);
@@ -266,7 +277,7 @@ export class Discovery {
     for (const key of keys) {
       const insn = this.obtain(key, start.key);
       const isPlain =
-        insn !== undefined && this.isTranslatable(insn) && insn.touched <= Touch.NearCode && insn.flow !== Flow.Call;
+        insn !== undefined && this.isTranslatable(insn) && !this.mayStopAt(insn) && insn.flow !== Flow.Call;
       if (!isPlain || insn.flow === Flow.SwitchCall || ++size > MAX_INLINED) {
         size = Number.POSITIVE_INFINITY;
         break;

@@ -60,6 +60,8 @@ export class Node {
   isAfterTest = false;
   /** For an access, what it must check. Undefined if an earlier check has covered it. */
   span: Span | undefined;
+  /** Whether it looks its instruction up in the instruction cache. */
+  startsLine = false;
   predecessors = 0;
   block: Block | null = null;
 

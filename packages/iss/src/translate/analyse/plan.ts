@@ -1,6 +1,7 @@
-import { countAccesses, type Instruction } from "../../decode/instruction.ts";
+import { accessesMemory, countAccesses, type Instruction } from "../../decode/instruction.ts";
+import type { Machine } from "../../machine.ts";
 import { Touch } from "../../memory/address-space.ts";
-import type { SharedRam } from "../../memory/layout.ts";
+import { burstCycles } from "../../memory/layout.ts";
 import { stallBefore } from "../../timing/interlock.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
@@ -19,12 +20,13 @@ export interface Plan {
   readonly literals: Graph["literals"];
 }
 
-export function planRegion(graph: Graph, shared: readonly SharedRam[]): Plan {
+export function planRegion(graph: Graph, machine: Machine): Plan {
   const items = nestLoops(formBlocks(graph.entries));
   const order = flatten(items);
   const entries = new Map(graph.entries.map((node) => [node.key, node.block as Block]));
   addLoopEntries(order, entries);
-  placeBudgetChecks(order, shared);
+  for (const block of order) placeFetches(block, machine);
+  placeBudgetChecks(order, machine);
   for (const block of order) placeAddressChecks(block, graph.literals);
   analyseLocals(order);
   return { items, entries, literals: graph.literals };
@@ -36,8 +38,8 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
   for (const block of order) {
     const [node] = block.nodes;
     if (block.loop === null || served.has(block.loop)) continue;
-    const isInstruction = node.role === Role.Test || (node.role === Role.Execute && !node.isAfterTest);
-    const canEnter = isInstruction && node.interlock === 0 && node.inlined === null && !entries.has(node.key);
+    const canEnter =
+      isInstructionStart(node) && node.interlock === 0 && node.inlined === null && !entries.has(node.key);
     if (!node.isEntry && !canEnter) continue;
     node.isEntry = true;
     entries.set(node.key, block);
@@ -45,20 +47,38 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
   }
 }
 
-function worstCycles(node: Node, shared: readonly SharedRam[]): number {
+/** A hit changes nothing in a cache, so only the first instruction of a run in one line need look. */
+function placeFetches(block: Block, { instructionCache, code, ram }: Machine): void {
+  if (instructionCache === undefined) return;
+  let previous = -1;
+  for (const node of block.nodes) {
+    const offset = code.offsetOf(node.key);
+    if (!isInstructionStart(node) || offset >= ram.size) continue;
+    node.startsLine = offset >>> instructionCache.lineShift !== previous;
+    previous = offset >>> instructionCache.lineShift;
+  }
+}
+
+function isInstructionStart({ role, isAfterTest }: Node): boolean {
+  return role === Role.Test || (role === Role.Execute && !isAfterTest);
+}
+
+function worstCycles(node: Node, { shared, instructionCache, dataCache }: Machine): number {
   if (node.role !== Role.Execute && node.role !== Role.Test) return 0;
   const insn = node.insn as Instruction;
-  const stall = stallBefore(insn, node.interlock);
-  if (node.role === Role.Test) return stall + 1;
-  let latency = 0;
+  const before = stallBefore(insn, node.interlock) + (node.startsLine ? (instructionCache?.penalty ?? 0) : 0);
+  if (node.role === Role.Test) return before + 1;
+  if (!accessesMemory(insn.op)) return before + insn.cycles;
+  const accesses = countAccesses(insn);
+  let waits = 2 * accesses * (dataCache?.penalty ?? 0);
   for (let index = 0; insn.touched >= Touch.Shared << index; index++) {
-    if (insn.touched & (Touch.Shared << index)) latency = Math.max(latency, shared[index].latency);
+    if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, burstCycles(shared[index], accesses));
   }
-  return stall + insn.cycles + (latency === 0 ? 0 : latency * countAccesses(insn));
+  return before + insn.cycles + waits;
 }
 
 /** No instruction may start after the budget ends, so each check asks for the longest path to the next one. */
-function placeBudgetChecks(order: readonly Block[], shared: readonly SharedRam[]): void {
+function placeBudgetChecks(order: readonly Block[], machine: Machine): void {
   for (const block of order) {
     const [first] = block.nodes;
     block.checksBudget = first.isEntry || first.role === Role.Returned || isHeader(block);
@@ -66,7 +86,7 @@ function placeBudgetChecks(order: readonly Block[], shared: readonly SharedRam[]
   for (let i = order.length - 1; i >= 0; i--) {
     const block = order[i];
     for (const next of block.successors) if (!next.checksBudget) block.need = Math.max(block.need, next.need);
-    for (const node of block.nodes) block.need += worstCycles(node, shared);
+    for (const node of block.nodes) block.need += worstCycles(node, machine);
     if (block.need > CHECK_INTERVAL) block.checksBudget = true;
   }
 }

@@ -1,10 +1,11 @@
 import { countAccesses, type Instruction, sizeOfAccess } from "../../decode/instruction.ts";
 import { accessKind, Digest } from "../../memory/access-digest.ts";
 import { type AccessSize, Touch } from "../../memory/address-space.ts";
-import { Slot } from "../../memory/layout.ts";
+import { burstCycles, Slot } from "../../memory/layout.ts";
 import type { Node, Span } from "../analyse/graph.ts";
 import { COUNTER_SHIFT, CYCLE, ExitReason, Local } from "../convention.ts";
 import { type Assembler, W } from "../wasm/assembler.ts";
+import { emitDataAccess } from "./caches.ts";
 import type { Frame } from "./frame.ts";
 
 /** Guest addresses from `base` lie at `offset` in the core's memory. */
@@ -23,26 +24,29 @@ export class Port {
     private readonly frame: Frame,
     private readonly window: Window,
     private readonly size: AccessSize,
-    private readonly isShared: boolean,
+    private readonly kind: "private" | "shared" | "rom",
   ) {}
 
   /** Pushes the zero-extended value. */
   load(displacement: number): Assembler {
     const { code } = this.frame;
+    if (this.kind === "private") emitDataAccess(this.frame, displacement, false);
     this.index().memory(LOADS[this.size], this.window.offset + displacement);
-    if (!this.isShared) return code;
+    if (this.kind !== "shared") return code;
     code.tee(Local.B);
     return this.digest(displacement, false);
   }
 
   store(displacement: number, pushValue: () => void): void {
     const { code } = this.frame;
+    const isShared = this.kind === "shared";
+    if (!isShared) emitDataAccess(this.frame, displacement, true);
     this.index();
     pushValue();
-    if (this.isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
-    if (this.isShared) code.tee(Local.B);
+    if (isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
+    if (isShared) code.tee(Local.B);
     code.memory(STORES[this.size], this.window.offset + displacement);
-    if (this.isShared) this.digest(displacement, true);
+    if (isShared) this.digest(displacement, true);
   }
 
   private index(): Assembler {
@@ -69,6 +73,20 @@ export class Port {
 /** Pushes the cycles of the budget that are left when the current instruction starts. */
 function emitCyclesLeft(frame: Frame): Assembler {
   return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, frame.owedCycles);
+}
+
+/** Stops unless it is this core's turn, and otherwise does the accounts of `AddressSpace.retire`. */
+function emitTurn(frame: Frame, cycles: number, exitIf: (test: () => void) => void): void {
+  exitIf(() => {
+    emitCyclesLeft(frame);
+    frame.loadSlot(Slot.TurnEnd).op(W.LeS);
+  });
+  frame.addToSlot(Slot.SharedCount, 1);
+  frame.addToSlot(Slot.SharedCycles, cycles);
+  frame.code.int(0);
+  frame.loadSlot(Slot.BudgetEnd).with(W.Add, cycles);
+  emitCyclesLeft(frame).op(W.Sub);
+  frame.storeSlot(Slot.SharedEnd);
 }
 
 /** Pushes a value that is not zero if the span is unaligned, or is not in the window from `lowest` up. */
@@ -101,7 +119,7 @@ export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void)
   const window = { base: ram.base, size: ram.size, offset: layout.ram };
   const exitIf = (test: () => void): void => frame.exitIf(node, ExitReason.Interpret, insn.touched, test);
   if (span === undefined) {
-    body(new Port(frame, window, size, false));
+    body(new Port(frame, window, size, "private"));
     return;
   }
 
@@ -109,14 +127,13 @@ export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void)
   for (let index = 0; done !== undefined && index < machine.shared.length; index++) {
     const shared = machine.shared[index];
     if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
+    if (shared.readOnly && span.writes) continue;
+    const cycles = burstCycles(shared, countAccesses(insn));
     emitOutside(code, shared, span);
     code.op(W.Eqz).if();
-    exitIf(() => {
-      emitCyclesLeft(frame);
-      frame.loadSlot(Slot.TurnEnd).op(W.LeS);
-    });
-    body(new Port(frame, shared, size, true));
-    frame.charge(shared.latency * countAccesses(insn) * CYCLE);
+    if (!shared.readOnly) emitTurn(frame, cycles, exitIf);
+    body(new Port(frame, shared, size, shared.readOnly ? "rom" : "shared"));
+    frame.charge(cycles * CYCLE);
     code.br(done).end();
   }
 
@@ -132,6 +149,6 @@ export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void)
       }
     });
   }
-  body(new Port(frame, window, size, false));
+  body(new Port(frame, window, size, "private"));
   if (done !== undefined) code.end();
 }

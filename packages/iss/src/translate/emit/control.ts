@@ -6,6 +6,7 @@ import { isHeader } from "../analyse/loops.ts";
 import type { Plan } from "../analyse/plan.ts";
 import { CYCLE, callRegion, ExitReason, Local, MISS } from "../convention.ts";
 import { type Assembler, type Scope, W } from "../wasm/assembler.ts";
+import { emitFetch } from "./caches.ts";
 import { emitCondition } from "./conditions.ts";
 import { costOf, emitExecute } from "./execute.ts";
 import type { Frame } from "./frame.ts";
@@ -128,6 +129,7 @@ export class ControlEmitter {
       frame.exitIf(block.nodes[0], ExitReason.Budget, block.need, test);
     }
     for (const node of block.nodes) {
+      if (node.startsLine) emitFetch(frame, node.key);
       frame.loadLocals(readBy(node) & ~frame.cached);
       this.emitNode(block, node);
       advance(frame, node);

@@ -72,6 +72,12 @@ export class Frame implements Locals {
     return storeSlot(this.code, this.machine.layout, slot);
   }
 
+  addToSlot(slot: Slot, amount: number): void {
+    this.code.int(0);
+    this.loadSlot(slot).with(W.Add, amount);
+    this.storeSlot(slot);
+  }
+
   loadLocals(mask: number): void {
     for (let slot = 0; mask >> slot !== 0; slot++) {
       if ((mask >> slot) & 1) this.loadSlot(slot).set(Local.Guest + slot);

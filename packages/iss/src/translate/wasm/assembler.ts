@@ -3,6 +3,7 @@ export const enum W {
   Unreachable = 0x00,
   Else = 0x05,
   Return = 0x0f,
+  Call = 0x10,
   CallIndirect = 0x11,
   ReturnCallIndirect = 0x13,
   Drop = 0x1a,

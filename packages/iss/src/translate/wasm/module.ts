@@ -6,6 +6,8 @@ export const enum Signature {
   Region,
   /** (key, budget) to nothing. */
   Run,
+  /** (`CacheAccess`, offset) to cycles. */
+  CacheMiss,
 }
 
 const enum Section {
@@ -17,10 +19,15 @@ const enum Section {
   Code = 10,
 }
 
+/** The index of the one imported function. The module's own follow it. */
+export const MISS_HANDLER = 0;
+
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_TYPE = 0x60;
 const REGION_TYPE = [FUNCTION_TYPE, 3, Type.I32, Type.I32, Type.I64, 2, Type.I32, Type.I64];
 const RUN_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 0];
+const MISS_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 1, Type.I32];
+const IMPORT_MISS_HANDLER = [0x00, Signature.CacheMiss];
 const IMPORT_TABLE = [0x01, 0x70, 0x00, 0];
 const IMPORT_SHARED_MEMORY = [0x02, 0x03];
 const FUNCTION_NAMES = 1;
@@ -30,14 +37,17 @@ function ascii(text: string): number[] {
   return Array.from(text, (character) => character.charCodeAt(0));
 }
 
-/** Collects function bodies into a module that imports one memory and one table. */
+/** Collects function bodies into a module that imports a memory, a table and the cache model's miss handler. */
 export class ModuleBuilder {
   private readonly bodies = new Assembler();
   private readonly section = new Assembler();
   private readonly output = new Assembler();
   private functions: { signature: Signature; name: string }[] = [];
 
-  constructor(private readonly memory: WebAssembly.Memory) {}
+  constructor(
+    private readonly memory: WebAssembly.Memory,
+    private readonly miss: (access: number, offset: number) => number,
+  ) {}
 
   /** `body` starts with its locals and ends with `end`. Profilers show the name. */
   add(signature: Signature, name: string, body: Uint8Array): void {
@@ -47,12 +57,13 @@ export class ModuleBuilder {
 
   /** Compiles the functions added so far, and returns them in order. */
   instantiate(table: WebAssembly.Table): CallableFunction[] {
-    const { functions, section, memory } = this;
+    const { functions, section, memory, miss } = this;
     this.output.reset().append(HEADER);
-    section.reset().unsigned(2).append(REGION_TYPE).append(RUN_TYPE);
+    section.reset().unsigned(3).append(REGION_TYPE).append(RUN_TYPE).append(MISS_TYPE);
     this.endSection(Section.Type);
 
-    section.unsigned(2).sized(ascii("core")).sized(ascii("table")).append(IMPORT_TABLE);
+    section.unsigned(3).sized(ascii("core")).sized(ascii("miss")).append(IMPORT_MISS_HANDLER);
+    section.sized(ascii("core")).sized(ascii("table")).append(IMPORT_TABLE);
     section.sized(ascii("core")).sized(ascii("memory")).append(IMPORT_SHARED_MEMORY);
     // With the true size as the minimum, V8 proves accesses at constant addresses safe.
     section.unsigned(memory.buffer.byteLength / 0x10000).unsigned(MAX_PAGES);
@@ -63,21 +74,25 @@ export class ModuleBuilder {
     this.endSection(Section.Function);
 
     section.unsigned(functions.length);
-    for (const [index, { name }] of functions.entries()) section.sized(ascii(name)).op(0).unsigned(index);
+    for (const [index, { name }] of functions.entries())
+      section
+        .sized(ascii(name))
+        .op(0)
+        .unsigned(index + 1);
     this.endSection(Section.Export);
 
     section.unsigned(functions.length).append(this.bodies.contents());
     this.endSection(Section.Code);
 
     const names = this.bodies.reset().unsigned(functions.length);
-    for (const [index, { name }] of functions.entries()) names.unsigned(index).sized(ascii(name));
+    for (const [index, { name }] of functions.entries()) names.unsigned(index + 1).sized(ascii(name));
     section.sized(ascii("name")).op(FUNCTION_NAMES).sized(names.contents());
     this.endSection(Section.Custom);
 
     this.functions = [];
     this.bodies.reset();
     const module = new WebAssembly.Module(this.output.contents());
-    const { exports } = new WebAssembly.Instance(module, { core: { table, memory } });
+    const { exports } = new WebAssembly.Instance(module, { core: { table, memory, miss } });
     return functions.map(({ name }) => exports[name] as CallableFunction);
   }
 

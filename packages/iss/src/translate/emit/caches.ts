@@ -1,0 +1,36 @@
+import { Slot } from "../../memory/layout.ts";
+import { type Cache, CacheAccess, Line } from "../../timing/cache.ts";
+import { COUNTER_SHIFT, Local } from "../convention.ts";
+import { W } from "../wasm/assembler.ts";
+import { MISS_HANDLER } from "../wasm/module.ts";
+import type { Frame } from "./frame.ts";
+
+/** Looks up the line of the offset in RAM that `pushOffset` gives. On anything but a plain hit, it calls the model. */
+function emitLookUp(frame: Frame, cache: Cache, lines: number, access: CacheAccess, pushOffset: () => unknown): void {
+  const { code } = frame;
+  pushOffset();
+  code.with(W.ShrU, cache.lineShift).memory(W.Load8U, lines);
+  if (access === CacheAccess.Write) code.with(W.Ne, Line.Dirty);
+  else code.op(W.Eqz);
+  code.if().get(Local.Counter).int(access);
+  pushOffset();
+  code.op(W.Call).op(MISS_HANDLER).op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl);
+  code.op(W.I64Sub).set(Local.Counter).end();
+}
+
+export function emitFetch(frame: Frame, key: number): void {
+  const { instructionCache, layout, code } = frame.machine;
+  const offset = code.offsetOf(key);
+  emitLookUp(frame, instructionCache as Cache, layout.instructionLines, CacheAccess.Fetch, () =>
+    frame.code.int(offset),
+  );
+}
+
+/** For an access to private RAM, this far from `Local.Address`. It emits nothing if there is no data cache. */
+export function emitDataAccess(frame: Frame, displacement: number, write: boolean): void {
+  const { dataCache, layout, ram } = frame.machine;
+  if (dataCache === undefined) return;
+  const pushOffset = (): unknown => frame.code.get(Local.Address).with(W.Add, displacement - ram.base);
+  frame.addToSlot(Slot.DataAccesses, 1);
+  emitLookUp(frame, dataCache, layout.dataLines, write ? CacheAccess.Write : CacheAccess.Read, pushOffset);
+}
