@@ -224,6 +224,12 @@ importers:
 
   packages/backplane: {}
 
+  packages/devices:
+    dependencies:
+      '@tandemsim/kernel':
+        specifier: workspace:^
+        version: link:../kernel
+
   packages/iss: {}
 
   packages/kernel: {}
@@ -233,9 +239,15 @@ importers:
       '@tandemsim/backplane':
         specifier: workspace:^
         version: link:../backplane
+      '@tandemsim/devices':
+        specifier: workspace:^
+        version: link:../devices
       '@tandemsim/iss':
         specifier: workspace:^
         version: link:../iss
+      '@tandemsim/kernel':
+        specifier: workspace:^
+        version: link:../kernel
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

@@ -1,8 +1,34 @@
 // On the start-up path of every run, so this file imports neither the YAML parser nor the schema.
 
+import type { AnyDeviceType, Arbitration, DeviceOptions } from "@tandemsim/devices";
+import type { CacheOptions } from "@tandemsim/iss";
+
 /** A platform that cannot be run. The message names the place and the cause. */
 export class PlatformError extends Error {
   override name = "PlatformError";
+}
+
+export interface DeviceSpec {
+  name: string;
+  /**
+   * A built-in type's name, the path of a module, or an npm package. A type given as an object cannot be sent to a
+   * worker, so its platform runs on one thread.
+   */
+  type: string | AnyDeviceType;
+  base: number;
+  /** Extra cycles for each access. The default is 0. */
+  latency?: number;
+  options?: DeviceOptions;
+  /** Where its interrupt outputs lead, in their order or by name: `vic.4`, `irq`, `cpu0.vic.1` or `cpu0.fiq`. */
+  irq?: string | readonly (string | readonly string[])[] | Readonly<Record<string, string | readonly string[]>>;
+}
+
+export interface BusSpec {
+  arbitration: Arbitration;
+  /** The cycles that each transaction takes before its target's own. It is at least 1. */
+  latency: number;
+  /** Names of cores and of master devices, from the highest priority. The rest follow in the platform's order. */
+  priority?: string[];
 }
 
 export interface CoreSpec {
@@ -14,6 +40,18 @@ export interface CoreSpec {
   /** Private to this core. */
   ram: { base: number; size: number };
   timing: "arm926" | "simple";
+  /** The default is the platform's. */
+  clockHz?: number;
+  /** Where firmware that is a raw binary goes, and starts. */
+  loadAddress?: number;
+  /** R0 and up at the start, as a boot loader would leave them. */
+  registers?: number[];
+  icache?: CacheOptions;
+  dcache?: CacheOptions;
+  /** Private to this core. */
+  devices?: DeviceSpec[];
+  /** Whether an access to an address with nothing at it aborts, the default, or reads as 0 and is otherwise ignored. */
+  unmapped?: "abort" | "ignore";
 }
 
 export interface SharedSpec {
@@ -22,6 +60,12 @@ export interface SharedSpec {
   size: number;
   /** Extra cycles for each access. */
   latency: number;
+  /** In place of `latency`, for each word of a burst after the first. */
+  burst?: number;
+  /** Guests cannot write it, and so need not wait for each other to read it. */
+  readOnly?: boolean;
+  /** The path of a raw binary that it holds at the start. */
+  contents?: string;
 }
 
 export interface Platform {
@@ -32,6 +76,12 @@ export interface Platform {
   shared: SharedSpec[];
   /** How many cycles lie between a core's samples of interrupts from other components. */
   interruptPeriod: number;
+  /** The same, for an interrupt that answers the core's own request, while that is outstanding. */
+  internalInterruptPeriod?: number;
+  /** Without one, masters never wait for each other. */
+  bus?: BusSpec;
+  /** On the shared bus. */
+  devices?: DeviceSpec[];
 }
 
 /** The keys and indexes that lead to a value. */

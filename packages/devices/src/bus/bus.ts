@@ -1,0 +1,115 @@
+import {
+  type Blocking,
+  InitiatorSocket,
+  Module,
+  type Parent,
+  type Payload,
+  TargetSocket,
+  type Thread,
+} from "@tandemsim/kernel";
+import type { Arbiter } from "./arbiter.ts";
+
+export interface BusOptions {
+  /** The ticks in one cycle. */
+  cycle: number;
+  /** The cycles that each transaction takes before its target's own. With an arbiter it is at least 1, the default. */
+  latency?: number;
+  /** Without one the bus is ideal: masters never wait for each other. */
+  arbiter?: Arbiter;
+}
+
+/** A target's place and speed. */
+export interface Mapping {
+  base: number;
+  size: number;
+  /** The cycles for the first word of a transaction. The default is 0. */
+  latency?: number;
+  /** The cycles for each further word. The default is `latency`. */
+  burst?: number;
+}
+
+interface Slave extends Required<Mapping> {
+  readonly name: string;
+  readonly socket: InitiatorSocket;
+}
+
+/** A shared bus: decodes addresses, adds latency, and lets one master at a time make one burst. */
+export class Bus extends Module {
+  private readonly slaves: Slave[] = [];
+  private readonly cycle: number;
+  private readonly latency: number;
+  private readonly arbiter: Arbiter | undefined;
+  private masters = 0;
+
+  constructor(parent: Parent, name: string, { cycle, arbiter, latency = arbiter ? 1 : 0 }: BusOptions) {
+    super(parent, name);
+    if (arbiter !== undefined && latency < 1)
+      throw new RangeError("a bus with an arbiter needs a latency of at least 1");
+    this.cycle = cycle;
+    this.latency = latency;
+    this.arbiter = arbiter;
+  }
+
+  /** Adds a target, which sees addresses from its own base. It must annotate its delay, and not wait. */
+  map(target: TargetSocket, { base, size, latency = 0, burst = latency }: Mapping): void {
+    const name = target.fullName;
+    const other = this.slaves.find((slave) => slave.base < base + size && base < slave.base + slave.size);
+    if (other !== undefined) throw new RangeError(`${name} overlaps ${other.name} on ${this.fullName}`);
+    const socket = new InitiatorSocket(this, `slave${this.slaves.length}`);
+    socket.bind(target);
+    this.slaves.push({ name, base, size, latency, burst, socket });
+  }
+
+  /** Adds a master. `number` is the arbiter's for it, and by default counts up from 0. */
+  attach(master: InitiatorSocket, number = this.masters): void {
+    const { arbiter } = this;
+    const transport = (payload: Payload, delay: number): number | Blocking<number> =>
+      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, number, payload, delay);
+    const debug = (payload: Payload): number => this.route(payload, (slave) => slave.socket.debug(payload)) ?? 0;
+    master.bind(new TargetSocket(this, `master${this.masters++}`, { transport, debug }));
+  }
+
+  /** Carries out a transaction now, for a master that has the bus, and returns the ticks that it takes. */
+  access(payload: Payload): number {
+    const ticks = this.route(payload, ({ name, socket, latency, burst }) => {
+      const delay = socket.forward(payload, 0);
+      if (typeof delay !== "number") throw new Error(`${name} is on a bus, so it must annotate its delay and not wait`);
+      return delay + (latency + burst * (Math.ceil(payload.length / 4) - 1)) * this.cycle;
+    });
+    return this.latency * this.cycle + (ticks ?? 0);
+  }
+
+  /** Undefined, with an address error, unless one target holds the whole transaction. */
+  private route(payload: Payload, send: (slave: Slave) => number): number | undefined {
+    const { address, length } = payload;
+    const end = address + Math.min(length, payload.streamingWidth ?? length);
+    const slave = this.slaves.find(({ base, size }) => address >= base && end <= base + size);
+    if (slave === undefined) {
+      payload.response = "address-error";
+      return undefined;
+    }
+    payload.address = address - slave.base;
+    const result = send(slave);
+    payload.address = address;
+    return result;
+  }
+
+  /**
+   * A decision needs every request of its instant, whichever delta cycle or thread makes it. So a master asks one tick
+   * after the instant in question, and dates its transaction back.
+   */
+  private *arbitrate(arbiter: Arbiter, master: number, payload: Payload, delay: number): Thread<number> {
+    if (delay > 0) yield delay;
+    let time = this.now;
+    arbiter.request(master, time);
+    for (;;) {
+      time = Math.max(time, arbiter.freeAt);
+      yield time + 1 - this.now;
+      if (arbiter.isGranted(master, time)) break;
+      if (arbiter.freeAt <= time) time += this.cycle;
+    }
+    const end = time + this.access(payload);
+    arbiter.release(end);
+    return end - this.now;
+  }
+}

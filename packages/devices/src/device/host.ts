@@ -1,0 +1,21 @@
+/** A stream of bytes from outside the model. */
+export interface ByteSource {
+  /**
+   * Asks for more. `deliver` is called later, with no simulated time passing but the rest of an instruction: with
+   * some bytes, with none at the end of input, or with undefined if a live source has nothing yet.
+   */
+  read(deliver: (bytes: Uint8Array | undefined) => void): void;
+}
+
+/** A device's only ways out of the model. Going through these keeps a run repeatable on any number of threads. */
+export interface DeviceHost {
+  /** Takes the value of an `output` option: `console`, `none` or a file. */
+  openOutput(target: string): (bytes: Uint8Array) => void;
+  /** Takes the value of an `input` option: `stdin`, `none` or a file. Gives undefined for `none`. */
+  openInput(source: string): ByteSource | undefined;
+  /** Ends the run of the core to which the device is private, with an exit code. */
+  exit(code: number): void;
+}
+
+/** For devices that are used with no host: output is dropped, and there is no input. */
+export const NO_HOST: DeviceHost = { openOutput: () => () => {}, openInput: () => undefined, exit() {} };

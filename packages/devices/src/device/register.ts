@@ -1,0 +1,46 @@
+/** All that there is to say about one 32-bit register, in one place. */
+export interface RegisterSpec {
+  /** As in the data sheet. */
+  name: string;
+  /** In bytes, a multiple of 4. */
+  offset: number;
+  reset?: number;
+  /** A read-only register ignores writes, and a write-only one reads as 0. The default is `rw`. */
+  access?: "rw" | "ro" | "wo";
+  /** The bits that exist. The default is all 32. */
+  mask?: number;
+  /** Gives the value in place of the stored one. It may have side effects: debug reads do not call it. */
+  read?(): number;
+  /** Called after the masked value has been stored. */
+  write?(value: number, previous: number): void;
+}
+
+export class Register {
+  readonly name: string;
+  /** Unsigned. The device may change it freely. */
+  value = 0;
+
+  constructor(private readonly spec: RegisterSpec) {
+    this.name = spec.name;
+    this.value = (spec.reset ?? 0) >>> 0;
+  }
+
+  /** @internal */
+  busRead(isDebug: boolean): number {
+    const { spec } = this;
+    if (spec.access === "wo") return 0;
+    return (spec.read === undefined || isDebug ? this.value : spec.read()) >>> 0;
+  }
+
+  /**
+   * @internal A narrow write at the register's own address clears the bits above it, as on a peripheral bus with no
+   * byte lanes. One further up changes only its own bytes.
+   */
+  busWrite(lane: number, size: number, data: number): void {
+    const { spec, value: previous } = this;
+    if (spec.access === "ro") return;
+    const kept = lane === 0 || spec.access === "wo" ? 0 : previous & ~((2 ** (8 * size) - 1) << (8 * lane));
+    this.value = ((kept | (data << (8 * lane))) & (spec.mask ?? -1)) >>> 0;
+    spec.write?.(this.value, previous);
+  }
+}

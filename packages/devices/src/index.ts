@@ -1,0 +1,19 @@
+export { ARBITRATIONS, Arbiter, type Arbitration, type MasterUse } from "./bus/arbiter.ts";
+export { Bus, type BusOptions, type Mapping } from "./bus/bus.ts";
+export { Memory } from "./bus/memory.ts";
+export { Device, type DeviceContext } from "./device/device.ts";
+export {
+  type AnyDeviceType,
+  type DeviceOptions,
+  type DeviceType,
+  OptionError,
+  type OptionSpec,
+  type OptionValue,
+  outputsOf,
+  resolveOptions,
+} from "./device/device-type.ts";
+export type { ByteSource, DeviceHost } from "./device/host.ts";
+export { InterruptInput, type InterruptLine, type InterruptSink } from "./device/interrupt.ts";
+export type { Rate } from "./device/rate.ts";
+export type { Register, RegisterSpec } from "./device/register.ts";
+export { BUILT_IN_DEVICES } from "./peripherals/catalogue.ts";
