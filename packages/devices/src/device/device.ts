@@ -90,6 +90,12 @@ export class Device extends Module {
     return event;
   }
 
+  /** Moves an event to a time, or to now if that is past. A time out of reach, such as infinity, cancels it. */
+  schedule(event: SimEvent, time: number): void {
+    event.cancel();
+    if (time <= Number.MAX_SAFE_INTEGER) event.notify(Math.max(time - this.now, 0));
+  }
+
   /** A clock of its own, such as a timer's. */
   rate(hz: number): Rate {
     return new Rate(this.simulation, hz);

@@ -9,7 +9,9 @@ export interface RegisterSpec {
   access?: "rw" | "ro" | "wo";
   /** The bits that exist. The default is all 32. */
   mask?: number;
-  /** Gives the value in place of the stored one. It may have side effects: debug reads do not call it. */
+  /** Gives the value in place of the stored one, with no effect that software could see. Debug reads call it too. */
+  peek?(): number;
+  /** Takes the place of `peek` for all but debug reads, and so may have side effects. */
   read?(): number;
   /** Called after the masked value has been stored. */
   write?(value: number, previous: number): void;
@@ -29,7 +31,8 @@ export class Register {
   busRead(isDebug: boolean): number {
     const { spec } = this;
     if (spec.access === "wo") return 0;
-    return (spec.read === undefined || isDebug ? this.value : spec.read()) >>> 0;
+    if (spec.read !== undefined && !isDebug) return spec.read() >>> 0;
+    return (spec.peek === undefined ? this.value : spec.peek()) >>> 0;
   }
 
   /**

@@ -1,4 +1,25 @@
 import type { AnyDeviceType } from "../device/device-type.ts";
+import { dma } from "./dma.ts";
+import { fifo } from "./fifo.ts";
+import { mailbox } from "./mailbox.ts";
+import { pl011 } from "./pl011.ts";
+import { pl031 } from "./pl031.ts";
+import { pl190 } from "./pl190.ts";
+import { semaphores } from "./semaphores.ts";
+import { sp804 } from "./sp804.ts";
+import { versatileSic } from "./versatile-sic.ts";
+import { versatileSysregs } from "./versatile-sysregs.ts";
 
 /** By the name that a platform file gives as `type`. */
-export const BUILT_IN_DEVICES: ReadonlyMap<string, AnyDeviceType> = new Map(Object.entries({}));
+export const BUILT_IN_DEVICES: ReadonlyMap<string, AnyDeviceType> = new Map<string, AnyDeviceType>([
+  ["pl011", pl011],
+  ["sp804", sp804],
+  ["pl190", pl190],
+  ["pl031", pl031],
+  ["versatile-sic", versatileSic],
+  ["versatile-sysregs", versatileSysregs],
+  ["mailbox", mailbox],
+  ["semaphores", semaphores],
+  ["fifo", fifo],
+  ["dma", dma],
+]);

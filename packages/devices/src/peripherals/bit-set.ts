@@ -1,0 +1,32 @@
+import type { Device } from "../device/device.ts";
+import type { Register } from "../device/register.ts";
+
+interface BitSetSpec {
+  name: string;
+  /** The name of the register that follows it. */
+  clear: string;
+  offset: number;
+  mask?: number;
+  changed?(): void;
+}
+
+/** Declares a register in which writing ones sets bits, and after it one in which writing ones clears them. */
+export function bitSet(device: Device, { name, clear, offset, mask, changed }: BitSetSpec): Register {
+  const store = (value: number): void => {
+    bits.value = value >>> 0;
+    changed?.();
+  };
+  const bits = device.register({ name, offset, mask, write: (ones, previous) => store(previous | ones) });
+  device.register({ name: clear, offset: offset + 4, access: "wo", write: (ones) => store(bits.value & ~ones) });
+  return bits;
+}
+
+/** Follows a device's 32 interrupt inputs. The function that it returns gives their levels, a bit each. */
+export function inputLevels(device: Device, changed: () => void): () => number {
+  let levels = 0;
+  device.onInput((index, level) => {
+    levels = level ? levels | (1 << index) : levels & ~(1 << index);
+    changed();
+  });
+  return () => levels;
+}

@@ -1,0 +1,67 @@
+import type { DeviceType } from "../device/device-type.ts";
+import { identify } from "./primecell.ts";
+
+/** 2000-01-01 00:00:00 UTC. The host's clock would make runs differ. */
+const EPOCH = 946_684_800;
+
+export const pl031: DeviceType = {
+  description: "ARM PL031 real-time clock",
+  size: 0x1000,
+  outputs: ["irq"],
+  create(device) {
+    const irq = device.output("irq");
+    const clock = device.rate(1);
+    const alarm = device.alarm("match", update);
+    let countAtStart = EPOCH;
+    let matched = false;
+    /** When the count next becomes equal to the match register. */
+    let matchAt = Number.POSITIVE_INFINITY;
+
+    const seconds = (): number => clock.cyclesIn(device.now);
+    const count = (): number => (countAtStart + seconds()) >>> 0;
+
+    function raw(): number {
+      if (device.now >= matchAt) {
+        matched = true;
+        matchAt += clock.ticksFor(2 ** 32);
+      }
+      return Number(matched);
+    }
+
+    function update(): void {
+      irq.set((raw() & mask.value) !== 0);
+      device.schedule(alarm, mask.value && !matched ? matchAt : Number.POSITIVE_INFINITY);
+    }
+
+    function aim(): void {
+      raw(); // A match that nothing has looked at yet must not be lost.
+      matchAt = clock.ticksFor(seconds() + ((match.value - count()) >>> 0));
+      update();
+    }
+
+    device.register({ name: "RTCDR", offset: 0x00, access: "ro", peek: count });
+    const match = device.register({ name: "RTCMR", offset: 0x04, write: aim });
+    device.register({
+      name: "RTCLR",
+      offset: 0x08,
+      write(value) {
+        countAtStart = value - seconds();
+        aim();
+      },
+    });
+    device.register({ name: "RTCCR", offset: 0x0c, access: "ro", reset: 1 });
+    const mask = device.register({ name: "RTCIMSC", offset: 0x10, mask: 1, write: update });
+    device.register({ name: "RTCRIS", offset: 0x14, access: "ro", peek: raw });
+    device.register({ name: "RTCMIS", offset: 0x18, access: "ro", peek: () => raw() & mask.value });
+    device.register({
+      name: "RTCICR",
+      offset: 0x1c,
+      access: "wo",
+      write(ones) {
+        matched = (raw() & ~ones) !== 0;
+        update();
+      },
+    });
+    identify(device, 0x00141031);
+  },
+};
