@@ -1,5 +1,6 @@
 export { Core, type SharedUse, type StopReason } from "./core.ts";
 export { GuestFault } from "./cpu/guest-fault.ts";
+export { parseBinary } from "./load/binary.ts";
 export {
   ElfError,
   type ElfImage,
@@ -9,6 +10,7 @@ export {
   parseElf,
   type SymbolTable,
 } from "./load/elf.ts";
+export { isIntelHex, parseIntelHex } from "./load/intel-hex.ts";
 export { type AccessSize, type Bus, RETRY } from "./memory/address-space.ts";
 export { type AddressRange, allocate, coreFootprint, type Placement, type SharedRam } from "./memory/layout.ts";
 export { type CoreOptions, checkCache, type Engine } from "./options.ts";

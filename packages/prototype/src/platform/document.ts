@@ -14,7 +14,8 @@ import {
   type YAMLError,
   type YAMLMap,
 } from "yaml";
-import { type Path, PlatformError } from "./platform.ts";
+import { type Path, PlatformError } from "./mistake.ts";
+import { normalKey } from "./nearest.ts";
 import { UNREADABLE } from "./text.ts";
 
 const MAX_NESTING = 32;
@@ -36,7 +37,7 @@ const LINE_HINTS: readonly [RegExp, string][] = [
 
 /** A value, with aliases and merges resolved, and where it and its parts stand in the text. */
 interface Located {
-  /** Scalars stay text, as typed, for the schema to interpret. Keys are in lower case. */
+  /** Scalars stay text, as typed, for the schema to interpret. Keys have been through `normalKey`. */
   value: unknown;
   offset: number;
   /** How many values it stands for, counting every use of an alias. */
@@ -48,10 +49,6 @@ interface Located {
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
   const [line] = text.slice(text.slice(0, offset).lastIndexOf("\n") + 1).split("\n", 1);
   return SYNTAX_HINTS[code] ?? LINE_HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? message;
-}
-
-function normalKey(text: string): string {
-  return text.trim().toLowerCase();
 }
 
 /** One YAML or JSON document, which can point at the line and column of any of its values. */
@@ -129,7 +126,7 @@ export class SourceDocument {
   private find(path: Path): Located {
     let node = this.located();
     for (const step of path) {
-      const child = node.children?.get(step);
+      const child = node.children?.get(typeof step === "string" ? normalKey(step) : step);
       if (!child) break;
       node = child;
     }

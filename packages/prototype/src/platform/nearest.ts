@@ -1,5 +1,5 @@
 /** The candidate that takes the fewest edits to reach from `word`. One that contains it, or is in it, comes first. */
-export function nearest(word: string, candidates: readonly string[]): string {
+function nearest(word: string, candidates: readonly string[]): string {
   const typed = word.slice(0, 64);
   const cost = (candidate: string): number => {
     const related = typed.length > 2 && (candidate.includes(typed) || typed.includes(candidate));
@@ -18,4 +18,20 @@ function editDistance(from: string, to: string): number {
     row = next;
   }
   return row[to.length];
+}
+
+/** Keys match in any letter case, and however their words are joined. */
+export function normalKey(text: string): string {
+  return text.toLowerCase().replace(/[-_\s]/g, "");
+}
+
+const MAX_LISTED = 16;
+
+/** Ends a message about an unknown `word`. */
+export function suggest(word: string, candidates: readonly string[]): string {
+  if (candidates.length === 0) return "there is none";
+  const keys = candidates.map(normalKey);
+  const best = candidates[keys.indexOf(nearest(normalKey(word), keys))];
+  const listed = candidates.slice(0, MAX_LISTED).join(", ") + (candidates.length > MAX_LISTED ? ", ..." : "");
+  return `did you mean "${best}"? (valid here: ${listed})`;
 }

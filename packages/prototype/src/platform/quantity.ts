@@ -37,8 +37,17 @@ const DECIMAL = /^\+?(\d+)(?:\.(\d+))?(?:e([+-]?\d{1,2}))?\s*([a-z]*)$/;
 /** Below this, a bare number is more likely megahertz without its unit than a real clock. */
 const LOWEST_BARE_HZ = 10_000n;
 
-/** Reads a number exactly. A refusal is the rest of a sentence that starts with the key. */
-export function parseQuantity(text: string, quantity: Quantity): { value: number } | { refusal: string } {
+/** A refusal is the rest of a sentence that starts with the key. */
+export type Parsed<Value> = { value: Value } | { refusal: string };
+
+export function parseBoolean(text: string): Parsed<boolean> {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) return { value: true };
+  if (/^(false|no|off|0)$/i.test(text.trim())) return { value: false };
+  return { refusal: `must be true or false, not "${text}"` };
+}
+
+/** Reads a number exactly. */
+export function parseQuantity(text: string, quantity: Quantity): Parsed<number> {
   const wrong = (hint = ""): { refusal: string } => ({ refusal: `must be ${quantity.expected}, not "${text}"${hint}` });
   const ambiguous = (fix: string): { refusal: string } => ({ refusal: `"${text}" is ambiguous: ${fix}` });
   if (text.length > MAX_LENGTH) return { refusal: `must be ${quantity.expected}, not ${text.length} characters` };

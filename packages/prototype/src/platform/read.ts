@@ -1,43 +1,38 @@
-import { existsSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { BOARD_RAM_SIZE, type BoardName, onBoard } from "./board.ts";
 import { SourceDocument } from "./document.ts";
-import {
-  type CoreSpec,
-  DEFAULT_CLOCK_HZ,
-  DEFAULT_INTERRUPT_PERIOD,
-  findProblem,
-  MAX_CORES,
-  type Path,
-  type Platform,
-} from "./platform.ts";
-import { type PlatformFile, platformFile } from "./schema.ts";
+import { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
+import { Mistake, type Path, showPath } from "./mistake.ts";
+import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
+import { DeviceReader } from "./read-devices.ts";
+import { resolveDevices } from "./resolve.ts";
+import { MAX_CORES } from "./rules.ts";
+import { isMapping, type PlatformFile, platformFile } from "./schema.ts";
 
 const VERSION = 1;
 const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;
 
 /** Turns the text of a platform file into a checked platform. `file` is for messages and relative paths. */
-export function readPlatform(text: string, file: string): Platform {
+export async function readPlatform(text: string, file: string, board?: BoardName): Promise<Platform> {
   const document = new SourceDocument(text, file);
   checkVersion(document);
   const model = checkShape(document);
-  const { cores, entryOfCore } = expandCores(model, document, dirname(file));
-  const platform: Platform = {
-    source: file,
-    clockHz: model.clock ?? DEFAULT_CLOCK_HZ,
-    cores,
-    shared: (model.shared ?? []).map(({ name, base, size, latency = 0 }) => ({ name, base, size, latency })),
-    interruptPeriod: model.interrupts?.period ?? DEFAULT_INTERRUPT_PERIOD,
+  model.board ??= board;
+  const folder = folderOf({ source: file });
+  const locate = (error: unknown, pathInFile = (path: Path): Path => path): never => {
+    if (!(error instanceof Mistake)) throw error;
+    const path = pathInFile(error.path);
+    if (error.part === "value") throw document.error(path, error.message);
+    throw document.errorAt(document.keyAt(path).offset, error.message);
   };
 
-  const problem = findProblem(platform);
-  if (problem) {
-    const [key, index, ...rest] = problem.path;
-    const path = key === "cores" && typeof index === "number" ? [key, entryOfCore[index], ...rest] : problem.path;
-    throw document.error(path, problem.message);
-  }
+  const entryOfCore = countCores(model, document);
+  const platform = await build(model, file, new DeviceReader(document, folder)).catch(locate);
+  await resolveDevices(platform).catch((error: unknown) =>
+    locate(error, (path) => entryPath(path, model, platform, entryOfCore)),
+  );
   // Last, so that what is wrong with the file itself shows before the firmware has been built.
-  for (const [index, entry] of model.cores.entries()) {
-    const cause = firmwareProblem(entry.firmware, cores[entryOfCore.indexOf(index)].firmware);
+  for (const [index, { firmware }] of model.cores.entries()) {
+    const cause = missingFile("firmware", firmware, resolvePath(folder, firmware));
     if (cause) throw document.error(["cores", index, "firmware"], cause);
   }
   return platform;
@@ -48,8 +43,7 @@ function checkVersion(document: SourceDocument): void {
   const version = document.peek("version");
   if (!version) {
     const root = document.value();
-    const isMapping = typeof root === "object" && root !== null && !Array.isArray(root);
-    const cause = isMapping ? '"version" is missing' : "neither an ELF file nor a platform file";
+    const cause = isMapping(root) ? '"version" is missing' : "neither an ELF file nor a platform file";
     throw document.error([], `${cause}; a platform file starts with "version: ${VERSION}"`);
   }
   const number = Number(/^v?(\d+(?:\.\d+)?)(?:\.0)?$/i.exec(version.text.trim())?.[1]);
@@ -73,51 +67,69 @@ function checkShape(document: SourceDocument): PlatformFile {
   throw document.errorAt(key.offset, `unknown key "${key.text}"${within}; ${issue.message}`);
 }
 
-function showPath(path: Path): string {
-  return path
-    .map((step, index) => (typeof step === "number" ? `[${step}]` : `${index ? "." : ""}${String(step)}`))
-    .join("");
+/** Gives, for each core, the index of the file's entry that makes it. */
+function countCores(model: PlatformFile, document: SourceDocument): number[] {
+  const entryOfCore: number[] = [];
+  for (const [index, { count = 1 }] of model.cores.entries()) {
+    const place = ["cores", index, "count"];
+    const total = entryOfCore.length + count;
+    if (count < 1) throw document.error(place, `${showPath(place)} must be at least 1`);
+    if (total > (model.board ? 1 : MAX_CORES)) {
+      const limit = model.board ? `the board ${model.board} has one` : `a platform may have at most ${MAX_CORES}`;
+      throw document.error(place, `this makes ${total} cores; ${limit}`);
+    }
+    while (entryOfCore.length < total) entryOfCore.push(index);
+  }
+  return entryOfCore;
 }
 
-/** `entryOfCore` gives, for each core, the index of the file's entry that made it. */
-function expandCores(
-  model: PlatformFile,
-  document: SourceDocument,
-  folder: string,
-): { cores: CoreSpec[]; entryOfCore: number[] } {
+/** Undoes what `count` and `board` did to the indexes in a path. */
+function entryPath(path: Path, model: PlatformFile, platform: Platform, entryOfCore: number[]): Path {
+  const [key, core, field, device, ...rest] = path;
+  if (key !== "cores" || typeof core !== "number") return path;
+  const entry = entryOfCore[core];
+  if (field !== "devices" || typeof device !== "number") return [key, entry, ...path.slice(2)];
+  const fromBoard = (platform.cores[core].devices?.length ?? 0) - (model.cores[entry].devices?.length ?? 0);
+  return device < fromBoard ? ["board"] : [key, entry, field, device - fromBoard, ...rest];
+}
+
+async function build(model: PlatformFile, file: string, reader: DeviceReader): Promise<Platform> {
+  const folder = folderOf({ source: file });
   const cores: CoreSpec[] = [];
-  const entryOfCore: number[] = [];
-  for (const [index, entry] of model.cores.entries()) {
-    const count = entry.count ?? 1;
-    const place = ["cores", index, "count"];
-    if (count < 1) throw document.error(place, `${showPath(place)} must be at least 1`);
-    if (cores.length + count > MAX_CORES) {
-      throw document.error(place, `this makes ${cores.length + count} cores; a platform may have at most ${MAX_CORES}`);
-    }
-    const firmware = resolveFirmware(folder, entry.firmware);
-    for (let copy = 0; copy < count; copy++) {
-      entryOfCore.push(index);
-      cores.push({
-        name: entry.count === undefined ? entry.name : `${entry.name}${copy}`,
-        firmware,
-        args: [...(entry.args ?? [])],
-        ram: { base: entry.ram?.base ?? 0, size: entry.ram?.size ?? DEFAULT_RAM_SIZE },
-        timing: entry.timing ?? "arm926",
-      });
+  for (const [index, { count, clock, ...entry }] of model.cores.entries()) {
+    const core: CoreSpec = {
+      ...entry,
+      firmware: resolvePath(folder, entry.firmware),
+      args: entry.args ?? [],
+      ram: { base: entry.ram?.base ?? 0, size: entry.ram?.size ?? (model.board ? BOARD_RAM_SIZE : DEFAULT_RAM_SIZE) },
+      timing: entry.timing ?? "arm926",
+      clockHz: clock,
+      devices: await reader.read(entry.devices, ["cores", index, "devices"]),
+    };
+    const complete = model.board ? onBoard(core, firmwareStart(core.firmware)) : core;
+    if (count === undefined) cores.push(complete);
+    for (let copy = 0; copy < (count ?? 0); copy++) {
+      cores.push({ ...complete, name: `${core.name}${copy}`, args: [...core.args], ram: { ...core.ram } });
     }
   }
-  return { cores, entryOfCore };
+  const { bus, interrupts } = model;
+  // A list of priorities would mean nothing to a first-come bus.
+  const arbitration = bus?.arbitration ?? (bus?.priority ? "priority" : "first-come");
+  return {
+    source: file,
+    clockHz: model.clock ?? DEFAULT_CLOCK_HZ,
+    cores,
+    shared: (model.shared ?? []).map(({ latency = 0, contents, ...region }) => {
+      return { ...region, latency, contents: contents && resolvePath(folder, contents) };
+    }),
+    interruptPeriod: interrupts?.period ?? DEFAULT_INTERRUPT_PERIOD,
+    internalInterruptPeriod: interrupts?.internalPeriod,
+    bus: bus && { arbitration, latency: bus.latency ?? 1, priority: bus.priority },
+    devices: await reader.read(model.devices, ["devices"]),
+  };
 }
 
-/** A backslash is a Windows separator, unless a file really has it in its name. */
-function resolveFirmware(folder: string, typed: string): string {
-  const literal = resolve(folder, typed);
-  return existsSync(literal) ? literal : resolve(folder, typed.replaceAll("\\", "/"));
-}
-
-function firmwareProblem(typed: string, path: string): string | undefined {
-  if (existsSync(path)) return statSync(path).isFile() ? undefined : `the firmware "${typed}" is not a regular file`;
-  // Between double quotes, the `\a` of "build\app.elf" is a control character.
-  const hint = /\p{Cc}/u.test(typed) ? "put a path with backslashes in single quotes" : `looked for ${path}`;
-  return `firmware file not found: ${JSON.stringify(typed)} (${hint})`;
+/** Firmware that is missing is reported later, with its place. */
+function firmwareStart(file: string): Uint8Array {
+  return missingFile("firmware", file, file) ? new Uint8Array(0) : readStart(file, 1024);
 }

@@ -1,8 +1,19 @@
-// The shape of a platform file, version 1. Rules that relate one value to another are in platform.ts.
+// The shape of a platform file, version 1. Rules that relate one value to another are in rules.ts.
 import * as z from "zod/mini";
-import { nearest } from "./nearest.ts";
-import { TIMINGS } from "./platform.ts";
-import { ADDRESS, COUNT, CYCLES, FREQUENCY, parseQuantity, type Quantity, SIZE } from "./quantity.ts";
+import { BOARDS } from "./board.ts";
+import { normalKey, suggest } from "./nearest.ts";
+import {
+  ADDRESS,
+  COUNT,
+  CYCLES,
+  FREQUENCY,
+  type Parsed,
+  parseBoolean,
+  parseQuantity,
+  type Quantity,
+  SIZE,
+} from "./quantity.ts";
+import { ARBITRATIONS, TIMINGS, UNMAPPED } from "./rules.ts";
 
 /** Every message but an unknown key's is the rest of a sentence that starts with the value's key. */
 function mismatch(expected: string, input: unknown): string {
@@ -12,7 +23,11 @@ function mismatch(expected: string, input: unknown): string {
   return `must be ${expected}, not ${found}`;
 }
 
-function isNull(input: unknown): boolean {
+export function isMapping(input: unknown): input is Record<string, unknown> {
+  return typeof input === "object" && input !== null && !Array.isArray(input);
+}
+
+export function isNull(input: unknown): boolean {
   return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
 }
 
@@ -27,11 +42,11 @@ function word(expected: string): z.ZodMiniString<string> {
   );
 }
 
-function quantity(kind: Quantity): z.ZodMiniType<number> {
+function parsed<Value>(source: z.ZodMiniString<string>, parse: (input: string) => Parsed<Value>): z.ZodMiniType<Value> {
   return z.pipe(
-    text(kind.expected),
+    source,
     z.transform((input, context) => {
-      const result = parseQuantity(input, kind);
+      const result = parse(input);
       if ("value" in result) return result.value;
       context.issues.push({ code: "custom", message: result.refusal, input });
       return z.NEVER;
@@ -39,18 +54,31 @@ function quantity(kind: Quantity): z.ZodMiniType<number> {
   );
 }
 
+function quantity(kind: Quantity): z.ZodMiniType<number> {
+  return parsed(text(kind.expected), (input) => parseQuantity(input, kind));
+}
+
 function list<Item extends z.ZodMiniType>(item: Item, expected: string): z.ZodMiniArray<Item> {
   return z.array(item, { error: ({ input }) => mismatch(expected, input) });
 }
 
-function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape): z.ZodMiniObject<Shape, z.core.$strict> {
-  const keys = Object.keys(shape);
-  return z.strictObject(shape, {
+/** The document's keys come in their normal form, and get the shape's spelling back here. */
+function mapping<Shape extends z.core.$ZodLooseShape>(
+  shape: Shape,
+): z.ZodMiniType<z.output<z.ZodMiniObject<Shape, z.core.$strict>>> {
+  const spellings = new Map(Object.keys(shape).map((key) => [normalKey(key), key]));
+  const keys = Object.keys(shape).filter((key) => key !== "$schema");
+  const respell = (input: unknown): unknown =>
+    isMapping(input)
+      ? Object.fromEntries(Object.entries(input).map(([key, value]) => [spellings.get(key) ?? key, value]))
+      : input;
+  const object = z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
-        ? `did you mean "${nearest(issue.keys[0], keys)}"? (valid here: ${keys.join(", ")})`
+        ? suggest(issue.keys[0], keys)
         : mismatch(`a mapping with the keys ${keys.join(", ")}`, issue.input),
   });
+  return z.pipe(z.transform(respell), object as z.ZodMiniType<z.output<typeof object>>);
 }
 
 /** A list or mapping whose entries have all been commented out, or that a generator wrote as null, is absent. */
@@ -61,17 +89,63 @@ function section<Schema extends z.ZodMiniType>(schema: Schema): z.ZodMiniType<z.
   );
 }
 
-const timings = TIMINGS.join(" or ");
+/** One of `choices`, spelt as freely as a key. `synonyms` are by their normal form. */
+function choice<Choice extends string>(
+  choices: readonly Choice[],
+  synonyms: Record<string, Choice> = {},
+): z.ZodMiniType<Choice> {
+  const expected = choices.join(" or ");
+  const known = new Map([...choices.map((each) => [normalKey(each), each] as const), ...Object.entries(synonyms)]);
+  return parsed<Choice>(word(expected), (input) => {
+    const value = known.get(normalKey(input));
+    return value === undefined ? { refusal: mismatch(expected, input) } : { value };
+  });
+}
+
+const arbitration = choice(ARBITRATIONS, {
+  fixedpriority: "priority",
+  fixed: "priority",
+  firstcomefirstserved: "first-come",
+  firstcomefirstserve: "first-come",
+  fcfs: "first-come",
+  fifo: "first-come",
+  rr: "round-robin",
+});
+
+const device = mapping({
+  name: word("a name"),
+  type: word("a built-in type, the path of a module or an npm package"),
+  base: quantity(ADDRESS),
+  latency: z.optional(quantity(CYCLES)),
+  // What these two may hold depends on the type.
+  options: z.optional(
+    section(z.record(z.string(), text("one value"), { error: ({ input }) => mismatch("a mapping", input) })),
+  ),
+  irq: z.optional(section(z.unknown())),
+});
+
+const devices = z.optional(section(list(device, 'a list, with "- " before each device')));
+
+const cache = mapping({
+  size: quantity(SIZE),
+  ways: z.optional(quantity(COUNT)),
+  line: z.optional(quantity(SIZE)),
+  missPenalty: z.optional(quantity(CYCLES)),
+});
 
 const core = mapping({
   name: word("a name"),
   count: z.optional(quantity(COUNT)),
-  firmware: word("the path of an ELF file"),
+  firmware: word("the path of an ELF file, Intel HEX or a raw binary"),
   args: z.optional(section(list(text("one argument"), "a list such as [one, two]"))),
   ram: z.optional(section(mapping({ base: z.optional(quantity(ADDRESS)), size: z.optional(quantity(SIZE)) }))),
-  timing: z.optional(
-    z.pipe(word(timings).check(z.toLowerCase()), z.enum(TIMINGS, { error: ({ input }) => mismatch(timings, input) })),
-  ),
+  timing: z.optional(choice(TIMINGS)),
+  clock: z.optional(quantity(FREQUENCY)),
+  loadAddress: z.optional(quantity(ADDRESS)),
+  icache: z.optional(section(cache)),
+  dcache: z.optional(section(cache)),
+  devices,
+  unmapped: z.optional(choice(UNMAPPED)),
 });
 
 const sharedRegion = mapping({
@@ -79,14 +153,31 @@ const sharedRegion = mapping({
   base: quantity(ADDRESS),
   size: quantity(SIZE),
   latency: z.optional(quantity(CYCLES)),
+  burst: z.optional(quantity(CYCLES)),
+  readOnly: z.optional(parsed(text("true or false"), parseBoolean)),
+  contents: z.optional(word("the path of a raw binary")),
 });
 
+const bus = mapping({
+  arbitration: z.optional(arbitration),
+  latency: z.optional(quantity(CYCLES)),
+  priority: z.optional(section(list(word("a name"), "a list such as [dma, cpu0]"))),
+});
+
+const interrupts = mapping({ period: z.optional(quantity(CYCLES)), internalPeriod: z.optional(quantity(CYCLES)) });
+
 export const platformFile = mapping({
+  /** For editors. */
+  $schema: z.optional(text("the path of a JSON Schema")),
   version: text("1"),
+  board: z.optional(choice(BOARDS)),
   clock: z.optional(quantity(FREQUENCY)),
   cores: list(core, 'a list, with "- " before each core'),
   shared: z.optional(section(list(sharedRegion, 'a list, with "- " before each region'))),
-  interrupts: z.optional(section(mapping({ period: z.optional(quantity(CYCLES)) }))),
+  bus: z.optional(section(bus)),
+  devices,
+  interrupts: z.optional(section(interrupts)),
 });
 
 export type PlatformFile = z.output<typeof platformFile>;
+export type DeviceEntry = z.output<typeof device>;

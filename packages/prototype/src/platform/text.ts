@@ -1,4 +1,4 @@
-import { PlatformError } from "./platform.ts";
+import { PlatformError } from "./mistake.ts";
 
 /** What a byte that is not valid UTF-8 becomes. That does no harm in a comment, so only values are checked for it. */
 export const UNREADABLE = "\ufffd";

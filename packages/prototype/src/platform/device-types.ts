@@ -1,0 +1,86 @@
+// Workers load this too, so it imports neither the YAML parser nor the schema.
+import { fileURLToPath } from "node:url";
+import type { AnyDeviceType, OptionSpec } from "@tandemsim/devices";
+import { PlatformError } from "./mistake.ts";
+import { suggest } from "./nearest.ts";
+
+const MAX_LINES = 1024;
+const OPTION_KINDS: readonly OptionSpec["kind"][] = [
+  "count",
+  "size",
+  "address",
+  "cycles",
+  "frequency",
+  "boolean",
+  "text",
+  "output",
+  "input",
+];
+
+/** Takes a `PlacedDevice`'s type: a built-in type's name, a module's file URL, or the type. Throws PlatformError. */
+export async function loadDeviceType(type: string | AnyDeviceType): Promise<AnyDeviceType> {
+  if (typeof type !== "string") return checkShape(type, "the type");
+  if (type.startsWith("file:")) return importType(type);
+  const { BUILT_IN_DEVICES } = await import("@tandemsim/devices");
+  const builtIn = BUILT_IN_DEVICES.get(type);
+  if (builtIn) return builtIn;
+  throw new PlatformError(`unknown device type "${type}"; ${suggest(type, [...BUILT_IN_DEVICES.keys()])}`);
+}
+
+/** The first line of what a user's code threw, which need not be an Error. */
+export function describeThrown(error: unknown): string {
+  return String(error).split("\n", 1)[0];
+}
+
+async function importType(url: string): Promise<AnyDeviceType> {
+  const file = fileURLToPath(url);
+  let exported: { default?: { __esModule?: boolean; default?: unknown } };
+  try {
+    exported = await import(url);
+  } catch (error) {
+    const isUncompiled = /\.[cm]?ts$/.test(file) && (error as { code?: string })?.code === "ERR_UNKNOWN_FILE_EXTENSION";
+    const cause = isUncompiled ? "this Node cannot run TypeScript; compile it first" : describeThrown(error);
+    throw new PlatformError(`the module ${file} could not be loaded: ${cause}`, { cause: error });
+  }
+  // A compiler's CommonJS output keeps the default export one level down.
+  const type = exported.default?.__esModule ? exported.default.default : exported.default;
+  if (type === undefined) throw new PlatformError(`the module ${file} has no default export; export a device type`);
+  return checkShape(type, `the default export of ${file}`);
+}
+
+function checkShape(type: unknown, label: string): AnyDeviceType {
+  const flaw = isObject(type) ? flawOf(type) : 'it must be an object with "size" and "create"';
+  if (flaw) throw new PlatformError(`${label} is not a device type: ${flaw}`);
+  return type as AnyDeviceType;
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isWhole(value: unknown, min: number, max: number): value is number {
+  return Number.isInteger(value) && (value as number) >= min && (value as number) <= max;
+}
+
+/** Why these are not the names of interrupt outputs. */
+export function flawOfOutputs(names: unknown): string | undefined {
+  const isList = Array.isArray(names) && names.length <= MAX_LINES && names.every((name) => typeof name === "string");
+  if (isList && new Set(names).size === names.length) return undefined;
+  return `"outputs" must give a list of at most ${MAX_LINES} different names`;
+}
+
+function flawOf(type: Record<string, unknown>): string | undefined {
+  const { size, create, inputs = 0, outputs = [], master = false, options = {} } = type;
+  if (typeof create !== "function") return '"create" must be a function';
+  if (!isWhole(size, 4, 2 ** 32) || size % 4 !== 0) return `"size" must be a positive multiple of 4, not ${size}`;
+  if (!isWhole(inputs, 0, MAX_LINES)) return `"inputs" must be a whole number from 0 to ${MAX_LINES}`;
+  if (typeof master !== "boolean") return '"master" must be true or false';
+  if (!isObject(options)) return '"options" must be an object';
+  for (const [key, spec] of Object.entries(options)) {
+    if (!isObject(spec) || !OPTION_KINDS.includes(spec.kind as OptionSpec["kind"])) {
+      return `the option "${key}" needs a "kind", one of ${OPTION_KINDS.join(", ")}`;
+    }
+    if (!Array.isArray(spec.choices ?? [])) return `the "choices" of the option "${key}" must be a list`;
+  }
+  return typeof outputs === "function" ? undefined : flawOfOutputs(outputs);
+}

@@ -1,0 +1,168 @@
+// The rules that need the devices' types. The devices package is loaded only if the platform has a device.
+import { fileURLToPath } from "node:url";
+import type { AnyDeviceType, DeviceOptions, OptionValue } from "@tandemsim/devices";
+import { describeThrown, flawOfOutputs } from "./device-types.ts";
+import { folderOf, resolvePath } from "./files.ts";
+import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
+import { Mistake, type Path, withSource } from "./mistake.ts";
+import { suggest } from "./nearest.ts";
+import type { DeviceSpec, Platform } from "./platform.ts";
+import { checkRegion, checkRules, deviceLabel, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
+import { TypeFinder } from "./type-finder.ts";
+import { connect, type Terminals } from "./wires.ts";
+import type { PlacedDevice, Wiring } from "./wiring.ts";
+
+/** A placed device, with what only the checks and a description of the platform need. */
+export interface ResolvedDevice extends PlacedDevice, Terminals {
+  master: boolean;
+  streams: Stream[];
+}
+
+export interface Resolution {
+  private: ResolvedDevice[][];
+  shared: ResolvedDevice[];
+  masters: string[];
+  /** Every file that a run reads, the modules of custom devices included. */
+  inputFiles: string[];
+  outputFiles: string[];
+}
+
+/** Loads the devices' types, checks all that depends on them and looks up every name. Throws PlatformError. */
+export async function resolveWiring(platform: Platform): Promise<Wiring> {
+  const resolution = await resolveDevices(platform).catch((error: unknown) => {
+    throw withSource(platform, error);
+  });
+  const placed = ({ name, type, base, size, latency, options, wires }: ResolvedDevice): PlacedDevice => {
+    return { name, type, base, size, latency, options, wires };
+  };
+  return {
+    private: resolution.private.map((devices) => devices.map(placed)),
+    shared: resolution.shared.map(placed),
+    masters: resolution.masters,
+    outputFiles: resolution.outputFiles,
+  };
+}
+
+/** Throws Mistake. */
+export async function resolveDevices(platform: Platform): Promise<Resolution> {
+  checkRules(platform);
+  const folder = folderOf(platform);
+  const finder = new TypeFinder(folder);
+  const resolveAll = async (specs: DeviceSpec[] = [], path: Path, core?: string): Promise<ResolvedDevice[]> => {
+    const devices: ResolvedDevice[] = [];
+    for (const [index, spec] of specs.entries()) {
+      devices.push(await resolveDevice(spec, [...path, index], deviceLabel(spec, core), finder, folder));
+    }
+    return devices;
+  };
+  const own: ResolvedDevice[][] = [];
+  for (const [index, { devices, name }] of platform.cores.entries()) {
+    own.push(await resolveAll(devices, ["cores", index, "devices"], name));
+  }
+  const shared = await resolveAll(platform.devices, ["devices"]);
+
+  checkOverlaps(platform, own, shared);
+  const cores = platform.cores.map(({ name }, index) => ({ name, devices: own[index] }));
+  connect(cores, shared);
+  const masters = orderMasters(platform, shared);
+
+  const all = [...own.flat(), ...shared];
+  const streams = all.flatMap((device) => device.streams);
+  const modules = all.flatMap(({ type }) => (typeof type === "string" && type.startsWith("file:") ? type : []));
+  const inputs = [...inputsOf(platform), ...[...new Set(modules)].map((url) => fileURLToPath(url))];
+  checkContents(platform);
+  checkStreams(streams, inputs);
+  const files = (kind: Stream["kind"]): string[] => [
+    ...new Set(streams.flatMap((stream) => (stream.kind === kind && stream.file !== "stdin" ? stream.file : []))),
+  ];
+  return { private: own, shared, masters, inputFiles: [...inputs, ...files("input")], outputFiles: files("output") };
+}
+
+async function resolveDevice(
+  spec: DeviceSpec,
+  path: Path,
+  label: string,
+  finder: TypeFinder,
+  folder: string,
+): Promise<ResolvedDevice> {
+  const { name, base, latency = 0, irq } = spec;
+  const { reference, type } = await finder.find(spec, path);
+  const { size, inputs = 0, master = false } = type;
+  checkRegion(path, label, { base, size });
+
+  const options: Record<string, OptionValue> = { ...(await completeOptions(type, spec.options, path, label)) };
+  const streams: Stream[] = [];
+  for (const [key, { kind }] of Object.entries(type.options ?? {})) {
+    const value = String(options[key]);
+    if ((kind !== "input" && kind !== "output") || value === "none") continue;
+    if (kind === "output" && value === "console") continue;
+    const file = kind === "input" && value === "stdin" ? value : resolvePath(folder, value);
+    options[key] = file;
+    streams.push({ kind, file, label, path: [...path, "options", key] });
+  }
+  const outputs = outputNames(type, options, path, label);
+  const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
+  return { ...placed, label, path, irq, inputs, outputs, master, streams };
+}
+
+async function completeOptions(
+  type: AnyDeviceType,
+  given: DeviceOptions | undefined,
+  path: Path,
+  label: string,
+): Promise<DeviceOptions> {
+  const keys = Object.keys(type.options ?? {});
+  const unknown = Object.keys(given ?? {}).find((key) => !keys.includes(key));
+  if (unknown !== undefined) {
+    const hint = keys.length > 0 ? suggest(unknown, keys) : "it takes none";
+    throw new Mistake([...path, "options", unknown], `unknown option "${unknown}" of ${label}; ${hint}`, "key");
+  }
+  const { OptionError, resolveOptions } = await import("@tandemsim/devices");
+  try {
+    return resolveOptions(type, given);
+  } catch (error) {
+    throw error instanceof OptionError
+      ? new Mistake([...path, "options", error.key], `${label}: ${error.message}`)
+      : error;
+  }
+}
+
+function outputNames(type: AnyDeviceType, options: DeviceOptions, path: Path, label: string): readonly string[] {
+  let names: readonly string[];
+  try {
+    names = typeof type.outputs === "function" ? type.outputs(options) : (type.outputs ?? []);
+  } catch (error) {
+    throw new Mistake([...path, "type"], `${label}: its type's "outputs" threw ${describeThrown(error)}`);
+  }
+  const flaw = flawOfOutputs(names);
+  if (flaw) throw new Mistake([...path, "type"], `${label}: its type's ${flaw}`);
+  return names;
+}
+
+/** A core sees its own RAM and devices and all that is shared, but nothing of another core's. */
+function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: ResolvedDevice[]): void {
+  const rams = platform.cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
+  const regions = platform.shared.map((region) => ({ ...region, label: sharedLabel(region) }));
+  const checkAll = (devices: ResolvedDevice[], others: { base: number; size: number; label: string }[]): void => {
+    for (const device of devices) {
+      const path = [...device.path, "base"];
+      for (const other of others) refuseOverlap(path, device, other);
+      others.push(device);
+    }
+  };
+  checkAll(shared, [...rams, ...regions]);
+  for (const [index, devices] of own.entries()) checkAll(devices, [rams[index], ...regions, ...shared]);
+}
+
+function orderMasters({ cores, bus }: Platform, shared: ResolvedDevice[]): string[] {
+  const masters = [...cores, ...shared.filter(({ master }) => master)].map(({ name }) => name);
+  const priority = bus?.priority ?? [];
+  for (const [index, name] of priority.entries()) {
+    const path = ["bus", "priority", index];
+    if (!masters.includes(name)) {
+      throw new Mistake(path, `"${name}" is neither a core nor a shared master device; ${suggest(name, masters)}`);
+    }
+    if (priority.indexOf(name) < index) throw new Mistake(path, `"${name}" is in the bus's priority twice`);
+  }
+  return [...new Set([...priority, ...masters])];
+}

@@ -1,0 +1,170 @@
+// The rules between a platform's values that need no device's type. Each may rely on those before it.
+import type { Arbitration } from "@tandemsim/devices";
+import { checkCache } from "@tandemsim/iss";
+import { Mistake, type Path } from "./mistake.ts";
+import type { CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
+
+export const TIMINGS = ["arm926", "simple"] as const;
+export const UNMAPPED = ["abort", "ignore"] as const;
+/** Repeated here, so that a platform with no devices need not load their package. */
+export const ARBITRATIONS = ["first-come", "priority", "round-robin"] as const satisfies readonly Arbitration[];
+export const MAX_CORES = 1024;
+const MAX_PRIVATE_DEVICES = 64;
+const MAX_SHARED_DEVICES = 256;
+
+const MAX_SHARED_REGIONS = 16;
+const MAX_LATENCY = 10_000;
+const MAX_INTERRUPT_PERIOD = 1_000_000_000;
+/** The guest reads the frequency as one word. */
+const MAX_CLOCK_HZ = 4_000_000_000;
+const MAX_REGISTERS = 15;
+const ADDRESS_SPACE = 2 ** 32;
+
+type Region = CoreSpec["ram"];
+type LabelledRegion = Region & { label: string };
+
+/** Throws Mistake. */
+export function checkRules(platform: Platform): void {
+  const { clockHz, interruptPeriod, internalInterruptPeriod = interruptPeriod, cores, shared, bus } = platform;
+  checkRange(["clock"], "the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
+  checkRange(["interrupts", "period"], "the interrupt period", interruptPeriod, 1, MAX_INTERRUPT_PERIOD);
+  const internal = "the internal interrupt period, which may not exceed the period,";
+  checkRange(["interrupts", "internalPeriod"], internal, internalInterruptPeriod, 1, interruptPeriod);
+  checkRange(["cores"], "the number of cores", cores.length, 1, MAX_CORES);
+  checkRange(["shared"], "the number of shared regions", shared.length, 0, MAX_SHARED_REGIONS);
+  checkNames(["cores"], "core", cores);
+  checkNames(["shared"], "shared region", shared);
+
+  for (const [index, core] of cores.entries()) checkCore(["cores", index], core);
+  const taken = cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
+  for (const [index, region] of shared.entries()) {
+    const path = ["shared", index];
+    const labelled = { ...region, label: sharedLabel(region) };
+    checkRegion(path, labelled.label, region);
+    checkRange([...path, "latency"], `the latency of ${labelled.label}`, region.latency, 0, MAX_LATENCY);
+    checkRange([...path, "burst"], `the burst of ${labelled.label}`, region.burst ?? 0, 0, MAX_LATENCY);
+    for (const other of taken) refuseOverlap(path, labelled, other);
+    taken.push(labelled);
+  }
+  if (bus) {
+    checkChoice(["bus", "arbitration"], "the bus's arbitration", bus.arbitration, ARBITRATIONS);
+    checkRange(["bus", "latency"], "the bus's latency", bus.latency, 1, MAX_LATENCY);
+  }
+  checkSharedDevices(platform);
+}
+
+function checkCore(path: Path, core: CoreSpec): void {
+  const of = `of core "${core.name}"`;
+  const { clockHz = 1, loadAddress = 0, registers = [], unmapped = "abort", devices = [] } = core;
+  checkRegion([...path, "ram"], ramLabel(core), core.ram);
+  checkChoice([...path, "timing"], `the timing ${of}`, core.timing, TIMINGS);
+  checkChoice([...path, "unmapped"], `"unmapped" ${of}`, unmapped, UNMAPPED);
+  checkRange([...path, "clock"], `the clock ${of} in Hz`, clockHz, 1, MAX_CLOCK_HZ);
+  checkAddress([...path, "loadAddress"], `the load address ${of}`, loadAddress);
+  checkRange([...path, "loadAddress"], `the load address ${of}`, loadAddress, 0, ADDRESS_SPACE - 4);
+  checkRange(path, `the number of registers ${of}`, registers.length, 0, MAX_REGISTERS);
+  for (const [index, value] of registers.entries()) checkRange(path, `R${index} ${of}`, value, -(2 ** 31), 2 ** 32 - 1);
+  for (const key of ["icache", "dcache"] as const) {
+    try {
+      if (core[key]) checkCache(core[key]);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      const field = /^a cache's (\w+)/.exec(error.message)?.[1] ?? "size";
+      throw new Mistake([...path, key, field], `the ${key} ${of}: ${error.message}`);
+    }
+  }
+  checkRange([...path, "devices"], `the number of devices ${of}`, devices.length, 0, MAX_PRIVATE_DEVICES);
+  checkDevices([...path, "devices"], devices, core.name);
+}
+
+function checkSharedDevices({ cores, bus, devices = [] }: Platform): void {
+  checkRange(["devices"], "the number of shared devices", devices.length, 0, MAX_SHARED_DEVICES);
+  checkDevices(["devices"], devices);
+  for (const [index, { name }] of devices.entries()) {
+    if (!cores.some((core) => core.name === name)) continue;
+    throw new Mistake(["devices", index, "name"], `duplicate name: a core and a shared device are named "${name}"`);
+  }
+  for (const [index, core] of cores.entries()) {
+    if (bus || devices.length > 0 || core.devices?.length) checkWord(["cores", index, "name"], "core", core.name);
+  }
+}
+
+function checkDevices(path: Path, devices: readonly DeviceSpec[], core?: string): void {
+  checkNames(path, "device", devices);
+  for (const [index, device] of devices.entries()) {
+    const label = deviceLabel(device, core);
+    checkWord([...path, index, "name"], "device", device.name);
+    checkAddress([...path, index, "base"], `the base of ${label}`, device.base);
+    checkRange([...path, index, "latency"], `the latency of ${label}`, device.latency ?? 0, 0, MAX_LATENCY);
+  }
+}
+
+function checkRange(path: Path, what: string, value: number, min: number, max: number): void {
+  if (Number.isInteger(value) && value >= min && value <= max) return;
+  throw new Mistake(path, `${what} must be a whole number from ${min} to ${max}, not ${value}`);
+}
+
+function checkChoice(path: Path, what: string, value: string, choices: readonly string[]): void {
+  if (!choices.includes(value)) throw new Mistake(path, `${what} must be ${choices.join(" or ")}, not "${value}"`);
+}
+
+function checkNames(list: Path, kind: string, items: readonly { name: string }[]): void {
+  const seen = new Set<string>();
+  for (const [index, { name }] of items.entries()) {
+    const path = [...list, index, "name"];
+    if (!name || /\p{Cc}/u.test(name)) {
+      throw new Mistake(path, `the name of a ${kind} must be one line of text, not ${JSON.stringify(name)}`);
+    }
+    if (seen.has(name)) throw new Mistake(path, `duplicate name: two ${kind}s are named "${name}"`);
+    seen.add(name);
+  }
+}
+
+/** Dots separate the parts of an interrupt's target, and of a name in the kernel's hierarchy. */
+function checkWord(path: Path, kind: "core" | "device", name: string): void {
+  if (!/[.\s]/.test(name)) return;
+  const scope = kind === "core" ? " with devices or a bus" : "";
+  throw new Mistake(path, `the name of a ${kind}${scope} may have no dot or space, as "${name}" has`);
+}
+
+function checkAddress(path: Path, what: string, value: number): void {
+  if (value >= 0 && value % 4 === 0) return;
+  const shown = Number.isInteger(value) && value > 0 ? hex(value) : value;
+  throw new Mistake(path, `${what} must be a multiple of 4 from 0 up, not ${shown}`);
+}
+
+export function checkRegion(path: Path, label: string, region: Region): void {
+  const { base, size } = region;
+  checkAddress([...path, "base"], `the base of ${label}`, base);
+  if (!(size >= 4 && size % 4 === 0)) {
+    throw new Mistake([...path, "size"], `the size of ${label} must be a positive multiple of 4, not ${size}`);
+  }
+  if (base + size > ADDRESS_SPACE) {
+    throw new Mistake(path, `${label} (${span(region)}) runs past 4 GiB, the end of the address space`);
+  }
+}
+
+export function refuseOverlap(path: Path, region: LabelledRegion, other: LabelledRegion): void {
+  if (region.base >= other.base + other.size || other.base >= region.base + region.size) return;
+  throw new Mistake(path, `${region.label} (${span(region)}) overlaps ${other.label} (${span(other)})`);
+}
+
+export function ramLabel(core: CoreSpec): string {
+  return `the RAM of core "${core.name}"`;
+}
+
+export function sharedLabel(region: SharedSpec): string {
+  return `shared region "${region.name}"`;
+}
+
+export function deviceLabel({ name }: DeviceSpec, core?: string): string {
+  return core === undefined ? `shared device "${name}"` : `device "${name}" of core "${core}"`;
+}
+
+export function span({ base, size }: Region): string {
+  return `${hex(base)} to ${hex(base + size - 1)}`;
+}
+
+function hex(value: number): string {
+  return `0x${value.toString(16).padStart(8, "0")}`;
+}
