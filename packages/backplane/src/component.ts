@@ -13,7 +13,7 @@ export type Progress = "paused" | "blocked" | "waiting" | "finished";
  * to shared memory. The schedulers see to it that sync points happen in the order (time, component index).
  */
 export interface ComponentSimulator {
-  /** A whole number that never falls. No sync point still to come is earlier. */
+  /** A whole number. No sync point still to come is earlier, unless `ClockBoard.wake` brings it about. */
   readonly time: number;
   /**
    * Runs on, through any sync points before `horizon`, and stops short of the first that is not.
@@ -21,6 +21,12 @@ export interface ComponentSimulator {
    */
   advance(horizon: number, pauseAt: number): Progress;
 }
+
+/**
+ * The time of a component that is `blocked` with nothing to do until it is woken. If it is ever given a horizon
+ * beyond this, no component is left that could wake it, and it should finish.
+ */
+export const IDLE = Number.MAX_SAFE_INTEGER;
 
 /** The first time at which a component must let another go first, given that one's time and index. */
 export function horizonBefore(index: number, otherTime: number, otherIndex: number): number {

@@ -10,6 +10,8 @@ export interface SchedulerOptions {
   spin?: boolean;
   /** The furthest that a component runs before its clock is published and the thread chooses again. */
   quantum?: number;
+  /** The units of time in about one cycle of a component, which scales the default quanta. The default is 1. */
+  cycle?: number;
 }
 
 /** Why `run` returned. After `paused` and `waiting`, call it again. */
@@ -18,8 +20,14 @@ export type SchedulerStatus = "finished" | "stopped" | "paused" | "waiting";
 interface Member {
   readonly index: number;
   readonly component: ComponentSimulator;
+  /** The earlier of the component's own time and `wokenAt`. */
   time: number;
+  wokenAt: number;
   blocked: boolean;
+}
+
+function byTime(a: Member, b: Member): number {
+  return a.time - b.time || a.index - b.index;
 }
 
 /**
@@ -50,12 +58,14 @@ export class DistributedScheduler {
   private readonly board: ClockBoard;
   private readonly spin: boolean;
   private readonly longestQuantum: number;
+  private readonly cycle: number;
   private quantum = 0;
+  private wakes = 0;
   /** The earliest clock on another thread, as last read. */
   private otherTime = Number.POSITIVE_INFINITY;
   private otherIndex = 0;
 
-  constructor({ board, components, spin = true, quantum }: SchedulerOptions) {
+  constructor({ board, components, spin = true, quantum, cycle = 1 }: SchedulerOptions) {
     for (const index of components.keys()) {
       if (!Number.isInteger(index) || index < 0 || index >= board.size) {
         throw new RangeError(`there is no clock ${index} on a board of ${board.size}`);
@@ -63,12 +73,13 @@ export class DistributedScheduler {
     }
     this.board = board;
     this.spin = spin;
+    this.cycle = cycle;
     this.members = [...components].map(([index, component]) => {
-      return { index, component, time: component.time, blocked: false };
+      return { index, component, time: component.time, wokenAt: Number.POSITIVE_INFINITY, blocked: false };
     });
-    this.members.sort((a, b) => a.time - b.time || a.index - b.index);
+    this.members.sort(byTime);
     this.others = Array.from({ length: board.size }, (_, index) => index).filter((index) => !components.has(index));
-    this.longestQuantum = quantum ?? (this.others.length > 0 ? SHARED_QUANTUM : LONE_QUANTUM);
+    this.longestQuantum = quantum ?? cycle * (this.others.length > 0 ? SHARED_QUANTUM : LONE_QUANTUM);
     this.quantum = this.longestQuantum;
     this.readOthers();
   }
@@ -88,12 +99,19 @@ export class DistributedScheduler {
       if (position < 0) this.waitForOthers();
       else {
         const member = members[position];
-        const progress = member.component.advance(this.horizonOf(position), member.time + this.quantumFor(member));
+        const horizon = this.horizonOf(position);
+        if (member.wokenAt < horizon) {
+          board.takeWake(member.index, member.time);
+          member.wokenAt = Number.POSITIVE_INFINITY;
+        }
+        const progress = member.component.advance(horizon, member.time + this.quantumFor(member));
         member.blocked = progress === "blocked";
         member.time = progress === "finished" ? Number.POSITIVE_INFINITY : member.component.time;
         if (this.others.length > 0) board.publish(member.index, member.time);
+        member.time = Math.min(member.time, member.wokenAt);
         if (progress === "finished") members.splice(position, 1);
         else this.reorder(position);
+        if (board.wakes !== this.wakes) this.readOthers();
         if (progress === "waiting") return "waiting";
         isLongStep = !member.blocked;
       }
@@ -113,7 +131,7 @@ export class DistributedScheduler {
   }
 
   private quantumFor({ blocked }: Member): number {
-    if (blocked && this.others.length > 0) return Math.min(QUANTUM_AFTER_BLOCK, this.longestQuantum);
+    if (blocked && this.others.length > 0) return Math.min(QUANTUM_AFTER_BLOCK * this.cycle, this.longestQuantum);
     this.quantum = Math.min(this.quantum * GROWTH, this.longestQuantum);
     return Math.ceil(this.quantum);
   }
@@ -145,26 +163,43 @@ export class DistributedScheduler {
   }
 
   private readOthers(): void {
-    this.otherTime = Number.POSITIVE_INFINITY;
-    for (const index of this.others) {
-      const time = this.board.read(index);
-      if (time >= this.otherTime) continue;
-      this.otherTime = time;
-      this.otherIndex = index;
+    const { board } = this;
+    do {
+      if (board.wakes !== this.wakes) this.noteWakes();
+      this.otherTime = Number.POSITIVE_INFINITY;
+      for (const index of this.others) {
+        const time = board.read(index);
+        if (time >= this.otherTime) continue;
+        this.otherTime = time;
+        this.otherIndex = index;
+      }
+    } while (board.wakes !== this.wakes);
+  }
+
+  private noteWakes(): void {
+    this.wakes = this.board.wakes;
+    let hasMoved = false;
+    for (const member of this.members) {
+      const wokenAt = this.board.wakeTime(member.index);
+      if (wokenAt === member.wokenAt) continue;
+      member.wokenAt = wokenAt;
+      member.time = Math.min(member.component.time, wokenAt);
+      hasMoved = true;
     }
+    if (hasMoved) for (let position = this.members.length - 2; position >= 0; position--) this.reorder(position);
   }
 
   /** Returns when the clock that holds this thread up has moved, or after a short sleep. */
   private waitForOthers(): void {
-    const { board, otherIndex, otherTime } = this;
+    const { board, otherIndex, otherTime, wakes } = this;
     if (this.spin) {
-      this.quantum = Math.max(this.quantum * SHRINK, SHORTEST_QUANTUM);
+      this.quantum = Math.max(this.quantum * SHRINK, SHORTEST_QUANTUM * this.cycle);
       let end = 0;
       do {
-        for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime) return;
+        for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime || board.wakes !== wakes) return;
         end ||= performance.now() + SPIN_MILLISECONDS;
       } while (performance.now() < end);
     }
-    board.sleep(otherIndex, otherTime, SLEEP_MILLISECONDS);
+    board.sleep(otherIndex, otherTime, wakes, SLEEP_MILLISECONDS);
   }
 }

@@ -77,9 +77,9 @@ export class Core {
   /**
    * Runs until the time `until`, in cycles, exactly as the interpreter would. `pauseAt` is a cheaper limit for a
    * caller that only wants control back: the core stops a little after it, wherever that suits the engine.
-   * Throws `GuestFault` if the guest cannot go on.
+   * With `sleeps` false, a core that falls asleep keeps its time. Throws `GuestFault` if the guest cannot go on.
    */
-  run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY): StopReason {
+  run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY, sleeps = true): StopReason {
     const { interpreter, translator } = this;
     const { cpu, exceptions, timing } = this.machine;
     if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
@@ -89,7 +89,7 @@ export class Core {
     for (;;) {
       if (this.exit !== undefined) return "exited";
       if (cpu.state[Slot.Lines] !== 0) cpu.asleep = false;
-      if (cpu.asleep) return this.sleepUntil(deadline);
+      if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
       if (cpu.cycles >= deadline) return "deadline";
       if (cpu.cycles >= this.pauseAt) return "paused";
       if (exceptions.takeInterrupt()) {

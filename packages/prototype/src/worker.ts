@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { ClockBoard } from "@tandemsim/backplane";
-import type { CoreReport } from "./run/core-component.ts";
-import { CoreGroup } from "./run/core-group.ts";
+import { CoreGroup, type GroupReport } from "./run/core-group.ts";
+import type { InputAnswer } from "./run/outside.ts";
 import { backlogOf, type FromWorker, OutputWord, type ToWorker, type WorkerSetup } from "./run/protocol.ts";
 
 /** A guest that prints faster than its output is taken waits once this much is on its way. */
@@ -13,15 +13,15 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
   const { output } = setup;
   const board = new ClockBoard(setup.board);
   const send = (message: FromWorker): void => port.postMessage(message);
-  let deliverInput: (bytes: Uint8Array) => void;
+  let deliverInput: (bytes: InputAnswer) => void;
 
   const group = new CoreGroup(setup.group, board, {
-    write(stream, bytes) {
+    write(destination, bytes) {
       Atomics.add(output, OutputWord.Backlog, backlogOf(bytes));
-      send({ type: "output", sequence: Atomics.add(output, OutputWord.Sequence, 1), stream, bytes });
+      send({ type: "output", sequence: Atomics.add(output, OutputWord.Sequence, 1), destination, bytes });
     },
-    read(maxLength) {
-      send({ type: "read", maxLength });
+    read(request) {
+      send({ type: "read", request });
       return new Promise((resolve) => {
         deliverInput = resolve;
       });
@@ -32,7 +32,7 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
     },
   });
 
-  function answer(work: Promise<string[] | CoreReport[]>): void {
+  function answer(work: Promise<string[] | GroupReport>): void {
     work.then(
       (value) => send({ type: "done", value }),
       ({ name, message }: Error) => send({ type: "failed", name, message }),

@@ -1,36 +1,9 @@
-import { runSequentially } from "@tandemsim/backplane";
-import { parseElf } from "@tandemsim/iss";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
-import { CoreComponent } from "../src/run/core-component.ts";
-import { summarise } from "../src/run/result.ts";
-import { prepare } from "../src/run/setup.ts";
-import { observe, platformOf, program, save } from "./support.ts";
+import { observe, platformOf, program, runTwin, save } from "./support.ts";
 
 const HOSTS = [1, 2, 4].flatMap((threads) => ["translator", "interpreter"].map((engine) => ({ threads, engine })));
-
-/** The twin: the interpreter, one instruction at a time, always on the earliest core. */
-function runTwin(platform, maxCycles = Number.POSITIVE_INFINITY) {
-  const { shared, cores } = prepare(platform);
-  let output = "";
-  const write = (_stream, bytes) => {
-    output += Buffer.from(bytes).toString("latin1");
-  };
-  const components = cores.map((core) => {
-    const run = { shared, maxCycles, clockHz: platform.clockHz, engine: "interpreter" };
-    const component = new CoreComponent(core, run, { write });
-    component.load(parseElf(core.image, core.firmware));
-    return component;
-  });
-  runSequentially(components);
-  const { host: _, ...model } = summarise(
-    components.map((core) => core.report()),
-    shared,
-    {},
-  );
-  return { ...model, output };
-}
 
 function races(build) {
   return save(compile(new URL("races.c", import.meta.url), build));
@@ -45,7 +18,7 @@ describe("a program with data races", () => {
     { state: "arm", optimisation: "O0", cores: 4, timing: "simple", seed: 3 },
   ])("has the twin's result on every thread count and engine: %j", async ({ cores, timing, seed, ...build }) => {
     const platform = platformOf(races(build), cores, { args: [`${seed}`, "6000"], timing });
-    const expected = runTwin(platform);
+    const expected = await runTwin(platform);
     expect(expected.output.match(/ends with/g)).toHaveLength(cores);
     for (const options of HOSTS) {
       const { model, host } = await observe(platform, options);
@@ -57,7 +30,7 @@ describe("a program with data races", () => {
 
   test("stops at a cycle limit in one state on every host", async () => {
     const platform = platformOf(races({ state: "arm", optimisation: "O2" }), 4, { args: ["4", "1000000"] });
-    const expected = runTwin(platform, 300_001);
+    const expected = await runTwin(platform, { maxCycles: 300_001 });
     expect(expected.status).toBe("limit");
     for (const options of HOSTS)
       expect((await observe(platform, { ...options, maxCycles: 300_001 })).model).toEqual(expected);
@@ -65,7 +38,7 @@ describe("a program with data races", () => {
 
   test("has the twin's result on 64 cores", async () => {
     const platform = platformOf(races({ state: "arm", optimisation: "O2" }), 64, { args: ["5", "150"] });
-    const expected = runTwin(platform);
+    const expected = await runTwin(platform);
     for (const threads of [1, 3]) expect((await observe(platform, { threads })).model).toEqual(expected);
   });
 });
@@ -118,7 +91,7 @@ describe("the order of shared accesses", () => {
       mov r1, #1000; delay; ldr r2, =0xe12fff1e; str r2, [r9]; mov r1, #0; exit
       1: ldr r2, =0xeafffffe; str r2, [r9]; blx r9; mov r1, #5; exit`;
     const platform = platformOf(program(body), 2);
-    const expected = runTwin(platform);
+    const expected = await runTwin(platform);
     expect(expected.cores[1]).toMatchObject({ exitCode: 5, cycles: expect.closeTo(4030, -2) });
     expect((await observe(platform, { threads: 2 })).model).toEqual(expected);
   });
@@ -138,5 +111,5 @@ test("the digest tells apart runs that differ only in the time or value of a pas
 test("cores whose RAM does not fit one WebAssembly memory give the same result", async () => {
   const body = "mov r4, #500; 1: ldr r1, [r9]; add r1, r8; str r1, [r9]; subs r4, #1; bne 1b; exit";
   const platform = platformOf(program(body), 5, { size: 1 << 30 });
-  expect((await observe(platform, { threads: 2 })).model).toEqual(runTwin(platform));
+  expect((await observe(platform, { threads: 2 })).model).toEqual(await runTwin(platform));
 });

@@ -1,9 +1,13 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { ClockBoard, runSequentially } from "@tandemsim/backplane";
 import { afterAll } from "vitest";
 import { assemble } from "../../../tools/testing/toolchain.ts";
 import { runPlatform } from "../src/index.ts";
+import { CoreGroup } from "../src/run/core-group.ts";
+import { summarise } from "../src/run/result.ts";
+import { prepare } from "../src/run/setup.ts";
 
 export const folder = mkdtempSync(join(tmpdir(), "tandemsim-test-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -53,4 +57,19 @@ export async function observe(platform, options) {
   const ending = await runPlatform(platform, { onOutput, ...options }).catch((error) => ({ error: `${error}` }));
   const { host, ...model } = ending;
   return { model: { ...model, output }, host };
+}
+
+/** The twin: the interpreter, one instruction at a time, always on the earliest component. */
+export async function runTwin(platform, options) {
+  const { run, cores } = await prepare(platform, { ...options, engine: "interpreter" });
+  let output = "";
+  const write = (_destination, bytes) => {
+    output += Buffer.from(bytes).toString("latin1");
+  };
+  const board = new ClockBoard(run.components);
+  const group = new CoreGroup({ run, cores }, board, { write });
+  await group.load();
+  runSequentially([...group.components.values()], board);
+  const { host: _, ...model } = await summarise([group.report()], run, {});
+  return { ...model, output };
 }

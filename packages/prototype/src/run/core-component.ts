@@ -1,92 +1,224 @@
-import { basename } from "node:path";
-import type { ComponentSimulator, Progress } from "@tandemsim/backplane";
-import { Core, type ElfImage, GuestFault, Semihost, type SemihostConsole } from "@tandemsim/iss";
+import { type ComponentSimulator, IDLE, type Progress } from "@tandemsim/backplane";
+import { type Core, GuestFault, type StopReason } from "@tandemsim/iss";
+import type { BusPort } from "./devices/bus-port.ts";
+import type { Domain } from "./devices/domain.ts";
 import { SimulationError } from "./errors.ts";
-import type { CoreSetup, RunSetup } from "./setup.ts";
+import type { Outside } from "./outside.ts";
+import type { Sampler } from "./sampler.ts";
+import { firstTickFrom, momentOf, Phase, tickOf } from "./timebase.ts";
 
-/** How a core stands when its thread returns. It can be sent from a worker. */
-export interface CoreReport {
+/** `stopped` is by a text on the console. */
+export type CoreState = "running" | "exited" | "limit" | "asleep" | "stopped";
+
+export interface CoreParts {
   readonly name: string;
-  readonly state: "running" | "exited" | "limit" | "asleep";
-  readonly instructions: number;
-  readonly translatedInstructions: number;
-  readonly cycles: number;
-  readonly exitCode: number | null;
-  /** The PC and its symbol, if it is asleep. */
-  readonly place: string | undefined;
-  readonly fingerprint: Uint8Array;
+  readonly core: Core;
+  /** The ticks in one of its cycles, and the tick at which the run ends. */
+  readonly cycle: number;
+  readonly limit: number;
+  readonly outside: Outside;
+  readonly domain: Domain | undefined;
+  readonly port: BusPort | undefined;
+  readonly sampler: Sampler | undefined;
 }
 
-/** An ARM core with its semihosting, as the backplane sees it. */
+const NEVER = Number.POSITIVE_INFINITY;
+
+/**
+ * A core with its own devices, as the backplane sees it. Each of the steps below returns how far the component got,
+ * or undefined if it can go on with the next step.
+ */
 export class CoreComponent implements ComponentSimulator {
+  time = 0;
+  state: CoreState = "running";
+  exitCode: number | undefined;
+
   private readonly core: Core;
-  private readonly semihost: Semihost;
-  private readonly name: string;
+  private readonly cycle: number;
   private readonly maxCycles: number;
-  private state: CoreReport["state"] = "running";
-  private fault: GuestFault | undefined;
+  private readonly domain: Domain | undefined;
+  private readonly port: BusPort | undefined;
+  private readonly sampler: Sampler | undefined;
+  private failure: SimulationError | undefined;
+  private horizon = 0;
+  /** While it has the turn nothing shared can change, and only then may it look at what is shared. */
+  private hasTurn = false;
+  private wasHeldUp = false;
+  private stoppedAt = NEVER;
 
-  constructor(setup: CoreSetup, run: RunSetup, console: SemihostConsole) {
-    const { name, index, ram, timing, placement } = setup;
-    const { shared, engine, clockHz, directory } = run;
-    this.name = name;
-    this.maxCycles = run.maxCycles;
-    // The program's name has no folder in it, so that the result does not depend on where the files are.
-    this.semihost = new Semihost({ console, clockHz, directory, argv: [basename(setup.firmware), ...setup.args] });
-    this.core = new Core({ index, ram, timing, placement, shared, engine, semihost: this.semihost });
+  constructor(private readonly parts: CoreParts) {
+    this.core = parts.core;
+    this.cycle = parts.cycle;
+    this.maxCycles = Math.ceil(parts.limit / parts.cycle);
+    this.domain = parts.domain;
+    this.port = parts.port;
+    this.sampler = parts.sampler;
   }
 
-  get time(): number {
-    return this.core.cycles;
-  }
-
-  get instructions(): number {
-    return this.core.instructions;
-  }
-
-  load(image: ElfImage): string[] {
-    return this.core.load(image);
+  /** The moment of whatever its present instruction does. */
+  get moment(): number {
+    return momentOf(this.core.cycles * this.cycle, Phase.Act);
   }
 
   advance(horizon: number, pauseAt: number): Progress {
-    if (this.fault === undefined) {
-      try {
-        return this.run(horizon, pauseAt);
-      } catch (error) {
-        if (!(error instanceof GuestFault)) throw error;
-        this.fault = error;
+    this.horizon = horizon;
+    // A scheduler calls a component that was held up only at its turn, which may be that of a wake-up.
+    this.hasTurn = this.wasHeldUp || this.time < horizon;
+    if (this.hasTurn) this.lookAround();
+    let progress: Progress | undefined;
+    do {
+      progress = this.step(pauseAt);
+      if (progress === undefined && this.moment >= pauseAt) {
+        const tick = Math.min(this.core.cycles * this.cycle, this.sampler?.next ?? NEVER);
+        this.time = momentOf(tick, Phase.Sample);
+        progress = "paused";
       }
+    } while (progress === undefined);
+    this.wasHeldUp = progress === "blocked" || progress === "waiting";
+    return progress;
+  }
+
+  private lookAround(): void {
+    this.stoppedAt = this.parts.outside.stoppedAt;
+    this.sampler?.learn(this.horizon, this.stoppedAt);
+  }
+
+  private step(pauseAt: number): Progress | undefined {
+    const { core, domain, port, sampler } = this;
+    const tick = core.cycles * this.cycle;
+    // A failure ends the run for everyone, so it is a sync point: all before it happens, and nothing after.
+    if (this.failure !== undefined) return this.awaitTurn(tick, Phase.Act) ?? raise(this.failure);
+    try {
+      if (sampler !== undefined && sampler.next <= tick) return this.takeSample(sampler);
+      if (port?.isActive) return this.useBus(port, tick);
+      if (domain !== undefined) {
+        if (domain.nextEvent <= tick) domain.advanceTo(tick);
+        if (!domain.effects.isEmpty) return this.carryOutEffects(domain, tick);
+      }
+      if (core.cycles >= this.maxCycles && !this.isAsleepForGood()) return this.finish("limit");
+      return core.asleep ? this.sleep(tick) : this.compute(tick, pauseAt);
+    } catch (error) {
+      if (error instanceof GuestFault) {
+        this.failure = new SimulationError(`${this.parts.name}: ${error.message}`, { cause: error });
+      } else if (error instanceof SimulationError) this.failure = error;
+      else throw error;
+      return undefined;
     }
-    // A fault ends the run for everyone, so it is a sync point: all that comes before it happens, and nothing after.
-    if (this.time >= horizon) return "blocked";
-    throw new SimulationError(`${this.name}: ${this.fault.message}`, { cause: this.fault });
   }
 
-  close(): void {
-    this.semihost.close();
+  /** Undefined if it may pass a sync point at this time. Once the run has been stopped, it passes none. */
+  private awaitTurn(tick: number, phase: Phase): Progress | undefined {
+    this.time = momentOf(tick, phase);
+    if (this.time >= this.horizon) return "blocked";
+    return this.stoppedAt === NEVER ? undefined : this.finish("stopped");
   }
 
-  report(): CoreReport {
-    const { core, name, state } = this;
-    return {
-      name,
-      state,
-      instructions: core.instructions,
-      translatedInstructions: core.statistics.translatedInstructions,
-      cycles: core.cycles,
-      exitCode: core.exitCode ?? null,
-      place: state === "asleep" ? core.describeAddress(core.pc) : undefined,
-      fingerprint: core.fingerprint(),
-    };
-  }
-
-  private run(horizon: number, pauseAt: number): Progress {
-    this.core.horizon = horizon;
-    const reason = this.core.run(this.maxCycles, pauseAt);
-    if (reason === "blocked" || reason === "paused") return reason;
-    if (reason === "input") return "waiting";
-    // A platform has no source of interrupts, so a core that sleeps is done.
-    this.state = reason === "deadline" ? "limit" : reason;
+  private finish(state: CoreState): Progress {
+    this.state = state;
     return "finished";
   }
+
+  private takeSample(sampler: Sampler): Progress | undefined {
+    const progress = this.awaitTurn(sampler.next, Phase.Sample);
+    if (progress !== undefined) return progress;
+    this.domain?.advanceTo(sampler.next);
+    sampler.take();
+    this.lookAround();
+    return undefined;
+  }
+
+  private carryOutEffects(domain: Domain, tick: number): Progress | undefined {
+    const progress = this.awaitTurn(tick, Phase.Act);
+    if (progress !== undefined) return progress;
+    domain.advanceTo(tick);
+    if (!domain.carryOutEffects(this.parts.outside, this.time)) return "waiting";
+    return this.afterSyncPoint(domain.effects.exitCode);
+  }
+
+  private afterSyncPoint(exitCode: number | undefined): Progress | undefined {
+    if (exitCode === undefined)
+      return Number.isFinite(this.parts.outside.stoppedAt) ? this.finish("stopped") : undefined;
+    this.exitCode = exitCode;
+    this.port?.noteCoreDone();
+    return this.finish("exited");
+  }
+
+  private useBus(port: BusPort, tick: number): Progress | undefined {
+    const { core } = this;
+    // The master that has the bus may itself have stopped at the limit.
+    if (port.isWaitingForBus && core.cycles >= this.maxCycles) return this.finish("limit");
+    const progress = this.awaitTurn(tick, port.phase);
+    if (progress !== undefined || !port.arbitrate(core)) return progress;
+    if (port.prepareAttempt(tick)) {
+      this.domain?.advanceTo(tick);
+      this.sampler?.afterAccess(tick);
+      this.lookAround();
+    }
+    const reason = core.step();
+    if (reason === "blocked") return reason;
+    if (reason === "input") return "waiting";
+    port.end(core, tick);
+    return this.afterSyncPoint(core.exitCode);
+  }
+
+  private compute(tick: number, pauseAt: number): Progress | undefined {
+    const { core, cycle, port } = this;
+    const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
+    core.horizon = isOpen ? Math.ceil(firstTickFrom(this.horizon, Phase.Act) / cycle) : 0;
+    const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
+    let reason: StopReason;
+    try {
+      const until = Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
+      reason = core.run(until, Math.max(Math.ceil(tickOf(pauseAt) / cycle), core.cycles + 1), false);
+    } finally {
+      port?.recordFastPath(core);
+    }
+    if (reason === "blocked") {
+      if (port !== undefined && core.blockedOn === "memory") {
+        port.begin();
+        return undefined;
+      }
+      const progress = this.awaitTurn(core.cycles * cycle, Phase.Act);
+      if (progress !== undefined) return progress;
+      reason = core.step();
+    }
+    if (reason === "input") {
+      this.time = this.moment;
+      return "waiting";
+    }
+    return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
+  }
+
+  private isAsleepForGood(): boolean {
+    return this.core.asleep && this.sampler === undefined && (this.domain?.nextEvent ?? NEVER) === NEVER;
+  }
+
+  /** Skips to the next thing that could wake the core. Whoever changes one of its lines before then gives it a turn. */
+  private sleep(tick: number): Progress | undefined {
+    const { core, cycle, sampler } = this;
+    const event = Math.min(Math.ceil((this.domain?.nextEvent ?? NEVER) / cycle) * cycle, sampler?.due ?? NEVER);
+    if (event === NEVER) return this.sleepForGood(tick);
+    const wake = Math.min(event, this.maxCycles * cycle);
+    if (sampler !== undefined && sampler.next <= wake && momentOf(wake, Phase.Sample) >= this.horizon) {
+      this.time = momentOf(wake, Phase.Sample);
+      return "blocked";
+    }
+    core.stall(wake / cycle - core.cycles);
+    return undefined;
+  }
+
+  private sleepForGood(tick: number): Progress | undefined {
+    if (this.sampler !== undefined) {
+      this.time = IDLE;
+      return this.horizon > IDLE ? this.finish("asleep") : "blocked";
+    }
+    const progress = this.awaitTurn(tick, Phase.Act);
+    if (progress !== undefined) return progress;
+    this.port?.noteCoreDone();
+    return this.finish("asleep");
+  }
+}
+
+function raise(error: Error): never {
+  throw error;
 }

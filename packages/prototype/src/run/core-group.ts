@@ -1,13 +1,16 @@
-import { type ClockBoard, DistributedScheduler } from "@tandemsim/backplane";
-import { type ElfImage, parseElf, type SemihostConsole } from "@tandemsim/iss";
-import { CoreComponent, type CoreReport } from "./core-component.ts";
+import { type ClockBoard, type ComponentSimulator, DistributedScheduler } from "@tandemsim/backplane";
+import { parseFirmware } from "../platform/firmware.ts";
+import { CoreModel, type CoreReport } from "./core-model.ts";
+import { HUB } from "./devices/exchange.ts";
+import type { Hub } from "./devices/hub.ts";
 import { SimulationError } from "./errors.ts";
+import { type Destination, type InputAnswer, type InputRequest, Outside } from "./outside.ts";
 import type { CoreSetup, RunSetup } from "./setup.ts";
-
-export type Stream = "stdout" | "stderr";
+import { momentOf, Phase } from "./timebase.ts";
+import { Watch } from "./watch.ts";
 
 export interface RunProgress {
-  /** About how far simulated time has got. */
+  /** About how far simulated time has got, in cycles of the platform's clock. */
   cycles: number;
   /** Over all cores. */
   instructions: number;
@@ -15,10 +18,16 @@ export interface RunProgress {
 
 /** What a group needs from the main thread. */
 export interface GroupHost {
-  write(stream: Stream, bytes: Uint8Array): void;
-  read(maxLength: number): Promise<Uint8Array>;
+  write(destination: Destination, bytes: Uint8Array): void;
+  read(request: InputRequest): Promise<InputAnswer>;
   /** Called between slices of the run, which goes on when the promise resolves. */
   breathe(progress: RunProgress): Promise<void>;
+}
+
+export interface GroupReport {
+  readonly cores: readonly CoreReport[];
+  /** Whether the run's limit kept a shared device from an event. */
+  readonly hasMetLimit: boolean;
 }
 
 /** The cores of one thread, wherever that is. */
@@ -26,76 +35,89 @@ export interface Group {
   /** Builds the cores and loads their firmware. Returns warnings. */
   load(): Promise<string[]>;
   /** Runs until every core is done, or the board is stopped. */
-  run(): Promise<CoreReport[]>;
+  run(): Promise<GroupReport>;
   close(): Promise<void>;
 }
 
-export interface GroupSetup extends RunSetup {
+export interface GroupSetup {
+  readonly run: RunSetup;
   readonly cores: readonly CoreSetup[];
   readonly spin: boolean;
 }
 
 const SLICE_MILLISECONDS = 25;
 
-/** Runs a group of cores on the calling thread. */
+/** Runs a group of cores on the calling thread. The group with the first core also has the shared devices. */
 export class CoreGroup implements Group {
-  private readonly components = new Map<number, CoreComponent>();
-  /** The length that a guest has asked the console for, and the answer once it is there. */
-  private wanted = 0;
-  private input: Uint8Array | undefined;
+  /** By their index on the backplane. */
+  readonly components = new Map<number, ComponentSimulator>();
+  private readonly models: CoreModel[] = [];
+  private readonly outside: Outside;
+  private hub: Hub | undefined;
 
   constructor(
     private readonly setup: GroupSetup,
     private readonly board: ClockBoard,
     private readonly host: GroupHost,
-  ) {}
+  ) {
+    const { watch } = setup.run;
+    this.outside = new Outside(host.write, watch && new Watch(watch.texts, watch.buffer));
+  }
 
   async load(): Promise<string[]> {
-    const console: SemihostConsole = {
-      write: (stream, bytes) => this.host.write(stream, bytes),
-      read: (maxLength) => this.takeInput(maxLength),
-    };
-    const images = new Map<string, ElfImage>();
-    return this.setup.cores.flatMap((core) => {
-      const image = images.get(core.firmware) ?? parseElf(core.image, core.firmware);
-      images.set(core.firmware, image);
-      let component: CoreComponent;
+    const { run, cores } = this.setup;
+    const { interconnect } = run;
+    const devices = interconnect && { interconnect, ...(await import("./devices/index.ts")) };
+    if (devices && run.hasHub && cores[0].index === 0) {
+      this.hub = await devices.Hub.build(run, devices.interconnect, this.board, this.outside);
+      this.components.set(HUB, this.hub);
+    }
+    const warnings: string[] = [];
+    for (const core of cores) {
+      const image = parseFirmware(core.image, core);
+      const attachments = await devices?.Attachments.build(core, run, devices.interconnect, this.board);
+      let model: CoreModel;
       try {
-        component = new CoreComponent(core, this.setup, console);
+        model = new CoreModel(core, run, this.outside, attachments);
       } catch (error) {
         throw new SimulationError(`${core.name}: ${(error as Error).message}`, { cause: error });
       }
-      this.components.set(core.index, component);
-      return component.load(image);
-    });
+      this.models.push(model);
+      this.components.set(core.index + (run.hasHub ? HUB + 1 : 0), model.component);
+      warnings.push(...model.core.load(image));
+    }
+    return warnings;
   }
 
-  async run(): Promise<CoreReport[]> {
-    const { board, components, host } = this;
-    const scheduler = new DistributedScheduler({ board, components, spin: this.setup.spin });
+  async run(): Promise<GroupReport> {
+    const { board, components, host, outside } = this;
+    const cycle = momentOf(Math.min(...this.setup.cores.map((core) => core.cycle)), Phase.Event);
+    const scheduler = new DistributedScheduler({ board, components, cycle, spin: this.setup.spin });
+    let nextBreath = 0;
     for (;;) {
       const status = scheduler.run(SLICE_MILLISECONDS);
-      if (status === "waiting") this.input = await host.read(this.wanted);
-      else if (status === "paused") await host.breathe(this.progress(scheduler.time));
-      if (status === "finished" || board.stopped) return [...components.values()].map((core) => core.report());
+      if (status === "waiting") outside.supply(await host.read(outside.request));
+      // Input that is always ready would otherwise keep the event loop from ever turning.
+      if (status === "paused" || (status === "waiting" && performance.now() > nextBreath)) {
+        await host.breathe(this.progress());
+        nextBreath = performance.now() + SLICE_MILLISECONDS;
+      }
+      if (status === "finished" || board.stopped) return this.report();
     }
   }
 
+  report(): GroupReport {
+    return { cores: this.models.map((model) => model.report()), hasMetLimit: this.hub?.hasMetLimit ?? false };
+  }
+
   async close(): Promise<void> {
-    for (const component of this.components.values()) component.close();
+    for (const model of this.models) model.close();
   }
 
-  /** The core that asks holds the turn until it is answered, so the answer cannot go to another. */
-  private takeInput(maxLength: number): Uint8Array | undefined {
-    const { input } = this;
-    this.input = undefined;
-    this.wanted = maxLength;
-    return input;
-  }
-
-  private progress(cycles: number): RunProgress {
-    let instructions = 0;
-    for (const component of this.components.values()) instructions += component.instructions;
-    return { cycles, instructions };
+  private progress(): RunProgress {
+    const { run, cores } = this.setup;
+    const ticks = Math.max(...this.models.map(({ core }, i) => core.cycles * cores[i].cycle));
+    const instructions = this.models.reduce((sum, { core }) => sum + core.instructions, 0);
+    return { cycles: Math.floor(ticks / run.busCycle), instructions };
   }
 }

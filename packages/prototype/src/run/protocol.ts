@@ -1,5 +1,5 @@
-import type { CoreReport } from "./core-component.ts";
-import type { GroupSetup, RunProgress, Stream } from "./core-group.ts";
+import type { GroupReport, GroupSetup, RunProgress } from "./core-group.ts";
+import type { Destination, InputAnswer, InputRequest } from "./outside.ts";
 
 /** Words of the buffer through which workers order and pace their console output. */
 export const enum OutputWord {
@@ -20,11 +20,11 @@ export interface WorkerSetup {
   readonly output: Int32Array;
 }
 
-export type ToWorker = { type: "load" } | { type: "run" } | { type: "input"; bytes: Uint8Array };
+export type ToWorker = { type: "load" } | { type: "run" } | { type: "input"; bytes: InputAnswer };
 
 export type FromWorker =
-  | { type: "output"; sequence: number; stream: Stream; bytes: Uint8Array }
-  | { type: "read"; maxLength: number }
+  | { type: "output"; sequence: number; destination: Destination; bytes: Uint8Array }
+  | { type: "read"; request: InputRequest }
   | { type: "progress"; progress: RunProgress }
-  | { type: "done"; value: string[] | CoreReport[] }
+  | { type: "done"; value: string[] | GroupReport }
   | { type: "failed"; name: string; message: string };

@@ -1,7 +1,13 @@
 import { createHash } from "node:crypto";
-import type { Engine, SharedRam } from "@tandemsim/iss";
-import type { CoreReport } from "./core-component.ts";
+import type { CacheCounts, Engine, SharedRam } from "@tandemsim/iss";
+import type { GroupReport } from "./core-group.ts";
+import type { CoreReport } from "./core-model.ts";
+import type { BusResult } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
+import type { Jitter } from "./sampler.ts";
+import type { RunSetup } from "./setup.ts";
+import { LAST_TICK } from "./timebase.ts";
+import { Watch } from "./watch.ts";
 
 export interface CoreResult {
   name: string;
@@ -9,18 +15,28 @@ export interface CoreResult {
   cycles: number;
   /** Null if the core had not exited when the run ended. */
   exitCode: number | null;
+  icache?: CacheCounts;
+  dcache?: CacheCounts;
+  /** For a core with lines from shared devices: how late it saw them rise. */
+  interrupts?: { external: Jitter; internal: Jitter };
 }
 
 /** The stored form of a run's result. Only `host` depends on the host, unless the run was interrupted. */
 export interface RunResult {
   version: 1;
-  /** Every core exited, or `maxCycles` was reached, or the run's signal was aborted. */
-  status: "exited" | "limit" | "interrupted";
-  /** The time of the last core. */
+  /** Every core exited, a limit was reached, the signal was aborted, or a text of `expect` or `failOn` appeared. */
+  status: "exited" | "limit" | "interrupted" | "expected" | "failed";
+  /** The text that stopped the run. */
+  matched?: string;
+  /** The first text of `expect` that never appeared. */
+  missing?: string;
+  /** The time of the last core, in cycles of the platform's clock. */
   cycles: number;
   /** SHA-256 over all registers and counters, shared RAM, and each core's shared accesses with time and value. */
   digest: string;
   cores: CoreResult[];
+  /** For a platform with a bus. */
+  bus?: BusResult;
   host: {
     /** From the first instruction to the last. */
     seconds: number;
@@ -33,10 +49,14 @@ export interface RunResult {
 
 const HASH_CHUNK = 1 << 28;
 
-function statusOf(reports: readonly CoreReport[]): RunResult["status"] {
+function statusOf(reports: readonly CoreReport[], hasMetLimit: boolean, run: RunSetup): RunResult["status"] {
   if (reports.some(({ state }) => state === "running")) return "interrupted";
-  if (reports.some(({ state }) => state === "limit")) return "limit";
   const sleepers = reports.filter(({ state }) => state === "asleep");
+  if (reports.some(({ state }) => state === "limit") || (hasMetLimit && sleepers.length > 0)) {
+    if (run.limit < LAST_TICK) return "limit";
+    const seconds = Math.floor(LAST_TICK / run.ticksPerSecond);
+    throw new SimulationError(`time overflow: with these clocks a run can last ${seconds} simulated seconds`);
+  }
   if (sleepers.length === 0) return "exited";
   const named = sleepers.slice(0, 8).map(({ name, place }) => `${name} at PC ${place}`);
   if (sleepers.length > named.length) named.push(`and ${sleepers.length - named.length} more`);
@@ -56,17 +76,37 @@ function digestOf(reports: readonly CoreReport[], shared: readonly SharedRam[]):
 }
 
 /** Throws `SimulationError` if the cores ended in a deadlock. */
-export function summarise(
-  reports: readonly CoreReport[],
-  shared: readonly SharedRam[],
+export async function summarise(
+  groups: readonly GroupReport[],
+  run: RunSetup,
   host: Omit<RunResult["host"], "translatedInstructions">,
-): RunResult {
+): Promise<RunResult> {
+  const reports = groups.flatMap(({ cores }) => cores);
+  const watch = run.watch && new Watch(run.watch.texts, run.watch.buffer);
+  const ending = watch?.verdict ?? {
+    status: statusOf(
+      reports,
+      groups.some(({ hasMetLimit }) => hasMetLimit),
+      run,
+    ),
+  };
+  // A core that nothing wakes has slept for as long as the run has lasted.
+  const cyclesOf = ({ state, cycles, cycle }: CoreReport): number =>
+    state === "asleep" && ending.status === "limit" ? Math.max(cycles, Math.ceil(run.limit / cycle)) : cycles;
+  const duration = Math.max(...reports.map((report) => cyclesOf(report) * report.cycle));
+  const bus =
+    run.interconnect && (await import("./devices/index.ts")).busResult(run.interconnect, duration, run.busCycle);
   return {
     version: 1,
-    status: statusOf(reports),
-    cycles: Math.max(...reports.map(({ cycles }) => cycles)),
-    digest: digestOf(reports, shared),
-    cores: reports.map(({ name, instructions, cycles, exitCode }) => ({ name, instructions, cycles, exitCode })),
+    ...ending,
+    ...(watch?.missing !== undefined && { missing: watch.missing }),
+    cycles: Math.ceil(duration / run.busCycle),
+    digest: digestOf(reports, run.shared),
+    cores: reports.map((report) => {
+      const { name, instructions, exitCode, figures } = report;
+      return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
+    }),
+    ...(bus && { bus }),
     host: { ...host, translatedInstructions: reports.reduce((sum, core) => sum + core.translatedInstructions, 0) },
   };
 }

@@ -1,24 +1,17 @@
 import { availableParallelism } from "node:os";
 import { ClockBoard } from "@tandemsim/backplane";
-import type { Engine } from "@tandemsim/iss";
 import { checkPlatform, type Platform } from "../platform/platform.ts";
 import { CoreGroup, type Group, type GroupSetup } from "./core-group.ts";
 import { type RunResult, summarise } from "./result.ts";
-import { prepare } from "./setup.ts";
+import { type ModelOptions, prepare, type RunSetup } from "./setup.ts";
 import { type RunCallbacks, Supervisor } from "./supervisor.ts";
 
-export interface RunOptions extends RunCallbacks {
+export interface RunOptions extends RunCallbacks, ModelOptions {
   /**
    * At most one for each core is used. The default is one for each of the host's processors. With 1 the cores run
    * on the calling thread, between turns of its event loop; with more, on workers.
    */
   threads?: number;
-  /** The default is `translator`. */
-  engine?: Engine;
-  /** Stops each core at its first instruction boundary at or after this time. */
-  maxCycles?: number;
-  /** The folder that holds the guests' files. Without it they can open none. */
-  directory?: string;
   /** Ends the run early, with the status `interrupted`. */
   signal?: AbortSignal;
 }
@@ -27,6 +20,20 @@ function checkCount(name: string, value: number | undefined): void {
   if (value !== undefined && !(Number.isSafeInteger(value) && value >= 1)) {
     throw new RangeError(`${name} must be a positive whole number, not ${value}`);
   }
+}
+
+function checkOptions({ threads, maxCycles, maxSeconds, expect = [], failOn = [] }: RunOptions): void {
+  checkCount("threads", threads);
+  checkCount("maxCycles", maxCycles);
+  if (maxSeconds !== undefined && !(maxSeconds > 0))
+    throw new RangeError(`maxSeconds must be above 0, not ${maxSeconds}`);
+  if ([...expect, ...failOn].includes("")) throw new RangeError("a text to expect or to fail on cannot be empty");
+}
+
+/** Code cannot be sent to a worker, so a device type that is given as an object keeps its platform on this thread. */
+function canUseWorkers({ interconnect }: RunSetup): boolean {
+  const { private: own = [], shared = [] } = interconnect?.wiring ?? {};
+  return [...own.flat(), ...shared].every(({ type }) => typeof type === "string");
 }
 
 /** Cuts a list into consecutive parts whose lengths differ by at most one. */
@@ -56,22 +63,22 @@ async function startGroups(
  * input is at fault, the last also for a guest that faults or deadlocks.
  */
 export async function runPlatform(platform: Platform, options: RunOptions = {}): Promise<RunResult> {
-  const { engine = "translator", maxCycles = Number.POSITIVE_INFINITY, directory, signal } = options;
-  checkCount("threads", options.threads);
-  checkCount("maxCycles", options.maxCycles);
+  const { signal } = options;
+  checkOptions(options);
   checkPlatform(platform);
-  const { shared, cores } = prepare(platform);
+  const { run, cores } = await prepare(platform, options);
   const processors = availableParallelism();
-  const threads = Math.min(options.threads ?? processors, cores.length);
-  const common = { shared, engine, maxCycles, directory, clockHz: platform.clockHz, spin: threads <= processors };
-  const setups = divide(cores, threads).map((part) => ({ ...common, cores: part }));
+  const threads = canUseWorkers(run) ? Math.min(options.threads ?? processors, cores.length) : 1;
+  const setups = divide(cores, threads).map((part) => ({ run, cores: part, spin: threads <= processors }));
 
-  const board = new ClockBoard(cores.length);
+  const board = new ClockBoard(run.components);
   const supervisor = new Supervisor(board, options);
   const groups: Group[] = [];
+  let hasRun = false;
   if (signal?.aborted) supervisor.stop();
   signal?.addEventListener("abort", supervisor.stop);
   try {
+    for (const file of run.interconnect?.wiring.outputFiles ?? []) supervisor.files.open(file);
     await startGroups(setups, board, supervisor, groups);
     // In core order, so that images that overlap in shared RAM leave the same bytes on any number of threads.
     const warnings: string[] = [];
@@ -83,17 +90,20 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
     }
     for (const warning of new Set(warnings)) options.onWarning?.(warning);
 
+    hasRun = true;
     const start = performance.now();
     const reports = await Promise.all(groups.map((group) => group.run().catch(supervisor.fail)));
     const seconds = (performance.now() - start) / 1000;
+    supervisor.flush();
     supervisor.throwIfFailed();
-    return summarise(
-      reports.flatMap((part) => part ?? []),
-      shared,
-      { seconds, threads, engine },
+    return await summarise(
+      reports.flatMap((report) => report ?? []),
+      run,
+      { seconds, threads, engine: run.engine },
     );
   } finally {
     signal?.removeEventListener("abort", supervisor.stop);
     await Promise.all(groups.map((group) => group.close()));
+    supervisor.files.close(hasRun);
   }
 }

@@ -1,30 +1,45 @@
 import type { ClockBoard } from "@tandemsim/backplane";
-import type { GroupHost, RunProgress, Stream } from "./core-group.ts";
+import type { GroupHost, RunProgress } from "./core-group.ts";
 import { LineReader } from "./line-reader.ts";
+import { OutputFiles } from "./output-files.ts";
+import type { Destination, InputAnswer, InputRequest } from "./outside.ts";
 
 /** The ways in which a run reaches its caller. An exception from any of them ends the run. */
 export interface RunCallbacks {
   /** Receives the guests' console output, in simulated order. */
-  onOutput?(stream: Stream, bytes: Uint8Array): void;
+  onOutput?(stream: "stdout" | "stderr", bytes: Uint8Array): void;
   /** The guests' standard input. It is not touched unless a guest reads. */
   input?: AsyncIterable<Uint8Array>;
+  /** Says that a person types the input, so that a UART does not wait for it. Such a run is not repeatable. */
+  inputIsLive?: boolean;
   onWarning?(message: string): void;
   /** Called many times a second. */
   onProgress?(progress: RunProgress): void;
 }
 
+/** How long a UART waits for input before that counts as live, and from then on at each look, in milliseconds. */
+const PATIENCE = 2000;
+const LIVE_PATIENCE = 1;
+const MAX_HELD_BYTES = 1 << 16;
+
 /** The main thread's side of a run: serves the groups, and stops them all at the first failure. */
 export class Supervisor {
+  readonly files = new OutputFiles();
+
   private failure: { error: unknown } | undefined;
   private readonly reader: LineReader;
   private readonly progress = new Map<number, RunProgress>();
   private cancelRead: (() => void) | undefined;
+  private isLive: boolean;
+  /** A UART writes a byte at a time, so writes are gathered until the event loop next turns. */
+  private held: { destination: Destination; chunks: Uint8Array[]; length: number } | undefined;
 
   constructor(
     private readonly board: ClockBoard,
     private readonly callbacks: RunCallbacks,
   ) {
     this.reader = new LineReader(callbacks.input);
+    this.isLive = callbacks.inputIsLive ?? false;
   }
 
   readonly stop = (): void => {
@@ -37,7 +52,24 @@ export class Supervisor {
     this.stop();
   };
 
-  readonly write: GroupHost["write"] = (stream, bytes) => this.guard(() => this.callbacks.onOutput?.(stream, bytes));
+  readonly write: GroupHost["write"] = (destination, bytes) => {
+    if (this.held?.destination !== destination || this.held.length >= MAX_HELD_BYTES) this.flush();
+    if (this.held === undefined) setImmediate(this.flush);
+    this.held ??= { destination, chunks: [], length: 0 };
+    this.held.chunks.push(bytes);
+    this.held.length += bytes.length;
+  };
+
+  readonly flush = (): void => {
+    if (this.held === undefined) return;
+    const { destination, chunks } = this.held;
+    this.held = undefined;
+    this.guard(() => {
+      if (destination === "stdout" || destination === "stderr")
+        this.callbacks.onOutput?.(destination, Buffer.concat(chunks));
+      else this.files.write(destination, Buffer.concat(chunks));
+    });
+  };
 
   throwIfFailed(): void {
     if (this.failure !== undefined) throw this.failure.error;
@@ -46,7 +78,7 @@ export class Supervisor {
   hostFor(group: number): GroupHost {
     return {
       write: this.write,
-      read: (maxLength) => this.read(maxLength),
+      read: (request) => this.read(request),
       breathe: (progress) => {
         this.progress.set(group, progress);
         this.guard(() => this.callbacks.onProgress?.(this.totalProgress()));
@@ -57,12 +89,35 @@ export class Supervisor {
   }
 
   /** A stop answers with nothing. No guest sees that answer, since its group looks at the board first. */
-  private read(maxLength: number): Promise<Uint8Array> {
-    return new Promise((resolve) => {
-      this.cancelRead = () => resolve(new Uint8Array(0));
-      if (this.board.stopped) this.cancelRead();
-      else this.reader.read(maxLength).then(resolve, this.fail);
+  private async read({ maxLength, canDoWithout }: InputRequest): Promise<InputAnswer> {
+    let timer: NodeJS.Timeout | undefined;
+    const giveUp = new Promise<false>((resolve) => {
+      this.cancelRead = () => resolve(false);
+      if (canDoWithout) timer = setTimeout(this.cancelRead, this.isLive ? LIVE_PATIENCE : PATIENCE);
     });
+    try {
+      while (!this.board.stopped) {
+        const bytes = this.reader.take(maxLength);
+        if (bytes !== undefined) return bytes;
+        if (await Promise.race([this.reader.fill(), giveUp])) continue;
+        if (!this.board.stopped) this.goLive();
+        break;
+      }
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      clearTimeout(timer);
+    }
+    return undefined;
+  }
+
+  private goLive(): void {
+    if (this.isLive) return;
+    this.isLive = true;
+    const cause = `standard input has been silent for ${PATIENCE / 1000} s`;
+    this.callbacks.onWarning?.(
+      `${cause}, so the UART goes on without it; what comes later makes this run unrepeatable`,
+    );
   }
 
   private totalProgress(): RunProgress {

@@ -2,26 +2,26 @@ import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
 import type { ClockBoard } from "@tandemsim/backplane";
 import { ElfError } from "@tandemsim/iss";
-import type { CoreReport } from "./core-component.ts";
-import type { Group, GroupHost, GroupSetup, Stream } from "./core-group.ts";
+import type { Group, GroupHost, GroupReport, GroupSetup } from "./core-group.ts";
 import { SimulationError } from "./errors.ts";
+import type { Destination } from "./outside.ts";
 import { backlogOf, type FromWorker, OutputWord, type ToWorker, type WorkerSetup } from "./protocol.ts";
 
 /** Messages from different workers arrive in any order. This puts their output back into simulated order. */
 export class OutputSorter {
   readonly words = new Int32Array(new SharedArrayBuffer(4 * OutputWord.Count));
-  private readonly early = new Map<number, { stream: Stream; bytes: Uint8Array }>();
+  private readonly early = new Map<number, { destination: Destination; bytes: Uint8Array }>();
   private next = 0;
 
   constructor(private readonly write: GroupHost["write"]) {}
 
-  accept(sequence: number, stream: Stream, bytes: Uint8Array): void {
-    this.early.set(sequence, { stream, bytes });
+  accept(sequence: number, destination: Destination, bytes: Uint8Array): void {
+    this.early.set(sequence, { destination, bytes });
     for (let due = this.early.get(this.next); due !== undefined; due = this.early.get(this.next)) {
       this.early.delete(this.next);
       this.next = (this.next + 1) | 0;
       Atomics.sub(this.words, OutputWord.Backlog, backlogOf(due.bytes));
-      this.write(due.stream, due.bytes);
+      this.write(due.destination, due.bytes);
     }
   }
 }
@@ -52,7 +52,7 @@ export class WorkerGroup implements Group {
     return this.order({ type: "load" });
   }
 
-  run(): Promise<CoreReport[]> {
+  run(): Promise<GroupReport> {
     return this.order({ type: "run" });
   }
 
@@ -76,10 +76,10 @@ export class WorkerGroup implements Group {
   private async receive(message: FromWorker): Promise<void> {
     switch (message.type) {
       case "output":
-        this.sorter.accept(message.sequence, message.stream, message.bytes);
+        this.sorter.accept(message.sequence, message.destination, message.bytes);
         break;
       case "read":
-        this.worker.postMessage({ type: "input", bytes: await this.host.read(message.maxLength) } satisfies ToWorker);
+        this.worker.postMessage({ type: "input", bytes: await this.host.read(message.request) } satisfies ToWorker);
         break;
       case "progress":
         await this.host.breathe(message.progress);
@@ -89,7 +89,8 @@ export class WorkerGroup implements Group {
         break;
       case "failed":
         if (message.name === "ElfError") this.pending?.reject(new ElfError(message.message));
-        else if (message.name === "SimulationError") this.pending?.reject(new SimulationError(message.message));
+        else if (message.name === "SimulationError" || message.name === "PlatformError")
+          this.pending?.reject(new SimulationError(message.message));
         else this.die(`failed: ${message.message}`);
     }
   }

@@ -1,0 +1,114 @@
+import type { ClockBoard } from "@tandemsim/backplane";
+import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
+import type { Bus, Core, RETRY } from "@tandemsim/iss";
+import { type Payload, TargetSocket } from "@tandemsim/kernel";
+import type { InterruptTarget } from "../../platform/wiring.ts";
+import type { SampledLine } from "../sampler.ts";
+import type { CoreSetup, RunSetup } from "../setup.ts";
+import { BusPort } from "./bus-port.ts";
+import { Domain } from "./domain.ts";
+import { type Access, Exchange } from "./exchange.ts";
+import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
+
+/** All that is attached to one core: its own devices, its way onto the shared bus, and its lines from there. */
+export class Attachments {
+  readonly port: BusPort | undefined;
+  /** The core's callbacks. */
+  readonly bus: Bus;
+  private core: Core | undefined;
+
+  private constructor(
+    readonly domain: Domain | undefined,
+    private readonly setup: CoreSetup,
+    private readonly interconnect: Interconnect,
+    board: ClockBoard,
+  ) {
+    const { wiring, bus, exchange } = interconnect;
+    if (bus !== undefined || wiring.shared.length > 0) {
+      const master = wiring.masters.indexOf(setup.name);
+      this.port = new BusPort(setup.index, master, setup.cycle, arbiterOf(interconnect), new Exchange(exchange), board);
+    }
+    this.bus = {
+      gated: wiring.shared.map(({ base, size }) => ({ base, size })),
+      guestOnly: true,
+      read: (address, size) => this.access({ address, size, value: undefined }),
+      write: (address, size, value) => {
+        const result = this.access({ address, size, value });
+        return typeof result === "symbol" ? result : result !== undefined;
+      },
+    };
+  }
+
+  static async build(
+    setup: CoreSetup,
+    run: RunSetup,
+    interconnect: Interconnect,
+    board: ClockBoard,
+  ): Promise<Attachments> {
+    const devices = interconnect.wiring.private[setup.index];
+    const domainSetup = {
+      owner: setup.name,
+      devices,
+      ticksPerSecond: run.ticksPerSecond,
+      bus: { cycle: setup.cycle },
+      masters: [],
+    };
+    return new Attachments(
+      devices.length === 0 ? undefined : await Domain.build(domainSetup),
+      setup,
+      interconnect,
+      board,
+    );
+  }
+
+  /** Wires everything to the core, and returns the lines that it has to sample. */
+  connect(core: Core): SampledLine[] {
+    const { domain, setup } = this;
+    this.core = core;
+    const pins = {
+      irq: new InterruptInput((level) => Object.assign(core, { irq: level })),
+      fiq: new InterruptInput((level) => Object.assign(core, { fiq: level })),
+    };
+    const sinkOf = (target: InterruptTarget): InterruptSink =>
+      typeof target === "string" ? pins[target].addDriver() : (domain as Domain).inputOf(target);
+    if (domain !== undefined) {
+      domain.connect(({ target }) => sinkOf(target));
+      domain.bus.map(
+        new TargetSocket(domain.bus, "ram", { transport: (payload, delay) => this.serveRam(payload) + delay }),
+        setup.ram,
+      );
+    }
+    return crossingWires(this.interconnect.wiring).flatMap(({ core: index, target }, crossing) => {
+      if (index !== setup.index) return [];
+      const sink = sinkOf(target);
+      return { crossing, deliver: (level) => (domain ? domain.disturb(() => sink.set(level)) : sink.set(level)) };
+    });
+  }
+
+  /** A private master goes through the core, so that what it writes over code is noticed. */
+  private serveRam(payload: Payload): number {
+    const core = this.core as Core;
+    const address = this.setup.ram.base + payload.address;
+    const bytes = core.readMemory(address, Math.min(payload.length, payload.streamingWidth ?? payload.length));
+    payload.applyTo(bytes, 0);
+    if (payload.command === "write") core.writeMemory(address, bytes);
+    return 0;
+  }
+
+  private access(access: Access): number | undefined | typeof RETRY {
+    const { domain, setup } = this;
+    const { address } = access;
+    const core = this.core as Core;
+    if (domain?.deviceAt(address) !== undefined) {
+      const { nextEvent } = domain;
+      domain.advanceTo(core.cycles * setup.cycle);
+      const { value, ticks } = domain.access(access);
+      core.addWaitStates(Math.ceil(ticks / setup.cycle));
+      if (domain.nextEvent < nextEvent || !domain.effects.isEmpty) core.pause();
+      return value;
+    }
+    const isShared = this.bus.gated?.some(({ base, size }) => address >= base && address - base < size);
+    if (isShared) return (this.port as BusPort).access(core, access);
+    return setup.unmapped === "ignore" ? 0 : undefined;
+  }
+}

@@ -1,0 +1,134 @@
+import { type AnyDeviceType, Bus, type BusOptions, Device, type InterruptSink } from "@tandemsim/devices";
+import { Payload, Simulation } from "@tandemsim/kernel";
+import { loadDeviceType } from "../../platform/device-types.ts";
+import type { PlacedDevice, Wire } from "../../platform/wiring.ts";
+import { SimulationError } from "../errors.ts";
+import type { Outside } from "../outside.ts";
+import { Effects } from "./effects.ts";
+import type { Access, Reply } from "./exchange.ts";
+
+export interface DomainSetup {
+  /** The core that owns it, for messages. Undefined for the shared devices. */
+  readonly owner: string | undefined;
+  readonly devices: readonly PlacedDevice[];
+  readonly ticksPerSecond: number;
+  readonly bus: BusOptions;
+  /** The arbiter's numbers for the devices that are masters, are their places in here. */
+  readonly masters: readonly string[];
+}
+
+/** Devices that share a bus and a kernel: those of one core, or the shared ones. It never runs ahead of its driver. */
+export class Domain {
+  readonly simulation: Simulation;
+  readonly bus: Bus;
+  readonly effects: Effects;
+  /** The tick of its next event, or infinity. */
+  nextEvent = 0;
+
+  private readonly devices: readonly Device[];
+  private readonly payload = new Payload(4);
+  private readonly word = new DataView(this.payload.data.buffer);
+
+  private constructor(
+    private readonly setup: DomainSetup,
+    types: readonly AnyDeviceType[],
+  ) {
+    this.simulation = new Simulation({ resolution: `${1e12 / setup.ticksPerSecond} ps` });
+    this.effects = new Effects(setup.owner !== undefined);
+    // No name in a platform can have a control character, so this one is free.
+    this.bus = new Bus(this.simulation, "bus\0", setup.bus);
+    this.devices = setup.devices.map(({ name, base, size, latency, options }, index) => {
+      try {
+        const device = new Device(this.simulation, name, types[index], {
+          options,
+          cycle: setup.bus.cycle,
+          host: this.effects,
+        });
+        this.bus.map(device.socket, { base, size, latency });
+        if (device.masterSocket) this.bus.attach(device.masterSocket, setup.masters.indexOf(name));
+        return device;
+      } catch (error) {
+        throw this.failure(error, name);
+      }
+    });
+  }
+
+  static async build(setup: DomainSetup): Promise<Domain> {
+    return new Domain(setup, await Promise.all(setup.devices.map(({ type }) => loadDeviceType(type))));
+  }
+
+  /** A sink for one more line into a device's input. */
+  inputOf({ device, input }: { device: number; input: number }): InterruptSink {
+    return this.devices[device].inputs[input].addDriver();
+  }
+
+  /** Connects every interrupt output. `sinkFor` gives the far end of each wire that leaves the domain. */
+  connect(sinkFor: (wire: Wire) => InterruptSink): void {
+    for (const [index, { wires }] of this.setup.devices.entries()) {
+      for (const wire of wires) {
+        const { core, target, output } = wire;
+        const sink = core === undefined && typeof target === "object" ? this.inputOf(target) : sinkFor(wire);
+        this.devices[index].outputs[output].connect(sink);
+      }
+    }
+  }
+
+  /** Runs all that happens up to and at a tick. */
+  advanceTo(tick: number): void {
+    const { simulation } = this;
+    try {
+      if (tick > simulation.now) simulation.runUntil(tick);
+      if (tick >= this.nextEvent) this.settle();
+    } catch (error) {
+      throw this.failure(error);
+    }
+  }
+
+  /** A core's access, at the tick to which the domain has been advanced. */
+  access({ address, size, value }: Access): Reply {
+    const { payload, word } = this;
+    word.setUint32(0, value ?? 0, true);
+    try {
+      const ticks = this.bus.access(payload.prepare(value === undefined ? "read" : "write", address, size));
+      this.settle();
+      return { value: payload.ok ? word.getUint32(0, true) : undefined, ticks };
+    } catch (error) {
+      throw this.failure(error, this.deviceAt(address)?.name);
+    }
+  }
+
+  deviceAt(address: number): PlacedDevice | undefined {
+    return this.setup.devices.find(({ base, size }) => address >= base && address - base < size);
+  }
+
+  /** Calls into devices from outside their own processes, and then runs whatever that has made due. */
+  disturb<T>(action: () => T): T {
+    try {
+      const result = action();
+      this.settle();
+      return result;
+    } catch (error) {
+      throw this.failure(error);
+    }
+  }
+
+  /** Returns false if it needs input that is not there yet. */
+  carryOutEffects(outside: Outside, moment: number): boolean {
+    return this.disturb(() => this.effects.carryOut(outside, moment));
+  }
+
+  private settle(): void {
+    const { simulation } = this;
+    this.nextEvent = simulation.nextEventTime;
+    if (this.nextEvent > simulation.now) return;
+    simulation.settle();
+    this.nextEvent = simulation.nextEventTime;
+  }
+
+  private failure(error: unknown, device?: string): SimulationError {
+    if (error instanceof SimulationError) return error;
+    const place = [this.setup.owner, device === undefined ? undefined : `device ${device}`].filter(Boolean);
+    const message = error instanceof Error ? error.message : String(error);
+    return new SimulationError([...place, message.replaceAll("\0", "")].join(": "), { cause: error });
+  }
+}

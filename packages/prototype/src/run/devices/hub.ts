@@ -1,0 +1,97 @@
+import { type ClockBoard, type ComponentSimulator, IDLE, type Progress } from "@tandemsim/backplane";
+import { type InterruptSink, Memory } from "@tandemsim/devices";
+import type { Wire } from "../../platform/wiring.ts";
+import { Crossings } from "../crossings.ts";
+import type { Outside } from "../outside.ts";
+import type { RunSetup } from "../setup.ts";
+import { firstTickFrom, momentOf, Phase } from "../timebase.ts";
+import { Domain } from "./domain.ts";
+import { Exchange, HUB } from "./exchange.ts";
+import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
+
+/** The shared devices and their bus, as one component of the backplane. */
+export class Hub implements ComponentSimulator {
+  time = 0;
+  /** Whether the run's limit kept it from an event. */
+  hasMetLimit = false;
+
+  private readonly exchange: Exchange;
+  private readonly crossings: Crossings;
+  /** The core whose access is being served, or -1. */
+  private requester = -1;
+  private hasWoken = false;
+
+  private constructor(
+    private readonly domain: Domain,
+    private readonly run: RunSetup,
+    private readonly interconnect: Interconnect,
+    private readonly board: ClockBoard,
+    private readonly outside: Outside,
+  ) {
+    this.exchange = new Exchange(interconnect.exchange);
+    this.crossings = new Crossings(interconnect.crossings);
+    for (const [index, { base, size, latency, burst, readOnly, memory, offset }] of run.shared.entries()) {
+      const region = new Memory(domain.bus, `region${index}`, new Uint8Array(memory.buffer, offset, size), {
+        readOnly,
+      });
+      domain.bus.map(region.socket, { base, size, latency, burst });
+    }
+    const wires = crossingWires(interconnect.wiring);
+    domain.connect((wire) => this.crossingOf(wires.indexOf(wire), wire));
+  }
+
+  static async build(run: RunSetup, interconnect: Interconnect, board: ClockBoard, outside: Outside): Promise<Hub> {
+    const { wiring, bus } = interconnect;
+    const domain = await Domain.build({
+      owner: undefined,
+      devices: wiring.shared,
+      ticksPerSecond: run.ticksPerSecond,
+      bus: { cycle: run.busCycle, latency: bus?.latency, arbiter: arbiterOf(interconnect) },
+      masters: wiring.masters,
+    });
+    return new Hub(domain, run, interconnect, board, outside);
+  }
+
+  /** It always returns `blocked` or `waiting`, so it is only ever called at its turn. */
+  advance(horizon: number, pauseAt: number): Progress {
+    const { domain, exchange, outside } = this;
+    if (exchange.coresDone === this.interconnect.wiring.private.length) return "finished";
+    this.hasWoken = false;
+    const access = exchange.takeAccess();
+    if (access !== undefined) {
+      this.time = momentOf(access.tick, Phase.Act);
+      domain.advanceTo(access.tick);
+      this.requester = access.core;
+      exchange.reply = domain.access(access);
+    }
+    for (;;) {
+      if (!domain.effects.isEmpty && !domain.carryOutEffects(outside, this.time)) return "waiting";
+      this.requester = -1;
+      if (Number.isFinite(outside.stoppedAt)) return "finished";
+      const { nextEvent } = domain;
+      if (nextEvent >= this.run.limit) {
+        this.time = IDLE;
+        this.hasMetLimit = Number.isFinite(nextEvent);
+        return horizon > IDLE && !this.hasWoken ? "finished" : "blocked";
+      }
+      this.time = momentOf(nextEvent, Phase.Event);
+      // A core that has been woken may come before the horizon that was given.
+      if (this.time >= Math.min(horizon, pauseAt) || this.hasWoken) return "blocked";
+      domain.advanceTo(nextEvent);
+    }
+  }
+
+  private crossingOf(line: number, { core }: Wire): InterruptSink {
+    return {
+      set: (level) => {
+        this.crossings.change(line, level, this.domain.simulation.now, firstTickFrom(this.time, Phase.Sample));
+        if (core === this.requester) return;
+        this.board.wake(HUB + 1 + (core as number), this.time);
+        this.hasWoken = true;
+      },
+      expect: () => {
+        if (core === this.requester) this.crossings.expect(line);
+      },
+    };
+  }
+}
