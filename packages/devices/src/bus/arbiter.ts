@@ -43,7 +43,7 @@ export class Arbiter {
   /** `buffer` is zeroed, and has `Arbiter.bytesFor(masters)` bytes. */
   constructor(
     private readonly policy: Arbitration,
-    private readonly masters: number,
+    readonly masters: number,
     buffer: ArrayBufferLike = new ArrayBuffer(Arbiter.bytesFor(masters)),
   ) {
     if (!ARBITRATIONS.includes(policy)) throw new RangeError(`arbitration must be one of ${ARBITRATIONS.join(", ")}`);
@@ -65,7 +65,11 @@ export class Arbiter {
     return words[Word.Pending] === 0 && words[Word.Owner] === 0 && words[Word.FreeAt] <= time;
   }
 
+  /** A master may have one request at a time. */
   request(master: number, time: number): void {
+    if (this.words[at(master, Field.RequestedAt)] !== 0) {
+      throw new RangeError(`master ${master} is already waiting for the bus, or is not one of its ${this.masters}`);
+    }
     this.words[at(master, Field.RequestedAt)] = time + 1;
     this.words[Word.Pending]++;
   }
@@ -73,7 +77,7 @@ export class Arbiter {
   /** Whether a master that has made a request has the bus at this time. All requests up to then must have been made. */
   isGranted(master: number, time: number): boolean {
     const { words } = this;
-    if (words[Word.Owner] === 0 && words[Word.FreeAt] <= time) this.decide();
+    if (words[Word.Owner] === 0 && words[Word.Pending] > 0 && words[Word.FreeAt] <= time) this.decide();
     return words[Word.Owner] === master + 1;
   }
 

@@ -2,6 +2,7 @@ import {
   type Blocking,
   InitiatorSocket,
   Module,
+  Mutex,
   type Parent,
   type Payload,
   TargetSocket,
@@ -63,8 +64,14 @@ export class Bus extends Module {
   /** Adds a master. `number` is the arbiter's for it, and by default counts up from 0. */
   attach(master: InitiatorSocket, number = this.masters): void {
     const { arbiter } = this;
+    if (arbiter !== undefined && !(Number.isInteger(number) && number >= 0 && number < arbiter.masters)) {
+      throw new RangeError(
+        `${master.fullName} is master ${number} of ${this.fullName}, whose arbiter has no such number`,
+      );
+    }
+    const turn = new Mutex(this, `turn${this.masters}`);
     const transport = (payload: Payload, delay: number): number | Blocking<number> =>
-      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, number, payload, delay);
+      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, number, turn, payload, delay);
     const debug = (payload: Payload): number => this.route(payload, (slave) => slave.socket.debug(payload)) ?? 0;
     master.bind(new TargetSocket(this, `master${this.masters++}`, { transport, debug }));
   }
@@ -74,7 +81,7 @@ export class Bus extends Module {
     const ticks = this.route(payload, ({ name, socket, latency, burst }) => {
       const delay = socket.forward(payload, 0);
       if (typeof delay !== "number") throw new Error(`${name} is on a bus, so it must annotate its delay and not wait`);
-      return delay + (latency + burst * (Math.ceil(payload.length / 4) - 1)) * this.cycle;
+      return delay + (latency + burst * Math.max(Math.ceil(payload.length / 4) - 1, 0)) * this.cycle;
     });
     return this.latency * this.cycle + (ticks ?? 0);
   }
@@ -98,8 +105,10 @@ export class Bus extends Module {
    * A decision needs every request of its instant, whichever delta cycle or thread makes it. So a master asks one tick
    * after the instant in question, and dates its transaction back.
    */
-  private *arbitrate(arbiter: Arbiter, master: number, payload: Payload, delay: number): Thread<number> {
+  private *arbitrate(arbiter: Arbiter, master: number, turn: Mutex, payload: Payload, delay: number): Thread<number> {
     if (delay > 0) yield delay;
+    // The arbiter holds one request for each master, and a master may have several threads.
+    yield* turn.lock();
     let time = this.now;
     arbiter.request(master, time);
     for (;;) {
@@ -110,6 +119,7 @@ export class Bus extends Module {
     }
     const end = time + this.access(payload);
     arbiter.release(end);
+    turn.unlock();
     return end - this.now;
   }
 }

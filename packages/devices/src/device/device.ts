@@ -14,7 +14,10 @@ export interface DeviceContext {
 
 /** One instance of a `DeviceType`: a module with registers, interrupt lines and perhaps a way onto the bus. */
 export class Device extends Module {
-  /** Takes accesses, addressed from the device's base. Offsets with no register read as 0 and ignore writes. */
+  /**
+   * Takes accesses, addressed from the device's base. Offsets with no register read as 0 and ignore writes. An access
+   * acts at the simulation's time, so an initiator that runs ahead must synchronise first.
+   */
   readonly socket: TargetSocket;
   /** Only a master has one. */
   readonly masterSocket: InitiatorSocket | undefined;

@@ -60,7 +60,7 @@ export class SerialInput {
         this.advance();
       } else if (bytes.length === 0) this.state = "ended";
       else {
-        this.bytes = bytes.slice();
+        this.bytes = Uint8Array.from(bytes);
         this.sent = 0;
         this.send(arrivesAt);
       }

@@ -1,0 +1,72 @@
+import { Payload } from "@tandemsim/kernel";
+import { expect, test } from "vitest";
+import { bench } from "../../test/bench.ts";
+import { InterruptInput } from "./interrupt.ts";
+
+const withRegisters = (...specs) =>
+  bench({ size: 16, create: (device) => specs.map((spec, n) => device.register({ name: `R${n}`, ...spec })) });
+
+test("access, mask and reset value", () => {
+  const calls = [];
+  const { read, write } = withRegisters(
+    { offset: 0, reset: 5, mask: 0x800000ff, write: (...values) => calls.push(values) },
+    { offset: 4, reset: 6, access: "ro" },
+    { offset: 8, access: "wo" },
+  );
+  const offsets = [0, 4, 8, 12];
+  for (const offset of offsets) write(offset, 0xffffffff);
+  expect(offsets.map((offset) => read(offset))).toEqual([0x800000ff, 6, 0, 0]);
+  expect(calls).toEqual([[0x800000ff, 5]]);
+});
+
+test("narrow accesses", () => {
+  const { read, write } = withRegisters({ offset: 0, reset: 0x44332211 });
+  expect([read(1, 1), read(2, 2)]).toEqual([0x22, 0x4433]);
+  write(3, 0xaa, 1);
+  expect(read(0)).toBe(0xaa332211);
+  write(0, 0xbb, 1);
+  expect(read(0)).toBe(0xbb);
+});
+
+test("a debug read calls peek and never read", () => {
+  const { read, peek } = withRegisters({ offset: 0, peek: () => 1, read: () => 2 }, { offset: 4, read: () => 3 });
+  expect([peek(0), read(0), peek(4), read(4)]).toEqual([1, 2, 0, 3]);
+});
+
+test("a burst goes from register to register, unless it streams", () => {
+  let count = 0;
+  const { send } = withRegisters({ offset: 0, read: () => ++count }, { offset: 4, reset: 9 });
+  const payload = new Payload(8);
+  expect([...send(payload.prepare("read", 0)).data]).toEqual([1, 0, 0, 0, 9, 0, 0, 0]);
+  payload.streamingWidth = 4;
+  expect([...send(payload.prepare("read", 0)).data]).toEqual([2, 0, 0, 0, 3, 0, 0, 0]);
+});
+
+test.each([
+  [2, 4, "address-error"],
+  [12, 8, "address-error"],
+  [0, 3, "burst-error"],
+  [0, 6, "burst-error"],
+  [0, 0, "burst-error"],
+])("at offset %i, %i bytes get %s", (offset, length, response) => {
+  expect(withRegisters().send(new Payload(length).prepare("read", offset)).response).toBe(response);
+});
+
+test("mistakes in a device's declarations are named", () => {
+  expect(() => withRegisters({ offset: 2 })).toThrow("R0 must be a multiple of 4 below 16, not 2");
+  expect(() => withRegisters({ offset: 16 })).toThrow("not 16");
+  expect(() => withRegisters({ offset: 4 }, { offset: 4 })).toThrow("R0 and R1 have the same offset");
+  expect(() => bench({ size: 4, create: (device) => device.output("irq") })).toThrow('no interrupt output "irq"');
+});
+
+test("an input is high while any driver is", () => {
+  const levels = [];
+  const input = new InterruptInput((level) => levels.push(level));
+  const [a, b] = [input.addDriver(), input.addDriver()];
+  a.set(true);
+  b.set(true);
+  a.set(false);
+  expect(levels).toEqual([true]);
+  b.set(false);
+  expect(levels).toEqual([true, false]);
+});
