@@ -89,7 +89,7 @@ export class Arbiter {
     this.record(owner, 1, until - words[Word.GrantedAt], until);
   }
 
-  /** Accounts for transactions that a master has made with no request, while the bus was idle and nobody else could ask. */
+  /** Accounts for transactions made with no request, while the bus was idle and nobody else could ask. */
   record(master: number, transactions: number, busy: number, until: number): void {
     const { words } = this;
     words[Word.FreeAt] = until;

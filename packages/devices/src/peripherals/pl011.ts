@@ -48,7 +48,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     const source = device.host.openInput(options.input);
     const input = source && new SerialInput(device, source, { hasRoom, isInterruptDriven, characterTime, receive });
     const timeout = device.alarm("timeout", update);
-    // A bit is 16 cycles of the divided clock and the divisor counts in 64ths, so the divisor is a bit in quarter cycles.
+    // A bit lasts 16 times the divisor, which counts in 64ths: so it lasts that many quarter cycles.
     const quarterCycles = device.rate(4 * UART_CLOCK);
     const defaultBits = device.rate(DEFAULT_BAUD);
 

@@ -64,6 +64,15 @@ test("BGLoad waits for the next zero, and Load does not", () => {
   expect(log.filter((line) => line.endsWith("up"))).toEqual(["10050 irq up", "13050 irq up", "33500 irq up"]);
 });
 
+test("a BGLoad from a prompt handler, while the count still shows zero, is too late for that period", () => {
+  const { at, write, log } = started(10, PERIODIC | INTERRUPT);
+  at(10_060);
+  write(BG_LOAD, 3);
+  write(CLEAR, 0);
+  at(30_000);
+  expect(log.at(-1)).toBe("20050 irq up");
+});
+
 test("a clock that is no whole number of ticks does not drift", () => {
   const { at, write, log } = started(1, PERIODIC | INTERRUPT, { options: { clock: 32_768 } });
   at(1e9);

@@ -20,6 +20,8 @@ class Timer {
   private control: number = Control.IntEnable;
   private load = 0;
   private count = 0;
+  /** The same as `count`, except in the step that shows zero, by when the next period has been fixed. */
+  private stepsToZero = 0;
   private expired = false;
   private running = false;
   /** `count` is the value `counted` steps after `startedAt`. Measuring from the start keeps rounding from adding up. */
@@ -109,12 +111,9 @@ class Timer {
     return PRESCALES[(this.control >> 2) & 3];
   }
 
-  private get stepsToZero(): number {
-    return this.count || this.period;
-  }
-
   private restart(): void {
     this.count = this.isFreeRunning ? this.period - 1 : this.load;
+    this.stepsToZero = this.count;
     this.startedAt = this.device.now;
     this.counted = 0;
     this.running = (this.control & Control.Enable) !== 0;
@@ -128,13 +127,15 @@ class Timer {
     const pastZero = steps - this.stepsToZero;
     this.counted = total;
     if (pastZero < 0) {
-      if (steps > 0) this.count = -pastZero;
+      this.stepsToZero = -pastZero;
+      if (steps > 0) this.count = this.stepsToZero;
       return;
     }
     const { period } = this;
     this.expired = true;
     this.running = period > 0 && (this.control & Control.OneShot) === 0;
-    this.count = this.running ? (period - (pastZero % period)) % period : 0;
+    this.stepsToZero = this.running ? period - (pastZero % period) : 0;
+    this.count = this.stepsToZero === period ? 0 : this.stepsToZero;
   }
 
   private update(): void {
