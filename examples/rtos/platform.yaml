@@ -1,0 +1,4 @@
+version: 1
+board: versatilepb
+cores:
+  - { name: cpu, firmware: rtos.elf }
