@@ -1,5 +1,14 @@
+export type { Device, DeviceType } from "@tandemsim/devices";
 export { ElfError, type Engine } from "@tandemsim/iss";
 export { BOARDS, type BoardName } from "./platform/board.ts";
+export {
+  type CoreGroupReport,
+  type InterruptRoute,
+  inspectPlatform,
+  type MapEntry,
+  type PlatformReport,
+  platformFiles,
+} from "./platform/inspect.ts";
 export { type LoadOptions, loadPlatform } from "./platform/load.ts";
 export {
   type BusSpec,

@@ -57,7 +57,8 @@ export function checkStreams(streams: readonly Stream[], inputs: readonly string
   const writers = new Map<string, string>();
   for (const { file, label, path } of streams.filter(({ kind }) => kind === "output")) {
     const refusal = (cause: string): Mistake => new Mistake(path, `${label} cannot write ${file}: ${cause}`);
-    const stats = existsSync(file) ? statSync(file) : undefined;
+    // It may be a pipe, and a plain stat of one stops Node's module loader from following symbolic links.
+    const stats = existsSync(file) ? statSync(file, { bigint: true }) : undefined;
     if (stats?.isDirectory()) throw refusal("it is a folder");
     if (!existsSync(`${dirname(file)}/`)) throw refusal("its folder does not exist");
     // Any number may write to the likes of /dev/null.

@@ -52,9 +52,11 @@ export class DeviceReader {
     const devices: DeviceSpec[] = [];
     for (const [index, entry] of entries.entries()) {
       const path = [...list, index];
-      const { type } = await this.finder.find(entry, path);
+      const { type, reference } = await this.finder.find(entry, path);
       const options = entry.options && this.options(entry.options, type.options ?? {}, [...path, "options"]);
-      devices.push({ ...entry, options, irq: this.irq(entry.irq, [...path, "irq"]) });
+      // A built-in type gets its proper spelling. A module keeps the name that its user knows it by.
+      const name = typeof reference === "string" && !reference.startsWith("file:") ? reference : entry.type;
+      devices.push({ ...entry, type: name, options, irq: this.irq(entry.irq, [...path, "irq"]) });
     }
     return devices;
   }
