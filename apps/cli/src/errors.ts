@@ -1,6 +1,8 @@
 import { ElfError, PlatformError, SimulationError } from "@tandemsim/prototype";
 
 export const enum ExitStatus {
+  /** The console showed a text to fail on, or lacked an expected one. */
+  WrongOutput = 1,
   Limit = 124,
   Failure = 125,
   /** Plus the number of the signal, as a shell reports it. */

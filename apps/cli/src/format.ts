@@ -1,7 +1,7 @@
 import type { RunProgress, RunResult } from "@tandemsim/prototype";
 
 /** By hand, since the first `toLocaleString` loads locale data that costs a short run a tenth of its time. */
-function grouped(value: number): string {
+export function grouped(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
@@ -16,12 +16,43 @@ function mips(instructions: number, seconds: number): string {
   return `${rate < 10 ? rate.toFixed(1) : grouped(rate)} MIPS`;
 }
 
-/** The first column is aligned to the left, and the others to the right. */
-function table(rows: readonly string[][]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join("  "),
+function percent(fraction: number): string {
+  return `${(100 * fraction).toFixed(1)}%`;
+}
+
+/** By default the first column is aligned to the left, and the others to the right. */
+export function table(rows: readonly string[][], isLeft = (column: number): boolean => column === 0): string[] {
+  const widths = rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
+  const pad = (cell: string, i: number): string => (isLeft(i) ? cell.padEnd(widths[i]) : cell.padStart(widths[i]));
+  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+/** Tables of what only some platforms have. */
+function figures({ cores, bus }: RunResult): string[] {
+  const titled = (header: string[], rows: string[][]): string[] => (rows.length > 0 ? table([header, ...rows]) : []);
+  const caches = cores.flatMap((core) =>
+    (["icache", "dcache"] as const).flatMap((key) => {
+      if (!core[key]) return [];
+      const { hits, misses } = core[key];
+      return [[`${core.name} ${key}`, grouped(hits), grouped(misses), percent(hits / Math.max(hits + misses, 1))]];
+    }),
   );
+  const interrupts = cores.flatMap((core) =>
+    Object.entries(core.interrupts ?? {})
+      .filter(([, { count }]) => count > 0)
+      .map(([kind, { count, meanJitter, maxJitter }]) => {
+        return [`${core.name} ${kind}`, grouped(count), meanJitter.toFixed(1), grouped(maxJitter)];
+      }),
+  );
+  const masters = (bus?.masters ?? []).map(({ name, transactions, busyCycles, waitCycles, utilisation }) => {
+    return [name, grouped(transactions), grouped(busyCycles), grouped(waitCycles), percent(utilisation)];
+  });
+  return [
+    ...titled(["cache", "hits", "misses", "hit rate"], caches),
+    ...titled(["interrupts", "count", "mean jitter", "max jitter"], interrupts),
+    ...titled(["bus master", "transactions", "busy", "waiting", "utilisation"], masters),
+    ...(bus ? [`bus        ${percent(bus.utilisation)} utilised`] : []),
+  ];
 }
 
 export function formatProgress({ cycles, instructions }: RunProgress, seconds: number, clockHz: number): string {
@@ -29,7 +60,9 @@ export function formatProgress({ cycles, instructions }: RunProgress, seconds: n
   return `running: ${time} after ${Math.round(seconds)} s, ${mips(instructions, seconds)}`;
 }
 
-export function formatSummary({ status, cycles, digest, cores, host }: RunResult, clockHz: number): string {
+/** `limit` is the kind of limit that was set. */
+export function formatSummary(result: RunResult, clockHz: number, limit: string): string {
+  const { status, matched, cycles, digest, cores, host } = result;
   const rows = cores.map((core) => [
     core.name,
     grouped(core.instructions),
@@ -42,12 +75,14 @@ export function formatSummary({ status, cycles, digest, cores, host }: RunResult
   const threads = host.threads === 1 ? "1 thread" : `${host.threads} worker threads`;
   const lines = [
     ...table([["core", "instructions", "cycles", "exit"], ...rows]),
+    ...figures(result),
     `simulated  ${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`,
     `host       ${host.seconds.toFixed(3)} s, ${mips(instructions, host.seconds)}, ${threads}, ${engine}`,
   ];
   // Where an interrupt lands depends on the host, so that digest says nothing.
   if (status === "interrupted") lines.push("interrupted");
   else lines.push(`digest     ${digest}`);
-  if (status === "limit") lines.push("stopped at the cycle limit");
+  if (status === "limit") lines.push(`stopped at the ${limit} limit`);
+  if (status === "expected") lines.push(`stopped at the expected text ${JSON.stringify(matched)}`);
   return lines.join("\n");
 }

@@ -1,16 +1,21 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { BOARDS } from "@tandemsim/prototype";
+import { Command, CommanderError, Option } from "commander";
+import { type CheckFlags, check } from "./check.ts";
 import { describeError, ExitStatus } from "./errors.ts";
 import { copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
 import { type RunFlags, run } from "./run.ts";
 import { Terminal } from "./terminal.ts";
+import { collectText, parseAddress, parseCount, parseSeconds } from "./values.ts";
 
-/** Takes 1000000, 1_000_000, 1e6 and 0xf4240 alike. */
-function parseCount(text: string): number {
-  const value = Number(text.replaceAll("_", ""));
-  if (!Number.isSafeInteger(value) || value < 1) throw new InvalidArgumentError("It must be a positive whole number.");
-  return value;
+const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX or raw) for one core with 128 MiB";
+
+function addLoadFlags(command: Command): Command {
+  return command
+    .argument("<file>", FILE_HELP)
+    .addOption(new Option("--board <name>", "give the core this board's RAM and devices").choices(BOARDS))
+    .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }
 
 function addRunFlags(command: Command): Command {
@@ -23,6 +28,9 @@ function addRunFlags(command: Command): Command {
     .addOption(new Option("--timing <model>", "the timing model of every core").choices(["arm926", "simple"]))
     .addOption(new Option("--sync <scheme>", "how cores keep in step").choices(["distributed"]).default("distributed"))
     .option("--max-cycles <n>", "stop each core at this time, with status 124", parseCount)
+    .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
+    .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
+    .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
     .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
     .option("--json <file>", "write the result to this file")
     .option("--quiet", "print no progress and no summary");
@@ -37,12 +45,18 @@ function buildProgram(terminal: Terminal): Command {
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  tandemsim init primes work && tandemsim run work/platform.yaml");
 
-  addRunFlags(program.command("run").argument("<file>", "a platform file, or an ELF file for one core with 128 MiB"))
+  addRunFlags(addLoadFlags(program.command("run")))
     .description("run a platform until every core has exited")
     .addHelpText("after", "\nExample:\n  tandemsim run app.elf --json result.json -- input.txt")
     .action(async (file: string, args: string[], flags: RunFlags) => {
       process.exitCode = await run(file, args, flags, terminal);
     });
+
+  addLoadFlags(program.command("check"))
+    .description("validate a platform and its firmware, and print its memory map and interrupt wiring")
+    .option("--json <file>", "write the same to this file")
+    .addHelpText("after", "\nExample:\n  tandemsim check app.bin --board versatilepb")
+    .action((file: string, flags: CheckFlags) => check(file, flags));
 
   addRunFlags(program.command("demo"))
     .description("run the primes example")

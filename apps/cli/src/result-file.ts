@@ -9,24 +9,41 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { cannotWrite, UsageError } from "./errors.ts";
+
+/**
+ * After a plain stat of a pipe or a socket, Node's module loader stops following symbolic links, and so loads a second
+ * copy of a linked package. A bigint stat does not have that effect.
+ */
+const STAT_OPTIONS = { bigint: true, throwIfNoEntry: false } as const;
 
 /** The standard stream that a name such as /dev/stdout stands for. Replacing its file would lose what is in it. */
 function streamOf(file: string): NodeJS.WriteStream | undefined {
-  const stats = statSync(file, { throwIfNoEntry: false });
-  const descriptor = [1, 2].find((each) => fstatSync(each).ino === stats?.ino && fstatSync(each).dev === stats.dev);
+  const stats = statSync(file, STAT_OPTIONS);
+  const descriptor = [1, 2].find((each) => {
+    const { dev, ino } = fstatSync(each, { bigint: true });
+    return ino === stats?.ino && dev === stats.dev;
+  });
   return descriptor === undefined ? undefined : descriptor === 1 ? process.stdout : process.stderr;
 }
 
-/** Fails before a long run, not after it, if the result could not be stored or would replace one of the inputs. */
-export function checkResultFile(file: string, inputs: readonly string[]): void {
+/** Of a file that need not exist yet. */
+function realPath(file: string): string {
+  return existsSync(file) ? realpathSync(file) : join(realpathSync(dirname(file)), basename(file));
+}
+
+/** Fails before a long run, not after it, if the result could not be stored or would replace another of its files. */
+export function checkResultFile(file: string, { inputs, outputs }: { inputs: string[]; outputs: string[] }): void {
   try {
-    const stats = statSync(file, { throwIfNoEntry: false });
+    const stats = statSync(file, STAT_OPTIONS);
     if (stats?.isDirectory()) throw new UsageError(`${file}: cannot be written: it is a folder`);
     if (stats !== undefined && (!stats.isFile() || streamOf(file) !== undefined)) return;
     if (stats !== undefined && inputs.some((input) => realpathSync(input) === realpathSync(file))) {
       throw new UsageError(`${file}: the result would overwrite an input of the run`);
+    }
+    if (outputs.some((output) => realPath(output) === realPath(file))) {
+      throw new UsageError(`${file}: a device writes this file too`);
     }
     accessSync(dirname(resolve(file)), constants.W_OK);
   } catch (error) {

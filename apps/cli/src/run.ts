@@ -1,15 +1,28 @@
 import { constants } from "node:os";
-import { type CoreSpec, type Engine, loadPlatform, type RunResult, runPlatform } from "@tandemsim/prototype";
+import { isatty } from "node:tty";
+import {
+  type CoreSpec,
+  type Engine,
+  type LoadOptions,
+  loadPlatform,
+  platformFiles,
+  type RunResult,
+  runPlatform,
+} from "@tandemsim/prototype";
 import { cannotWrite, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary } from "./format.ts";
 import { checkResultFile, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface RunFlags {
+export interface RunFlags extends LoadOptions {
   threads?: number;
   engine: Engine;
   timing?: CoreSpec["timing"];
   maxCycles?: number;
+  /** In simulated seconds. */
+  maxTime?: number;
+  expect?: string[];
+  failOn?: string[];
   dir?: string;
   json?: string;
   quiet?: boolean;
@@ -27,14 +40,24 @@ function guestStatus({ cores }: RunResult): number {
   return code === 0 ? 0 : code & 0xff || 1;
 }
 
-/** Runs a platform file or an ELF file, and returns the exit status. */
+function limitName({ maxCycles, maxTime }: RunFlags): string {
+  if (maxTime === undefined) return "cycle";
+  return maxCycles === undefined ? "time" : "cycle or time";
+}
+
+function complaintAbout({ status, matched, missing }: RunResult): string | undefined {
+  if (status === "failed") return `failed: ${JSON.stringify(matched)} appeared on the console`;
+  return missing && `the expected text ${JSON.stringify(missing)} never appeared`;
+}
+
+/** Runs a platform file or bare firmware, and returns the exit status. */
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
-  const platform = await loadPlatform(file);
+  const platform = await loadPlatform(file, { board: flags.board, loadAddress: flags.loadAddress });
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;
   }
-  if (flags.json !== undefined) checkResultFile(flags.json, [file, ...platform.cores.map((core) => core.firmware)]);
+  if (flags.json !== undefined) checkResultFile(flags.json, await platformFiles(platform));
 
   // The reason is a signal's name, or the error that standard output gave. A second signal ends the process at once.
   const interrupt = new AbortController();
@@ -48,6 +71,10 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     threads: flags.threads,
     engine: flags.engine,
     maxCycles: flags.maxCycles,
+    maxSeconds: flags.maxTime,
+    expect: flags.expect,
+    failOn: flags.failOn,
+    inputIsLive: isatty(0),
     directory: flags.dir ?? process.cwd(),
     signal: interrupt.signal,
     input: standardInput(() => {
@@ -60,12 +87,17 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     },
   }).finally(() => closeInput?.());
 
-  if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz));
+  if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz, limitName(flags)));
+  const complaint = complaintAbout(result);
+  if (complaint) terminal.message(`tandemsim: ${complaint}`);
   if (flags.json !== undefined) writeResultFile(flags.json, result);
   // A failed write is reported on a later turn of the event loop.
   await new Promise((resolve) => setImmediate(resolve));
   const { reason } = interrupt.signal;
   if (reason instanceof Error) throw cannotWrite("standard output", reason);
   if (result.status === "interrupted") return ExitStatus.Signal + (constants.signals[reason as NodeJS.Signals] ?? 0);
-  return result.status === "limit" ? ExitStatus.Limit : guestStatus(result);
+  if (result.status === "limit") return ExitStatus.Limit;
+  if (result.status === "expected") return 0;
+  if (result.status === "failed") return ExitStatus.WrongOutput;
+  return guestStatus(result) || (complaint ? ExitStatus.WrongOutput : 0);
 }

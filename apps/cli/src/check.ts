@@ -1,0 +1,78 @@
+import {
+  type CoreGroupReport,
+  type InterruptRoute,
+  inspectPlatform,
+  type LoadOptions,
+  loadPlatform,
+  type MapEntry,
+  type PlatformReport,
+  platformFiles,
+} from "@tandemsim/prototype";
+import { cannotWrite } from "./errors.ts";
+import { grouped, table } from "./format.ts";
+import { checkResultFile, writeResultFile } from "./result-file.ts";
+
+export interface CheckFlags extends LoadOptions {
+  json?: string;
+}
+
+const FORMATS = { elf: "ELF", hex: "Intel HEX", raw: "raw binary" };
+const KINDS = { ram: "RAM", rom: "read-only", device: "device" };
+const MAX_NAMES = 8;
+
+function hex(value: number): string {
+  return `0x${value.toString(16).padStart(8, "0")}`;
+}
+
+function formatSize(bytes: number): string {
+  const power = [3, 2, 1].find((each) => bytes % 1024 ** each === 0) ?? 0;
+  return `${bytes / 1024 ** power} ${["B", "KiB", "MiB", "GiB"][power]}`;
+}
+
+function formatNames(names: readonly string[]): string {
+  if (names.length <= MAX_NAMES) return names.join(", ");
+  return `${names[0]}, ${names[1]}, ..., ${names.at(-1)} (${names.length} in all)`;
+}
+
+function formatView({ map, interrupts }: { map: MapEntry[]; interrupts: InterruptRoute[] }): string[] {
+  const ranges = map.map(({ name, kind, type, base, size, latency }) => [
+    `${hex(base)}-${hex(base + size - 1)}`,
+    formatSize(size),
+    name,
+    type ?? KINDS[kind],
+    latency > 0 ? `latency ${latency}` : "",
+  ]);
+  const routes = interrupts.map(({ from, to }) => [from, `-> ${to}`]);
+  return [...table(ranges, (column) => column !== 1), ...table(routes, () => true)];
+}
+
+function formatGroup(group: CoreGroupReport): string[] {
+  const { names, clockHz, timing, firmware, unmapped } = group;
+  const traits = [`${clockHz / 1e6} MHz`, `${timing} timing`];
+  for (const key of ["icache", "dcache"] as const) if (group[key]) traits.push(`${formatSize(group[key].size)} ${key}`);
+  if (unmapped === "ignore") traits.push("unmapped addresses ignored");
+  return [
+    `${formatNames(names)}: ${traits.join(", ")}`,
+    `${firmware.file}: ${FORMATS[firmware.format]}, ${grouped(firmware.bytes)} bytes, entry ${hex(firmware.entry)}`,
+    ...formatView(group),
+  ];
+}
+
+function formatReport({ cores, shared, bus }: PlatformReport): string {
+  const blocks = cores.map(formatGroup);
+  if (shared.map.length > 0) blocks.push(["shared", ...formatView(shared)]);
+  if (bus) blocks.push([`bus: ${bus.arbitration}, latency ${bus.latency}`, `masters: ${formatNames(bus.priority)}`]);
+  return blocks.map((lines) => `${lines.join("\n  ")}\n`).join("\n");
+}
+
+/** Validates a platform and its firmware without running it, and prints its memory map and interrupt wiring. */
+export async function check(file: string, { json, board, loadAddress }: CheckFlags): Promise<void> {
+  const platform = await loadPlatform(file, { board, loadAddress });
+  if (json !== undefined) checkResultFile(json, await platformFiles(platform));
+  const report = await inspectPlatform(platform);
+  // The callback gets the same error. A reader that has seen enough, as `head` has, is no failure.
+  process.stdout.on("error", () => {});
+  const error = await new Promise((resolve) => process.stdout.write(formatReport(report), resolve));
+  if (error && (error as NodeJS.ErrnoException).code !== "EPIPE") throw cannotWrite("standard output", error);
+  if (json !== undefined) writeResultFile(json, report);
+}

@@ -1,0 +1,37 @@
+// Readers of flags' values. Commander puts the flag and the value before each message.
+import { InvalidArgumentError } from "commander";
+
+/** Powers of ten, by unit. The micro sign and the Greek letter look alike. */
+const TIME_UNITS = new Map(Object.entries({ s: 0, sec: 0, ms: -3, us: -6, "\u00b5s": -6, "\u03bcs": -6, ns: -9 }));
+
+/** Takes 1000000, 1_000_000, 1e6 and 0xf4240 alike. */
+export function parseCount(text: string): number {
+  const value = Number(text.replaceAll("_", ""));
+  if (!Number.isSafeInteger(value) || value < 1) throw new InvalidArgumentError("It must be a positive whole number.");
+  return value;
+}
+
+export function parseAddress(text: string): number {
+  const plain = text.trim().replaceAll("_", "");
+  if (/^0+[1-9]\d*$/.test(plain)) {
+    throw new InvalidArgumentError("It is ambiguous: drop the leading zero for decimal, or write 0x for hexadecimal.");
+  }
+  const value = /^(0x[0-9a-f]+|\d+)$/i.test(plain) ? Number(plain) : Number.NaN;
+  if (value % 4 === 0 && value < 2 ** 32) return value;
+  throw new InvalidArgumentError("It must be a multiple of 4 below 4 GiB, such as 0x10000.");
+}
+
+export function parseSeconds(text: string): number {
+  const plain = text.trim().toLowerCase().replaceAll("_", "");
+  const [, digits, exponent = "0", unit] = /^(\d+\.?\d*|\.\d+)(?:e([+-]?\d{1,2}))?\s*(\p{L}*)$/u.exec(plain) ?? [];
+  if (unit === "") throw new InvalidArgumentError("It is ambiguous: add a unit, as in 1.5s, 200ms or 10us.");
+  // Scaling the text rounds once, where a multiplication would round twice.
+  const seconds = Number(`${digits}e${Number(exponent) + (TIME_UNITS.get(unit) ?? Number.NaN)}`);
+  if (seconds > 0 && Number.isFinite(seconds)) return seconds;
+  throw new InvalidArgumentError("It must be a time above 0, such as 1.5s, 200ms or 10us.");
+}
+
+export function collectText(text: string, earlier: string[] = []): string[] {
+  if (text === "") throw new InvalidArgumentError("It cannot be empty.");
+  return [...earlier, text];
+}
