@@ -33,12 +33,17 @@ export function readSummary(path: string): RunSummary {
 }
 
 /** QEMU at its fastest repeatable setting, without the display, sound and network that would slow its start. */
-export function qemuSystem(elf: string, args: readonly string[]): Command {
-  const machine = "-M versatilepb -cpu arm926 -icount shift=0 -nodefaults -display none -nic none";
+export function qemuSystem(elf: string, args: readonly string[], icount = "shift=0"): Command {
+  const machine = `-M versatilepb -cpu arm926 -icount ${icount} -nodefaults -display none -nic none`;
   const silence = "-audiodev none,id=silent -global pl041.audiodev=silent";
   const semihosting = ["enable=on", "target=native", ...["guest", ...args].map((arg) => `arg=${arg}`)].join(",");
   const flags = `${machine} ${silence}`.split(" ");
   return ["qemu-system-arm", ...flags, "-semihosting-config", semihosting, "-kernel", elf];
+}
+
+/** The same for firmware that prints through the first UART, and whose idle time is to be skipped. */
+export function qemuBoard(elf: string, args: readonly string[]): Command {
+  return [...qemuSystem(elf, args, "shift=0,sleep=off"), "-serial", "stdio"];
 }
 
 /** QEMU's user mode, which counts nothing and models no memory system. */

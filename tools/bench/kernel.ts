@@ -1,42 +1,85 @@
 import { buildSync } from "esbuild";
 import { type Benchmark, choose, compare, type Options, type Report } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
-import { execute, race } from "./measure.ts";
+import { type Command, execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 
-/** Each count gives SystemC a few seconds. */
+/** Each count gives SystemC a few seconds. A workload that makes blocking calls is also run with plain `yield*`. */
 const WORKLOADS = [
-  { name: "timed-waits", count: 40_000_000, item: "waits" },
-  { name: "fifo", count: 150_000_000, item: "items" },
-  { name: "pipeline", count: 8_000_000, item: "clock cycles" },
-  { name: "transport", count: 300_000_000, item: "transactions" },
+  { name: "timed-waits", count: 40_000_000, item: "waits", blocks: false },
+  { name: "fifo", count: 150_000_000, item: "items", blocks: true },
+  { name: "pipeline", count: 8_000_000, item: "clock cycles", blocks: false },
+  { name: "transport", count: 300_000_000, item: "transactions", blocks: true },
 ];
 
-function run({ runs, only }: Options): Report {
+/** The budget for 100,000 processes, in megabytes. */
+const CROWD_BUDGET = 300;
+
+/** Bundles the workloads, and returns the command that runs them. */
+function buildWorkloads(): Command {
+  const outfile = scratchPath("workloads.mjs");
+  const source = repositoryPath("tools/bench/kernel/workloads.ts");
+  // Without the workspace's path mapping, this takes the kernel as it is built and published.
+  buildSync({ entryPoints: [source], outfile, bundle: true, format: "esm", platform: "node", tsconfigRaw: {} });
+  return [process.execPath, outfile];
+}
+
+function measureSpeed({ runs, only }: Options): Report {
   const chosen = choose(WORKLOADS, only);
   const peer = scratchPath("systemc-workloads");
   execute(["g++", "-std=c++17", "-O2", repositoryPath("tools/bench/kernel/workloads.cpp"), "-lsystemc", "-o", peer]);
-  const ours = scratchPath("workloads.mjs");
-  // Without the workspace's path mapping, this takes the kernel as it is built and published.
-  const source = repositoryPath("tools/bench/kernel/workloads.ts");
-  buildSync({ entryPoints: [source], outfile: ours, bundle: true, format: "esm", platform: "node", tsconfigRaw: {} });
+  const ours = buildWorkloads();
 
-  const rows: string[][] = [];
-  const results = chosen.map(({ name, count, item }) => {
+  const table = [["workload", "of", "Tandemsim s", "M/s", "SystemC s", "M/s", "ratio", "with yield*"]];
+  const results = chosen.map(({ name, count, item, blocks }) => {
     const args = [name, String(count)];
-    const [ourTime, peerTime] = race(
-      [
-        [process.execPath, ours, ...args],
-        [peer, ...args],
-      ],
-      runs,
-    );
-    const result = compare(name, "s", ourTime, peerTime);
-    const figures = [ourTime, count / ourTime / 1e6, peerTime, count / peerTime / 1e6, result.ratio];
-    rows.push([name, item, ...figures.map((figure) => figure.toFixed(2))]);
+    const commands: Command[] = [
+      [...ours, ...args],
+      [peer, ...args],
+    ];
+    if (blocks) commands.push([...ours, ...args, "plain"]);
+    const [ourTime, peerTime, plainTime] = race(commands, runs);
+    const result = { ...compare(name, "s", ourTime, peerTime), plainRatio: blocks ? peerTime / plainTime : undefined };
+    const figures = [ourTime, count / ourTime / 1e6, peerTime, count / peerTime / 1e6, result.ratio, result.plainRatio];
+    table.push([name, item, ...figures.map((figure) => figure?.toFixed(2) ?? "")]);
     return result;
   });
-  return { results, table: [["workload", "of", "Tandemsim s", "M/s", "SystemC s", "M/s", "ratio"], ...rows] };
+  return { results, table };
 }
 
-export const kernel: Benchmark = { summary: "the discrete-event kernel against SystemC, on four workloads", run };
+function measureMemory({ runs, only }: Options): Report {
+  const ours = buildWorkloads();
+  const peak = (name: string, count: number): number => race([[...ours, name, String(count)]], runs, peakMemory)[0];
+  const cases = [
+    {
+      name: "processes",
+      of: "100,000 threads",
+      against: "the budget",
+      measure: () => [peak("crowd", 1e5), CROWD_BUDGET],
+    },
+    ...["timed-waits", "time-outs"].map((name) => ({
+      name,
+      of: "100 M events",
+      against: "5 M events",
+      measure: () => [peak(name, 1e8), peak(name, 5e6)],
+    })),
+  ];
+  const table = [["workload", "of", "MB", "against", "MB", "ratio"]];
+  const results = choose(cases, only).map(({ name, of, against, measure }) => {
+    const [ourPeak, bound] = measure();
+    const result = compare(name, "MB", ourPeak, bound);
+    table.push([name, of, ourPeak.toFixed(0), against, bound.toFixed(0), result.ratio.toFixed(2)]);
+    return result;
+  });
+  return { results, table };
+}
+
+export const kernel: Benchmark = {
+  summary: "the discrete-event kernel against SystemC, on four workloads",
+  run: measureSpeed,
+};
+
+export const kernelMemory: Benchmark = {
+  summary: "the kernel's peak memory with 100,000 processes, and over 100 M events",
+  run: measureMemory,
+};

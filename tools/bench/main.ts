@@ -1,16 +1,19 @@
 import { parseArgs } from "node:util";
 import type { Benchmark } from "./benchmark.ts";
+import { devices } from "./devices.ts";
 import { iss } from "./iss.ts";
-import { kernel } from "./kernel.ts";
+import { kernel, kernelMemory } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
 import { startup } from "./startup.ts";
 import { formatTable } from "./table.ts";
 
-const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(Object.entries({ iss, parallel, startup, kernel }));
+const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
+  Object.entries({ iss, parallel, startup, kernel, "kernel-memory": kernelMemory, devices }),
+);
 
 const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]
 
-${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join("\n")}
+${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(15)}${summary}`).join("\n")}
 
   --json      end with a line of [{ name, ours, peer, ratio }]; a ratio above 1 is in Tandemsim's favour
   --runs N    take the median of N runs (default 3)

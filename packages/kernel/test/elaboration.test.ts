@@ -56,7 +56,7 @@ const PROBLEMS = {
     const e = bound(new Export(m, "e"), signal(m));
     for (const name of ["p", "r"]) bound(new Out(m, name), e);
   },
-  "m.c is a clock, and cannot be driven by m.p": (m) => bound(new Out(m, "p"), new Clock(m, "c", 2)).initialize(true),
+  "m.p is bound to m.c, which has no write": (m) => bound(new Out(m, "p"), new Clock(m, "c", 2)).initialize(true),
   "m.t takes one initiator and has m.i, m.j": (m) => {
     const t = target(m);
     for (const name of ["i", "j"]) bound(new InitiatorSocket(m, name), t);

@@ -87,7 +87,6 @@ const CALLS = [
   ['s: writers must be "one", "many" or "unchecked"', (sim) => new Signal(sim, "s", 0, { writers: "two" })],
   ["c: a period of 1 ticks with a duty of 0.5 leaves no whole tick", (sim) => new Clock(sim, "c", 1)],
   ["c: a period of 10 ticks with a duty of 0 leaves no whole tick", (sim) => new Clock(sim, "c", 10, { duty: 0 })],
-  ["c is a clock, and cannot be written", (sim) => new Clock(sim, "c", 2).write(true)],
   ["m can only be locked by a process", (sim) => new Mutex(sim, "m").tryLock()],
   ["a list of events cannot be empty", () => allOf()],
   ["a delay must be a whole number of ticks that is not negative, not -1", (sim) => new SimEvent(sim).notify(-1)],

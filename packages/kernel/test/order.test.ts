@@ -51,7 +51,7 @@ describe("the documented order", () => {
         x.write(1);
       });
     });
-    expect(order).toEqual(["y", "x", "before", "wait", "later"]);
+    expect(order).toEqual(["x", "y", "before", "wait", "later"]);
   });
 
   test("what ends at the same time comes in the order in which it was made", () => {

@@ -144,19 +144,18 @@ struct Processor : sc_module {
     tlm::tlm_generic_payload payload;
     payload.set_data_ptr(data);
     payload.set_streaming_width(4);
-    uint32_t state = 1, sum = 0;
+    uint32_t sum = 0;
     for (int i = 0; i < count; i++) {
-      state = next(state);
-      data[0] = state >> 8;
+      data[0] = i;
       payload.set_command(i & 1 ? tlm::TLM_READ_COMMAND : tlm::TLM_WRITE_COMMAND);
-      payload.set_address((state >> 22) * 4);
+      payload.set_address((i * 4) & 0xff8);
       payload.set_data_length(4);
       payload.set_dmi_allowed(false);
       payload.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
       sc_time delay = keeper.get_local_time();
       socket->b_transport(payload, delay);
       keeper.set(delay);
-      if (payload.is_response_ok()) sum += data[0];
+      if (payload.is_response_ok()) sum = (sum + data[0]) & 0xfffffff;
       if (keeper.need_sync()) keeper.sync();
     }
     checksum = sum;

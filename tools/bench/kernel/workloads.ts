@@ -1,4 +1,4 @@
-// The kernel benchmark's workloads. workloads.cpp has the same ones for SystemC, and both must print the same.
+// The kernel benchmarks' workloads. workloads.cpp has the four timed ones for SystemC, and both must print the same.
 import {
   Clock,
   Fifo,
@@ -13,10 +13,16 @@ import {
   Port,
   QuantumKeeper,
   Signal,
+  SimEvent,
   Simulation,
   TargetSocket,
   type Thread,
+  timeout,
 } from "@tandemsim/kernel";
+
+const [name, count, style] = process.argv.slice(2);
+/** Makes every blocking call with `yield*`. Otherwise they take the forms that the kernel's README gives for hot loops. */
+const isPlain = style === "plain";
 
 /** Builds a model, runs it, and returns a checksum. */
 type Workload = (simulation: Simulation, count: number) => number;
@@ -53,13 +59,39 @@ const timedWaits: Workload = (simulation, count) => {
   return sleepers.reduce((sum, { state }) => sum + state, 0);
 };
 
+/** Many threads, all alive at once, each in a module of its own. */
+const crowd: Workload = (simulation, count) => {
+  const sleepers = Array.from({ length: count }, (_, i) => new Sleeper(simulation, `sleeper${i}`, i, 20));
+  simulation.run();
+  return sleepers.reduce((sum, { state }) => sum + state, 0);
+};
+
+/** Each event cancels a distant time-out, which a kernel must not keep until its time. */
+const timeOuts: Workload = (simulation, count) => {
+  const kick = new SimEvent(simulation, "kick");
+  let kicks = 0;
+  simulation.spawn(function* (): Thread {
+    while (!(yield timeout(1e12, kick))) kicks++;
+  });
+  simulation.spawn(function* (): Thread {
+    for (let i = 0; i < count; i++) {
+      yield 1;
+      kick.notify();
+    }
+  });
+  simulation.run();
+  return kicks;
+};
+
 class Producer extends Module {
   readonly out = new Port<FifoWriter<number>>(this, "out");
 
   constructor(parent: Parent, count: number) {
     super(parent, "producer");
     this.thread("run", function* () {
-      for (let i = 0; i < count; i++) yield* this.out.channel.write(i);
+      const fifo = this.out.channel;
+      if (isPlain) for (let i = 0; i < count; i++) yield* fifo.write(i);
+      else for (let i = 0; i < count; i++) while (!fifo.tryWrite(i)) yield fifo.dataRead;
     });
   }
 }
@@ -71,7 +103,12 @@ class Consumer extends Module {
   constructor(parent: Parent) {
     super(parent, "consumer");
     this.thread("run", function* () {
-      for (;;) this.checksum = (Math.imul(this.checksum, 31) + (yield* this.in.channel.read())) | 0;
+      const fifo = this.in.channel;
+      for (;;) {
+        if (!isPlain) while (fifo.available === 0) yield fifo.dataWritten;
+        const item = isPlain ? yield* fifo.read() : (fifo.tryRead() as number);
+        this.checksum = (Math.imul(this.checksum, 31) + item) | 0;
+      }
     });
   }
 }
@@ -129,30 +166,36 @@ class Memory extends Module {
 class Processor extends Module {
   readonly socket = new InitiatorSocket(this, "socket");
   checksum = 0;
+  private readonly keeper = new QuantumKeeper(this);
+  private readonly payload = new Payload(4);
 
-  constructor(
-    parent: Parent,
-    private readonly count: number,
-  ) {
+  constructor(parent: Parent, count: number) {
     super(parent, "processor");
-    this.thread("run", this.run);
+    this.thread("run", () => (isPlain ? this.runPlainly(count) : this.run(count)));
   }
 
-  private *run(): Thread {
-    const keeper = new QuantumKeeper(this);
-    const payload = new Payload(4);
+  private *run(count: number): Thread {
+    const { socket, keeper, payload } = this;
     const { data } = payload;
-    let state = 1;
-    let sum = 0;
-    for (let i = 0; i < this.count; i++) {
-      state = next(state);
-      data[0] = state >>> 8;
-      payload.prepare(i & 1 ? "read" : "write", (state >>> 22) * 4, 4);
-      keeper.offset = yield* this.socket.transport(payload, keeper.offset);
-      if (payload.ok) sum = (sum + data[0]) | 0;
+    for (let i = 0; i < count; i++) {
+      data[0] = i;
+      const result = socket.forward(payload.prepare(i & 1 ? "read" : "write", (i << 2) & 0xff8, 4), keeper.offset);
+      keeper.offset = typeof result === "number" ? result : yield* result;
+      if (payload.ok) this.checksum = (this.checksum + data[0]) & 0xfffffff;
       if (keeper.needsSync) yield* keeper.sync();
     }
-    this.checksum = sum;
+  }
+
+  private *runPlainly(count: number): Thread {
+    const { socket, keeper, payload } = this;
+    const { data } = payload;
+    for (let i = 0; i < count; i++) {
+      data[0] = i;
+      payload.prepare(i & 1 ? "read" : "write", (i << 2) & 0xff8, 4);
+      keeper.offset = yield* socket.transport(payload, keeper.offset);
+      if (payload.ok) this.checksum = (this.checksum + data[0]) & 0xfffffff;
+      if (keeper.needsSync) yield* keeper.sync();
+    }
   }
 }
 
@@ -164,9 +207,15 @@ const transport: Workload = (simulation, count) => {
   return processor.checksum;
 };
 
-const WORKLOADS: Record<string, Workload> = { "timed-waits": timedWaits, fifo: fifoPair, pipeline, transport };
+const WORKLOADS: Record<string, Workload> = {
+  "timed-waits": timedWaits,
+  fifo: fifoPair,
+  pipeline,
+  transport,
+  crowd,
+  "time-outs": timeOuts,
+};
 
-const [name, count] = process.argv.slice(2);
 // The FIFO pair is untimed, so all its delta cycles come at time 0.
 const simulation = new Simulation({ deltaLimit: 1e9 });
 const checksum = WORKLOADS[name](simulation, Number(count));

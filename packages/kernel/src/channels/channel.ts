@@ -1,5 +1,5 @@
 import { KernelError } from "../errors.ts";
-import { Phase, type Scheduler } from "../scheduler/scheduler.ts";
+import { Phase, type Scheduler, type Updatable } from "../scheduler/scheduler.ts";
 import { Component } from "../structure/component.ts";
 import type { Parent } from "../structure/object.ts";
 
@@ -9,6 +9,7 @@ export abstract class Channel extends Component {
   protected readonly scheduler: Scheduler;
   /** 0 or 1, since V8 tests a number faster than a boolean. */
   private updatesDue = 0;
+  private nextToUpdate: Updatable | null = null;
 
   constructor(parent: Parent, name: string) {
     super(parent, name, "channel");
@@ -16,18 +17,22 @@ export abstract class Channel extends Component {
   }
 
   /** @internal */
-  performUpdate(): void {
+  performUpdate(): Updatable | null {
+    const next = this.nextToUpdate;
     this.updatesDue = 0;
     this.update();
+    return next;
   }
 
   /** Has `update` called once, at the end of this delta cycle. */
   protected requestUpdate(): void {
     if (this.updatesDue !== 0) return;
-    if (this.scheduler.phase === Phase.Update)
+    const { scheduler } = this;
+    if (scheduler.phase === Phase.Update)
       throw new KernelError(`${this.fullName} cannot be changed in the update phase`);
     this.updatesDue = 1;
-    this.scheduler.requestUpdate(this);
+    this.nextToUpdate = scheduler.updates;
+    scheduler.updates = this;
   }
 
   /** May make delta and timed notifications, but no immediate ones. */

@@ -1,8 +1,9 @@
 import { KernelError } from "../errors.ts";
 import { SimEvent } from "../scheduler/event.ts";
 import { Process } from "../scheduler/process.ts";
-import type { Parent, SimObject } from "../structure/object.ts";
-import { Signal } from "./signal.ts";
+import type { Parent } from "../structure/object.ts";
+import { Channel } from "./channel.ts";
+import type { SignalReader } from "./signal.ts";
 
 export interface ClockOptions {
   /** The share of the period for which it is high. The default is 0.5. */
@@ -14,7 +15,14 @@ export interface ClockOptions {
 }
 
 /** A signal that toggles for ever. As in SystemC, its edges come one delta cycle into their time. */
-export class Clock extends Signal<boolean> {
+export class Clock extends Channel implements SignalReader<boolean> {
+  readonly changed: SimEvent = new SimEvent(this, "changed");
+  readonly posedge: SimEvent = new SimEvent(this, "posedge");
+  readonly negedge: SimEvent = new SimEvent(this, "negedge");
+
+  private isHigh: boolean;
+  private changeStamp = -1;
+
   constructor(
     parent: Parent,
     name: string,
@@ -22,7 +30,8 @@ export class Clock extends Signal<boolean> {
     readonly period: number,
     { duty = 0.5, start = 0, posedgeFirst = true }: ClockOptions = {},
   ) {
-    super(parent, name, !posedgeFirst);
+    super(parent, name);
+    this.isHigh = !posedgeFirst;
     const high = Math.round(period * duty);
     if (!Number.isSafeInteger(period) || !(high >= 1 && high < period)) {
       throw new KernelError(
@@ -31,20 +40,29 @@ export class Clock extends Signal<boolean> {
     }
     const edge = new SimEvent(this, "edge");
     const toggle = (): void => {
-      const level = !this.read();
-      this.drive(level);
-      edge.notify(level ? high : period - high);
+      this.requestUpdate();
+      edge.notify(this.isHigh ? period - high : high);
     };
     edge.notify(start);
     new Process(this, "toggle", "method", toggle, { sensitive: [edge], initialize: false });
   }
 
-  override write(): void {
-    throw new KernelError(`${this.fullName} is a clock, and cannot be written`);
+  read(): boolean {
+    return this.isHigh;
   }
 
-  /** @internal */
-  override addDriver(port: SimObject): string[] {
-    return [`${this.fullName} is a clock, and cannot be driven by ${port.fullName}`];
+  get hasChanged(): boolean {
+    return this.changeStamp === this.scheduler.stamp;
+  }
+
+  get defaultEvent(): SimEvent {
+    return this.changed;
+  }
+
+  protected update(): void {
+    this.isHigh = !this.isHigh;
+    this.changeStamp = this.scheduler.stamp;
+    this.changed.fire();
+    (this.isHigh ? this.posedge : this.negedge).fire();
   }
 }

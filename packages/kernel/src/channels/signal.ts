@@ -76,8 +76,13 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
     const { current } = this.scheduler;
     if (current !== this.writer && current !== null) this.changeWriter(current);
     const { equals } = this;
-    if (equals === undefined ? isSame(value, this.value) : equals(value, this.value)) this.willChange = 0;
-    else this.drive(value);
+    if (equals === undefined ? isSame(value, this.value) : equals(value, this.value)) {
+      this.willChange = 0;
+      return;
+    }
+    this.nextValue = value;
+    this.willChange = 1;
+    this.requestUpdate();
   }
 
   get hasChanged(): boolean {
@@ -104,13 +109,6 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
     this.driver = port;
     if (other === undefined || this.writers !== Writers.One) return [];
     return [`${this.fullName} is driven by both ${other.fullName} and ${port.fullName}`];
-  }
-
-  /** @internal Writes a new value, with no check. */
-  protected drive(value: T): void {
-    this.nextValue = value;
-    this.willChange = 1;
-    this.requestUpdate();
   }
 
   protected update(): void {

@@ -1,6 +1,7 @@
 import { KernelError } from "../errors.ts";
 import type { Parent } from "../structure/object.ts";
 import type { Process } from "./process.ts";
+import type { RunQueue } from "./run-queue.ts";
 import { Phase, type Scheduler } from "./scheduler.ts";
 
 const enum Pending {
@@ -29,6 +30,9 @@ export class SimEvent {
   private ticket = 0;
   private due = 0;
   private sensitive: Process[] | null = null;
+  /** The usual case, kept apart to spare the loads of an array. */
+  private soleSensitive: Process | null = null;
+  private readonly runnable: RunQueue;
   private first: Waiter | null = null;
   private last: Waiter | null = null;
 
@@ -37,6 +41,7 @@ export class SimEvent {
     readonly name = "event",
   ) {
     this.scheduler = parent.simulation.scheduler;
+    this.runnable = this.scheduler.runnable;
   }
 
   get fullName(): string {
@@ -89,8 +94,18 @@ export class SimEvent {
    * since no process runs between the two.
    */
   fire(): void {
-    const { sensitive } = this;
-    if (sensitive !== null) for (let i = 0; i < sensitive.length; i++) sensitive[i].triggerStatic();
+    const { soleSensitive, runnable } = this;
+    if (soleSensitive !== null) soleSensitive.triggerStatic(runnable);
+    else if (this.sensitive !== null) this.fireSensitive(this.sensitive);
+    if (this.first !== null) this.fireWaiters();
+  }
+
+  private fireSensitive(sensitive: readonly Process[]): void {
+    const { runnable } = this;
+    for (let i = 0; i < sensitive.length; i++) sensitive[i].triggerStatic(runnable);
+  }
+
+  private fireWaiters(): void {
     for (let waiter = this.first; waiter !== null; waiter = this.first) {
       this.dequeue(waiter);
       waiter.process.triggerDynamic();
@@ -101,11 +116,13 @@ export class SimEvent {
   addSensitive(process: Process): void {
     this.sensitive ??= [];
     this.sensitive.push(process);
+    this.soleSensitive = this.sensitive.length === 1 ? process : null;
   }
 
   /** @internal */
   removeSensitive(process: Process): void {
     this.sensitive?.splice(this.sensitive.lastIndexOf(process), 1);
+    this.soleSensitive = this.sensitive?.length === 1 ? this.sensitive[0] : null;
   }
 
   /** @internal */

@@ -1,6 +1,7 @@
 import { KernelError, ProcessError } from "../errors.ts";
 import { type Parent, SimObject } from "../structure/object.ts";
 import { SimEvent, Waiter } from "./event.ts";
+import type { RunQueue } from "./run-queue.ts";
 import { Phase, type Scheduler } from "./scheduler.ts";
 import { EventList, eventOf, staticTriggersOf, type Thread, type Trigger, type Wait } from "./wait.ts";
 
@@ -54,6 +55,8 @@ export class Process extends SimObject {
   timedOut = false;
   /** @internal What a method has given to `nextTrigger`. */
   nextWait: Wait = undefined;
+  /** @internal */
+  nextRunnable: Process | null = null;
 
   private readonly scheduler: Scheduler;
   private readonly isMethod: boolean;
@@ -137,10 +140,11 @@ export class Process extends SimObject {
   }
 
   /** @internal A running process does not hear its own immediate notification. */
-  triggerStatic(): void {
+  triggerStatic(runnable: RunQueue): void {
     if (this.state !== State.WaitingStatic) return;
     this.timedOut = false;
-    this.wake();
+    this.state = State.Runnable;
+    runnable.push(this);
   }
 
   /** @internal */
@@ -159,9 +163,8 @@ export class Process extends SimObject {
     this.wake();
   }
 
-  /** @internal Runs it up to its next wait, unless it has been killed or reset since it was queued. */
+  /** @internal Runs it up to its next wait. */
   run(): void {
-    if (this.state !== State.Runnable) return;
     this.state = State.Running;
     try {
       const { generator } = this;
@@ -224,11 +227,15 @@ export class Process extends SimObject {
       return;
     }
     if (typeof wait === "number") this.setTimer(wait);
-    else if (wait instanceof SimEvent || !(wait instanceof EventList)) {
-      this.ownEvent(wait).enqueue(this.waiter);
-      this.missing = 1;
-    } else this.waitForList(wait);
+    else if (wait instanceof SimEvent && wait.scheduler === this.scheduler) this.waitForEvent(wait);
+    else if (wait instanceof EventList) this.waitForList(wait);
+    else this.waitForEvent(this.ownEvent(wait));
     this.state = State.WaitingDynamic;
+  }
+
+  private waitForEvent(event: SimEvent): void {
+    event.enqueue(this.waiter);
+    this.missing = 1;
   }
 
   private waitForList({ events, needsAll, timeout }: EventList): void {
@@ -328,6 +335,7 @@ export class Process extends SimObject {
 
   private meetFate(): void {
     const { fate, generator } = this;
+    if (this.state === State.Runnable) this.scheduler.runnable.remove(this);
     this.stopWaiting();
     this.state = State.Running;
     this.fate = Fate.None;
@@ -347,7 +355,6 @@ export class Process extends SimObject {
     }
     this.restarted?.fire();
     this.timedOut = false;
-    this.state = State.Runnable;
     this.run();
   }
 

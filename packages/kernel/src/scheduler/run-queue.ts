@@ -1,56 +1,72 @@
 import type { Process } from "./process.ts";
 
-/** A long chain of immediate notifications never empties the queue, so its used front is reclaimed at this length. */
-const RECLAIM_AT = 1024;
-
 /**
- * The runnable processes: first in, first out, or in a seeded random order. A process that is reset while it is in
- * here can be in here twice, and then ignores the turn for which it is not runnable.
+ * The runnable processes: first in, first out, or in a seeded random order. It is a list through the processes
+ * themselves, since an array would put three more dependent loads into every wake-up.
  */
 export class RunQueue {
-  /** In use from `head` to `tail`. Emptying the array instead would free its storage. */
-  private readonly processes: Process[] = [];
-  private head = 0;
-  private tail = 0;
-  private readonly shuffles: boolean;
+  first: Process | null = null;
+  /** With a seed, processes move here from the list, and are drawn at random. */
+  readonly pool: Process[] | null;
+
+  private last: Process | null = null;
   private random = 0;
 
   constructor(seed: number | undefined) {
-    this.shuffles = seed !== undefined;
+    this.pool = seed === undefined ? null : [];
     this.random = (seed ?? 0) | 0;
   }
 
   get isEmpty(): boolean {
-    return this.head === this.tail;
+    return this.first === null && (this.pool === null || this.pool.length === 0);
   }
 
   push(process: Process): void {
-    this.processes[this.tail++] = process;
+    const { last } = this;
+    if (last === null) this.first = process;
+    else last.nextRunnable = process;
+    this.last = process;
+  }
+
+  /** Takes `first` off the list. */
+  shift(first: Process): Process {
+    const next = first.nextRunnable;
+    this.first = next;
+    if (next === null) this.last = null;
+    else first.nextRunnable = null;
+    return first;
   }
 
   /** It must not be empty. */
   pop(): Process {
-    if (this.shuffles === true) this.drawToFront();
-    const process = this.processes[this.head++];
-    if (this.head === this.tail) this.head = this.tail = 0;
-    else if (this.head >= RECLAIM_AT && 2 * this.head > this.tail) this.reclaim();
-    return process;
-  }
-
-  private reclaim(): void {
-    const { processes, head, tail } = this;
-    for (let i = head; i < tail; i++) processes[i - head] = processes[i];
-    this.head = 0;
-    this.tail = tail - head;
-  }
-
-  private drawToFront(): void {
-    const { processes, head } = this;
+    const { pool } = this;
+    if (pool === null) return this.shift(this.first as Process);
+    while (this.first !== null) pool.push(this.shift(this.first));
     // A counter through an integer hash, so that neighbouring seeds are unrelated.
     this.random = (this.random + 0x9e3779b9) | 0;
     let bits = Math.imul(this.random ^ (this.random >>> 16), 0x85ebca6b);
     bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    const drawn = head + (((bits ^ (bits >>> 16)) >>> 0) % (this.tail - head));
-    [processes[head], processes[drawn]] = [processes[drawn], processes[head]];
+    const drawn = ((bits ^ (bits >>> 16)) >>> 0) % pool.length;
+    const process = pool[drawn];
+    pool[drawn] = pool[pool.length - 1];
+    pool.pop();
+    return process;
+  }
+
+  /** Takes out a process that is in the queue. The time that this takes grows with its place. */
+  remove(process: Process): void {
+    if (process === this.first) {
+      this.shift(process);
+      return;
+    }
+    let before = this.first;
+    while (before !== null && before.nextRunnable !== process) before = before.nextRunnable;
+    if (before === null) {
+      this.pool?.splice(this.pool.indexOf(process), 1);
+      return;
+    }
+    before.nextRunnable = process.nextRunnable;
+    process.nextRunnable = null;
+    if (process === this.last) this.last = before;
   }
 }

@@ -24,8 +24,9 @@ interface Alarm {
   ring(): void;
 }
 
-interface Updatable {
-  performUpdate(): void;
+export interface Updatable {
+  /** Returns the next in the list. */
+  performUpdate(): Updatable | null;
 }
 
 /** To see who takes part, a loop that has passed the limit is watched for this many rounds, and one per process. */
@@ -41,6 +42,8 @@ export class Scheduler {
   phase: Phase = Phase.Elaborate;
   halt: Halt = Halt.None;
   current: Process | null = null;
+  /** The channels that want an update, as a list through themselves, the last to ask first. */
+  updates: Updatable | null = null;
   failure: Error | undefined = undefined;
   /** The unusual is looked for only once this many processes have run in a phase. It is 0 when something is up. */
   vigilance = 0;
@@ -52,9 +55,7 @@ export class Scheduler {
   /** Called before time moves on. */
   readonly stepObservers: (() => void)[] = [];
 
-  /** These two are filled up to a count, since emptying an array would free its storage. */
-  private readonly updates: (Updatable | null)[] = [];
-  private updateCount = 0;
+  /** It is filled up to a count, since emptying an array would free its storage. */
   private readonly deltas: (Alarm | null)[] = [];
   private deltaAlarms = 0;
   private deltasAtThisTime = 0;
@@ -73,7 +74,7 @@ export class Scheduler {
   }
 
   get hasWorkNow(): boolean {
-    if (!this.runnable.isEmpty || this.updateCount > 0) return true;
+    if (!this.runnable.isEmpty || this.updates !== null) return true;
     for (let i = 0; i < this.deltaAlarms; i++) if (this.deltas[i] !== null) return true;
     return false;
   }
@@ -102,10 +103,6 @@ export class Scheduler {
     this.deltas[ticket] = null;
   }
 
-  requestUpdate(channel: Updatable): void {
-    this.updates[this.updateCount++] = channel;
-  }
-
   /** The initialisation phase. Processes are started first only so that they hear the first updates. */
   initialize(): void {
     for (const process of this.processes) process.start();
@@ -121,7 +118,7 @@ export class Scheduler {
       return;
     }
     if (hasRun) this.stamp++;
-    if (this.updateCount > 0) this.update();
+    if (this.updates !== null) this.update();
     if (this.deltaAlarms > 0) this.ringDeltas();
     if (!hasRun) return;
     this.deltaCount++;
@@ -169,20 +166,32 @@ export class Scheduler {
 
   private relax(): void {
     this.suspects = null;
-    this.vigilance = Math.min(this.deltaLimit, 2 ** 30) | 0;
+    this.vigilance = this.runnable.pool === null ? Math.min(this.deltaLimit, 2 ** 30) | 0 : 0;
   }
 
+  /** Most phases are uneventful, and run straight down the queue. */
   private evaluate(): boolean {
     const { runnable } = this;
     let runs = 0;
-    while (!runnable.isEmpty) {
-      const process = runnable.pop();
-      this.current = process;
+    for (let process = runnable.first; process !== null && runs < this.vigilance; process = runnable.first) {
+      this.current = runnable.shift(process);
       process.run();
-      if (++runs >= this.vigilance && !this.checkAfter(process, runs)) break;
+      runs++;
     }
+    if (runs >= this.vigilance) runs = this.evaluateWarily(runs);
     this.current = null;
     return runs > 0;
+  }
+
+  private evaluateWarily(runsSoFar: number): number {
+    const { runnable } = this;
+    let runs = runsSoFar;
+    while ((this.current === null || this.checkAfter(this.current, runs)) && !runnable.isEmpty) {
+      this.current = runnable.pop();
+      this.current.run();
+      runs++;
+    }
+    return runs;
   }
 
   /** Returns whether the evaluation phase goes on. */
@@ -195,10 +204,10 @@ export class Scheduler {
   }
 
   private update(): void {
-    const { updates } = this;
+    let channel = this.updates;
+    this.updates = null;
     this.phase = Phase.Update;
-    for (let i = 0; i < this.updateCount; i++) (updates[i] as Updatable).performUpdate();
-    this.updateCount = 0;
+    while (channel !== null) channel = channel.performUpdate();
     this.phase = Phase.Evaluate;
   }
 

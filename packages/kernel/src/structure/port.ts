@@ -32,7 +32,8 @@ export abstract class Connector<T extends object> extends Component {
 
   /** The channel, or the first of several. It is known from the end of elaboration. */
   get channel(): T {
-    return this.first ?? this.refuse();
+    const { first } = this;
+    return first === undefined ? this.refuse() : first;
   }
 
   /** In the order of binding. */

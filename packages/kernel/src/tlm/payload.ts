@@ -1,7 +1,35 @@
-export type Command = "read" | "write" | "ignore";
+import { KernelError } from "../errors.ts";
 
-export type ResponseStatus =
-  "incomplete" | "ok" | "generic-error" | "address-error" | "command-error" | "burst-error" | "byte-enable-error";
+const COMMANDS = ["read", "write", "ignore"] as const;
+const RESPONSES = [
+  "incomplete",
+  "ok",
+  "generic-error",
+  "address-error",
+  "command-error",
+  "burst-error",
+  "byte-enable-error",
+] as const;
+
+export type Command = (typeof COMMANDS)[number];
+export type ResponseStatus = (typeof RESPONSES)[number];
+
+const enum CommandCode {
+  Read,
+  Write,
+  Ignore,
+}
+
+const enum ResponseCode {
+  Incomplete,
+  Ok,
+}
+
+function codeOf(names: readonly string[], name: string): number {
+  const code = names.indexOf(name);
+  if (code < 0) throw new KernelError(`"${name}" is not one of ${names.join(", ")}`);
+  return code;
+}
 
 /** Up to this length a loop beats making a view and copying it. */
 const SHORT_COPY = 32;
@@ -25,7 +53,6 @@ function copyAny(from: Uint8Array, fromStart: number, to: Uint8Array, toStart: n
 
 /** The generic payload of TLM-2.0. An initiator may reuse one, and must then set `response` back to `incomplete`. */
 export class Payload {
-  command: Command = "ignore";
   /** A whole number below 2^53. An interconnect may change it on the way. */
   address = 0;
   data: Uint8Array;
@@ -35,10 +62,12 @@ export class Payload {
   byteEnables: Uint8Array | undefined = undefined;
   /** The address starts again after this many bytes. Undefined, or `length` or more, means that it does not. */
   streamingWidth: number | undefined = undefined;
-  response: ResponseStatus = "incomplete";
   /** A target's hint that it would grant direct access. */
   dmiAllowed = false;
 
+  /** Indices into `COMMANDS` and `RESPONSES`. V8 stores a number with less ado than a string. */
+  private commandCode: CommandCode = CommandCode.Ignore;
+  private responseCode: ResponseCode = ResponseCode.Incomplete;
   private extensions: Map<unknown, object> | undefined = undefined;
 
   /** Takes the buffer, or its size. */
@@ -47,16 +76,34 @@ export class Payload {
     this.length = this.data.length;
   }
 
+  get command(): Command {
+    return COMMANDS[this.commandCode];
+  }
+
+  set command(command: Command) {
+    this.commandCode = codeOf(COMMANDS, command);
+  }
+
+  get response(): ResponseStatus {
+    return RESPONSES[this.responseCode];
+  }
+
+  set response(response: ResponseStatus) {
+    this.responseCode = response === "ok" ? ResponseCode.Ok : codeOf(RESPONSES, response);
+  }
+
   get ok(): boolean {
-    return this.response === "ok";
+    return this.responseCode === ResponseCode.Ok;
   }
 
   /** Makes it ready for another transaction, with the same buffer, byte enables and streaming width. */
   prepare(command: Command, address: number, length = this.data.length): this {
-    this.command = command;
+    if (command === "read") this.commandCode = CommandCode.Read;
+    else if (command === "write") this.commandCode = CommandCode.Write;
+    else this.command = command;
     this.address = address;
     this.length = length;
-    this.response = "incomplete";
+    this.responseCode = ResponseCode.Incomplete;
     this.dmiAllowed = false;
     return this;
   }
@@ -66,15 +113,15 @@ export class Payload {
    * response. A transaction that does not fit changes nothing.
    */
   applyTo(memory: Uint8Array, offset = this.address): void {
-    const { data, length, command } = this;
+    const { data, length, commandCode } = this;
     const isPlain = this.byteEnables === undefined && this.streamingWidth === undefined;
     if (!(isPlain && length > 0 && length <= data.length && offset >= 0 && offset + length <= memory.length)) {
       this.response = this.applyByteByByte(memory, offset);
       return;
     }
-    if (command === "read") copy(memory, offset, data, 0, length);
-    else if (command === "write") copy(data, 0, memory, offset, length);
-    this.response = "ok";
+    if (commandCode === CommandCode.Read) copy(memory, offset, data, 0, length);
+    else if (commandCode === CommandCode.Write) copy(data, 0, memory, offset, length);
+    this.responseCode = ResponseCode.Ok;
   }
 
   /** An extension is any object, and is found again by its class. */

@@ -28,7 +28,7 @@ export class QuantumKeeper {
   }
 
   get needsSync(): boolean {
-    return this.scheduler.now + this.offset >= this.syncTime;
+    return this.offset >= this.syncTime - this.scheduler.now;
   }
 
   /** Waits until the simulation has caught up. */
@@ -42,6 +42,6 @@ export class QuantumKeeper {
     const { now, globalQuantum } = this.simulation;
     const quantum = this.quantum ?? globalQuantum;
     this.offset = 0;
-    this.syncTime = quantum === 0 ? now : now - (now % quantum) + quantum;
+    this.syncTime = quantum === 0 ? now : (Math.floor(now / quantum) + 1) * quantum;
   }
 }

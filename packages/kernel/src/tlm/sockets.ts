@@ -128,6 +128,8 @@ export class InitiatorSocket extends Connector<Target> {
   index = 0;
 
   private readonly finished = new Finished(0);
+  /** The target's own, from the end of elaboration. */
+  private handler: Required<TargetHandlers>["transport"] = (...call) => this.channel.handlers.transport(...call);
 
   constructor(
     parent: Parent,
@@ -148,6 +150,10 @@ export class InitiatorSocket extends Connector<Target> {
     socket.callers.push(this);
   }
 
+  override endOfElaboration(): void {
+    if (this.channels.length > 0) this.handler = this.channel.handlers.transport;
+  }
+
   /** Blocking transport, for `yield*`. It takes the caller's local time offset, and gives the new one. */
   transport(payload: Payload, delay = 0): Blocking<number> {
     const result = this.forward(payload, delay);
@@ -158,11 +164,7 @@ export class InitiatorSocket extends Connector<Target> {
 
   /** Blocking transport in the form that a `transport` handler returns, so that an interconnect needs no generator. */
   forward(payload: Payload, delay: number): number | Blocking<number> {
-    const target = this.channel;
-    const result = target.handlers.transport(payload, delay, this.index);
-    if (result === undefined)
-      throw new KernelError(`the transport handler of ${target.socket.fullName} must return the delay`);
-    return result;
+    return this.handler(payload, delay, this.index) ?? this.refuseResult();
   }
 
   /** The forward path of non-blocking transport. */
@@ -177,5 +179,9 @@ export class InitiatorSocket extends Connector<Target> {
 
   getDmi(payload: Payload): DmiRegion | undefined {
     return this.channel.handlers.getDmi(payload, this.index);
+  }
+
+  private refuseResult(): never {
+    throw new KernelError(`the transport handler of ${this.channel.socket.fullName} must return the delay`);
   }
 }

@@ -15,7 +15,8 @@ export class FileSink implements VcdSink {
 
   constructor(private readonly file: string) {
     this.attempt(() => {
-      const isSpecial = statSync(file, { throwIfNoEntry: false })?.isFile() === false;
+      // A plain stat of a pipe would stop Node's module loader from following symbolic links.
+      const isSpecial = statSync(file, { bigint: true, throwIfNoEntry: false })?.isFile() === false;
       this.descriptor = openSync(isSpecial ? file : `${file}.partial`, "w");
       this.partial = isSpecial ? undefined : `${file}.partial`;
     });

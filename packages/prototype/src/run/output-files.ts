@@ -23,7 +23,9 @@ export class OutputFiles {
 
   open(file: string): void {
     attempt(file, () => {
-      const partial = statSync(file, { throwIfNoEntry: false })?.isFile() === false ? undefined : `${file}.partial`;
+      // A plain stat of a pipe would stop Node's module loader from following symbolic links.
+      const partial =
+        statSync(file, { throwIfNoEntry: false, bigint: true })?.isFile() === false ? undefined : `${file}.partial`;
       this.files.set(file, { descriptor: openSync(partial ?? file, "w"), partial });
     });
   }
