@@ -38,7 +38,7 @@ describe("the documented order", () => {
     expect(order).toEqual(["static 1", "static 2", "early", "late"]);
   });
 
-  test("a delta cycle starts with updates in order of request, then notifications and waits as they were made", () => {
+  test("a delta cycle starts with updates, the last requested first, then notifications and waits as they were made", () => {
     const order = finishingOrder(({ sim, after, note }) => {
       const [x, y] = [new Signal(sim, "x", 0), new Signal(sim, "y", 0)];
       const [before, later] = [new SimEvent(sim), new SimEvent(sim)];
