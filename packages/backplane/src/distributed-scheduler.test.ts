@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ClockBoard, DistributedScheduler, runSequentially } from "./index.ts";
+import { ClockBoard, DistributedScheduler, IDLE, runSequentially } from "./index.ts";
 
 /** A component that alternates private work with sync points, and whose pace depends on what it reads at them. */
 function scripted(index, steps, log) {
@@ -82,6 +82,41 @@ test("runs a later component ahead while the earliest waits for another thread",
       [50, 2],
     ],
   ]);
+});
+
+test.each([1, 2])("an idle component has its turn at the time for which it is woken, on %i threads", (threads) => {
+  const board = Object.assign(new ClockBoard(2), { sleep() {} });
+  const log = [];
+  const idler = {
+    time: IDLE,
+    advance(horizon) {
+      if (this.due < horizon) {
+        log.push(`idler at ${this.due}`);
+        this.due = undefined;
+      }
+      this.time = this.due ?? IDLE;
+      return horizon > IDLE ? "finished" : "blocked";
+    },
+  };
+  const waker = {
+    time: 10,
+    advance(horizon) {
+      if (this.time >= horizon) return "blocked";
+      log.push(`waker at ${this.time}`);
+      if (this.time === 10) {
+        idler.due = 25;
+        board.wake(0, 25);
+      }
+      this.time += 10;
+      return this.time > 30 ? "finished" : "paused";
+    },
+  };
+  const entries = [...[idler, waker].entries()];
+  const groups = threads === 1 ? [entries] : entries.map((entry) => [entry]);
+  let running = groups.map((own) => new DistributedScheduler({ board, components: new Map(own), spin: false }));
+  for (let turn = 0; turn < 100; turn++) running = running.filter((scheduler) => scheduler.run(0) !== "finished");
+  expect(running).toEqual([]);
+  expect(log).toEqual(["waker at 10", "waker at 20", "idler at 25", "waker at 30"]);
 });
 
 test("returns when the board is stopped, even while it waits", () => {
