@@ -81,6 +81,14 @@ function buildProgram(terminal: Terminal): Command {
 const terminal = new Terminal();
 // With nowhere to report to, a closed standard error is no reason to stop.
 process.stderr.on("error", () => {});
+// A custom device's module is the user's code, which may throw from a timer, await nothing, or keep a timer running.
+function abandon(cause: string): never {
+  terminal.message(`tandemsim: ${cause}`);
+  process.exit(ExitStatus.Failure);
+}
+const reportStall = (): never => abandon("a device's module waits for a promise that never settles");
+process.on("uncaughtException", (error) => abandon(describeError(error)));
+process.on("beforeExit", reportStall);
 try {
   await buildProgram(terminal).parseAsync();
 } catch (error) {
@@ -88,3 +96,5 @@ try {
   if (!(error instanceof CommanderError)) terminal.message(`tandemsim: ${describeError(error)}`);
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : ExitStatus.Failure;
 }
+process.off("beforeExit", reportStall);
+setTimeout(() => process.stdout.write("", () => process.stderr.write("", () => process.exit())), 100).unref();

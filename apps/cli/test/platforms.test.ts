@@ -124,3 +124,21 @@ test.each([
   expect(stderr).toContain(message);
   expect([status, stdout]).toEqual([125, ""]);
 });
+
+describe("a device's module", () => {
+  function runWith(name, prelude) {
+    save(`${name}.mjs`, `${prelude}; export default { size: 0x1000, create() {} };`);
+    const device = `{ name: dev, type: ./${name}.mjs, base: 0x101f1000 }`;
+    save(`${name}.yaml`, `version: 1\ncores: [{ name: cpu, firmware: ok.bin, devices: [${device}] }]\n`);
+    return tandemsim("run", `${name}.yaml`, "--max-cycles", "100");
+  }
+
+  test("cannot keep the command alive with a timer", () => {
+    expect(runWith("timer", "setInterval(() => {}, 1000)").status).toBe(124);
+  });
+
+  test("is reported if it never finishes loading", () => {
+    const { status, stderr } = runWith("stuck", "await new Promise(() => {})");
+    expect([status, stderr]).toEqual([125, expect.stringContaining("never settles")]);
+  });
+});

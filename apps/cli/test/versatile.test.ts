@@ -51,6 +51,18 @@ describe("registers behave as on QEMU", () => {
   });
 });
 
+test("a device that is not modelled reads as 0, with one warning", () => {
+  // ldr r0, =0x10006004; 1: ldr r1, [r0]; cmp r1, #0; beq 1b; (undefined)
+  const code = Uint32Array.of(0xe59f000c, 0xe5901000, 0xe3510000, 0x0afffffc, 0xe7f000f0, 0x10006004);
+  const { status, stderr } = inTemporaryFolder((folder) => {
+    writeFileSync(join(folder, "poll.bin"), code);
+    const args = [MAIN, "run", join(folder, "poll.bin"), "--board", "versatilepb", "--max-time", "1ms"];
+    return spawnSync(process.execPath, args, { encoding: "utf8" });
+  });
+  expect(status).toBe(124);
+  expect(stderr.match(/warning: .*/g)).toEqual([expect.stringContaining("no device is modelled at 0x10006004")]);
+});
+
 describe("the rtos example", () => {
   const elf = readFileSync(`${RTOS}rtos.elf`);
   const [, printed] = readFileSync(`${RTOS}README.md`, "utf8").match(/```\n(tick [^`]*)```/);

@@ -1,5 +1,6 @@
 import type { ClockBoard } from "./clock-board.ts";
 import { type ComponentSimulator, horizonBefore } from "./component.ts";
+import { SpinPolicy } from "./spin-policy.ts";
 
 export interface SchedulerOptions {
   /** One clock for every component of the simulation, on all threads. */
@@ -56,7 +57,7 @@ export class DistributedScheduler {
   private readonly members: Member[];
   private readonly others: number[];
   private readonly board: ClockBoard;
-  private readonly spin: boolean;
+  private readonly spinning: SpinPolicy | undefined;
   private readonly longestQuantum: number;
   private readonly cycle: number;
   private quantum = 0;
@@ -72,7 +73,7 @@ export class DistributedScheduler {
       }
     }
     this.board = board;
-    this.spin = spin;
+    this.spinning = spin ? new SpinPolicy() : undefined;
     this.cycle = cycle;
     this.members = [...components].map(([index, component]) => {
       return { index, component, time: component.time, wokenAt: Number.POSITIVE_INFINITY, blocked: false };
@@ -191,15 +192,28 @@ export class DistributedScheduler {
 
   /** Returns when the clock that holds this thread up has moved, or after a short sleep. */
   private waitForOthers(): void {
-    const { board, otherIndex, otherTime, wakes } = this;
-    if (this.spin) {
+    const { spinning } = this;
+    if (spinning !== undefined) {
       this.quantum = Math.max(this.quantum * SHRINK, SHORTEST_QUANTUM * this.cycle);
-      let end = 0;
-      do {
-        for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime || board.wakes !== wakes) return;
-        end ||= performance.now() + SPIN_MILLISECONDS;
-      } while (performance.now() < end);
+      if (spinning.shouldSpin()) {
+        if (this.spin()) {
+          spinning.noteSuccess();
+          return;
+        }
+        spinning.noteFailure();
+      }
     }
-    board.sleep(otherIndex, otherTime, wakes, SLEEP_MILLISECONDS);
+    this.board.sleep(this.otherIndex, this.otherTime, this.wakes, SLEEP_MILLISECONDS);
+  }
+
+  /** Returns whether that clock moved in time. */
+  private spin(): boolean {
+    const { board, otherIndex, otherTime, wakes } = this;
+    let end = 0;
+    do {
+      for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime || board.wakes !== wakes) return true;
+      end ||= performance.now() + SPIN_MILLISECONDS;
+    } while (performance.now() < end);
+    return false;
   }
 }

@@ -41,6 +41,8 @@ export class Bus extends Module {
   private readonly latency: number;
   private readonly arbiter: Arbiter | undefined;
   private masters = 0;
+  /** The target of the last transaction, which is likely that of the next. */
+  private latest: Slave | undefined;
 
   constructor(parent: Parent, name: string, { cycle, arbiter, latency = arbiter ? 1 : 0 }: BusOptions) {
     super(parent, name);
@@ -72,33 +74,44 @@ export class Bus extends Module {
     const turn = new Mutex(this, `turn${this.masters}`);
     const transport = (payload: Payload, delay: number): number | Blocking<number> =>
       arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, number, turn, payload, delay);
-    const debug = (payload: Payload): number => this.route(payload, (slave) => slave.socket.debug(payload)) ?? 0;
+    const debug = (payload: Payload): number => this.debug(payload);
     master.bind(new TargetSocket(this, `master${this.masters++}`, { transport, debug }));
   }
 
   /** Carries out a transaction now, for a master that has the bus, and returns the ticks that it takes. */
   access(payload: Payload): number {
-    const ticks = this.route(payload, ({ name, socket, latency, burst }) => {
-      const delay = socket.forward(payload, 0);
-      if (typeof delay !== "number") throw new Error(`${name} is on a bus, so it must annotate its delay and not wait`);
-      return delay + (latency + burst * Math.max(Math.ceil(payload.length / 4) - 1, 0)) * this.cycle;
-    });
-    return this.latency * this.cycle + (ticks ?? 0);
+    const { address } = payload;
+    const slave = this.decode(payload);
+    if (slave === undefined) return this.latency * this.cycle;
+    payload.address -= slave.base;
+    const delay = slave.socket.forward(payload, 0);
+    payload.address = address;
+    if (typeof delay !== "number") {
+      throw new Error(`${slave.name} is on a bus, so it must annotate its delay and not wait`);
+    }
+    const furtherWords = Math.max(Math.ceil(payload.length / 4) - 1, 0);
+    return delay + (this.latency + slave.latency + slave.burst * furtherWords) * this.cycle;
+  }
+
+  private debug(payload: Payload): number {
+    const { address } = payload;
+    const slave = this.decode(payload);
+    if (slave === undefined) return 0;
+    payload.address -= slave.base;
+    const count = slave.socket.debug(payload);
+    payload.address = address;
+    return count;
   }
 
   /** Undefined, with an address error, unless one target holds the whole transaction. */
-  private route(payload: Payload, send: (slave: Slave) => number): number | undefined {
+  private decode(payload: Payload): Slave | undefined {
     const { address, length } = payload;
     const end = address + Math.min(length, payload.streamingWidth ?? length);
-    const slave = this.slaves.find(({ base, size }) => address >= base && end <= base + size);
-    if (slave === undefined) {
-      payload.response = "address-error";
-      return undefined;
-    }
-    payload.address = address - slave.base;
-    const result = send(slave);
-    payload.address = address;
-    return result;
+    const { latest } = this;
+    if (latest !== undefined && address >= latest.base && end <= latest.base + latest.size) return latest;
+    this.latest = this.slaves.find(({ base, size }) => address >= base && end <= base + size);
+    if (this.latest === undefined) payload.response = "address-error";
+    return this.latest;
   }
 
   /**

@@ -19,6 +19,17 @@ test("access, mask and reset value", () => {
   expect(calls).toEqual([[0x800000ff, 5]]);
 });
 
+test("a misspelt access is refused", () => {
+  expect(() => withRegisters({ offset: 0, access: "r" })).toThrow('register R0 must be "rw", "ro" or "wo", not "r"');
+});
+
+test("async callbacks are refused, whatever becomes of their promises", () => {
+  const fail = () => Promise.reject(new Error("too late"));
+  expect(() => bench({ size: 4, create: fail })).toThrow("create must not be async");
+  expect(() => withRegisters({ offset: 0, read: fail }).read(0)).toThrow("read must not be async");
+  expect(() => withRegisters({ offset: 0, write: fail }).write(0, 1)).toThrow("write must not be async");
+});
+
 test("narrow accesses", () => {
   const { read, write } = withRegisters({ offset: 0, reset: 0x44332211 });
   expect([read(1, 1), read(2, 2)]).toEqual([0x22, 0x4433]);

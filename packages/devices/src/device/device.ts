@@ -4,6 +4,7 @@ import { type DeviceHost, NO_HOST } from "./host.ts";
 import { InterruptInput, InterruptLine } from "./interrupt.ts";
 import { Rate } from "./rate.ts";
 import { Register, type RegisterSpec } from "./register.ts";
+import { refuseAsync } from "./synchronous.ts";
 
 export interface DeviceContext {
   options?: DeviceOptions;
@@ -43,7 +44,7 @@ export class Device extends Module {
     this.host = host;
     this.outputs = outputsOf(type, options).map((output) => new InterruptLine(output));
     this.inputs = Array.from({ length: type.inputs ?? 0 }, (_, index) => {
-      return new InterruptInput((level) => this.inputHandler(index, level));
+      return new InterruptInput((level) => refuseAsync(this.inputHandler(index, level), "an input handler"));
     });
     const handlers = {
       transport: (payload: Payload, delay: number): number => {
@@ -55,7 +56,7 @@ export class Device extends Module {
     };
     this.socket = new TargetSocket(this, "socket", handlers, { optional: true });
     this.masterSocket = type.master ? new InitiatorSocket(this, "master") : undefined;
-    type.create(this, options);
+    refuseAsync(type.create(this, options), "create");
   }
 
   register(spec: RegisterSpec): Register {

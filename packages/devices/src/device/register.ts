@@ -1,3 +1,7 @@
+import { refuseAsync } from "./synchronous.ts";
+
+const ACCESSES = ["rw", "ro", "wo"];
+
 /** All that there is to say about one 32-bit register, in one place. */
 export interface RegisterSpec {
   /** As in the data sheet. */
@@ -23,6 +27,9 @@ export class Register {
   value = 0;
 
   constructor(private readonly spec: RegisterSpec) {
+    if (!ACCESSES.includes(spec.access ?? "rw")) {
+      throw new RangeError(`the access of register ${spec.name} must be "rw", "ro" or "wo", not "${spec.access}"`);
+    }
     this.name = spec.name;
     this.value = (spec.reset ?? 0) >>> 0;
   }
@@ -31,8 +38,11 @@ export class Register {
   busRead(isDebug: boolean): number {
     const { spec } = this;
     if (spec.access === "wo") return 0;
-    if (spec.read !== undefined && !isDebug) return spec.read() >>> 0;
-    return (spec.peek === undefined ? this.value : spec.peek()) >>> 0;
+    let value = this.value;
+    if (spec.read !== undefined && !isDebug) value = spec.read();
+    else if (spec.peek !== undefined) value = spec.peek();
+    refuseAsync(value, "a register's read");
+    return value >>> 0;
   }
 
   /**
@@ -44,6 +54,6 @@ export class Register {
     if (spec.access === "ro") return;
     const kept = lane === 0 || spec.access === "wo" ? 0 : previous & ~((2 ** (8 * size) - 1) << (8 * lane));
     this.value = ((kept | (data << (8 * lane))) & (spec.mask ?? -1)) >>> 0;
-    spec.write?.(this.value, previous);
+    refuseAsync(spec.write?.(this.value, previous), "a register's write");
   }
 }

@@ -1,6 +1,6 @@
 import type { Watch } from "./watch.ts";
 
-/** `stdout`, `stderr`, or the absolute path of a file that a device writes. */
+/** `stdout`, `stderr`, `warning` for whole lines, or the absolute path of a file that a device writes. */
 export type Destination = string;
 
 export interface InputRequest {

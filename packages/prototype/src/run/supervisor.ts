@@ -65,9 +65,10 @@ export class Supervisor {
     const { destination, chunks } = this.held;
     this.held = undefined;
     this.guard(() => {
-      if (destination === "stdout" || destination === "stderr")
-        this.callbacks.onOutput?.(destination, Buffer.concat(chunks));
-      else this.files.write(destination, Buffer.concat(chunks));
+      const bytes = Buffer.concat(chunks);
+      if (destination === "stdout" || destination === "stderr") this.callbacks.onOutput?.(destination, bytes);
+      else if (destination !== "warning") this.files.write(destination, bytes);
+      else for (const line of bytes.toString().trimEnd().split("\n")) this.callbacks.onWarning?.(line);
     });
   };
 

@@ -10,12 +10,16 @@ import { Domain } from "./domain.ts";
 import { type Access, Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
 
+/** How many pages with nothing in them a core is warned of. */
+const MAX_IGNORED_PAGES = 4;
+
 /** All that is attached to one core: its own devices, its way onto the shared bus, and its lines from there. */
 export class Attachments {
   readonly port: BusPort | undefined;
   /** The core's callbacks. */
   readonly bus: Bus;
   private core: Core | undefined;
+  private readonly ignoredPages = new Set<number>();
 
   private constructor(
     readonly domain: Domain | undefined,
@@ -109,6 +113,21 @@ export class Attachments {
     }
     const isShared = this.bus.gated?.some(({ base, size }) => address >= base && address - base < size);
     if (isShared) return (this.port as BusPort).access(core, access);
-    return setup.unmapped === "ignore" ? 0 : undefined;
+    if (setup.unmapped !== "ignore") return undefined;
+    this.noteIgnored(address);
+    return 0;
+  }
+
+  /** A driver for a device that is not modelled would otherwise wait for it in silence. */
+  private noteIgnored(address: number): void {
+    const { domain, ignoredPages } = this;
+    const page = address >>> 12;
+    if (domain === undefined || ignoredPages.size >= MAX_IGNORED_PAGES || ignoredPages.has(page)) return;
+    ignoredPages.add(page);
+    const core = this.core as Core;
+    const where = `0x${address.toString(16).padStart(8, "0")}`;
+    const what = "reads there give 0, and writes are ignored";
+    domain.effects.warn(`${this.setup.name}: no device is modelled at ${where}, so ${what}`);
+    core.pause();
   }
 }

@@ -17,6 +17,10 @@ export interface DomainSetup {
   readonly masters: readonly string[];
 }
 
+function holds({ base, size }: PlacedDevice, address: number): boolean {
+  return address >= base && address - base < size;
+}
+
 /** Devices that share a bus and a kernel: those of one core, or the shared ones. It never runs ahead of its driver. */
 export class Domain {
   readonly simulation: Simulation;
@@ -26,6 +30,7 @@ export class Domain {
   nextEvent = 0;
 
   private readonly devices: readonly Device[];
+  private latest: PlacedDevice | undefined;
   private readonly payload = new Payload(4);
   private readonly word = new DataView(this.payload.data.buffer);
 
@@ -98,7 +103,11 @@ export class Domain {
   }
 
   deviceAt(address: number): PlacedDevice | undefined {
-    return this.setup.devices.find(({ base, size }) => address >= base && address - base < size);
+    // Firmware mostly comes back to the device that it used last.
+    if (this.latest === undefined || !holds(this.latest, address)) {
+      this.latest = this.setup.devices.find((device) => holds(device, address));
+    }
+    return this.latest;
   }
 
   /** Calls into devices from outside their own processes, and then runs whatever that has made due. */

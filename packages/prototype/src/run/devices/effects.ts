@@ -48,6 +48,10 @@ export class Effects implements DeviceHost {
     };
   }
 
+  warn(message: string): void {
+    this.openOutput("warning")(Buffer.from(`${message}\n`));
+  }
+
   exit(code: number): void {
     if (!this.canExit) throw new Error("only a device that is private to a core can end that core's run");
     this.queue.push(() => {
