@@ -1,6 +1,8 @@
 // The command lines of the compiler, of Tandemsim and of its peers.
+
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { qemuFlags } from "../testing/qemu.ts";
 import { type Command, execute } from "./measure.ts";
 import type { Program } from "./programs.ts";
 import { scratchPath } from "./scratch.ts";
@@ -32,13 +34,9 @@ export function readSummary(path: string): RunSummary {
   return JSON.parse(readFileSync(path, "utf8"));
 }
 
-/** QEMU at its fastest repeatable setting, without the display, sound and network that would slow its start. */
+/** QEMU at its fastest repeatable setting. */
 export function qemuSystem(elf: string, args: readonly string[], icount = "shift=0"): Command {
-  const machine = `-M versatilepb -cpu arm926 -icount ${icount} -nodefaults -display none -nic none`;
-  const silence = "-audiodev none,id=silent -global pl041.audiodev=silent";
-  const semihosting = ["enable=on", "target=native", ...["guest", ...args].map((arg) => `arg=${arg}`)].join(",");
-  const flags = `${machine} ${silence}`.split(" ");
-  return ["qemu-system-arm", ...flags, "-semihosting-config", semihosting, "-kernel", elf];
+  return ["qemu-system-arm", ...qemuFlags(elf, ["guest", ...args]), "-icount", icount];
 }
 
 /** The same for firmware that prints through the first UART, and whose idle time is to be skipped. */

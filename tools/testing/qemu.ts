@@ -4,34 +4,39 @@ import { join } from "node:path";
 import { argvOf, filesIn, type Guest, type Outcome } from "./guest.ts";
 import { inTemporaryFolder } from "./temporary-folder.ts";
 
-const MACHINE = "-M versatilepb -cpu arm926 -nodefaults -display none -nic none";
 const SILENCE = "-audiodev none,id=silent -global pl041.audiodev=silent";
+/** Without the display, sound and network that would slow its start. */
+const MACHINE = `-M versatilepb -cpu arm926 -nodefaults -display none -nic none ${SILENCE}`;
 
 /** UART 0 on standard input and output, and clocks that follow the instructions and not the host. */
 const BOARD = "-serial stdio -icount shift=0,sleep=off -rtc base=2000-01-01T00:00:00,clock=vm -no-reboot";
 
+/** What makes qemu-system-arm run an image with semihosting. */
+export function qemuFlags(image: string, argv: readonly string[]): string[] {
+  // QEMU's options escape a comma by doubling it.
+  const args = argv.map((arg) => `arg=${arg.replaceAll(",", ",,")}`);
+  const semihosting = ["enable=on", "target=native", ...args].join(",");
+  return [...MACHINE.split(" "), "-semihosting-config", semihosting, "-kernel", image];
+}
+
 /** For a guest that uses only the processor and semihosting. */
 export function runOnQemu(guest: Guest): Outcome {
-  return run(guest, `${MACHINE} ${SILENCE}`);
+  return run(guest, []);
 }
 
 /** For a guest that uses the board's devices. Its image may also be a raw binary. */
 export function runOnQemuBoard(guest: Guest): Outcome {
-  return run(guest, `${MACHINE} ${SILENCE} ${BOARD}`);
+  return run(guest, BOARD.split(" "));
 }
 
-function run(guest: Guest, machine: string): Outcome {
+function run(guest: Guest, extraFlags: string[]): Outcome {
   return inTemporaryFolder((folder) => {
     const [elf, cwd, stdin, stdout, stderr] = ["elf", "cwd", "in", "out", "err"].map((name) => join(folder, name));
     mkdirSync(cwd);
     writeFileSync(elf, guest.elf);
     writeFileSync(stdin, guest.stdin ?? "", "latin1");
 
-    // QEMU's options escape a comma by doubling it.
-    const args = argvOf(guest).map((arg) => `arg=${arg.replaceAll(",", ",,")}`);
-    const semihosting = ["enable=on", "target=native", ...args].join(",");
-    const flags = [...machine.split(" "), "-semihosting-config", semihosting, "-kernel", elf];
-
+    const flags = [...qemuFlags(elf, argvOf(guest)), ...extraFlags];
     // Files, not pipes, so that how much one read or write moves does not depend on the host's scheduling.
     const stdio = [openSync(stdin, "r"), openSync(stdout, "w"), openSync(stderr, "w")];
     const result = spawnSync("qemu-system-arm", flags, { cwd, stdio, timeout: 30_000, killSignal: "SIGKILL" });

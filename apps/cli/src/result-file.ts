@@ -61,11 +61,12 @@ export function writeResultFile(file: string, result: unknown): void {
       stream.write(text);
       return;
     }
-    if (existsSync(file) && !statSync(file).isFile()) {
+    const stats = statSync(file, STAT_OPTIONS);
+    if (stats?.isFile() === false) {
       writeFileSync(file, text);
       return;
     }
-    const target = existsSync(file) ? realpathSync(file) : file;
+    const target = stats === undefined ? file : realpathSync(file);
     temporary = `${target}.${process.pid}.tmp`;
     writeFileSync(temporary, text);
     renameSync(temporary, target);

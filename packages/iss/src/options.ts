@@ -15,7 +15,7 @@ import { TIMING_MODELS, type TimingName } from "./timing/models.ts";
 export type Engine = "translator" | "interpreter";
 
 export interface CoreOptions {
-  /** The core's private RAM. Only code in here is translated. Base and size are multiples of four. */
+  /** The core's private RAM. Only code in here, or in ROM, is translated. Base and size are multiples of four. */
   ram?: AddressRange;
   /** Serves every address that is not RAM. Without it, an access to one aborts. */
   bus?: Bus;

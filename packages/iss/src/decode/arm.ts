@@ -1,4 +1,4 @@
-import { Bit, Cond, type Instruction, isComparison, Op, Operand, Reg } from "./instruction.ts";
+import { Bit, Cond, type Instruction, isComparison, isLongMultiply, Op, Operand, Reg } from "./instruction.ts";
 
 /**
  * Fills in an ARM instruction from its word. Encodings that would use the PC in a way that the architecture
@@ -103,8 +103,7 @@ function dataProcessing(insn: Instruction, word: number): Op {
 /** Multiplies keep their destination where other instructions keep Rn. */
 function multiply(insn: Instruction, op: Op): Op {
   [insn.rd, insn.rn] = [insn.rn, insn.rd];
-  const isLong = op === Op.Umull || op === Op.Smull || op === Op.SmlalXY;
-  return insn.rd === Reg.Pc || (isLong && insn.rn === Reg.Pc) ? Op.Undefined : op;
+  return insn.rd === Reg.Pc || (isLongMultiply(op) && insn.rn === Reg.Pc) ? Op.Undefined : op;
 }
 
 function multiplyOrSwap(insn: Instruction, word: number): Op {

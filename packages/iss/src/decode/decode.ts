@@ -1,5 +1,16 @@
 import { decodeArm } from "./arm.ts";
-import { Bit, Instruction, isComparison, isDataProcessing, isLoad, isStore, Op, Operand, Reg } from "./instruction.ts";
+import {
+  Bit,
+  Instruction,
+  isComparison,
+  isDataProcessing,
+  isLoad,
+  isLongMultiply,
+  isStore,
+  Op,
+  Operand,
+  Reg,
+} from "./instruction.ts";
 import { decodeThumb } from "./thumb.ts";
 
 /** For each condition, the set of NZCV values that pass it. */
@@ -22,10 +33,6 @@ export function decode(key: number, word: number): Instruction {
 function shifterReads(insn: Instruction): number {
   if (insn.operand === Operand.Imm) return 0;
   return (1 << insn.rm) | (insn.operand >= Operand.LslReg ? 1 << insn.rs : 0);
-}
-
-function isLongMultiply(op: Op): boolean {
-  return op === Op.Umull || op === Op.Smull || op === Op.SmlalXY;
 }
 
 /** The registers that an instruction needs as soon as it starts. */

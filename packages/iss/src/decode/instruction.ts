@@ -221,6 +221,10 @@ export function isLogical(op: Op): boolean {
   return ((0xf303 >> op) & 1) !== 0;
 }
 
+export function isLongMultiply(op: Op): boolean {
+  return op === Op.Umull || op === Op.Smull || op === Op.SmlalXY;
+}
+
 export function isLoad(op: Op): boolean {
   return op >= Op.Ldr && op <= Op.Ldrd;
 }

@@ -19,7 +19,7 @@ export class Fetcher {
 
   constructor(private readonly machine: Machine) {}
 
-  /** The instruction in private RAM at a key, which belongs to `owner` if it is new. */
+  /** The instruction in private RAM or ROM at a key, which belongs to `owner` if it is new. */
   cached(key: number, owner?: number): Instruction | null {
     const { code, cpu, exceptions } = this.machine;
     const insn = code.fetch(key, owner) ?? null;

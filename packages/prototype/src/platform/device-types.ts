@@ -1,6 +1,8 @@
 // Workers load this too, so it imports neither the YAML parser nor the schema.
+
 import { fileURLToPath } from "node:url";
 import type { AnyDeviceType, OptionSpec } from "@tandemsim/devices";
+import { isMapping } from "./is-mapping.ts";
 import { PlatformError } from "./mistake.ts";
 import { suggest } from "./nearest.ts";
 
@@ -49,13 +51,9 @@ async function importType(url: string): Promise<AnyDeviceType> {
 }
 
 function checkShape(type: unknown, label: string): AnyDeviceType {
-  const flaw = isObject(type) ? flawOf(type) : 'it must be an object with "size" and "create"';
+  const flaw = isMapping(type) ? flawOf(type) : 'it must be an object with "size" and "create"';
   if (flaw) throw new PlatformError(`${label} is not a device type: ${flaw}`);
   return type as AnyDeviceType;
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function isWhole(value: unknown, min: number, max: number): value is number {
@@ -75,9 +73,9 @@ function flawOf(type: Record<string, unknown>): string | undefined {
   if (!isWhole(size, 4, 2 ** 32) || size % 4 !== 0) return `"size" must be a positive multiple of 4, not ${size}`;
   if (!isWhole(inputs, 0, MAX_LINES)) return `"inputs" must be a whole number from 0 to ${MAX_LINES}`;
   if (typeof master !== "boolean") return '"master" must be true or false';
-  if (!isObject(options)) return '"options" must be an object';
+  if (!isMapping(options)) return '"options" must be an object';
   for (const [key, spec] of Object.entries(options)) {
-    if (!isObject(spec) || !OPTION_KINDS.includes(spec.kind as OptionSpec["kind"])) {
+    if (!isMapping(spec) || !OPTION_KINDS.includes(spec.kind as OptionSpec["kind"])) {
       return `the option "${key}" needs a "kind", one of ${OPTION_KINDS.join(", ")}`;
     }
     if (!Array.isArray(spec.choices ?? [])) return `the "choices" of the option "${key}" must be a list`;

@@ -1,6 +1,8 @@
 import { type ElfImage, isElf, isIntelHex, parseBinary, parseElf, parseIntelHex } from "@tandemsim/iss";
 import type { CoreSpec } from "./platform.ts";
 
+export const MAX_IMAGE_MIB = 1024;
+
 const RAW_NAME = /\.(bin|img)$/i;
 const HEX_NAME = /\.(hex|ihex|ihx)$/i;
 /** Running one of these as raw bytes would hide that it is damaged, or in a format that cannot be loaded. */

@@ -2,13 +2,11 @@
 import { existsSync, statSync } from "node:fs";
 import { ElfError } from "@tandemsim/iss";
 import { readStart } from "./files.ts";
-import { firmwareFormat, parseFirmware } from "./firmware.ts";
+import { firmwareFormat, MAX_IMAGE_MIB, parseFirmware } from "./firmware.ts";
 import { withSource } from "./mistake.ts";
 import type { BusSpec, CoreSpec, Platform } from "./platform.ts";
 import type { Resolution, ResolvedDevice } from "./resolve.ts";
 import { span } from "./rules.ts";
-
-const MAX_FIRMWARE_MIB = 1024;
 
 export interface MapEntry {
   name: string;
@@ -114,9 +112,9 @@ function routesOf(devices: ResolvedDevice[], { cores }: Platform, resolution: Re
 
 function inspectFirmware(core: CoreSpec, { shared }: Platform): CoreGroupReport["firmware"] {
   const file = core.firmware;
-  const limit = MAX_FIRMWARE_MIB * 2 ** 20;
+  const limit = MAX_IMAGE_MIB * 2 ** 20;
   if (existsSync(file) && statSync(file).size > limit) {
-    throw new ElfError(`${file}: the file is too large; it may have at most ${MAX_FIRMWARE_MIB} MiB`);
+    throw new ElfError(`${file}: the file is too large; it may have at most ${MAX_IMAGE_MIB} MiB`);
   }
   const contents = readStart(file, limit);
   const { entry, segments } = parseFirmware(contents, core);

@@ -1,11 +1,13 @@
 // The parts of a device's entry in a platform file whose meaning depends on its type.
+
 import type { OptionSpec, OptionValue } from "@tandemsim/devices";
 import type { SourceDocument } from "./document.ts";
+import { isMapping } from "./is-mapping.ts";
 import { Mistake, type Path, showPath } from "./mistake.ts";
 import { normalKey, suggest } from "./nearest.ts";
 import type { DeviceSpec } from "./platform.ts";
 import { ADDRESS, COUNT, CYCLES, FREQUENCY, type Parsed, parseBoolean, parseQuantity, SIZE } from "./quantity.ts";
-import { type DeviceEntry, isMapping, isNull } from "./schema.ts";
+import { type DeviceEntry, isNull } from "./schema.ts";
 import { TypeFinder } from "./type-finder.ts";
 
 const QUANTITIES = { count: COUNT, size: SIZE, address: ADDRESS, cycles: CYCLES, frequency: FREQUENCY };

@@ -1,12 +1,13 @@
 import { BOARD_RAM_SIZE, type BoardName, onBoard } from "./board.ts";
 import { SourceDocument } from "./document.ts";
 import { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
+import { isMapping } from "./is-mapping.ts";
 import { Mistake, type Path, showPath } from "./mistake.ts";
 import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
-import { isMapping, type PlatformFile, platformFile } from "./schema.ts";
+import { type PlatformFile, platformFile } from "./schema.ts";
 
 const VERSION = 1;
 const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;

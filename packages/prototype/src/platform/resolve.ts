@@ -100,7 +100,7 @@ async function resolveDevice(
     options[key] = file;
     streams.push({ kind, file, label, path: [...path, "options", key] });
   }
-  const outputs = outputNames(type, options, path, label);
+  const outputs = await outputNames(type, options, path, label);
   const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
   return { ...placed, label, path, irq, inputs, outputs, master, streams };
 }
@@ -127,10 +127,16 @@ async function completeOptions(
   }
 }
 
-function outputNames(type: AnyDeviceType, options: DeviceOptions, path: Path, label: string): readonly string[] {
+async function outputNames(
+  type: AnyDeviceType,
+  options: DeviceOptions,
+  path: Path,
+  label: string,
+): Promise<readonly string[]> {
+  const { outputsOf } = await import("@tandemsim/devices");
   let names: readonly string[];
   try {
-    names = typeof type.outputs === "function" ? type.outputs(options) : (type.outputs ?? []);
+    names = outputsOf(type, options);
   } catch (error) {
     throw new Mistake([...path, "type"], `${label}: its type's "outputs" threw ${describeThrown(error)}`);
   }

@@ -165,6 +165,6 @@ export function span({ base, size }: Region): string {
   return `${hex(base)} to ${hex(base + size - 1)}`;
 }
 
-function hex(value: number): string {
+export function hex(value: number): string {
   return `0x${value.toString(16).padStart(8, "0")}`;
 }

@@ -1,6 +1,8 @@
 // The shape of a platform file, version 1. Rules that relate one value to another are in rules.ts.
+
 import * as z from "zod/mini";
 import { BOARDS } from "./board.ts";
+import { isMapping } from "./is-mapping.ts";
 import { normalKey, suggest } from "./nearest.ts";
 import {
   ADDRESS,
@@ -21,10 +23,6 @@ function mismatch(expected: string, input: unknown): string {
   if (input === null) return `has no value; it must be ${expected}`;
   const found = typeof input === "string" ? JSON.stringify(input) : Array.isArray(input) ? "a list" : "a mapping";
   return `must be ${expected}, not ${found}`;
-}
-
-export function isMapping(input: unknown): input is Record<string, unknown> {
-  return typeof input === "object" && input !== null && !Array.isArray(input);
 }
 
 export function isNull(input: unknown): boolean {

@@ -1,12 +1,11 @@
 import { readFileSync, statSync } from "node:fs";
 import { allocate, coreFootprint, type Engine, type Placement, type SharedRam } from "@tandemsim/iss";
+import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
 import type { CoreSpec, Platform } from "../platform/platform.ts";
 import type { Interconnect } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
 import { hasDevicesOrBus, LAST_TICK, periodOf, ticksPerSecondOf } from "./timebase.ts";
 import { Watch, type WatchedTexts } from "./watch.ts";
-
-const MAX_IMAGE_MIB = 1024;
 
 /** All that a thread needs to build one core. It can be sent to a worker. */
 export interface CoreSetup extends Omit<CoreSpec, "devices"> {

@@ -1,7 +1,6 @@
 /** The WebAssembly opcodes in use. Those without a type in their name work on i32. */
 export const enum W {
   Unreachable = 0x00,
-  Else = 0x05,
   Return = 0x0f,
   Call = 0x10,
   CallIndirect = 0x11,
@@ -9,9 +8,7 @@ export const enum W {
   Drop = 0x1a,
   Select = 0x1b,
   Load = 0x28,
-  Load8S = 0x2c,
   Load8U = 0x2d,
-  Load16S = 0x2e,
   Load16U = 0x2f,
   Store = 0x36,
   Store8 = 0x3a,

@@ -2,11 +2,12 @@ import type { ClockBoard } from "@tandemsim/backplane";
 import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
 import type { Bus, Core, RETRY } from "@tandemsim/iss";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
+import { hex } from "../../platform/rules.ts";
 import type { InterruptTarget } from "../../platform/wiring.ts";
 import type { SampledLine } from "../sampler.ts";
 import type { CoreSetup, RunSetup } from "../setup.ts";
 import { BusPort } from "./bus-port.ts";
-import { Domain } from "./domain.ts";
+import { Domain, holds } from "./domain.ts";
 import { type Access, Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
 
@@ -111,7 +112,7 @@ export class Attachments {
       if (domain.nextEvent < nextEvent || !domain.effects.isEmpty) core.pause();
       return value;
     }
-    const isShared = this.bus.gated?.some(({ base, size }) => address >= base && address - base < size);
+    const isShared = this.bus.gated?.some((range) => holds(range, address));
     if (isShared) return (this.port as BusPort).access(core, access);
     if (setup.unmapped !== "ignore") return undefined;
     this.noteIgnored(address);
@@ -125,9 +126,8 @@ export class Attachments {
     if (domain === undefined || ignoredPages.size >= MAX_IGNORED_PAGES || ignoredPages.has(page)) return;
     ignoredPages.add(page);
     const core = this.core as Core;
-    const where = `0x${address.toString(16).padStart(8, "0")}`;
     const what = "reads there give 0, and writes are ignored";
-    domain.effects.warn(`${this.setup.name}: no device is modelled at ${where}, so ${what}`);
+    domain.effects.warn(`${this.setup.name}: no device is modelled at ${hex(address)}, so ${what}`);
     core.pause();
   }
 }

@@ -17,7 +17,7 @@ export interface DomainSetup {
   readonly masters: readonly string[];
 }
 
-function holds({ base, size }: PlacedDevice, address: number): boolean {
+export function holds({ base, size }: Pick<PlacedDevice, "base" | "size">, address: number): boolean {
   return address >= base && address - base < size;
 }
 
