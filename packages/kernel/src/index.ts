@@ -20,6 +20,7 @@ export {
   type Wait,
 } from "./scheduler/wait.ts";
 export {
+  type AgendaEntry,
   type RunOutcome,
   Simulation,
   type SimulationOptions,

@@ -1,4 +1,5 @@
 import { KernelError, listNames } from "./errors.ts";
+import type { SimEvent } from "./scheduler/event.ts";
 import { Process, type ProcessOptions, type WaitReport } from "./scheduler/process.ts";
 import { Halt, Scheduler } from "./scheduler/scheduler.ts";
 import type { Thread, Wait } from "./scheduler/wait.ts";
@@ -24,6 +25,13 @@ export interface SpawnOptions extends ProcessOptions {
 export type RunOutcome = "starved" | "time" | "paused" | "stopped";
 
 export type SimulationStatus = "elaborating" | "running" | "paused" | "stopped" | "failed";
+
+/** An event's pending notification, or the end of a process's wait for a time. */
+export interface AgendaEntry {
+  item: SimEvent | Process;
+  /** The present time, if it is due in the next delta cycle. */
+  time: number;
+}
 
 /** One model and its time. Simulations share nothing, so a process can have any number of them. */
 export class Simulation extends Parent {
@@ -120,6 +128,17 @@ export class Simulation extends Parent {
     if (this.state === "elaborating") this.drive(() => {});
   }
 
+  /** Sets the time of a simulation that has yet to start, so that it can carry on from a saved state. */
+  startAt(time: number): void {
+    const { scheduler } = this;
+    if (this.state !== "elaborating") throw new KernelError("the time can only be set before the simulation starts");
+    scheduler.timeAfter(time - this.now);
+    if (scheduler.timed.nextTime() < time) {
+      throw new KernelError(`cannot start at ${this.formatTime(time)}: a notification is due before then`);
+    }
+    scheduler.now = time;
+  }
+
   /** Runs until nothing is left to happen. Time stays at the last event. */
   run(): RunOutcome {
     return this.runUntil(Number.POSITIVE_INFINITY);
@@ -156,6 +175,11 @@ export class Simulation extends Parent {
   get nextEventTime(): number {
     if (this.state === "stopped" || this.state === "failed") return Number.POSITIVE_INFINITY;
     return this.state === "elaborating" || this.scheduler.hasWorkNow ? this.now : this.scheduler.timed.nextTime();
+  }
+
+  /** All that is due later or in the next delta cycle, in the order in which it will happen. */
+  agenda(): AgendaEntry[] {
+    return this.scheduler.agenda() as AgendaEntry[];
   }
 
   /** Makes the present run return after this delta cycle. Another run goes on from there. */

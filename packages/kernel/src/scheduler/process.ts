@@ -82,7 +82,7 @@ export class Process extends SimObject {
     readonly kind: "thread" | "method",
     /** Its `this` is the parent. */
     private readonly body: () => unknown,
-    private readonly options: ProcessOptions = {},
+    private options: ProcessOptions = {},
   ) {
     super(parent, name, kind);
     this.scheduler = this.simulation.scheduler;
@@ -123,6 +123,22 @@ export class Process extends SimObject {
   /** Abandons what the process is doing, and runs it from the top, up to its first wait, before returning. */
   reset(options: { descendants?: boolean } = {}): void {
     this.control(Fate.Reset, options.descendants);
+  }
+
+  /** The same as the option `initialize: false`, for a process that has been made and not yet started. */
+  dontInitialize(): void {
+    if (this.state !== State.Unstarted) throw new KernelError(`${this.fullName} has already been started`);
+    this.options = { ...this.options, initialize: false };
+  }
+
+  /** Makes its present wait for a time, or its time-out, end this many ticks from now, as if it had just begun. */
+  retime(delay: number): void {
+    const { scheduler } = this;
+    if (this.timer === Timer.None) throw new KernelError(`${this.fullName} is not waiting for a time`);
+    scheduler.timeAfter(delay);
+    if (this.timer === Timer.Delta) scheduler.cancelDelta(this.ticket);
+    else scheduler.timed.cancel(this.ticket);
+    this.setTimer(delay);
   }
 
   /** @internal */
@@ -177,7 +193,7 @@ export class Process extends SimObject {
     if (this.fate !== Fate.None) this.meetFate();
   }
 
-  /** @internal Undefined unless it is waiting. */
+  /** What it is waiting for, or undefined if it is not waiting. */
   report(): WaitReport | undefined {
     const isStatic = this.state === State.WaitingStatic;
     if (!isStatic && this.state !== State.WaitingDynamic) return undefined;

@@ -103,6 +103,12 @@ export class Scheduler {
     this.deltas[ticket] = null;
   }
 
+  /** The alarms that have yet to ring, in the order in which they will. */
+  agenda(): { item: Alarm; time: number }[] {
+    const deltas = this.deltas.slice(0, this.deltaAlarms);
+    return [...deltas.flatMap((item) => (item === null ? [] : { item, time: this.now })), ...this.timed.list()];
+  }
+
   /** The initialisation phase. Processes are started first only so that they hear the first updates. */
   initialize(): void {
     for (const process of this.processes) process.start();

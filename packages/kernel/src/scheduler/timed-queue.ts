@@ -69,6 +69,16 @@ export class TimedQueue<T> {
     return item;
   }
 
+  /** All the items, in the order in which they would be taken. */
+  list(): { item: T; time: number }[] {
+    if (this.hasHole) this.closeHole();
+    const { times, serials, tickets, items } = this;
+    const live: number[] = [];
+    for (let index = 0; index < this.size; index++) if (items[tickets[index]] !== null) live.push(index);
+    live.sort((a, b) => times[a] - times[b] || serials[a] - serials[b]);
+    return live.map((index) => ({ item: items[tickets[index]] as T, time: times[index] }));
+  }
+
   private closeHole(): void {
     this.hasHole = false;
     const last = --this.size;
