@@ -17,3 +17,4 @@ export { InterruptInput, type InterruptLine, type InterruptSink } from "./device
 export type { Rate } from "./device/rate.ts";
 export type { Register, RegisterSpec } from "./device/register.ts";
 export { BUILT_IN_DEVICES } from "./peripherals/catalogue.ts";
+export { restoreDevices, type SavedDevices, saveDevices } from "./state/saved-devices.ts";

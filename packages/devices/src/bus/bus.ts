@@ -34,13 +34,21 @@ interface Slave extends Required<Mapping> {
   readonly socket: InitiatorSocket;
 }
 
+interface Master {
+  /** The arbiter's for it. */
+  readonly number: number;
+  readonly turn: Mutex;
+  /** A `restored` request is in the arbiter already, and the master's next transaction takes it up. */
+  request: "none" | "made" | "restored";
+}
+
 /** A shared bus: decodes addresses, adds latency, and lets one master at a time make one burst. */
 export class Bus extends Module {
   private readonly slaves: Slave[] = [];
   private readonly cycle: number;
   private readonly latency: number;
   private readonly arbiter: Arbiter | undefined;
-  private masters = 0;
+  private readonly masters = new Map<InitiatorSocket, Master>();
   /** The target of the last transaction, which is likely that of the next. */
   private latest: Slave | undefined;
 
@@ -64,18 +72,39 @@ export class Bus extends Module {
   }
 
   /** Adds a master. `number` is the arbiter's for it, and by default counts up from 0. */
-  attach(master: InitiatorSocket, number = this.masters): void {
+  attach(master: InitiatorSocket, number = this.masters.size): void {
     const { arbiter } = this;
     if (arbiter !== undefined && !(Number.isInteger(number) && number >= 0 && number < arbiter.masters)) {
       throw new RangeError(
         `${master.fullName} is master ${number} of ${this.fullName}, whose arbiter has no such number`,
       );
     }
-    const turn = new Mutex(this, `turn${this.masters}`);
+    const index = this.masters.size;
+    const entry: Master = { number, turn: new Mutex(this, `turn${index}`), request: "none" };
+    this.masters.set(master, entry);
     const transport = (payload: Payload, delay: number): number | Blocking<number> =>
-      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, number, turn, payload, delay);
+      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, entry, payload, delay);
     const debug = (payload: Payload): number => this.debug(payload);
-    master.bind(new TargetSocket(this, `master${this.masters++}`, { transport, debug }));
+    master.bind(new TargetSocket(this, `master${index}`, { transport, debug }));
+  }
+
+  /** @internal Differs between buses that do not keep time alike. */
+  get shape(): string {
+    const arbiter = this.arbiter === undefined ? "no arbiter" : "an arbiter";
+    const period = this.simulation.formatTime(this.cycle);
+    return `cycle ${period} in ${this.cycle} ticks, latency ${this.latency}, ${arbiter}`;
+  }
+
+  /** @internal Whether a master is waiting for the arbiter. That and the time of its next look are all its state. */
+  hasRequestFrom(master: InitiatorSocket): boolean {
+    return this.masters.get(master)?.request === "made";
+  }
+
+  /** @internal */
+  restoreRequestFrom(master: InitiatorSocket): void {
+    const entry = this.masters.get(master);
+    if (entry === undefined) throw new Error(`${master.fullName} was saved on ${this.fullName}, and is not attached`);
+    entry.request = "restored";
   }
 
   /** Carries out a transaction now, for a master that has the bus, and returns the ticks that it takes. */
@@ -118,18 +147,22 @@ export class Bus extends Module {
    * A decision needs every request of its instant, whichever delta cycle or thread makes it. So a master asks one tick
    * after the instant in question, and dates its transaction back.
    */
-  private *arbitrate(arbiter: Arbiter, master: number, turn: Mutex, payload: Payload, delay: number): Thread<number> {
+  private *arbitrate(arbiter: Arbiter, master: Master, payload: Payload, delay: number): Thread<number> {
+    const { number, turn } = master;
     if (delay > 0) yield delay;
     // The arbiter holds one request for each master, and a master may have several threads.
     yield* turn.lock();
     let time = this.now;
-    arbiter.request(master, time);
+    if (master.request !== "restored") arbiter.request(number, time);
+    master.request = "made";
     for (;;) {
-      time = Math.max(time, arbiter.freeAt);
-      yield time + 1 - this.now;
-      if (arbiter.isGranted(master, time)) break;
+      yield Math.max(time, arbiter.freeAt) + 1 - this.now;
+      // From the clock, since a restore sets the end of this wait afresh.
+      time = this.now - 1;
+      if (arbiter.isGranted(number, time)) break;
       if (arbiter.freeAt <= time) time += this.cycle;
     }
+    master.request = "none";
     const end = time + this.access(payload);
     arbiter.release(end);
     turn.unlock();

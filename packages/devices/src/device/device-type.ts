@@ -33,6 +33,11 @@ export interface DeviceType<Options extends DeviceOptions = DeviceOptions> {
   inputs?: number;
   /** Whether it makes accesses of its own, through `Device.read` and `Device.write`. */
   master?: boolean;
+  /**
+   * Says that all its state is in its registers, its events and what it passes to `device.keep`, and that each of its
+   * threads finds its way from its top back to its wait with no effect. `saveDevices` takes no other type.
+   */
+  restorable?: boolean;
   /** Declares the registers and processes of one instance. */
   create(device: Device, options: Options): void;
 }

@@ -1,7 +1,20 @@
-import { InitiatorSocket, Module, type Parent, Payload, SimEvent, TargetSocket, type Thread } from "@tandemsim/kernel";
+import {
+  type InitiatorSocket,
+  Module,
+  type Parent,
+  Payload,
+  type Process,
+  type ProcessOptions,
+  SimEvent,
+  TargetSocket,
+  type Thread,
+} from "@tandemsim/kernel";
+import { Inventory } from "../state/inventory.ts";
+import { keptInPlace } from "../state/kept.ts";
 import { type AnyDeviceType, type DeviceOptions, outputsOf, resolveOptions } from "./device-type.ts";
 import { type DeviceHost, NO_HOST } from "./host.ts";
 import { InterruptInput, InterruptLine } from "./interrupt.ts";
+import { MasterPort } from "./master-port.ts";
 import { Rate } from "./rate.ts";
 import { Register, type RegisterSpec } from "./register.ts";
 import { refuseAsync } from "./synchronous.ts";
@@ -27,7 +40,10 @@ export class Device extends Module {
   readonly size: number;
   readonly cycle: number;
   readonly host: DeviceHost;
+  /** @internal Only a restorable device has one. */
+  readonly inventory: Inventory | undefined;
 
+  private readonly port: MasterPort | undefined;
   private readonly registers = new Map<number, Register>();
   private inputHandler: (index: number, level: boolean) => void = () => {};
 
@@ -41,7 +57,6 @@ export class Device extends Module {
     const options = resolveOptions(type, given);
     this.size = type.size;
     this.cycle = cycle;
-    this.host = host;
     this.outputs = outputsOf(type, options).map((output) => new InterruptLine(output));
     this.inputs = Array.from({ length: type.inputs ?? 0 }, (_, index) => {
       return new InterruptInput((level) => refuseAsync(this.inputHandler(index, level), "an input handler"));
@@ -55,7 +70,10 @@ export class Device extends Module {
         payload.command === "read" && this.serve(payload, true) ? payload.length : 0,
     };
     this.socket = new TargetSocket(this, "socket", handlers, { optional: true });
-    this.masterSocket = type.master ? new InitiatorSocket(this, "master") : undefined;
+    this.port = type.master ? new MasterPort(this, cycle) : undefined;
+    this.masterSocket = this.port?.socket;
+    this.inventory = type.restorable === true ? new Inventory(this, this.port, host, options) : undefined;
+    this.host = this.inventory?.host ?? host;
     refuseAsync(type.create(this, options), "create");
   }
 
@@ -68,7 +86,38 @@ export class Device extends Module {
     if (other !== undefined) throw new RangeError(`registers ${other.name} and ${name} have the same offset`);
     const register = new Register(spec);
     this.registers.set(offset, register);
+    this.inventory?.addRegister(register);
     return register;
+  }
+
+  /**
+   * Declares state that is in no register, and returns it. It is a plain object, an array or a typed array, and holds
+   * only data. A restore refills it with copies, so reach what is inside through it each time.
+   */
+  keep<State extends object>(state: State): State;
+  /** The same for state that has a smaller form. Neither function may change what `save` has returned. */
+  keep<Saved>(save: () => Saved, restore: (saved: Saved) => void): void;
+  keep(state: object, restore?: (saved: unknown) => void): object | undefined {
+    const kept = restore === undefined ? keptInPlace(state) : { save: state as () => unknown, restore };
+    this.inventory?.addKept(kept);
+    return restore === undefined ? state : undefined;
+  }
+
+  override thread(name: string, body: (this: this) => Thread<unknown>, options?: ProcessOptions): Process {
+    let hasBegun = false;
+    const begin = (): Thread<unknown> => {
+      hasBegun = true;
+      return body.call(this);
+    };
+    const process = super.thread(name, begin, options);
+    this.inventory?.addProcess({ process, hasBegun: () => hasBegun });
+    return process;
+  }
+
+  override method(name: string, body: (this: this) => void, options?: ProcessOptions): Process {
+    const process = super.method(name, body, options);
+    this.inventory?.addProcess({ process, hasBegun: () => false });
+    return process;
   }
 
   /** One of the interrupt outputs that its type lists. */
@@ -84,7 +133,9 @@ export class Device extends Module {
   }
 
   event(name: string): SimEvent {
-    return new SimEvent(this, name);
+    const event = new SimEvent(this, name);
+    this.inventory?.addEvent(event);
+    return event;
   }
 
   /** An event that calls a function each time that it happens. */
@@ -114,13 +165,9 @@ export class Device extends Module {
     return this.transfer(new Payload(data).prepare("write", address));
   }
 
-  private *transfer(payload: Payload): Thread<boolean> {
-    if (this.masterSocket === undefined) throw new Error("only a device whose type has `master: true` can use the bus");
-    // Even on a bus with no latency a burst takes time, so that a master cannot stop the clock.
-    const start = this.now;
-    const delay = yield* this.masterSocket.transport(payload);
-    yield Math.max(delay, start + this.cycle - this.now);
-    return payload.ok;
+  private transfer(payload: Payload): Thread<boolean> {
+    if (this.port === undefined) throw new Error("only a device whose type has `master: true` can use the bus");
+    return this.port.transfer(payload);
   }
 
   /** Takes one aligned byte, halfword or word, or a burst of words. Returns whether it did. */

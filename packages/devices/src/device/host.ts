@@ -11,7 +11,7 @@ export interface ByteSource {
 export interface DeviceHost {
   /** Takes the value of an `output` option: `console`, `none` or a file. */
   openOutput(target: string): (bytes: Uint8Array) => void;
-  /** Takes the value of an `input` option: `stdin`, `none` or a file. Gives undefined for `none`. */
+  /** Takes the value of an `input` option: `stdin`, `none` or a file, from its start. Gives undefined for `none`. */
   openInput(source: string): ByteSource | undefined;
   /** Ends the run of the core to which the device is private, with an exit code. */
   exit(code: number): void;

@@ -39,7 +39,10 @@ export class InterruptLine {
 
 /** An input that is high while any of the lines that drive it is. */
 export class InterruptInput {
-  private drivers = 0;
+  /** @internal How many are high. */
+  drivers = 0;
+  /** @internal Set while its device is being restored. */
+  isDeaf = false;
 
   constructor(private readonly onChange: (level: boolean) => void) {}
 
@@ -48,7 +51,7 @@ export class InterruptInput {
     return {
       set: (level) => {
         this.drivers += level ? 1 : -1;
-        if (this.drivers === (level ? 1 : 0)) this.onChange(level);
+        if (this.drivers === (level ? 1 : 0) && !this.isDeaf) this.onChange(level);
       },
     };
   }

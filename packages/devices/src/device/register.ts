@@ -25,13 +25,16 @@ export class Register {
   readonly name: string;
   /** Unsigned. The device may change it freely. */
   value = 0;
+  /** @internal */
+  readonly resetValue: number;
 
   constructor(private readonly spec: RegisterSpec) {
     if (!ACCESSES.includes(spec.access ?? "rw")) {
       throw new RangeError(`the access of register ${spec.name} must be "rw", "ro" or "wo", not "${spec.access}"`);
     }
     this.name = spec.name;
-    this.value = (spec.reset ?? 0) >>> 0;
+    this.resetValue = (spec.reset ?? 0) >>> 0;
+    this.value = this.resetValue;
   }
 
   /** @internal */

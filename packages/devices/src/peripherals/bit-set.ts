@@ -23,10 +23,10 @@ export function bitSet(device: Device, { name, clear, offset, mask, changed }: B
 
 /** Follows a device's 32 interrupt inputs. The function that it returns gives their levels, a bit each. */
 export function inputLevels(device: Device, changed: () => void): () => number {
-  let levels = 0;
+  const state = device.keep({ levels: 0 });
   device.onInput((index, level) => {
-    levels = level ? levels | (1 << index) : levels & ~(1 << index);
+    state.levels = level ? state.levels | (1 << index) : state.levels & ~(1 << index);
     changed();
   });
-  return () => levels;
+  return () => state.levels;
 }

@@ -25,60 +25,79 @@ interface Transfer {
   readonly mode: number;
 }
 
+type Way = "read" | "write";
+
+interface Channel {
+  pending: Transfer | undefined;
+  aborting: boolean;
+  /** Whether it is filling the buffer or emptying it. Undefined in between, which is where an abort takes effect. */
+  way: Way | undefined;
+  /** How many of the buffer's bytes have been moved to or from a fixed address. */
+  at: number;
+}
+
 export const dma: DeviceType<{ burst: number }> = {
   description: "A DMA engine with one channel",
   size: 0x1000,
   options: { burst: { kind: "count", default: 4, min: 1, max: 1024, description: "The words in one burst." } },
   outputs: ["irq"],
   master: true,
+  restorable: true,
   create(device, { burst }) {
     const irq = device.output("irq");
     const started = device.event("started");
-    const buffer = new Uint8Array(4 * burst);
-    let pending: Transfer | undefined;
-    let aborting = false;
+    const buffer = device.keep(new Uint8Array(4 * burst));
+    const state = device.keep<Channel>({ pending: undefined, aborting: false, way: undefined, at: 0 });
 
     function update(): void {
       irq.set((control.value & Control.IrqEnable) !== 0 && status.value > Status.Busy);
     }
 
     function start(mode: number): void {
-      pending = { source: source.value, destination: destination.value, length: length.value, mode };
-      aborting = false;
+      state.pending = { source: source.value, destination: destination.value, length: length.value, mode };
+      state.aborting = false;
       remaining.value = length.value;
       status.value = Status.Busy;
       started.notify(0);
     }
 
     /** Moves part of a transfer between the buffer and one end: in one burst, or piece by piece at a fixed address. */
-    function* move(way: "read" | "write", transfer: Transfer, done: number, data: Uint8Array): Thread<boolean> {
+    function* move(way: Way, transfer: Transfer, done: number, data: Uint8Array): Thread<boolean> {
       const address = way === "read" ? transfer.source : transfer.destination;
       const isFixed = transfer.mode & (way === "read" ? Control.FixedSource : Control.FixedDestination);
       if (!isFixed) return yield* device[way](address + done, data);
       const width = transfer.mode & Control.Bytes ? 1 : 4;
-      for (let at = 0; at < data.length; at += width) {
-        if (!(yield* device[way](address, data.subarray(at, at + width)))) return false;
+      for (; state.at < data.length; state.at += width) {
+        if (!(yield* device[way](address, data.subarray(state.at, state.at + width)))) return false;
       }
       return true;
     }
 
+    function turn(way: Way | undefined): void {
+      state.way = way;
+      state.at = 0;
+    }
+
+    /** Its place is all in `state` and `remaining`, so a restored thread comes straight back to its burst. */
     function* carryOut(transfer: Transfer): Thread<Status> {
       while (remaining.value > 0) {
-        if (aborting) return Status.Aborted;
-        const done = transfer.length - remaining.value;
+        if (state.way === undefined && state.aborting) return Status.Aborted;
+        state.way ??= "read";
+        const { way } = state;
         const data = buffer.subarray(0, remaining.value);
-        const moved = (yield* move("read", transfer, done, data)) && (yield* move("write", transfer, done, data));
-        if (!moved) return Status.Error;
-        remaining.value -= data.length;
+        if (!(yield* move(way, transfer, transfer.length - remaining.value, data))) return Status.Error;
+        if (way === "write") remaining.value -= data.length;
+        turn(way === "read" ? "write" : undefined);
       }
       return Status.Done;
     }
 
     device.thread("channel", function* () {
       for (;;) {
-        while (pending === undefined) yield started;
-        status.value = yield* carryOut(pending);
-        pending = undefined;
+        while (state.pending === undefined) yield started;
+        status.value = yield* carryOut(state.pending);
+        state.pending = undefined;
+        turn(undefined);
         update();
       }
     });
@@ -91,7 +110,7 @@ export const dma: DeviceType<{ burst: number }> = {
       offset: 0x0c,
       mask: 0x1f,
       write(value) {
-        const starts = (value & Control.Start) !== 0 && pending === undefined;
+        const starts = (value & Control.Start) !== 0 && state.pending === undefined;
         control.value &= ~Control.Start;
         if (starts) start(value);
         update();
@@ -114,7 +133,7 @@ export const dma: DeviceType<{ burst: number }> = {
       offset: 0x18,
       access: "wo",
       write() {
-        aborting = true;
+        state.aborting = true;
       },
     });
     const remaining = device.register({ name: "REMAINING", offset: 0x1c, access: "ro" });

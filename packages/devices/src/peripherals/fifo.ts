@@ -6,6 +6,7 @@ export const fifo: DeviceType<{ depth: number }> = {
   size: 0x1000,
   options: { depth: { kind: "count", default: 16, min: 1, max: MAX_DEPTH, description: "The words that it holds." } },
   outputs: ["readable", "writable"],
+  restorable: true,
   create(device, { depth }) {
     const [readable, writable] = device.outputs;
 

@@ -11,6 +11,7 @@ export const mailbox: DeviceType<{ boxes: number; depth: number }> = {
     depth: { kind: "count", default: 16, min: 1, max: MAX_DEPTH, description: "The words that each box holds." },
   },
   outputs: ({ boxes }) => Array.from({ length: boxes }, (_, box) => `box${box}`),
+  restorable: true,
   create(device, { depth }) {
     for (const [box, line] of device.outputs.entries()) {
       const prefix = `BOX${box}_`;

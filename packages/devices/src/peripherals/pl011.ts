@@ -42,6 +42,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     input: { kind: "input", default: "none", description: "What it receives from: stdin, none or a file." },
   },
   outputs: ["irq"],
+  restorable: true,
   create(device, options) {
     const irq = device.output("irq");
     const output = device.host.openOutput(options.output);
@@ -52,11 +53,8 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     const quarterCycles = device.rate(4 * UART_CLOCK);
     const defaultBits = device.rate(DEFAULT_BAUD);
 
-    const fifo: number[] = [];
-    let raised = 0;
-    let timeoutAt = NEVER;
-    let polls = 0;
-    let listening = false;
+    const fifo = device.keep<number[]>([]);
+    const state = device.keep({ raised: 0, timeoutAt: NEVER, polls: 0, listening: false });
 
     const hasFifo = (): boolean => (lineControl.value & LineControl.FEN) !== 0;
     const isFull = (): boolean => fifo.length >= (hasFifo() ? FIFO_DEPTH : 1);
@@ -88,34 +86,34 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     }
 
     function raw(): number {
-      if (device.now >= timeoutAt) {
+      if (device.now >= state.timeoutAt) {
         // RX as well, for the drivers that only ever saw that on QEMU.
-        raised |= Interrupt.RT | Interrupt.RX;
-        timeoutAt = NEVER;
+        state.raised |= Interrupt.RT | Interrupt.RX;
+        state.timeoutAt = NEVER;
       }
-      return raised;
+      return state.raised;
     }
 
     function update(): void {
       irq.set((raw() & mask.value) !== 0);
-      device.schedule(timeout, mask.value & ~raised & (Interrupt.RX | Interrupt.RT) ? timeoutAt : NEVER);
+      device.schedule(timeout, mask.value & ~state.raised & (Interrupt.RX | Interrupt.RT) ? state.timeoutAt : NEVER);
     }
 
     function receive(byte: number): void {
       raw();
       fifo.push(byte);
-      if (fifo.length >= triggerLevel()) raised |= Interrupt.RX;
-      timeoutAt = device.now + ticksForBits(TIMEOUT_BITS);
+      if (fifo.length >= triggerLevel()) state.raised |= Interrupt.RX;
+      state.timeoutAt = device.now + ticksForBits(TIMEOUT_BITS);
       update();
     }
 
     function listen(starts = false): void {
-      listening ||= starts;
-      if (listening) input?.advance();
+      state.listening ||= starts;
+      if (state.listening) input?.advance();
     }
 
     function poll(value: number): number {
-      listen(++polls >= POLLS_OF_A_LISTENER);
+      listen(++state.polls >= POLLS_OF_A_LISTENER);
       return value;
     }
 
@@ -123,12 +121,12 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       const byte = fifo.shift() ?? 0;
       const timedOut = (raw() & Interrupt.RT) !== 0;
       if (fifo.length === 0) {
-        raised &= ~(Interrupt.RX | Interrupt.RT);
-        timeoutAt = NEVER;
+        state.raised &= ~(Interrupt.RX | Interrupt.RT);
+        state.timeoutAt = NEVER;
       } else if (!timedOut) {
-        if (fifo.length < triggerLevel()) raised &= ~Interrupt.RX;
+        if (fifo.length < triggerLevel()) state.raised &= ~Interrupt.RX;
         // Bytes that are left behind must time out even if an earlier timeout has been cleared.
-        if (timeoutAt === NEVER) timeoutAt = device.now + ticksForBits(TIMEOUT_BITS);
+        if (state.timeoutAt === NEVER) state.timeoutAt = device.now + ticksForBits(TIMEOUT_BITS);
       }
       update();
       listen(true);
@@ -136,13 +134,13 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     }
 
     function transmit(byte: number): void {
-      polls = 0;
+      state.polls = 0;
       output(Uint8Array.of(byte));
-      raised |= Interrupt.TX;
+      state.raised |= Interrupt.TX;
       if (control.value & LOOPBACK) {
         if (isFull()) {
           errors.value |= OVERRUN;
-          raised |= Interrupt.OE;
+          state.raised |= Interrupt.OE;
         } else receive(byte);
       }
       update();
@@ -187,7 +185,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       offset: 0x44,
       access: "wo",
       write(ones) {
-        raised = raw() & ~ones;
+        state.raised = raw() & ~ones;
         update();
       },
     });

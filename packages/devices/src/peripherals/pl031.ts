@@ -8,34 +8,37 @@ export const pl031: DeviceType = {
   description: "ARM PL031 real-time clock",
   size: 0x1000,
   outputs: ["irq"],
+  restorable: true,
   create(device) {
     const irq = device.output("irq");
     const clock = device.rate(1);
     const alarm = device.alarm("match", update);
-    let countAtStart = EPOCH;
-    let matched = false;
-    /** When the count next becomes equal to the match register. */
-    let matchAt = Number.POSITIVE_INFINITY;
+    const state = device.keep({
+      countAtStart: EPOCH,
+      matched: false,
+      /** When the count next becomes equal to the match register. */
+      matchAt: Number.POSITIVE_INFINITY,
+    });
 
     const seconds = (): number => clock.cyclesIn(device.now);
-    const count = (): number => (countAtStart + seconds()) >>> 0;
+    const count = (): number => (state.countAtStart + seconds()) >>> 0;
 
     function raw(): number {
-      if (device.now >= matchAt) {
-        matched = true;
-        matchAt += clock.ticksFor(2 ** 32);
+      if (device.now >= state.matchAt) {
+        state.matched = true;
+        state.matchAt += clock.ticksFor(2 ** 32);
       }
-      return Number(matched);
+      return Number(state.matched);
     }
 
     function update(): void {
       irq.set((raw() & mask.value) !== 0);
-      device.schedule(alarm, mask.value && !matched ? matchAt : Number.POSITIVE_INFINITY);
+      device.schedule(alarm, mask.value && !state.matched ? state.matchAt : Number.POSITIVE_INFINITY);
     }
 
     function aim(): void {
       raw(); // A match that nothing has looked at yet must not be lost.
-      matchAt = clock.ticksFor(seconds() + ((match.value - count()) >>> 0));
+      state.matchAt = clock.ticksFor(seconds() + ((match.value - count()) >>> 0));
       update();
     }
 
@@ -45,7 +48,7 @@ export const pl031: DeviceType = {
       name: "RTCLR",
       offset: 0x08,
       write(value) {
-        countAtStart = value - seconds();
+        state.countAtStart = value - seconds();
         aim();
       },
     });
@@ -58,7 +61,7 @@ export const pl031: DeviceType = {
       offset: 0x1c,
       access: "wo",
       write(ones) {
-        matched = (raw() & ~ones) !== 0;
+        state.matched = (raw() & ~ones) !== 0;
         update();
       },
     });

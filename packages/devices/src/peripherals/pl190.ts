@@ -15,10 +15,11 @@ export const pl190: DeviceType = {
   size: 0x1000,
   inputs: 32,
   outputs: ["irq", "fiq"],
+  restorable: true,
   create(device) {
     const [irq, fiq] = device.outputs;
     /** The priorities of the handlers that have begun and not ended, with the innermost last. */
-    const inService: number[] = [];
+    const inService = device.keep<number[]>([]);
     const current = (): number => inService.at(-1) ?? NONE;
 
     const levels = inputLevels(device, update);

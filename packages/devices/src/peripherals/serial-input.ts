@@ -14,6 +14,7 @@ export interface Receiver {
 /** The far end of a serial line, with perfect flow control: it starts a character only when there is room for it. */
 export class SerialInput {
   private state: "idle" | "asking" | "sending" | "ended" = "idle";
+  /** It may be a whole file. Its contents never change, so saved states share it. */
   private bytes: Uint8Array = new Uint8Array(0);
   private sent = 0;
   private askAgainAt = 0;
@@ -32,6 +33,13 @@ export class SerialInput {
       this.state = "idle";
       this.advance();
     });
+    device.keep(
+      () => {
+        this.dropSent();
+        return { state: this.state, bytes: this.bytes, sent: this.sent, askAgainAt: this.askAgainAt };
+      },
+      (saved) => Object.assign(this, saved),
+    );
   }
 
   /** Starts the next character if it can. The first call is what first asks the source, which may block the host. */
@@ -44,6 +52,13 @@ export class SerialInput {
     if (this.sent < this.bytes.length) this.send(arrivesAt);
     else if (device.now >= this.askAgainAt) this.ask(arrivesAt);
     else if (receiver.isInterruptDriven()) device.schedule(this.retry, this.askAgainAt);
+  }
+
+  /** Only once most have been sent, so that all the copying comes to less than one copy of the whole. */
+  private dropSent(): void {
+    if (2 * this.sent <= this.bytes.length) return;
+    this.bytes = this.bytes.slice(this.sent);
+    this.sent = 0;
   }
 
   private send(arrivesAt: number): void {

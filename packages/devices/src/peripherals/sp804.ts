@@ -15,18 +15,22 @@ const enum Control {
 /** By bits 3:2 of the control register. The manual leaves the last undefined. */
 const PRESCALES = [1, 16, 256, 1];
 
+interface TimerState {
+  control: number;
+  load: number;
+  count: number;
+  /** The same as `count`, except in the step that shows zero, by when the next period has been fixed. */
+  stepsToZero: number;
+  expired: boolean;
+  running: boolean;
+  /** `count` is the value `counted` steps after `startedAt`. Measuring from the start keeps rounding from adding up. */
+  startedAt: number;
+  counted: number;
+}
+
 /** One of the two down-counters. Each access first works out what has happened since the one before. */
 class Timer {
-  private control: number = Control.IntEnable;
-  private load = 0;
-  private count = 0;
-  /** The same as `count`, except in the step that shows zero, by when the next period has been fixed. */
-  private stepsToZero = 0;
-  private expired = false;
-  private running = false;
-  /** `count` is the value `counted` steps after `startedAt`. Measuring from the start keeps rounding from adding up. */
-  private startedAt = 0;
-  private counted = 0;
+  private readonly state: TimerState;
   private readonly alarm: SimEvent;
 
   constructor(
@@ -35,6 +39,16 @@ class Timer {
     private readonly clock: Rate,
     private readonly changed: () => void,
   ) {
+    this.state = device.keep<TimerState>({
+      control: Control.IntEnable,
+      load: 0,
+      count: 0,
+      stepsToZero: 0,
+      expired: false,
+      running: false,
+      startedAt: 0,
+      counted: 0,
+    });
     const timer = `Timer${index + 1}`;
     const base = 0x20 * index;
     const reading = (value: () => number | boolean) => (): number => {
@@ -54,23 +68,28 @@ class Timer {
     device.register({
       name: `${timer}Load`,
       offset: base,
-      peek: () => this.load,
+      peek: () => this.state.load,
       write: writing((value) => {
-        this.load = value;
+        this.state.load = value;
         this.restart();
       }),
     });
-    device.register({ name: `${timer}Value`, offset: base + 0x04, access: "ro", peek: reading(() => this.count) });
+    device.register({
+      name: `${timer}Value`,
+      offset: base + 0x04,
+      access: "ro",
+      peek: reading(() => this.state.count),
+    });
     device.register({
       name: `${timer}Control`,
       offset: base + 0x08,
       mask: 0xef,
-      peek: () => this.control,
+      peek: () => this.state.control,
       write: writing((value) => {
-        this.control = value;
+        this.state.control = value;
         // QEMU reloads here and the hardware does not. Firmware for QEMU fires a one-shot timer again this way.
         if (value & Control.Enable) this.restart();
-        else this.running = false;
+        else this.state.running = false;
       }),
     });
     device.register({
@@ -78,70 +97,78 @@ class Timer {
       offset: base + 0x0c,
       access: "wo",
       write: writing(() => {
-        this.expired = false;
+        this.state.expired = false;
       }),
     });
-    device.register({ name: `${timer}RIS`, offset: base + 0x10, access: "ro", peek: reading(() => this.expired) });
+    device.register({
+      name: `${timer}RIS`,
+      offset: base + 0x10,
+      access: "ro",
+      peek: reading(() => this.state.expired),
+    });
     device.register({ name: `${timer}MIS`, offset: base + 0x14, access: "ro", peek: reading(() => this.interrupts) });
     device.register({
       name: `${timer}BGLoad`,
       offset: base + 0x18,
-      peek: () => this.load,
+      peek: () => this.state.load,
       write: writing((value) => {
-        this.load = value;
+        this.state.load = value;
       }),
     });
   }
 
   get interrupts(): boolean {
-    return this.expired && (this.control & Control.IntEnable) !== 0;
+    return this.state.expired && (this.state.control & Control.IntEnable) !== 0;
   }
 
   private get isFreeRunning(): boolean {
-    return (this.control & (Control.Periodic | Control.OneShot)) === 0;
+    return (this.state.control & (Control.Periodic | Control.OneShot)) === 0;
   }
 
   /** The steps from one zero to the next. */
   private get period(): number {
-    if (!this.isFreeRunning) return this.load;
-    return this.control & Control.Size32 ? 2 ** 32 : 2 ** 16;
+    if (!this.isFreeRunning) return this.state.load;
+    return this.state.control & Control.Size32 ? 2 ** 32 : 2 ** 16;
   }
 
   private get prescale(): number {
-    return PRESCALES[(this.control >> 2) & 3];
+    return PRESCALES[(this.state.control >> 2) & 3];
   }
 
   private restart(): void {
-    this.count = this.isFreeRunning ? this.period - 1 : this.load;
-    this.stepsToZero = this.count;
-    this.startedAt = this.device.now;
-    this.counted = 0;
-    this.running = (this.control & Control.Enable) !== 0;
+    const { state } = this;
+    state.count = this.isFreeRunning ? this.period - 1 : state.load;
+    state.stepsToZero = state.count;
+    state.startedAt = this.device.now;
+    state.counted = 0;
+    state.running = (state.control & Control.Enable) !== 0;
     this.catchUp();
   }
 
   private catchUp(): void {
-    if (!this.running) return;
-    const total = Math.floor(this.clock.cyclesIn(this.device.now - this.startedAt) / this.prescale);
-    const steps = total - this.counted;
-    const pastZero = steps - this.stepsToZero;
-    this.counted = total;
+    const { state } = this;
+    if (!state.running) return;
+    const total = Math.floor(this.clock.cyclesIn(this.device.now - state.startedAt) / this.prescale);
+    const steps = total - state.counted;
+    const pastZero = steps - state.stepsToZero;
+    state.counted = total;
     if (pastZero < 0) {
-      this.stepsToZero = -pastZero;
-      if (steps > 0) this.count = this.stepsToZero;
+      state.stepsToZero = -pastZero;
+      if (steps > 0) state.count = state.stepsToZero;
       return;
     }
     const { period } = this;
-    this.expired = true;
-    this.running = period > 0 && (this.control & Control.OneShot) === 0;
-    this.stepsToZero = this.running ? period - (pastZero % period) : 0;
-    this.count = this.stepsToZero === period ? 0 : this.stepsToZero;
+    state.expired = true;
+    state.running = period > 0 && (state.control & Control.OneShot) === 0;
+    state.stepsToZero = state.running ? period - (pastZero % period) : 0;
+    state.count = state.stepsToZero === period ? 0 : state.stepsToZero;
   }
 
   private update(): void {
-    if (this.running && !this.expired && this.control & Control.IntEnable) {
-      const cycles = (this.counted + this.stepsToZero) * this.prescale;
-      this.device.schedule(this.alarm, this.startedAt + this.clock.ticksFor(cycles));
+    const { state } = this;
+    if (state.running && !state.expired && state.control & Control.IntEnable) {
+      const cycles = (state.counted + state.stepsToZero) * this.prescale;
+      this.device.schedule(this.alarm, state.startedAt + this.clock.ticksFor(cycles));
     } else this.alarm.cancel();
     this.changed();
   }
@@ -152,6 +179,7 @@ export const sp804: DeviceType<{ clock: number }> = {
   size: 0x1000,
   options: { clock: { kind: "frequency", default: 1_000_000, description: "The clock that both timers count." } },
   outputs: ["irq"],
+  restorable: true,
   create(device, { clock }) {
     const irq = device.output("irq");
     const changed = (): void => irq.set(timers[0].interrupts || timers[1].interrupts);

@@ -23,6 +23,16 @@ export function wordQueue(device: Device, { prefix, base, depth, changed }: Word
   let first = 0;
   let level = 0;
   let errors = 0;
+  // Only the words that it holds, since the ring may be large.
+  device.keep(
+    () => ({ errors, words: Array.from({ length: level }, (_, index) => ring[(first + index) % depth]) }),
+    (saved) => {
+      ring.set(saved.words);
+      first = 0;
+      level = saved.words.length;
+      errors = saved.errors;
+    },
+  );
 
   device.register({
     name: `${prefix}DATA`,

@@ -1,0 +1,134 @@
+import fc from "fast-check";
+import { baseOf, RAM_SIZE } from "./system.ts";
+
+const of = fc.constantFrom;
+const any = fc.nat(2 ** 32 - 1);
+const few = fc.nat(7);
+const inputBits = fc.nat(15).map((bits) => bits | (bits << 21));
+const queue = (base) => ({ [base]: any, [base + 4]: few, [base + 8]: few, [base + 12]: of(4, 8) });
+const timer = (base) => ({
+  [base]: of(0, 1, 2, 3, 5, 10, 50),
+  [base + 0x04]: few,
+  [base + 0x08]: of(0x20, 0x80, 0xa1, 0xa1, 0xa2, 0xc0, 0xe0, 0xe0, 0xe4),
+  [base + 0x0c]: few,
+  [base + 0x10]: few,
+  [base + 0x18]: few,
+});
+const address = fc.oneof({ arbitrary: fc.nat(RAM_SIZE / 4).map((n) => 4 * n), weight: 4 }, of(baseOf(0)));
+
+/** For each type, the offsets that matter, and values that make something happen there. */
+const REGISTERS = {
+  pl011: {
+    0: few,
+    4: few,
+    24: few,
+    36: of(0, 1, 30),
+    44: of(0, 0x70, 0x70),
+    48: of(0x301, 0x301, 0x301, 0x381),
+    52: of(0, 8, 16),
+    56: of(0, 0x10, 0x50, 0x50, 0x470),
+    60: few,
+    68: of(0x10, 0x20, 0x40, 0x7ff),
+  },
+  sp804: { ...timer(0), ...timer(0x20) },
+  pl190: {
+    0: few,
+    8: few,
+    12: of(0, 0, 1, 4),
+    16: of(-1, 1, 6),
+    20: of(1, 2),
+    24: of(1, 2, 8),
+    28: of(-1),
+    48: few,
+    256: any,
+    260: any,
+    512: of(0x20, 0x21),
+    516: of(0x22, 0x23),
+  },
+  pl031: { 0: few, 4: of(1, 2, 3), 8: of(0, 1), 16: of(0, 1, 1), 20: few, 28: few },
+  "versatile-sic": { 0: few, 4: few, 8: inputBits, 12: inputBits, 16: few, 20: few, 32: inputBits, 36: inputBits },
+  "versatile-sysregs": { 8: any, 32: of(0xa05f, 1), 36: few, 48: any, 52: any, 64: of(1, 0x100), 80: any, 92: few },
+  mailbox: { ...queue(0), ...queue(0x20), 16: few, 20: few, 48: few },
+  semaphores: { 0: few, 4: few, 124: few },
+  fifo: { ...queue(0), 16: few, 20: few, 24: few, 28: few },
+  dma: { 0: address, 4: address, 8: fc.nat(40), 12: fc.nat(31), 16: few, 20: of(14), 24: few, 28: few },
+};
+
+/** Runs of steps that chance would seldom put together. */
+const ROUTINES = {
+  dma: (base) =>
+    fc
+      .tuple(address, address, fc.nat(64), fc.nat(15))
+      .map(([from, to, length, mode]) => [from, to, length, 2 * mode + 1].map((v, n) => ["write", base + 4 * n, v])),
+  sp804: (base) =>
+    of(2, 5).map((load) => [
+      ["write", base + 0x0c, 0],
+      ["write", base + 0x2c, 0],
+      ["write", base, load],
+      ["write", base + 8, 0xe0],
+    ]),
+  pl011: (base) => fc.nat(12).map((polls) => Array(polls).fill(["read", base + 0x18])),
+  fifo: (base) => fc.array(any, { maxLength: 4 }).map((words) => words.map((word) => ["write", base, word])),
+};
+
+function stepsFor([type], index) {
+  const base = baseOf(index);
+  const registers = Object.entries(REGISTERS[type]).map(([offset, values]) => [base + Number(offset), values]);
+  const steps = [
+    of(...registers.map(([at]) => [["read", at]])),
+    fc.oneof(...registers.map(([at, values]) => values.map((value) => [["write", at, value]]))),
+  ];
+  if (type in ROUTINES) steps.push(ROUTINES[type](base));
+  if (type === "pl190" || type === "versatile-sic") steps.push(of(0, 1, 2, 21).map((n) => [["toggle", index, n]]));
+  return fc.oneof(...steps);
+}
+
+/** Lists of calls on a `system`, with "move" wherever it is to be saved and restored. */
+export function scriptsFor({ devices, waits = [0, 1, 2, 3, 5, 10, 20, 45, 100] }) {
+  const step = fc.oneof(
+    { arbitrary: fc.oneof(...devices.map(stepsFor)), weight: 12 },
+    { arbitrary: of(...waits).map((ticks) => [["wait", ticks]]), weight: 5 },
+    { arbitrary: of([["move"]]), weight: 3 },
+    { arbitrary: of(10, 35).map((ticks) => [["occupy", ticks]]), weight: 1 },
+  );
+  return fc.array(step, { maxLength: 120, size: "max" }).map((steps) => steps.flat());
+}
+
+const SERIAL = [0, 1, 7, 40, 87, 200, 300, 1000, 6000];
+const DMAS = [["fifo", { depth: 5 }], ["dma"], ["dma", { burst: 2 }], ["pl190"]];
+const DMA_WIRES = [
+  [1, 0, 3, 0],
+  [2, 0, 3, 0],
+  [0, 0, 3, 1],
+];
+
+export const MODELS = {
+  "pl011 with a file": { devices: [["pl011", { input: "file" }]], waits: SERIAL },
+  "pl011 with a file in pieces": { devices: [["pl011", { input: "file" }]], waits: SERIAL, chunk: 3 },
+  "pl011 with a keyboard": { devices: [["pl011", { input: "stdin" }]], waits: SERIAL },
+  sp804: { devices: [["sp804"]] },
+  pl190: { devices: [["pl190"]] },
+  pl031: { devices: [["pl031"]], waits: [1, 400_000, 1_000_000] },
+  "versatile-sic": { devices: [["versatile-sic"]] },
+  "versatile-sysregs": { devices: [["versatile-sysregs"]], waits: SERIAL },
+  mailbox: { devices: [["mailbox", { boxes: 2, depth: 2 }]] },
+  semaphores: { devices: [["semaphores"]] },
+  fifo: { devices: [["fifo", { depth: 3 }]] },
+  dma: { devices: [["dma"]] },
+  "timers that tie": { devices: [["sp804"], ["sp804"], ["sp804"]] },
+  "timers and a UART into interrupt controllers": {
+    devices: [["pl190"], ["sp804"], ["sp804"], ["pl011", { input: "file" }], ["versatile-sic"]],
+    wires: [
+      [1, 0, 0, 0],
+      [2, 0, 0, 0],
+      [3, 0, 0, 1],
+      [3, 0, 4, 21],
+      [4, 0, 0, 2],
+      [4, 1, 0, 3],
+    ],
+  },
+  "DMA on an ideal bus": { devices: DMAS, wires: DMA_WIRES },
+  "DMA by priority": { devices: DMAS, wires: DMA_WIRES, policy: "priority" },
+  "DMA first come": { devices: DMAS, wires: DMA_WIRES, policy: "first-come", latency: 2, cycle: 3 },
+  "DMA round robin, a tick to a cycle": { devices: DMAS, wires: DMA_WIRES, policy: "round-robin", cycle: 1 },
+};
