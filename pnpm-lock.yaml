@@ -234,6 +234,8 @@ importers:
 
   packages/kernel: {}
 
+  packages/link: {}
+
   packages/prototype:
     dependencies:
       '@tandemsim/backplane':
