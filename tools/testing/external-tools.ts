@@ -9,6 +9,7 @@ function ask(program: string, question: string): string | undefined {
 
 /** How to tell that each tool is there, by the name of its Debian package. */
 const PROBES = {
+  gcc: () => ask("gcc", "--version") !== undefined && ask("g++", "--version") !== undefined,
   "gcc-arm-none-eabi": () => ask("arm-none-eabi-gcc", "--version") !== undefined,
   // The compiler echoes the bare name of a file that it cannot find.
   "libnewlib-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=rdimon.specs") ?? ""),
