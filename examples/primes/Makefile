@@ -1,8 +1,5 @@
-CROSS_COMPILE ?= arm-none-eabi-
+PROGRAM = primes.elf
+SOURCES = primes.c
 
-CFLAGS = -mcpu=arm926ej-s -marm -O2 -std=c11 -Wall -Wextra -ffreestanding -fno-ident
-LDFLAGS = -nostdlib -T link.ld -Wl,--build-id=none,--nmagic
-SOURCES = start.S runtime.c primes.c
-
-primes.elf: $(SOURCES) runtime.h link.ld Makefile
-	$(CROSS_COMPILE)gcc $(CFLAGS) $(LDFLAGS) $(SOURCES) -o $@
+# `tandemsim init` copies the runtime into this folder. In Tandemsim's repository it is next door.
+include $(firstword $(wildcard runtime.mk) ../runtime/runtime.mk)

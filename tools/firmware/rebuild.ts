@@ -14,14 +14,22 @@ export function findExamples(parent: string): string[] {
     .sort();
 }
 
+/** Lays out the sources as `tandemsim init` does, with the runtime's files beside those of an example that uses it. */
+function copySources(folder: string, copy: string): void {
+  if (readFileSync(join(folder, "Makefile"), "utf8").includes("runtime.mk")) {
+    cpSync(join(folder, "..", "runtime"), copy, { recursive: true });
+  }
+  cpSync(folder, copy, { recursive: true, filter: (path) => !isElf(path) });
+}
+
 /**
  * Builds an example's ELF files and returns them by name, leaving its folder untouched. Building a copy under a
- * new path each time proves both that the folder stands alone and that no path ends up in the result.
+ * new path each time proves both that a copy stands alone and that no path ends up in the result.
  */
 export function rebuild(folder: string): Map<string, Buffer> {
   const copy = mkdtempSync(join(tmpdir(), "tandemsim-firmware-"));
   try {
-    cpSync(folder, copy, { recursive: true, filter: (path) => !isElf(path) });
+    copySources(folder, copy);
     const make = spawnSync("make", ["--silent"], { cwd: copy, encoding: "utf8" });
     if (make.error) throw new Error(`cannot run make: ${make.error.message}`);
     if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.stderr}`);

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cannotWrite, UsageError } from "./errors.ts";
@@ -6,27 +6,44 @@ import { cannotWrite, UsageError } from "./errors.ts";
 /** The build copies the examples next to the bundle. */
 const EXAMPLES = fileURLToPath(new URL("examples", import.meta.url));
 
+/** The folder of start-up code and helpers that several examples are built on. It is not an example itself. */
+const RUNTIME = "runtime";
+
 export const PLATFORM_FILE = "platform.yaml";
 
 export function exampleFolder(name: string): string {
   const names = readdirSync(EXAMPLES, { withFileTypes: true }).flatMap((entry) =>
-    entry.isDirectory() ? entry.name : [],
+    entry.isDirectory() && entry.name !== RUNTIME ? entry.name : [],
   );
   if (!names.includes(name)) throw new UsageError(`there is no example "${name}"; choose from: ${names.join(", ")}`);
   return join(EXAMPLES, name);
 }
 
-/** Copies an example into a folder, unless that would replace something. */
+function usesRuntime(folder: string): boolean {
+  const makefile = join(folder, "Makefile");
+  return existsSync(makefile) && readFileSync(makefile, "utf8").includes("runtime.mk");
+}
+
+/** Where each entry of a copy comes from, by name. An example's own files, such as its README, hide the runtime's. */
+function contentsOf(folder: string): Map<string, string> {
+  const folders = usesRuntime(folder) ? [join(EXAMPLES, RUNTIME), folder] : [folder];
+  return new Map(folders.flatMap((parent) => readdirSync(parent).map((file) => [file, join(parent, file)] as const)));
+}
+
+/** Copies an example into a folder, with all that it needs to build, unless that would replace something. */
 export function copyExample(name: string, destination: string): void {
-  const source = exampleFolder(name);
-  const taken = readdirSync(source).filter((file) => existsSync(join(destination, file)));
+  const contents = contentsOf(exampleFolder(name));
+  const taken = [...contents.keys()].filter((file) => existsSync(join(destination, file))).sort();
   if (taken.length > 0) {
     throw new UsageError(
       `${destination}: ${taken.join(", ")} already exist${taken.length > 1 ? "" : "s"} there; nothing was copied`,
     );
   }
   try {
-    cpSync(source, destination, { recursive: true, force: false, errorOnExist: true });
+    mkdirSync(destination, { recursive: true });
+    for (const [file, source] of contents) {
+      cpSync(source, join(destination, file), { recursive: true, force: false, errorOnExist: true });
+    }
   } catch (error) {
     throw cannotWrite(destination, error);
   }

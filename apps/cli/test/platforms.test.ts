@@ -97,13 +97,11 @@ describe("check", () => {
     expect(existsSync(join(cwd, "uart.log"))).toBe(false);
   });
 
-  test.each(readdirSync(new URL("../dist/examples", import.meta.url)).filter((name) => !name.includes(".")))(
-    "passes the example %s, once init has copied it",
-    (name) => {
-      expect(tandemsim("init", name, name).status).toBe(0);
-      expect(tandemsim("check", join(name, "platform.yaml"))).toMatchObject({ status: 0, stderr: "" });
-    },
-  );
+  const folders = readdirSync(new URL("../dist/examples", import.meta.url)).filter((name) => !name.includes("."));
+  test.each(folders.filter((name) => name !== "runtime"))("passes the example %s, once init has copied it", (name) => {
+    expect(tandemsim("init", name, name).status).toBe(0);
+    expect(tandemsim("check", join(name, "platform.yaml"))).toMatchObject({ status: 0, stderr: "" });
+  });
 });
 
 test.each([

@@ -2,16 +2,7 @@
 
 #include <stddef.h>
 
-enum { SYS_WRITE0 = 0x04, SYS_GET_CMDLINE = 0x15, SYS_EXIT_EXTENDED = 0x20 };
-enum { ADP_STOPPED_APPLICATION_EXIT = 0x20026 };
-
-/* LR is listed because a debugger on real hardware lets the SVC be taken, which overwrites it in supervisor mode. */
-static int semihost(int operation, const void *parameter) {
-  register int r0 __asm__("r0") = operation;
-  register const void *r1 __asm__("r1") = parameter;
-  __asm__ volatile("svc 0x123456" : "+r"(r0) : "r"(r1) : "lr", "memory");
-  return r0;
-}
+#include "semihost.h"
 
 uint32_t core_index(void) {
   uint32_t index;
