@@ -17,6 +17,7 @@ const PROBES = {
   "libsystemc-dev": () => isAbsolute(ask("g++", "-print-file-name=libsystemc.so") ?? ""),
   // The viewer itself needs a display, and its converters do not.
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
+  "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,
 };
 
 /**
