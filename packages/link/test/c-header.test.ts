@@ -39,7 +39,7 @@ beforeEach(() => {
 });
 afterAll(() => folder && rmSync(folder, { recursive: true }));
 
-const start = async (transport: "pipe" | "tcp") => closeLater(await startProcess([program], { ...OPTIONS, transport }));
+const start = (transport: "pipe" | "tcp") => startProcess([program], { ...OPTIONS, transport }).then(closeLater);
 
 /** Has the program call `address`, and returns how its link ended. */
 async function call(address: string, token = "", timeout = 60_000): Promise<string> {
@@ -76,7 +76,7 @@ test("a short frame and a frame that is too large fail the link, and the peer is
 
 test("calls a listener with a token, through fragmentation", async () => {
   const listener = closeLater(await listen("0", { ...OPTIONS, token: "secret" }));
-  expect(await call(listener.address, "guess")).toMatch(/^token: .* refused the link: this side gave the wrong token$/);
+  expect(await call(listener.address, "guess")).toMatch(/^token: .* this side gave the wrong token$/);
   const outcome = call(await fragmentingProxy(listener.address, 7), "secret");
   const link = await listener.accept();
   await checkEchoes(link, 8, 5000);

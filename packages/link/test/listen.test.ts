@@ -24,7 +24,8 @@ test("an address beyond loopback needs both consent and a token", async () => {
 
 test("a port that is taken", async () => {
   const { address } = closeLater(await listen("0", OPTIONS));
-  expect(await failureOf(listen(address, OPTIONS))).toBe(`listen: cannot listen on ${address}: address already in use`);
+  const failure = await failureOf(listen(address, OPTIONS));
+  expect(failure).toBe(`listen: cannot listen on ${address}: address already in use`);
 });
 
 test("a refused connection fails, or is tried again", async () => {

@@ -40,6 +40,8 @@ for (const transport of ["ring", "pipe", "tcp"]) {
       }
       await roundTrips(1);
     };
+    // Spinning fails until the compiler's threads are done and the system has moved the two sides apart.
+    await measure(200, roundTrips);
     rows.push({
       transport,
       spin,

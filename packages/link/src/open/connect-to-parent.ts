@@ -9,7 +9,7 @@ import { SocketTransport } from "../transports/socket-transport.ts";
 import { connect } from "./connect.ts";
 import { openRing } from "./open-ring.ts";
 
-/** The child's side of `startThread` and `startProcess`. By default it has no timeout: a dead parent closes the link. */
+/** The child's side of `startThread` and `startProcess`. It needs no timeout, as a dead parent closes the link. */
 export async function connectToParent(options: LinkOptions): Promise<Link> {
   const peer = options.peer ?? "the parent";
   const settings = { ...options, peer, timeout: options.timeout ?? Number.POSITIVE_INFINITY };
