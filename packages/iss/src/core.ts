@@ -4,15 +4,16 @@ import { Handover, Interpreter, Stop } from "./interpret/interpreter.ts";
 import { Outcome } from "./interpret/outcome.ts";
 import type { ElfImage } from "./load/elf.ts";
 import { placeImage } from "./load/place.ts";
-import { buildMachine, type Machine } from "./machine.ts";
+import { buildMachine, type Machine, type MachineState, restoreMachine, saveMachine } from "./machine.ts";
 import { Slot } from "./memory/layout.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
-import type { Semihost, SemihostGuest } from "./semihost/semihost.ts";
+import type { Semihost, SemihostGuest, SemihostState } from "./semihost/semihost.ts";
 import type { CacheCounts } from "./timing/cache.ts";
+import { evaluateForecast } from "./translate/analyse/forecast.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import { canStoreFlags } from "./translate/flags.ts";
-import { type TranslationStatistics, Translator } from "./translate/translator.ts";
+import { Sequel, type TranslationStatistics, Translator } from "./translate/translator.ts";
 
 /**
  * Why `Core.run` returned.
@@ -31,6 +32,20 @@ export interface SharedUse {
   transactions: number;
   cycles: number;
   end: number;
+}
+
+/** What `Core.suspend` gives and `Core.resume` takes. It can be sent to a worker, and its fields are not for use. */
+export interface SuspendedCore {
+  /** @internal */
+  readonly machine: MachineState;
+  /** @internal */
+  readonly semihost: SemihostState | undefined;
+  /** @internal */
+  readonly exit: number | undefined;
+  /** @internal */
+  readonly blocker: "memory" | "host";
+  /** @internal */
+  readonly statistics: TranslationStatistics;
 }
 
 /** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
@@ -85,7 +100,8 @@ export class Core {
     if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
     const deadline = Math.ceil(until);
     this.pauseAt = Math.ceil(pauseAt);
-    let handover: Handover = Handover.AtOnce;
+    const isChecking = this.machine.prediction === "check";
+    let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
     for (;;) {
       if (this.exit !== undefined) return "exited";
       if (cpu.state[Slot.Lines] !== 0) cpu.asleep = false;
@@ -96,12 +112,63 @@ export class Core {
         cpu.cycles += timing.exceptionCycles;
         continue;
       }
-      const stop = interpreter.run(Math.min(deadline, this.pauseAt), handover);
-      if (stop >= Stop.Blocked && stop <= Stop.NeedsInput) return this.postponed(stop);
-      if (handover !== Handover.Never) handover = Handover.AtOnce;
-      if (stop === Stop.Hot) translator.noteHot(interpreter.current as Instruction);
-      else if (stop === Stop.Translated) handover = this.runTranslated(interpreter.current as Instruction, deadline);
+      let sequel: Sequel;
+      if (handover === Handover.AtOnce && translator.canResume && canStoreFlags(cpu)) {
+        sequel = translator.resume(this.budgetUntil(deadline));
+      } else {
+        const stop = interpreter.run(Math.min(deadline, this.pauseAt), handover);
+        if (stop >= Stop.Blocked && stop <= Stop.NeedsInput) return this.postponed(stop);
+        if (handover !== Handover.Never) handover = Handover.AtOnce;
+        if (stop === Stop.Hot) translator.noteHot(interpreter.current as Instruction);
+        if (stop !== Stop.Translated) continue;
+        if (isChecking) return "paused";
+        const entry = interpreter.current as Instruction;
+        sequel = canStoreFlags(cpu) ? translator.run(entry, this.budgetUntil(deadline)) : Sequel.Step;
+      }
+      if (sequel === Sequel.Wait) return this.postponed(Stop.Blocked);
+      if (cpu.cycles + translator.wanted > deadline) handover = Handover.Never;
+      else handover = sequel === Sequel.Step ? Handover.AfterOneInstruction : Handover.AtOnce;
     }
+  }
+
+  /**
+   * Between runs, the cycles that must pass before the core can touch anything but its private RAM, call the host or
+   * fault, unless an interrupt line rises or the host writes to it. It is 0 without the option `prediction`.
+   */
+  get lookahead(): number {
+    const { cpu, code, ram } = this.machine;
+    const insn = code.get(cpu.pc);
+    if (insn === undefined || insn.slot === 0 || insn.forecast === null || this.machine.exceptions.justEntered)
+      return 0;
+    const isInterrupted = (cpu.state[Slot.Lines] & ~cpu.state[Slot.Control]) !== 0;
+    return isInterrupted ? 0 : evaluateForecast(insn.forecast, cpu.state, ram, code.codeLimit);
+  }
+
+  /**
+   * Between runs, gives the core up, so that it can go on in another instance with the same options and `placement`,
+   * on any thread of this process. This instance keeps its translations, in case the core comes back.
+   */
+  suspend(): SuspendedCore {
+    const { machine, semihost, exit, blocker, statistics } = this;
+    this.translator.setLinked(false);
+    return {
+      machine: saveMachine(machine),
+      semihost: semihost?.suspend(),
+      exit,
+      blocker,
+      statistics: { ...statistics },
+    };
+  }
+
+  /** Takes the place of `load`. An instance must be made only while no other is running. `image` gives the symbols. */
+  resume(state: SuspendedCore, image?: ElfImage): void {
+    Object.assign(this.translator.statistics, state.statistics);
+    restoreMachine(this.machine, state.machine);
+    this.translator.setLinked(true);
+    if (state.semihost) this.semihost?.resume(state.semihost);
+    if (image) this.machine.exceptions.symbols = image.symbols;
+    this.exit = state.exit;
+    this.blocker = state.blocker;
   }
 
   /**
@@ -279,13 +346,8 @@ export class Core {
     return stop === Stop.NeedsInput ? "input" : "blocked";
   }
 
-  private runTranslated(entry: Instruction, deadline: number): Handover {
-    const { translator } = this;
-    const { cpu } = this.machine;
-    if (!canStoreFlags(cpu)) return Handover.AfterOneInstruction;
-    const mustStep = translator.run(entry, Math.min(deadline, this.pauseAt + PAUSE_SLACK) - cpu.cycles);
-    if (cpu.cycles + translator.wanted > deadline) return Handover.Never;
-    return mustStep ? Handover.AfterOneInstruction : Handover.AtOnce;
+  private budgetUntil(deadline: number): number {
+    return Math.min(deadline, this.pauseAt + PAUSE_SLACK) - this.machine.cpu.cycles;
   }
 
   private sleepUntil(deadline: number): StopReason {

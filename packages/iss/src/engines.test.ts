@@ -63,39 +63,76 @@ function bytesOf(words) {
   return new Uint8Array(Int32Array.from(words).buffer);
 }
 
-function build(engine, options) {
+function build(options) {
   const [sharedPlacement, romPlacement, placement] = allocate([0x1000, 0x1000, coreFootprint(options.ram.size)]);
-  const calls = [];
-  const serves = (address) => address >= DEVICE && address < DEVICE + 0x1000;
-  const core = new Core({
-    ...options,
-    engine,
-    placement,
-    shared: [
-      { base: SHARED, size: 0x1000, latency: 3, burst: 1, ...sharedPlacement },
-      { base: ROM, size: 0x1000, latency: 2, readOnly: true, ...romPlacement },
-    ],
-    bus: {
-      read: (address) => (serves(address) ? core.cycles : undefined),
-      write(address, size, value) {
-        if (serves(address)) calls.push([core.cycles, address, size, value]);
-        return serves(address);
+  const serves = (address) => {
+    machine.onBus?.();
+    return address >= DEVICE && address < DEVICE + 0x1000;
+  };
+  const create = () =>
+    new Core({
+      ...options,
+      placement,
+      shared: [
+        { base: SHARED, size: 0x1000, latency: 3, burst: 1, ...sharedPlacement },
+        { base: ROM, size: 0x1000, latency: 2, readOnly: true, ...romPlacement },
+      ],
+      bus: {
+        read: (address) => (serves(address) ? machine.core.cycles : undefined),
+        write(address, size, value) {
+          if (serves(address)) machine.calls.push([machine.core.cycles, address, size, value]);
+          return serves(address);
+        },
       },
-    },
-  });
-  return { core, calls };
+    });
+  const machine = { core: create(), create, calls: [], slices: 0, promises: [] };
+  return machine;
 }
 
-function runFor(core, cycles) {
+function orFault(run) {
   try {
-    return core.run(core.cycles + cycles);
+    return run();
   } catch (error) {
     if (!(error instanceof GuestFault)) throw error;
     return error.message;
   }
 }
 
-function compareEngines(seed, thumb) {
+function runPlainly({ core }, cycles) {
+  return orFault(() => core.run(core.cycles + cycles));
+}
+
+/** Now and then the core goes on in the other of two instances, each with translations of its own. */
+function runMoving(machine, cycles) {
+  if (++machine.slices % 7 === 0) {
+    const state = structuredClone(machine.core.suspend());
+    [machine.core, machine.spare] = [machine.spare ?? machine.create(), machine.core];
+    machine.core.resume(state);
+  }
+  return runPlainly(machine, cycles);
+}
+
+/** Holds every shared access, bus callback and fault to all the predictions before it. */
+function runChecking(machine, cycles) {
+  const { core } = machine;
+  const { horizon } = core;
+  const until = core.cycles + cycles;
+  let promised = 0;
+  machine.onBus = () => expect(core.cycles).toBeGreaterThanOrEqual(promised);
+  core.horizon = 0;
+  let reason = "paused";
+  while (reason === "paused") {
+    machine.promises.push(core.lookahead);
+    promised = Math.max(promised, core.cycles + core.lookahead);
+    reason = orFault(() => core.run(until));
+    if (!["paused", "deadline"].includes(reason)) machine.onBus();
+    if (reason === "blocked" && core.cycles < horizon) reason = orFault(() => core.step());
+  }
+  machine.onBus = undefined;
+  return reason;
+}
+
+function compareEngines(seed, thumb, run = runPlainly, prediction = "off") {
   const random = new Random(seed);
   const options = {
     ram: { base: 0, size: random.pick([0x8000, 0x7004]) },
@@ -105,7 +142,7 @@ function compareEngines(seed, thumb) {
     dcache: random.oneIn(3) ? { size: 128, ways: 2, missPenalty: 2 } : undefined,
     cacheCapacity: random.pick([300, 100_000, 100_000]),
   };
-  const machines = ["interpreter", "translator"].map((engine) => build(engine, options));
+  const machines = [build({ ...options, engine: "interpreter" }), build({ ...options, prediction })];
   const program = Array.from({ length: CODE_BYTES / 4 }, (_, i) => (thumb ? thumbPair : armWord)(random, i));
   const data = bytesOf(Array.from({ length: 0x400 }, () => (random.oneIn(2) ? pointer() : random.operand())));
   function pointer() {
@@ -129,7 +166,8 @@ function compareEngines(seed, thumb) {
       horizon: random.oneIn(4) ? random.below(300) : Number.POSITIVE_INFINITY,
       irq: random.oneIn(12),
     }));
-    const [interpreted, translated] = machines.map(({ core, calls }) => {
+    const [interpreted, translated] = machines.map((machine, isTranslated) => {
+      let { core } = machine;
       // Only what has changed is written back, since a write would drop the translations.
       for (const [address, words] of [
         [0, VECTORS],
@@ -148,8 +186,10 @@ function compareEngines(seed, thumb) {
       const stops = slices.map(({ cycles, horizon, irq }) => {
         core.horizon = core.cycles + horizon;
         core.irq = irq;
+        const reason = (isTranslated ? run : runPlainly)(machine, cycles);
+        ({ core } = machine);
         return [
-          runFor(core, cycles),
+          reason,
           core.cycles,
           core.pc,
           Buffer.from(core.fingerprint()).toString("hex"),
@@ -158,24 +198,37 @@ function compareEngines(seed, thumb) {
         ];
       });
       const memory = Buffer.concat([core.readMemory(0, options.ram.size), core.readMemory(SHARED, 0x1000)]);
-      return { stops, calls: calls.splice(0), memory: memory.toString("latin1") };
+      return { stops, calls: machine.calls.splice(0), memory: memory.toString("latin1") };
     });
     expect(translated.stops, `seed ${seed}, round ${round}`).toEqual(interpreted.stops);
     expect(translated.calls, `seed ${seed}, round ${round}`).toEqual(interpreted.calls);
     expect(translated.memory === interpreted.memory, `memory of seed ${seed}, round ${round}`).toBe(true);
   }
-  return machines[1].core;
+  return machines[1];
 }
 
 describe.each(["arm", "thumb"])("arbitrary %s code", (state) => {
   test("leaves both engines in one state at every deadline, abort, interrupt and blocked access", () => {
     const total = { instructions: 0, translatedInstructions: 0, invalidations: 0, flushes: 0 };
     for (let seed = 1; seed <= SEEDS; seed++) {
-      const core = compareEngines(seed, state === "thumb");
+      const { core } = compareEngines(seed, state === "thumb");
       for (const key of Object.keys(total)) total[key] += core.statistics[key] ?? core.instructions;
     }
     expect(total.translatedInstructions).toBeGreaterThan(total.instructions / 10);
     expect(total.invalidations).toBeGreaterThan(0);
     expect(total.flushes).toBeGreaterThan(0);
+  });
+
+  test("runs the same in a core that moves between instances", () => {
+    for (let seed = 1; seed <= SEEDS / 3; seed++) {
+      const { core } = compareEngines(seed, state === "thumb", runMoving);
+      expect(core.statistics.translatedInstructions).toBeGreaterThan(0);
+    }
+  });
+
+  test("reaches no sync point before it is predicted to", () => {
+    const seeds = Array.from({ length: SEEDS / 3 }, (_, index) => index + 1);
+    const promises = seeds.flatMap((seed) => compareEngines(seed, state === "thumb", runChecking, "check").promises);
+    expect(promises.filter((cycles) => cycles > 3).length).toBeGreaterThan(promises.length / 10);
   });
 });

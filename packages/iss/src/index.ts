@@ -1,4 +1,4 @@
-export { Core, type SharedUse, type StopReason } from "./core.ts";
+export { Core, type SharedUse, type StopReason, type SuspendedCore } from "./core.ts";
 export { GuestFault } from "./cpu/guest-fault.ts";
 export { parseBinary } from "./load/binary.ts";
 export {
@@ -11,9 +11,11 @@ export {
   type SymbolTable,
 } from "./load/elf.ts";
 export { isIntelHex, parseIntelHex } from "./load/intel-hex.ts";
+export type { Prediction } from "./machine.ts";
 export { type AccessSize, type Bus, RETRY } from "./memory/address-space.ts";
 export { type AddressRange, allocate, coreFootprint, type Placement, type SharedRam } from "./memory/layout.ts";
 export { type CoreOptions, checkCache, type Engine } from "./options.ts";
+export { type FileReply, type FileRequest, FileServer } from "./semihost/remote-files.ts";
 export { type HeapInfo, Semihost, type SemihostConsole, type SemihostOptions } from "./semihost/semihost.ts";
 export type { CacheCounts, CacheOptions } from "./timing/cache.ts";
 export type { TimingName } from "./timing/models.ts";

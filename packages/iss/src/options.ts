@@ -1,4 +1,4 @@
-import type { MachineConfig } from "./machine.ts";
+import type { MachineConfig, Prediction } from "./machine.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
 import {
   type AddressRange,
@@ -38,6 +38,8 @@ export interface CoreOptions {
   hotThreshold?: number;
   /** Guest instructions that the translation cache holds before it starts afresh. The default is 250,000. */
   cacheCapacity?: number;
+  /** The default is `off`. */
+  prediction?: Prediction;
 }
 
 const MAX_RAM = 3 * 2 ** 30;
@@ -74,7 +76,7 @@ export function checkCache({ size, ways = 4, line = 32, missPenalty = 20 }: Cach
 /** Checks the options, fills in their defaults and finds the core its memory. */
 export function configure(options: CoreOptions): MachineConfig {
   const { bus, engine = "translator", timing = "arm926", shared = [], hotThreshold = 100, index = 0 } = options;
-  const { cacheCapacity = 250_000 } = options;
+  const { cacheCapacity = 250_000, prediction = "off" } = options;
   const ram = { base: options.ram?.base ?? 0, size: options.ram?.size ?? 0 };
   if (engine !== "translator" && engine !== "interpreter") {
     throw new RangeError(`engine must be "translator" or "interpreter", not "${engine}"`);
@@ -97,6 +99,7 @@ export function configure(options: CoreOptions): MachineConfig {
     timing: TIMING_MODELS[timing],
     heat: engine === "translator" ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
+    prediction,
     icache: options.icache && checkCache(options.icache),
     dcache: options.dcache && checkCache(options.dcache),
     layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0]),

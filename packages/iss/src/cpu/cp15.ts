@@ -86,6 +86,16 @@ export class Cp15 {
     else if (!isInert(register)) this.plain.set(register, value);
   }
 
+  /** The registers that hold anything, with their values. */
+  save(): [number, number][] {
+    return [[Cp15Register.Control, this.control], ...this.plain];
+  }
+
+  restore(registers: readonly [number, number][]): void {
+    this.plain.clear();
+    for (const [register, value] of registers) this.write(register, value);
+  }
+
   recordDataAbort(address: number, misaligned: boolean): void {
     this.plain.set(Cp15Register.DataFaultStatus, misaligned ? ALIGNMENT_FAULT : EXTERNAL_ABORT);
     this.plain.set(Cp15Register.FaultAddress, address);

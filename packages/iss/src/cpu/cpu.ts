@@ -62,6 +62,12 @@ function restingPlace(bank: number, register: number): number {
   return (register < Reg.Sp && bank !== FIQ_BANK ? USER_BANK : bank) * 7 + register - 8;
 }
 
+export interface CpuState extends Pick<Cpu, "pc" | "flags" | "interlock" | "cycles" | "instructions" | "asleep"> {
+  readonly slots: Int32Array;
+  readonly resting: Int32Array;
+  readonly spsrs: Int32Array;
+}
+
 /** The registers and counters of one core. */
 export class Cpu {
   /** The current mode's R0 to R15, then the other `Slot`s. R15 holds what the running instruction reads. */
@@ -131,6 +137,19 @@ export class Cpu {
   writeUserRegister(register: number, value: number): void {
     if (this.isUserRegisterResting(register)) this.resting[register - 8] = value;
     else this.state[register] = value;
+  }
+
+  save(): CpuState {
+    const { pc, flags, interlock, cycles, instructions, asleep } = this;
+    const [slots, resting, spsrs] = [this.state, this.resting, this.spsrs].map((words) => new Int32Array(words));
+    return { pc, flags, interlock, cycles, instructions, asleep, slots, resting, spsrs };
+  }
+
+  restore({ slots, resting, spsrs, ...scalars }: CpuState): void {
+    Object.assign(this, scalars);
+    this.state.set(slots);
+    this.resting.set(resting);
+    this.spsrs.set(spsrs);
   }
 
   /** Every register of every mode, in a fixed order. */

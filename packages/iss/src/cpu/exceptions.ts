@@ -19,6 +19,13 @@ export const enum Vector {
 
 const HIGH_VECTORS = 0xffff0000 | 0;
 
+type Cause = Pick<Instruction, "op" | "imm" | "word"> | DataAbort | undefined;
+
+export interface ExceptionState {
+  readonly strayWords: readonly [number, number][];
+  readonly entry: { justEntered: boolean; vector: Vector; fromKey: number; fromLr: number; cause: Cause };
+}
+
 /** Enters exceptions, and turns those that the guest is not ready for into a `GuestFault`. */
 export class Exceptions {
   symbols: SymbolTable | undefined;
@@ -30,7 +37,7 @@ export class Exceptions {
   private vector: Vector = Vector.Reset;
   private fromKey = 0;
   private fromLr = 0;
-  private cause: Instruction | DataAbort | undefined;
+  private cause: Cause;
 
   constructor(
     private readonly cpu: Cpu,
@@ -93,11 +100,24 @@ export class Exceptions {
     return symbol === undefined ? hex(address) : `${hex(address)} (${symbol})`;
   }
 
+  save(): ExceptionState {
+    const { justEntered, vector, fromKey, fromLr, cause: whole } = this;
+    // An instruction leads to all the others.
+    const cause =
+      whole === undefined || "address" in whole ? whole : { op: whole.op, imm: whole.imm, word: whole.word };
+    return { strayWords: [...this.strayWords], entry: { justEntered, vector, fromKey, fromLr, cause } };
+  }
+
+  restore({ strayWords, entry }: ExceptionState): void {
+    for (const [address, word] of strayWords) this.strayWords.set(address, word);
+    Object.assign(this, entry);
+  }
+
   private isUnwritten(insn: Instruction): boolean {
     return insn.word === 0 || insn.word === this.strayWords.get(insn.key);
   }
 
-  private enter(vector: Vector, mode: Mode, link: number, cause: Instruction | DataAbort | undefined): void {
+  private enter(vector: Vector, mode: Mode, link: number, cause: Cause): void {
     const { cpu } = this;
     const { cpsr } = cpu;
     this.justEntered = true;

@@ -142,6 +142,24 @@ export function keyOf(target: number): number {
   return target & 1 ? target | 0 : target & ~3;
 }
 
+/** An access that is private if the bytes at a distance from a register's present value are. */
+export interface Proviso {
+  /** The fewest cycles before the access can start. */
+  readonly cycles: number;
+  /** `Reg.Pc` stands for the value 0, since an address that follows from the PC is a constant. */
+  readonly register: number;
+  readonly distance: number;
+  readonly bytes: number;
+  readonly alignment: number;
+  readonly writes: boolean;
+}
+
+/** The fewest cycles to the next sync point, if all the provisos hold. They are in order of time. */
+export interface Forecast {
+  readonly cycles: number;
+  readonly provisos: readonly Proviso[];
+}
+
 export class Instruction {
   /** Becomes `NO_KEY` when the memory under the instruction changes, which breaks every link to it. */
   key = 0;
@@ -194,6 +212,8 @@ export class Instruction {
   seenTargets: Set<number> | null = null;
   /** The function-table slot of the region that can start here, or 0. */
   slot = 0;
+  /** What that region's code says of the next sync point. It holds while `slot` does. */
+  forecast: Forecast | null = null;
 
   constructor(key: number, word: number) {
     const thumb = key & 1;

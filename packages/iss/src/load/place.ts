@@ -11,14 +11,14 @@ function describeRam({ ram, shared }: Machine): string {
 }
 
 /** Zeroes as much of a range as is RAM, and returns where that ends. Untouched pages stay free for the host. */
-function zeroFill({ space, code }: Machine, start: number, end: number): number {
+function zeroFill({ space }: Machine, start: number, end: number): number {
   let address = start;
   for (let piece = space.ramAt(address, end - address); piece?.length; piece = space.ramAt(address, end - address)) {
     const zeros = new Uint8Array(Math.min(piece.length, 1 << 16));
     for (let done = 0; done < piece.length; done += zeros.length) {
       const chunk = piece.subarray(done, done + zeros.length);
       if (Buffer.compare(chunk, zeros.subarray(0, chunk.length)) === 0) continue;
-      code.invalidate(code.offsetOf(address + done), chunk.length + 1);
+      space.noteHostWrite(address + done, chunk.length);
       chunk.fill(0);
     }
     address += piece.length;

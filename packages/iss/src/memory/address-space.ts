@@ -43,7 +43,8 @@ export class DataAbort {
   ) {}
 }
 
-interface Window extends Required<SharedRam> {
+interface Window extends SharedRam {
+  readonly burst: number;
   readonly view: DataView;
   readonly touch: number;
 }
@@ -105,9 +106,10 @@ export class AddressSpace {
     this.base = ram.base | 0;
     this.size = ram.size;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
-    this.windows = shared.map(({ base, size, latency, burst = latency, readOnly = false, memory, offset }, index) => {
+    this.windows = shared.map((region, index) => {
+      const { base, size, latency, burst = latency, readOnly = false, memory, offset, onWrite } = region;
       const view = new DataView(memory.buffer, offset, size);
-      return { base, size, latency, burst, readOnly, memory, offset, view, touch: Touch.Shared << index };
+      return { base, size, latency, burst, readOnly, memory, offset, onWrite, view, touch: Touch.Shared << index };
     });
     this.ordered = this.windows.filter(({ readOnly }) => !readOnly);
     this.gated = bus?.gated ?? [];
@@ -216,11 +218,18 @@ export class AddressSpace {
         done++;
         continue;
       }
-      if (this.windowAt(address + done)?.readOnly) this.code.clear();
-      this.code.invalidate((address + done - this.base) >>> 0, piece.length);
+      this.noteHostWrite(address + done, piece.length);
       piece.set(bytes.subarray(done, done + piece.length));
       done += piece.length;
     }
+  }
+
+  /** The host is about to write a stretch of one RAM. */
+  noteHostWrite(address: number, length: number): void {
+    const window = this.windowAt(address);
+    if (window?.readOnly) this.code.clear();
+    window?.onWrite?.((address - window.base) >>> 0, length);
+    this.code.invalidate((address - this.base) >>> 0, length);
   }
 
   /** Cuts a range into stretches of RAM, with undefined for each byte on the bus. Refuses it whole or not at all. */
@@ -296,6 +305,7 @@ export class AddressSpace {
       throw new DataAbort(address, true, "read-only");
     }
     store(window.view, (address - window.base) >>> 0, size, value);
+    window.onWrite?.((address - window.base) >>> 0, size);
     this.charge(window);
     digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, true), value);
   }

@@ -25,6 +25,8 @@ export class CodeCache {
   /** No offset from here up holds code, so stores there skip the code map. */
   codeLimit = 0;
   listener: CodeListener | undefined;
+  /** Counts the times that marks have left the map, upon which another instance of the core may have relied. */
+  revision = 0;
 
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
@@ -113,6 +115,7 @@ export class CodeCache {
       const half = 1 << ((offset >> 1) & 1);
       if ((this.map[offset >>> 2] & half) === 0) continue;
       this.map[offset >>> 2] &= ~half;
+      this.revision++;
       const address = (this.ram.base + offset) | 0;
       this.forget(address | 1);
       this.forget(address & ~3);
@@ -125,11 +128,21 @@ export class CodeCache {
   }
 
   clear(): void {
+    for (const insn of this.instructions.values()) this.map[this.offsetOf(insn.key) >>> 2] = 0;
+    this.revision++;
+    this.forgetAll();
+  }
+
+  /** Goes on from another instance of the core, which has kept the same map meanwhile. */
+  takeOver(codeLimit: number, revision: number): void {
+    if (revision !== this.revision) this.forgetAll();
+    this.revision = revision;
+    this.expectCodeBelow(codeLimit);
+  }
+
+  private forgetAll(): void {
     this.listener?.discardAll();
-    for (const insn of this.instructions.values()) {
-      this.map[this.offsetOf(insn.key) >>> 2] = 0;
-      insn.key = NO_KEY;
-    }
+    for (const insn of this.instructions.values()) insn.key = NO_KEY;
     this.instructions.clear();
   }
 

@@ -24,6 +24,8 @@ export interface SharedRam extends AddressRange, Placement {
   readonly burst?: number;
   /** The guest cannot write it. So its accesses need no turn, stay out of the digest, and its code is translated. */
   readonly readOnly?: boolean;
+  /** Hears of all that the core and its loader write, so that copies can be kept. Such stores are interpreted. */
+  readonly onWrite?: (offset: number, length: number) => void;
 }
 
 /** The extra cycles for an instruction that makes this many accesses. */
@@ -44,6 +46,9 @@ export const enum Slot {
   Lines,
   DigestLow,
   DigestHigh,
+  /** The slot of the region in which translated code starts, and the access at which that resumes, or 0. */
+  FirstRegion,
+  Token,
   /** Why translated code stopped, and where if that is not implied. */
   Exit,
   ExitKey,

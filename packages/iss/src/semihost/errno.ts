@@ -28,7 +28,7 @@ const ERRNO = {
   EOVERFLOW: 139,
 } as const;
 
-type ErrnoName = keyof typeof ERRNO;
+export type ErrnoName = keyof typeof ERRNO;
 
 /** A failure that the guest is told about, through a result of -1 and SYS_ERRNO. It never reaches the embedder. */
 export class GuestError extends Error {

@@ -18,6 +18,21 @@ export interface OpenFile {
   seek(position: number): void;
   length(): number;
   close(): void;
+  save(): FileState;
+}
+
+/** An open file as plain data. A descriptor is good on every thread of a process. */
+export type FileState =
+  | { kind: "console"; stream: "stdin" | "stdout" | "stderr" }
+  | { kind: "features"; position: number }
+  | { kind: "host"; descriptor: number; appends: boolean; position: number }
+  | { kind: "remote"; file: number };
+
+/** Where a guest's files are. */
+export interface Folder {
+  open(name: string, mode: number): OpenFile;
+  remove(name: string): void;
+  rename(from: string, to: string): void;
 }
 
 /** Lengths and positions go back to the guest as signed words. */
@@ -53,6 +68,10 @@ export class ConsoleStream implements OpenFile {
   }
 
   close(): void {}
+
+  save(): FileState {
+    return { kind: "console", stream: this.stream };
+  }
 }
 
 const SH_EXT_EXIT_EXTENDED = 1 << 0;
@@ -83,6 +102,10 @@ export class FeaturesFile implements OpenFile {
   }
 
   close(): void {}
+
+  save(): FileState {
+    return { kind: "features", position: this.position };
+  }
 }
 
 /** A regular file of the host. Node has no `lseek`, so the position is kept here. */
@@ -122,5 +145,9 @@ export class HostFile implements OpenFile {
 
   close(): void {
     onHost(() => closeSync(this.descriptor));
+  }
+
+  save(): FileState {
+    return { kind: "host", descriptor: this.descriptor, appends: this.appends, position: this.position };
   }
 }

@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { GuestError, onHost } from "./errno.ts";
-import { HostFile } from "./files.ts";
+import { type Folder, HostFile } from "./files.ts";
 
 const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
 
@@ -40,7 +40,7 @@ export function temporaryName(identifier: string | number): string {
  * A guest creates, renames and removes regular files only. It can never move a link or a directory, so no core
  * can change where a path leads between another core's check of that path and its use.
  */
-export class Sandbox {
+export class Sandbox implements Folder {
   /** As the user spelled it, which is how a guest's absolute paths will spell it. */
   private readonly given: string;
   private readonly root: string;

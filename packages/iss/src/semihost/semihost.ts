@@ -1,8 +1,18 @@
 import { joinCommandLine } from "./command-line.ts";
 import { GuestError } from "./errno.ts";
-import { ConsoleStream, FeaturesFile, MAX_FILE_SIZE, type OpenFile, type SemihostConsole } from "./files.ts";
+import {
+  ConsoleStream,
+  FeaturesFile,
+  type FileState,
+  type Folder,
+  HostFile,
+  MAX_FILE_SIZE,
+  type OpenFile,
+  type SemihostConsole,
+} from "./files.ts";
 import { CHUNK_SIZE, GuestMemory, type SemihostGuest } from "./guest.ts";
 import type { HeapInfo } from "./heap.ts";
+import { AWAITING_REPLY, type FileReply, type FileRequest, RemoteFolder } from "./remote-files.ts";
 import { Sandbox, temporaryName } from "./sandbox.ts";
 
 export type { HeapInfo, SemihostConsole, SemihostGuest };
@@ -17,6 +27,17 @@ export interface SemihostOptions {
   clockHz?: number;
   /** The directory that holds the guest's files. Without it, no file can be opened. */
   directory?: string;
+  /**
+   * In place of `directory`, gets replies from a `FileServer` elsewhere. While it returns undefined the call waits,
+   * and makes the same request when it is made again.
+   */
+  fileServer?: (request: FileRequest) => FileReply | undefined;
+}
+
+export interface SemihostState {
+  readonly heap: HeapInfo | undefined;
+  readonly errno: number;
+  readonly handles: readonly [number, FileState][];
 }
 
 /** `value` goes to r0. After `wait`, nothing has happened: make the same call again once there may be input. */
@@ -65,7 +86,8 @@ export class Semihost {
   private readonly console: SemihostConsole | undefined;
   private readonly commandLine: string;
   private readonly clockHz: number;
-  private readonly sandbox: Sandbox | undefined;
+  private readonly folder: Folder | undefined;
+  private readonly remote: RemoteFolder | undefined;
   private readonly handles = new Map<number, OpenFile>();
   private errno = 0;
 
@@ -77,22 +99,40 @@ export class Semihost {
     if (!Number.isSafeInteger(this.clockHz) || this.clockHz < 1) {
       throw new RangeError(`clockHz must be a positive whole number, not ${this.clockHz}`);
     }
-    this.sandbox = options.directory === undefined ? undefined : new Sandbox(options.directory);
+    this.remote = options.fileServer && new RemoteFolder(options.fileServer);
+    this.folder = this.remote ?? (options.directory === undefined ? undefined : new Sandbox(options.directory));
   }
 
   /** Serves one call, given the guest's r0 and r1. Whatever the guest passes, this returns rather than throws. */
   call(operation: number, parameter: number, guest: SemihostGuest): SemihostResult {
+    this.remote?.beginAttempt();
     try {
       const result = this.dispatch(operation, parameter >>> 0, guest);
       return typeof result === "number" ? { kind: "return", value: result | 0 } : result;
     } catch (error) {
+      if (error === AWAITING_REPLY) return { kind: "wait" };
       this.noteFailure(error);
       return { kind: "return", value: -1 };
     }
   }
 
-  /** Releases the host files that the guest left open. */
+  /** @internal Gives up the open files, with the rest of its state. */
+  suspend(): SemihostState {
+    const handles = [...this.handles].map(([handle, file]): [number, FileState] => [handle, file.save()]);
+    this.handles.clear();
+    return { heap: this.heap, errno: this.errno, handles };
+  }
+
+  /** @internal */
+  resume({ heap, errno, handles }: SemihostState): void {
+    this.heap = heap;
+    this.errno = errno;
+    for (const [handle, state] of handles) this.handles.set(handle, this.reopen(state));
+  }
+
+  /** Releases the host files that the guest left open. Those of a `FileServer` are for it to close. */
   close(): void {
+    if (this.remote !== undefined) return;
     for (const handle of this.handles.keys()) {
       try {
         this.closeHandle(handle);
@@ -196,7 +236,20 @@ export class Semihost {
   private closeHandle(handle: number): void {
     const file = this.file(handle);
     this.handles.delete(handle);
-    file.close();
+    try {
+      file.close();
+    } catch (error) {
+      if (error === AWAITING_REPLY) this.handles.set(handle, file);
+      throw error;
+    }
+  }
+
+  private reopen(state: FileState): OpenFile {
+    if (state.kind === "console") return new ConsoleStream(this.console, state.stream);
+    if (state.kind === "remote") return (this.remote as RemoteFolder).fileOf(state.file);
+    const file = state.kind === "host" ? new HostFile(state.descriptor, state.appends) : new FeaturesFile();
+    file.seek(state.position);
+    return file;
   }
 
   /** Returns the number of bytes not read. */
@@ -252,9 +305,9 @@ export class Semihost {
     return file;
   }
 
-  private files(): Sandbox {
-    if (!this.sandbox) throw new GuestError("EACCES");
-    return this.sandbox;
+  private files(): Folder {
+    if (!this.folder) throw new GuestError("EACCES");
+    return this.folder;
   }
 
   /** Keeps the guest's own failure for SYS_ERRNO. Any other error is the embedder's, and goes on up. */

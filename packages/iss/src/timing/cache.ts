@@ -14,6 +14,13 @@ export interface CacheCounts {
   misses: number;
 }
 
+export interface CacheState {
+  readonly misses: number;
+  readonly accesses: number;
+  readonly tags: Int32Array;
+  readonly victims: Int32Array;
+}
+
 export const MIN_LINE = 16;
 
 export const enum Line {
@@ -81,6 +88,18 @@ export class Cache {
     this.tags[slot] = line;
     lines[line] = Line.Clean;
     return wasDirty ? 2 * this.penalty : this.penalty;
+  }
+
+  /** Leaves out `lines`, which is in the core's memory. */
+  save(): CacheState {
+    return { misses: this.misses, accesses: this.accesses, tags: this.tags.slice(), victims: this.victims.slice() };
+  }
+
+  restore({ misses, accesses, tags, victims }: CacheState): void {
+    this.misses = misses;
+    this.accesses = accesses;
+    this.tags.set(tags);
+    this.victims.set(victims);
   }
 
   invalidate(): void {

@@ -48,6 +48,8 @@ export const enum ExitReason {
   Interpret,
   /** The code that comes next is not in the region. */
   Uncovered,
+  /** The instruction accesses shared RAM, and it is not this core's turn. */
+  Turn,
 }
 
 /** A place at which translated code stops, with what it leaves unrecorded there. */
@@ -61,8 +63,12 @@ export interface Exit {
   /** What has run, and has not been subtracted from the counter. */
   readonly cycles: number;
   readonly instructions: number;
-  /** For `Budget`, the cycles that it wanted. For `Interpret`, the instruction's `touched` at translation. */
+  /**
+   * For `Budget`, the cycles that it wanted. For `Interpret`, the instruction's `touched` at translation. For `Turn`,
+   * the token with which the region in `slot` goes on, or 0.
+   */
   readonly detail: number;
+  readonly slot: number;
 }
 
 export function entryIndex(key: number): number {
@@ -78,11 +84,16 @@ export function storeSlot(code: Assembler, layout: CoreLayout, slot: Slot): Asse
   return code.memory(W.Store, layout.state + 4 * slot);
 }
 
+/** Pushes the slot that the entry table has for the key in `local`. */
+export function lookUpRegion(code: Assembler, layout: CoreLayout, local: Local): Assembler {
+  code.get(local).with(W.And, ENTRY_TABLE_BYTES - 2);
+  return code.memory(W.Load16U, layout.entryTable);
+}
+
 /**
  * Calls whichever region the entry table names for the key in `local`, with its arguments on the stack. The table
  * has no tags: a region checks that it knows the key, and reports a miss if not.
  */
 export function callRegion(code: Assembler, layout: CoreLayout, local: Local, call: W): Assembler {
-  code.get(local).with(W.And, ENTRY_TABLE_BYTES - 2);
-  return code.memory(W.Load16U, layout.entryTable).op(call).op(Signature.Region).op(0);
+  return lookUpRegion(code, layout, local).op(call).op(Signature.Region).op(0);
 }

@@ -3,6 +3,7 @@ import type { Machine } from "../machine.ts";
 import { hex } from "../memory/address-space.ts";
 import { ENTRY_TABLE_BYTES } from "../memory/layout.ts";
 import { type Cache, CacheAccess } from "../timing/cache.ts";
+import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
 import { type Exit, entryIndex } from "./convention.ts";
@@ -67,17 +68,22 @@ export class TranslationCache {
     const { machine } = this;
     const { code } = machine;
     const plan = planRegion(graph, machine);
-    const frame = new Frame(this.body.reset(), machine, this.exits, graph.owner);
+    const slot = this.slots++;
+    const frame = new Frame(this.body.reset(), machine, this.exits, graph.owner, slot);
     new ControlEmitter(frame, plan).emit();
     frame.finish(this.output.reset());
 
-    const slot = this.slots++;
     this.builder.add(Signature.Region, `${hex(graph.entries[0].key)}_${slot}`, this.output.contents());
     this.instructions += graph.size;
 
     const words = new Set(graph.literals.values());
     for (const { key } of graph.instructions) words.add(code.offsetOf(key & ~3));
     const entries = new Map([...plan.entries.keys()].map((key) => [key, code.get(key) as Instruction]));
+    if (machine.prediction !== "off") {
+      for (const [key, block] of plan.entries) {
+        (entries.get(key) as Instruction).forecast = forecastFrom(block.nodes[0], graph.literals, code);
+      }
+    }
     const region = { slot, size: graph.size, covered: graph.covered, entries, words };
     this.batch.push(region);
     return region;
@@ -112,6 +118,13 @@ export class TranslationCache {
   /** Points the entry table at an instruction's region, in place of any other key with the same index. */
   link(insn: Instruction): void {
     this.entryTable[entryIndex(insn.key)] = insn.slot;
+  }
+
+  /** Takes all its regions out of the entry table, or puts them back, so that another cache can use it meanwhile. */
+  setLinked(isLinked: boolean): void {
+    for (const { entries } of this.regions) {
+      for (const [key, insn] of entries) this.entryTable[entryIndex(key)] = isLinked ? insn.slot : 0;
+    }
   }
 
   /** Makes a region unreachable. None of its frames can be live, since JavaScript is running. */

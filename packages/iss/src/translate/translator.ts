@@ -4,7 +4,7 @@ import type { Machine } from "../machine.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import { Slot } from "../memory/layout.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
-import { CYCLE, ExitReason, MAX_BUDGET, MISS } from "./convention.ts";
+import { CYCLE, type Exit, ExitReason, MAX_BUDGET, MISS } from "./convention.ts";
 import { loadFlags, storeFlags } from "./flags.ts";
 import { type Region, TranslationCache } from "./translation-cache.ts";
 
@@ -16,6 +16,15 @@ export interface TranslationStatistics {
   invalidations: number;
   /** How often the whole cache was dropped. */
   flushes: number;
+}
+
+/** What comes after translated code has stopped. */
+export const enum Sequel {
+  Go,
+  /** The next instruction is for the interpreter. */
+  Step,
+  /** The next instruction accesses shared RAM, and must wait for its turn. */
+  Wait,
 }
 
 /** A guest function, or a tile of a large one, across its translations. */
@@ -54,25 +63,57 @@ export class Translator implements CodeListener {
   /** Units that are due. They wait for one more request, so that several can share a module. */
   private readonly due = new Set<Unit>();
   private readonly rewritten = new Set<number>();
+  /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
+  private turn: Exit | undefined;
+  private turnAfter = 0;
 
   constructor(private readonly machine: Machine) {
     machine.code.listener = this;
   }
 
-  /** Runs from an entry for at most `cycles`. Returns whether the next instruction is for the interpreter. */
-  run(entry: Instruction, cycles: number): boolean {
-    const { cpu, space, code, dataCache } = this.machine;
+  /** Whether the core still stands where translated code stopped for its turn, which can then go on from there. */
+  get canResume(): boolean {
+    const { turn } = this;
+    const { cpu } = this.machine;
+    return (
+      turn !== undefined &&
+      cpu.instructions === this.turnAfter &&
+      cpu.pc === turn.key &&
+      cpu.interlock === turn.interlock
+    );
+  }
+
+  /** Runs from an entry for at most `cycles`. */
+  run(entry: Instruction, cycles: number): Sequel {
+    (this.cache as TranslationCache).link(entry);
+    return this.enter(entry.slot, entry.key, cycles);
+  }
+
+  resume(cycles: number): Sequel {
+    const { slot, detail } = this.turn as Exit;
+    this.machine.cpu.state[Slot.Token] = detail;
+    return this.enter(slot, NO_KEY, cycles);
+  }
+
+  /** Lets another instance of the core use the entry table, or takes it back. */
+  setLinked(isLinked: boolean): void {
+    this.turn = undefined;
+    this.cache?.setLinked(isLinked);
+  }
+
+  private enter(slot: number, key: number, cycles: number): Sequel {
+    const { cpu, space, dataCache } = this.machine;
     const { state } = cpu;
     const cache = this.cache as TranslationCache;
-    const budget = Math.min(cycles, MAX_BUDGET);
+    const budget = Math.min(cycles, MAX_BUDGET) | 0;
     const end = cpu.cycles + budget;
     state[Slot.BudgetEnd] = end;
     state[Slot.TurnEnd] = Math.max(-1, Math.min(end - space.horizon, CYCLE));
+    state[Slot.FirstRegion] = slot;
     state[Slot.Exit] = 0;
     state[Slot.JumpTarget] = NO_KEY;
     storeFlags(cpu);
-    cache.link(entry);
-    cache.run(entry.key, budget);
+    cache.run(key, budget);
     loadFlags(cpu);
 
     const exit = state[Slot.Exit] === MISS ? undefined : cache.exits[state[Slot.Exit]];
@@ -87,6 +128,16 @@ export class Translator implements CodeListener {
       state[Slot.DataAccesses] = 0;
     }
 
+    if (exit?.reason !== ExitReason.Turn) return this.learnFrom(exit) || executed === 0 ? Sequel.Step : Sequel.Go;
+    this.turn = exit.detail === 0 ? undefined : exit;
+    this.turnAfter = cpu.instructions;
+    return Sequel.Wait;
+  }
+
+  /** Notes what kept translated code from going on. Returns whether that is an instruction for the interpreter. */
+  private learnFrom(exit: Exit | undefined): boolean {
+    const { cpu, code } = this.machine;
+    this.turn = undefined;
     this.wanted = exit?.reason === ExitReason.Budget ? exit.detail : 0;
     if (exit === undefined) this.missed(cpu.pc);
     else if (exit.reason === ExitReason.Uncovered) this.heat(code.fetch(cpu.pc, exit.owner), false, exit.owner);
@@ -98,7 +149,7 @@ export class Translator implements CodeListener {
       if (isSurprise) this.heat(insn, false, exit.owner);
       return true;
     }
-    return executed === 0;
+    return false;
   }
 
   /** Hears that the interpreter keeps arriving at an instruction. */
@@ -132,6 +183,7 @@ export class Translator implements CodeListener {
   }
 
   wordChanged(offset: number): void {
+    this.turn = undefined;
     const retired = this.cache?.invalidate(offset) ?? 0;
     this.statistics.invalidations += retired;
     if (retired > 0) this.rewritten.add(offset);
@@ -139,6 +191,7 @@ export class Translator implements CodeListener {
 
   discardAll(): void {
     if (this.cache === undefined) return;
+    this.turn = undefined;
     this.cache.retireAll();
     this.cache = undefined;
     this.functions.clear();
@@ -197,6 +250,7 @@ export class Translator implements CodeListener {
 
   private translateDue(): void {
     const { machine } = this;
+    this.turn = undefined;
     if (this.cache?.isFull) {
       this.firstPrice = Math.min(2 * this.firstPrice + 1, 2 ** MAX_BACKOFF);
       this.discardAll();

@@ -30,6 +30,7 @@ export class Discovery {
   private readonly queue: Node[] = [];
   /** Where the region goes on after a call, or after an instruction that it may leave to the interpreter. */
   private readonly resumptions: Node[] = [];
+  private readonly turns: Node[] = [];
   private readonly covered = new Set<number>();
   private readonly onward = new Set<number>();
   private readonly instructions = new Set<Instruction>();
@@ -65,8 +66,8 @@ export class Discovery {
       if (role === Role.Chain || role === Role.Uncovered) entries.delete(key);
       else node.isEntry = true;
     }
-    const { owner, covered, onward, instructions, literals, size } = this;
-    return { owner, entries: [...entries.values()], covered, onward, instructions, literals, size };
+    const { owner, turns, covered, onward, instructions, literals, size } = this;
+    return { owner, entries: [...entries.values()], turns, covered, onward, instructions, literals, size };
   }
 
   private get isTooLarge(): boolean {
@@ -134,7 +135,8 @@ export class Discovery {
       node.role = Role.Execute;
       node.successors = [next()];
       this.foldLiteral(insn);
-      if (this.mayStopAt(insn) || insn.op === Op.Msr) this.resumeAfter(node, after);
+      if (this.takesTurn(insn)) this.resumeAt(node);
+      if (this.mayInterpret(insn) || insn.op === Op.Msr) this.resumeAfter(node, after);
       return;
     }
     let passed = node;
@@ -165,13 +167,27 @@ export class Discovery {
     return !insn.has(Bit.SetFlags);
   }
 
-  /** Whether it has accessed something for which translated code may have to stop. ROM is no such thing. */
-  private mayStopAt({ touched }: Instruction): boolean {
-    if (touched <= Touch.NearCode) return false;
+  /** Whether it has accessed shared RAM. ROM needs no turn. */
+  private takesTurn({ touched }: Instruction): boolean {
     return (
-      (touched & Touch.Other) !== 0 ||
-      this.machine.shared.some((ram, i) => touched & (Touch.Shared << i) && !ram.readOnly)
+      touched >= Touch.Shared && this.machine.shared.some((ram, i) => touched & (Touch.Shared << i) && !ram.readOnly)
     );
+  }
+
+  /** Whether it has made an access that the interpreter may have to make in its place. */
+  private mayInterpret(insn: Instruction): boolean {
+    return (insn.touched & Touch.Other) !== 0 || (this.interpretsShared && this.takesTurn(insn));
+  }
+
+  /** A caller with a bus may `step` through shared accesses, and some RAM is out of translated code's reach. */
+  private get interpretsShared(): boolean {
+    const { bus, shared, layout } = this.machine;
+    return bus !== undefined || shared.some(({ memory, onWrite }) => memory !== layout.memory || onWrite !== undefined);
+  }
+
+  private resumeAt(node: Node): void {
+    node.isEntry = true;
+    node.token = this.turns.push(node);
   }
 
   private foldLiteral(insn: Instruction): void {
@@ -277,7 +293,7 @@ export class Discovery {
     for (const key of keys) {
       const insn = this.obtain(key, start.key);
       const isPlain =
-        insn !== undefined && this.isTranslatable(insn) && !this.mayStopAt(insn) && insn.flow !== Flow.Call;
+        insn !== undefined && this.isTranslatable(insn) && !this.mayInterpret(insn) && insn.flow !== Flow.Call;
       if (!isPlain || insn.flow === Flow.SwitchCall || ++size > MAX_INLINED) {
         size = Number.POSITIVE_INFINITY;
         break;

@@ -56,6 +56,8 @@ export class Node {
   /** The keys that lead to the successors of `Expect`, `Dispatch` and `Call`. */
   cases: number[] = [];
   isEntry = false;
+  /** For an access to shared RAM, its number in the region, by which it is resumed whatever its interlock; or 0. */
+  token = 0;
   /** It shares its key with the `Test` before it, and so cannot be an entry. */
   isAfterTest = false;
   /** For an access, what it must check. Undefined if an earlier check has covered it. */
@@ -112,6 +114,8 @@ export interface Graph {
   readonly owner: number;
   /** The function's own entry comes first, if it is there. */
   readonly entries: readonly Node[];
+  /** The accesses that may have to wait for their turn, and so are entries too. */
+  readonly turns: readonly Node[];
   /** The keys of its own instructions, as against those of inlined functions. */
   readonly covered: ReadonlySet<number>;
   /** The keys in other tiles at which it goes on. */

@@ -17,11 +17,12 @@ export interface Plan {
   readonly items: readonly Item[];
   /** Where it can be entered, by key. The first is the most likely. */
   readonly entries: ReadonlyMap<number, Block>;
+  readonly turns: Graph["turns"];
   readonly literals: Graph["literals"];
 }
 
 export function planRegion(graph: Graph, machine: Machine): Plan {
-  const items = nestLoops(formBlocks(graph.entries));
+  const items = nestLoops(formBlocks([...graph.entries, ...graph.turns]));
   const order = flatten(items);
   const entries = new Map(graph.entries.map((node) => [node.key, node.block as Block]));
   addLoopEntries(order, entries);
@@ -29,7 +30,7 @@ export function planRegion(graph: Graph, machine: Machine): Plan {
   placeBudgetChecks(order, machine);
   for (const block of order) placeAddressChecks(block, graph.literals);
   analyseLocals(order);
-  return { items, entries, literals: graph.literals };
+  return { items, entries, turns: graph.turns, literals: graph.literals };
 }
 
 /** Most stops happen at a loop's budget check, so every loop gets an entry: its header, if that can be one. */
@@ -40,7 +41,7 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
     if (block.loop === null || served.has(block.loop)) continue;
     const canEnter =
       isInstructionStart(node) && node.interlock === 0 && node.inlined === null && !entries.has(node.key);
-    if (!node.isEntry && !canEnter) continue;
+    if (entries.get(node.key) !== block && !canEnter) continue;
     node.isEntry = true;
     entries.set(node.key, block);
     served.add(block.loop);

@@ -76,8 +76,8 @@ function emitCyclesLeft(frame: Frame): Assembler {
 }
 
 /** Stops unless it is this core's turn, and otherwise does the accounts of `AddressSpace.retire`. */
-function emitTurn(frame: Frame, cycles: number, exitIf: (test: () => void) => void): void {
-  exitIf(() => {
+function emitTurn(frame: Frame, node: Node, cycles: number): void {
+  frame.exitIf(node, ExitReason.Turn, node.token, () => {
     emitCyclesLeft(frame);
     frame.loadSlot(Slot.TurnEnd).op(W.LeS);
   });
@@ -127,11 +127,11 @@ export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void)
   for (let index = 0; done !== undefined && index < machine.shared.length; index++) {
     const shared = machine.shared[index];
     if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
-    if (shared.readOnly && span.writes) continue;
+    if (span.writes && (shared.readOnly || shared.onWrite !== undefined)) continue;
     const cycles = burstCycles(shared, countAccesses(insn));
     emitOutside(code, shared, span);
     code.op(W.Eqz).if();
-    if (!shared.readOnly) emitTurn(frame, cycles, exitIf);
+    if (!shared.readOnly) emitTurn(frame, node, cycles);
     body(new Port(frame, shared, size, shared.readOnly ? "rom" : "shared"));
     frame.charge(cycles * CYCLE);
     code.br(done).end();

@@ -63,10 +63,17 @@ export class ControlEmitter {
 
   private emitPrologue(): void {
     const { code, frame } = this;
-    const keys = [...this.plan.entries.keys()];
-    const blocks = [...this.plan.entries.values()];
+    const { entries, turns } = this.plan;
+    const keys = [...entries.keys()];
+    const blocks = [...entries.values()];
     code.get(Local.Depth).with(W.LtS, 0).if().get(Local.Key).get(Local.Counter).op(W.Return).end();
     code.get(Local.Key).with(W.Ne, keys[0]).if();
+    if (turns.length > 0) {
+      frame.loadSlot(Slot.Token).set(Local.A).int(0).int(0);
+      frame.storeSlot(Slot.Token);
+      const tokens = turns.map(({ token }) => token);
+      emitSwitch(code, Local.A, tokens, (i) => this.route(null, { block: turns[i].block as Block, entering: true }));
+    }
     emitSwitch(code, Local.Key, keys.slice(1), (i) => this.route(null, { block: blocks[i + 1], entering: true }));
     code.int(0).get(Local.Key);
     frame.storeSlot(Slot.ExitKey).int(0).int(MISS);

@@ -27,6 +27,7 @@ export class Frame implements Locals {
     readonly machine: Machine,
     private readonly exits: Exit[],
     private readonly owner: number,
+    private readonly slot: number,
   ) {}
 
   get owedCycles(): number {
@@ -98,10 +99,10 @@ export class Frame implements Locals {
   }
 
   private addExit(node: Node, reason: ExitReason, detail: number): number {
-    const { owner, owedCycles: cycles } = this;
+    const { owner, slot, owedCycles: cycles } = this;
     const instructions = (this.owed - cycles * CYCLE) | 0;
     const key = node.role >= Role.Expect ? NO_KEY : node.key;
-    return this.exits.push({ reason, key, owner, interlock: node.interlock, cycles, instructions, detail }) - 1;
+    return this.exits.push({ reason, key, owner, interlock: node.interlock, cycles, instructions, detail, slot }) - 1;
   }
 
   /** Stops before a node, which must have changed nothing yet. */

@@ -1,0 +1,130 @@
+// A guest's files on another host: both ends, with plain data between them.
+import { type ErrnoName, GuestError } from "./errno.ts";
+import { type Folder, MAX_FILE_SIZE, type OpenFile } from "./files.ts";
+import { CHUNK_SIZE } from "./guest.ts";
+import { Sandbox } from "./sandbox.ts";
+
+export type FileRequest =
+  | { call: "open"; name: string; mode: number }
+  | { call: "remove"; name: string }
+  | { call: "rename"; name: string; to: string }
+  | { call: "read"; file: number; length: number }
+  | { call: "write"; file: number; bytes: Uint8Array }
+  | { call: "seek"; file: number; position: number }
+  | { call: "length" | "close"; file: number };
+
+export interface FileReply {
+  readonly value?: number;
+  readonly bytes?: Uint8Array;
+  readonly error?: ErrnoName;
+}
+
+/** Thrown out of a semihosting call to abandon it until a reply has come. */
+export const AWAITING_REPLY = Symbol("awaiting reply");
+
+/** A call may need several replies and cannot wait for any, so it is made again, and given those that it has had. */
+export class RemoteFolder implements Folder {
+  private replies: FileReply[] = [];
+  private replayed = 0;
+  private isAwaiting = false;
+
+  constructor(private readonly server: (request: FileRequest) => FileReply | undefined) {}
+
+  beginAttempt(): void {
+    if (!this.isAwaiting) this.replies = [];
+    this.isAwaiting = false;
+    this.replayed = 0;
+  }
+
+  open(name: string, mode: number): OpenFile {
+    return this.fileOf(this.ask({ call: "open", name, mode }).value ?? 0);
+  }
+
+  remove(name: string): void {
+    this.ask({ call: "remove", name });
+  }
+
+  rename(name: string, to: string): void {
+    this.ask({ call: "rename", name, to });
+  }
+
+  fileOf(file: number): OpenFile {
+    return {
+      interactive: false,
+      read: (length) => this.ask({ call: "read", file, length }).bytes ?? new Uint8Array(0),
+      write: (bytes) => this.ask({ call: "write", file, bytes }).value ?? 0,
+      seek: (position) => this.ask({ call: "seek", file, position }),
+      length: () => this.ask({ call: "length", file }).value ?? 0,
+      close: () => this.ask({ call: "close", file }),
+      save: () => ({ kind: "remote", file }),
+    };
+  }
+
+  private ask(request: FileRequest): FileReply {
+    const reply = this.replies[this.replayed] ?? this.server(request);
+    if (reply === undefined) {
+      this.isAwaiting = true;
+      throw AWAITING_REPLY;
+    }
+    this.replies[this.replayed++] = reply;
+    if (reply.error !== undefined) throw new GuestError(reply.error);
+    return reply;
+  }
+}
+
+/** Serves the files of one directory to cores elsewhere, with the limits that a core beside it would have. */
+export class FileServer {
+  private readonly sandbox: Sandbox | undefined;
+  private readonly files = new Map<number, OpenFile>();
+  private opened = 0;
+
+  /** Without a directory, no file can be opened. */
+  constructor(directory: string | undefined) {
+    this.sandbox = directory === undefined ? undefined : new Sandbox(directory);
+  }
+
+  serve(request: FileRequest): FileReply {
+    try {
+      return ("name" in request ? this.serveFolder(request) : this.serveFile(request)) ?? {};
+    } catch (error) {
+      if (error instanceof GuestError) return { error: error.code };
+      throw error;
+    }
+  }
+
+  close(): void {
+    for (const file of this.files.keys()) this.serve({ call: "close", file });
+  }
+
+  private serveFolder(request: Extract<FileRequest, { name: string }>): FileReply | undefined {
+    const { sandbox } = this;
+    if (sandbox === undefined) throw new GuestError("EACCES");
+    if (request.call === "open") {
+      this.files.set(++this.opened, sandbox.open(request.name, request.mode));
+      return { value: this.opened };
+    }
+    if (request.call === "remove") sandbox.remove(request.name);
+    else sandbox.rename(request.name, request.to);
+    return undefined;
+  }
+
+  private serveFile(request: Extract<FileRequest, { file: number }>): FileReply | undefined {
+    const file = this.files.get(request.file);
+    if (file === undefined) throw new GuestError("EBADF");
+    switch (request.call) {
+      case "read":
+        return { bytes: file.read(Math.min(request.length >>> 0, CHUNK_SIZE)) };
+      case "write":
+        return { value: file.write(request.bytes) };
+      case "length":
+        return { value: file.length() };
+      case "seek":
+        file.seek(Math.min(request.position >>> 0, MAX_FILE_SIZE));
+        return undefined;
+      default:
+        this.files.delete(request.file);
+        file.close();
+        return undefined;
+    }
+  }
+}
