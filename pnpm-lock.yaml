@@ -222,7 +222,14 @@ importers:
         specifier: ^14.0.3
         version: 14.0.3
 
-  packages/backplane: {}
+  packages/backplane:
+    dependencies:
+      '@tandemsim/kernel':
+        specifier: workspace:^
+        version: link:../kernel
+      '@tandemsim/link':
+        specifier: workspace:^
+        version: link:../link
 
   packages/devices:
     dependencies:
@@ -250,6 +257,9 @@ importers:
       '@tandemsim/kernel':
         specifier: workspace:^
         version: link:../kernel
+      '@tandemsim/link':
+        specifier: workspace:^
+        version: link:../link
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

@@ -16,6 +16,7 @@ const enum Word {
 const enum Control {
   Stop,
   Wakes,
+  Interrupts,
 }
 
 /** A time is split so that both halves stay small integers. */
@@ -54,6 +55,18 @@ export class ClockBoard {
     this.ringAll();
   }
 
+  /** Makes every scheduler that is running on the board return `paused` soon. Any thread may call it. */
+  interrupt(): void {
+    Atomics.add(this.words, this.control + Control.Interrupts, 1);
+    Atomics.add(this.words, this.control + Control.Wakes, 1);
+    this.ringAll();
+  }
+
+  /** @internal */
+  get interrupts(): number {
+    return Atomics.load(this.words, this.control + Control.Interrupts);
+  }
+
   /** Whoever reads the new time also sees all that the component wrote before it. Infinity means finished. */
   publish(index: number, time: number): void {
     const { words } = this;
@@ -89,7 +102,7 @@ export class ClockBoard {
     this.ringAll();
   }
 
-  /** @internal Counts the calls of `wake`. */
+  /** @internal Counts the calls of `wake` and `interrupt`. */
   get wakes(): number {
     return Atomics.load(this.words, this.control + Control.Wakes);
   }

@@ -13,7 +13,10 @@ export type Progress = "paused" | "blocked" | "waiting" | "finished";
  * to shared memory. The schedulers see to it that sync points happen in the order (time, component index).
  */
 export interface ComponentSimulator {
-  /** A whole number. No sync point still to come is earlier, unless `ClockBoard.wake` brings it about. */
+  /**
+   * A whole number. No sync point still to come is earlier, unless `ClockBoard.wake` brings it about. A component
+   * that can predict its next sync point may give that time, in place of the one that it has reached.
+   */
   readonly time: number;
   /**
    * Runs on, through any sync points before `horizon`, and stops short of the first that is not.
@@ -31,4 +34,8 @@ export const IDLE = Number.MAX_SAFE_INTEGER;
 /** The first time at which a component must let another go first, given that one's time and index. */
 export function horizonBefore(index: number, otherTime: number, otherIndex: number): number {
   return otherIndex > index ? otherTime + 1 : otherTime;
+}
+
+export function endOfCycle(time: number, cycle: number): number {
+  return (Math.floor(time / cycle) + 1) * cycle;
 }

@@ -1,4 +1,16 @@
+export type { SchedulerOptions, SchedulerStatistics, SchedulerStatus } from "./board-scheduler.ts";
+export { CentralScheduler } from "./central-scheduler.ts";
 export { ClockBoard } from "./clock-board.ts";
 export { type ComponentSimulator, IDLE, type Progress } from "./component.ts";
-export { DistributedScheduler, type SchedulerOptions, type SchedulerStatus } from "./distributed-scheduler.ts";
+export { DistributedScheduler } from "./distributed-scheduler.ts";
+export {
+  type BackplaneOptions,
+  type BackplaneStatistics,
+  type Peer,
+  runBackplane,
+  type ServeOptions,
+  serveBackplane,
+} from "./linked/options.ts";
+export type { Cargo, LinkedScheme } from "./linked/protocol.ts";
+export { LockstepScheduler } from "./lockstep-scheduler.ts";
 export { runSequentially } from "./sequential.ts";

@@ -1,31 +1,23 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ClockBoard, DistributedScheduler, IDLE, runSequentially } from "./index.ts";
-
-/** A component that alternates private work with sync points, and whose pace depends on what it reads at them. */
-function scripted(index, steps, log) {
-  let next = 0;
-  return {
-    time: 0,
-    advance(horizon, pauseAt) {
-      for (; next < steps.length; next++) {
-        if (this.time >= pauseAt) return "paused";
-        const { sync, cycles } = steps[next];
-        if (sync && this.time >= horizon) return "blocked";
-        if (sync) log.push([this.time, index]);
-        this.time += cycles + (sync ? log.length % 3 : 0);
-      }
-      return "finished";
-    },
-  };
-}
+import { scripted } from "../test/scripted.ts";
+import {
+  CentralScheduler,
+  ClockBoard,
+  DistributedScheduler,
+  IDLE,
+  LockstepScheduler,
+  runSequentially,
+} from "./index.ts";
 
 const step = fc.record({ sync: fc.boolean(), cycles: fc.integer({ min: 1, max: 6 }) });
 const member = fc.record({ steps: fc.array(step, { maxLength: 40, size: "max" }), thread: fc.nat(2) });
 
-test("passes sync points in the sequential order, however components are spread and threads interleave", () => {
+const SCHEDULERS = Object.entries({ DistributedScheduler, CentralScheduler, LockstepScheduler });
+
+test.each(SCHEDULERS)("%s passes sync points in the sequential order, however threads interleave", (_, Scheduler) => {
   const property = fc.property(
-    fc.array(member, { minLength: 1, maxLength: 6 }),
+    fc.array(member, { minLength: 1, maxLength: 9, size: "max" }),
     fc.integer({ min: 1, max: 30 }),
     fc.infiniteStream(fc.nat(5)),
     (members, quantum, turns) => {
@@ -39,7 +31,7 @@ test("passes sync points in the sequential order, however components are spread 
       const running = [0, 1, 2].map((thread) => {
         const own = [...members.entries()].filter(([, member]) => member.thread === thread);
         const components = new Map(own.map(([index, { steps }]) => [index, scripted(index, steps, log)]));
-        return new DistributedScheduler({ board, components, quantum, spin: false });
+        return new Scheduler({ board, components, quantum, spin: false });
       });
       for (let budget = 100_000; running.length > 0 && budget > 0; budget--) {
         const which = turns.next().value % running.length;
@@ -141,3 +133,30 @@ test.each([0, 2 ** 30 - 1, 2 ** 30, 2 ** 32 + 5, Number.MAX_SAFE_INTEGER, Number
     expect([0, 1].map((index) => new ClockBoard(board.buffer).read(index))).toEqual([0, time]);
   },
 );
+
+test("an interrupt makes a scheduler pause, once", () => {
+  const board = new ClockBoard(2);
+  const scheduler = new DistributedScheduler({
+    board,
+    components: new Map([[1, scripted(1, [{ sync: true, cycles: 1 }], [])]]),
+  });
+  board.interrupt();
+  expect(scheduler.run()).toBe("paused");
+  board.publish(0, Number.POSITIVE_INFINITY);
+  expect(scheduler.run()).toBe("finished");
+});
+
+/** How far a component with a sync point at 100 gets, and shows that it has, beside a clock that stays at 3. */
+test.each([
+  ["lock-step keeps to the slowest clock's cycle", LockstepScheduler, 1000, [4, 4]],
+  ["a central scheduler shows nothing between sync points", CentralScheduler, 9, [90, 0]],
+  ["a central scheduler shows a sync point", CentralScheduler, 1000, [100, 100]],
+  ["a distributed one shows each quantum", DistributedScheduler, 9, [90, 90]],
+])("%s", (_, Scheduler, steps, expected) => {
+  const board = Object.assign(new ClockBoard(2), { sleep() {} });
+  board.publish(0, 3);
+  const component = scripted(1, [...Array(100).fill({ sync: false, cycles: 1 }), { sync: true, cycles: 1 }], []);
+  const scheduler = new Scheduler({ board, components: new Map([[1, component]]), quantum: 10, spin: false });
+  for (let step = 0; step < steps; step++) scheduler.run(0);
+  expect([component.time, board.read(1)]).toEqual(expected);
+});

@@ -1,0 +1,235 @@
+import type { ClockBoard } from "./clock-board.ts";
+import { type Clock, ClockHeap } from "./clock-heap.ts";
+import { type ComponentSimulator, horizonBefore } from "./component.ts";
+import { SpinPolicy } from "./spin-policy.ts";
+
+export interface SchedulerOptions {
+  /** One clock for every component of the simulation, on all threads. */
+  board: ClockBoard;
+  /** This thread's components, by their index on the board. */
+  components: ReadonlyMap<number, ComponentSimulator>;
+  /** Whether to spin a little before sleeping. That pays only while every thread has a processor. */
+  spin?: boolean;
+  /** The furthest that a component runs before its clock is published and the thread chooses again. */
+  quantum?: number;
+  /** The units of time in about one cycle of a component, which scales the default quanta. The default is 1. */
+  cycle?: number;
+  /** Says that the components come from other schedulers of this board, and so may stand at sync points. */
+  resumes?: boolean;
+}
+
+/** Why `run` returned. After `paused` and `waiting`, call it again. */
+export type SchedulerStatus = "finished" | "stopped" | "paused" | "waiting";
+
+export interface SchedulerStatistics {
+  /** How often a component has had to stop at a sync point. */
+  blocks: number;
+  /** For how long the thread has had nothing to run. */
+  idleMilliseconds: number;
+}
+
+export interface Member extends Clock {
+  readonly component: ComponentSimulator;
+  /** `time` is the earlier of this and the component's own. */
+  wokenAt: number;
+  blocked: boolean;
+}
+
+/** A thread that need not show its clock only has to stay responsive. */
+export const LONE_QUANTUM = 2_000_000;
+/** Several quanta, and several times the cost of sleeping. */
+const SPIN_MILLISECONDS = 0.3;
+const SLEEP_MILLISECONDS = 10;
+const STEPS_PER_CLOCK_READING = 128;
+/** A step shorter than this, in cycles, is not worth a look at the host's clock. */
+const SHORT_STEP = 1000;
+
+/**
+ * What the schemes on a `ClockBoard` have in common. Each thread runs a scheduler over its own components, and one
+ * passes a sync point once every other clock has. The schemes differ in how far a component runs, and who hears of it.
+ */
+export abstract class BoardScheduler {
+  readonly statistics: SchedulerStatistics = { blocks: 0, idleMilliseconds: 0 };
+
+  protected readonly cycle: number;
+  protected readonly isAlone: boolean;
+  /** The earliest clock on another thread, as last read. */
+  protected otherTime = Number.POSITIVE_INFINITY;
+  private otherIndex = 0;
+  /** Those that have not finished. */
+  private readonly members: ClockHeap<Member>;
+  private readonly others: ClockHeap<Clock>;
+  private readonly board: ClockBoard;
+  private readonly spinning: SpinPolicy | undefined;
+  private wakes = -1;
+  private interrupts: number;
+
+  constructor({ board, components, spin = true, cycle = 1, resumes = false }: SchedulerOptions) {
+    for (const [index, { time }] of components) {
+      if (!Number.isInteger(index) || index < 0 || index >= board.size) {
+        throw new RangeError(`there is no clock ${index} on a board of ${board.size}`);
+      }
+      if (resumes) board.publish(index, time);
+    }
+    this.board = board;
+    this.interrupts = board.interrupts;
+    this.spinning = spin ? new SpinPolicy() : undefined;
+    this.cycle = cycle;
+    const members = [...components].map(([index, component]) => {
+      return { index, time: component.time, component, wokenAt: Number.POSITIVE_INFINITY, blocked: resumes };
+    });
+    const clocks = Array.from({ length: board.size }, (_, index) => ({ index, time: board.read(index) }));
+    this.members = new ClockHeap(members);
+    this.others = new ClockHeap(
+      clocks.filter(({ index, time }) => !components.has(index) && time !== Number.POSITIVE_INFINITY),
+    );
+    this.isAlone = this.others.clocks.length === 0;
+    this.readOthers();
+  }
+
+  /** The time of its earliest component, or infinity once all have finished. */
+  get time(): number {
+    return this.members.clocks[0]?.time ?? Number.POSITIVE_INFINITY;
+  }
+
+  /** Runs until all its components have finished, or for about `milliseconds`, so that the caller can do its work. */
+  run(milliseconds = Number.POSITIVE_INFINITY): SchedulerStatus {
+    const { board } = this;
+    const { clocks } = this.members;
+    const end = performance.now() + milliseconds;
+    for (let steps = 0; clocks.length > 0; steps++) {
+      const position = this.choose();
+      if (position < 0) this.waitForOthers();
+      else {
+        const member = clocks[position];
+        const before = member.time;
+        if (!this.step(member, position)) return "waiting";
+        if (member.time - before < SHORT_STEP * this.cycle && steps % STEPS_PER_CLOCK_READING !== 0) continue;
+      }
+      if (board.stopped) return "stopped";
+      if (clocks.length > 0 && (this.takeInterrupt() || performance.now() >= end)) return "paused";
+    }
+    return "finished";
+  }
+
+  /** Whether a member that is not at a sync point may go on, given the earliest time on this thread. */
+  protected abstract mayRun(member: Member, earliest: number): boolean;
+
+  protected abstract pauseFor(member: Member, horizon: number): number;
+
+  /** Whether other threads hear of the clock of the member that has just paused. */
+  protected abstract showsPause(): boolean;
+
+  /** The thread is about to wait, with a processor of its own. */
+  protected noteWait(): void {}
+
+  /** Returns false if the component waits for the host. */
+  private step(member: Member, position: number): boolean {
+    const { board, members } = this;
+    const { index, component } = member;
+    const rival = members.earliestBut(position);
+    let horizon = horizonBefore(index, this.otherTime, this.otherIndex);
+    if (rival !== undefined) horizon = Math.min(horizon, horizonBefore(index, rival.time, rival.index));
+    if (member.wokenAt < horizon) {
+      board.takeWake(index, member.time);
+      member.wokenAt = Number.POSITIVE_INFINITY;
+    }
+    const progress = component.advance(horizon, this.pauseFor(member, horizon));
+    member.blocked = progress === "blocked";
+    if (member.blocked) this.statistics.blocks++;
+    if (progress === "finished") {
+      member.time = Number.POSITIVE_INFINITY;
+      board.publish(index, member.time);
+      members.remove(position);
+    } else {
+      if (!this.isAlone && (progress !== "paused" || this.showsPause())) board.publish(index, component.time);
+      member.time = Math.min(component.time, member.wokenAt);
+      members.sink(position);
+    }
+    if (board.wakes !== this.wakes) this.readOthers();
+    return progress !== "waiting";
+  }
+
+  /** The earliest member that can move, or -1. Only the first can pass a sync point; the rest may run ahead. */
+  private choose(): number {
+    if (this.canFirstMove()) return 0;
+    this.readOthers();
+    if (this.canFirstMove()) return 0;
+    const { clocks } = this.members;
+    let best = -1;
+    for (let position = 1; position < clocks.length; position++) {
+      const member = clocks[position];
+      if (member.blocked || (best >= 0 && member.time >= clocks[best].time)) continue;
+      if (this.mayRun(member, clocks[0].time)) best = position;
+    }
+    return best;
+  }
+
+  private canFirstMove(): boolean {
+    const first = this.members.clocks[0];
+    if (!first.blocked) return this.mayRun(first, first.time);
+    return first.time < horizonBefore(first.index, this.otherTime, this.otherIndex);
+  }
+
+  private takeInterrupt(): boolean {
+    const seen = this.interrupts;
+    this.interrupts = this.board.interrupts;
+    return this.interrupts !== seen;
+  }
+
+  /** But for wake-ups clocks only rise, so only the one that seems the earliest need be read again. */
+  private readOthers(): void {
+    const { board, others } = this;
+    do {
+      if (board.wakes !== this.wakes) this.noteWakes();
+      while (!this.isAlone) {
+        const first = others.clocks[0];
+        first.time = board.read(first.index);
+        others.sink(0);
+        if (others.clocks[0] !== first) continue;
+        this.otherTime = first.time;
+        this.otherIndex = first.index;
+        break;
+      }
+    } while (board.wakes !== this.wakes);
+  }
+
+  private noteWakes(): void {
+    const { board, members, others } = this;
+    this.wakes = board.wakes;
+    for (const member of members.clocks) {
+      member.wokenAt = board.wakeTime(member.index);
+      member.time = Math.min(member.component.time, member.wokenAt);
+    }
+    for (const other of others.clocks) other.time = board.read(other.index);
+    members.rebuild();
+    others.rebuild();
+  }
+
+  /** Returns when the clock that holds this thread up has moved, or after a short sleep. */
+  private waitForOthers(): void {
+    const { spinning } = this;
+    const start = performance.now();
+    if (spinning !== undefined) this.noteWait();
+    if (spinning?.shouldSpin() !== true) this.sleep();
+    else if (this.spinUntil(start + SPIN_MILLISECONDS)) spinning.noteSuccess();
+    else {
+      spinning.noteFailure();
+      this.sleep();
+    }
+    this.statistics.idleMilliseconds += performance.now() - start;
+  }
+
+  private sleep(): void {
+    this.board.sleep(this.otherIndex, this.otherTime, this.wakes, SLEEP_MILLISECONDS);
+  }
+
+  /** Returns whether that clock moved in time. */
+  private spinUntil(end: number): boolean {
+    const { board, otherIndex, otherTime, wakes } = this;
+    do {
+      for (let i = 0; i < 256; i++) if (board.read(otherIndex) !== otherTime || board.wakes !== wakes) return true;
+    } while (performance.now() < end);
+    return false;
+  }
+}
