@@ -1,4 +1,5 @@
 import {
+  type AccessPattern,
   type CoreGroupReport,
   type InterruptRoute,
   inspectPlatform,
@@ -58,8 +59,25 @@ function formatGroup(group: CoreGroupReport): string[] {
   ];
 }
 
-function formatReport({ cores, shared, bus }: PlatformReport): string {
+function formatPattern({ period, bursts = 1, gap, words = 1, access = "write" }: AccessPattern): string {
+  const group = bursts === 1 ? "" : `, ${grouped(bursts)} times ${gap} cycles apart`;
+  return `${access} ${formatSize(4 * words)}${group}, every ${grouped(period)} cycles`;
+}
+
+function formatReport({ clockHz, cores, generators = [], simulators = [], shared, bus }: PlatformReport): string {
   const blocks = cores.map(formatGroup);
+  for (const { name, clockHz: hz = clockHz, cycles, patterns } of generators) {
+    blocks.push([
+      `${name}: ${hz / 1e6} MHz, pattern generator for ${grouped(cycles)} cycles`,
+      ...patterns.map(formatPattern),
+    ]);
+  }
+  for (const { name, clockHz: hz = clockHz, command } of simulators) {
+    blocks.push([
+      `${name}: ${hz / 1e6} MHz, foreign simulator`,
+      command ? `runs ${command.join(" ")}` : "joins by itself",
+    ]);
+  }
   if (shared.map.length > 0) blocks.push(["shared", ...formatView(shared)]);
   if (bus) blocks.push([`bus: ${bus.arbitration}, latency ${bus.latency}`, `masters: ${formatNames(bus.priority)}`]);
   return blocks.map((lines) => `${lines.join("\n  ")}\n`).join("\n");

@@ -60,6 +60,20 @@ export function formatProgress({ cycles, instructions }: RunProgress, seconds: n
   return `running: ${time} after ${Math.round(seconds)} s, ${mips(instructions, seconds)}`;
 }
 
+function hosts({ threads, link, regroupings }: RunResult["host"]): string {
+  if (link !== "memory") return threads === 1 ? "1 process" : `${threads} processes`;
+  if (regroupings > 0) return `mostly ${threads} thread${threads > 1 ? "s" : ""}`;
+  return threads === 1 ? "1 thread" : `${threads} worker threads`;
+}
+
+/** Nothing for a run that is as it would be by default. */
+function synchronisation({ sync, link, messages, checkedSyncPoints }: RunResult["host"]): string[] {
+  const parts = [messages ? `${sync} over ${link}` : sync];
+  if (messages) parts.push(`${grouped(messages.requests)} requests`, `${grouped(messages.updates)} null messages`);
+  if (checkedSyncPoints !== undefined) parts.push(`predictions held at ${grouped(checkedSyncPoints)} sync points`);
+  return parts.length === 1 && sync === "distributed" ? [] : [`sync       ${parts.join(", ")}`];
+}
+
 /** `limit` is the kind of limit that was set. */
 export function formatSummary(result: RunResult, clockHz: number, limit: string): string {
   const { status, matched, cycles, digest, cores, host } = result;
@@ -72,12 +86,12 @@ export function formatSummary(result: RunResult, clockHz: number, limit: string)
   const instructions = cores.reduce((sum, core) => sum + core.instructions, 0);
   const translated = Math.floor((100 * host.translatedInstructions) / Math.max(instructions, 1));
   const engine = host.engine === "translator" ? `translator (${translated}% of instructions)` : "interpreter";
-  const threads = host.threads === 1 ? "1 thread" : `${host.threads} worker threads`;
   const lines = [
     ...table([["core", "instructions", "cycles", "exit"], ...rows]),
     ...figures(result),
     `simulated  ${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`,
-    `host       ${host.seconds.toFixed(3)} s, ${mips(instructions, host.seconds)}, ${threads}, ${engine}`,
+    `host       ${host.seconds.toFixed(3)} s, ${mips(instructions, host.seconds)}, ${hosts(host)}, ${engine}`,
+    ...synchronisation(host),
   ];
   // Where an interrupt lands depends on the host, so that digest says nothing.
   if (status === "interrupted") lines.push("interrupted");

@@ -1,13 +1,23 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { BOARDS } from "@tandemsim/prototype";
+import { BOARDS, LINKS, SCHEMES } from "@tandemsim/prototype";
 import { Command, CommanderError, Option } from "commander";
 import { type CheckFlags, check } from "./check.ts";
 import { describeError, ExitStatus } from "./errors.ts";
 import { copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
+import { type JoinFlags, joinCommand } from "./join.ts";
 import { type RunFlags, run } from "./run.ts";
 import { Terminal } from "./terminal.ts";
-import { collectText, parseAddress, parseCount, parseSeconds } from "./values.ts";
+import {
+  collectText,
+  parseAddress,
+  parseCount,
+  parseCountFromZero,
+  parseSeconds,
+  parseThreads,
+  parseUpdatePeriods,
+  parseWait,
+} from "./values.ts";
 
 const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX or raw) for one core with 128 MiB";
 
@@ -18,15 +28,37 @@ function addLoadFlags(command: Command): Command {
     .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }
 
+function tokenOption(): Option {
+  return new Option("--token <text>", "the secret that a run and its peers share").env("TANDEMSIM_TOKEN");
+}
+
+function linkTimeoutOption(): Option {
+  return new Option("--link-timeout <time>", "how long a peer may be silent (default: 5s)").argParser(parseWait);
+}
+
 function addRunFlags(command: Command): Command {
   return command
     .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
-    .option("--threads <n>", "host threads (default: one for each processor, at most one for each core)", parseCount)
+    .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
     .addOption(
       new Option("--engine <name>", "how to run the code").choices(["translator", "interpreter"]).default("translator"),
     )
     .addOption(new Option("--timing <model>", "the timing model of every core").choices(["arm926", "simple"]))
-    .addOption(new Option("--sync <scheme>", "how cores keep in step").choices(["distributed"]).default("distributed"))
+    .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))
+    .option(
+      "--update-period <n>",
+      "for periodic: cycles between null messages, off, or as in 5000,cpu1=off",
+      parseUpdatePeriods,
+    )
+    .option("--no-prediction", "for distributed: do not predict sync points")
+    .option("--check-prediction", "hold every sync point to the predictions; this is slow")
+    .addOption(new Option("--link <kind>", "with pipe or tcp, cores run in child processes").choices(LINKS))
+    .option("--listen <address>", "wait at [HOST:]PORT for `tandemsim join` and foreign simulators")
+    .option("--peers <n>", "how many will join, among which the cores are divided (default: 1)", parseCountFromZero)
+    .option("--allow-remote", "let --listen go beyond loopback, which also takes a token")
+    .addOption(tokenOption())
+    .option("--wait <time>", "how long --listen waits for all (default: 60s)", parseWait)
+    .addOption(linkTimeoutOption())
     .option("--max-cycles <n>", "stop each core at this time, with status 124", parseCount)
     .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
     .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
@@ -64,6 +96,17 @@ function buildProgram(terminal: Terminal): Command {
     .action(async (args: string[], flags: RunFlags) => {
       process.exitCode = await run(join(exampleFolder("primes"), PLATFORM_FILE), args, flags, terminal);
     });
+
+  program
+    .command("join")
+    .description("run some of the cores of a run that was started with --listen")
+    .argument("<address>", "HOST:PORT of that run")
+    .addOption(tokenOption())
+    .option("--wait <time>", "how long to keep trying while nothing listens there (default: 3s)", parseWait)
+    .addOption(linkTimeoutOption())
+    .option("--quiet", "print nothing but errors")
+    .addHelpText("after", "\nExample:\n  ssh node2 TANDEMSIM_TOKEN=secret tandemsim join node1:7400")
+    .action((address: string, flags: JoinFlags) => joinCommand(address, flags, terminal));
 
   program
     .command("init")

@@ -2,21 +2,19 @@ import { constants } from "node:os";
 import { isatty } from "node:tty";
 import {
   type CoreSpec,
-  type Engine,
   type LoadOptions,
   loadPlatform,
   platformFiles,
   type RunResult,
   runPlatform,
 } from "@tandemsim/prototype";
-import { cannotWrite, ExitStatus } from "./errors.ts";
+import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary } from "./format.ts";
 import { checkResultFile, writeResultFile } from "./result-file.ts";
+import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface RunFlags extends LoadOptions {
-  threads?: number;
-  engine: Engine;
+export interface RunFlags extends LoadOptions, SyncFlags {
   timing?: CoreSpec["timing"];
   maxCycles?: number;
   /** In simulated seconds. */
@@ -52,6 +50,7 @@ function complaintAbout({ status, matched, missing }: RunResult): string | undef
 
 /** Runs a platform file or bare firmware, and returns the exit status. */
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
+  const sync = syncOptions(flags, terminal);
   const platform = await loadPlatform(file, { board: flags.board, loadAddress: flags.loadAddress });
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
@@ -68,7 +67,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   let closeInput: (() => void) | undefined;
 
   const result = await runPlatform(platform, {
-    threads: flags.threads,
+    ...sync,
     engine: flags.engine,
     maxCycles: flags.maxCycles,
     maxSeconds: flags.maxTime,
@@ -85,7 +84,16 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     onProgress(progress) {
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
     },
-  }).finally(() => closeInput?.());
+  })
+    .finally(() => closeInput?.())
+    .catch((error: unknown) => {
+      // An interrupt that comes while peers are awaited leaves no result.
+      if (typeof interrupt.signal.reason !== "string") throw error;
+      terminal.message(`tandemsim: ${describeError(error)}`);
+    });
+  const signalStatus = (): number =>
+    ExitStatus.Signal + (constants.signals[interrupt.signal.reason as NodeJS.Signals] ?? 0);
+  if (result === undefined) return signalStatus();
 
   if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz, limitName(flags)));
   const complaint = complaintAbout(result);
@@ -95,7 +103,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   await new Promise((resolve) => setImmediate(resolve));
   const { reason } = interrupt.signal;
   if (reason instanceof Error) throw cannotWrite("standard output", reason);
-  if (result.status === "interrupted") return ExitStatus.Signal + (constants.signals[reason as NodeJS.Signals] ?? 0);
+  if (result.status === "interrupted") return signalStatus();
   if (result.status === "limit") return ExitStatus.Limit;
   if (result.status === "expected") return 0;
   if (result.status === "failed") return ExitStatus.WrongOutput;

@@ -1,4 +1,5 @@
 // Readers of flags' values. Commander puts the flag and the value before each message.
+import type { UpdatePeriod } from "@tandemsim/prototype";
 import { InvalidArgumentError } from "commander";
 
 /** Powers of ten, by unit. The micro sign and the Greek letter look alike. */
@@ -9,6 +10,41 @@ export function parseCount(text: string): number {
   const value = Number(text.replaceAll("_", ""));
   if (!Number.isSafeInteger(value) || value < 1) throw new InvalidArgumentError("It must be a positive whole number.");
   return value;
+}
+
+export function parseCountFromZero(text: string): number {
+  return text.trim() === "0" ? 0 : parseCount(text);
+}
+
+export function parseThreads(text: string): number | "auto" {
+  return /^auto(matic)?$/i.test(text.trim()) ? "auto" : parseCount(text);
+}
+
+export interface UpdatePeriods {
+  updatePeriod?: UpdatePeriod;
+  updatePeriods?: Record<string, UpdatePeriod>;
+}
+
+/** Takes `5000`, `off` and `5000,cpu1=200,cpu2=off`, and adds to what the flag has given before. */
+export function parseUpdatePeriods(text: string, earlier: UpdatePeriods = {}): UpdatePeriods {
+  if (/^\d{1,3}(,\d{3})+$/.test(text))
+    throw new InvalidArgumentError("Write it without commas, as in 10000 or 10_000.");
+  const periods = { ...earlier };
+  for (const item of text.split(",")) {
+    const [, name, value] = /^(?:(.*)=)?(.*)$/s.exec(item.trim()) as RegExpExecArray;
+    const period = /^(off|none|0)$/i.test(value.trim()) ? "off" : Number(value.replaceAll("_", ""));
+    if (period !== "off" && !(Number.isSafeInteger(period) && period > 0)) {
+      throw new InvalidArgumentError("It must be a number of cycles or off, for all or by name, as in 5000,cpu1=off.");
+    }
+    if (name === undefined) periods.updatePeriod = period;
+    else periods.updatePeriods = { ...periods.updatePeriods, [name.trim()]: period };
+  }
+  return periods;
+}
+
+/** A time on the host, where a bare number is in seconds. */
+export function parseWait(text: string): number {
+  return parseSeconds(/^[\d.]+$/.test(text.trim()) ? `${text}s` : text);
 }
 
 export function parseAddress(text: string): number {

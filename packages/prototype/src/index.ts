@@ -11,15 +11,27 @@ export {
 } from "./platform/inspect.ts";
 export { type LoadOptions, loadPlatform } from "./platform/load.ts";
 export {
+  type AccessPattern,
   type BusSpec,
   type CoreSpec,
   checkPlatform,
   type DeviceSpec,
+  type GeneratorSpec,
   type Platform,
   PlatformError,
   type SharedSpec,
+  type SimulatorSpec,
 } from "./platform/platform.ts";
 export type { RunProgress } from "./run/core-group.ts";
 export { SimulationError } from "./run/errors.ts";
+export { type JoinOptions, joinRun } from "./run/join.ts";
 export type { CoreResult, RunResult } from "./run/result.ts";
 export { type RunOptions, runPlatform } from "./run/run.ts";
+export {
+  LINKS,
+  type LinkKind,
+  type ListenOptions,
+  SCHEMES,
+  type Scheme,
+  type UpdatePeriod,
+} from "./run/sync-options.ts";

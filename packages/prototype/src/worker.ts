@@ -2,37 +2,40 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { ClockBoard } from "@tandemsim/backplane";
-import { CoreGroup, type GroupReport } from "./run/core-group.ts";
+import { CoreGroup } from "./run/core-group.ts";
 import type { InputAnswer } from "./run/outside.ts";
-import { backlogOf, type FromWorker, OutputWord, type ToWorker, type WorkerSetup } from "./run/protocol.ts";
+import { backlogOf, ControlWord, type FromWorker, type ToWorker, type WorkerSetup } from "./run/threads/protocol.ts";
 
 /** A guest that prints faster than its output is taken waits once this much is on its way. */
 const MAX_BACKLOG = 1 << 22;
 
 function serve(port: MessagePort, setup: WorkerSetup): void {
-  const { output } = setup;
+  const { control } = setup;
   const board = new ClockBoard(setup.board);
   const send = (message: FromWorker): void => port.postMessage(message);
   let deliverInput: (bytes: InputAnswer) => void;
 
   const group = new CoreGroup(setup.group, board, {
     write(destination, bytes) {
-      Atomics.add(output, OutputWord.Backlog, backlogOf(bytes));
-      send({ type: "output", sequence: Atomics.add(output, OutputWord.Sequence, 1), destination, bytes });
+      Atomics.add(control, ControlWord.Backlog, backlogOf(bytes));
+      send({ type: "output", sequence: Atomics.add(control, ControlWord.Sequence, 1), destination, bytes });
     },
     read(request) {
       send({ type: "read", request });
+      // The main thread may be waiting on the board for this very core.
+      board.interrupt();
       return new Promise((resolve) => {
         deliverInput = resolve;
       });
     },
     async breathe(progress) {
       send({ type: "progress", progress });
-      while (Atomics.load(output, OutputWord.Backlog) > MAX_BACKLOG && !board.stopped) await sleep(1);
+      while (Atomics.load(control, ControlWord.Backlog) > MAX_BACKLOG && !board.stopped) await sleep(1);
+      return Atomics.load(control, ControlWord.Hold) === 0 ? undefined : "hold";
     },
   });
 
-  function answer(work: Promise<string[] | GroupReport>): void {
+  function answer(work: Promise<unknown>): void {
     work.then(
       (value) => send({ type: "done", value }),
       ({ name, message }: Error) => send({ type: "failed", name, message }),
@@ -41,7 +44,11 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
 
   port.on("message", (message: ToWorker) => {
     if (message.type === "input") deliverInput(message.bytes);
-    else answer(message.type === "load" ? group.load() : group.run().finally(() => group.close()));
+    else if (message.type === "load") answer(group.load());
+    else if (message.type === "release") answer(group.release(message.indices));
+    else if (message.type === "adopt") answer(group.adopt(message.cores));
+    else if (message.type === "run") answer(group.run(message.spin));
+    else answer(group.close());
   });
 }
 

@@ -4,9 +4,10 @@ import { ElfError } from "@tandemsim/iss";
 import { readStart } from "./files.ts";
 import { firmwareFormat, MAX_IMAGE_MIB, parseFirmware } from "./firmware.ts";
 import { withSource } from "./mistake.ts";
-import type { BusSpec, CoreSpec, Platform } from "./platform.ts";
+import type { BusSpec, CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "./platform.ts";
 import type { Resolution, ResolvedDevice } from "./resolve.ts";
 import { span } from "./rules.ts";
+import { processorsOf } from "./stand-ins.ts";
 
 export interface MapEntry {
   name: string;
@@ -39,6 +40,8 @@ export interface PlatformReport {
   version: 1;
   clockHz: number;
   cores: CoreGroupReport[];
+  generators?: GeneratorSpec[];
+  simulators?: SimulatorSpec[];
   shared: { map: MapEntry[]; interrupts: InterruptRoute[] };
   /** Its `priority` lists every master. */
   bus?: Required<BusSpec>;
@@ -84,6 +87,8 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
     version: 1,
     clockHz: platform.clockHz,
     cores: [...groups.values()],
+    ...(platform.generators && { generators: platform.generators }),
+    ...(platform.simulators && { simulators: platform.simulators }),
     shared: {
       map: mapOf(regions, resolution.shared, platform),
       interrupts: routesOf(resolution.shared, platform, resolution),
@@ -100,7 +105,8 @@ function mapOf(memories: MapEntry[], devices: ResolvedDevice[], owner: CoreSpec 
   return [...memories, ...entries].sort((a, b) => a.base - b.base);
 }
 
-function routesOf(devices: ResolvedDevice[], { cores }: Platform, resolution: Resolution): InterruptRoute[] {
+function routesOf(devices: ResolvedDevice[], platform: Platform, resolution: Resolution): InterruptRoute[] {
+  const cores = processorsOf(platform);
   return devices.flatMap(({ name, outputs, wires }) =>
     wires.map(({ output, core, target }) => {
       const siblings = core === undefined ? devices : resolution.private[core];

@@ -38,6 +38,17 @@ const complete = () => ({
       unmapped: "abort",
     },
   ],
+  generators: [
+    {
+      name: "gen",
+      count: 2,
+      clock: "50MHz",
+      cycles: 1e6,
+      work: 1,
+      patterns: [{ period: 100, bursts: 2, gap: 8, start: 5, access: "read", address: "1G", words: 4 }],
+    },
+  ],
+  simulators: [{ name: "model", clock: "10MHz", command: ["./model", 1] }],
   shared: [{ name: "r", base: "1G", size: "1G", latency: 2, burst: 1, readOnly: true, contents: process.execPath }],
   bus: { arbitration: "round-robin", latency: 2, priority: ["cpu0"] },
   devices: [
@@ -71,6 +82,9 @@ test.each([
   ["cores.0", core],
   ["cores.0.ram", core.properties.ram],
   ["cores.0.icache", cacheSchema],
+  ["generators.0", schema.properties.generators.items],
+  ["generators.0.patterns.0", schema.properties.generators.items.properties.patterns.items],
+  ["simulators.0", schema.properties.simulators.items],
   ["shared.0", region],
   ["devices.0", device],
   ["bus", schema.properties.bus],
@@ -106,4 +120,10 @@ test.each([
   at(model, path)[key] = value;
   expect(validate(model)).toBe(false);
   expect(await read(model)).toMatch(/^PlatformError: p\.json:1:\d+: /);
+});
+
+test("refuses a file with nothing to run, as the reader does", async () => {
+  const { cores: _, generators: __, simulators: ___, ...model } = complete();
+  expect(validate(model)).toBe(false);
+  expect(await read(model)).toContain("cores is missing");
 });

@@ -1,7 +1,7 @@
 // Builds platform.schema.json. It is no part of the bundle: its test holds the file, this and the reader together.
 import { BUILT_IN_DEVICES, type OptionSpec } from "@tandemsim/devices";
 import { BOARDS } from "./board.ts";
-import { ARBITRATIONS, MAX_CORES, TIMINGS, UNMAPPED } from "./rules.ts";
+import { ACCESSES, ARBITRATIONS, MAX_CORES, TIMINGS, UNMAPPED } from "./rules.ts";
 
 type Schema = Record<string, unknown>;
 
@@ -91,6 +91,38 @@ function core(): Schema {
   return mapping(properties, ["name", "firmware"]);
 }
 
+function generator(): Schema {
+  const pattern = {
+    period: { ...use("cycles", "From one group of bursts to the next."), minimum: 1 },
+    bursts: { ...use("count", "The bursts in a group."), minimum: 1 },
+    gap: use("cycles", "From the start of one burst to that of the next."),
+    start: use("cycles", "When the first group starts."),
+    access: { description: "What a burst does.", enum: ACCESSES },
+    address: use("size", "Where in shared memory."),
+    words: { ...use("count", "The words in a burst."), minimum: 1 },
+  };
+  const properties = {
+    name: text("Unique among the cores, generators and simulators."),
+    count: { ...use("count", "Makes that many, and numbers them from 0."), minimum: 1, maximum: MAX_CORES },
+    clock: use("frequency", "Its own clock, in place of the platform's."),
+    cycles: { ...use("cycles", "When it exits."), minimum: 1 },
+    work: use("count", "Steps of arithmetic for the host in each cycle."),
+    patterns: list("Its accesses to shared memory.", mapping(pattern, ["period"])),
+  };
+  return mapping(properties, ["name", "cycles"]);
+}
+
+function simulator(): Schema {
+  const properties = {
+    name: text("Unique among the cores, generators and simulators."),
+    clock: use("frequency", "Its own clock, in place of the platform's."),
+    command: list("The program and its arguments. Without one, it joins by itself.", {
+      type: ["string", "number", "boolean"],
+    }),
+  };
+  return mapping(properties, ["name"]);
+}
+
 function region(): Schema {
   const properties = {
     name: text("Unique among the shared regions."),
@@ -121,6 +153,8 @@ export function buildJsonSchema(): Schema {
     board: { description: "Supplies the one core's RAM and devices.", enum: BOARDS },
     clock: use("frequency", "The clock of the bus, and of cores with none of their own."),
     cores: { description: "The cores, in the order of their indexes.", type: "array", items: use("core"), minItems: 1 },
+    generators: list("Pattern generators, which stand in for cores.", generator()),
+    simulators: list("Foreign simulators on the shared bus.", simulator()),
     shared: list("Memory that every core sees.", use("region")),
     bus: section("Makes masters wait for each other.", bus),
     devices: list("Devices that every core sees.", use("device")),
@@ -129,7 +163,8 @@ export function buildJsonSchema(): Schema {
   return {
     $schema: "http://json-schema.org/draft-07/schema#",
     title: "Tandemsim platform file",
-    ...mapping(properties, ["version", "cores"]),
+    ...mapping(properties, ["version"]),
+    anyOf: ["cores", "generators", "simulators"].map((key) => ({ properties: { [key]: {} }, required: [key] })),
     definitions: {
       size: quantity("([kKmMgG][iI]?)?([bB]([yY][tT][eE][sS]?)?)?", ["64KiB", "0x40000000"]),
       frequency: quantity("[kKmMgG]?([hH][zZ])?", ["200MHz"]),

@@ -67,11 +67,52 @@ export interface SharedSpec {
   contents?: string;
 }
 
+/** A group of bursts that repeats. All times are in the generator's cycles. */
+export interface AccessPattern {
+  period: number;
+  /** The bursts in a group. The default is 1. */
+  bursts?: number;
+  /** From the start of one burst to that of the next. */
+  gap?: number;
+  /** When the first group starts. The default is 0. */
+  start?: number;
+  /** The default is `write`. */
+  access?: "read" | "write" | "swap";
+  /** In shared memory. The default is the base of the first region that can be written. */
+  address?: number;
+  /** In each burst. The default is 1. */
+  words?: number;
+}
+
+/** Stands in for a core, and makes nothing but accesses to shared memory. */
+export interface GeneratorSpec {
+  name: string;
+  /** The default is the platform's. */
+  clockHz?: number;
+  /** When it exits. */
+  cycles: number;
+  patterns: AccessPattern[];
+  /** Steps of arithmetic for the host in each cycle, so that it costs what a core would. The default is 0. */
+  work?: number;
+}
+
+/** A simulator of someone else's, which reaches the bus through `tandemsim.h`. */
+export interface SimulatorSpec {
+  name: string;
+  /** The default is the platform's. */
+  clockHz?: number;
+  /** The program and its arguments, run in the platform file's folder. Without one, it joins by itself. */
+  command?: string[];
+}
+
 export interface Platform {
   /** The file that it came from, for messages. */
   source?: string;
   clockHz: number;
   cores: CoreSpec[];
+  /** These two follow the cores, in this order, wherever cores are numbered or listed. */
+  generators?: GeneratorSpec[];
+  simulators?: SimulatorSpec[];
   shared: SharedSpec[];
   /** How many cycles lie between a core's samples of interrupts from other components. */
   interruptPeriod: number;

@@ -3,11 +3,17 @@ import { SourceDocument } from "./document.ts";
 import { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
 import { isMapping } from "./is-mapping.ts";
 import { Mistake, type Path, showPath } from "./mistake.ts";
-import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
+import {
+  type CoreSpec,
+  DEFAULT_CLOCK_HZ,
+  DEFAULT_INTERRUPT_PERIOD,
+  type GeneratorSpec,
+  type Platform,
+} from "./platform.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
-import { type PlatformFile, platformFile } from "./schema.ts";
+import { MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
 
 const VERSION = 1;
 const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;
@@ -26,10 +32,15 @@ export async function readPlatform(text: string, file: string, board?: BoardName
     throw document.errorAt(document.keyAt(path).offset, error.message);
   };
 
-  const entryOfCore = countCores(model, document);
+  const entryOfCore = countEntries(model, "cores", document);
+  const entryOfGenerator = countEntries(model, "generators", document);
   const platform = await build(model, file, new DeviceReader(document, folder)).catch(locate);
   await resolveDevices(platform).catch((error: unknown) =>
-    locate(error, (path) => entryPath(path, model, platform, entryOfCore)),
+    locate(error, (path) => {
+      const [key, index, ...rest] = path;
+      const isGenerator = key === "generators" && typeof index === "number";
+      return isGenerator ? [key, entryOfGenerator[index], ...rest] : entryPath(path, model, platform, entryOfCore);
+    }),
   );
   // Last, so that what is wrong with the file itself shows before the firmware has been built.
   for (const [index, { firmware }] of model.cores.entries()) {
@@ -58,7 +69,11 @@ function checkVersion(document: SourceDocument): void {
 
 function checkShape(document: SourceDocument): PlatformFile {
   const result = platformFile.safeParse(document.value());
-  if (result.success) return result.data;
+  if (result.success) {
+    const { cores, generators, simulators } = result.data;
+    if (!cores && !generators && !simulators) throw document.error(["cores"], MISSING_CORES);
+    return { ...result.data, cores: cores ?? [] };
+  }
   // A misspelt key also leaves the right one missing. The misspelling is the cause.
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
@@ -68,16 +83,17 @@ function checkShape(document: SourceDocument): PlatformFile {
   throw document.errorAt(key.offset, `unknown key "${key.text}"${within}; ${issue.message}`);
 }
 
-/** Gives, for each core, the index of the file's entry that makes it. */
-function countCores(model: PlatformFile, document: SourceDocument): number[] {
+/** Gives, for each core or generator, the index of the file's entry that makes it. */
+function countEntries(model: PlatformFile, key: "cores" | "generators", document: SourceDocument): number[] {
   const entryOfCore: number[] = [];
-  for (const [index, { count = 1 }] of model.cores.entries()) {
-    const place = ["cores", index, "count"];
+  for (const [index, { count = 1 }] of (model[key] ?? []).entries()) {
+    const place = [key, index, "count"];
     const total = entryOfCore.length + count;
     if (count < 1) throw document.error(place, `${showPath(place)} must be at least 1`);
-    if (total > (model.board ? 1 : MAX_CORES)) {
-      const limit = model.board ? `the board ${model.board} has one` : `a platform may have at most ${MAX_CORES}`;
-      throw document.error(place, `this makes ${total} cores; ${limit}`);
+    const isBoard = model.board !== undefined && key === "cores";
+    if (total > (isBoard ? 1 : MAX_CORES)) {
+      const limit = isBoard ? `the board ${model.board} has one` : `a platform may have at most ${MAX_CORES}`;
+      throw document.error(place, `this makes ${total} ${key}; ${limit}`);
     }
     while (entryOfCore.length < total) entryOfCore.push(index);
   }
@@ -120,6 +136,10 @@ async function build(model: PlatformFile, file: string, reader: DeviceReader): P
     source: file,
     clockHz: model.clock ?? DEFAULT_CLOCK_HZ,
     cores,
+    ...(model.generators && { generators: model.generators.flatMap(generatorsOf) }),
+    ...(model.simulators && {
+      simulators: model.simulators.map(({ clock, ...entry }) => ({ ...entry, clockHz: clock })),
+    }),
     shared: (model.shared ?? []).map(({ latency = 0, contents, ...region }) => {
       return { ...region, latency, contents: contents && resolvePath(folder, contents) };
     }),
@@ -128,6 +148,12 @@ async function build(model: PlatformFile, file: string, reader: DeviceReader): P
     bus: bus && { arbitration, latency: bus.latency ?? 1, priority: bus.priority },
     devices: await reader.read(model.devices, ["devices"]),
   };
+}
+
+function generatorsOf(entry: NonNullable<PlatformFile["generators"]>[number]): GeneratorSpec[] {
+  const { name, count, clock: clockHz, patterns = [], ...rest } = entry;
+  const names = count === undefined ? [name] : Array.from({ length: count }, (_, copy) => `${name}${copy}`);
+  return names.map((name) => ({ name, clockHz, ...rest, patterns: structuredClone(patterns) }));
 }
 
 /** Firmware that is missing is reported later, with its place. */

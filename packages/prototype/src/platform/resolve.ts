@@ -8,6 +8,7 @@ import { Mistake, type Path, withSource } from "./mistake.ts";
 import { suggest } from "./nearest.ts";
 import type { DeviceSpec, Platform } from "./platform.ts";
 import { checkRegion, checkRules, deviceLabel, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
+import { processorsOf } from "./stand-ins.ts";
 import { TypeFinder } from "./type-finder.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
@@ -15,6 +16,7 @@ import type { PlacedDevice, Wiring } from "./wiring.ts";
 /** A placed device, with what only the checks and a description of the platform need. */
 export interface ResolvedDevice extends PlacedDevice, Terminals {
   master: boolean;
+  restorable: boolean;
   streams: Stream[];
 }
 
@@ -40,7 +42,16 @@ export async function resolveWiring(platform: Platform): Promise<Wiring> {
     shared: resolution.shared.map(placed),
     masters: resolution.masters,
     outputFiles: resolution.outputFiles,
+    privateInputFiles: filesOf(resolution.private.flat(), "input"),
+    isMovable: resolution.private.flat().every(({ restorable }) => restorable),
   };
+}
+
+function filesOf(devices: readonly ResolvedDevice[], kind: Stream["kind"]): string[] {
+  const streams = devices.flatMap((device) => device.streams);
+  return [
+    ...new Set(streams.flatMap((stream) => (stream.kind === kind && stream.file !== "stdin" ? stream.file : []))),
+  ];
 }
 
 /** Throws Mistake. */
@@ -62,7 +73,7 @@ export async function resolveDevices(platform: Platform): Promise<Resolution> {
   const shared = await resolveAll(platform.devices, ["devices"]);
 
   checkOverlaps(platform, own, shared);
-  const cores = platform.cores.map(({ name }, index) => ({ name, devices: own[index] }));
+  const cores = processorsOf(platform).map(({ name }, index) => ({ name, devices: own[index] ?? [] }));
   connect(cores, shared);
   const masters = orderMasters(platform, shared);
 
@@ -72,10 +83,13 @@ export async function resolveDevices(platform: Platform): Promise<Resolution> {
   const inputs = [...inputsOf(platform), ...[...new Set(modules)].map((url) => fileURLToPath(url))];
   checkContents(platform);
   checkStreams(streams, inputs);
-  const files = (kind: Stream["kind"]): string[] => [
-    ...new Set(streams.flatMap((stream) => (stream.kind === kind && stream.file !== "stdin" ? stream.file : []))),
-  ];
-  return { private: own, shared, masters, inputFiles: [...inputs, ...files("input")], outputFiles: files("output") };
+  return {
+    private: cores.map(({ devices }) => devices),
+    shared,
+    masters,
+    inputFiles: [...inputs, ...filesOf(all, "input")],
+    outputFiles: filesOf(all, "output"),
+  };
 }
 
 async function resolveDevice(
@@ -87,7 +101,7 @@ async function resolveDevice(
 ): Promise<ResolvedDevice> {
   const { name, base, latency = 0, irq } = spec;
   const { reference, type } = await finder.find(spec, path);
-  const { size, inputs = 0, master = false } = type;
+  const { size, inputs = 0, master = false, restorable = false } = type;
   checkRegion(path, label, { base, size });
 
   const options: Record<string, OptionValue> = { ...(await completeOptions(type, spec.options, path, label)) };
@@ -102,7 +116,7 @@ async function resolveDevice(
   }
   const outputs = await outputNames(type, options, path, label);
   const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
-  return { ...placed, label, path, irq, inputs, outputs, master, streams };
+  return { ...placed, label, path, irq, inputs, outputs, master, restorable, streams };
 }
 
 async function completeOptions(
@@ -160,8 +174,9 @@ function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: Reso
   for (const [index, devices] of own.entries()) checkAll(devices, [rams[index], ...regions, ...shared]);
 }
 
-function orderMasters({ cores, bus }: Platform, shared: ResolvedDevice[]): string[] {
-  const masters = [...cores, ...shared.filter(({ master }) => master)].map(({ name }) => name);
+function orderMasters(platform: Platform, shared: ResolvedDevice[]): string[] {
+  const { bus } = platform;
+  const masters = [...processorsOf(platform), ...shared.filter(({ master }) => master)].map(({ name }) => name);
   const priority = bus?.priority ?? [];
   for (const [index, name] of priority.entries()) {
     const path = ["bus", "priority", index];

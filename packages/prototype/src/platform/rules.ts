@@ -2,12 +2,14 @@
 import type { Arbitration } from "@tandemsim/devices";
 import { checkCache } from "@tandemsim/iss";
 import { Mistake, type Path } from "./mistake.ts";
-import type { CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
+import type { AccessPattern, CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
+import { defaultAddressOf, processorsOf } from "./stand-ins.ts";
 
 export const TIMINGS = ["arm926", "simple"] as const;
 export const UNMAPPED = ["abort", "ignore"] as const;
 /** Repeated here, so that a platform with no devices need not load their package. */
 export const ARBITRATIONS = ["first-come", "priority", "round-robin"] as const satisfies readonly Arbitration[];
+export const ACCESSES = ["read", "write", "swap"] as const;
 export const MAX_CORES = 1024;
 const MAX_PRIVATE_DEVICES = 64;
 const MAX_SHARED_DEVICES = 256;
@@ -18,8 +20,13 @@ const MAX_INTERRUPT_PERIOD = 1_000_000_000;
 /** The guest reads the frequency as one word. */
 const MAX_CLOCK_HZ = 4_000_000_000;
 const MAX_REGISTERS = 15;
+const MAX_PATTERNS = 64;
+const MAX_BURST_WORDS = 1024;
+const MAX_WORK = 10_000;
+const MAX_CYCLES = 2 ** 50;
 const ADDRESS_SPACE = 2 ** 32;
 
+type Named = { name: string };
 type Region = CoreSpec["ram"];
 type LabelledRegion = Region & { label: string };
 
@@ -30,7 +37,7 @@ export function checkRules(platform: Platform): void {
   checkRange(["interrupts", "period"], "the interrupt period", interruptPeriod, 1, MAX_INTERRUPT_PERIOD);
   const internal = "the internal interrupt period, which may not exceed the period,";
   checkRange(["interrupts", "internalPeriod"], internal, internalInterruptPeriod, 1, interruptPeriod);
-  checkRange(["cores"], "the number of cores", cores.length, 1, MAX_CORES);
+  checkRange(["cores"], "the number of cores", processorsOf(platform).length, 1, MAX_CORES);
   checkRange(["shared"], "the number of shared regions", shared.length, 0, MAX_SHARED_REGIONS);
   checkNames(["cores"], "core", cores);
   checkNames(["shared"], "shared region", shared);
@@ -50,7 +57,53 @@ export function checkRules(platform: Platform): void {
     checkChoice(["bus", "arbitration"], "the bus's arbitration", bus.arbitration, ARBITRATIONS);
     checkRange(["bus", "latency"], "the bus's latency", bus.latency, 1, MAX_LATENCY);
   }
+  checkStandIns(platform);
   checkSharedDevices(platform);
+}
+
+function checkStandIns(platform: Platform): void {
+  const { cores, generators = [], simulators = [] } = platform;
+  checkNames(["generators"], "processor", generators, cores);
+  checkNames(["simulators"], "processor", simulators, [...cores, ...generators]);
+  for (const [key, list] of [["generators", generators] as const, ["simulators", simulators] as const]) {
+    for (const [index, { name, clockHz = 1 }] of list.entries()) {
+      checkRange([key, index, "clock"], `the clock of "${name}" in Hz`, clockHz, 1, MAX_CLOCK_HZ);
+      if (/[.\s]/.test(name)) throw new Mistake([key, index, "name"], `the name "${name}" may have no dot or space`);
+    }
+  }
+  for (const [index, { name, cycles, work = 0, patterns }] of generators.entries()) {
+    const path = ["generators", index];
+    const of = `of generator "${name}"`;
+    checkRange([...path, "cycles"], `the cycles ${of}`, cycles, 1, MAX_CYCLES);
+    checkRange([...path, "work"], `the work ${of}`, work, 0, MAX_WORK);
+    checkRange([...path, "patterns"], `the number of patterns ${of}`, patterns.length, 0, MAX_PATTERNS);
+    for (const [at, pattern] of patterns.entries()) checkPattern([...path, "patterns", at], of, pattern, platform);
+  }
+  for (const [index, { name, command }] of simulators.entries()) {
+    if (command === undefined || command[0]) continue;
+    throw new Mistake(["simulators", index, "command"], `the command of simulator "${name}" names no program`);
+  }
+}
+
+function checkPattern(path: Path, of: string, pattern: AccessPattern, { shared }: Platform): void {
+  const { period, bursts = 1, gap = 0, start = 0, words = 1, access = "write" } = pattern;
+  const { address = defaultAddressOf(shared) } = pattern;
+  checkRange([...path, "period"], `a period ${of}`, period, 1, MAX_CYCLES);
+  checkRange([...path, "bursts"], `a number of bursts ${of}`, bursts, 1, period);
+  checkRange([...path, "gap"], `a gap between bursts ${of}`, gap, bursts > 1 ? 1 : 0, MAX_CYCLES);
+  checkRange([...path, "start"], `a start ${of}`, start, 0, MAX_CYCLES);
+  checkRange([...path, "words"], `the words in a burst ${of}`, words, 1, MAX_BURST_WORDS);
+  checkChoice([...path, "access"], `an access ${of}`, access, ACCESSES);
+  if ((bursts - 1) * gap >= period) {
+    throw new Mistake(path, `${bursts} bursts ${of}, ${gap} cycles apart, do not fit in their period of ${period}`);
+  }
+  if (address === undefined) throw new Mistake(path, `the patterns ${of} need a shared region that can be written`);
+  checkAddress([...path, "address"], `an address ${of}`, address);
+  const region = shared.find(({ base, size }) => address >= base && address + 4 * words <= base + size);
+  if (region !== undefined && (access === "read" || !region.readOnly)) return;
+  const cause =
+    region === undefined ? "is not within one shared region" : `writes ${sharedLabel(region)}, which is read-only`;
+  throw new Mistake([...path, "address"], `a burst ${of} (${span({ base: address, size: 4 * words })}) ${cause}`);
 }
 
 function checkCore(path: Path, core: CoreSpec): void {
@@ -77,11 +130,12 @@ function checkCore(path: Path, core: CoreSpec): void {
   checkDevices([...path, "devices"], devices, core.name);
 }
 
-function checkSharedDevices({ cores, bus, devices = [] }: Platform): void {
+function checkSharedDevices(platform: Platform): void {
+  const { cores, bus, devices = [] } = platform;
   checkRange(["devices"], "the number of shared devices", devices.length, 0, MAX_SHARED_DEVICES);
   checkDevices(["devices"], devices);
   for (const [index, { name }] of devices.entries()) {
-    if (!cores.some((core) => core.name === name)) continue;
+    if (!processorsOf(platform).some((core) => core.name === name)) continue;
     throw new Mistake(["devices", index, "name"], `duplicate name: a core and a shared device are named "${name}"`);
   }
   for (const [index, core] of cores.entries()) {
@@ -108,8 +162,8 @@ function checkChoice(path: Path, what: string, value: string, choices: readonly 
   if (!choices.includes(value)) throw new Mistake(path, `${what} must be ${choices.join(" or ")}, not "${value}"`);
 }
 
-function checkNames(list: Path, kind: string, items: readonly { name: string }[]): void {
-  const seen = new Set<string>();
+function checkNames(list: Path, kind: string, items: readonly Named[], earlier: readonly Named[] = []): void {
+  const seen = new Set(earlier.map(({ name }) => name));
   for (const [index, { name }] of items.entries()) {
     const path = [...list, index, "name"];
     if (!name || /\p{Cc}/u.test(name)) {

@@ -15,7 +15,7 @@ import {
   type Quantity,
   SIZE,
 } from "./quantity.ts";
-import { ARBITRATIONS, TIMINGS, UNMAPPED } from "./rules.ts";
+import { ACCESSES, ARBITRATIONS, TIMINGS, UNMAPPED } from "./rules.ts";
 
 /** Every message but an unknown key's is the rest of a sentence that starts with the value's key. */
 function mismatch(expected: string, input: unknown): string {
@@ -146,6 +146,31 @@ const core = mapping({
   unmapped: z.optional(choice(UNMAPPED)),
 });
 
+const pattern = mapping({
+  period: quantity(CYCLES),
+  bursts: z.optional(quantity(COUNT)),
+  gap: z.optional(quantity(CYCLES)),
+  start: z.optional(quantity(CYCLES)),
+  access: z.optional(choice(ACCESSES)),
+  address: z.optional(quantity(ADDRESS)),
+  words: z.optional(quantity(COUNT)),
+});
+
+const generator = mapping({
+  name: word("a name"),
+  count: z.optional(quantity(COUNT)),
+  clock: z.optional(quantity(FREQUENCY)),
+  cycles: quantity(CYCLES),
+  work: z.optional(quantity(COUNT)),
+  patterns: z.optional(section(list(pattern, 'a list, with "- " before each pattern'))),
+});
+
+const simulator = mapping({
+  name: word("a name"),
+  clock: z.optional(quantity(FREQUENCY)),
+  command: z.optional(section(list(text("one word of a command"), "a list such as [./model, one, two]"))),
+});
+
 const sharedRegion = mapping({
   name: word("a name"),
   base: quantity(ADDRESS),
@@ -164,18 +189,24 @@ const bus = mapping({
 
 const interrupts = mapping({ period: z.optional(quantity(CYCLES)), internalPeriod: z.optional(quantity(CYCLES)) });
 
+const CORES = 'a list, with "- " before each core';
+export const MISSING_CORES = `cores ${mismatch(CORES, undefined)}`;
+
 export const platformFile = mapping({
   /** For editors. */
   $schema: z.optional(text("the path of a JSON Schema")),
   version: text("1"),
   board: z.optional(choice(BOARDS)),
   clock: z.optional(quantity(FREQUENCY)),
-  cores: list(core, 'a list, with "- " before each core'),
+  cores: z.optional(list(core, CORES)),
+  generators: z.optional(section(list(generator, 'a list, with "- " before each generator'))),
+  simulators: z.optional(section(list(simulator, 'a list, with "- " before each simulator'))),
   shared: z.optional(section(list(sharedRegion, 'a list, with "- " before each region'))),
   bus: z.optional(section(bus)),
   devices,
   interrupts: z.optional(section(interrupts)),
 });
 
-export type PlatformFile = z.output<typeof platformFile>;
+type Entries = z.output<typeof platformFile>;
+export type PlatformFile = Entries & { cores: NonNullable<Entries["cores"]> };
 export type DeviceEntry = z.output<typeof device>;

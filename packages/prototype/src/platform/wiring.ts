@@ -25,11 +25,15 @@ export interface PlacedDevice {
 }
 
 export interface Wiring {
-  /** By the core's index. */
+  /** By the core's index. Generators and foreign simulators count as cores, with no devices. */
   private: PlacedDevice[][];
   shared: PlacedDevice[];
   /** The names of all cores and of the shared devices that are masters, from the highest priority. */
   masters: string[];
   /** The files that `output` options name. */
   outputFiles: string[];
+  /** Those that the `input` options of private devices name. */
+  privateInputFiles: string[];
+  /** Whether every private device can be saved and restored, so that its core can move between threads. */
+  isMovable: boolean;
 }

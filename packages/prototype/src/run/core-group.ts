@@ -1,12 +1,16 @@
-import { type ClockBoard, type ComponentSimulator, DistributedScheduler } from "@tandemsim/backplane";
-import { parseFirmware } from "../platform/firmware.ts";
-import { CoreModel, type CoreReport } from "./core-model.ts";
+import {
+  CentralScheduler,
+  type ClockBoard,
+  type ComponentSimulator,
+  DistributedScheduler,
+  LockstepScheduler,
+} from "@tandemsim/backplane";
+import { CoreModel, type CoreReport, type MovingCore, type Surroundings } from "./components/core-model.ts";
+import { type ForeignLink, ForeignSimulator } from "./components/foreign-simulator.ts";
 import { HUB } from "./devices/exchange.ts";
 import type { Hub } from "./devices/hub.ts";
-import { SimulationError } from "./errors.ts";
 import { type Destination, type InputAnswer, type InputRequest, Outside } from "./outside.ts";
-import type { CoreSetup, RunSetup } from "./setup.ts";
-import { momentOf, Phase } from "./timebase.ts";
+import { type ComponentSetup, clockOf, type RunSetup } from "./setup.ts";
 import { Watch } from "./watch.ts";
 
 export interface RunProgress {
@@ -16,108 +20,183 @@ export interface RunProgress {
   instructions: number;
 }
 
+/** With running totals of the group's own work, by which the number of threads is chosen. */
+export interface GroupProgress extends RunProgress {
+  /** In its scheduler, and the part of that with nothing to run. */
+  milliseconds: number;
+  idleMilliseconds: number;
+  blocks: number;
+}
+
 /** What a group needs from the main thread. */
 export interface GroupHost {
   write(destination: Destination, bytes: Uint8Array): void;
-  read(request: InputRequest): Promise<InputAnswer>;
-  /** Called between slices of the run, which goes on when the promise resolves. */
-  breathe(progress: RunProgress): Promise<void>;
+  /** A group that a backplane runs has neither of the next two. */
+  read?(request: InputRequest): Promise<InputAnswer>;
+  /** Called between slices of the run, which goes on when the promise resolves, unless that is to `hold`. */
+  breathe?(progress: GroupProgress): Promise<"hold" | undefined>;
+  /** The foreign simulators by name, if they are in this group. */
+  readonly foreign?: ReadonlyMap<string, ForeignLink>;
 }
+
+export type MainHost = Required<Omit<GroupHost, "foreign">>;
 
 export interface GroupReport {
   readonly cores: readonly CoreReport[];
   /** Whether the run's limit kept a shared device from an event. */
   readonly hasMetLimit: boolean;
+  /** Whether all its components have finished. */
+  readonly isDone: boolean;
 }
 
 /** The cores of one thread, wherever that is. */
 export interface Group {
   /** Builds the cores and loads their firmware. Returns warnings. */
   load(): Promise<string[]>;
-  /** Runs until every core is done, or the board is stopped. */
-  run(): Promise<GroupReport>;
+  /** Runs until every core is done, the board is stopped, or the host says to hold. */
+  run(spin: boolean): Promise<GroupReport>;
+  /** Between runs, gives up those of these cores that can move. */
+  release(indices: readonly number[]): Promise<MovingCore[]>;
+  adopt(cores: readonly MovingCore[]): Promise<void>;
   close(): Promise<void>;
 }
 
 export interface GroupSetup {
   readonly run: RunSetup;
-  readonly cores: readonly CoreSetup[];
-  readonly spin: boolean;
+  readonly cores: readonly ComponentSetup[];
+  /** Whether it has the shared devices, if there are any. By default the group with the first core has. */
+  readonly takesHub?: boolean;
 }
 
-const SLICE_MILLISECONDS = 25;
+const SLICE_MILLISECONDS = 10;
+const SCHEDULERS = { lockstep: LockstepScheduler, central: CentralScheduler, distributed: DistributedScheduler };
 
-/** Runs a group of cores on the calling thread. The group with the first core also has the shared devices. */
+/** Runs a group of cores on the calling thread. */
 export class CoreGroup implements Group {
   /** By their index on the backplane. */
   readonly components = new Map<number, ComponentSimulator>();
-  private readonly models: CoreModel[] = [];
-  private readonly outside: Outside;
+  readonly outside: Outside;
+  private readonly surroundings: Surroundings;
+  private readonly models = new Map<number, CoreModel>();
+  /** Cores that have moved away. Their translations are here, should they come back. */
+  private readonly vacated = new Map<number, CoreModel>();
+  private readonly simulators: ForeignSimulator[] = [];
+  private readonly totals = { milliseconds: 0, idleMilliseconds: 0, blocks: 0 };
+  /** What the present cores ran elsewhere, less what those that have left ran here. */
+  private instructionsElsewhere = 0;
   private hub: Hub | undefined;
+  private resumes = false;
 
   constructor(
     private readonly setup: GroupSetup,
     private readonly board: ClockBoard,
     private readonly host: GroupHost,
   ) {
-    const { watch } = setup.run;
-    this.outside = new Outside(host.write, watch && new Watch(watch.texts, watch.buffer));
+    const { run } = setup;
+    this.outside = new Outside(host.write, run.watch && new Watch(run.watch.texts, run.watch.buffer));
+    this.surroundings = { run, board, outside: this.outside, foreign: host.foreign };
   }
 
   async load(): Promise<string[]> {
-    const { run, cores } = this.setup;
-    const { interconnect } = run;
-    const devices = interconnect && { interconnect, ...(await import("./devices/index.ts")) };
-    if (devices && run.hasHub && cores[0].index === 0) {
-      this.hub = await devices.Hub.build(run, devices.interconnect, this.board, this.outside);
+    const { run, cores, takesHub = cores[0]?.index === 0 } = this.setup;
+    if (run.interconnect && run.hasHub && takesHub) {
+      const { Hub } = await import("./devices/index.ts");
+      this.hub = await Hub.build(run, run.interconnect, this.board, this.outside);
       this.components.set(HUB, this.hub);
     }
     const warnings: string[] = [];
     for (const core of cores) {
-      const image = parseFirmware(core.image, core);
-      const attachments = await devices?.Attachments.build(core, run, devices.interconnect, this.board);
-      let model: CoreModel;
-      try {
-        model = new CoreModel(core, run, this.outside, attachments);
-      } catch (error) {
-        throw new SimulationError(`${core.name}: ${(error as Error).message}`, { cause: error });
-      }
-      this.models.push(model);
-      this.components.set(core.index + (run.hasHub ? HUB + 1 : 0), model.component);
-      warnings.push(...model.core.load(image));
+      const model = await CoreModel.build(core, this.surroundings);
+      this.add(model);
+      if (model.processor instanceof ForeignSimulator) this.simulators.push(model.processor);
+      warnings.push(...model.processor.boot());
     }
     return warnings;
   }
 
-  async run(): Promise<GroupReport> {
-    const { board, components, host, outside } = this;
-    const cycle = momentOf(Math.min(...this.setup.cores.map((core) => core.cycle)), Phase.Event);
-    const scheduler = new DistributedScheduler({ board, components, cycle, spin: this.setup.spin });
+  async run(spin: boolean): Promise<GroupReport> {
+    const { board, components, totals, resumes } = this;
+    const { scheme, shortestCycle: cycle } = this.setup.run;
+    for (const index of components.keys()) if (board.read(index) === Number.POSITIVE_INFINITY) components.delete(index);
+    const scheduler = new SCHEDULERS[scheme as keyof typeof SCHEDULERS]({ board, components, cycle, spin, resumes });
+    const { statistics } = scheduler;
+    this.resumes = true;
     let nextBreath = 0;
     for (;;) {
+      const start = performance.now();
       const status = scheduler.run(SLICE_MILLISECONDS);
-      if (status === "waiting") outside.supply(await host.read(outside.request));
+      totals.milliseconds += performance.now() - start;
+      totals.idleMilliseconds += statistics.idleMilliseconds;
+      totals.blocks += statistics.blocks;
+      statistics.idleMilliseconds = statistics.blocks = 0;
+      if (status === "waiting") await this.serveWaiter();
       // Input that is always ready would otherwise keep the event loop from ever turning.
       if (status === "paused" || (status === "waiting" && performance.now() > nextBreath)) {
-        await host.breathe(this.progress());
+        // An answer is for this thread's core alone, so it must be taken before that can move.
+        if ((await this.breathe()) === "hold" && status === "paused") return this.report();
         nextBreath = performance.now() + SLICE_MILLISECONDS;
       }
-      if (status === "finished" || board.stopped) return this.report();
+      if (status === "finished" || board.stopped) return this.report(status === "finished");
     }
   }
 
-  report(): GroupReport {
-    return { cores: this.models.map((model) => model.report()), hasMetLimit: this.hub?.hasMetLimit ?? false };
+  /** Sees to a component that has returned `waiting`: for input, or else for a foreign simulator's next message. */
+  async serveWaiter(): Promise<void> {
+    const { outside, host } = this;
+    const question = outside.takeQuestion();
+    if (question !== undefined) outside.supply({ bytes: await host.read?.(question as InputRequest) });
+    for (const simulator of this.simulators) await simulator.awaitNews();
+  }
+
+  async breathe(): Promise<"hold" | undefined> {
+    for (const simulator of this.simulators) simulator.checkAlive();
+    return this.host.breathe?.(this.progress());
+  }
+
+  async release(indices: readonly number[]): Promise<MovingCore[]> {
+    return indices.flatMap((index) => {
+      const model = this.models.get(index);
+      const moving = model?.suspend();
+      if (model === undefined || moving === undefined) return [];
+      this.models.delete(index);
+      this.components.delete(clockOf(index, this.setup.run));
+      this.vacated.set(index, model);
+      this.instructionsElsewhere -= model.processor.instructions;
+      return moving;
+    });
+  }
+
+  async adopt(cores: readonly MovingCore[]): Promise<void> {
+    this.resumes = true;
+    for (const moving of cores) {
+      const model = this.vacated.get(moving.setup.index) ?? (await CoreModel.build(moving.setup, this.surroundings));
+      await model.resume(moving);
+      this.add(model);
+      this.instructionsElsewhere += model.processor.instructions;
+    }
+  }
+
+  report(isDone = false): GroupReport {
+    const cores = [...this.models.values()].map((model) => model.report());
+    return { cores, hasMetLimit: this.hub?.hasMetLimit ?? false, isDone };
+  }
+
+  progress(): GroupProgress {
+    let ticks = 0;
+    let instructions = -this.instructionsElsewhere;
+    for (const { processor, setup } of this.models.values()) {
+      ticks = Math.max(ticks, processor.cycles * setup.cycle);
+      instructions += processor.instructions;
+    }
+    return { cycles: Math.floor(ticks / this.setup.run.busCycle), instructions, ...this.totals };
   }
 
   async close(): Promise<void> {
-    for (const model of this.models) model.close();
+    for (const { processor } of this.models.values()) processor.close();
   }
 
-  private progress(): RunProgress {
-    const { run, cores } = this.setup;
-    const ticks = Math.max(...this.models.map(({ core }, i) => core.cycles * cores[i].cycle));
-    const instructions = this.models.reduce((sum, { core }) => sum + core.instructions, 0);
-    return { cycles: Math.floor(ticks / run.busCycle), instructions };
+  private add(model: CoreModel): void {
+    this.models.set(model.setup.index, model);
+    this.components.set(clockOf(model.setup.index, this.setup.run), model.component);
   }
 }

@@ -1,4 +1,19 @@
+import { ElfError } from "@tandemsim/iss";
+
 /** A run that could not start or go on. The message is for the user, and names the core or file at fault. */
 export class SimulationError extends Error {
   override name = "SimulationError";
+}
+
+/** A link's error is for the user too. It is known by name, so that runs with no link need not load that package. */
+export function asSimulationError(error: unknown): unknown {
+  const isFromLink = error instanceof Error && error.name === "LinkError";
+  return isFromLink ? new SimulationError(error.message, { cause: error }) : error;
+}
+
+/** Makes again an error that another thread or process has reported. `who` is for one that is not the user's affair. */
+export function reviveError({ name, message }: Pick<Error, "name" | "message">, who: string): Error {
+  if (name === "ElfError") return new ElfError(message);
+  const isForUser = name === "SimulationError" || name === "PlatformError";
+  return new SimulationError(isForUser ? message : `${who} failed: ${message}`);
 }

@@ -1,3 +1,4 @@
+import type { FileReply, FileRequest } from "@tandemsim/iss";
 import type { Watch } from "./watch.ts";
 
 /** `stdout`, `stderr`, `warning` for whole lines, or the absolute path of a file that a device writes. */
@@ -12,11 +13,14 @@ export interface InputRequest {
 /** Bytes, none at the end of input, or undefined if input is live and has nothing yet. */
 export type InputAnswer = Uint8Array | undefined;
 
+/** Only a simulator on another host has to ask for its files. */
+export type Question = InputRequest | FileRequest;
+export type Answer = FileReply;
+
 /** The world outside the model, as the components of one thread see it. Only the one whose turn it is may use it. */
 export class Outside {
-  /** What a component that has returned `waiting` has asked for. */
-  request: InputRequest = { maxLength: 0, canDoWithout: false };
-  private answer: { bytes: InputAnswer } | undefined;
+  private question: Question | undefined;
+  private answer: Answer | undefined;
 
   constructor(
     private readonly send: (destination: Destination, bytes: Uint8Array) => void,
@@ -33,15 +37,34 @@ export class Outside {
     if (destination === "stdout" || destination === "stderr") this.watch?.feed(destination, bytes, moment);
   }
 
-  /** Undefined the first time. The asker then waits, and since it keeps the turn, the answer cannot go to another. */
-  read(request: InputRequest): { bytes: InputAnswer } | undefined {
-    const { answer } = this;
-    this.answer = undefined;
-    this.request = request;
-    return answer;
+  /** Whether a component has asked for something, and waits. */
+  get hasQuestion(): boolean {
+    return this.question !== undefined;
   }
 
-  supply(bytes: InputAnswer): void {
-    this.answer = { bytes };
+  read(request: InputRequest): { bytes?: InputAnswer } | undefined {
+    return this.ask(request);
+  }
+
+  useFile(request: FileRequest): FileReply | undefined {
+    return this.ask(request);
+  }
+
+  takeQuestion(): Question | undefined {
+    const { question } = this;
+    this.question = undefined;
+    return question;
+  }
+
+  supply(answer: Answer): void {
+    this.answer = answer;
+  }
+
+  /** Undefined the first time. The asker then waits, and since it keeps the turn, the answer cannot go to another. */
+  private ask(question: Question): Answer | undefined {
+    const { answer } = this;
+    this.answer = undefined;
+    if (answer === undefined) this.question = question;
+    return answer;
   }
 }

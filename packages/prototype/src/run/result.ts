@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
 import type { CacheCounts, Engine, SharedRam } from "@tandemsim/iss";
+import type { CoreReport } from "./components/core-model.ts";
+import type { Jitter } from "./components/sampler.ts";
 import type { GroupReport } from "./core-group.ts";
-import type { CoreReport } from "./core-model.ts";
 import type { BusResult } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
-import type { Jitter } from "./sampler.ts";
 import type { RunSetup } from "./setup.ts";
+import type { LinkKind, Scheme } from "./sync-options.ts";
 import { LAST_TICK } from "./timebase.ts";
 import { Watch } from "./watch.ts";
 
@@ -40,8 +41,17 @@ export interface RunResult {
   host: {
     /** From the first instruction to the last. */
     seconds: number;
+    /** The threads or processes that ran the cores. If that changed, the number that did so for longest. */
     threads: number;
+    /** How often it changed. */
+    regroupings: number;
     engine: Engine;
+    sync: Scheme;
+    link: LinkKind;
+    /** What simulators sent over links: messages that wait for an answer, and null messages. */
+    messages?: { requests: number; updates: number };
+    /** With `prediction: "check"`, how many sync points were held to the predictions. */
+    checkedSyncPoints?: number;
     /** How many of all the instructions ran as translated code. */
     translatedInstructions: number;
   };
@@ -58,7 +68,7 @@ function statusOf(reports: readonly CoreReport[], hasMetLimit: boolean, run: Run
     throw new SimulationError(`time overflow: with these clocks a run can last ${seconds} simulated seconds`);
   }
   if (sleepers.length === 0) return "exited";
-  const named = sleepers.slice(0, 8).map(({ name, place }) => `${name} at PC ${place}`);
+  const named = sleepers.slice(0, 8).map(({ name, place }) => `${name} at ${place}`);
   if (sleepers.length > named.length) named.push(`and ${sleepers.length - named.length} more`);
   const who = sleepers.length === reports.length ? "all cores are" : "all cores that have not exited are";
   throw new SimulationError(`${who} asleep, waiting for an interrupt, with nothing to wake them: ${named.join(", ")}`);
@@ -81,7 +91,7 @@ export async function summarise(
   run: RunSetup,
   host: Omit<RunResult["host"], "translatedInstructions">,
 ): Promise<RunResult> {
-  const reports = groups.flatMap(({ cores }) => cores);
+  const reports = groups.flatMap(({ cores }) => cores).sort((a, b) => a.index - b.index);
   const watch = run.watch && new Watch(run.watch.texts, run.watch.buffer);
   const ending = watch?.verdict ?? {
     status: statusOf(
@@ -96,6 +106,8 @@ export async function summarise(
   const duration = Math.max(...reports.map((report) => cyclesOf(report) * report.cycle));
   const bus =
     run.interconnect && (await import("./devices/index.ts")).busResult(run.interconnect, duration, run.busCycle);
+  const total = (key: "translatedInstructions" | "checkedSyncPoints"): number =>
+    reports.reduce((sum, report) => sum + report[key], 0);
   return {
     version: 1,
     ...ending,
@@ -107,6 +119,10 @@ export async function summarise(
       return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
     }),
     ...(bus && { bus }),
-    host: { ...host, translatedInstructions: reports.reduce((sum, core) => sum + core.translatedInstructions, 0) },
+    host: {
+      ...host,
+      translatedInstructions: total("translatedInstructions"),
+      ...(run.prediction === "check" && { checkedSyncPoints: total("checkedSyncPoints") }),
+    },
   };
 }

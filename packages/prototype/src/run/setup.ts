@@ -1,26 +1,46 @@
 import { readFileSync, statSync } from "node:fs";
-import { allocate, coreFootprint, type Engine, type Placement, type SharedRam } from "@tandemsim/iss";
+import { allocate, coreFootprint, type Engine, type Placement, type Prediction, type SharedRam } from "@tandemsim/iss";
 import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
-import type { CoreSpec, Platform } from "../platform/platform.ts";
+import type { CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "../platform/platform.ts";
+import { HUB } from "./devices/exchange.ts";
 import type { Interconnect } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
-import { hasDevicesOrBus, LAST_TICK, periodOf, ticksPerSecondOf } from "./timebase.ts";
+import { type Scheme, type SyncOptions, schemeOf, updatePeriodOf } from "./sync-options.ts";
+import { hasDevicesOrBus, LAST_TICK, momentOf, Phase, periodOf, ticksPerSecondOf } from "./timebase.ts";
 import { Watch, type WatchedTexts } from "./watch.ts";
 
-/** All that a thread needs to build one core. It can be sent to a worker. */
-export interface CoreSetup extends Omit<CoreSpec, "devices"> {
+interface CommonSetup {
   readonly index: number;
   readonly clockHz: number;
   /** The ticks in one of its cycles. */
   readonly cycle: number;
+  /** The cycles between its null messages, if it sends them. */
+  readonly updatePeriod: number | undefined;
+}
+
+export interface CoreSetup extends Omit<CoreSpec, "devices" | "clockHz">, CommonSetup {
+  readonly kind: "core";
   readonly placement: Placement;
   readonly image: Uint8Array;
 }
+
+export interface GeneratorSetup extends Omit<GeneratorSpec, "clockHz">, CommonSetup {
+  readonly kind: "generator";
+}
+
+export interface ForeignSetup extends Omit<SimulatorSpec, "clockHz">, CommonSetup {
+  readonly kind: "foreign";
+}
+
+/** All that a thread needs to build one core, or what stands in for one. It can be sent to a worker. */
+export type ComponentSetup = CoreSetup | GeneratorSetup | ForeignSetup;
 
 /** What all the components of a run have in common. It can be sent to a worker. */
 export interface RunSetup {
   /** With their delays in cycles of the platform's clock. */
   readonly shared: readonly SharedRam[];
+  /** For each of those, how many bytes a file has filled. */
+  readonly sharedContents: readonly number[];
   readonly interconnect: Interconnect | undefined;
   /** The cores, and before them the shared devices if there are any. */
   readonly components: number;
@@ -34,7 +54,18 @@ export interface RunSetup {
   readonly internalInterruptPeriod: number | undefined;
   readonly watch: { readonly texts: WatchedTexts; readonly buffer: SharedArrayBuffer } | undefined;
   readonly engine: Engine;
+  readonly scheme: Scheme;
+  readonly prediction: Prediction;
+  /** The moments in a cycle of the fastest core. */
+  readonly shortestCycle: number;
   readonly directory: string | undefined;
+  /** Whether guests' files are on the backplane's host, in place of `directory`. */
+  readonly hasRemoteFiles?: boolean;
+}
+
+/** A core's index on the backplane. */
+export function clockOf(core: number, { hasHub }: RunSetup): number {
+  return core + (hasHub ? HUB + 1 : 0);
 }
 
 /** The options of a run that are part of the model, and the engine. */
@@ -69,7 +100,11 @@ export function readInput(file: string, maxMebibytes: number): Uint8Array {
 }
 
 /** Sets aside all RAM. Shared RAM comes first, so that the most cores have it close. */
-function placeMemory({ shared, cores, source }: Platform): Placement[] {
+export function placeMemory(
+  shared: readonly { size: number }[],
+  cores: readonly Pick<CoreSpec, "ram">[],
+  source: string | undefined,
+): Placement[] {
   try {
     return allocate([...shared.map(({ size }) => size), ...cores.map(({ ram }) => coreFootprint(ram.size))]);
   } catch (error) {
@@ -78,38 +113,59 @@ function placeMemory({ shared, cores, source }: Platform): Placement[] {
   }
 }
 
-function sharedRegions(platform: Platform, placements: readonly Placement[]): SharedRam[] {
-  return platform.shared.map(({ name, contents, base, size, latency, burst, readOnly }, index) => {
+function sharedRegions(
+  platform: Platform,
+  placements: readonly Placement[],
+): Pick<RunSetup, "shared" | "sharedContents"> {
+  const sharedContents: number[] = [];
+  const shared = platform.shared.map(({ name, contents, base, size, latency, burst, readOnly }, index) => {
     const { memory, offset } = placements[index];
     const bytes = contents === undefined ? new Uint8Array(0) : readInput(contents, MAX_IMAGE_MIB);
     if (bytes.length > size)
       throw new SimulationError(`${contents}: its ${bytes.length} bytes do not fit in "${name}"`);
     new Uint8Array(memory.buffer, offset, size).set(bytes);
+    sharedContents.push(bytes.length);
     return { base, size, latency, burst, readOnly, memory, offset };
   });
+  return { shared, sharedContents };
 }
 
 /** Reads a checked platform's files, and makes the memory that its threads will share. */
 export async function prepare(
   platform: Platform,
-  options: ModelOptions,
-): Promise<{ run: RunSetup; cores: CoreSetup[] }> {
-  const { engine = "translator", maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
+  options: ModelOptions & SyncOptions,
+): Promise<{ run: RunSetup; cores: ComponentSetup[] }> {
+  const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
   const { interruptPeriod, internalInterruptPeriod } = platform;
   const devices = hasDevicesOrBus(platform) ? await import("./devices/index.ts") : undefined;
   const interconnect = await devices?.planInterconnect(platform);
   const files = new Set(platform.cores.map(({ firmware }) => firmware));
   const images = new Map([...files].map((file) => [file, readInput(file, MAX_IMAGE_MIB)]));
-  const placements = placeMemory(platform);
+  const placements = placeMemory(platform.shared, platform.cores, platform.source);
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
   const texts = { expect, failOn };
+  const scheme = schemeOf(options);
+  let index = 0;
+  const common = ({ name, clockHz = platform.clockHz }: { name: string; clockHz?: number }): CommonSetup => {
+    const cycle = periodOf(clockHz, ticksPerSecond);
+    return { index: index++, clockHz, cycle, updatePeriod: updatePeriodOf(name, options) };
+  };
+  const cores: ComponentSetup[] = [
+    ...platform.cores.map(({ devices: _, ...spec }, core): CoreSetup => {
+      const image = images.get(spec.firmware) as Uint8Array;
+      return { ...spec, ...common(spec), kind: "core", image, placement: placements[platform.shared.length + core] };
+    }),
+    ...(platform.generators ?? []).map((spec): GeneratorSetup => ({ ...spec, ...common(spec), kind: "generator" })),
+    ...(platform.simulators ?? []).map((spec): ForeignSetup => ({ ...spec, ...common(spec), kind: "foreign" })),
+  ];
+  const isPredictionOfUse = scheme === "distributed" && cores.length > 1 && options.threads !== 1;
 
   const run: RunSetup = {
-    shared: sharedRegions(platform, placements),
+    ...sharedRegions(platform, placements),
     interconnect,
-    components: platform.cores.length + (hasHub ? 1 : 0),
+    components: cores.length + (hasHub ? 1 : 0),
     hasHub,
     ticksPerSecond,
     busCycle,
@@ -117,13 +173,13 @@ export async function prepare(
     interruptPeriod,
     internalInterruptPeriod,
     watch: expect.length + failOn.length > 0 ? { texts, buffer: new Watch(texts).buffer } : undefined,
-    engine,
+    // Translated code cannot stop after every cycle.
+    engine: scheme === "lockstep" ? "interpreter" : (options.engine ?? "translator"),
+    scheme,
+    prediction:
+      options.prediction === "check" ? "check" : isPredictionOfUse && options.prediction !== false ? "on" : "off",
+    shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),
     directory: options.directory,
   };
-  const cores = platform.cores.map(({ devices: _, clockHz = platform.clockHz, ...spec }, index) => {
-    const image = images.get(spec.firmware) as Uint8Array;
-    const placement = placements[platform.shared.length + index];
-    return { ...spec, index, clockHz, cycle: periodOf(clockHz, ticksPerSecond), image, placement };
-  });
   return { run, cores };
 }

@@ -1,5 +1,5 @@
 import type { ClockBoard } from "@tandemsim/backplane";
-import type { GroupHost, RunProgress } from "./core-group.ts";
+import type { GroupHost, MainHost, RunProgress } from "./core-group.ts";
 import { LineReader } from "./line-reader.ts";
 import { OutputFiles } from "./output-files.ts";
 import type { Destination, InputAnswer, InputRequest } from "./outside.ts";
@@ -76,7 +76,7 @@ export class Supervisor {
     if (this.failure !== undefined) throw this.failure.error;
   }
 
-  hostFor(group: number): GroupHost {
+  hostFor(group: number): MainHost {
     return {
       write: this.write,
       read: (request) => this.read(request),
@@ -84,7 +84,7 @@ export class Supervisor {
         this.progress.set(group, progress);
         this.guard(() => this.callbacks.onProgress?.(this.totalProgress()));
         // One turn of the event loop lets signals and timers in.
-        return new Promise((resolve) => setImmediate(resolve));
+        return new Promise((resolve) => setImmediate(resolve, undefined));
       },
     };
   }

@@ -1,4 +1,5 @@
 import type { Platform } from "../platform/platform.ts";
+import { processorsOf } from "../platform/stand-ins.ts";
 
 /**
  * What happens at one tick is ordered further by its phase, so a time on the backplane, a *moment*, is three times
@@ -39,7 +40,7 @@ export function hasDevicesOrBus({ bus, devices = [], cores }: Platform): boolean
  * to 1 ps that divides every period, and failing that, periods are rounded to whole picoseconds.
  */
 export function ticksPerSecondOf(platform: Platform): number {
-  const clocks = [platform.clockHz, ...platform.cores.map(({ clockHz }) => clockHz ?? platform.clockHz)];
+  const clocks = [platform.clockHz, ...processorsOf(platform).map(({ clockHz }) => clockHz ?? platform.clockHz)];
   if (new Set(clocks).size === 1 && !hasDevicesOrBus(platform)) return platform.clockHz;
   return [1e9, 1e10, 1e11].find((rate) => clocks.every((hz) => rate % hz === 0)) ?? 1e12;
 }

@@ -1,26 +1,34 @@
 import { type ComponentSimulator, IDLE, type Progress } from "@tandemsim/backplane";
-import { type Core, GuestFault, type StopReason } from "@tandemsim/iss";
-import type { BusPort } from "./devices/bus-port.ts";
-import type { Domain } from "./devices/domain.ts";
-import { SimulationError } from "./errors.ts";
-import type { Outside } from "./outside.ts";
+import { GuestFault, type StopReason } from "@tandemsim/iss";
+import type { BusPort } from "../devices/bus-port.ts";
+import type { Domain } from "../devices/domain.ts";
+import { SimulationError } from "../errors.ts";
+import type { Outside } from "../outside.ts";
+import type { RunSetup } from "../setup.ts";
+import { firstTickFrom, momentOf, Phase, tickOf } from "../timebase.ts";
+import type { Processor } from "./processor.ts";
 import type { Sampler } from "./sampler.ts";
-import { firstTickFrom, momentOf, Phase, tickOf } from "./timebase.ts";
 
 /** `stopped` is by a text on the console. */
 export type CoreState = "running" | "exited" | "limit" | "asleep" | "stopped";
 
 export interface CoreParts {
   readonly name: string;
-  readonly core: Core;
-  /** The ticks in one of its cycles, and the tick at which the run ends. */
+  readonly core: Processor;
+  /** The ticks in one of its cycles. */
   readonly cycle: number;
-  readonly limit: number;
+  readonly run: Pick<RunSetup, "limit" | "prediction" | "scheme">;
   readonly outside: Outside;
   readonly domain: Domain | undefined;
   readonly port: BusPort | undefined;
   readonly sampler: Sampler | undefined;
 }
+
+export type ComponentState = Pick<CoreComponent, "time" | "state" | "exitCode" | "checkedSyncPoints"> & {
+  readonly wasHeldUp: boolean;
+  readonly stoppedAt: number;
+  readonly promised: number;
+};
 
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -32,13 +40,20 @@ export class CoreComponent implements ComponentSimulator {
   time = 0;
   state: CoreState = "running";
   exitCode: number | undefined;
+  checkedSyncPoints = 0;
 
-  private readonly core: Core;
+  private readonly core: Processor;
   private readonly cycle: number;
   private readonly maxCycles: number;
   private readonly domain: Domain | undefined;
   private readonly port: BusPort | undefined;
   private readonly sampler: Sampler | undefined;
+  private readonly predicts: boolean;
+  private readonly checksPredictions: boolean;
+  /** Whether it pauses at the very cycle that it is asked to, since the scheme is defined by that. */
+  private readonly isPunctual: boolean;
+  /** The latest moment before which it has predicted that it has no sync point. */
+  private promised = 0;
   private failure: SimulationError | undefined;
   private horizon = 0;
   /** While it has the turn nothing shared can change, and only then may it look at what is shared. */
@@ -49,10 +64,13 @@ export class CoreComponent implements ComponentSimulator {
   constructor(private readonly parts: CoreParts) {
     this.core = parts.core;
     this.cycle = parts.cycle;
-    this.maxCycles = Math.ceil(parts.limit / parts.cycle);
+    this.maxCycles = Math.ceil(parts.run.limit / parts.cycle);
     this.domain = parts.domain;
     this.port = parts.port;
     this.sampler = parts.sampler;
+    this.predicts = parts.run.prediction !== "off";
+    this.checksPredictions = parts.run.prediction === "check";
+    this.isPunctual = parts.run.scheme === "periodic";
   }
 
   /** The moment of whatever its present instruction does. */
@@ -69,13 +87,46 @@ export class CoreComponent implements ComponentSimulator {
     do {
       progress = this.step(pauseAt);
       if (progress === undefined && this.moment >= pauseAt) {
-        const tick = Math.min(this.core.cycles * this.cycle, this.sampler?.next ?? NEVER);
-        this.time = momentOf(tick, Phase.Sample);
+        this.time = this.predicts ? this.predict() : this.earliestAfter(0);
         progress = "paused";
       }
     } while (progress === undefined);
-    this.wasHeldUp = progress === "blocked" || progress === "waiting";
+    this.wasHeldUp = progress === "blocked" || (progress === "waiting" && this.parts.outside.hasQuestion);
     return progress;
+  }
+
+  /** Undefined if it is about to fail. */
+  save(): ComponentState | undefined {
+    const { time, state, exitCode, checkedSyncPoints, wasHeldUp, stoppedAt, promised } = this;
+    return this.failure ? undefined : { time, state, exitCode, checkedSyncPoints, wasHeldUp, stoppedAt, promised };
+  }
+
+  restore(state: ComponentState): void {
+    Object.assign(this, state);
+  }
+
+  /** The moment of its next sync point at the earliest, if its instructions lead to none for this many cycles. */
+  private earliestAfter(cycles: number): number {
+    const tick = Math.min((this.core.cycles + cycles) * this.cycle, this.sampler?.next ?? NEVER);
+    return momentOf(tick, Phase.Sample);
+  }
+
+  /** The core's own forecast holds only until one of its devices acts, as that may interrupt it or write its RAM. */
+  private predict(): number {
+    const { core, domain } = this;
+    const isDisturbed = this.failure !== undefined || this.port?.isActive || domain?.effects.isEmpty === false;
+    const untilEvent = Math.max(Math.ceil((domain?.nextEvent ?? NEVER) / this.cycle) - core.cycles, 0);
+    const cycles = isDisturbed || core.asleep ? 0 : Math.min(core.lookahead, untilEvent);
+    this.promised = Math.max(this.promised, this.earliestAfter(cycles));
+    return this.promised;
+  }
+
+  private checkPrediction(): void {
+    this.checkedSyncPoints++;
+    if (this.time >= this.promised) return;
+    const [due, promised] = [this.time, this.promised].map((moment) => Math.floor(tickOf(moment) / this.cycle));
+    const finding = `a sync point came at cycle ${due}, and none was predicted before cycle ${promised}`;
+    throw new Error(`${this.parts.name}: ${finding}; run with --no-prediction`);
   }
 
   private lookAround(): void {
@@ -110,6 +161,7 @@ export class CoreComponent implements ComponentSimulator {
   private awaitTurn(tick: number, phase: Phase): Progress | undefined {
     this.time = momentOf(tick, phase);
     if (this.time >= this.horizon) return "blocked";
+    if (this.checksPredictions) this.checkPrediction();
     return this.stoppedAt === NEVER ? undefined : this.finish("stopped");
   }
 
@@ -164,15 +216,18 @@ export class CoreComponent implements ComponentSimulator {
   private compute(tick: number, pauseAt: number): Progress | undefined {
     const { core, cycle, port } = this;
     const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
-    core.horizon = isOpen ? Math.ceil(firstTickFrom(this.horizon, Phase.Act) / cycle) : 0;
+    // While predictions are checked, every access comes here.
+    core.horizon = isOpen && !this.checksPredictions ? Math.ceil(firstTickFrom(this.horizon, Phase.Act) / cycle) : 0;
     const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
-    let reason: StopReason;
+    let reason: StopReason | "starved";
     try {
+      const pause = Math.max(Math.ceil(tickOf(pauseAt) / cycle), core.cycles + 1);
       const until = Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
-      reason = core.run(until, Math.max(Math.ceil(tickOf(pauseAt) / cycle), core.cycles + 1), false);
+      reason = core.run(this.isPunctual ? Math.min(until, pause) : until, pause, false);
     } finally {
       port?.recordFastPath(core);
     }
+    if (this.checksPredictions && reason === "paused") this.predict();
     if (reason === "blocked") {
       if (port !== undefined && core.blockedOn === "memory") {
         port.begin();
@@ -182,8 +237,8 @@ export class CoreComponent implements ComponentSimulator {
       if (progress !== undefined) return progress;
       reason = core.step();
     }
-    if (reason === "input") {
-      this.time = this.moment;
+    if (reason === "input" || reason === "starved") {
+      this.time = reason === "input" ? this.moment : this.earliestAfter(0);
       return "waiting";
     }
     return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
@@ -197,8 +252,13 @@ export class CoreComponent implements ComponentSimulator {
   private sleep(tick: number): Progress | undefined {
     const { core, cycle, sampler } = this;
     const event = Math.min(Math.ceil((this.domain?.nextEvent ?? NEVER) / cycle) * cycle, sampler?.due ?? NEVER);
+    const wake = event === NEVER ? NEVER : Math.min(event, this.maxCycles * cycle);
+    // It may have been given a wake-up while it was running, so it looks at its lines before it relies on one.
+    if (sampler !== undefined && sampler.next <= wake && !this.hasTurn) {
+      this.time = momentOf(sampler.next, Phase.Sample);
+      return "blocked";
+    }
     if (event === NEVER) return this.sleepForGood(tick);
-    const wake = Math.min(event, this.maxCycles * cycle);
     if (sampler !== undefined && sampler.next <= wake && momentOf(wake, Phase.Sample) >= this.horizon) {
       this.time = momentOf(wake, Phase.Sample);
       return "blocked";

@@ -1,47 +1,56 @@
-import { basename } from "node:path";
-import { type Bus, type CacheCounts, Core, Semihost, type SemihostConsole, type SharedRam } from "@tandemsim/iss";
-import { CoreComponent, type CoreState } from "./core-component.ts";
-import { Crossings } from "./crossings.ts";
-import type { Attachments } from "./devices/attachments.ts";
-import type { Outside } from "./outside.ts";
-import { type Jitter, type SampledLine, Sampler } from "./sampler.ts";
-import type { CoreSetup, RunSetup } from "./setup.ts";
+import type { ClockBoard } from "@tandemsim/backplane";
+import { type CacheCounts, ElfError, type SemihostConsole } from "@tandemsim/iss";
+import { Crossings } from "../crossings.ts";
+import type { Attachments, AttachmentsState } from "../devices/attachments.ts";
+import { SimulationError } from "../errors.ts";
+import type { Outside } from "../outside.ts";
+import type { ComponentSetup, RunSetup } from "../setup.ts";
+import { ArmCore } from "./arm-core.ts";
+import { type ComponentState, CoreComponent, type CoreState } from "./core-component.ts";
+import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
+import { PatternGenerator } from "./pattern-generator.ts";
+import type { Processor } from "./processor.ts";
+import { type Jitter, type SampledLine, Sampler, type SamplerState } from "./sampler.ts";
 
 /** How a core stands when its thread returns. It can be sent from a worker. */
 export interface CoreReport {
   readonly name: string;
+  readonly index: number;
   readonly state: CoreState;
   readonly instructions: number;
   readonly translatedInstructions: number;
+  readonly checkedSyncPoints: number;
   readonly cycles: number;
   /** The ticks in one of them. */
   readonly cycle: number;
   readonly exitCode: number | null;
-  /** The PC and its symbol, if it is asleep. */
+  /** Where it is, if it is asleep. */
   readonly place: string | undefined;
   readonly fingerprint: Uint8Array;
   readonly figures: { icache?: CacheCounts; dcache?: CacheCounts; interrupts?: { external: Jitter; internal: Jitter } };
 }
 
+/** A core on its way to another thread. */
+export interface MovingCore {
+  readonly setup: ComponentSetup;
+  readonly processor: object;
+  readonly component: ComponentState;
+  readonly sampler: SamplerState | undefined;
+  readonly attachments: AttachmentsState | undefined;
+}
+
+/** What a thread gives each of its cores. */
+export interface Surroundings {
+  readonly run: RunSetup;
+  readonly board: ClockBoard;
+  readonly outside: Outside;
+  readonly foreign: ReadonlyMap<string, ForeignLink> | undefined;
+}
+
 /** A core that shares nothing for this long still looks whether a text on the console has stopped the run. */
 const STOP_CHECK_CYCLES = 100_000;
 
-const IGNORING_BUS: Bus = { guestOnly: true, read: () => 0, write: () => true };
-
-/** The regions with their delays in this core's cycles. ROM is not reached through the bus. */
-function sharedAsSeenBy({ cycle }: CoreSetup, { shared, busCycle, interconnect }: RunSetup): SharedRam[] {
-  const inCoreCycles = (cycles: number): number => Math.ceil((cycles * busCycle) / cycle);
-  return shared.map((region) => {
-    const forBus = region.readOnly ? 0 : (interconnect?.bus?.latency ?? 0);
-    return {
-      ...region,
-      latency: inCoreCycles(forBus + region.latency),
-      burst: inCoreCycles(region.burst ?? region.latency),
-    };
-  });
-}
-
-function samplerFor(lines: readonly SampledLine[], { cycle }: CoreSetup, run: RunSetup): Sampler | undefined {
+function samplerFor(lines: readonly SampledLine[], { cycle }: ComponentSetup, run: RunSetup): Sampler | undefined {
   const checksForStop = run.watch !== undefined && run.components > 1;
   if (lines.length === 0 && !checksForStop) return undefined;
   return new Sampler(lines, new Crossings(run.interconnect?.crossings ?? new SharedArrayBuffer(0)), {
@@ -52,62 +61,90 @@ function samplerFor(lines: readonly SampledLine[], { cycle }: CoreSetup, run: Ru
   });
 }
 
-/** Puts one core together from its parts, and reports on it. */
+/** Puts one core, or whatever stands in its place, together from its parts, and reports on it. */
 export class CoreModel {
-  readonly core: Core;
-  readonly component: CoreComponent;
-  private readonly semihost: Semihost;
-  private readonly sampler: Sampler | undefined;
+  readonly processor: Processor;
+  component!: CoreComponent;
+  private sampler: Sampler | undefined;
 
-  constructor(
-    private readonly setup: CoreSetup,
-    run: RunSetup,
-    outside: Outside,
+  private constructor(
+    readonly setup: ComponentSetup,
+    private readonly surroundings: Surroundings,
     private readonly attachments: Attachments | undefined,
   ) {
-    const { name, index, ram, timing, placement, icache, dcache, cycle, clockHz } = setup;
-    const console: SemihostConsole = {
-      write: (stream, bytes) => {
-        outside.write(stream, bytes, this.component.moment);
-        if (Number.isFinite(outside.stoppedAt)) this.core.pause();
-      },
-      read: (maxLength) => outside.read({ maxLength, canDoWithout: false })?.bytes,
+    const { run, outside, foreign } = surroundings;
+    const write: SemihostConsole["write"] = (stream, bytes) => {
+      outside.write(stream, bytes, this.component.moment);
+      if (Number.isFinite(outside.stoppedAt)) this.processor.pause();
     };
-    // The program's name has no folder in it, so that the result does not depend on where the files are.
-    const argv = [basename(setup.firmware), ...setup.args];
-    const semihost = new Semihost({ console, clockHz, directory: run.directory, argv });
-    const bus = attachments?.bus ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
-    const shared = sharedAsSeenBy(setup, run);
-    const core = new Core({ index, ram, timing, placement, icache, dcache, shared, bus, semihost, engine: run.engine });
-    for (const [register, value] of (setup.registers ?? []).entries()) core.setRegister(register, value);
-    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
-    const { domain, port } = attachments ?? {};
-    this.core = core;
-    this.semihost = semihost;
-    this.sampler = sampler;
-    this.component = new CoreComponent({ name, core, cycle, limit: run.limit, outside, domain, port, sampler });
+    const bus = attachments?.bus;
+    if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus);
+    else if (setup.kind === "generator") this.processor = new PatternGenerator(setup, run);
+    else this.processor = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
+    this.wire();
   }
 
-  close(): void {
-    this.semihost.close();
+  static async build(setup: ComponentSetup, surroundings: Surroundings): Promise<CoreModel> {
+    const { run, board } = surroundings;
+    const { interconnect } = run;
+    const attachments =
+      interconnect && (await (await import("../devices/index.ts")).Attachments.build(setup, run, interconnect, board));
+    try {
+      return new CoreModel(setup, surroundings, attachments);
+    } catch (error) {
+      if (error instanceof ElfError) throw error;
+      throw new SimulationError(`${setup.name}: ${(error as Error).message}`, { cause: error });
+    }
+  }
+
+  /** Undefined if it cannot move just now. Otherwise it must not run again before `resume`. */
+  suspend(): MovingCore | undefined {
+    const component = this.component.save();
+    const attachments = this.attachments?.save();
+    if (component === undefined || (this.attachments !== undefined && attachments === undefined)) return undefined;
+    const processor = this.processor.suspend();
+    return processor && { setup: this.setup, processor, component, sampler: this.sampler?.save(), attachments };
+  }
+
+  async resume(state: MovingCore): Promise<void> {
+    await this.attachments?.renew();
+    this.wire();
+    if (state.attachments) this.attachments?.restore(state.attachments);
+    if (state.sampler) this.sampler?.restore(state.sampler);
+    this.processor.resume(state.processor);
+    this.component.restore(state.component);
   }
 
   report(): CoreReport {
-    const { core } = this;
-    const { state, exitCode = null } = this.component;
+    const { processor } = this;
+    const { name, index, cycle } = this.setup;
+    const { state, exitCode = null, checkedSyncPoints } = this.component;
+    const { translatedInstructions = 0, place, caches } = processor.figures();
     const interrupts = this.sampler?.jitter;
     const deviceAccesses = [...(this.attachments?.port?.digest ?? [])];
     return {
-      name: this.setup.name,
+      name,
+      index,
       state,
-      instructions: core.instructions,
-      translatedInstructions: core.statistics.translatedInstructions,
-      cycles: core.cycles,
-      cycle: this.setup.cycle,
+      instructions: processor.instructions,
+      translatedInstructions,
+      checkedSyncPoints,
+      cycles: processor.cycles,
+      cycle,
       exitCode,
-      place: state === "asleep" ? core.describeAddress(core.pc) : undefined,
-      fingerprint: Buffer.concat([core.fingerprint(), Buffer.from(deviceAccesses.join())]),
-      figures: { ...core.caches, ...(interrupts && { interrupts }) },
+      place,
+      fingerprint: Buffer.concat([processor.fingerprint(), Buffer.from(deviceAccesses.join())]),
+      figures: { ...caches, ...(interrupts && { interrupts }) },
     };
+  }
+
+  private wire(): void {
+    const { setup, processor: core, attachments } = this;
+    const { run, outside } = this.surroundings;
+    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
+    const { name, cycle } = setup;
+    const { domain, port } = attachments ?? {};
+    this.sampler = sampler;
+    this.component = new CoreComponent({ name, core, cycle, run, outside, domain, port, sampler });
   }
 }

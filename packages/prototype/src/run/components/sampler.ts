@@ -1,5 +1,5 @@
-import type { Crossings } from "./crossings.ts";
-import { firstTickFrom, Phase, tickOf } from "./timebase.ts";
+import type { Crossings } from "../crossings.ts";
+import { firstTickFrom, Phase, tickOf } from "../timebase.ts";
 
 /** How late a core saw interrupts of one kind, in its cycles. */
 export interface Jitter {
@@ -12,12 +12,23 @@ export interface Jitter {
 export interface SampledLine {
   readonly crossing: number;
   deliver(level: boolean): void;
+  /** The line was high when its core moved to this thread. */
+  restore(): void;
 }
 
 interface Line extends SampledLine {
   seen: boolean;
   /** When the core made the request that the line will answer, or -1 if none is outstanding. */
   requestedAt: number;
+}
+
+type Delays = Record<"external" | "internal", { count: number; total: number; most: number }>;
+
+export interface SamplerState {
+  readonly next: number;
+  readonly due: number;
+  readonly lines: readonly Pick<Line, "seen" | "requestedAt">[];
+  readonly delays: Delays;
 }
 
 /** All in ticks. */
@@ -50,14 +61,14 @@ export class Sampler {
   due = NEVER;
 
   private readonly lines: readonly Line[];
-  private readonly delays = { external: { count: 0, total: 0, most: 0 }, internal: { count: 0, total: 0, most: 0 } };
+  private delays: Delays = { external: { count: 0, total: 0, most: 0 }, internal: { count: 0, total: 0, most: 0 } };
 
   constructor(
     lines: readonly SampledLine[],
     private readonly crossings: Crossings,
     private readonly periods: SamplePeriods,
   ) {
-    this.lines = lines.map(({ crossing, deliver }) => ({ crossing, deliver, seen: false, requestedAt: -1 }));
+    this.lines = lines.map((line) => ({ ...line, seen: false, requestedAt: -1 }));
     this.next = this.firstSampleFrom(0);
   }
 
@@ -111,6 +122,18 @@ export class Sampler {
       line.deliver(false);
     }
     this.next = this.firstSampleFrom(tick + 1);
+  }
+
+  save(): SamplerState {
+    const { next, due, delays } = this;
+    return { next, due, delays, lines: this.lines.map(({ seen, requestedAt }) => ({ seen, requestedAt })) };
+  }
+
+  restore({ next, due, delays, lines }: SamplerState): void {
+    this.next = next;
+    this.due = due;
+    this.delays = delays;
+    for (const [index, line] of this.lines.entries()) if (Object.assign(line, lines[index]).seen) line.restore();
   }
 
   private dueOf(line: Line): number {

@@ -1,15 +1,22 @@
 import type { ClockBoard } from "@tandemsim/backplane";
-import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
+import { InterruptInput, type InterruptSink, type SavedDevices } from "@tandemsim/devices";
 import type { Bus, Core, RETRY } from "@tandemsim/iss";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
 import { hex } from "../../platform/rules.ts";
 import type { InterruptTarget } from "../../platform/wiring.ts";
-import type { SampledLine } from "../sampler.ts";
-import type { CoreSetup, RunSetup } from "../setup.ts";
-import { BusPort } from "./bus-port.ts";
+import type { Processor } from "../components/processor.ts";
+import type { SampledLine } from "../components/sampler.ts";
+import type { ComponentSetup, CoreSetup, RunSetup } from "../setup.ts";
+import { BusPort, type PortState } from "./bus-port.ts";
 import { Domain, holds } from "./domain.ts";
 import { type Access, Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
+
+export interface AttachmentsState {
+  readonly devices: SavedDevices | undefined;
+  readonly port: PortState | undefined;
+  readonly ignoredPages: Set<number>;
+}
 
 /** How many pages with nothing in them a core is warned of. */
 const MAX_IGNORED_PAGES = 4;
@@ -19,12 +26,12 @@ export class Attachments {
   readonly port: BusPort | undefined;
   /** The core's callbacks. */
   readonly bus: Bus;
-  private core: Core | undefined;
-  private readonly ignoredPages = new Set<number>();
+  private core: Processor | undefined;
+  private ignoredPages = new Set<number>();
 
   private constructor(
-    readonly domain: Domain | undefined,
-    private readonly setup: CoreSetup,
+    public domain: Domain | undefined,
+    private readonly setup: ComponentSetup,
     private readonly interconnect: Interconnect,
     board: ClockBoard,
   ) {
@@ -45,7 +52,7 @@ export class Attachments {
   }
 
   static async build(
-    setup: CoreSetup,
+    setup: ComponentSetup,
     run: RunSetup,
     interconnect: Interconnect,
     board: ClockBoard,
@@ -57,6 +64,7 @@ export class Attachments {
       ticksPerSecond: run.ticksPerSecond,
       bus: { cycle: setup.cycle },
       masters: [],
+      inputs: interconnect.inputs,
     };
     return new Attachments(
       devices.length === 0 ? undefined : await Domain.build(domainSetup),
@@ -67,7 +75,7 @@ export class Attachments {
   }
 
   /** Wires everything to the core, and returns the lines that it has to sample. */
-  connect(core: Core): SampledLine[] {
+  connect(core: Processor): SampledLine[] {
     const { domain, setup } = this;
     this.core = core;
     const pins = {
@@ -80,20 +88,43 @@ export class Attachments {
       domain.connect(({ target }) => sinkOf(target));
       domain.bus.map(
         new TargetSocket(domain.bus, "ram", { transport: (payload, delay) => this.serveRam(payload) + delay }),
-        setup.ram,
+        (setup as CoreSetup).ram,
       );
     }
     return crossingWires(this.interconnect.wiring).flatMap(({ core: index, target }, crossing) => {
       if (index !== setup.index) return [];
       const sink = sinkOf(target);
-      return { crossing, deliver: (level) => (domain ? domain.disturb(() => sink.set(level)) : sink.set(level)) };
+      return {
+        crossing,
+        deliver: (level) => (domain ? domain.disturb(() => sink.set(level)) : sink.set(level)),
+        // A device's input is part of its own state.
+        restore: () => typeof target === "string" && sink.set(true),
+      };
     });
+  }
+
+  /** Undefined if its devices cannot be saved, now or ever. */
+  save(): AttachmentsState | undefined {
+    const { domain, port, ignoredPages } = this;
+    const devices = domain?.save();
+    return domain !== undefined && devices === undefined ? undefined : { devices, port: port?.save(), ignoredPages };
+  }
+
+  /** Builds its devices afresh, for `connect` and then `restore`. */
+  async renew(): Promise<void> {
+    this.domain = await this.domain?.twin();
+  }
+
+  restore({ devices, port, ignoredPages }: AttachmentsState): void {
+    if (devices) this.domain?.restore(devices);
+    if (port) this.port?.restore(port);
+    this.ignoredPages = ignoredPages;
   }
 
   /** A private master goes through the core, so that what it writes over code is noticed. */
   private serveRam(payload: Payload): number {
-    const core = this.core as Core;
-    const address = this.setup.ram.base + payload.address;
+    const core = this.core as Processor & Core;
+    const address = (this.setup as CoreSetup).ram.base + payload.address;
     const bytes = core.readMemory(address, Math.min(payload.length, payload.streamingWidth ?? payload.length));
     payload.applyTo(bytes, 0);
     if (payload.command === "write") core.writeMemory(address, bytes);
@@ -103,7 +134,7 @@ export class Attachments {
   private access(access: Access): number | undefined | typeof RETRY {
     const { domain, setup } = this;
     const { address } = access;
-    const core = this.core as Core;
+    const core = this.core as Processor;
     if (domain?.deviceAt(address) !== undefined) {
       const { nextEvent } = domain;
       domain.advanceTo(core.cycles * setup.cycle);
@@ -114,7 +145,7 @@ export class Attachments {
     }
     const isShared = this.bus.gated?.some((range) => holds(range, address));
     if (isShared) return (this.port as BusPort).access(core, access);
-    if (setup.unmapped !== "ignore") return undefined;
+    if (setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
     this.noteIgnored(address);
     return 0;
   }
@@ -125,7 +156,7 @@ export class Attachments {
     const page = address >>> 12;
     if (domain === undefined || ignoredPages.size >= MAX_IGNORED_PAGES || ignoredPages.has(page)) return;
     ignoredPages.add(page);
-    const core = this.core as Core;
+    const core = this.core as Processor;
     const what = "reads there give 0, and writes are ignored";
     domain.effects.warn(`${this.setup.name}: no device is modelled at ${hex(address)}, so ${what}`);
     core.pause();

@@ -1,6 +1,8 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import type { Arbiter } from "@tandemsim/devices";
-import { type Core, RETRY } from "@tandemsim/iss";
+import { RETRY } from "@tandemsim/iss";
+import type { Processor } from "../components/processor.ts";
+import { hashInto } from "../components/running-hash.ts";
 import { momentOf, Phase } from "../timebase.ts";
 import { type Access, type Exchange, HUB, type Reply } from "./exchange.ts";
 
@@ -13,6 +15,13 @@ const enum Stage {
   Running,
   /** One of its accesses is with the shared devices. */
   Posted,
+}
+
+export interface PortState {
+  readonly digest: Uint32Array;
+  readonly stage: Stage;
+  readonly replies: Reply[];
+  readonly posted: Access | undefined;
 }
 
 /**
@@ -56,7 +65,7 @@ export class BusPort {
   }
 
   /** Accounts for what the core has done on that fast path. */
-  recordFastPath(core: Core): void {
+  recordFastPath(core: Processor): void {
     const use = this.arbiter && core.takeSharedUse();
     if (use) this.arbiter?.record(this.master, use.transactions, use.cycles * this.cycle, use.end * this.cycle);
   }
@@ -67,7 +76,7 @@ export class BusPort {
   }
 
   /** Does one stage, at the core's turn. Returns whether the core has the bus, and should run its instruction. */
-  arbitrate(core: Core): boolean {
+  arbitrate(core: Processor): boolean {
     const { arbiter, master, cycle } = this;
     if (arbiter === undefined || this.stage >= Stage.Running) return true;
     const tick = core.cycles * cycle;
@@ -89,14 +98,15 @@ export class BusPort {
     if (this.stage !== Stage.Posted) return false;
     const { address, size, value } = this.posted as Access;
     const { reply } = this.exchange;
-    for (const word of [tick, address, value === undefined ? size : -size, reply.value ?? -1]) this.hash(word);
+    for (const word of [tick, address, value === undefined ? size : -size, reply.value ?? -1])
+      hashInto(this.digest, word);
     this.replies.push(reply);
     this.stage = Stage.Running;
     return true;
   }
 
   /** The core's bus callback for a shared device. */
-  access(core: Core, access: Access): number | undefined | typeof RETRY {
+  access(core: Processor, access: Access): number | undefined | typeof RETRY {
     const reply = this.replies[this.replayed++];
     if (reply !== undefined) {
       core.addWaitStates(Math.ceil(reply.ticks / this.cycle));
@@ -111,7 +121,7 @@ export class BusPort {
   }
 
   /** The instruction that got the bus at this tick is done. */
-  end(core: Core, tick: number): void {
+  end(core: Processor, tick: number): void {
     this.stage = Stage.Idle;
     if (this.arbiter === undefined) return;
     const forDevices = this.replies.reduce((sum, { ticks }) => sum + Math.ceil(ticks / this.cycle), 0);
@@ -122,9 +132,13 @@ export class BusPort {
     this.exchange.noteCoreDone();
   }
 
-  private hash(word: number): void {
-    const { digest } = this;
-    digest[0] = Math.imul(((digest[0] << 13) | (digest[0] >>> 19)) ^ word, 0x9e3779b1);
-    digest[1] = Math.imul((digest[1] << 17) | (digest[1] >>> 15), 0x85ebca6b) + digest[0];
+  save(): PortState {
+    const { digest, stage, replies, posted } = this;
+    return { digest, stage, replies, posted };
+  }
+
+  restore({ digest, ...rest }: PortState): void {
+    this.digest.set(digest);
+    Object.assign(this, rest);
   }
 }

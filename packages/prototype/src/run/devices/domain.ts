@@ -1,4 +1,13 @@
-import { type AnyDeviceType, Bus, type BusOptions, Device, type InterruptSink } from "@tandemsim/devices";
+import {
+  type AnyDeviceType,
+  Bus,
+  type BusOptions,
+  Device,
+  type InterruptSink,
+  restoreDevices,
+  type SavedDevices,
+  saveDevices,
+} from "@tandemsim/devices";
 import { Payload, Simulation } from "@tandemsim/kernel";
 import { loadDeviceType } from "../../platform/device-types.ts";
 import type { PlacedDevice, Wire } from "../../platform/wiring.ts";
@@ -15,6 +24,8 @@ export interface DomainSetup {
   readonly bus: BusOptions;
   /** The arbiter's numbers for the devices that are masters, are their places in here. */
   readonly masters: readonly string[];
+  /** The contents of the files that devices read. */
+  readonly inputs: Readonly<Record<string, Uint8Array>>;
 }
 
 export function holds({ base, size }: Pick<PlacedDevice, "base" | "size">, address: number): boolean {
@@ -39,7 +50,7 @@ export class Domain {
     types: readonly AnyDeviceType[],
   ) {
     this.simulation = new Simulation({ resolution: `${1e12 / setup.ticksPerSecond} ps` });
-    this.effects = new Effects(setup.owner !== undefined);
+    this.effects = new Effects(setup.owner !== undefined, setup.inputs);
     // No name in a platform can have a control character, so this one is free.
     this.bus = new Bus(this.simulation, "bus\0", setup.bus);
     this.devices = setup.devices.map(({ name, base, size, latency, options }, index) => {
@@ -60,6 +71,23 @@ export class Domain {
 
   static async build(setup: DomainSetup): Promise<Domain> {
     return new Domain(setup, await Promise.all(setup.devices.map(({ type }) => loadDeviceType(type))));
+  }
+
+  /** The same devices, unwired and in their first state. */
+  twin(): Promise<Domain> {
+    return Domain.build(this.setup);
+  }
+
+  save(): SavedDevices | undefined {
+    return this.effects.isEmpty ? saveDevices(this.bus, this.devices) : undefined;
+  }
+
+  /** For a domain that has been wired, and has not run. */
+  restore(saved: SavedDevices): void {
+    // What its devices did as they were made has been done once already.
+    this.effects.discard();
+    restoreDevices(this.bus, this.devices, saved);
+    this.nextEvent = this.simulation.nextEventTime;
   }
 
   /** A sink for one more line into a device's input. */

@@ -2,7 +2,7 @@ import type { ByteSource, DeviceHost } from "@tandemsim/devices";
 import type { Outside } from "../outside.ts";
 import { readInput } from "../setup.ts";
 
-const MAX_INPUT_MIB = 64;
+export const MAX_INPUT_MIB = 64;
 
 /** Returns false if it needs input that is not there yet. */
 type Effect = (outside: Outside, moment: number) => boolean;
@@ -12,10 +12,17 @@ export class Effects implements DeviceHost {
   exitCode: number | undefined;
   private readonly queue: Effect[] = [];
 
-  constructor(private readonly canExit: boolean) {}
+  constructor(
+    private readonly canExit: boolean,
+    private readonly inputs: Readonly<Record<string, Uint8Array>>,
+  ) {}
 
   get isEmpty(): boolean {
     return this.queue.length === 0;
+  }
+
+  discard(): void {
+    this.queue.length = 0;
   }
 
   openOutput(target: string): (bytes: Uint8Array) => void {
@@ -34,7 +41,7 @@ export class Effects implements DeviceHost {
     // From standard input, one byte at a time: how the host cuts up the stream then makes no difference.
     let next = (outside: Outside): ReturnType<Outside["read"]> => outside.read({ maxLength: 1, canDoWithout: true });
     if (source !== "stdin") {
-      const contents = [readInput(source, MAX_INPUT_MIB)];
+      const contents = [this.inputs[source] ?? readInput(source, MAX_INPUT_MIB)];
       next = () => ({ bytes: contents.pop() ?? new Uint8Array(0) });
     }
     return {

@@ -1,5 +1,7 @@
 import { type ClockBoard, type ComponentSimulator, IDLE, type Progress } from "@tandemsim/backplane";
 import { type InterruptSink, Memory } from "@tandemsim/devices";
+import type { SharedRam } from "@tandemsim/iss";
+import { TargetSocket } from "@tandemsim/kernel";
 import type { Wire } from "../../platform/wiring.ts";
 import { Crossings } from "../crossings.ts";
 import type { Outside } from "../outside.ts";
@@ -8,6 +10,19 @@ import { firstTickFrom, momentOf, Phase } from "../timebase.ts";
 import { Domain } from "./domain.ts";
 import { Exchange, HUB } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
+
+/** A way into a memory that tells of what is written through it. */
+function reportingWrites(region: Memory, onWrite: NonNullable<SharedRam["onWrite"]>): TargetSocket {
+  return new TargetSocket(region, "reporting", {
+    transport(payload, delay) {
+      payload.applyTo(region.bytes);
+      if (payload.command === "write" && payload.ok) {
+        onWrite(payload.address, Math.min(payload.length, payload.streamingWidth ?? payload.length));
+      }
+      return delay;
+    },
+  });
+}
 
 /** The shared devices and their bus, as one component of the backplane. */
 export class Hub implements ComponentSimulator {
@@ -30,11 +45,12 @@ export class Hub implements ComponentSimulator {
   ) {
     this.exchange = new Exchange(interconnect.exchange);
     this.crossings = new Crossings(interconnect.crossings);
-    for (const [index, { base, size, latency, burst, readOnly, memory, offset }] of run.shared.entries()) {
+    for (const [index, { base, size, latency, burst, readOnly, memory, offset, onWrite }] of run.shared.entries()) {
       const region = new Memory(domain.bus, `region${index}`, new Uint8Array(memory.buffer, offset, size), {
         readOnly,
       });
-      domain.bus.map(region.socket, { base, size, latency, burst });
+      const socket = onWrite === undefined || readOnly ? region.socket : reportingWrites(region, onWrite);
+      domain.bus.map(socket, { base, size, latency, burst });
     }
     const wires = crossingWires(interconnect.wiring);
     domain.connect((wire) => this.crossingOf(wires.indexOf(wire), wire));
@@ -48,6 +64,7 @@ export class Hub implements ComponentSimulator {
       ticksPerSecond: run.ticksPerSecond,
       bus: { cycle: run.busCycle, latency: bus?.latency, arbiter: arbiterOf(interconnect) },
       masters: wiring.masters,
+      inputs: interconnect.inputs,
     });
     return new Hub(domain, run, interconnect, board, outside);
   }

@@ -3,12 +3,16 @@ import type { BusSpec, Platform } from "../../platform/platform.ts";
 import { resolveWiring } from "../../platform/resolve.ts";
 import type { Wire, Wiring } from "../../platform/wiring.ts";
 import { Crossings } from "../crossings.ts";
+import { readInput } from "../setup.ts";
+import { MAX_INPUT_MIB } from "./effects.ts";
 import { Exchange } from "./exchange.ts";
 
 /** A platform's devices and bus, with the memory through which threads share them. It can be sent to a worker. */
 export interface Interconnect {
   readonly wiring: Wiring;
   readonly bus: BusSpec | undefined;
+  /** The contents of the files that the cores' own devices read, which may be on another host. */
+  readonly inputs: Readonly<Record<string, Uint8Array>>;
   readonly exchange: SharedArrayBuffer;
   readonly crossings: SharedArrayBuffer;
   readonly arbiter: SharedArrayBuffer;
@@ -26,6 +30,7 @@ export async function planInterconnect(platform: Platform): Promise<Interconnect
   return {
     wiring,
     bus: platform.bus,
+    inputs: Object.fromEntries(wiring.privateInputFiles.map((file) => [file, readInput(file, MAX_INPUT_MIB)])),
     exchange: new SharedArrayBuffer(Exchange.BYTES),
     crossings: new SharedArrayBuffer(Crossings.bytesFor(crossingWires(wiring).length)),
     arbiter: new SharedArrayBuffer(Arbiter.bytesFor(wiring.masters.length)),

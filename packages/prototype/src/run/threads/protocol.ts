@@ -1,12 +1,14 @@
-import type { GroupReport, GroupSetup, RunProgress } from "./core-group.ts";
-import type { Destination, InputAnswer, InputRequest } from "./outside.ts";
+import type { MovingCore } from "../components/core-model.ts";
+import type { GroupProgress, GroupSetup } from "../core-group.ts";
+import type { Destination, InputAnswer, InputRequest } from "../outside.ts";
 
-/** Words of the buffer through which workers order and pace their console output. */
-export const enum OutputWord {
+/** Words of the buffer through which workers order and pace their console output, and are told to hold. */
+export const enum ControlWord {
   /** The number of the next write. Only the core whose turn it is writes, so numbers follow simulated time. */
   Sequence,
   /** Bytes sent and not yet delivered, with an allowance for each message. */
   Backlog,
+  Hold,
   Count,
 }
 
@@ -17,14 +19,19 @@ export function backlogOf(bytes: Uint8Array): number {
 export interface WorkerSetup {
   readonly group: GroupSetup;
   readonly board: SharedArrayBuffer;
-  readonly output: Int32Array;
+  readonly control: Int32Array;
 }
 
-export type ToWorker = { type: "load" } | { type: "run" } | { type: "input"; bytes: InputAnswer };
+export type ToWorker =
+  | { type: "load" | "close" }
+  | { type: "run"; spin: boolean }
+  | { type: "release"; indices: readonly number[] }
+  | { type: "adopt"; cores: readonly MovingCore[] }
+  | { type: "input"; bytes: InputAnswer };
 
 export type FromWorker =
   | { type: "output"; sequence: number; destination: Destination; bytes: Uint8Array }
   | { type: "read"; request: InputRequest }
-  | { type: "progress"; progress: RunProgress }
-  | { type: "done"; value: string[] | GroupReport }
+  | { type: "progress"; progress: GroupProgress }
+  | { type: "done"; value: unknown }
   | { type: "failed"; name: string; message: string };

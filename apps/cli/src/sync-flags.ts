@@ -1,0 +1,54 @@
+// The flags that say how a run uses the host.
+import type { Engine, LinkKind, RunOptions, Scheme } from "@tandemsim/prototype";
+import { UsageError } from "./errors.ts";
+import type { Terminal } from "./terminal.ts";
+import type { UpdatePeriods } from "./values.ts";
+
+export interface SyncFlags {
+  threads?: number | "auto";
+  engine: Engine;
+  sync?: Scheme;
+  updatePeriod?: UpdatePeriods;
+  prediction: boolean;
+  checkPrediction?: boolean;
+  link?: LinkKind;
+  listen?: string;
+  peers?: number;
+  allowRemote?: boolean;
+  token?: string;
+  /** These two are in seconds. */
+  wait?: number;
+  linkTimeout?: number;
+}
+
+function checkTogether(flags: SyncFlags): void {
+  const { listen, link = "tcp", peers, allowRemote, wait, token } = flags;
+  if (flags.checkPrediction && !flags.prediction) throw new UsageError("--no-prediction leaves nothing to check");
+  if (flags.checkPrediction && (flags.sync === "lockstep" || flags.engine === "interpreter")) {
+    throw new UsageError("the translator makes the predictions, so there are none to check in this run");
+  }
+  if (listen === undefined) {
+    if (peers === undefined && wait === undefined && !allowRemote) return;
+    throw new UsageError("--peers, --wait and --allow-remote go with --listen");
+  }
+  if (link !== "tcp") throw new UsageError(`--listen is for TCP, and cannot go with --link ${link}`);
+  if (allowRemote && !token) throw new UsageError("--allow-remote needs a token: set TANDEMSIM_TOKEN, or give --token");
+}
+
+export function syncOptions(flags: SyncFlags, terminal: Terminal): RunOptions {
+  const { threads, sync, link, linkTimeout, listen: address, peers, token, allowRemote, wait: seconds } = flags;
+  checkTogether(flags);
+  if (flags.updatePeriod !== undefined && (sync ?? "periodic") !== "periodic") {
+    terminal.message(`tandemsim: warning: --update-period is for --sync periodic, and does nothing under ${sync}`);
+  }
+  const onListening = (bound: string): void => terminal.message(`tandemsim: listening on ${bound}`);
+  return {
+    threads,
+    sync,
+    link,
+    linkTimeout,
+    ...flags.updatePeriod,
+    prediction: flags.checkPrediction ? "check" : flags.prediction,
+    listen: address === undefined ? undefined : { address, peers, token, allowRemote, seconds, onListening },
+  };
+}

@@ -1,0 +1,39 @@
+import type { ClockBoard } from "@tandemsim/backplane";
+import type { GroupReport } from "./core-group.ts";
+import type { Callers } from "./linked/callers.ts";
+import type { RunResult } from "./result.ts";
+import type { ComponentSetup, RunSetup } from "./setup.ts";
+import type { Supervisor } from "./supervisor.ts";
+import type { SyncOptions } from "./sync-options.ts";
+
+/** One way to spread a run over the host: threads on a board of clocks, or simulators around a backplane. */
+export interface Execution {
+  /** Starts whatever it needs, and loads the firmware in core order. Returns warnings. */
+  load(): Promise<string[]>;
+  /** Runs until every core is done, or the board is stopped. */
+  run(): Promise<GroupReport[]>;
+  readonly figures: Pick<RunResult["host"], "threads" | "regroupings" | "messages">;
+  /** May be called at any point. */
+  close(failure: unknown): Promise<void>;
+}
+
+export interface ExecutionSetup {
+  readonly run: RunSetup;
+  readonly cores: readonly ComponentSetup[];
+  readonly board: ClockBoard;
+  readonly supervisor: Supervisor;
+  readonly options: SyncOptions;
+  /** Those that are not ours to start as we like: foreign simulators, and peers that have joined. */
+  readonly callers: Callers | undefined;
+}
+
+/** Code cannot be sent to a worker, so a device type that is given as an object keeps its core on this thread. */
+export function hasTypeInCode(devices: readonly { type: unknown }[] = []): boolean {
+  return devices.some(({ type }) => typeof type !== "string");
+}
+
+/** Cuts a list into consecutive parts whose lengths differ by at most one. */
+export function divide<T>(items: readonly T[], parts: number): T[][] {
+  const boundary = (part: number): number => Math.floor((part * items.length) / parts);
+  return Array.from({ length: parts }, (_, part) => items.slice(boundary(part), boundary(part + 1)));
+}
