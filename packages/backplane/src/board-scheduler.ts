@@ -146,7 +146,7 @@ export abstract class BoardScheduler {
       member.time = Math.min(component.time, member.wokenAt);
       members.sink(position);
     }
-    if (board.wakes !== this.wakes) this.readOthers();
+    if (board.ownWakes !== this.wakes) this.readOthers();
     return progress !== "waiting";
   }
 

@@ -107,6 +107,11 @@ export class ClockBoard {
     return Atomics.load(this.words, this.control + Control.Wakes);
   }
 
+  /** @internal The same, but perhaps without the latest calls on other threads. An atomic load is a call in V8. */
+  get ownWakes(): number {
+    return this.words[this.control + Control.Wakes];
+  }
+
   /** @internal Infinity if the component has not been woken. */
   wakeTime(index: number): number {
     const line = index * LINE_WORDS;

@@ -13,7 +13,7 @@ import type { CacheCounts } from "./timing/cache.ts";
 import { evaluateForecast } from "./translate/analyse/forecast.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import { canStoreFlags } from "./translate/flags.ts";
-import { Sequel, type TranslationStatistics, Translator } from "./translate/translator.ts";
+import { Sequel, type TranslationStatistics, Translator, type TranslatorState } from "./translate/translator.ts";
 
 /**
  * Why `Core.run` returned.
@@ -45,7 +45,7 @@ export interface SuspendedCore {
   /** @internal */
   readonly blocker: "memory" | "host";
   /** @internal */
-  readonly statistics: TranslationStatistics;
+  readonly translator: TranslatorState;
 }
 
 /** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
@@ -145,26 +145,24 @@ export class Core {
   }
 
   /**
-   * Between runs, gives the core up, so that it can go on in another instance with the same options and `placement`,
-   * on any thread of this process. This instance keeps its translations, in case the core comes back.
+   * Between runs, gives the core up with its translations and open files, so that it can go on in a new instance with
+   * the same options and `placement`, on any thread of this process. This instance must not run again.
    */
   suspend(): SuspendedCore {
-    const { machine, semihost, exit, blocker, statistics } = this;
-    this.translator.setLinked(false);
+    const { machine, translator, semihost, exit, blocker } = this;
     return {
       machine: saveMachine(machine),
+      translator: translator.save(),
       semihost: semihost?.suspend(),
       exit,
       blocker,
-      statistics: { ...statistics },
     };
   }
 
-  /** Takes the place of `load`. An instance must be made only while no other is running. `image` gives the symbols. */
+  /** Takes the place of `load`, in an instance made after `suspend`. `image` gives the symbols for messages. */
   resume(state: SuspendedCore, image?: ElfImage): void {
-    Object.assign(this.translator.statistics, state.statistics);
     restoreMachine(this.machine, state.machine);
-    this.translator.setLinked(true);
+    this.translator.restore(state.translator);
     if (state.semihost) this.semihost?.resume(state.semihost);
     if (image) this.machine.exceptions.symbols = image.symbols;
     this.exit = state.exit;

@@ -102,11 +102,11 @@ function runPlainly({ core }, cycles) {
   return orFault(() => core.run(core.cycles + cycles));
 }
 
-/** Now and then the core goes on in the other of two instances, each with translations of its own. */
+/** Now and then the core goes on in a new instance. */
 function runMoving(machine, cycles) {
-  if (++machine.slices % 7 === 0) {
+  if (++machine.slices % 23 === 0) {
     const state = structuredClone(machine.core.suspend());
-    [machine.core, machine.spare] = [machine.spare ?? machine.create(), machine.core];
+    machine.core = machine.create();
     machine.core.resume(state);
   }
   return runPlainly(machine, cycles);

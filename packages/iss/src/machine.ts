@@ -2,7 +2,7 @@ import { Cp15 } from "./cpu/cp15.ts";
 import { Cpu, type CpuState } from "./cpu/cpu.ts";
 import { type ExceptionState, Exceptions } from "./cpu/exceptions.ts";
 import { AddressSpace, type Bus } from "./memory/address-space.ts";
-import { CodeCache } from "./memory/code-cache.ts";
+import { CodeCache, type CodeState } from "./memory/code-cache.ts";
 import { type AddressRange, type CoreLayout, lineMapBytes, type SharedRam } from "./memory/layout.ts";
 import { Cache, type CacheOptions, type CacheState } from "./timing/cache.ts";
 import type { TimingModel } from "./timing/models.ts";
@@ -57,8 +57,7 @@ export interface MachineState {
   readonly cp15: readonly [number, number][];
   readonly exceptions: ExceptionState;
   readonly horizon: number;
-  readonly codeLimit: number;
-  readonly codeRevision: number;
+  readonly code: CodeState;
   readonly icache: CacheState | undefined;
   readonly dcache: CacheState | undefined;
 }
@@ -70,8 +69,7 @@ export function saveMachine(machine: Machine): MachineState {
     cp15: cp15.save(),
     exceptions: exceptions.save(),
     horizon: space.horizon,
-    codeLimit: code.codeLimit,
-    codeRevision: code.revision,
+    code: code.save(),
     icache: instructionCache?.save(),
     dcache: dataCache?.save(),
   };
@@ -79,12 +77,10 @@ export function saveMachine(machine: Machine): MachineState {
 
 export function restoreMachine(machine: Machine, state: MachineState): void {
   machine.cpu.restore(state.cpu);
-  const { control } = machine.cp15;
   machine.cp15.restore(state.cp15);
-  if (machine.cp15.control !== control) machine.code.listener?.discardAll();
   machine.exceptions.restore(state.exceptions);
   machine.space.horizon = state.horizon;
-  machine.code.takeOver(state.codeLimit, state.codeRevision);
+  machine.code.restore(state.code);
   if (state.icache) machine.instructionCache?.restore(state.icache);
   if (state.dcache) machine.dataCache?.restore(state.dcache);
 }

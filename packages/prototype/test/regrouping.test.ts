@@ -18,8 +18,10 @@ vi.mock("node:os", async (original) => ({ ...(await original()), availableParall
 vi.mock("../src/run/threads/thread-policy.ts", () => ({
   ThreadPolicy: class {
     threads = 1;
+    samples = 0;
+    noteMove() {}
     observe() {
-      this.threads = 3 - this.threads;
+      if (++this.samples % 2 === 0) this.threads = 3 - this.threads;
     }
   },
 }));

@@ -12,6 +12,15 @@ export interface CodeListener {
   discardAll(): void;
 }
 
+export interface CodeState {
+  readonly codeLimit: number;
+  readonly limitRises: number;
+  /** `FACTS` numbers for each instruction. */
+  readonly facts: Int32Array;
+  readonly details: Pick<Instruction, "key" | "seenTargets" | "forecast">[];
+}
+
+const FACTS = 7;
 const MAX_INSTRUCTIONS = 1 << 19;
 const LIMIT_STEP = 0x4000;
 /** Each rise of `codeLimit` discards every translation, so after this many it rises for the last time. */
@@ -25,8 +34,6 @@ export class CodeCache {
   /** No offset from here up holds code, so stores there skip the code map. */
   codeLimit = 0;
   listener: CodeListener | undefined;
-  /** Counts the times that marks have left the map, upon which another instance of the core may have relied. */
-  revision = 0;
 
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
@@ -115,7 +122,6 @@ export class CodeCache {
       const half = 1 << ((offset >> 1) & 1);
       if ((this.map[offset >>> 2] & half) === 0) continue;
       this.map[offset >>> 2] &= ~half;
-      this.revision++;
       const address = (this.ram.base + offset) | 0;
       this.forget(address | 1);
       this.forget(address & ~3);
@@ -128,22 +134,39 @@ export class CodeCache {
   }
 
   clear(): void {
-    for (const insn of this.instructions.values()) this.map[this.offsetOf(insn.key) >>> 2] = 0;
-    this.revision++;
-    this.forgetAll();
-  }
-
-  /** Goes on from another instance of the core, which has kept the same map meanwhile. */
-  takeOver(codeLimit: number, revision: number): void {
-    if (revision !== this.revision) this.forgetAll();
-    this.revision = revision;
-    this.expectCodeBelow(codeLimit);
-  }
-
-  private forgetAll(): void {
     this.listener?.discardAll();
-    for (const insn of this.instructions.values()) insn.key = NO_KEY;
+    for (const insn of this.instructions.values()) {
+      this.map[this.offsetOf(insn.key) >>> 2] = 0;
+      insn.key = NO_KEY;
+    }
     this.instructions.clear();
+  }
+
+  /** What running has taught it. The instructions themselves can be decoded again, and the map is in memory. */
+  save(): CodeState {
+    const { codeLimit, limitRises } = this;
+    const facts = new Int32Array(FACTS * this.instructions.size);
+    const details: CodeState["details"] = [];
+    let at = 0;
+    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast } of this.instructions.values()) {
+      facts.set([key, owner, flow, Number(called), heat, touched, slot], FACTS * at++);
+      if (seenTargets !== null || forecast !== null) details.push({ key, seenTargets, forecast });
+    }
+    return { codeLimit, limitRises, facts, details };
+  }
+
+  restore({ codeLimit, limitRises, facts, details }: CodeState): void {
+    this.codeLimit = codeLimit;
+    this.limitRises = limitRises;
+    for (let at = 0; at < facts.length; at += FACTS) {
+      const insn = this.fetch(facts[at], facts[at + 1]) as Instruction;
+      insn.flow = facts[at + 2];
+      insn.called = facts[at + 3] !== 0;
+      insn.heat = facts[at + 4];
+      insn.touched = facts[at + 5];
+      insn.slot = facts[at + 6];
+    }
+    for (const detail of details) Object.assign(this.get(detail.key) as Instruction, detail);
   }
 
   private romAt(offset: number): { start: number; view: DataView } | undefined {

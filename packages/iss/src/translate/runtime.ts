@@ -34,7 +34,7 @@ export function installRuntime(builder: ModuleBuilder, layout: CoreLayout, table
   storeSlot(code, layout, Slot.Executed).end();
   builder.add(Signature.Run, "run", code.contents());
 
-  const [miss, run] = builder.instantiate(table);
+  const [miss, run] = builder.instantiate(builder.compile(), table);
   table.set(0, miss);
   return run as RunRegions;
 }

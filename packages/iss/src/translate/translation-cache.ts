@@ -22,10 +22,18 @@ export interface Region {
   readonly slot: number;
   readonly size: number;
   readonly covered: ReadonlySet<number>;
-  /** By key, since an instruction loses its key when it is overwritten. */
-  readonly entries: ReadonlyMap<number, Instruction>;
+  /** The keys at which it can start. */
+  readonly entries: readonly number[];
   /** The offsets of the words from which it was made. */
   readonly words: ReadonlySet<number>;
+}
+
+export interface CacheContents {
+  readonly exits: Exit[];
+  /** Each holds the functions of consecutive slots. */
+  readonly modules: readonly { module: WebAssembly.Module; firstSlot: number }[];
+  readonly regions: ReadonlySet<Region>;
+  readonly instructions: number;
 }
 
 /**
@@ -35,7 +43,7 @@ export interface Region {
 export class TranslationCache {
   readonly run: RunRegions;
   /** Indexed by `Slot.Exit`, in which 0 means that nothing has stopped. */
-  readonly exits: Exit[] = new Array(1);
+  readonly exits: Exit[];
 
   private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
   private readonly entryTable: Uint16Array;
@@ -46,10 +54,14 @@ export class TranslationCache {
   private readonly byPage = new Map<number, Set<Region>>();
   private batch: Region[] = [];
   private slots = 1;
-  private modules = 0;
+  private readonly modules: CacheContents["modules"][number][] = [];
   private instructions = 0;
 
-  constructor(private readonly machine: Machine) {
+  /** With `contents`, it takes over from a cache of the same core, whose entry table is still as that left it. */
+  constructor(
+    private readonly machine: Machine,
+    contents?: CacheContents,
+  ) {
     const { layout } = machine;
     this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
     this.builder = new ModuleBuilder(layout.memory, (access, offset) => {
@@ -57,10 +69,16 @@ export class TranslationCache {
       return (cache as Cache).access(offset >>> 0, access === CacheAccess.Write);
     });
     this.run = installRuntime(this.builder, layout, this.table);
+    this.exits = contents?.exits ?? new Array(1);
+    this.instructions = contents?.instructions ?? 0;
+    for (const { module, firstSlot } of contents?.modules ?? []) this.install(module, firstSlot);
+    for (const region of contents?.regions ?? []) this.register(region);
   }
 
   get isFull(): boolean {
-    return this.instructions >= this.machine.cacheCapacity || this.slots >= MAX_REGIONS || this.modules >= MAX_MODULES;
+    return (
+      this.instructions >= this.machine.cacheCapacity || this.slots >= MAX_REGIONS || this.modules.length >= MAX_MODULES
+    );
   }
 
   /** Emits a region, which can run after the next `compile`. */
@@ -78,10 +96,10 @@ export class TranslationCache {
 
     const words = new Set(graph.literals.values());
     for (const { key } of graph.instructions) words.add(code.offsetOf(key & ~3));
-    const entries = new Map([...plan.entries.keys()].map((key) => [key, code.get(key) as Instruction]));
+    const entries = [...plan.entries.keys()];
     if (machine.prediction !== "off") {
       for (const [key, block] of plan.entries) {
-        (entries.get(key) as Instruction).forecast = forecastFrom(block.nodes[0], graph.literals, code);
+        (code.get(key) as Instruction).forecast = forecastFrom(block.nodes[0], graph.literals, code);
       }
     }
     const region = { slot, size: graph.size, covered: graph.covered, entries, words };
@@ -91,20 +109,14 @@ export class TranslationCache {
 
   /** Compiles the regions added since the last call as one module, and links them in. */
   compile(): void {
-    const { table, batch } = this;
+    const { batch } = this;
     if (batch.length === 0) return;
     this.batch = [];
-    this.modules++;
-    while (table.length < this.slots) table.grow(table.length);
-    for (const [index, compiled] of this.builder.instantiate(table).entries()) {
-      const region = batch[index];
-      table.set(region.slot, compiled);
-      this.regions.add(region);
-      for (const word of region.words) {
-        const page = word >>> PAGE_SHIFT;
-        this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(region));
-      }
-      for (const insn of region.entries.values()) {
+    this.install(this.builder.compile(), batch[0].slot);
+    for (const region of batch) {
+      this.register(region);
+      for (const key of region.entries) {
+        const insn = this.machine.code.get(key) as Instruction;
         insn.slot = region.slot;
         this.link(insn);
       }
@@ -120,19 +132,19 @@ export class TranslationCache {
     this.entryTable[entryIndex(insn.key)] = insn.slot;
   }
 
-  /** Takes all its regions out of the entry table, or puts them back, so that another cache can use it meanwhile. */
-  setLinked(isLinked: boolean): void {
-    for (const { entries } of this.regions) {
-      for (const [key, insn] of entries) this.entryTable[entryIndex(key)] = isLinked ? insn.slot : 0;
-    }
+  /** A module's machine code is shared between threads, so nothing is compiled again. */
+  save(): CacheContents {
+    const { exits, modules, regions, instructions } = this;
+    return { exits, modules, regions, instructions };
   }
 
   /** Makes a region unreachable. None of its frames can be live, since JavaScript is running. */
   retire(region: Region): void {
     if (!this.regions.delete(region)) return;
     for (const word of region.words) this.byPage.get(word >>> PAGE_SHIFT)?.delete(region);
-    for (const [key, insn] of region.entries) {
-      if (insn.slot === region.slot) insn.slot = 0;
+    for (const key of region.entries) {
+      const insn = this.machine.code.get(key);
+      if (insn?.slot === region.slot) insn.slot = 0;
       if (this.entryTable[entryIndex(key)] === region.slot) this.entryTable[entryIndex(key)] = 0;
     }
   }
@@ -146,5 +158,22 @@ export class TranslationCache {
 
   retireAll(): void {
     for (const region of this.regions) this.retire(region);
+  }
+
+  private install(module: WebAssembly.Module, firstSlot: number): void {
+    const { table } = this;
+    const functions = this.builder.instantiate(module, table);
+    this.modules.push({ module, firstSlot });
+    this.slots = firstSlot + functions.length;
+    while (table.length < this.slots) table.grow(table.length);
+    for (const [index, compiled] of functions.entries()) table.set(firstSlot + index, compiled);
+  }
+
+  private register(region: Region): void {
+    this.regions.add(region);
+    for (const word of region.words) {
+      const page = word >>> PAGE_SHIFT;
+      this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(region));
+    }
   }
 }

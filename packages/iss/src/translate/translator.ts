@@ -6,7 +6,7 @@ import { Slot } from "../memory/layout.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
 import { CYCLE, type Exit, ExitReason, MAX_BUDGET, MISS } from "./convention.ts";
 import { loadFlags, storeFlags } from "./flags.ts";
-import { type Region, TranslationCache } from "./translation-cache.ts";
+import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
 export interface TranslationStatistics {
   /** Instructions that were executed as translated code. */
@@ -39,6 +39,12 @@ interface Unit {
   readonly hot: Set<number>;
   /** How often since then the interpreter has found each key hot that the region covers. */
   readonly revisits: Map<number, number>;
+}
+
+export interface TranslatorState {
+  readonly statistics: TranslationStatistics;
+  readonly contents: CacheContents | undefined;
+  readonly knowledge: object;
 }
 
 const MAX_BATCH = 32;
@@ -95,10 +101,20 @@ export class Translator implements CodeListener {
     return this.enter(slot, NO_KEY, cycles);
   }
 
-  /** Lets another instance of the core use the entry table, or takes it back. */
-  setLinked(isLinked: boolean): void {
-    this.turn = undefined;
-    this.cache?.setLinked(isLinked);
+  /** Gives up all that it has made and learnt. */
+  save(): TranslatorState {
+    const { statistics, functions, tiles, tiled, firstPrice, due, rewritten } = this;
+    return {
+      statistics,
+      contents: this.cache?.save(),
+      knowledge: { functions, tiles, tiled, firstPrice, due, rewritten },
+    };
+  }
+
+  restore({ statistics, contents, knowledge }: TranslatorState): void {
+    Object.assign(this.statistics, statistics);
+    Object.assign(this, knowledge);
+    this.cache = contents && new TranslationCache(this.machine, contents);
   }
 
   private enter(slot: number, key: number, cycles: number): Sequel {

@@ -26,6 +26,8 @@ export interface GroupProgress extends RunProgress {
   milliseconds: number;
   idleMilliseconds: number;
   blocks: number;
+  /** Those of whichever core ran the most, slice by slice. */
+  busiestInstructions: number;
 }
 
 /** What a group needs from the main thread. */
@@ -78,12 +80,16 @@ export class CoreGroup implements Group {
   readonly outside: Outside;
   private readonly surroundings: Surroundings;
   private readonly models = new Map<number, CoreModel>();
-  /** Cores that have moved away. Their translations are here, should they come back. */
-  private readonly vacated = new Map<number, CoreModel>();
   private readonly simulators: ForeignSimulator[] = [];
-  private readonly totals = { milliseconds: 0, idleMilliseconds: 0, blocks: 0 };
-  /** What the present cores ran elsewhere, less what those that have left ran here. */
-  private instructionsElsewhere = 0;
+  private readonly totals = {
+    milliseconds: 0,
+    idleMilliseconds: 0,
+    blocks: 0,
+    instructions: 0,
+    busiestInstructions: 0,
+  };
+  /** Each core's instructions when `totals` were last brought up to date. */
+  private readonly counted = new Map<CoreModel, number>();
   private hub: Hub | undefined;
   private resumes = false;
 
@@ -160,8 +166,7 @@ export class CoreGroup implements Group {
       if (model === undefined || moving === undefined) return [];
       this.models.delete(index);
       this.components.delete(clockOf(index, this.setup.run));
-      this.vacated.set(index, model);
-      this.instructionsElsewhere -= model.processor.instructions;
+      this.counted.delete(model);
       return moving;
     });
   }
@@ -169,10 +174,9 @@ export class CoreGroup implements Group {
   async adopt(cores: readonly MovingCore[]): Promise<void> {
     this.resumes = true;
     for (const moving of cores) {
-      const model = this.vacated.get(moving.setup.index) ?? (await CoreModel.build(moving.setup, this.surroundings));
-      await model.resume(moving);
+      const model = await CoreModel.build(moving.setup, this.surroundings);
+      model.resume(moving);
       this.add(model);
-      this.instructionsElsewhere += model.processor.instructions;
     }
   }
 
@@ -182,13 +186,19 @@ export class CoreGroup implements Group {
   }
 
   progress(): GroupProgress {
+    const { totals, counted } = this;
     let ticks = 0;
-    let instructions = -this.instructionsElsewhere;
-    for (const { processor, setup } of this.models.values()) {
-      ticks = Math.max(ticks, processor.cycles * setup.cycle);
-      instructions += processor.instructions;
+    let most = 0;
+    for (const model of this.models.values()) {
+      const { cycles, instructions } = model.processor;
+      const added = instructions - (counted.get(model) ?? 0);
+      counted.set(model, instructions);
+      totals.instructions += added;
+      most = Math.max(most, added);
+      ticks = Math.max(ticks, cycles * model.setup.cycle);
     }
-    return { cycles: Math.floor(ticks / this.setup.run.busCycle), instructions, ...this.totals };
+    totals.busiestInstructions += most;
+    return { cycles: Math.floor(ticks / this.setup.run.busCycle), ...totals };
   }
 
   async close(): Promise<void> {
@@ -197,6 +207,7 @@ export class CoreGroup implements Group {
 
   private add(model: CoreModel): void {
     this.models.set(model.setup.index, model);
+    this.counted.set(model, model.processor.instructions);
     this.components.set(clockOf(model.setup.index, this.setup.run), model.component);
   }
 }

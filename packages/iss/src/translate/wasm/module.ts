@@ -55,9 +55,9 @@ export class ModuleBuilder {
     this.bodies.sized(body);
   }
 
-  /** Compiles the functions added so far, and returns them in order. */
-  instantiate(table: WebAssembly.Table): CallableFunction[] {
-    const { functions, section, memory, miss } = this;
+  /** Compiles the functions added so far. */
+  compile(): WebAssembly.Module {
+    const { functions, section, memory } = this;
     this.output.reset().append(HEADER);
     section.reset().unsigned(3).append(REGION_TYPE).append(RUN_TYPE).append(MISS_TYPE);
     this.endSection(Section.Type);
@@ -91,9 +91,15 @@ export class ModuleBuilder {
 
     this.functions = [];
     this.bodies.reset();
-    const module = new WebAssembly.Module(this.output.contents());
-    const { exports } = new WebAssembly.Instance(module, { core: { table, memory, miss } });
-    return functions.map(({ name }) => exports[name] as CallableFunction);
+    return new WebAssembly.Module(this.output.contents());
+  }
+
+  /** Returns a module's functions in order. It may have been compiled on another thread. */
+  instantiate(module: WebAssembly.Module, table: WebAssembly.Table): CallableFunction[] {
+    const { memory, miss } = this;
+    return Object.values(
+      new WebAssembly.Instance(module, { core: { table, memory, miss } }).exports,
+    ) as CallableFunction[];
   }
 
   private endSection(id: Section): void {

@@ -5,7 +5,7 @@ import type { Domain } from "../devices/domain.ts";
 import { SimulationError } from "../errors.ts";
 import type { Outside } from "../outside.ts";
 import type { RunSetup } from "../setup.ts";
-import { firstTickFrom, momentOf, Phase, tickOf } from "../timebase.ts";
+import { momentOf, Phase, tickOf } from "../timebase.ts";
 import type { Processor } from "./processor.ts";
 import type { Sampler } from "./sampler.ts";
 
@@ -217,12 +217,12 @@ export class CoreComponent implements ComponentSimulator {
     const { core, cycle, port } = this;
     const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
     // While predictions are checked, every access comes here.
-    core.horizon = isOpen && !this.checksPredictions ? Math.ceil(firstTickFrom(this.horizon, Phase.Act) / cycle) : 0;
+    core.horizon = isOpen && !this.checksPredictions ? this.firstCycleFrom(this.horizon) : 0;
     const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
     let reason: StopReason | "starved";
     try {
-      const pause = Math.max(Math.ceil(tickOf(pauseAt) / cycle), core.cycles + 1);
-      const until = Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
+      const pause = Math.max(this.firstCycleFrom(pauseAt), core.cycles + 1);
+      const until = nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
       reason = core.run(this.isPunctual ? Math.min(until, pause) : until, pause, false);
     } finally {
       port?.recordFastPath(core);
@@ -242,6 +242,11 @@ export class CoreComponent implements ComponentSimulator {
       return "waiting";
     }
     return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
+  }
+
+  /** The first cycle whose instruction does not act before a moment. */
+  private firstCycleFrom(moment: number): number {
+    return Math.ceil((moment - Phase.Act) / (Phase.Count * this.cycle));
   }
 
   private isAsleepForGood(): boolean {

@@ -64,15 +64,14 @@ function samplerFor(lines: readonly SampledLine[], { cycle }: ComponentSetup, ru
 /** Puts one core, or whatever stands in its place, together from its parts, and reports on it. */
 export class CoreModel {
   readonly processor: Processor;
-  component!: CoreComponent;
-  private sampler: Sampler | undefined;
+  readonly component: CoreComponent;
+  private readonly sampler: Sampler | undefined;
 
   private constructor(
     readonly setup: ComponentSetup,
-    private readonly surroundings: Surroundings,
+    { run, outside, foreign }: Surroundings,
     private readonly attachments: Attachments | undefined,
   ) {
-    const { run, outside, foreign } = surroundings;
     const write: SemihostConsole["write"] = (stream, bytes) => {
       outside.write(stream, bytes, this.component.moment);
       if (Number.isFinite(outside.stoppedAt)) this.processor.pause();
@@ -81,7 +80,12 @@ export class CoreModel {
     if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus);
     else if (setup.kind === "generator") this.processor = new PatternGenerator(setup, run);
     else this.processor = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
-    this.wire();
+    const { name, cycle } = setup;
+    const { processor: core } = this;
+    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
+    const { domain, port } = attachments ?? {};
+    this.sampler = sampler;
+    this.component = new CoreComponent({ name, core, cycle, run, outside, domain, port, sampler });
   }
 
   static async build(setup: ComponentSetup, surroundings: Surroundings): Promise<CoreModel> {
@@ -97,7 +101,7 @@ export class CoreModel {
     }
   }
 
-  /** Undefined if it cannot move just now. Otherwise it must not run again before `resume`. */
+  /** Undefined if it cannot move just now. Otherwise it must not run again. */
   suspend(): MovingCore | undefined {
     const component = this.component.save();
     const attachments = this.attachments?.save();
@@ -106,9 +110,8 @@ export class CoreModel {
     return processor && { setup: this.setup, processor, component, sampler: this.sampler?.save(), attachments };
   }
 
-  async resume(state: MovingCore): Promise<void> {
-    await this.attachments?.renew();
-    this.wire();
+  /** Takes the place of the processor's `boot`. */
+  resume(state: MovingCore): void {
     if (state.attachments) this.attachments?.restore(state.attachments);
     if (state.sampler) this.sampler?.restore(state.sampler);
     this.processor.resume(state.processor);
@@ -136,15 +139,5 @@ export class CoreModel {
       fingerprint: Buffer.concat([processor.fingerprint(), Buffer.from(deviceAccesses.join())]),
       figures: { ...caches, ...(interrupts && { interrupts }) },
     };
-  }
-
-  private wire(): void {
-    const { setup, processor: core, attachments } = this;
-    const { run, outside } = this.surroundings;
-    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
-    const { name, cycle } = setup;
-    const { domain, port } = attachments ?? {};
-    this.sampler = sampler;
-    this.component = new CoreComponent({ name, core, cycle, run, outside, domain, port, sampler });
   }
 }

@@ -30,7 +30,7 @@ export class Attachments {
   private ignoredPages = new Set<number>();
 
   private constructor(
-    public domain: Domain | undefined,
+    readonly domain: Domain | undefined,
     private readonly setup: ComponentSetup,
     private readonly interconnect: Interconnect,
     board: ClockBoard,
@@ -110,11 +110,7 @@ export class Attachments {
     return domain !== undefined && devices === undefined ? undefined : { devices, port: port?.save(), ignoredPages };
   }
 
-  /** Builds its devices afresh, for `connect` and then `restore`. */
-  async renew(): Promise<void> {
-    this.domain = await this.domain?.twin();
-  }
-
+  /** After `connect`. */
   restore({ devices, port, ignoredPages }: AttachmentsState): void {
     if (devices) this.domain?.restore(devices);
     if (port) this.port?.restore(port);

@@ -73,11 +73,6 @@ export class Domain {
     return new Domain(setup, await Promise.all(setup.devices.map(({ type }) => loadDeviceType(type))));
   }
 
-  /** The same devices, unwired and in their first state. */
-  twin(): Promise<Domain> {
-    return Domain.build(this.setup);
-  }
-
   save(): SavedDevices | undefined {
     return this.effects.isEmpty ? saveDevices(this.bus, this.devices) : undefined;
   }

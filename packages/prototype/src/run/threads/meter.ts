@@ -1,44 +1,34 @@
 import type { GroupProgress } from "../core-group.ts";
 import type { Sample } from "./thread-policy.ts";
 
-/** Long enough to hold several slices of every group. */
-const WINDOW_MILLISECONDS = 30;
-/** The first sample comes sooner, so that a run that should be parallel loses little. */
-const FIRST_WINDOW_MILLISECONDS = 8;
+/** The system counts processor time in ticks of a few milliseconds. */
+const LOAD_WINDOW_MILLISECONDS = 20;
 
-/** Turns the groups' running totals into samples. Each group reports when it likes, so each is timed by itself. */
+function processorMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** Turns the groups' running totals into samples. */
 export class Meter {
   private readonly latest = new Map<number, GroupProgress>();
-  private before = new Map<number, GroupProgress>();
-  private window = FIRST_WINDOW_MILLISECONDS;
+  private window = { start: performance.now(), used: processorMilliseconds(), busy: 0 };
+  /** Until it is known, compilers are taken to be at work. */
+  private load = Number.POSITIVE_INFINITY;
 
-  note(group: number, progress: GroupProgress): void {
-    this.latest.set(group, progress);
-  }
-
-  /** Forgets all since the last sample. */
-  restart(): void {
-    this.before = new Map(this.latest);
-  }
-
-  /** Undefined until a window has passed. */
-  takeSample(): Sample | undefined {
-    const sample = { milliseconds: 0, speed: 0, busyThreads: 0, grain: 0 };
-    let busy = 0;
-    let blocks = 1;
-    for (const [group, now] of this.latest) {
-      const since = (key: keyof GroupProgress): number => now[key] - (this.before.get(group)?.[key] ?? 0);
-      const milliseconds = since("milliseconds");
-      if (milliseconds === 0) continue;
-      sample.milliseconds = Math.max(sample.milliseconds, milliseconds);
-      sample.speed += since("instructions") / milliseconds;
-      sample.busyThreads += 1 - since("idleMilliseconds") / milliseconds;
-      busy += milliseconds - since("idleMilliseconds");
-      blocks += since("blocks");
+  sample(group: number, now: GroupProgress): Sample {
+    const before = this.latest.get(group);
+    const since = (key: keyof GroupProgress): number => now[key] - (before?.[key] ?? 0);
+    const milliseconds = since("milliseconds");
+    const busy = milliseconds - since("idleMilliseconds");
+    this.latest.set(group, now);
+    this.window.busy += busy;
+    if (performance.now() - this.window.start >= LOAD_WINDOW_MILLISECONDS) {
+      const used = processorMilliseconds();
+      this.load = (used - this.window.used) / this.window.busy;
+      this.window = { start: performance.now(), used, busy: 0 };
     }
-    if (sample.milliseconds < this.window) return undefined;
-    this.window = WINDOW_MILLISECONDS;
-    this.restart();
-    return { ...sample, grain: (1000 * busy) / blocks };
+    const activeCores = since("instructions") / Math.max(since("busiestInstructions"), 1);
+    return { milliseconds, busy, blocks: since("blocks"), activeCores, load: this.load };
   }
 }

@@ -1,89 +1,87 @@
-/** How a run went for a short while. */
+/** How one thread got on for a few milliseconds. */
 export interface Sample {
   readonly milliseconds: number;
-  /** Instructions a millisecond. */
-  readonly speed: number;
-  /** How many threads had something to run, on average. */
-  readonly busyThreads: number;
-  /** The microseconds of work for each time that a core had to stop at a sync point. */
-  readonly grain: number;
+  /** The part of that in which it had something to run. */
+  readonly busy: number;
+  /** How often one of its cores had to stop at a sync point. */
+  readonly blocks: number;
+  /** Its cores' instructions, over those of the busiest. */
+  readonly activeCores: number;
+  /** The process's recent processor time for each unit of busy time: more while V8 compiles, less on a crowded host. */
+  readonly load: number;
 }
 
-/** Below this grain a hand-over between threads costs more than the work between two; above the next, nothing. */
-const FINE_GRAIN = 1.5;
-const COARSE_GRAIN = 20;
-/** Threads that are busy for less of the time than this might as well be fewer. */
-const WELL_USED = 0.75;
-/** A trial that has not won after this many samples has lost. A thread's first is slower, as its code is cold. */
-const TRIAL_SAMPLES = 2;
-const COLD_TRIAL_SAMPLES = 6;
-/** After each trial the next in the same direction waits this much longer, so that trials cost a bounded share. */
-const FIRST_PATIENCE = 150;
-const BACKOFF = 3;
-const LONGEST_PATIENCE = 10_000;
-/** A change of grain by this factor is a new phase of the firmware, of which earlier trials say nothing. */
-const NEW_PHASE = 8;
+/** What it costs, in milliseconds, that a core stops for one on another thread, beyond one on its own. */
+const HAND_OVER = 0.0006;
+/** The share of a thread's busy time that would also be work on one thread. The rest goes on publishing clocks. */
+const EFFICIENCY = 0.9;
+/** The gain that must have been forgone before the cores spread out, at first and at most. */
+const LEAST_GAIN = 15;
+const MOST_GAIN = 20_000;
+const BACKOFF = 4;
+/** The loss that gathers them again. A spell that has gone well is forgiven more, up to the second figure. */
+const LEAST_LOSS = 15;
+const MOST_LOSS = 80;
 
-interface Trial {
-  readonly from: number;
-  readonly speedToBeat: number;
-  samplesLeft: number;
-}
-
-/** Chooses the number of threads, by trying twice or half as many whenever that looks promising. */
+/**
+ * Chooses between one thread and several. Firmware changes phase too often for trials to be compared, so it
+ * estimates from each sample what the other choice would have taken, and moves once enough has been lost by staying.
+ */
 export class ThreadPolicy {
   threads = 1;
 
-  private trial: Trial | undefined;
-  private mostTried = 1;
-  /** Smoothed, on the present number of threads. */
-  private speed = 0;
-  private now = 0;
-  private nextTrial = 0;
-  private patience = FIRST_PATIENCE;
-  private grainAtTrial = 0;
+  /** How much better the other choice would have done, since it was last the worse one. */
+  private regret = 0;
+  /** What the present spell on several threads has gained. */
+  private profit = 0;
+  private gainNeeded = LEAST_GAIN;
+  private width: number;
+  /** The first spell starts with the workers' own code cold, and is forgiven the most. */
+  private isFirstSpell = true;
 
-  constructor(private readonly most: number) {}
+  constructor(
+    private readonly most: number,
+    private readonly processors: number,
+  ) {
+    this.width = most;
+  }
 
   observe(sample: Sample): void {
-    this.now += sample.milliseconds;
-    if (this.trial !== undefined) {
-      this.judge(this.trial, sample);
-      return;
-    }
-    this.speed = this.speed === 0 ? sample.speed : (this.speed + sample.speed) / 2;
-    const wanted = this.promising(sample);
-    if (wanted === this.threads) return;
-    const change = Math.min(sample.grain, COARSE_GRAIN * NEW_PHASE) / this.grainAtTrial;
-    const isNewPhase = wanted > this.threads ? change > NEW_PHASE : change < 1 / NEW_PHASE;
-    if (this.now < this.nextTrial - (isNewPhase ? 0.75 * this.patience : 0)) return;
-    if (isNewPhase) this.speed = sample.speed;
-    const samplesLeft = wanted > this.mostTried ? COLD_TRIAL_SAMPLES : TRIAL_SAMPLES;
-    this.trial = { from: this.threads, speedToBeat: this.speed, samplesLeft };
-    this.mostTried = Math.max(this.mostTried, wanted);
-    this.threads = wanted;
+    if (this.threads === 1) this.considerSpreading(sample);
+    else this.considerGathering(sample);
   }
 
-  private promising({ grain, busyThreads }: Sample): number {
-    const { threads } = this;
-    if (grain < FINE_GRAIN) return 1;
-    const isWellUsed = busyThreads >= WELL_USED * threads;
-    if (isWellUsed && threads < this.most) return Math.min(2 * threads, this.most);
-    return isWellUsed && grain >= COARSE_GRAIN ? threads : Math.ceil(threads / 2);
+  /** Hears how long the run stood still while the cores moved. They will have to move back too. */
+  noteMove(milliseconds: number): void {
+    this.profit -= 2 * milliseconds;
+    this.gainNeeded = Math.max(this.gainNeeded, BACKOFF * milliseconds);
   }
 
-  private judge(trial: Trial, sample: Sample): void {
-    const isMore = this.threads > trial.from;
-    const isHopeless = isMore && sample.grain < FINE_GRAIN;
-    const hasWon = !isHopeless && sample.speed > trial.speedToBeat;
-    if (!hasWon && !isHopeless && --trial.samplesLeft > 0) return;
-    this.trial = undefined;
-    this.grainAtTrial = Math.min(sample.grain, COARSE_GRAIN * NEW_PHASE);
-    this.speed = hasWon ? sample.speed : trial.speedToBeat;
-    // A win with threads to spare leads straight on.
-    if (hasWon && isMore && this.threads < this.most) return;
-    if (!hasWon) this.threads = trial.from;
-    this.nextTrial = this.now + this.patience;
-    this.patience = Math.min(this.patience * BACKOFF, LONGEST_PATIENCE);
+  private considerSpreading({ busy, blocks, activeCores, load }: Sample): void {
+    const spare = Math.max(this.processors - Math.max(load - 1, 0), 1);
+    const threads = Math.max(Math.min(this.width, spare, activeCores), 1);
+    const elsewhere = busy / (threads * EFFICIENCY) + blocks * HAND_OVER;
+    this.regret = Math.max(this.regret + busy - elsewhere, 0);
+    if (this.regret < this.gainNeeded) return;
+    this.threads = this.width;
+    this.regret = 0;
+    this.profit = 0;
+  }
+
+  private considerGathering({ milliseconds, busy, blocks, load }: Sample): void {
+    const alone = Math.max(busy * Math.min(load, 1) * EFFICIENCY - blocks * HAND_OVER, 0);
+    const loss = milliseconds / this.threads - alone;
+    this.profit -= loss;
+    this.regret = Math.max(this.regret + loss, 0);
+    const forgiven = this.isFirstSpell ? MOST_LOSS : Math.min(LEAST_LOSS + Math.max(this.profit, 0) / 4, MOST_LOSS);
+    if (this.regret < forgiven) return;
+    this.isFirstSpell = false;
+    const hasPaid = this.profit > 0;
+    this.gainNeeded = hasPaid
+      ? Math.max(this.gainNeeded / 2, LEAST_GAIN)
+      : Math.min(this.gainNeeded * BACKOFF, MOST_GAIN);
+    this.width = hasPaid ? Math.min(2 * this.width, this.most) : Math.max(Math.ceil(this.width / 2), 2);
+    this.threads = 1;
+    this.regret = 0;
   }
 }

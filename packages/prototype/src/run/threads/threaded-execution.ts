@@ -9,7 +9,7 @@ import {
 } from "../core-group.ts";
 import { divide, type Execution, type ExecutionSetup, hasTypeInCode } from "../execution.ts";
 import { Meter } from "./meter.ts";
-import { ThreadPolicy } from "./thread-policy.ts";
+import { type Sample, ThreadPolicy } from "./thread-policy.ts";
 import type { WorkerPool } from "./worker-group.ts";
 
 /** Cores that sample interrupts this often, in cycles, never run apart for long enough to gain from threads. */
@@ -29,7 +29,7 @@ export class ThreadedExecution implements Execution {
   private policy: ThreadPolicy | undefined;
   private pool: WorkerPool | undefined;
   private threads = 1;
-  /** Set from when the policy asks for another number until the cores have moved. */
+  /** The preparation for the last change that the policy asked for. */
   private change: Promise<void> | undefined;
   private isHeld = false;
 
@@ -90,7 +90,7 @@ export class ThreadedExecution implements Execution {
     // The other schemes leave threads nothing to overlap.
     if (run.scheme !== "distributed" || run.prediction === "check" || most < 2) return 1;
     if (isMovable) {
-      this.policy = new ThreadPolicy(most);
+      this.policy = new ThreadPolicy(most, this.processors);
       return 1;
     }
     const isSampled = shared.some(({ wires }) => wires.some(({ core }) => core !== undefined));
@@ -102,8 +102,7 @@ export class ThreadedExecution implements Execution {
     return {
       ...host,
       breathe: async (progress) => {
-        this.meter.note(group, progress);
-        this.consultPolicy();
+        if (this.policy !== undefined) await this.consult(this.policy, this.meter.sample(group, progress));
         await host.breathe(progress);
         return this.isHeld ? "hold" : undefined;
       },
@@ -129,20 +128,20 @@ export class ThreadedExecution implements Execution {
     this.groups.push((await this.openPool()).start(setup, this.hostFor(this.groups.length)));
   }
 
-  private consultPolicy(): void {
-    const { policy } = this;
-    const sample = policy === undefined || this.change !== undefined ? undefined : this.meter.takeSample();
-    if (policy === undefined || sample === undefined) return;
+  private async consult(policy: ThreadPolicy, sample: Sample): Promise<void> {
+    if (policy.threads !== this.threads) return;
     policy.observe(sample);
-    if (policy.threads !== this.threads) this.change = this.prepare(policy.threads).catch(this.setup.supervisor.fail);
+      console.error("host", performance.now() | 0, "->", policy.threads);
+    if (policy.threads === this.threads) return;
+    // The run waits for this import, whose every step would otherwise take a slice.
+    const pool = await this.openPool();
+    this.change = this.prepare(pool, policy.threads).catch(this.setup.supervisor.fail);
   }
 
   /** Starts any workers that are lacking while the run goes on, and then asks all groups to hold. */
-  private async prepare(threads: number): Promise<void> {
+  private async prepare(pool: WorkerPool, threads: number): Promise<void> {
     const { run, board } = this.setup;
-    const pool = await this.openPool();
     const first = this.groups.length;
-    if (this.policy === undefined) return;
     const added = Array.from({ length: Math.max(threads - first, 0) }, (_, i) =>
       pool.start({ run, cores: [] }, this.hostFor(first + i)),
     );
@@ -159,9 +158,10 @@ export class ThreadedExecution implements Execution {
 
   /** Divides the cores that are still running. One that cannot move just now stays where it is. */
   private async regroup(reports: readonly GroupReport[]): Promise<void> {
-    const { groups, meter } = this;
+    const { groups } = this;
     const { cores } = this.setup;
     const policy = this.policy as ThreadPolicy;
+    const start = performance.now();
     const running = reports.flatMap((report) => report.cores).filter(({ state }) => state === "running");
     const indices = running.map(({ index }) => index).filter((index) => cores[index].kind !== "foreign");
     const parts = divide(
@@ -173,10 +173,9 @@ export class ThreadedExecution implements Execution {
     await Promise.all(
       parts.map((part, i) => groups[i].adopt(moving.filter(({ setup }) => part.includes(setup.index)))),
     );
+    policy.noteMove(performance.now() - start);
     this.threads = policy.threads;
     this.figures.regroupings++;
     this.isHeld = (this.pool as WorkerPool).isHeld = false;
-    this.change = undefined;
-    meter.restart();
   }
 }
