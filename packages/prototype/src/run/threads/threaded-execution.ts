@@ -131,7 +131,6 @@ export class ThreadedExecution implements Execution {
   private async consult(policy: ThreadPolicy, sample: Sample): Promise<void> {
     if (policy.threads !== this.threads) return;
     policy.observe(sample);
-      console.error("host", performance.now() | 0, "->", policy.threads);
     if (policy.threads === this.threads) return;
     // The run waits for this import, whose every step would otherwise take a slice.
     const pool = await this.openPool();
