@@ -18,10 +18,11 @@ const QUANTUM_AFTER_BLOCK = 100;
 export class DistributedScheduler extends BoardScheduler {
   private readonly longestQuantum: number;
   private quantum = 0;
+  private hasWaited = false;
 
   constructor(options: SchedulerOptions) {
     super(options);
-    this.longestQuantum = options.quantum ?? this.cycle * (this.isAlone ? LONE_QUANTUM : SHARED_QUANTUM);
+    this.longestQuantum = options.quantum ?? this.cycle * (this.isAlone ? LONE_QUANTUM : Math.min(SHARED_QUANTUM * options.components.size, LONE_QUANTUM));
     this.quantum = this.longestQuantum;
   }
 
@@ -32,7 +33,9 @@ export class DistributedScheduler extends BoardScheduler {
   protected pauseFor({ time, blocked }: Member): number {
     if (this.isAlone) return time + this.longestQuantum;
     if (blocked) return time + Math.min(QUANTUM_AFTER_BLOCK * this.cycle, this.longestQuantum);
-    this.quantum = Math.min(this.quantum * GROWTH, this.longestQuantum);
+    const wanted = Math.max(this.quantum * (this.hasWaited ? SHRINK : GROWTH), SHORTEST_QUANTUM * this.cycle);
+    this.quantum = Math.min(wanted, this.longestQuantum);
+    this.hasWaited = false;
     return time + Math.ceil(this.quantum);
   }
 
@@ -41,6 +44,6 @@ export class DistributedScheduler extends BoardScheduler {
   }
 
   protected override noteWait(): void {
-    this.quantum = Math.max(this.quantum * SHRINK, SHORTEST_QUANTUM * this.cycle);
+    this.hasWaited = true;
   }
 }
