@@ -11,7 +11,7 @@ export interface Result {
   ours: number;
   peer: number;
   ratio: number;
-  unit: "s" | "MB";
+  unit: "s" | "MB" | "MIPS";
 }
 
 export interface Report {
@@ -38,4 +38,8 @@ export function choose<T extends { name: string }>(workloads: readonly T[], only
 /** Compares two costs, such as times, of which less is better. */
 export function compare(name: string, unit: Result["unit"], ours: number, peer: number): Result {
   return { name, ours, peer, ratio: peer / ours, unit };
+}
+
+export function compareSpeeds(name: string, ours: number, peer: number): Result {
+  return { name, ours, peer, ratio: ours / peer, unit: "MIPS" };
 }

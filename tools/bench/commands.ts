@@ -10,7 +10,10 @@ import { scratchPath } from "./scratch.ts";
 /** The part of `tandemsim run --json` that the benchmarks read. */
 export interface RunSummary {
   digest: string;
-  cores: { instructions: number }[];
+  cycles: number;
+  cores: { instructions: number; dcache?: { hits: number; misses: number } }[];
+  bus?: { masters: { busyCycles: number }[] };
+  host: { seconds: number };
 }
 
 export function repositoryPath(path: string): string {

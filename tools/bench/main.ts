@@ -4,11 +4,14 @@ import { devices } from "./devices.ts";
 import { iss } from "./iss.ts";
 import { kernel, kernelMemory } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
+import { periodic } from "./periodic.ts";
+import { scaling } from "./scaling.ts";
 import { startup } from "./startup.ts";
+import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
 
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
-  Object.entries({ iss, parallel, startup, kernel, "kernel-memory": kernelMemory, devices }),
+  Object.entries({ iss, parallel, sync, periodic, scaling, startup, kernel, "kernel-memory": kernelMemory, devices }),
 );
 
 const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]
