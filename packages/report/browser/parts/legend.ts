@@ -1,0 +1,23 @@
+import { element, swatch } from "./dom.ts";
+
+interface LegendOptions {
+  shapes?: string[];
+  /** Makes the entries buttons that hide and show their series. */
+  onToggle?: (index: number, shown: boolean) => void;
+}
+
+/** HTML, because it wraps and pushes the chart down, where a legend of ECharts would cover it. */
+export function addLegend(figure: HTMLElement, names: string[], { shapes, onToggle }: LegendOptions = {}): void {
+  const entries = names.map((name, index) => {
+    const entry = element(onToggle ? "button" : "span", "", swatch(index, shapes?.[index]), name);
+    if (!onToggle) return entry;
+    entry.setAttribute("aria-pressed", "true");
+    entry.addEventListener("click", () => {
+      const shown = entry.getAttribute("aria-pressed") === "false";
+      entry.setAttribute("aria-pressed", String(shown));
+      onToggle(index, shown);
+    });
+    return entry;
+  });
+  figure.prepend(element("div", "legend", ...entries));
+}

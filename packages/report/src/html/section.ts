@@ -1,0 +1,42 @@
+import type { ChartData } from "../chart-data.ts";
+import type { Notify } from "../limits.ts";
+import { packBars } from "../pack/bars.ts";
+import { packGantt } from "../pack/gantt.ts";
+import { packLanes } from "../pack/lanes.ts";
+import { packLines } from "../pack/lines.ts";
+import type { Section } from "../page.ts";
+import { jsonElement, textElement } from "./escape.ts";
+import { factsHtml } from "./facts.ts";
+import { tableHtml } from "./table.ts";
+
+export function sectionHtml(section: Section): string {
+  const notices: string[] = [];
+  const body = bodyHtml(section, (notice) => notices.push(notice));
+  const head = textElement("h2", section.heading) + textElement("p", section.note);
+  const foot = textElement("p", notices.join(" "), "notice");
+  return `<section class="${section.kind}">${head}${body}${foot}</section>`;
+}
+
+function bodyHtml(section: Section, notify: Notify): string {
+  switch (section.kind) {
+    case "facts":
+      return factsHtml(section);
+    case "table":
+      return tableHtml(section, notify);
+    case "lines":
+      return figureHtml(packLines(section, notify));
+    case "bars":
+      return figureHtml(packBars(section, notify));
+    case "lanes":
+      return figureHtml(packLanes(section, notify));
+    case "gantt":
+      return figureHtml(packGantt(section, notify));
+    default:
+      throw new TypeError(`unknown kind of section: ${(section as Section).kind}`);
+  }
+}
+
+function figureHtml(data: ChartData | undefined): string {
+  if (!data) return textElement("p", "No data.", "empty");
+  return `<figure aria-busy="true">${jsonElement(data)}<noscript>This chart needs JavaScript.</noscript></figure>`;
+}

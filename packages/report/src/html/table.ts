@@ -1,0 +1,19 @@
+import { formatNumber } from "../format.ts";
+import { firstRows, type Notify } from "../limits.ts";
+import type { Table } from "../page.ts";
+import { escapeHtml } from "./escape.ts";
+
+export function tableHtml(table: Table, notify: Notify): string {
+  const rows = firstRows(table.rows, "rows", notify);
+  const isNumeric = table.columns.map((_, column) => rows.some((row) => typeof row[column] === "number"));
+  const line = (tag: string, values: (string | number)[]): string => {
+    const cells = values.map((value, column) => {
+      const text = typeof value === "number" ? formatNumber(value) : escapeHtml(value);
+      return `<${tag}${isNumeric[column] ? ' class="number"' : ""}>${text}</${tag}>`;
+    });
+    return `<tr>${cells.join("")}</tr>`;
+  };
+  const head = `<thead>${line("th", table.columns)}</thead>`;
+  const body = `<tbody>${rows.map((row) => line("td", row)).join("\n")}</tbody>`;
+  return `<div class="scroll" tabindex="0"><table>${head}${body}</table></div>`;
+}

@@ -1,0 +1,2 @@
+export type * from "./page.ts";
+export { renderReport } from "./render-report.ts";

@@ -1,0 +1,71 @@
+export interface Page {
+  title: string;
+  subtitle?: string;
+  sections: Section[];
+}
+
+export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt);
+
+export interface Axis {
+  label: string;
+  /** Only `lines` heeds this: a timeline is always linear. */
+  log?: boolean;
+}
+
+/** Headline figures, as tiles. */
+export interface Facts {
+  kind: "facts";
+  facts: { label: string; value: string }[];
+}
+
+export interface Table {
+  kind: "table";
+  columns: string[];
+  rows: (string | number)[][];
+}
+
+export interface Series {
+  name: string;
+  points: [number, number][];
+  style?: "line" | "dashed" | "points" | "area";
+}
+
+export interface Lines {
+  kind: "lines";
+  x: Axis;
+  y: Axis;
+  series: Series[];
+  /** Labelled vertical rules. */
+  marks?: { x: number; label: string }[];
+  /** Gives both axes one range on a square plot, so that y = x is the diagonal. */
+  equalScales?: boolean;
+}
+
+/** Horizontal stacked bars. A row has a value for each part. */
+export interface Bars {
+  kind: "bars";
+  unit: string;
+  parts: string[];
+  rows: { name: string; values: number[] }[];
+}
+
+/** A timeline in bins, from time 0. */
+export interface Lanes {
+  kind: "lanes";
+  x: Axis;
+  binWidth: number;
+  states: string[];
+  /** `shares[state][bin]` is the share of the bin, from 0 to 1, spent in the state. */
+  lanes: { name: string; shares: number[][] }[];
+  /** From 0 to 1 for each bin; drawn below the lanes, on the same time axis. */
+  load?: { name: string; values: number[] };
+}
+
+export type Span = [start: number, end: number, category: number];
+
+export interface Gantt {
+  kind: "gantt";
+  x: Axis;
+  categories: string[];
+  lanes: { name: string; spans: Span[] }[];
+}
