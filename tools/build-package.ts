@@ -14,6 +14,8 @@ interface Manifest {
   dependencies?: Record<string, string>;
   /** Dependencies to copy into the bundle, because loading their many small files would slow start-up. */
   inlineDependencies?: string[];
+  /** The entry of a script for web pages, which becomes `dist/browser.js`. */
+  browserScript?: string;
 }
 
 const TYPES = "dist/types";
@@ -36,6 +38,33 @@ async function bundle(outputs: string[], { dependencies = {}, inlineDependencies
     logLevel: "warning",
   });
   for (const name of inlineDependencies) cpSync(`node_modules/${name}/LICENSE`, `dist/licenses/${basename(name)}.txt`);
+}
+
+/** The script is copied into pages whole, so it carries the licences of the libraries in it. */
+async function bundleForBrowser(entry: string): Promise<void> {
+  const { outputFiles, metafile } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    minify: true,
+    format: "iife",
+    target: "es2022",
+    legalComments: "none",
+    metafile: true,
+    write: false,
+    logLevel: "warning",
+  });
+  const libraries = Object.keys(metafile.inputs).flatMap(
+    (file) => file.match(/.*node_modules\/(@.+?\/)?[^/]+/)?.[0] ?? [],
+  );
+  const notices = [...new Set(libraries)].sort().flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: "utf8" })
+      .filter((name) => /^(licenses.)?(LICENSE|NOTICE)/.test(name))
+      .sort()
+      .map((name) => `${basename(folder)}: ${basename(name)}\n\n${readFileSync(join(folder, name), "utf8")}`),
+  );
+  // An HTML parser drops carriage returns, which would change the script's hash.
+  const licences = notices.join("\n\n").replaceAll("\r", "").replaceAll("*/", "* /");
+  writeFileSync("dist/browser.js", `/*!\n${licences}\n*/\n${outputFiles[0].text}`);
 }
 
 function emitDeclarations(): void {
@@ -66,6 +95,16 @@ function makeExecutable(file: string): void {
   chmodSync(file, 0o755);
 }
 
+/** A copy of the SystemC example must build alone, so it gets the headers. A model built for this host stays behind. */
+function copyExamples(): void {
+  const root = fileURLToPath(new URL("..", import.meta.url));
+  const model = join(root, "examples/systemc/model");
+  cpSync(join(root, "examples"), "dist/examples", { recursive: true, filter: (path) => path !== model });
+  for (const header of ["packages/prototype/include/tandemsim.h", "packages/link/include/tandemsim_link.h"]) {
+    cpSync(join(root, header), join("dist/examples/systemc", basename(header)));
+  }
+}
+
 const manifest = JSON.parse(readFileSync("package.json", "utf8")) as Manifest;
 const library = manifest.exports ? [manifest.exports["."].default] : [];
 const programs = Object.values(manifest.bin ?? {});
@@ -73,6 +112,7 @@ const programs = Object.values(manifest.bin ?? {});
 rmSync("dist", { recursive: true, force: true });
 try {
   await bundle([...library, ...programs, ...Object.values(manifest.imports ?? {})], manifest);
+  if (manifest.browserScript) await bundleForBrowser(manifest.browserScript);
   if (library.length > 0) emitDeclarations();
 } catch (error) {
   // esbuild and tsc have printed the details, and a stack trace would bury them.
@@ -80,6 +120,4 @@ try {
   process.exit(1);
 }
 programs.forEach(makeExecutable);
-if (manifest.name === "@tandemsim/cli") {
-  cpSync(fileURLToPath(new URL("../examples", import.meta.url)), "dist/examples", { recursive: true });
-}
+if (manifest.name === "@tandemsim/cli") copyExamples();

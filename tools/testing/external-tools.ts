@@ -18,6 +18,9 @@ const PROBES = {
   // The viewer itself needs a display, and its converters do not.
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
   "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,
+  chromium: () => ask("chromium", "--version") !== undefined,
+  iproute2: () => ask("ip", "-Version") !== undefined,
+  procps: () => ask("ps", `-p${process.pid}`) !== undefined,
 };
 
 /**

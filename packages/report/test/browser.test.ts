@@ -47,6 +47,8 @@ test("draws every kind of section, zooms, and fits a narrow window", async () =>
   await page.setViewportSize({ width: 400, height: 800 });
   await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth), { timeout: 20_000 }).toBe(400);
   expect(await page.innerText(".lines")).not.toContain("3M");
+  await page.setViewportSize({ width: 50, height: 800 });
+  await expect.poll(() => page.locator("svg").first().getAttribute("width"), { timeout: 20_000 }).toBe("240");
   expect(problems).toEqual([]);
 });
 
@@ -109,5 +111,15 @@ test("copes with 1,024 rows", async () => {
     sections: [lanes(1024, 512), { kind: "bars", unit: "", parts: ["a"], rows }],
   });
   expect(await opened.text()).toMatch(/cpu63.*all 1,024 rows.*averaged 2 at a time/s);
+
+  for (const kind of ["lanes", "bars"]) {
+    const chart = opened.page.locator(`.${kind} .chart`);
+    await chart.hover({ position: { x: (await chart.boundingBox()).width - 13, y: 450 } });
+    await opened.page.mouse.down();
+    await opened.page.mouse.up();
+    await expect.poll(() => chart.innerText(), { timeout: 20_000 }).toContain("cpu500");
+    const [first] = (await chart.innerText()).match(/cpu\d+/);
+    expect(await hover(opened, kind)).toContain(first);
+  }
   expect(opened.problems).toEqual([]);
 });

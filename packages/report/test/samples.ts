@@ -25,7 +25,7 @@ export function everyKind(text: (plain: string) => string = (plain) => plain): P
   const x = { label: text("cycles") };
   const names = times(4, (core) => text(`cpu${core}`));
   const curve = (peak: number): [number, number][] => times(12, (i) => [4 ** i, peak / (1 + (i - 6) ** 2 / 9)]);
-  const spans = (lane: number): Span[] => times(30, (i) => [i * 900 + lane * 200, i * 900 + lane * 300 + 400, i % 3]);
+  const spans = (lane: number): Span[] => times(30, (i) => [i * 900 + lane * 200, i * 900 + 900, i % 3]);
   const sections: Section[] = [
     {
       kind: "facts",

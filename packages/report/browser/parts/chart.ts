@@ -18,13 +18,15 @@ export function addChart(figure: HTMLElement, layOut: (width: number) => Layout)
   // ECharts swallows every turn of the wheel over a zoomable chart, which would stop the page from scrolling.
   host.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), { capture: true, passive: true });
 
-  let width = figure.clientWidth;
+  // A hidden or squeezed figure would leave the plot a negative size.
+  const measure = (): number => Math.max(figure.clientWidth, 240);
+  let width = measure();
   const { height, option } = layOut(width);
   const chart = init(host, null, { renderer: "svg", width, height });
   chart.setOption({ animation: false, textStyle: { fontFamily: "system-ui, sans-serif" }, ...option });
   new ResizeObserver(() => {
-    if (figure.clientWidth === width) return;
-    width = figure.clientWidth;
+    if (measure() === width) return;
+    width = measure();
     // A change of height inside the observer's own callback is reported as an error.
     requestAnimationFrame(() => {
       const { height, option } = layOut(width);

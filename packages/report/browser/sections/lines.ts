@@ -10,15 +10,19 @@ import { type TipRow, tip, tooltip } from "../parts/tooltip.ts";
 const MOST_TIP_ROWS = 16;
 
 export function drawLines(figure: HTMLElement, data: LinesData): void {
-  const chart = addChart(figure, (width) => layOut(data, width));
+  const shown = data.series.map(() => true);
+  const chart = addChart(figure, (width) => layOut(data, shown, width));
   const names = data.series.map(({ name }) => name);
   addLegend(figure, names, {
     shapes: data.series.map(({ style }) => style ?? "line"),
-    onToggle: (index, shown) => chart.setOption({ series: { id: index, data: shown ? pointsOf(data, index) : [] } }),
+    onToggle: (index, isShown) => {
+      shown[index] = isShown;
+      chart.setOption({ series: seriesOf(data, index, isShown) });
+    },
   });
 }
 
-function layOut(data: LinesData, width: number): Layout {
+function layOut(data: LinesData, shown: boolean[], width: number): Layout {
   const [top, left] = [12, 64];
   const length = Math.min(width - left - 18, data.equalScales ? 440 : Infinity);
   const height = data.equalScales ? length : width < 600 ? 220 : 300;
@@ -34,9 +38,9 @@ function layOut(data: LinesData, width: number): Layout {
     option: {
       grid: { top, left: left + (width - left - 18 - length) / 2, width: length, height },
       xAxis: { ...valueAxis(data.x, length), scale: true, ...range },
-      yAxis: { ...valueAxis(data.y, height), nameGap: 46, splitNumber: 5, ...range },
+      yAxis: { ...valueAxis(data.y, height, 60), nameGap: 46, ...range },
       tooltip: describe,
-      series: [...data.series.map((_, index) => seriesOf(data, index)), marksOf(data, height)],
+      series: [...shown.map((isShown, index) => seriesOf(data, index, isShown)), marksOf(data, height)],
     },
   };
 }
@@ -59,14 +63,11 @@ function commonRange({ x, y, series, marks = [] }: LinesData, length: number): V
   return { min, max: Math.max(Math.ceil(most / interval) * interval, min + interval), interval };
 }
 
-/** ECharts breaks a line at NaN. */
-function pointsOf({ series }: LinesData, index: number): number[][] {
-  return series[index].points.map((point) => point ?? [NaN, NaN]);
-}
-
-function seriesOf(data: LinesData, index: number): LineSeriesOption | ScatterSeriesOption {
+function seriesOf(data: LinesData, index: number, isShown: boolean): LineSeriesOption | ScatterSeriesOption {
   const { style, points } = data.series[index];
-  const common = { id: index, color: colour(index), data: pointsOf(data, index) };
+  // ECharts breaks a line at NaN.
+  const values = isShown ? points.map((point) => point ?? [NaN, NaN]) : [];
+  const common = { id: index, color: colour(index), data: values };
   if (style === "points") {
     return { ...common, type: "scatter", symbolSize: points.length > 500 ? 4 : 9, z: 4, progressive: 0 };
   }
@@ -81,7 +82,7 @@ function seriesOf(data: LinesData, index: number): LineSeriesOption | ScatterSer
   };
 }
 
-/** The series has an unseen point at each mark, which stretches the axis to reach it. */
+/** The series has an unseen point at each mark, which stretches the x axis to reach it. */
 function marksOf({ marks = [], series }: LinesData, height: number): LineSeriesOption {
   const y = series.flatMap(({ points }) => points).find(Boolean)?.[1];
   return {
@@ -101,7 +102,7 @@ function marksOf({ marks = [], series }: LinesData, height: number): LineSeriesO
         label: {
           color: INK,
           // Along its rule, a label stays clear of the edges and of its neighbours.
-          position: "insideEndTop",
+          position: "insideStartTop",
           width: height - 16,
           overflow: "truncate",
           textBorderColor: "#fff",
