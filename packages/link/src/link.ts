@@ -98,11 +98,15 @@ export class Link {
     this.flush();
   }
 
-  /** Receives what `sendBlob` sent, which must be the next thing on the link. */
-  async receiveBlob(type: number, maxBytes: number): Promise<Uint8Array> {
+  /**
+   * Receives what `sendBlob` sent, which must be the next thing on the link. `onOther` sees a frame that came in its
+   * place, and may throw a better error than `malformed`.
+   */
+  async receiveBlob(type: number, maxBytes: number, onOther?: (frame: FrameReader) => void): Promise<Uint8Array> {
     const ofType = (frame: FrameReader): FrameReader => {
-      if (frame.type !== type) throw this.malformed(`a frame of type ${frame.type} came in place of type ${type}`);
-      return frame;
+      if (frame.type === type) return frame;
+      onOther?.(frame);
+      throw this.malformed(`a frame of type ${frame.type} came in place of type ${type}`);
     };
     const size = ofType(await this.next()).f64();
     if (!Number.isSafeInteger(size) || size < 0) throw this.malformed(`a blob cannot have ${size} bytes`);

@@ -45,7 +45,9 @@ export class RemoteGroup implements Peer, Cargo {
 
   async report(): Promise<GroupReport> {
     const { link, cores } = this;
-    const report = decode<GroupReport>(link, await link.receiveBlob(Message.Report, MAX_REPORT_BYTES));
+    // A group that fails after its last turn sends the cause in place of its report.
+    const blob = await link.receiveBlob(Message.Report, MAX_REPORT_BYTES, (frame) => this.receive(frame));
+    const report = decode<GroupReport>(link, blob);
     const isWhole = cores.every(({ index }, i) => report.cores?.[i]?.index === index);
     if (!isWhole || report.cores.length !== cores.length) throw link.malformed("its report is not of its cores");
     return report;
