@@ -39,6 +39,7 @@ typedef struct tsim {
 
   /* The rest is private. */
   uint64_t update_period, reported;
+  int64_t report_by_ms;
   int has_ended;
 } tsim;
 
@@ -49,8 +50,8 @@ typedef struct tsim {
 static inline int tsim_open(tsim *sim, const char *name);
 
 /*
- * Lets cycles pass. Once an update period has gone by, it tells the backplane without waiting, so that others can go
- * on. Call it, with 0 if need be, at least once a second, or the simulator counts as dead.
+ * Lets cycles pass. Once an update period or half a second has gone by, it tells the backplane without waiting, so that
+ * others can go on. Call it, with 0 if need be, at least once a second, or the simulator counts as dead.
  */
 static inline int tsim_advance(tsim *sim, uint64_t cycles);
 
@@ -86,6 +87,8 @@ enum {
   TSIM_PRINT_,
   TSIM_EXIT_
 };
+
+#define TSIM_REPORT_MS_ 500
 
 static inline int tsim_status_(tsim *sim) {
   /* A run that ends says so and then closes the link, which a write may notice first. */
@@ -149,15 +152,22 @@ static inline int tsim_open(tsim *sim, const char *name) {
   memset(sim, 0, sizeof *sim);
   options.name = name;
   tsim_link_open_env(&sim->link, &options);
+  strcpy(sim->link.peer, "the run");
   if ((code = tsim_expect_(sim, TSIM_START_)) != TSIM_OK) return code;
   sim->clock_hz = (uint64_t)tsim_link_get_f64(&sim->link);
   sim->update_period = (uint64_t)tsim_link_get_f64(&sim->link);
+  sim->report_by_ms = tsim_link_now_() + TSIM_REPORT_MS_;
   return tsim_status_(sim);
 }
 
 static inline int tsim_advance(tsim *sim, uint64_t cycles) {
+  int64_t now_ms = tsim_link_now_();
+  int is_due;
   sim->cycles += cycles;
-  if (sim->update_period > 0 && sim->cycles - sim->reported >= sim->update_period) {
+  is_due = sim->update_period > 0 && sim->cycles - sim->reported >= sim->update_period;
+  /* Whatever the period, a run must learn in the end that this has passed a limit, or the time of another's failure. */
+  if (is_due || (sim->cycles > sim->reported && now_ms >= sim->report_by_ms)) {
+    sim->report_by_ms = now_ms + TSIM_REPORT_MS_;
     tsim_begin_(sim, TSIM_UPDATE_);
     return tsim_send_(sim);
   }

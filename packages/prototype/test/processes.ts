@@ -1,0 +1,17 @@
+import { spawnSync } from "node:child_process";
+
+/** The processes that `ps` selects, without `ps` itself and those that have died and wait to be reaped. */
+function select(...selection) {
+  const { stdout, pid: own } = spawnSync("ps", ["-o", "pid=,stat=,args=", ...selection], { encoding: "utf8" });
+  return [...stdout.matchAll(/^ *(\d+) +[^Z ]\S* +(.*)$/gm)]
+    .map(([, pid, command]) => ({ pid: Number(pid), command }))
+    .filter(({ pid }) => pid !== own);
+}
+
+export function childrenOf(pid) {
+  return select("--ppid", `${pid}`);
+}
+
+export function stillAlive(processes) {
+  return select("-p", processes.map(({ pid }) => pid).join());
+}
