@@ -30,7 +30,9 @@ export function rebuild(folder: string): Map<string, Buffer> {
   const copy = mkdtempSync(join(tmpdir(), "tandemsim-firmware-"));
   try {
     copySources(folder, copy);
-    const make = spawnSync("make", ["--silent"], { cwd: copy, encoding: "utf8" });
+    // An example that builds for the host by default has a target for its firmware alone.
+    const targets = /^firmware:/m.test(readFileSync(join(copy, "Makefile"), "utf8")) ? ["firmware"] : [];
+    const make = spawnSync("make", ["--silent", ...targets], { cwd: copy, encoding: "utf8" });
     if (make.error) throw new Error(`cannot run make: ${make.error.message}`);
     if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.stderr}`);
 

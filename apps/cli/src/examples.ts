@@ -24,6 +24,13 @@ function usesRuntime(folder: string): boolean {
   return existsSync(makefile) && readFileSync(makefile, "utf8").includes("runtime.mk");
 }
 
+/** What to type to run a copy. A foreign simulator is a program for the host, so no example comes with one built. */
+export function commandToRun(copy: string): string {
+  const platform = join(copy, PLATFORM_FILE);
+  const needsMake = existsSync(platform) && /^simulators:/m.test(readFileSync(platform, "utf8"));
+  return `${needsMake ? `make -C ${copy} && ` : ""}tandemsim run ${platform}`;
+}
+
 /** Where each entry of a copy comes from, by name. An example's own files, such as its README, hide the runtime's. */
 function contentsOf(folder: string): Map<string, string> {
   const folders = usesRuntime(folder) ? [join(EXAMPLES, RUNTIME), folder] : [folder];

@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { type Link, type LinkOptions, LinkSet, type Listener, listen, startProcess } from "@tandemsim/link";
 import { folderOf } from "../../platform/files.ts";
 import type { Platform } from "../../platform/platform.ts";
@@ -21,6 +23,13 @@ export function closeLink(link: Link, failure: unknown): Promise<void> {
   return failure instanceof Error ? link.fail(failure.message) : link.close();
 }
 
+/** A simulator that comes as source is missing until it is built, and the system's error would not say what to do. */
+function checkBuilt(name: string, program: string, folder: string): void {
+  const has = (file: string): boolean => existsSync(resolve(folder, file));
+  if (!program.includes("/") || has(program) || !has("Makefile")) return;
+  throw new SimulationError(`cannot start simulator ${name}: ${program} does not exist; run make in ${folder} first`);
+}
+
 /** The links to a run's foreign simulators, and to the peers that join it. */
 export class Callers {
   readonly peers: Link[] = [];
@@ -37,6 +46,7 @@ export class Callers {
     const transport = linkOf(options) === "tcp" ? "tcp" : "pipe";
     for (const { name, command } of platform.simulators ?? []) {
       if (command === undefined) continue;
+      checkBuilt(name, command[0], folderOf(platform));
       const settings = linkOptions(options, `simulator ${name}`);
       this.addForeign(name, await startProcess(command, { ...settings, transport, cwd: folderOf(platform) }));
     }
