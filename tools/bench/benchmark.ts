@@ -11,7 +11,7 @@ export interface Result {
   ours: number;
   peer: number;
   ratio: number;
-  unit: "s" | "MB" | "MIPS";
+  unit: "s" | "MB" | "MIPS" | "KCPS";
 }
 
 export interface Report {
@@ -22,7 +22,7 @@ export interface Report {
 
 export interface Benchmark {
   summary: string;
-  run(options: Options): Report;
+  run(options: Options): Report | Promise<Report>;
 }
 
 /** The workloads that `--only` names, or all of them. */

@@ -1,4 +1,5 @@
 import { parseArgs } from "node:util";
+import { analyzer } from "./analyzer.ts";
 import type { Benchmark } from "./benchmark.ts";
 import { devices } from "./devices.ts";
 import { iss } from "./iss.ts";
@@ -11,7 +12,7 @@ import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
 
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
-  Object.entries({ iss, parallel, sync, periodic, scaling, startup, kernel, "kernel-memory": kernelMemory, devices }),
+  Object.entries({ iss, parallel, sync, periodic, scaling, analyzer, startup, kernel, "kernel-memory": kernelMemory, devices }),
 );
 
 const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]
@@ -22,7 +23,7 @@ ${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(15)}${summary}`)
   --runs N    take the median of N runs (default 3)
   --only A,B  run only these workloads`;
 
-function main(): void {
+async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
@@ -44,13 +45,13 @@ function main(): void {
   if (values.only !== undefined && benchmark === startup)
     throw new Error(`${name} has no workloads for --only to choose`);
 
-  const { results, table } = benchmark.run({ runs: Number(values.runs), only: values.only?.split(",") });
+  const { results, table } = await benchmark.run({ runs: Number(values.runs), only: values.only?.split(",") });
   console.log(formatTable(table));
   if (values.json) console.log(JSON.stringify(results));
 }
 
 try {
-  main();
+  await main();
 } catch (error) {
   console.error(`bench: ${error instanceof Error ? error.message : error}`);
   process.exitCode = 1;

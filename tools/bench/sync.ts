@@ -1,5 +1,6 @@
 import { type Benchmark, choose, compareSpeeds, type Options, type Report } from "./benchmark.ts";
 import { EXAMPLES, type Example, platformOf, raceForMips, sharedRatio, type Trial } from "./examples.ts";
+import { mean } from "./statistics.ts";
 
 const SECONDS = 3;
 /** It has nothing to translate, so it is soon up to speed. */
@@ -40,10 +41,6 @@ function measure(example: Example, cores: number, runs: number): Row {
     "no-prediction-2": [two, unpredicted],
   };
   return { name: example.name, cores, sharedRatio: ratio, speeds };
-}
-
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
 /** The arithmetic mean of the ratios, as in the paper. */

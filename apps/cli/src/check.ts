@@ -9,9 +9,9 @@ import {
   type PlatformReport,
   platformFiles,
 } from "@tandemsim/prototype";
-import { cannotWrite } from "./errors.ts";
 import { grouped, table } from "./format.ts";
 import { checkResultFile, writeResultFile } from "./result-file.ts";
+import type { Terminal } from "./terminal.ts";
 
 export interface CheckFlags extends LoadOptions {
   json?: string;
@@ -84,13 +84,10 @@ function formatReport({ clockHz, cores, generators = [], simulators = [], shared
 }
 
 /** Validates a platform and its firmware without running it, and prints its memory map and interrupt wiring. */
-export async function check(file: string, { json, board, loadAddress }: CheckFlags): Promise<void> {
+export async function check(file: string, { json, board, loadAddress }: CheckFlags, terminal: Terminal): Promise<void> {
   const platform = await loadPlatform(file, { board, loadAddress });
   if (json !== undefined) checkResultFile(json, await platformFiles(platform));
   const report = await inspectPlatform(platform);
-  // The callback gets the same error. A reader that has seen enough, as `head` has, is no failure.
-  process.stdout.on("error", () => {});
-  const error = await new Promise((resolve) => process.stdout.write(formatReport(report), resolve));
-  if (error && (error as NodeJS.ErrnoException).code !== "EPIPE") throw cannotWrite("standard output", error);
+  await terminal.result(formatReport(report));
   if (json !== undefined) writeResultFile(json, report);
 }

@@ -5,18 +5,18 @@ export function grouped(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-function simulatedTime(cycles: number, clockHz: number): string {
+export function simulatedTime(cycles: number, clockHz: number): string {
   const seconds = cycles / clockHz;
   if (seconds >= 1) return `${seconds.toFixed(3)} s`;
   return seconds >= 1e-3 ? `${(seconds * 1e3).toFixed(3)} ms` : `${(seconds * 1e6).toFixed(3)} µs`;
 }
 
-function mips(instructions: number, seconds: number): string {
+export function mips(instructions: number, seconds: number): string {
   const rate = instructions / Math.max(seconds, 1e-6) / 1e6;
   return `${rate < 10 ? rate.toFixed(1) : grouped(rate)} MIPS`;
 }
 
-function percent(fraction: number): string {
+export function percent(fraction: number): string {
   return `${(100 * fraction).toFixed(1)}%`;
 }
 
@@ -60,7 +60,7 @@ export function formatProgress({ cycles, instructions }: RunProgress, seconds: n
   return `running: ${time} after ${Math.round(seconds)} s, ${mips(instructions, seconds)}`;
 }
 
-function hosts({ threads, link, regroupings }: RunResult["host"]): string {
+export function hosts({ threads, link, regroupings }: RunResult["host"]): string {
   if (link !== "memory") return threads === 1 ? "1 process" : `${threads} processes`;
   if (regroupings > 0) return `mostly ${threads} thread${threads > 1 ? "s" : ""}`;
   return threads === 1 ? "1 thread" : `${threads} worker threads`;

@@ -4,15 +4,18 @@ import { BOARDS, LINKS, SCHEMES } from "@tandemsim/prototype";
 import { Command, CommanderError, Option } from "commander";
 import { type CheckFlags, check } from "./check.ts";
 import { describeError, ExitStatus } from "./errors.ts";
-import { copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
+import { commandToRun, copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
+import { statusForSignal } from "./interrupt.ts";
 import { type JoinFlags, joinCommand } from "./join.ts";
 import { type RunFlags, run } from "./run.ts";
 import { Terminal } from "./terminal.ts";
+import { type TuneFlags, tune } from "./tune.ts";
 import {
   collectText,
   parseAddress,
   parseCount,
   parseCountFromZero,
+  parsePeriodList,
   parseSeconds,
   parseThreads,
   parseUpdatePeriods,
@@ -21,9 +24,9 @@ import {
 
 const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX or raw) for one core with 128 MiB";
 
-function addLoadFlags(command: Command): Command {
+function addLoadFlags(command: Command, help = FILE_HELP): Command {
   return command
-    .argument("<file>", FILE_HELP)
+    .argument("<file>", help)
     .addOption(new Option("--board <name>", "give the core this board's RAM and devices").choices(BOARDS))
     .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }
@@ -47,7 +50,7 @@ function addRunFlags(command: Command): Command {
     .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))
     .option(
       "--update-period <n>",
-      "for periodic: cycles between null messages, off, or as in 5000,cpu1=off",
+      "for periodic: cycles between null messages, off, auto, or as in 5000,cpu1=off",
       parseUpdatePeriods,
     )
     .option("--no-prediction", "for distributed: do not predict sync points")
@@ -65,6 +68,7 @@ function addRunFlags(command: Command): Command {
     .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
     .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
     .option("--json <file>", "write the result to this file")
+    .option("--report <file>", "write a page with a timeline of each core to this file")
     .option("--quiet", "print no progress and no summary");
 }
 
@@ -88,7 +92,7 @@ function buildProgram(terminal: Terminal): Command {
     .description("validate a platform and its firmware, and print its memory map and interrupt wiring")
     .option("--json <file>", "write the same to this file")
     .addHelpText("after", "\nExample:\n  tandemsim check app.bin --board versatilepb")
-    .action((file: string, flags: CheckFlags) => check(file, flags));
+    .action((file: string, flags: CheckFlags) => check(file, flags, terminal));
 
   addRunFlags(program.command("demo"))
     .description("run the primes example")
@@ -96,6 +100,31 @@ function buildProgram(terminal: Terminal): Command {
     .action(async (args: string[], flags: RunFlags) => {
       process.exitCode = await run(join(exampleFolder("primes"), PLATFORM_FILE), args, flags, terminal);
     });
+
+  addLoadFlags(program.command("tune"), "a platform file, firmware, or a saved profile")
+    .description("predict the speed of --sync periodic, and find the best update period")
+    .argument("[args...]", "the guests' arguments, after --")
+    .option("--periods <list>", "choose among these update periods, as in 100,5000,off", parsePeriodList)
+    .addOption(new Option("--link <kind>", "the link between simulators (default: memory)").choices(LINKS))
+    .addOption(
+      new Option("--model <name>", "the model of speed (default: shared-host)").choices(["shared-host", "paper"]),
+    )
+    .option("--processors <n>", "predict for a host with this many", parseCount)
+    .option(
+      "--link-latency <time>",
+      "predict for a link that takes this much longer each way, such as 50us",
+      parseSeconds,
+    )
+    .option("--verify", "measure beside each prediction")
+    .option("--max-cycles <n>", "take the run to end here", parseCount)
+    .option("--max-time <time>", "the same in simulated time", parseSeconds)
+    .option("--dir <folder>", "the folder whose files guests can read (default: the current one)")
+    .option("--save-profile <file>", "calibrate every link, and keep the profile for later questions")
+    .option("--json <file>", "write the result to this file")
+    .option("--report <file>", "write a page with charts to this file")
+    .option("--quiet", "print no progress")
+    .addHelpText("after", "\nExample:\n  tandemsim tune platform.yaml --link pipe --verify --report tune.html")
+    .action((file: string, args: string[], flags: TuneFlags) => tune(file, args, flags, terminal));
 
   program
     .command("join")
@@ -116,7 +145,7 @@ function buildProgram(terminal: Terminal): Command {
     .addHelpText("after", "\nExample:\n  tandemsim init primes my-primes")
     .action((example: string, dir: string) => {
       copyExample(example, dir);
-      terminal.message(`Copied ${example}. Run it with: tandemsim run ${join(dir, PLATFORM_FILE)}`);
+      terminal.message(`Copied ${example}. Run it with: ${commandToRun(dir)}`);
     });
   return program;
 }
@@ -135,9 +164,10 @@ process.on("beforeExit", reportStall);
 try {
   await buildProgram(terminal).parseAsync();
 } catch (error) {
-  // Commander has printed its own message, or the help that was asked for.
-  if (!(error instanceof CommanderError)) terminal.message(`tandemsim: ${describeError(error)}`);
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : ExitStatus.Failure;
+  // Commander has printed its own message, or the help that was asked for. An interrupt needs none.
+  const status = error instanceof CommanderError ? error.exitCode && ExitStatus.Failure : statusForSignal(error);
+  if (status === undefined) terminal.message(`tandemsim: ${describeError(error)}`);
+  process.exitCode = status ?? ExitStatus.Failure;
 }
 process.off("beforeExit", reportStall);
 setTimeout(() => process.stdout.write("", () => process.stderr.write("", () => process.exit())), 100).unref();

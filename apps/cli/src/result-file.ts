@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import type { Page } from "@tandemsim/report";
 import { cannotWrite, UsageError } from "./errors.ts";
 
 /**
@@ -33,8 +34,22 @@ function realPath(file: string): string {
   return existsSync(file) ? realpathSync(file) : join(realpathSync(dirname(file)), basename(file));
 }
 
+interface RunFiles {
+  inputs: string[];
+  outputs: string[];
+}
+
+/** As `checkResultFile`, for those that are given. They must also differ. */
+export function checkResultFiles(files: readonly (string | undefined)[], others: RunFiles): void {
+  const given = files.filter((file) => file !== undefined);
+  for (const file of given) checkResultFile(file, others);
+  const paths = given.map((file) => resolve(file));
+  const twice = given.find((_, index) => paths.indexOf(paths[index]) < index);
+  if (twice !== undefined) throw new UsageError(`${twice}: two results would be written to this file`);
+}
+
 /** Fails before a long run, not after it, if the result could not be stored or would replace another of its files. */
-export function checkResultFile(file: string, { inputs, outputs }: { inputs: string[]; outputs: string[] }): void {
+export function checkResultFile(file: string, { inputs, outputs }: RunFiles): void {
   try {
     const stats = statSync(file, STAT_OPTIONS);
     if (stats?.isDirectory()) throw new UsageError(`${file}: cannot be written: it is a folder`);
@@ -51,9 +66,17 @@ export function checkResultFile(file: string, { inputs, outputs }: { inputs: str
   }
 }
 
-/** Writes JSON so that a reader finds the old file or the whole new one. A device or pipe is simply written to. */
 export function writeResultFile(file: string, result: unknown): void {
-  const text = `${JSON.stringify(result, null, 2)}\n`;
+  writeWhole(file, `${JSON.stringify(result, null, 2)}\n`);
+}
+
+export async function writeReport(file: string, page: Page): Promise<void> {
+  const { renderReport } = await import("@tandemsim/report");
+  writeWhole(file, renderReport(page));
+}
+
+/** A reader finds the old file or the whole new one. A device or pipe is simply written to. */
+function writeWhole(file: string, text: string): void {
   let temporary: string | undefined;
   try {
     const stream = streamOf(file);

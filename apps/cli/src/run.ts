@@ -1,16 +1,21 @@
-import { constants } from "node:os";
+import { basename } from "node:path";
 import { isatty } from "node:tty";
 import {
   type CoreSpec,
   type LoadOptions,
   loadPlatform,
+  type Platform,
   platformFiles,
+  type RunOptions,
   type RunResult,
   runPlatform,
+  tunePlatform,
 } from "@tandemsim/prototype";
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
-import { formatProgress, formatSummary } from "./format.ts";
-import { checkResultFile, writeResultFile } from "./result-file.ts";
+import { formatProgress, formatSummary, grouped } from "./format.ts";
+import { interruptOnSignals, statusForSignal } from "./interrupt.ts";
+import { runPage } from "./pages/run-page.ts";
+import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 
@@ -23,6 +28,7 @@ export interface RunFlags extends LoadOptions, SyncFlags {
   failOn?: string[];
   dir?: string;
   json?: string;
+  report?: string;
   quiet?: boolean;
 }
 
@@ -48,6 +54,22 @@ function complaintAbout({ status, matched, missing }: RunResult): string | undef
   return missing && `the expected text ${JSON.stringify(missing)} never appeared`;
 }
 
+/** For `--update-period auto`. Periods that are given by name stay as they are. */
+async function tuned(
+  platform: Platform,
+  options: RunOptions,
+  flags: RunFlags,
+  terminal: Terminal,
+): Promise<RunOptions> {
+  if (flags.updatePeriod?.updatePeriod !== "auto" || (options.sync ?? "periodic") !== "periodic") return options;
+  const link = options.link ?? (options.listen ? "tcp" : "memory");
+  const { best, each } = await tunePlatform(platform, { ...options, link });
+  if (!flags.quiet) {
+    terminal.message(`tandemsim: the update period is ${best}, for a predicted ${grouped(each.predictedKcps)} KCPS`);
+  }
+  return { ...options, updatePeriod: best, updatePeriods: { ...each.updatePeriods, ...options.updatePeriods } };
+}
+
 /** Runs a platform file or bare firmware, and returns the exit status. */
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const sync = syncOptions(flags, terminal);
@@ -56,23 +78,23 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;
   }
-  if (flags.json !== undefined) checkResultFile(flags.json, await platformFiles(platform));
+  const results = [flags.json, flags.report].filter((each) => each !== undefined);
+  if (results.length > 0) checkResultFiles(results, await platformFiles(platform));
 
-  // The reason is a signal's name, or the error that standard output gave. A second signal ends the process at once.
-  const interrupt = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort(signal));
+  // The reason may also be the error that standard output gave.
+  const interrupt = interruptOnSignals();
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     interrupt.abort(error.code === "EPIPE" ? "SIGPIPE" : error);
   });
   let closeInput: (() => void) | undefined;
-
-  const result = await runPlatform(platform, {
+  const options: RunOptions = {
     ...sync,
     engine: flags.engine,
     maxCycles: flags.maxCycles,
     maxSeconds: flags.maxTime,
     expect: flags.expect,
     failOn: flags.failOn,
+    timeline: flags.report !== undefined,
     inputIsLive: isatty(0),
     directory: flags.dir ?? process.cwd(),
     signal: interrupt.signal,
@@ -84,26 +106,27 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     onProgress(progress) {
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
     },
-  })
+  };
+  const outcome = await runPlatform(platform, await tuned(platform, options, flags, terminal))
     .finally(() => closeInput?.())
     .catch((error: unknown) => {
       // An interrupt that comes while peers are awaited leaves no result.
-      if (typeof interrupt.signal.reason !== "string") throw error;
+      if (statusForSignal(interrupt.signal.reason) === undefined) throw error;
       terminal.message(`tandemsim: ${describeError(error)}`);
+      throw interrupt.signal.reason;
     });
-  const signalStatus = (): number =>
-    ExitStatus.Signal + (constants.signals[interrupt.signal.reason as NodeJS.Signals] ?? 0);
-  if (result === undefined) return signalStatus();
 
+  const { timeline, ...result } = outcome;
   if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz, limitName(flags)));
   const complaint = complaintAbout(result);
   if (complaint) terminal.message(`tandemsim: ${complaint}`);
   if (flags.json !== undefined) writeResultFile(flags.json, result);
+  if (flags.report && timeline) await writeReport(flags.report, runPage(basename(file), platform, result, timeline));
   // A failed write is reported on a later turn of the event loop.
   await new Promise((resolve) => setImmediate(resolve));
   const { reason } = interrupt.signal;
   if (reason instanceof Error) throw cannotWrite("standard output", reason);
-  if (result.status === "interrupted") return signalStatus();
+  if (result.status === "interrupted") return statusForSignal(reason) ?? ExitStatus.Signal;
   if (result.status === "limit") return ExitStatus.Limit;
   if (result.status === "expected") return 0;
   if (result.status === "failed") return ExitStatus.WrongOutput;

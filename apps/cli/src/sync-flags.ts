@@ -37,6 +37,7 @@ function checkTogether(flags: SyncFlags): void {
 
 export function syncOptions(flags: SyncFlags, terminal: Terminal): RunOptions {
   const { threads, sync, link, linkTimeout, listen: address, peers, token, allowRemote, wait: seconds } = flags;
+  const { updatePeriod, updatePeriods } = flags.updatePeriod ?? {};
   checkTogether(flags);
   if (flags.updatePeriod !== undefined && (sync ?? "periodic") !== "periodic") {
     terminal.message(`tandemsim: warning: --update-period is for --sync periodic, and does nothing under ${sync}`);
@@ -47,7 +48,8 @@ export function syncOptions(flags: SyncFlags, terminal: Terminal): RunOptions {
     sync,
     link,
     linkTimeout,
-    ...flags.updatePeriod,
+    updatePeriod: updatePeriod === "auto" ? undefined : updatePeriod,
+    updatePeriods,
     prediction: flags.checkPrediction ? "check" : flags.prediction,
     listen: address === undefined ? undefined : { address, peers, token, allowRemote, seconds, onListening },
   };

@@ -1,3 +1,5 @@
+import { cannotWrite } from "./errors.ts";
+
 const NEWLINE = 0x0a;
 const CLEAR_LINE = "\r\x1b[K";
 /** Seconds between progress reports: on a terminal, where each replaces the last, and in a log. */
@@ -17,6 +19,14 @@ export class Terminal {
     this.clearProgress();
     this.midLine[stream] = bytes[bytes.length - 1] !== NEWLINE;
     process[stream].write(bytes);
+  }
+
+  /** Writes a command's result to standard output. A reader that has seen enough, as `head` has, is no failure. */
+  async result(text: string): Promise<void> {
+    // The callback gets the same error.
+    process.stdout.on("error", () => {});
+    const error = await new Promise((resolve) => process.stdout.write(text, resolve));
+    if (error && (error as NodeJS.ErrnoException).code !== "EPIPE") throw cannotWrite("standard output", error);
   }
 
   /** Writes whole lines to standard error. */

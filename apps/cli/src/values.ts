@@ -21,25 +21,41 @@ export function parseThreads(text: string): number | "auto" {
 }
 
 export interface UpdatePeriods {
-  updatePeriod?: UpdatePeriod;
+  updatePeriod?: UpdatePeriod | "auto";
   updatePeriods?: Record<string, UpdatePeriod>;
 }
 
-/** Takes `5000`, `off` and `5000,cpu1=200,cpu2=off`, and adds to what the flag has given before. */
+function periodOf(text: string): UpdatePeriod | undefined {
+  const period = /^(off|none|0)$/i.test(text.trim()) ? "off" : Number(text.replaceAll("_", ""));
+  return period === "off" || (Number.isSafeInteger(period) && period > 0) ? period : undefined;
+}
+
+/** Takes `auto`, `5000`, `off` and `5000,cpu1=200,cpu2=off`, and adds to what the flag has given before. */
 export function parseUpdatePeriods(text: string, earlier: UpdatePeriods = {}): UpdatePeriods {
   if (/^\d{1,3}(,\d{3})+$/.test(text))
     throw new InvalidArgumentError("Write it without commas, as in 10000 or 10_000.");
+  if (/^auto(matic)?$/i.test(text.trim())) return { ...earlier, updatePeriod: "auto" };
   const periods = { ...earlier };
   for (const item of text.split(",")) {
     const [, name, value] = /^(?:(.*)=)?(.*)$/s.exec(item.trim()) as RegExpExecArray;
-    const period = /^(off|none|0)$/i.test(value.trim()) ? "off" : Number(value.replaceAll("_", ""));
-    if (period !== "off" && !(Number.isSafeInteger(period) && period > 0)) {
+    const period = periodOf(value);
+    if (period === undefined) {
       throw new InvalidArgumentError("It must be a number of cycles or off, for all or by name, as in 5000,cpu1=off.");
     }
     if (name === undefined) periods.updatePeriod = period;
     else periods.updatePeriods = { ...periods.updatePeriods, [name.trim()]: period };
   }
   return periods;
+}
+
+export function parsePeriodList(text: string): UpdatePeriod[] {
+  if (/^\d{1,3}(,\d{3})*,0\d\d(,\d{3})*$/.test(text)) {
+    throw new InvalidArgumentError("Commas part the periods, so write a number as 10000 or 10_000.");
+  }
+  const periods = text.split(",").map(periodOf);
+  if (periods.includes(undefined))
+    throw new InvalidArgumentError("It must be numbers of cycles or off, as in 100,5000,off.");
+  return periods as UpdatePeriod[];
 }
 
 /** A time on the host, where a bare number is in seconds. */

@@ -37,6 +37,11 @@ export interface Member extends Clock {
 
 /** A thread that need not show its clock only has to stay responsive. */
 export const LONE_QUANTUM = 2_000_000;
+/**
+ * Under every scheme a component shows its clock after this many cycles. One that never reaches a sync point, such as
+ * a parked core, would otherwise hold the others up for ever.
+ */
+export const LONGEST_SILENCE = 100_000_000;
 /** Several quanta, and several times the cost of sleeping. */
 const SPIN_MILLISECONDS = 0.3;
 const SLEEP_MILLISECONDS = 10;
@@ -51,6 +56,7 @@ const SHORT_STEP = 1000;
 export abstract class BoardScheduler {
   readonly statistics: SchedulerStatistics = { blocks: 0, idleMilliseconds: 0 };
 
+  protected readonly board: ClockBoard;
   protected readonly cycle: number;
   protected readonly isAlone: boolean;
   /** The earliest clock on another thread, as last read. */
@@ -59,7 +65,6 @@ export abstract class BoardScheduler {
   /** Those that have not finished. */
   private readonly members: ClockHeap<Member>;
   private readonly others: ClockHeap<Clock>;
-  private readonly board: ClockBoard;
   private readonly spinning: SpinPolicy | undefined;
   private wakes = -1;
   private interrupts: number;
@@ -117,8 +122,8 @@ export abstract class BoardScheduler {
 
   protected abstract pauseFor(member: Member, horizon: number): number;
 
-  /** Whether other threads hear of the clock of the member that has just paused. */
-  protected abstract showsPause(): boolean;
+  /** Whether other threads hear of the clock of a member that has just paused. */
+  protected abstract showsPause(member: Member): boolean;
 
   /** The thread is about to wait, with a processor of its own. */
   protected noteWait(): void {}
@@ -142,7 +147,7 @@ export abstract class BoardScheduler {
       board.publish(index, member.time);
       members.remove(position);
     } else {
-      if (!this.isAlone && (progress !== "paused" || this.showsPause())) board.publish(index, component.time);
+      if (!this.isAlone && (progress !== "paused" || this.showsPause(member))) board.publish(index, component.time);
       member.time = Math.min(component.time, member.wokenAt);
       members.sink(position);
     }

@@ -1,4 +1,10 @@
-import { BoardScheduler, LONE_QUANTUM, type Member, type SchedulerOptions } from "./board-scheduler.ts";
+import {
+  BoardScheduler,
+  LONE_QUANTUM,
+  LONGEST_SILENCE,
+  type Member,
+  type SchedulerOptions,
+} from "./board-scheduler.ts";
 
 /**
  * Parallel centralised scheduling, as Wu, Wang, Fu and Tsay describe it. The scheduler hears of a component only at
@@ -24,7 +30,7 @@ export class CentralScheduler extends BoardScheduler {
     return time + (this.isTied ? 1 : this.quantum);
   }
 
-  protected showsPause(): boolean {
-    return this.isTied;
+  protected showsPause({ index, component }: Member): boolean {
+    return this.isTied || component.time - this.board.read(index) >= LONGEST_SILENCE * this.cycle;
   }
 }

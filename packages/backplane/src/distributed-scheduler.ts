@@ -22,7 +22,9 @@ export class DistributedScheduler extends BoardScheduler {
 
   constructor(options: SchedulerOptions) {
     super(options);
-    this.longestQuantum = options.quantum ?? this.cycle * (this.isAlone ? LONE_QUANTUM : Math.min(SHARED_QUANTUM * options.components.size, LONE_QUANTUM));
+    this.longestQuantum =
+      options.quantum ??
+      this.cycle * (this.isAlone ? LONE_QUANTUM : Math.min(SHARED_QUANTUM * options.components.size, LONE_QUANTUM));
     this.quantum = this.longestQuantum;
   }
 

@@ -6,6 +6,7 @@ export { DistributedScheduler } from "./distributed-scheduler.ts";
 export {
   type BackplaneOptions,
   type BackplaneStatistics,
+  type LinkedStatistics,
   type Peer,
   runBackplane,
   type ServeOptions,

@@ -248,6 +248,11 @@ export class Core {
     return this.machine.cpu.instructions;
   }
 
+  /** The host's time that this instance has spent on translating. V8's optimiser works beside that, on other threads. */
+  get translationMilliseconds(): number {
+    return this.translator.milliseconds;
+  }
+
   get exitCode(): number | undefined {
     return this.exit;
   }

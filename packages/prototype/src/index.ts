@@ -1,3 +1,4 @@
+export type { Profile } from "@tandemsim/analyzer";
 export type { Device, DeviceType } from "@tandemsim/devices";
 export { ElfError, type Engine } from "@tandemsim/iss";
 export { BOARDS, type BoardName } from "./platform/board.ts";
@@ -35,3 +36,6 @@ export {
   type Scheme,
   type UpdatePeriod,
 } from "./run/sync-options.ts";
+export type { TimelineResult } from "./run/timeline-result.ts";
+export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
+export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";

@@ -111,6 +111,24 @@ describe.each([
   });
 });
 
+test.each([{ sync: "central", threads: 2 }, { sync: "central", link: "pipe" }, { updatePeriod: "off" }])(
+  "a parked core holds up no other, with %j",
+  async (host) => {
+    const body = "cmp r8, #0; bne .; ldr r1, =1000; delay; mov r1, #'x'; putchar; mov r2, #0x70000000; str r1, [r2]";
+    const { model } = await observe(platformOf(program(body), 2), host);
+    expect(model).toEqual({ output: "x", error: expect.stringContaining("cpu0: data abort") });
+  },
+);
+
+test("a file can be read over its own parameter block, from another process", async () => {
+  writeFileSync(join(folder, "short"), "eighteen bytes...\n");
+  const body = `adr r2, 1f; mov r3, #0; mov r4, #5; push {r2-r4}; mov r1, sp; semihost 1
+    mov r1, #0x20000; mov r2, r1; mov r3, #64; stm r1, {r0, r2, r3}; semihost 6; mov r1, r0; exit
+    1: .asciz "short"; .align`;
+  const { model } = await observe(platformOf(program(body), 1), { link: "pipe", directory: folder });
+  expect(model.cores[0].exitCode).toBe(64 - 18);
+});
+
 test("a device type that is an object stays on this thread under periodic, and is refused for a process", async () => {
   const create = (device) => device.register({ name: "END", offset: 0, write: (code) => device.host.exit(code) });
   const platform = platformOf(program("mov r7, #0x60000000; add r0, r8, #5; str r0, [r7]; b ."), 2);

@@ -90,7 +90,7 @@ class LocalWrapper extends Wrapper {
 export class Backplane {
   readonly simulation = new Simulation({ deltaLimit: Number.POSITIVE_INFINITY });
   readonly wrappers: Wrapper[] = [];
-  readonly statistics: BackplaneStatistics = { requests: 0, updates: 0 };
+  readonly statistics: BackplaneStatistics = { requests: 0, updates: 0, idleMilliseconds: 0 };
   readonly isLockstep: boolean;
 
   private readonly board: ClockBoard;
@@ -131,13 +131,16 @@ export class Backplane {
       if (this.failure !== undefined) throw this.failure.error;
       if (outcome === "starved") break;
       const hasWork = this.isWaiting || this.localTurns <= 0;
+      const start = performance.now();
       await links.wait(hasWork ? 0 : SLICE_MILLISECONDS);
       if (this.isWaiting) {
         if (onWaiting === undefined) throw new Error("a component waits for the host, and there is no `onWaiting`");
         this.isWaiting = false;
         await onWaiting();
       }
-      if (onSlice === undefined || performance.now() < nextSlice) continue;
+      const now = performance.now();
+      this.statistics.idleMilliseconds += now - start;
+      if (onSlice === undefined || now < nextSlice) continue;
       await onSlice();
       nextSlice = performance.now() + SLICE_MILLISECONDS;
     }

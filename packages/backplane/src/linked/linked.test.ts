@@ -66,7 +66,7 @@ test.each([
 ])("with update periods of %j, two simulators send %i null messages", async (periods, updates) => {
   const stepsWith = (access) => Array.from({ length: 60 }, (_, time) => ({ sync: time === access, cycles: 1 }));
   const makers = [25, 40].map((access, index) => () => scripted(index, stepsWith(access), { push() {}, length: 0 }));
-  expect(await runLinked("periodic", makers, [1, 2], periods)).toEqual({ requests: 2, updates });
+  expect(await runLinked("periodic", makers, [1, 2], periods)).toMatchObject({ requests: 2, updates });
 });
 
 test.each(

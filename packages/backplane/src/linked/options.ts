@@ -36,15 +36,20 @@ export interface BackplaneOptions extends LinkedOptions {
 export interface ServeOptions extends LinkedOptions {
   link: Link;
   components: ReadonlyMap<number, ComponentSimulator>;
-  /** For `periodic`: the time between each component's null messages. One that is not listed sends none. */
+  /** For `periodic`: the time between each component's null messages. One that is not listed sends next to none. */
   updatePeriods?: ReadonlyMap<number, number>;
   cargo?: Cargo;
   /** A component has returned `waiting`. It goes on once `cargo.receive` has returned true. */
   onWaiting?(): void;
 }
 
-/** The messages that simulators have sent: those that wait for an answer, and null messages. */
-export interface BackplaneStatistics {
+export interface LinkedStatistics {
+  /** For how long this side has waited on its links. */
+  idleMilliseconds: number;
+}
+
+/** With the messages that simulators have sent: those that wait for an answer, and null messages. */
+export interface BackplaneStatistics extends LinkedStatistics {
   requests: number;
   updates: number;
 }
@@ -59,7 +64,7 @@ export async function runBackplane(options: BackplaneOptions): Promise<Backplane
 }
 
 /** Runs components on a backplane's orders, until that stops. */
-export async function serveBackplane(options: ServeOptions): Promise<void> {
+export async function serveBackplane(options: ServeOptions): Promise<LinkedStatistics> {
   const { SimulatorHost } = await import("./simulator-host.ts");
   return new SimulatorHost(options).run();
 }

@@ -1,7 +1,7 @@
 import { LinkSet } from "@tandemsim/link";
-import { LONE_QUANTUM } from "../board-scheduler.ts";
+import { LONE_QUANTUM, LONGEST_SILENCE } from "../board-scheduler.ts";
 import { type ComponentSimulator, endOfCycle } from "../component.ts";
-import type { ServeOptions } from "./options.ts";
+import type { LinkedStatistics, ServeOptions } from "./options.ts";
 import { FIRST_CARGO_TYPE, Message, readTime, sendTime, unexpected } from "./protocol.ts";
 import { WakeCollector } from "./wake-collector.ts";
 
@@ -52,14 +52,18 @@ export class SimulatorHost {
     }
   }
 
-  async run(): Promise<void> {
+  async run(): Promise<LinkedStatistics> {
     const { links } = this;
     const { link, cargo, onSlice } = this.options;
+    let idleMilliseconds = 0;
     let nextSlice = performance.now() + SLICE_MILLISECONDS;
     for (this.drain(); !this.isStopped; this.drain()) {
       const member = link.isCongested ? undefined : this.choose();
-      if (member === undefined) await links.wait();
-      else {
+      if (member === undefined) {
+        const start = performance.now();
+        await links.wait();
+        idleMilliseconds += performance.now() - start;
+      } else {
         const hadTurn = member.horizon > 0;
         const message = this.advance(member);
         // What a turn has changed must arrive before whatever lets another component have one.
@@ -77,6 +81,7 @@ export class SimulatorHost {
     }
     link.begin(Message.Stop).end();
     link.flush();
+    return { idleMilliseconds };
   }
 
   /** The earliest that can run. One that has the turn is the earliest of all. */
@@ -114,7 +119,9 @@ export class SimulatorHost {
     }
     if (component.time < member.nextUpdate) return undefined;
     if (scheme === "distributed") member.period = Math.min(2 * member.period, LONGEST_PERIOD * this.cycle);
-    member.nextUpdate = component.time + member.period;
+    // A component that pauses a little late does not lengthen its period.
+    member.nextUpdate =
+      member.period + (component.time < member.nextUpdate + member.period ? member.nextUpdate : component.time);
     return Message.Update;
   }
 
@@ -127,7 +134,7 @@ export class SimulatorHost {
   private restartUpdates(member: Member, time: number): void {
     const { scheme, updatePeriods } = this.options;
     const period = scheme === "periodic" ? updatePeriods?.get(member.index) : undefined;
-    member.period = scheme === "distributed" ? SHORTEST_PERIOD * this.cycle : (period ?? Number.POSITIVE_INFINITY);
+    member.period = scheme === "distributed" ? SHORTEST_PERIOD * this.cycle : (period ?? LONGEST_SILENCE * this.cycle);
     member.nextUpdate = scheme === "lockstep" ? endOfCycle(time, this.cycle) : time + member.period;
   }
 

@@ -2,7 +2,7 @@
 import { type ErrnoName, GuestError } from "./errno.ts";
 import { type Folder, MAX_FILE_SIZE, type OpenFile } from "./files.ts";
 import { CHUNK_SIZE } from "./guest.ts";
-import { Sandbox } from "./sandbox.ts";
+import { openFolder } from "./overlay.ts";
 
 export type FileRequest =
   | { call: "open"; name: string; mode: number }
@@ -24,6 +24,10 @@ export const AWAITING_REPLY = Symbol("awaiting reply");
 
 /** A call may need several replies and cannot wait for any, so it is made again, and given those that it has had. */
 export class RemoteFolder implements Folder {
+  /** The call's parameters as it first read them, since it may have overwritten them; and the bytes that it has moved. */
+  fields: number[] = [];
+  moved = 0;
+
   private replies: FileReply[] = [];
   private replayed = 0;
   private isAwaiting = false;
@@ -31,8 +35,18 @@ export class RemoteFolder implements Folder {
   constructor(private readonly server: (request: FileRequest) => FileReply | undefined) {}
 
   beginAttempt(): void {
-    if (!this.isAwaiting) this.replies = [];
+    if (!this.isAwaiting) {
+      this.fields = [];
+      this.noteMoved(0);
+    }
     this.isAwaiting = false;
+    this.replayed = 0;
+  }
+
+  /** The next attempt starts from here. */
+  noteMoved(bytes: number): void {
+    this.moved = bytes;
+    this.replies = [];
     this.replayed = 0;
   }
 
@@ -74,13 +88,13 @@ export class RemoteFolder implements Folder {
 
 /** Serves the files of one directory to cores elsewhere, with the limits that a core beside it would have. */
 export class FileServer {
-  private readonly sandbox: Sandbox | undefined;
+  private readonly sandbox: Folder | undefined;
   private readonly files = new Map<number, OpenFile>();
   private opened = 0;
 
-  /** Without a directory, no file can be opened. */
-  constructor(directory: string | undefined) {
-    this.sandbox = directory === undefined ? undefined : new Sandbox(directory);
+  /** The arguments are as the options of a `Semihost`. */
+  constructor(directory: string | undefined, scratch?: string) {
+    this.sandbox = openFolder(directory, scratch);
   }
 
   serve(request: FileRequest): FileReply {

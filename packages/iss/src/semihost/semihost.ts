@@ -12,8 +12,9 @@ import {
 } from "./files.ts";
 import { CHUNK_SIZE, GuestMemory, type SemihostGuest } from "./guest.ts";
 import type { HeapInfo } from "./heap.ts";
+import { openFolder } from "./overlay.ts";
 import { AWAITING_REPLY, type FileReply, type FileRequest, RemoteFolder } from "./remote-files.ts";
-import { Sandbox, temporaryName } from "./sandbox.ts";
+import { temporaryName } from "./sandbox.ts";
 
 export type { HeapInfo, SemihostConsole, SemihostGuest };
 
@@ -27,6 +28,8 @@ export interface SemihostOptions {
   clockHz?: number;
   /** The directory that holds the guest's files. Without it, no file can be opened. */
   directory?: string;
+  /** A directory that takes all that the guest writes, so that `directory` stays as it is. */
+  scratch?: string;
   /**
    * In place of `directory`, gets replies from a `FileServer` elsewhere. While it returns undefined the call waits,
    * and makes the same request when it is made again.
@@ -100,7 +103,7 @@ export class Semihost {
       throw new RangeError(`clockHz must be a positive whole number, not ${this.clockHz}`);
     }
     this.remote = options.fileServer && new RemoteFolder(options.fileServer);
-    this.folder = this.remote ?? (options.directory === undefined ? undefined : new Sandbox(options.directory));
+    this.folder = this.remote ?? openFolder(options.directory, options.scratch);
   }
 
   /** Serves one call, given the guest's r0 and r1. Whatever the guest passes, this returns rather than throws. */
@@ -144,7 +147,11 @@ export class Semihost {
 
   private dispatch(operation: number, parameter: number, guest: SemihostGuest): number | SemihostResult {
     const memory = new GuestMemory(guest);
-    const field = (index: number): number => memory.readWords(parameter + index * 4, 1)[0];
+    const fields = this.remote?.fields ?? [];
+    const field = (index: number): number => {
+      fields[index] ??= memory.readWords(parameter + index * 4, 1)[0];
+      return fields[index];
+    };
     const name = (pointer: number, length: number): string => memory.readName(field(pointer), field(length));
 
     switch (operation) {
@@ -254,14 +261,15 @@ export class Semihost {
 
   /** Returns the number of bytes not read. */
   private read(file: OpenFile, memory: GuestMemory, address: number, length: number): number | SemihostResult {
-    memory.check(address, length);
-    let done = 0;
+    let done = this.remote?.moved ?? 0;
+    if (done === 0) memory.check(address, length);
     while (done < length) {
       const bytes = file.read(Math.min(CHUNK_SIZE, length - done));
       if (!bytes) return { kind: "wait" };
       if (bytes.length === 0) break;
       memory.write(address + done, bytes);
       done += bytes.length;
+      this.remote?.noteMoved(done);
       // The console is asked once, so a call never has to wait after it has consumed input.
       if (file.interactive) break;
     }
@@ -270,13 +278,14 @@ export class Semihost {
 
   /** Returns the number of bytes not written, which is also how the specification reports a failed write. */
   private write(file: OpenFile, memory: GuestMemory, address: number, length: number): number {
-    memory.check(address, length);
-    let done = 0;
+    let done = this.remote?.moved ?? 0;
+    if (done === 0) memory.check(address, length);
     try {
       while (done < length) {
         const count = file.write(memory.read(address + done, Math.min(CHUNK_SIZE, length - done)));
         if (count === 0) throw new GuestError("EIO");
         done += count;
+        this.remote?.noteMoved(done);
       }
     } catch (error) {
       this.noteFailure(error);

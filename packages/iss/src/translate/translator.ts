@@ -57,6 +57,7 @@ const INSTRUCTIONS_PER_REQUEST = 50;
 export class Translator implements CodeListener {
   /** After `run`, the cycles that translated code wanted in order to go on, or 0 if it stopped for another cause. */
   wanted = 0;
+  milliseconds = 0;
   readonly statistics: TranslationStatistics = { translatedInstructions: 0, regions: 0, invalidations: 0, flushes: 0 };
 
   private cache: TranslationCache | undefined;
@@ -195,7 +196,11 @@ export class Translator implements CodeListener {
     if (++unit.requests < price) return;
     const isDueAlready = this.due.has(unit);
     this.due.add(unit);
-    if (isDueAlready || this.machine.heat === 1 || this.due.size >= MAX_BATCH) this.translateDue();
+    if (isDueAlready || this.machine.heat === 1 || this.due.size >= MAX_BATCH) {
+      const start = performance.now();
+      this.translateDue();
+      this.milliseconds += performance.now() - start;
+    }
   }
 
   wordChanged(offset: number): void {

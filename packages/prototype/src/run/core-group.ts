@@ -7,6 +7,7 @@ import {
 } from "@tandemsim/backplane";
 import { CoreModel, type CoreReport, type MovingCore, type Surroundings } from "./components/core-model.ts";
 import { type ForeignLink, ForeignSimulator } from "./components/foreign-simulator.ts";
+import type { TimelineData } from "./components/timeline.ts";
 import { HUB } from "./devices/exchange.ts";
 import type { Hub } from "./devices/hub.ts";
 import { type Destination, type InputAnswer, type InputRequest, Outside } from "./outside.ts";
@@ -43,12 +44,21 @@ export interface GroupHost {
 
 export type MainHost = Required<Omit<GroupHost, "foreign">>;
 
+/** In milliseconds: how long it ran, and the parts of that with nothing to run, and spent on translating. */
+export interface GroupTime {
+  readonly total: number;
+  readonly idle: number;
+  readonly translating: number;
+}
+
 export interface GroupReport {
   readonly cores: readonly CoreReport[];
   /** Whether the run's limit kept a shared device from an event. */
   readonly hasMetLimit: boolean;
   /** Whether all its components have finished. */
   readonly isDone: boolean;
+  readonly deviceTimeline: TimelineData | undefined;
+  readonly time: GroupTime;
 }
 
 /** The cores of one thread, wherever that is. */
@@ -92,6 +102,8 @@ export class CoreGroup implements Group {
   private readonly counted = new Map<CoreModel, number>();
   private hub: Hub | undefined;
   private resumes = false;
+  /** By cores that have left. */
+  private translating = 0;
 
   constructor(
     private readonly setup: GroupSetup,
@@ -167,6 +179,7 @@ export class CoreGroup implements Group {
       this.models.delete(index);
       this.components.delete(clockOf(index, this.setup.run));
       this.counted.delete(model);
+      this.translating += model.processor.translationMilliseconds ?? 0;
       return moving;
     });
   }
@@ -181,8 +194,28 @@ export class CoreGroup implements Group {
   }
 
   report(isDone = false): GroupReport {
-    const cores = [...this.models.values()].map((model) => model.report());
-    return { cores, hasMetLimit: this.hub?.hasMetLimit ?? false, isDone };
+    const { hub, totals } = this;
+    const models = [...this.models.values()];
+    const translating = models.reduce(
+      (sum, { processor }) => sum + (processor.translationMilliseconds ?? 0),
+      this.translating,
+    );
+    return {
+      cores: models.map((model) => model.report()),
+      hasMetLimit: hub?.hasMetLimit ?? false,
+      isDone,
+      deviceTimeline: hub?.timeline?.data,
+      time: { total: totals.milliseconds, idle: totals.idleMilliseconds, translating },
+    };
+  }
+
+  /** Has something else run its components, and accounts for the time. */
+  async runUnder<T extends { idleMilliseconds: number }>(driver: () => Promise<T>): Promise<T> {
+    const start = performance.now();
+    const statistics = await driver();
+    this.totals.milliseconds += performance.now() - start;
+    this.totals.idleMilliseconds += statistics.idleMilliseconds;
+    return statistics;
   }
 
   progress(): GroupProgress {

@@ -1,4 +1,5 @@
 import { asSimulationError } from "./errors.ts";
+import { checkLinkTimeout } from "./sync-options.ts";
 
 export interface JoinOptions {
   token?: string;
@@ -15,6 +16,7 @@ export interface JoinOptions {
  */
 export async function joinRun(address: string, options: JoinOptions = {}): Promise<void> {
   const { token, seconds = 0, linkTimeout = 5, onJoined } = options;
+  checkLinkTimeout(linkTimeout);
   const [{ connect }, { JOINER, PROTOCOL }, { serveRun }] = await Promise.all([
     import("@tandemsim/link"),
     import("./linked/messages.ts"),

@@ -1,4 +1,5 @@
 import { closeSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { devNull } from "node:os";
 import { SimulationError } from "./errors.ts";
 
 interface OpenFile {
@@ -21,8 +22,12 @@ function attempt<T>(file: string, work: () => T): T {
 export class OutputFiles {
   private readonly files = new Map<string, OpenFile>();
 
-  open(file: string): void {
+  open(file: string, isRehearsal: boolean): void {
     attempt(file, () => {
+      if (isRehearsal) {
+        this.files.set(file, { descriptor: openSync(devNull, "w"), partial: undefined });
+        return;
+      }
       // A plain stat of a pipe would stop Node's module loader from following symbolic links.
       const partial =
         statSync(file, { throwIfNoEntry: false, bigint: true })?.isFile() === false ? undefined : `${file}.partial`;

@@ -8,6 +8,7 @@ import { SimulationError } from "./errors.ts";
 import type { RunSetup } from "./setup.ts";
 import type { LinkKind, Scheme } from "./sync-options.ts";
 import { LAST_TICK } from "./timebase.ts";
+import { type TimelineResult, timelineOf } from "./timeline-result.ts";
 import { Watch } from "./watch.ts";
 
 export interface CoreResult {
@@ -38,6 +39,8 @@ export interface RunResult {
   cores: CoreResult[];
   /** For a platform with a bus. */
   bus?: BusResult;
+  /** If it was asked for. */
+  timeline?: TimelineResult;
   host: {
     /** From the first instruction to the last. */
     seconds: number;
@@ -54,6 +57,8 @@ export interface RunResult {
     checkedSyncPoints?: number;
     /** How many of all the instructions ran as translated code. */
     translatedInstructions: number;
+    /** For each thread or process, with any backplane last: where its seconds went. */
+    time: { simulating: number; translating: number; waiting: number }[];
   };
 }
 
@@ -89,7 +94,7 @@ function digestOf(reports: readonly CoreReport[], shared: readonly SharedRam[]):
 export async function summarise(
   groups: readonly GroupReport[],
   run: RunSetup,
-  host: Omit<RunResult["host"], "translatedInstructions">,
+  host: Omit<RunResult["host"], "translatedInstructions" | "time">,
 ): Promise<RunResult> {
   const reports = groups.flatMap(({ cores }) => cores).sort((a, b) => a.index - b.index);
   const watch = run.watch && new Watch(run.watch.texts, run.watch.buffer);
@@ -119,9 +124,14 @@ export async function summarise(
       return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
     }),
     ...(bus && { bus }),
+    ...(run.hasTimeline && { timeline: timelineOf(groups, reports, duration, run.busCycle) }),
     host: {
       ...host,
       translatedInstructions: total("translatedInstructions"),
+      time: groups.map(({ time: { total, idle, translating } }) => {
+        const [simulating, waiting] = [Math.max(total - idle - translating, 0) / 1000, idle / 1000];
+        return { simulating, translating: translating / 1000, waiting };
+      }),
       ...(run.prediction === "check" && { checkedSyncPoints: total("checkedSyncPoints") }),
     },
   };

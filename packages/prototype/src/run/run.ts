@@ -48,7 +48,8 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
   if (signal?.aborted) supervisor.stop();
   signal?.addEventListener("abort", supervisor.stop);
   try {
-    for (const file of run.interconnect?.wiring.outputFiles ?? []) supervisor.files.open(file);
+    for (const file of run.interconnect?.wiring.outputFiles ?? [])
+      supervisor.files.open(file, run.scratch !== undefined);
     if (options.listen !== undefined || platform.simulators?.length) {
       callers = new (await import("./linked/callers.ts")).Callers(platform, options);
       await callers.gather();

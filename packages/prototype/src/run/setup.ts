@@ -59,6 +59,8 @@ export interface RunSetup {
   /** The moments in a cycle of the fastest core. */
   readonly shortestCycle: number;
   readonly directory: string | undefined;
+  readonly scratch: string | undefined;
+  readonly hasTimeline: boolean;
   /** Whether guests' files are on the backplane's host, in place of `directory`. */
   readonly hasRemoteFiles?: boolean;
 }
@@ -82,6 +84,10 @@ export interface ModelOptions {
   failOn?: readonly string[];
   /** The folder that holds the guests' files. Without it they can open none. */
   directory?: string;
+  /** Makes it a rehearsal: what guests write goes to this folder, and devices write no file. */
+  scratch?: string;
+  /** Adds a `timeline` to the result. */
+  timeline?: boolean;
 }
 
 export function readInput(file: string, maxMebibytes: number): Uint8Array {
@@ -180,6 +186,8 @@ export async function prepare(
       options.prediction === "check" ? "check" : isPredictionOfUse && options.prediction !== false ? "on" : "off",
     shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),
     directory: options.directory,
+    scratch: options.scratch,
+    hasTimeline: options.timeline ?? false,
   };
   return { run, cores };
 }

@@ -44,7 +44,7 @@ export interface SyncOptions {
   prediction?: boolean | "check";
   /** Waits for simulators that are started elsewhere. */
   listen?: ListenOptions;
-  /** The seconds for which a peer may be silent. The default is 5. */
+  /** The seconds for which a peer may be silent: at least 2, and 5 by default. */
   linkTimeout?: number;
 }
 
@@ -74,8 +74,14 @@ function checkChoice(name: string, value: string | undefined, choices: readonly 
   throw new RangeError(`${name} must be one of ${choices.join(", ")}, not "${value}"`);
 }
 
+/** A peer with nothing to say sends a heartbeat once a second. */
+export function checkLinkTimeout(seconds: number | undefined): void {
+  if (seconds === undefined || seconds >= 2) return;
+  throw new SimulationError(`a link's timeout must be at least 2 s, not ${seconds} s`);
+}
+
 export function checkSyncOptions(options: SyncOptions, platform: Platform): void {
-  const { threads, sync, link, updatePeriod, updatePeriods = {}, listen, linkTimeout = 1 } = options;
+  const { threads, sync, link, updatePeriod, updatePeriods = {}, listen, linkTimeout } = options;
   if (threads !== "auto") checkCount("threads", threads);
   checkChoice("sync", sync, SCHEMES);
   checkChoice("link", link, LINKS);
@@ -83,7 +89,7 @@ export function checkSyncOptions(options: SyncOptions, platform: Platform): void
   for (const period of [updatePeriod, ...Object.values(updatePeriods)]) {
     if (period !== "off") checkCount("an update period", period);
   }
-  if (!(linkTimeout > 0)) throw new RangeError(`linkTimeout must be above 0, not ${linkTimeout}`);
+  checkLinkTimeout(linkTimeout);
   const names = processorsOf(platform).map(({ name }) => name);
   const stranger = Object.keys(updatePeriods).find((name) => !names.includes(name));
   if (stranger !== undefined) {

@@ -21,12 +21,13 @@ export class ArmCore extends Core implements Processor {
     devices: Bus | undefined,
   ) {
     const { index, ram, timing, placement, icache, dcache, clockHz } = setup;
-    const { engine, prediction, directory, hasRemoteFiles } = run;
+    const { engine, prediction, directory, scratch, hasRemoteFiles } = run;
     const image = parseFirmware(setup.image, setup);
     const semihost = new Semihost({
       console: { write, read: (maxLength) => outside.read({ maxLength, canDoWithout: false })?.bytes },
       clockHz,
       directory,
+      scratch,
       fileServer: hasRemoteFiles ? (request) => outside.useFile(request) : undefined,
       // The program's name has no folder in it, so that the result does not depend on where the files are.
       argv: [basename(setup.firmware), ...setup.args],

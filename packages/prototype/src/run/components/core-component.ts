@@ -8,6 +8,7 @@ import type { RunSetup } from "../setup.ts";
 import { momentOf, Phase, tickOf } from "../timebase.ts";
 import type { Processor } from "./processor.ts";
 import type { Sampler } from "./sampler.ts";
+import { Activity, type Timeline } from "./timeline.ts";
 
 /** `stopped` is by a text on the console. */
 export type CoreState = "running" | "exited" | "limit" | "asleep" | "stopped";
@@ -17,11 +18,14 @@ export interface CoreParts {
   readonly core: Processor;
   /** The ticks in one of its cycles. */
   readonly cycle: number;
-  readonly run: Pick<RunSetup, "limit" | "prediction" | "scheme">;
+  readonly run: Pick<RunSetup, "limit" | "prediction">;
   readonly outside: Outside;
   readonly domain: Domain | undefined;
   readonly port: BusPort | undefined;
   readonly sampler: Sampler | undefined;
+  readonly timeline: Timeline | undefined;
+  /** Whether it pauses at the very cycle that it is asked to, which costs some interpreting. */
+  readonly isPunctual: boolean;
 }
 
 export type ComponentState = Pick<CoreComponent, "time" | "state" | "exitCode" | "checkedSyncPoints"> & {
@@ -50,8 +54,8 @@ export class CoreComponent implements ComponentSimulator {
   private readonly sampler: Sampler | undefined;
   private readonly predicts: boolean;
   private readonly checksPredictions: boolean;
-  /** Whether it pauses at the very cycle that it is asked to, since the scheme is defined by that. */
   private readonly isPunctual: boolean;
+  private readonly timeline: Timeline | undefined;
   /** The latest moment before which it has predicted that it has no sync point. */
   private promised = 0;
   private failure: SimulationError | undefined;
@@ -70,7 +74,8 @@ export class CoreComponent implements ComponentSimulator {
     this.sampler = parts.sampler;
     this.predicts = parts.run.prediction !== "off";
     this.checksPredictions = parts.run.prediction === "check";
-    this.isPunctual = parts.run.scheme === "periodic";
+    this.isPunctual = parts.isPunctual;
+    this.timeline = parts.timeline;
   }
 
   /** The moment of whatever its present instruction does. */
@@ -200,7 +205,11 @@ export class CoreComponent implements ComponentSimulator {
     // The master that has the bus may itself have stopped at the limit.
     if (port.isWaitingForBus && core.cycles >= this.maxCycles) return this.finish("limit");
     const progress = this.awaitTurn(tick, port.phase);
-    if (progress !== undefined || !port.arbitrate(core)) return progress;
+    if (progress !== undefined) return progress;
+    if (!port.arbitrate(core)) {
+      this.timeline?.add(Activity.Waiting, tick, core.cycles * this.cycle);
+      return undefined;
+    }
     if (port.prepareAttempt(tick)) {
       this.domain?.advanceTo(tick);
       this.sampler?.afterAccess(tick);
@@ -209,7 +218,8 @@ export class CoreComponent implements ComponentSimulator {
     const reason = core.step();
     if (reason === "blocked") return reason;
     if (reason === "input") return "waiting";
-    port.end(core, tick);
+    const held = port.end(core, tick);
+    this.timeline?.add(Activity.Accessing, tick, tick + held);
     return this.afterSyncPoint(core.exitCode);
   }
 
@@ -221,11 +231,14 @@ export class CoreComponent implements ComponentSimulator {
     const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
     let reason: StopReason | "starved";
     try {
-      const pause = Math.max(this.firstCycleFrom(pauseAt), core.cycles + 1);
+      // The fast path is accounted for afterwards, so it must not span many bins.
+      const bound =
+        this.timeline === undefined ? pauseAt : Math.min(pauseAt, momentOf(tick + this.timeline.data.width, Phase.Act));
+      const pause = Math.max(this.firstCycleFrom(bound), core.cycles + 1);
       const until = nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
       reason = core.run(this.isPunctual ? Math.min(until, pause) : until, pause, false);
     } finally {
-      port?.recordFastPath(core);
+      if (port !== undefined || this.timeline !== undefined) this.recordFastPath(tick);
     }
     if (this.checksPredictions && reason === "paused") this.predict();
     if (reason === "blocked") {
@@ -242,6 +255,14 @@ export class CoreComponent implements ComponentSimulator {
       return "waiting";
     }
     return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
+  }
+
+  private recordFastPath(since: number): void {
+    const { core, cycle } = this;
+    const use = core.takeSharedUse();
+    if (use === undefined) return;
+    this.port?.recordFastPath(use);
+    this.timeline?.add(Activity.Accessing, since, core.cycles * cycle, use.cycles * cycle);
   }
 
   /** The first cycle whose instruction does not act before a moment. */
@@ -268,6 +289,7 @@ export class CoreComponent implements ComponentSimulator {
       this.time = momentOf(wake, Phase.Sample);
       return "blocked";
     }
+    this.timeline?.add(Activity.Sleeping, tick, wake);
     core.stall(wake / cycle - core.cycles);
     return undefined;
   }

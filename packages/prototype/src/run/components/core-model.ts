@@ -11,6 +11,7 @@ import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
 import { PatternGenerator } from "./pattern-generator.ts";
 import type { Processor } from "./processor.ts";
 import { type Jitter, type SampledLine, Sampler, type SamplerState } from "./sampler.ts";
+import { Timeline, type TimelineData } from "./timeline.ts";
 
 /** How a core stands when its thread returns. It can be sent from a worker. */
 export interface CoreReport {
@@ -27,6 +28,7 @@ export interface CoreReport {
   /** Where it is, if it is asleep. */
   readonly place: string | undefined;
   readonly fingerprint: Uint8Array;
+  readonly timeline: TimelineData | undefined;
   readonly figures: { icache?: CacheCounts; dcache?: CacheCounts; interrupts?: { external: Jitter; internal: Jitter } };
 }
 
@@ -37,6 +39,7 @@ export interface MovingCore {
   readonly component: ComponentState;
   readonly sampler: SamplerState | undefined;
   readonly attachments: AttachmentsState | undefined;
+  readonly timeline: TimelineData | undefined;
 }
 
 /** What a thread gives each of its cores. */
@@ -49,6 +52,9 @@ export interface Surroundings {
 
 /** A core that shares nothing for this long still looks whether a text on the console has stopped the run. */
 const STOP_CHECK_CYCLES = 100_000;
+
+/** Translated code pauses some hundreds of cycles late, which would stretch an update period shorter than this. */
+const SHORT_UPDATE_PERIOD = 1000;
 
 function samplerFor(lines: readonly SampledLine[], { cycle }: ComponentSetup, run: RunSetup): Sampler | undefined {
   const checksForStop = run.watch !== undefined && run.components > 1;
@@ -66,6 +72,7 @@ export class CoreModel {
   readonly processor: Processor;
   readonly component: CoreComponent;
   private readonly sampler: Sampler | undefined;
+  private readonly timeline: Timeline | undefined;
 
   private constructor(
     readonly setup: ComponentSetup,
@@ -85,7 +92,21 @@ export class CoreModel {
     const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
     const { domain, port } = attachments ?? {};
     this.sampler = sampler;
-    this.component = new CoreComponent({ name, core, cycle, run, outside, domain, port, sampler });
+    const timeline = run.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
+    const isPunctual = run.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
+    this.timeline = timeline;
+    this.component = new CoreComponent({
+      name,
+      core,
+      cycle,
+      run,
+      outside,
+      domain,
+      port,
+      sampler,
+      timeline,
+      isPunctual,
+    });
   }
 
   static async build(setup: ComponentSetup, surroundings: Surroundings): Promise<CoreModel> {
@@ -104,16 +125,27 @@ export class CoreModel {
   /** Undefined if it cannot move just now. Otherwise it must not run again. */
   suspend(): MovingCore | undefined {
     const component = this.component.save();
+    if (component === undefined) return undefined;
     const attachments = this.attachments?.save();
-    if (component === undefined || (this.attachments !== undefined && attachments === undefined)) return undefined;
+    if (this.attachments !== undefined && attachments === undefined) return undefined;
     const processor = this.processor.suspend();
-    return processor && { setup: this.setup, processor, component, sampler: this.sampler?.save(), attachments };
+    return (
+      processor && {
+        setup: this.setup,
+        processor,
+        component,
+        sampler: this.sampler?.save(),
+        attachments,
+        timeline: this.timeline?.data,
+      }
+    );
   }
 
   /** Takes the place of the processor's `boot`. */
   resume(state: MovingCore): void {
     if (state.attachments) this.attachments?.restore(state.attachments);
     if (state.sampler) this.sampler?.restore(state.sampler);
+    if (this.timeline) Object.assign(this.timeline.data, state.timeline);
     this.processor.resume(state.processor);
     this.component.restore(state.component);
   }
@@ -137,6 +169,7 @@ export class CoreModel {
       exitCode,
       place,
       fingerprint: Buffer.concat([processor.fingerprint(), Buffer.from(deviceAccesses.join())]),
+      timeline: this.timeline?.data,
       figures: { ...caches, ...(interrupts && { interrupts }) },
     };
   }

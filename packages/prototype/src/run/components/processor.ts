@@ -28,6 +28,7 @@ export interface Processor
     | "takeSharedUse"
     | "fingerprint"
   > {
+  readonly translationMilliseconds?: number;
   /** As `Core.run`. `starved` says that it has yet to hear from its own simulator what comes next. */
   run(until: number, pauseAt: number, sleeps: false): StopReason | "starved";
   /** Gets it ready for its first cycle, and returns warnings. */

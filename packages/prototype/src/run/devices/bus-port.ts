@@ -1,6 +1,6 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import type { Arbiter } from "@tandemsim/devices";
-import { RETRY } from "@tandemsim/iss";
+import { RETRY, type SharedUse } from "@tandemsim/iss";
 import type { Processor } from "../components/processor.ts";
 import { hashInto } from "../components/running-hash.ts";
 import { momentOf, Phase } from "../timebase.ts";
@@ -65,9 +65,8 @@ export class BusPort {
   }
 
   /** Accounts for what the core has done on that fast path. */
-  recordFastPath(core: Processor): void {
-    const use = this.arbiter && core.takeSharedUse();
-    if (use) this.arbiter?.record(this.master, use.transactions, use.cycles * this.cycle, use.end * this.cycle);
+  recordFastPath(use: SharedUse): void {
+    this.arbiter?.record(this.master, use.transactions, use.cycles * this.cycle, use.end * this.cycle);
   }
 
   begin(): void {
@@ -120,12 +119,13 @@ export class BusPort {
     return RETRY;
   }
 
-  /** The instruction that got the bus at this tick is done. */
-  end(core: Processor, tick: number): void {
+  /** The instruction that got the bus at this tick is done. Returns for how many ticks it has held the bus. */
+  end(core: Processor, tick: number): number {
     this.stage = Stage.Idle;
-    if (this.arbiter === undefined) return;
     const forDevices = this.replies.reduce((sum, { ticks }) => sum + Math.ceil(ticks / this.cycle), 0);
-    this.arbiter.release(tick + Math.max((core.takeSharedUse()?.cycles ?? 0) + forDevices, 1) * this.cycle);
+    const held = Math.max((core.takeSharedUse()?.cycles ?? 0) + forDevices, 1) * this.cycle;
+    this.arbiter?.release(tick + held);
+    return held;
   }
 
   noteCoreDone(): void {

@@ -3,6 +3,7 @@ import { type InterruptSink, Memory } from "@tandemsim/devices";
 import type { SharedRam } from "@tandemsim/iss";
 import { TargetSocket } from "@tandemsim/kernel";
 import type { Wire } from "../../platform/wiring.ts";
+import { Activity, Timeline } from "../components/timeline.ts";
 import { Crossings } from "../crossings.ts";
 import type { Outside } from "../outside.ts";
 import type { RunSetup } from "../setup.ts";
@@ -29,12 +30,15 @@ export class Hub implements ComponentSimulator {
   time = 0;
   /** Whether the run's limit kept it from an event. */
   hasMetLimit = false;
+  /** The shared masters' use of the bus. */
+  readonly timeline: Timeline | undefined;
 
   private readonly exchange: Exchange;
   private readonly crossings: Crossings;
   /** The core whose access is being served, or -1. */
   private requester = -1;
   private hasWoken = false;
+  private recordedUse = 0;
 
   private constructor(
     private readonly domain: Domain,
@@ -43,6 +47,7 @@ export class Hub implements ComponentSimulator {
     private readonly board: ClockBoard,
     private readonly outside: Outside,
   ) {
+    this.timeline = run.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
     this.exchange = new Exchange(interconnect.exchange);
     this.crossings = new Crossings(interconnect.crossings);
     for (const [index, { base, size, latency, burst, readOnly, memory, offset, onWrite }] of run.shared.entries()) {
@@ -95,7 +100,18 @@ export class Hub implements ComponentSimulator {
       // A core that has been woken may come before the horizon that was given.
       if (this.time >= Math.min(horizon, pauseAt) || this.hasWoken) return "blocked";
       domain.advanceTo(nextEvent);
+      if (this.timeline !== undefined) this.recordUse(this.timeline, nextEvent);
     }
+  }
+
+  private recordUse(timeline: Timeline, tick: number): void {
+    const { masters, shared } = this.interconnect.wiring;
+    const arbiter = arbiterOf(this.interconnect);
+    const busyOf = (name: string): number =>
+      masters.includes(name) ? (arbiter?.useBy(masters.indexOf(name)).busy ?? 0) : 0;
+    const use = shared.reduce((sum, { name }) => sum + busyOf(name), 0);
+    timeline.add(Activity.Accessing, tick, tick + use - this.recordedUse);
+    this.recordedUse = use;
   }
 
   private crossingOf(line: number, { core }: Wire): InterruptSink {

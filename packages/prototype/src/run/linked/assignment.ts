@@ -48,6 +48,7 @@ export async function sendAssignment(link: Link, { run, cores, spin }: Assignmen
       ...mapBuffers(run, (buffer: SharedArrayBuffer) => buffer.byteLength),
       shared: run.shared.map((region) => ({ ...region, memory: undefined })),
       directory: undefined,
+      scratch: undefined,
     },
     cores: cores.map((core) => ({ ...core, placement: undefined, image: undefined })),
   };
@@ -76,6 +77,7 @@ export async function receiveAssignment(link: Link): Promise<Assignment> {
       ...mapBuffers(run, (size: number) => new SharedArrayBuffer(size)),
       shared,
       directory: undefined,
+      scratch: undefined,
       hasRemoteFiles: true,
     },
     cores: cores.map((core) => {

@@ -89,16 +89,19 @@ export class LinkedExecution implements Execution {
     const { run, board } = this.setup;
     const { local, remotes, spin } = this;
     await Promise.all(remotes.map((remote) => remote.start()));
-    this.figures.messages = await runBackplane({
-      board,
-      spin,
-      scheme: run.scheme,
-      cycle: run.shortestCycle,
-      peers: remotes,
-      components: local.components,
-      onWaiting: () => local.serveWaiter(),
-      onSlice: async () => void (await local.breathe()),
-    });
+    const { requests, updates } = await local.runUnder(() =>
+      runBackplane({
+        board,
+        spin,
+        scheme: run.scheme,
+        cycle: run.shortestCycle,
+        peers: remotes,
+        components: local.components,
+        onWaiting: () => local.serveWaiter(),
+        onSlice: async () => void (await local.breathe()),
+      }),
+    );
+    this.figures.messages = { requests, updates };
     return [...(await Promise.all(remotes.map((remote) => remote.report()))), local.report()];
   }
 
@@ -110,7 +113,7 @@ export class LinkedExecution implements Execution {
 
   private openFiles(): FileServer {
     try {
-      this.files = new FileServer(this.setup.run.directory);
+      this.files = new FileServer(this.setup.run.directory, this.setup.run.scratch);
       return this.files;
     } catch (error) {
       throw new SimulationError((error as Error).message, { cause: error });

@@ -43,18 +43,20 @@ async function simulate(link: Link, { run: given, cores, spin }: Assignment): Pr
     await replica?.sendAll();
     sendValue(link, Message.Loaded, [...new Set(warnings)].slice(0, MAX_WARNINGS));
     await awaitValue(link, Message.Start, receive);
-    await serveBackplane({
-      link,
-      board,
-      spin,
-      scheme: run.scheme,
-      cycle: run.shortestCycle,
-      components: group.components,
-      updatePeriods: new Map(periods),
-      cargo: { send: () => replica?.send() ?? true, receive },
-      onWaiting: () => sendValue(link, Message.Question, group.outside.takeQuestion()),
-      onSlice: () => sendValue(link, Message.Progress, group.progress()),
-    });
+    await group.runUnder(() =>
+      serveBackplane({
+        link,
+        board,
+        spin,
+        scheme: run.scheme,
+        cycle: run.shortestCycle,
+        components: group.components,
+        updatePeriods: new Map(periods),
+        cargo: { send: () => replica?.send() ?? true, receive },
+        onWaiting: () => sendValue(link, Message.Question, group.outside.takeQuestion()),
+        onSlice: () => sendValue(link, Message.Progress, group.progress()),
+      }),
+    );
     await link.sendBlob(Message.Report, encode(group.report()));
   } finally {
     await group.close();

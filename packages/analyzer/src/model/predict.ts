@@ -1,0 +1,42 @@
+import { paperBreakdown } from "./equations.ts";
+import { sharedHostBreakdown } from "./shared-host.ts";
+import type { Breakdown, Limit, System } from "./system.ts";
+
+/** `paper` is equations (1) to (11). `shared-host` lets simulators share processors, and their delays overlap. */
+export const MODELS = ["shared-host", "paper"] as const;
+export type ModelName = (typeof MODELS)[number];
+
+export interface Prediction {
+  /** Thousands of simulated cycles in a second. */
+  readonly kcps: number;
+  /** The largest part of the breakdown. */
+  readonly limit: Limit;
+  readonly breakdown: Breakdown;
+}
+
+export function predictionOf(breakdown: Breakdown): Prediction {
+  const parts = Object.entries(breakdown) as [Limit, number][];
+  const [limit] = parts.reduce((largest, part) => (part[1] > largest[1] ? part : largest));
+  return { kcps: 1000 / parts.reduce((total, [, time]) => total + time, 0), limit, breakdown };
+}
+
+function checkSystem({ simulators, processors = 1, backplaneTime }: System): void {
+  const times = simulators.flatMap(({ issTime, link }) => [issTime, link.send, link.recv, link.latency ?? 0]);
+  const patterns = simulators.flatMap(({ accesses, internalChecks = [] }) => [...accesses, ...internalChecks]);
+  const periods = simulators.flatMap(({ updatePeriod, externalPeriod = 1 }) => [updatePeriod, externalPeriod]);
+  if (simulators.length === 0) throw new RangeError("a system needs a simulator");
+  if (!(processors >= 1)) throw new RangeError(`a host needs a processor, not ${processors}`);
+  if (![...times, backplaneTime].every((time) => time >= 0 && time < Infinity)) {
+    throw new RangeError("every time must be a number that is not negative");
+  }
+  if (!periods.every((period) => period > 0)) throw new RangeError("every period must be above 0");
+  if (!patterns.every(({ period, bursts, gap }) => period > 0 && period < Infinity && bursts >= 1 && gap >= 0)) {
+    throw new RangeError("a pattern needs a period above 0, at least one burst, and a gap that is not negative");
+  }
+}
+
+export function predict(system: System, model: ModelName = "shared-host"): Prediction {
+  if (!MODELS.includes(model)) throw new RangeError(`the model must be ${MODELS.join(" or ")}, not "${model}"`);
+  checkSystem(system);
+  return predictionOf(model === "paper" ? paperBreakdown(system) : sharedHostBreakdown(system));
+}

@@ -1,0 +1,205 @@
+// The paper adds up its delays, as if nothing overlapped them, and gives everyone a processor. This model plays the
+// protocol instead, for a few thousand requests, with simulators as fluids that share the processors evenly.
+import { accessFrequency } from "./equations.ts";
+import { Schedule } from "./schedule.ts";
+import {
+  type Breakdown,
+  emptyBreakdown,
+  type LinkCosts,
+  type Simulator,
+  type System,
+  sum,
+  type UpdateCost,
+} from "./system.ts";
+
+const REQUESTS = 3000;
+/** Cycles to play if there are no requests at all. */
+const QUIET_SPAN = 1e6;
+
+/** Interpolates on logarithmic scales, and holds the ends. */
+function updateCostOf(link: LinkCosts, interval: number): Pick<UpdateCost, "send" | "recv"> {
+  const { updateCosts = [] } = link;
+  const above = updateCosts.findIndex((cost) => cost.interval >= interval);
+  if (above <= 0) return updateCosts.at(above) ?? link;
+  const [low, high] = [updateCosts[above - 1], updateCosts[above]];
+  const share = Math.log(interval / low.interval) / Math.log(high.interval / low.interval);
+  const between = (key: "send" | "recv"): number => low[key] ** (1 - share) * high[key] ** share;
+  return { send: between("send"), recv: between("recv") };
+}
+
+class Player {
+  position = 0;
+  /** Its next sync point, and the one before, from which its null messages are counted. */
+  target: number;
+  origin = 0;
+  /** The host's time at which its request arrives, or at which the reply does. It stands still until then. */
+  readyAt = 0;
+  isBlocked = false;
+  /** Processor time for a cycle: its own, and that of its null messages on its side and on the backplane's. */
+  readonly work: number;
+  readonly sending: number;
+  readonly receiving: number;
+  /** One way: in all, and on a processor. */
+  readonly hop: number;
+  readonly hopWork: number;
+  private readonly schedule: Schedule;
+
+  constructor(
+    readonly simulator: Simulator,
+    index: number,
+  ) {
+    const { issTime, updatePeriod, link } = simulator;
+    const { send, recv } = updateCostOf(link, issTime * updatePeriod);
+    const rate = shareWithUpdates(simulator) / updatePeriod;
+    this.work = Math.max(issTime, 1e-9);
+    this.sending = send * rate;
+    this.receiving = recv * rate;
+    this.hopWork = link.send + link.recv;
+    this.hop = this.hopWork + (link.latency ?? 0);
+    this.schedule = new Schedule(simulator, index);
+    this.target = this.schedule.next();
+  }
+
+  /** Where it sends its first null message beyond a time. */
+  updateAfter(time: number): number {
+    const { updatePeriod } = this.simulator;
+    return this.origin + (Math.floor(Math.max(time - this.origin, 0) / updatePeriod) + 1) * updatePeriod;
+  }
+
+  /** Whether the backplane knows, or is about to hear, that it has passed a time. */
+  hasPassed(time: number): boolean {
+    return this.origin > time || this.position >= this.updateAfter(time);
+  }
+
+  grant(now: number): void {
+    this.isBlocked = false;
+    this.readyAt = now + this.hop;
+    this.origin = this.position;
+    this.target = Math.max(this.schedule.next(), this.position);
+  }
+}
+
+/** The count of null messages starts afresh at each request, so a stretch shorter than the period has none. */
+function shareWithUpdates(simulator: Simulator): number {
+  const schedule = new Schedule(simulator, 0);
+  const { updatePeriod } = simulator;
+  const start = schedule.next();
+  if (start === Infinity || updatePeriod === Infinity) return 1;
+  let [time, updates] = [start, 0];
+  for (let i = 0; i < REQUESTS; i++) {
+    const next = Math.max(schedule.next(), time);
+    updates += Math.floor((next - time) / updatePeriod);
+    time = next;
+  }
+  return (updates * updatePeriod) / Math.max(time - start, 1);
+}
+
+class Play {
+  private readonly players: Player[];
+  private readonly processors: number;
+  private readonly parts = emptyBreakdown();
+  private now = 0;
+  /** When the last null message that let a request through arrives. */
+  private heardAt = 0;
+
+  constructor(private readonly system: System) {
+    this.players = system.simulators.map((simulator, index) => new Player(simulator, index));
+    this.processors = system.processors ?? Infinity;
+  }
+
+  /** Plays until every simulator has got this far, and returns the time that took for each cycle. */
+  run(span: number): Breakdown {
+    const { players, parts } = this;
+    while (players.some(({ position }) => position < span)) if (!this.grantNext()) this.flow(span);
+    for (const key of Object.keys(parts) as (keyof Breakdown)[]) parts[key] /= span;
+    return parts;
+  }
+
+  /** The earliest that stands at a sync point. */
+  private get first(): Player | undefined {
+    let first: Player | undefined;
+    for (const player of this.players)
+      if (player.isBlocked && player.position < (first?.position ?? Infinity)) first = player;
+    return first;
+  }
+
+  private grantNext(): boolean {
+    const { first, now } = this;
+    if (first === undefined || this.heardAt > now) return false;
+    const isKnown = (player: Player): boolean =>
+      (player.isBlocked && player.readyAt <= now) || (player !== first && player.hasPassed(first.position));
+    if (!this.players.every(isKnown)) return false;
+    first.grant(now);
+    return true;
+  }
+
+  /** Moves on to the next event. */
+  private flow(span: number): void {
+    const { players, now, first } = this;
+    const running = players.filter(({ isBlocked, readyAt }) => !isBlocked && readyAt <= now);
+    const inTransit = players.filter(({ readyAt }) => readyAt > now);
+    const slowness = this.slowness(running, inTransit);
+    const costOf = (player: Player): number => (player.work + player.sending) * slowness;
+    const updateFor = (player: Player): number =>
+      first === undefined || player.hasPassed(first.position) ? Infinity : player.updateAfter(first.position);
+    const stops = running.map((player) =>
+      Math.min(player.target, updateFor(player), player.position < span ? span : Infinity),
+    );
+    const times = running.map((player, i) => (stops[i] - player.position) * costOf(player));
+    const arrivals = [...inTransit.map(({ readyAt }) => readyAt), ...(this.heardAt > now ? [this.heardAt] : [])];
+    const arrival = Math.min(...arrivals);
+    const step = Math.min(...times, arrival - now);
+    this.account(step, running, slowness, arrivals.length > 0);
+    this.now = step === arrival - now ? arrival : now + step;
+    for (const [i, player] of running.entries()) {
+      const update = updateFor(player);
+      player.position = times[i] <= step ? stops[i] : player.position + step / costOf(player);
+      if (player.position >= player.target) {
+        player.isBlocked = true;
+        player.readyAt = this.now + player.hop;
+      } else if (player.position >= update) this.heardAt = this.now + player.hop;
+    }
+  }
+
+  /** How much longer than alone a running simulator takes. A message under way has a processor first. */
+  private slowness(running: readonly Player[], inTransit: readonly Player[]): number {
+    const { contention = 1, backplaneTime } = this.system;
+    const backplane = sum(
+      running,
+      (player) => (player.receiving + backplaneTime / this.players.length) / (player.work + player.sending),
+    );
+    const taken = Math.min(
+      sum(inTransit, ({ hop, hopWork }) => hopWork / (hop || 1)),
+      this.processors - 0.1,
+    );
+    const crowding = (running.length + backplane) / (this.processors - taken);
+    return Math.max(1, backplane, crowding) * (running.length > 1 && this.processors > 1 ? contention : 1);
+  }
+
+  /** Puts a stretch of the host's time down to its causes, by what kept the simulators from their own work. */
+  private account(step: number, running: readonly Player[], slowness: number, hasMessage: boolean): void {
+    const { parts, players, processors } = this;
+    const total = sum(players, ({ work }) => work);
+    const slowest = Math.max(...players.map(({ work }) => work));
+    const ideal = Math.max(slowest, total / processors);
+    const done = sum(running, ({ work, sending }) => work / ((work + sending) * slowness));
+    const useful = Math.min((done * ideal) / total, 1);
+    const plain = Math.min((Math.min(running.length, processors) * ideal) / total, 1);
+    const busy = Math.min(plain, useful * (running.length > 1 ? (this.system.contention ?? 1) : 1));
+    const byUpdates = sum(running, ({ sending, receiving }) => sending + receiving) >= this.system.backplaneTime;
+    parts[ideal > slowest ? "processors" : "simulator"] += step * Math.max(busy, useful);
+    parts[hasMessage ? "requests" : byUpdates ? "updates" : "backplane"] +=
+      step * Math.max(plain - Math.max(busy, useful), 0);
+    parts[hasMessage ? "requests" : "waiting"] += step * (1 - Math.max(plain, useful));
+  }
+}
+
+/** T_s by cause, with any number of processors. */
+export function sharedHostBreakdown(system: System): Breakdown {
+  const frequency = sum(system.simulators, accessFrequency);
+  const longest = Math.max(0, ...system.simulators.flatMap(({ accesses }) => accesses.map(({ period }) => period)));
+  if (frequency === 0) return new Play(system).run(QUIET_SPAN);
+  // Whole periods of the slowest pattern, if they fit, so that a long group counts for its share.
+  const span = (REQUESTS + 20 * system.simulators.length) / frequency;
+  return new Play(system).run(longest > 0 && longest < 10 * span ? Math.ceil(span / longest) * longest : span);
+}

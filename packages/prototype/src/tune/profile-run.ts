@@ -1,0 +1,182 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { PatternProfiler, type Profile, type SimulatorProfile } from "@tandemsim/analyzer";
+import { ClockBoard, type ComponentSimulator, DistributedScheduler, IDLE, type Progress } from "@tandemsim/backplane";
+import type { Platform } from "../platform/platform.ts";
+import { CoreGroup } from "../run/core-group.ts";
+import { HUB } from "../run/devices/exchange.ts";
+import { asSimulationError, SimulationError } from "../run/errors.ts";
+import { Callers } from "../run/linked/callers.ts";
+import { summarise } from "../run/result.ts";
+import { type ComponentSetup, clockOf, prepare, type RunSetup } from "../run/setup.ts";
+import { Phase, tickOf } from "../run/timebase.ts";
+import type { RehearsalOptions } from "./options.ts";
+import { WARM_UP, withScratch } from "./rehearsal.ts";
+
+const SLICE_MILLISECONDS = 10;
+/** On a bus with arbitration, a core asks for it at one sync point and is granted it at the next. */
+const REQUESTS_ON_A_BUS = 2;
+
+/** Times a component. */
+class Stopwatch implements ComponentSimulator {
+  private milliseconds = 0;
+  private warm = { milliseconds: 0, time: 0 };
+
+  constructor(protected readonly component: ComponentSimulator) {}
+
+  get time(): number {
+    return this.component.time;
+  }
+
+  advance(horizon: number, pauseAt: number): Progress {
+    const start = performance.now();
+    const progress = this.component.advance(horizon, pauseAt);
+    this.milliseconds += performance.now() - start;
+    return progress;
+  }
+
+  noteWarm(cycles: number): void {
+    this.warm = { milliseconds: this.milliseconds, time: cycles };
+  }
+
+  /** A run that has ended counts whole, since a real one would have been as cold. */
+  timePerCycle(cycles: number, isWhole: boolean): number {
+    const { milliseconds, time } = isWhole || cycles <= this.warm.time ? { milliseconds: 0, time: 0 } : this.warm;
+    return (1000 * (this.milliseconds - milliseconds)) / Math.max(cycles - time, 1);
+  }
+}
+
+/** Treats a core as `periodic` would, with one request for each sync point, and notes the kind and time of each. */
+class Probe extends Stopwatch {
+  private readonly accesses = new PatternProfiler();
+  private readonly internalChecks = new PatternProfiler();
+  private externalChecks = 0;
+  private isHeld = false;
+
+  constructor(
+    component: ComponentSimulator,
+    private readonly setup: ComponentSetup,
+    private readonly run: RunSetup,
+  ) {
+    super(component);
+  }
+
+  override advance(horizon: number, pauseAt: number): Progress {
+    const turn = Math.min(this.time, horizon - 1);
+    const progress = super.advance(this.isHeld ? turn + 1 : 0, pauseAt);
+    if (this.isHeld && progress !== "finished" && turn < IDLE) this.note(turn);
+    this.isHeld = progress === "blocked" || (progress === "waiting" && this.isHeld);
+    return progress;
+  }
+
+  describe(cycles: number, isWhole: boolean): SimulatorProfile {
+    const { setup, run, externalChecks } = this;
+    return {
+      name: setup.name,
+      cycles,
+      clockRatio: run.busCycle / setup.cycle,
+      issTime: this.timePerCycle(cycles, isWhole),
+      accesses: this.accesses.finish(cycles),
+      ...(externalChecks > 0 && { externalPeriod: cycles / externalChecks }),
+      internalChecks: this.internalChecks.finish(cycles),
+    };
+  }
+
+  private note(moment: number): void {
+    const { setup, run } = this;
+    const tick = tickOf(moment);
+    const isOffGrid = run.internalInterruptPeriod !== undefined && tick % (run.interruptPeriod * setup.cycle) !== 0;
+    if (moment % Phase.Count === Phase.Act) this.accesses.add(tick / run.busCycle);
+    else if (isOffGrid) this.internalChecks.add(tick / run.busCycle);
+    else this.externalChecks++;
+  }
+}
+
+/** The same platform with no contention. Each access takes as long as it would on an idle bus. */
+function withIdealBus(platform: Platform): Platform {
+  const { bus, shared, devices } = platform;
+  const slower = <T extends { latency?: number }>(target: T): T => ({
+    ...target,
+    latency: (target.latency ?? 0) + (bus?.latency ?? 0),
+  });
+  return {
+    ...platform,
+    bus: undefined,
+    shared: shared.map((region) =>
+      region.readOnly ? region : { ...slower(region), burst: region.burst ?? region.latency },
+    ),
+    devices: devices?.map(slower),
+  };
+}
+
+export type Behaviour = Omit<Profile, "version" | "kind" | "host">;
+
+async function observe(
+  platform: Platform,
+  options: RehearsalOptions & { scratch: string },
+  seconds: number,
+  callers: Callers,
+): Promise<Behaviour> {
+  const { run, cores } = await prepare(withIdealBus(platform), { ...options, sync: "periodic" });
+  const board = new ClockBoard(run.components);
+  await callers.gather();
+  const group = new CoreGroup({ run, cores }, board, {
+    write() {},
+    read: async () => new Uint8Array(0),
+    foreign: callers.foreign,
+  });
+  try {
+    await group.load();
+    const probes = cores.map(
+      (core) => new Probe(group.components.get(clockOf(core.index, run)) as ComponentSimulator, core, run),
+    );
+    const hub = run.hasHub ? new Stopwatch(group.components.get(HUB) as ComponentSimulator) : undefined;
+    const components = new Map([...(hub ? [hub] : []), ...probes].entries());
+    const scheduler = new DistributedScheduler({ board, components, cycle: run.shortestCycle });
+    const reached = (): number[] =>
+      group.report().cores.map(({ cycles, cycle }) => Math.max((cycles * cycle) / run.busCycle, 1));
+    const runFor = async (share: number): Promise<boolean> => {
+      for (const end = performance.now() + 1000 * share * seconds; performance.now() < end; await nextTurn()) {
+        options.signal?.throwIfAborted();
+        const status = scheduler.run(SLICE_MILLISECONDS);
+        if (status === "finished") return true;
+        if (status === "waiting") await group.serveWaiter();
+      }
+      return false;
+    };
+    await runFor(WARM_UP);
+    for (const [index, cycles] of reached().entries()) probes[index].noteWarm(cycles);
+    hub?.noteWarm(Math.max(...reached()));
+    const isWhole = await runFor(1 - WARM_UP);
+    // This throws if the cores have ended in a deadlock.
+    const { cycles } = await summarise([group.report()], run, { seconds } as never);
+    const states = group.report().cores.map(({ state }) => state);
+    const simulators = reached().map((own, index) =>
+      probes[index].describe(states[index] === "exited" || states[index] === "running" ? own : cycles, isWhole),
+    );
+    const deviceTime = hub?.timePerCycle(cycles, isWhole) ?? 0;
+    return {
+      cycles: Math.max(cycles, 1),
+      isWhole,
+      deviceTime,
+      requestsPerAccess: platform.bus ? REQUESTS_ON_A_BUS : 1,
+      simulators,
+    };
+  } finally {
+    await group.close();
+  }
+}
+
+/** Runs a platform on this thread, to its end or for `seconds`. */
+export async function profileRun(platform: Platform, options: RehearsalOptions, seconds: number): Promise<Behaviour> {
+  const joiner = platform.simulators?.find(({ command }) => command === undefined);
+  if (joiner)
+    throw new SimulationError(`simulator "${joiner.name}" has no command, so the platform cannot be profiled`);
+  const callers = new Callers(platform, {});
+  try {
+    return await withScratch((scratch) => observe(platform, { ...options, scratch }, seconds, callers));
+  } catch (error) {
+    throw asSimulationError(error);
+  } finally {
+    await callers.close(undefined);
+  }
+}
