@@ -290,6 +290,9 @@ importers:
 
   tools:
     devDependencies:
+      '@tandemsim/analyzer':
+        specifier: workspace:^
+        version: link:../packages/analyzer
       '@tandemsim/iss':
         specifier: workspace:^
         version: link:../packages/iss

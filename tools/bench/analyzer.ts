@@ -40,16 +40,29 @@ function generators(count: number, period: number): Platform {
 async function example(name: string, args: string[], periods: number[]): Promise<Sweep> {
   const platform = await loadPlatform(repositoryPath(`examples/${name}/platform.yaml`));
   for (const core of platform.cores) core.args = args;
-  return { name, chooses: true, points: periods.map((each) => ({ label: `${each}`, platform, link: "pipe", periods: each })) };
+  return {
+    name,
+    chooses: true,
+    points: periods.map((each) => ({ label: `${each}`, platform, link: "pipe", periods: each })),
+  };
 }
 
 async function sweeps(): Promise<Sweep[]> {
   const usual = generators(4, 2_000_000);
   const overLinks = LINKS.flatMap((link): Sweep[] => {
-    const point = (label: number, platform: Platform, periods = 100_000): Point => ({ label: `${label}`, platform, link, periods });
+    const point = (label: number, platform: Platform, periods = 100_000): Point => ({
+      label: `${label}`,
+      platform,
+      link,
+      periods,
+    });
     return [
       { name: `count-${link}`, points: [2, 3, 6].map((count) => point(count, generators(count, 2_000_000))) },
-      { name: `period-${link}`, chooses: true, points: [1e3, 1e4, 1e5, 5e5, OFF].map((period) => point(period, usual, period)) },
+      {
+        name: `period-${link}`,
+        chooses: true,
+        points: [1e3, 1e4, 1e5, 5e5, OFF].map((period) => point(period, usual, period)),
+      },
       { name: `rate-${link}`, points: [2e3, 5e4, 4e5].map((period) => point(period, generators(4, period))) },
     ];
   });
@@ -60,7 +73,10 @@ async function sweeps(): Promise<Sweep[]> {
   ];
   return [
     ...overLinks,
-    { name: "mixed", points: mixed.map((periods) => ({ label: periods.join(" "), platform: usual, link: "pipe", periods })) },
+    {
+      name: "mixed",
+      points: mixed.map((periods) => ({ label: periods.join(" "), platform: usual, link: "pipe", periods })),
+    },
     await example("primes", ["1500000"], [1e4, 1e5, 1e6, 5e6, OFF]),
     await example("jpeg", ["128", "96"], [100, 1e4, OFF]),
     await example("video", ["2", "64"], [100, 1e4, OFF]),
@@ -70,7 +86,9 @@ async function sweeps(): Promise<Sweep[]> {
 async function measureKcps({ platform, link, periods }: Point): Promise<number> {
   const names = [...platform.cores, ...(platform.generators ?? [])].map(({ name }) => name);
   const each = names.map((name, index) => [name, typeof periods === "number" ? periods : periods[index]] as const);
-  const updatePeriods = Object.fromEntries(each.map(([name, period]) => [name, period === OFF ? ("off" as const) : period]));
+  const updatePeriods = Object.fromEntries(
+    each.map(([name, period]) => [name, period === OFF ? ("off" as const) : period]),
+  );
   const timeUp = new AbortController();
   const marks: { seconds: number; cycles: number }[] = [];
   const { status, cycles, host } = await runPlatform(platform, {
@@ -103,7 +121,11 @@ async function round(all: readonly Sweep[]): Promise<Figures[][]> {
   for (const [index, { points }] of all.entries()) {
     for (const point of points) {
       const { platform, link, periods } = point;
-      const options = { links: [], patience: platform.generators ? 0.5 : 2, directory: dirname(scratchPath("picture.jpg")) };
+      const options = {
+        links: [],
+        patience: platform.generators ? 0.25 : 2,
+        directory: dirname(scratchPath("picture.jpg")),
+      };
       const profile = profiles.get(platform) ?? { ...(await profilePlatform(platform, options)), host };
       profiles.set(platform, profile);
       const [predicted, paper] = (["shared-host", "paper"] as const).map((model) => {
@@ -133,12 +155,19 @@ async function run({ runs, only }: Options): Promise<Report> {
   for (const [sweep, { name, points, chooses }] of all.entries()) {
     const medians = points.map(({ label }, point) => {
       const samples = (key: keyof Figures): number[] => rounds.map((figures) => figures[sweep][point][key]);
-      const [predicted, paper, measured] = (["predicted", "paper", "measured"] as const).map((key) => median(samples(key)));
+      const [predicted, paper, measured] = (["predicted", "paper", "measured"] as const).map((key) =>
+        median(samples(key)),
+      );
       const spread = (Math.max(...samples("measured")) - Math.min(...samples("measured"))) / measured;
       const row = [predicted / measured - 1, paper / measured - 1, spread];
       errors.push(row.map(Math.abs));
       results.push(compareKcps(`${name}/${label}`, predicted, measured));
-      table.push([`${name} ${label.replaceAll("Infinity", "off")}`, predicted.toFixed(0), measured.toFixed(0), ...row.map(percent)]);
+      table.push([
+        `${name} ${label.replaceAll("Infinity", "off")}`,
+        predicted.toFixed(0),
+        measured.toFixed(0),
+        ...row.map(percent),
+      ]);
       return { predicted, measured };
     });
     if (!chooses) continue;

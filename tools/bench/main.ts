@@ -12,7 +12,18 @@ import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
 
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
-  Object.entries({ iss, parallel, sync, periodic, scaling, analyzer, startup, kernel, "kernel-memory": kernelMemory, devices }),
+  Object.entries({
+    iss,
+    parallel,
+    sync,
+    periodic,
+    scaling,
+    analyzer,
+    startup,
+    kernel,
+    "kernel-memory": kernelMemory,
+    devices,
+  }),
 );
 
 const USAGE = `Usage: npm run bench -- NAME [--json] [--runs N] [--only A,B]

@@ -1,6 +1,6 @@
 import { accessFrequency } from "./model/equations.ts";
 import { type ModelName, type Prediction, predict, predictionOf } from "./model/predict.ts";
-import { emptyBreakdown, type Limit, type Pattern, type Simulator, sum } from "./model/system.ts";
+import { emptyBreakdown, type Limit, type Pattern, type Simulator } from "./model/system.ts";
 import { bestCommonPeriod, bestPeriods, type Objective, PERIODS } from "./optimise.ts";
 import { type LinkCalibration, type Profile, ProfileError } from "./profile/profile.ts";
 
@@ -18,8 +18,6 @@ export interface Scenario {
 /** Simulators that end within this share of the run are taken to end together. */
 const PHASES = 8;
 const MAX_KINDS = 8;
-/** The code that handles messages has been compiled after about this many. */
-const WARM_UP_MESSAGES = 20_000;
 /** Periods whose speeds are this close are as good as each other. */
 const PLATEAU = 0.99;
 
@@ -55,17 +53,9 @@ export class Analysis {
     let start = 0;
     for (const end of [...new Set(ends)].sort((a, b) => a - b)) {
       const active = simulators.filter((_, index) => ends[index] >= end);
-      const phase = predict(
-        { simulators: active, backplaneTime, processors, contention: profile.host.contention },
-        model,
-      );
+      const phase = predict({ simulators: active, backplaneTime, processors }, model);
       for (const [limit, time] of Object.entries(phase.breakdown)) breakdown[limit as Limit] += time * (end - start);
       start = end;
-    }
-    if (profile.isWhole && model !== "paper") {
-      const messages = profile.cycles * sum(simulators, (each) => accessFrequency(each) + 1 / each.updatePeriod);
-      const warmUp = sum(links, ({ warmUpTime }) => warmUpTime) / Math.min(processors, links.length);
-      breakdown.simulator += (warmUp * Math.min(messages / WARM_UP_MESSAGES, 1)) / profile.cycles;
     }
     return predictionOf(breakdown);
   }

@@ -44,21 +44,32 @@ test("a profile has as many synchronous communications as `periodic` makes reque
   expect(kinds.reduce((sum, each) => sum + each) / host.messages.requests).toBeCloseTo(1, 1);
 });
 
-test.each([{ threads: 1 }, { link: "pipe" }])("a rehearsal reads the guests' files and changes none, with %j", async (host) => {
-  const [directory, scratch] = ["guest", "scratch"].map((name) => join(folder, `${name}-${Object.keys(host)}`));
-  for (const each of [directory, scratch]) mkdirSync(each);
-  writeFileSync(join(directory, "log.txt"), "as it was");
-  const firmware = save(compile(new URL("files.c", import.meta.url), { state: "arm", optimisation: "O2" }));
-  const platform = platformOf(firmware, 2);
-  platform.devices = [{ name: "uart", type: "pl011", base: 0x60000000, options: { output: join(directory, "uart") } }];
-  const input = Readable.from([Buffer.from("one\ntwo\n")]);
-  const { model } = await observe(platform, { ...host, directory, scratch, input });
-  expect(model.output).toMatch(/core 1 read 200008 bytes\noutside: 13/);
-  expect([readdirSync(directory), readFileSync(join(directory, "log.txt"), "utf8")]).toEqual([["log.txt"], "as it was"]);
-});
+test.each([{ threads: 1 }, { link: "pipe" }])(
+  "a rehearsal reads the guests' files and changes none, with %j",
+  async (host) => {
+    const [directory, scratch] = ["guest", "scratch"].map((name) => join(folder, `${name}-${Object.keys(host)}`));
+    for (const each of [directory, scratch]) mkdirSync(each);
+    writeFileSync(join(directory, "log.txt"), "as it was");
+    const firmware = save(compile(new URL("files.c", import.meta.url), { state: "arm", optimisation: "O2" }));
+    const platform = platformOf(firmware, 2);
+    platform.devices = [
+      { name: "uart", type: "pl011", base: 0x60000000, options: { output: join(directory, "uart") } },
+    ];
+    const input = Readable.from([Buffer.from("one\ntwo\n")]);
+    const { model } = await observe(platform, { ...host, directory, scratch, input });
+    expect(model.output).toMatch(/core 1 read 200008 bytes\noutside: 13/);
+    expect([readdirSync(directory), readFileSync(join(directory, "log.txt"), "utf8")]).toEqual([
+      ["log.txt"],
+      "as it was",
+    ]);
+  },
+);
 
 test("tuning calibrates the host, and measures beside each prediction", async () => {
-  const platform = platformOf(program("mov r4, #40; 1: ldr r1, =100000; delay; str r4, [r9]; subs r4, #1; bne 1b; exit"), 2);
+  const platform = platformOf(
+    program("mov r4, #40; 1: ldr r1, =100000; delay; str r4, [r9]; subs r4, #1; bne 1b; exit"),
+    2,
+  );
   const result = await tunePlatform(platform, { periods: [10, 50_000], link: "pipe", verify: true });
   const { send, recv, backplaneTime, updateCosts } = result.profile.host.links.pipe;
   expect([send > 0, recv >= 0, backplaneTime >= 0, updateCosts.length]).toEqual([true, true, true, 3]);
@@ -74,23 +85,32 @@ test("a guest that deadlocks is named, not profiled", async () => {
 describe("a timeline", () => {
   const cyclesOf = (shares, { binCycles }) => shares.reduce((sum, share) => sum + share * binCycles, 0);
 
-  test.each([{ threads: 1 }, { threads: 2 }, { link: "pipe" }])("adds up to the bus's own figures, with %j", async (host) => {
-    const { platform } = randomTraffic(1, 150);
-    for (const core of platform.cores) core.clockHz = undefined;
-    const { timeline, ...model } = (await observe(platform, { ...host, timeline: true })).model;
-    expect(model).toEqual((await observe(platform, { threads: 1 })).model);
-    for (const core of timeline.cores) {
-      const { busyCycles, waitCycles } = model.bus.masters.find(({ name }) => name === core.name);
-      const { computing, accessing, waiting, sleeping } = core;
-      expect([cyclesOf(accessing, timeline), cyclesOf(waiting, timeline)]).toEqual([expect.closeTo(busyCycles, 3), expect.closeTo(waitCycles, 3)]);
-      const all = cyclesOf([...computing, ...accessing, ...waiting, ...sleeping], timeline);
-      expect(all / model.cores.find(({ name }) => name === core.name).cycles).toBeCloseTo(1, 2);
-    }
-    expect(cyclesOf(timeline.busLoad, timeline) / model.cycles).toBeCloseTo(model.bus.utilisation, 2);
-  });
+  test.each([{ threads: 1 }, { threads: 2 }, { link: "pipe" }])(
+    "adds up to the bus's own figures, with %j",
+    async (host) => {
+      const { platform } = randomTraffic(1, 150);
+      for (const core of platform.cores) core.clockHz = undefined;
+      const { timeline, ...model } = (await observe(platform, { ...host, timeline: true })).model;
+      expect(model).toEqual((await observe(platform, { threads: 1 })).model);
+      for (const core of timeline.cores) {
+        const { busyCycles, waitCycles } = model.bus.masters.find(({ name }) => name === core.name);
+        const { computing, accessing, waiting, sleeping } = core;
+        expect([cyclesOf(accessing, timeline), cyclesOf(waiting, timeline)]).toEqual([
+          expect.closeTo(busyCycles, 3),
+          expect.closeTo(waitCycles, 3),
+        ]);
+        const all = cyclesOf([...computing, ...accessing, ...waiting, ...sleeping], timeline);
+        expect(all / model.cores.find(({ name }) => name === core.name).cycles).toBeCloseTo(1, 2);
+      }
+      expect(cyclesOf(timeline.busLoad, timeline) / model.cycles).toBeCloseTo(model.bus.utilisation, 2);
+    },
+  );
 
   test("shows when a core slept, in a bounded number of bins", async () => {
-    const platform = platformOf(program("cmp r8, #0; ldreq r1, =1000000; ldrne r1, =250000; delay; cmp r8, #0; beq .; mcr p15, 0, r0, c7, c0, 4"), 2);
+    const platform = platformOf(
+      program("cmp r8, #0; ldreq r1, =1000000; ldrne r1, =250000; delay; cmp r8, #0; beq .; mcr p15, 0, r0, c7, c0, 4"),
+      2,
+    );
     const { timeline } = (await observe(platform, { timeline: true, maxCycles: 4_000_000 })).model;
     expect([timeline.binCycles, timeline.busLoad.length]).toEqual([8192, 489]);
     expect(timeline.cores[1].sleeping.findIndex((share) => share > 0)).toBe(Math.floor(1_000_000 / 8192));

@@ -21,7 +21,13 @@ export function predictionOf(breakdown: Breakdown): Prediction {
 }
 
 function checkSystem({ simulators, processors = 1, backplaneTime }: System): void {
-  const times = simulators.flatMap(({ issTime, link }) => [issTime, link.send, link.recv, link.latency ?? 0]);
+  const times = simulators.flatMap(({ issTime, link }) => [
+    issTime,
+    link.send,
+    link.recv,
+    link.latency ?? 0,
+    link.coldTime ?? 0,
+  ]);
   const patterns = simulators.flatMap(({ accesses, internalChecks = [] }) => [...accesses, ...internalChecks]);
   const periods = simulators.flatMap(({ updatePeriod, externalPeriod = 1 }) => [updatePeriod, externalPeriod]);
   if (simulators.length === 0) throw new RangeError("a system needs a simulator");

@@ -13,6 +13,8 @@ import {
 } from "./system.ts";
 
 const REQUESTS = 3000;
+/** With this many microseconds of work between its requests, a simulator pays all of `coldTime`. */
+const COLD_AFTER = 200;
 /** Cycles to play if there are no requests at all. */
 const QUIET_SPAN = 1e6;
 
@@ -54,7 +56,10 @@ class Player {
     this.work = Math.max(issTime, 1e-9);
     this.sending = send * rate;
     this.receiving = recv * rate;
-    this.hopWork = link.send + link.recv;
+    this.hopWork =
+      link.send +
+      link.recv +
+      (link.coldTime ?? 0) * Math.min(this.work / accessFrequency(simulator) / COLD_AFTER, 1) ** 0.5;
     this.hop = this.hopWork + (link.latency ?? 0);
     this.schedule = new Schedule(simulator, index);
     this.target = this.schedule.next();
@@ -163,7 +168,7 @@ class Play {
 
   /** How much longer than alone a running simulator takes. A message under way has a processor first. */
   private slowness(running: readonly Player[], inTransit: readonly Player[]): number {
-    const { contention = 1, backplaneTime } = this.system;
+    const { backplaneTime } = this.system;
     const backplane = sum(
       running,
       (player) => (player.receiving + backplaneTime / this.players.length) / (player.work + player.sending),
@@ -173,7 +178,8 @@ class Play {
       this.processors - 0.1,
     );
     const crowding = (running.length + backplane) / (this.processors - taken);
-    return Math.max(1, backplane, crowding) * (running.length > 1 && this.processors > 1 ? contention : 1);
+    // With a simulator on each processor, the backplane keeps interrupting one of them, and the rest wait for that.
+    return Math.max(1, backplane, crowding, running.length === this.processors ? 1 + backplane : 0);
   }
 
   /** Puts a stretch of the host's time down to its causes, by what kept the simulators from their own work. */
@@ -185,11 +191,9 @@ class Play {
     const done = sum(running, ({ work, sending }) => work / ((work + sending) * slowness));
     const useful = Math.min((done * ideal) / total, 1);
     const plain = Math.min((Math.min(running.length, processors) * ideal) / total, 1);
-    const busy = Math.min(plain, useful * (running.length > 1 ? (this.system.contention ?? 1) : 1));
     const byUpdates = sum(running, ({ sending, receiving }) => sending + receiving) >= this.system.backplaneTime;
-    parts[ideal > slowest ? "processors" : "simulator"] += step * Math.max(busy, useful);
-    parts[hasMessage ? "requests" : byUpdates ? "updates" : "backplane"] +=
-      step * Math.max(plain - Math.max(busy, useful), 0);
+    parts[ideal > slowest ? "processors" : "simulator"] += step * useful;
+    parts[hasMessage ? "requests" : byUpdates ? "updates" : "backplane"] += step * Math.max(plain - useful, 0);
     parts[hasMessage ? "requests" : "waiting"] += step * (1 - Math.max(plain, useful));
   }
 }

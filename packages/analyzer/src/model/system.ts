@@ -24,6 +24,8 @@ export interface LinkCosts {
   readonly recv: number;
   /** Time on the wire, each way, which adds to t_comm and takes no processor. The default is 0. */
   readonly latency?: number;
+  /** How much longer a message takes where requests are rare, so that code and caches are cold. The default is 0. */
+  readonly coldTime?: number;
   /** By rising interval. Messages that come fast share a wake-up, and so cost less than `send` and `recv`. */
   readonly updateCosts?: readonly UpdateCost[];
 }
@@ -45,10 +47,8 @@ export interface System {
   readonly simulators: readonly Simulator[];
   /** t_BP, for one cycle. */
   readonly backplaneTime: number;
-  /** The paper's model ignores the next two. By default every simulator and the backplane has a processor. */
+  /** The paper's model ignores it. By default every simulator and the backplane has a processor. */
   readonly processors?: number;
-  /** How much slower a simulator runs while others do, as they share caches and wait out each other's delays. */
-  readonly contention?: number;
 }
 
 /**

@@ -77,7 +77,7 @@ const simulator = (name, cycles) => {
     internalChecks: [],
   };
 };
-const link = (recv) => ({ send: 1, recv, backplaneTime: 0, warmUpTime: 0 });
+const link = (recv) => ({ send: 1, recv, backplaneTime: 0 });
 const profile = () => ({
   version: 1,
   kind: "profile",
@@ -86,7 +86,7 @@ const profile = () => ({
   deviceTime: 0,
   requestsPerAccess: 1,
   simulators: [simulator("a", 1e9), simulator("b", 1e9), simulator("c", 5e8), simulator("d", 5e8)],
-  host: { processors: 1, contention: 1, links: { pipe: link(4), tcp: link(40) } },
+  host: { processors: 1, links: { pipe: link(4), tcp: link(40) } },
 });
 
 test("a profile answers for other hosts and links", () => {

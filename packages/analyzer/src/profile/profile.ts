@@ -16,13 +16,10 @@ export interface SimulatorProfile {
 export interface LinkCalibration extends LinkCosts {
   /** t_BP with no devices. */
   backplaneTime: number;
-  /** The processor time that each simulator loses while its link's code is cold. */
-  warmUpTime: number;
 }
 
 export interface HostCalibration {
   processors: number;
-  contention: number;
   /** By name. */
   links: Record<string, LinkCalibration>;
 }
@@ -110,9 +107,9 @@ const link = mapping({
   send: time,
   recv: time,
   latency: optional(time),
+  coldTime: optional(time),
   updateCosts: optional(list(mapping({ interval: positive, send: time, recv: time }), 0, 100)),
   backplaneTime: time,
-  warmUpTime: time,
 });
 const profile = mapping({
   cycles: positive,
@@ -120,7 +117,7 @@ const profile = mapping({
   deviceTime: time,
   requestsPerAccess: number(1, 100),
   simulators: list(simulator, 1, 1024),
-  host: mapping({ processors: number(1, 1e6), contention: number(0.1, 100), links: mapping({}, link) }),
+  host: mapping({ processors: number(1, 1e6), links: mapping({}, link) }),
 });
 
 /** Checks what has been read from a file. Throws ProfileError, with the place. */

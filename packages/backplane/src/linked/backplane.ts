@@ -30,10 +30,14 @@ class RemoteWrapper extends Wrapper {
     this.state = backplane.isLockstep ? State.Held : State.Running;
   }
 
+  get isRunning(): boolean {
+    return this.state === State.Running && this.time !== Number.POSITIVE_INFINITY;
+  }
+
   receive(frame: FrameReader): void {
     const { link } = this.peer;
     const { statistics, isLockstep } = this.backplane;
-    if (this.state !== State.Running || this.time === Number.POSITIVE_INFINITY) throw unexpected(link, frame);
+    if (!this.isRunning) throw unexpected(link, frame);
     if (frame.type === Message.Finished) this.report(Number.POSITIVE_INFINITY);
     else if (frame.type === Message.Request) {
       this.report(readTime(link, frame));
@@ -118,11 +122,9 @@ export class Backplane {
 
   async run(): Promise<BackplaneStatistics> {
     const { board, simulation } = this;
-    const { peers, spin = false, onWaiting, onSlice } = this.options;
-    const links = new LinkSet(
-      peers.map(({ link }) => link),
-      { spin },
-    );
+    const { peers, processors = 0, onWaiting, onSlice } = this.options;
+    const links = peers.map(({ link }) => link);
+    const [sleeping, spinning] = [false, true].map((spin) => new LinkSet(links, { spin }));
     let nextSlice = 0;
     while (!board.stopped) {
       for (const peer of peers) this.drain(peer);
@@ -132,7 +134,7 @@ export class Backplane {
       if (outcome === "starved") break;
       const hasWork = this.isWaiting || this.localTurns <= 0;
       const start = performance.now();
-      await links.wait(hasWork ? 0 : SLICE_MILLISECONDS);
+      await (this.countRunning() < processors ? spinning : sleeping).wait(hasWork ? 0 : SLICE_MILLISECONDS);
       if (this.isWaiting) {
         if (onWaiting === undefined) throw new Error("a component waits for the host, and there is no `onWaiting`");
         this.isWaiting = false;
@@ -162,6 +164,12 @@ export class Backplane {
     this.wakes.collect((index, time) => this.wrappers[index].wake(time));
     this.isWaiting = isWaiting;
     return !isWaiting && --this.localTurns > 0;
+  }
+
+  private countRunning(): number {
+    let count = 0;
+    for (const wrapper of this.wrappers) if (wrapper instanceof RemoteWrapper && wrapper.isRunning) count++;
+    return Math.min(count, this.options.peers.length);
   }
 
   /** The kernel would wrap a component's exception in one of its own. */

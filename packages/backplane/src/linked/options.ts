@@ -11,8 +11,6 @@ interface LinkedOptions {
   board: ClockBoard;
   /** The units of time in a cycle. The default is 1. */
   cycle?: number;
-  /** Whether to poll a little before sleeping. That pays only while every party has a processor. */
-  spin?: boolean;
   /** Called about 40 times a second. */
   onSlice?(): void | Promise<void>;
 }
@@ -29,6 +27,8 @@ export interface BackplaneOptions extends LinkedOptions {
   peers: readonly Peer[];
   /** Those that run inside the backplane, such as a model of the bus. */
   components?: ReadonlyMap<number, ComponentSimulator>;
+  /** It polls a little before it sleeps, while fewer simulators than this are running. The default is 0. */
+  processors?: number;
   /** Sees to one of those that has returned `waiting`. */
   onWaiting?(): Promise<void>;
 }
@@ -39,6 +39,8 @@ export interface ServeOptions extends LinkedOptions {
   /** For `periodic`: the time between each component's null messages. One that is not listed sends next to none. */
   updatePeriods?: ReadonlyMap<number, number>;
   cargo?: Cargo;
+  /** Whether to poll a little before sleeping. That pays only while every party has a processor. */
+  spin?: boolean;
   /** A component has returned `waiting`. It goes on once `cargo.receive` has returned true. */
   onWaiting?(): void;
 }

@@ -1,97 +1,124 @@
-// Measures what a host's links cost, with two pattern generators around a backplane.
+// Measures what a host's links cost, with a few pattern generators around a backplane.
 import { availableParallelism } from "node:os";
-import { type HostCalibration, type LinkCalibration, predict, type UpdateCost } from "@tandemsim/analyzer";
-import { type AccessPattern, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "../platform/platform.ts";
-import type { LinkKind, UpdatePeriod } from "../run/sync-options.ts";
+import {
+  type HostCalibration,
+  type LinkCalibration,
+  type LinkCosts,
+  type Pattern,
+  predict,
+  type UpdateCost,
+} from "@tandemsim/analyzer";
+import { DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "../platform/platform.ts";
+import type { LinkKind } from "../run/sync-options.ts";
 import type { ProfileOptions } from "./options.ts";
 import { profileRun } from "./profile-run.ts";
 import { type Measurement, measure } from "./rehearsal.ts";
 
-const SIMULATORS = 2;
-const SECONDS = 0.7;
-const ISS_SECONDS = 0.2;
-/** In cycles. The first is nothing but requests. The second leaves the simulators to run side by side. */
-const DENSE_PERIOD = 24;
-const SPARSE_PERIOD = 3_000_000;
-const SPARSE_UPDATE_PERIOD = 300_000;
+const SECONDS = 0.75;
+const BRIEF_SECONDS = 0.15;
+/** A larger host is not crowded for the sake of a calibration. */
+const MOST_PROCESSORS_TO_CROWD = 6;
 /** Microseconds of work between null messages. */
-const INTERVALS = [0.7, 5, 35];
+const INTERVALS = [0.7, 7, 70];
 
-function platformOf(period?: number): Platform {
-  const generators = Array.from({ length: SIMULATORS }, (_, index) => {
-    const patterns: AccessPattern[] = period === undefined ? [] : [{ period, start: (index * period) / SIMULATORS }];
-    return { name: `generator${index}`, cycles: 2 ** 50, work: 1, patterns };
+const OFF = 1e12;
+
+/** Some generators, each with one pattern. */
+interface Experiment {
+  readonly patterns: readonly Pattern[];
+  readonly updatePeriod: number;
+}
+
+function experiment(count: number, updatePeriod: number, period: number, bursts = 1): Experiment {
+  const patternOf = (index: number): Pattern => ({ period: period + index * (period >> 4), bursts, gap: 12 });
+  return { patterns: Array.from({ length: count }, (_, index) => patternOf(index)), updatePeriod };
+}
+
+/** Nothing but requests; rare requests, one simulator at a time; and null messages, with simulators kept together. */
+const DENSE = experiment(2, OFF, 96, 3);
+const RARE = experiment(2, OFF, 1_500_000, 6);
+const chatty = (count: number, updatePeriod: number): Experiment => experiment(count, updatePeriod, 5_000_000);
+
+function platformOf({ patterns }: Experiment): Platform {
+  const generators = patterns.map((pattern, index) => {
+    return { name: `generator${index}`, cycles: 2 ** 50, work: 1, patterns: [pattern] };
   });
   const shared = [{ name: "ram", base: 0, size: 64, latency: 0 }];
   return { clockHz: DEFAULT_CLOCK_HZ, interruptPeriod: DEFAULT_INTERRUPT_PERIOD, cores: [], generators, shared };
 }
 
+/** The value from `low` to `high` at which a rising function reaches a target. */
+function solve(low: number, high: number, target: number, timeWith: (value: number) => number): number {
+  let [below, above] = [low, high];
+  for (let step = 0; step < 10; step++) {
+    const middle = (below + above) / 2;
+    if (timeWith(middle) < target) below = middle;
+    else above = middle;
+  }
+  return (below + above) / 2;
+}
+
+/** Each figure is the one with which the model explains one experiment. */
 class Calibration {
   readonly processors = availableParallelism();
-  contention: number | undefined;
+  private readonly crowd = this.processors <= MOST_PROCESSORS_TO_CROWD ? this.processors + 2 : 2;
 
   constructor(
     private readonly issTime: number,
     private readonly options: ProfileOptions,
   ) {}
 
-  async of(link: LinkKind): Promise<LinkCalibration> {
-    const { issTime, processors } = this;
-    const dense = await this.measure(link, "off", DENSE_PERIOD);
-    const communication = Math.max((dense.steady / SIMULATORS - issTime) * DENSE_PERIOD, 0) / 2;
-    const sparse = await this.measure(link, SPARSE_UPDATE_PERIOD, SPARSE_PERIOD);
-    this.contention ??= this.contentionOf(sparse, communication);
+  async of(kind: LinkKind): Promise<LinkCalibration> {
+    const dense = (await this.measure(kind, DENSE)).steady;
+    const communication = solve(0, 20 * dense, dense, (recv) => this.timeOf(DENSE, { send: 0, recv }));
+    const warm = { send: 0, recv: communication };
+    const rare = (await this.measure(kind, RARE)).steady;
+    const coldTime = solve(0, 10 * communication, rare, (coldTime) => this.timeOf(RARE, { ...warm, coldTime }));
     const updateCosts: UpdateCost[] = [];
-    for (const interval of INTERVALS) updateCosts.push(await this.updateCost(link, interval, communication));
+    for (const interval of INTERVALS) updateCosts.push(await this.updateCost(kind, interval, { ...warm, coldTime }));
     // As in the paper, t_send is for a message that finds the backplane awake, and t_recv is the rest of t_comm.
     const send = Math.min(updateCosts[0].send, communication);
-    const warmUp = Math.max(dense.overall - dense.steady, 0) * dense.cycles;
-    const forMessages = (updateCosts.at(-1) as UpdateCost).recv * sparse.updates;
-    return {
-      send,
-      recv: communication - send,
-      updateCosts,
-      backplaneTime: Math.max(sparse.backplane - forMessages, 0) / sparse.cycles,
-      warmUpTime: (warmUp * Math.min(processors, SIMULATORS)) / SIMULATORS,
-    };
+    return { send, recv: communication - send, coldTime, updateCosts, backplaneTime: await this.backplaneTime(kind) };
   }
 
-  private measure(link: LinkKind, updatePeriod: UpdatePeriod, period?: number): Promise<Measurement> {
+  private measure(link: LinkKind, trial: Experiment): Promise<Measurement> {
     const { signal, patience = 1 } = this.options;
-    return measure(platformOf(period), { link, updatePeriod, signal }, SECONDS * patience);
+    return measure(platformOf(trial), { link, updatePeriod: trial.updatePeriod, signal }, SECONDS * patience);
   }
 
-  /** How much slower two simulators are side by side than the model would have them. */
-  private contentionOf({ steady }: Measurement, communication: number): number {
+  private timeOf({ patterns, updatePeriod }: Experiment, link: LinkCosts): number {
     const { issTime, processors } = this;
-    const link = { send: communication / 2, recv: communication / 2 };
-    const simulators = (platformOf(SPARSE_PERIOD).generators ?? []).map(({ patterns }) => {
-      return { issTime, link, updatePeriod: SPARSE_UPDATE_PERIOD, accesses: [{ bursts: 1, gap: 0, ...patterns[0] }] };
-    });
-    const { kcps } = predict({ simulators, backplaneTime: 0, processors });
-    return Math.min(Math.max((steady * kcps) / 1000, 1), SIMULATORS);
+    const simulators = patterns.map((pattern) => ({ issTime, link, updatePeriod, accesses: [pattern] }));
+    return 1000 / predict({ simulators, backplaneTime: 0, processors }).kcps;
   }
 
-  private async updateCost(link: LinkKind, interval: number, communication: number): Promise<UpdateCost> {
-    const { issTime, processors, contention = 1 } = this;
-    const period = Math.ceil(interval / issTime);
-    const { steady, backplane, updates } = await this.measure(link, period);
+  /** The backplane times its own part. What else a message takes, in the system too, is put down to sending. */
+  private async updateCost(kind: LinkKind, interval: number, link: LinkCosts): Promise<UpdateCost> {
+    const trial = chatty(this.crowd, Math.ceil(interval / this.issTime));
+    const { steady, backplane, updates } = await this.measure(kind, trial);
     const recv = backplane / Math.max(updates, 1);
-    const each = (steady / (processors > 1 ? contention : 1)) * Math.min(processors / SIMULATORS, 1);
-    // Without a processor of its own, the backplane's part comes out of the simulators' time too.
-    const send = (each - issTime) * period - (processors > SIMULATORS ? 0 : recv);
-    return { interval: period * issTime, send: Math.min(Math.max(send, recv / 4), 2 * communication), recv };
+    const timeWith = (send: number): number => this.timeOf(trial, { ...link, updateCosts: [{ interval, send, recv }] });
+    const send = solve(0, steady * trial.updatePeriod, steady, timeWith);
+    return { interval, send, recv };
+  }
+
+  /** What the backplane does for a simulator that sends nothing. */
+  private async backplaneTime(link: LinkKind): Promise<number> {
+    const options = { link, updatePeriod: "off", signal: this.options.signal } as const;
+    const { backplane, cycles } = await measure(platformOf(experiment(1, 1, 2 ** 30)), options, BRIEF_SECONDS);
+    return backplane / cycles;
   }
 }
 
 export async function calibrateHost(options: ProfileOptions): Promise<HostCalibration> {
   const { links: names = ["memory"], signal, patience = 1, onStep } = options;
-  const { simulators } = await profileRun(platformOf(), { signal }, ISS_SECONDS * patience);
-  const calibration = new Calibration(simulators[0].issTime, options);
   const links: HostCalibration["links"] = {};
+  if (names.length === 0) return { processors: availableParallelism(), links };
+  const { simulators } = await profileRun(platformOf(chatty(1, 1)), { signal }, BRIEF_SECONDS * patience);
+  const calibration = new Calibration(simulators[0].issTime, options);
   for (const link of names) {
     onStep?.(`calibrating the ${link} link`);
     links[link] = await calibration.of(link);
   }
-  return { processors: calibration.processors, contention: calibration.contention ?? 1, links };
+  return { processors: calibration.processors, links };
 }

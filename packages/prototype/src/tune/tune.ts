@@ -7,7 +7,7 @@ import type { ProfileOptions, RehearsalOptions, TuneOptions, TunePoint, TuneResu
 import { profileRun } from "./profile-run.ts";
 import { measure } from "./rehearsal.ts";
 
-const PROFILE_SECONDS = 1.6;
+const PROFILE_SECONDS = 1.4;
 const VERIFY_SECONDS = 2.5;
 const SHOWN_PERIODS = [10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 

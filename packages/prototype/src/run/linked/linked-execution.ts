@@ -87,12 +87,12 @@ export class LinkedExecution implements Execution {
 
   async run(): Promise<GroupReport[]> {
     const { run, board } = this.setup;
-    const { local, remotes, spin } = this;
+    const { local, remotes } = this;
     await Promise.all(remotes.map((remote) => remote.start()));
     const { requests, updates } = await local.runUnder(() =>
       runBackplane({
         board,
-        spin,
+        processors: this.isInCode ? 0 : availableParallelism(),
         scheme: run.scheme,
         cycle: run.shortestCycle,
         peers: remotes,
