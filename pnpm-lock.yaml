@@ -271,6 +271,12 @@ importers:
       '@tandemsim/link':
         specifier: workspace:^
         version: link:../link
+      '@tandemsim/sesame':
+        specifier: workspace:^
+        version: link:../sesame
+      esbuild:
+        specifier: 0.28.2
+        version: 0.28.2
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
@@ -287,6 +293,15 @@ importers:
       echarts:
         specifier: 6.1.0
         version: 6.1.0
+
+  packages/sesame:
+    dependencies:
+      '@tandemsim/kernel':
+        specifier: workspace:^
+        version: link:../kernel
+      '@tandemsim/link':
+        specifier: workspace:^
+        version: link:../link
 
   tools:
     devDependencies:

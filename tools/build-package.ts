@@ -95,13 +95,19 @@ function makeExecutable(file: string): void {
   chmodSync(file, 0o755);
 }
 
-/** A copy of the SystemC example must build alone, so it gets the headers. A model built for this host stays behind. */
+/** A copy of an example must build alone, so it gets these headers. */
+const EXAMPLE_HEADERS = {
+  systemc: ["packages/prototype/include/tandemsim.h", "packages/link/include/tandemsim_link.h"],
+  mjpeg: ["packages/sesame/include/tandemsim_shadow.h"],
+};
+
+/** A SystemC model built for this host stays behind. */
 function copyExamples(): void {
   const root = fileURLToPath(new URL("..", import.meta.url));
   const model = join(root, "examples/systemc/model");
   cpSync(join(root, "examples"), "dist/examples", { recursive: true, filter: (path) => path !== model });
-  for (const header of ["packages/prototype/include/tandemsim.h", "packages/link/include/tandemsim_link.h"]) {
-    cpSync(join(root, header), join("dist/examples/systemc", basename(header)));
+  for (const [example, headers] of Object.entries(EXAMPLE_HEADERS)) {
+    for (const header of headers) cpSync(join(root, header), join("dist/examples", example, basename(header)));
   }
 }
 

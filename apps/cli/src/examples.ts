@@ -11,6 +11,9 @@ const RUNTIME = "runtime";
 
 export const PLATFORM_FILE = "platform.yaml";
 
+/** The command for each example that is no platform, by the name of its file. */
+const COMMANDS = { "model.yaml": "kpn" };
+
 export function exampleFolder(name: string): string {
   const names = readdirSync(EXAMPLES, { withFileTypes: true }).flatMap((entry) =>
     entry.isDirectory() && entry.name !== RUNTIME ? entry.name : [],
@@ -25,7 +28,9 @@ function usesRuntime(folder: string): boolean {
 }
 
 /** What to type to run a copy. A foreign simulator is a program for the host, so no example comes with one built. */
-export function commandToRun(copy: string): string {
+export function commandToRun(example: string, copy: string): string {
+  const other = Object.entries(COMMANDS).find(([file]) => existsSync(join(exampleFolder(example), file)));
+  if (other) return `tandemsim ${other[1]} ${join(copy, other[0])}`;
   const platform = join(copy, PLATFORM_FILE);
   const needsMake = existsSync(platform) && /^simulators:/m.test(readFileSync(platform, "utf8"));
   return `${needsMake ? `make -C ${copy} && ` : ""}tandemsim run ${platform}`;

@@ -7,10 +7,13 @@ import { describeError, ExitStatus } from "./errors.ts";
 import { commandToRun, copyExample, exampleFolder, PLATFORM_FILE } from "./examples.ts";
 import { statusForSignal } from "./interrupt.ts";
 import { type JoinFlags, joinCommand } from "./join.ts";
+import type { KpnFlags } from "./kpn.ts";
 import { type RunFlags, run } from "./run.ts";
 import { Terminal } from "./terminal.ts";
 import { type TuneFlags, tune } from "./tune.ts";
 import {
+  collectNames,
+  collectSetting,
   collectText,
   parseAddress,
   parseCount,
@@ -31,6 +34,16 @@ function addLoadFlags(command: Command, help = FILE_HELP): Command {
     .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }
 
+function setOption(): Option {
+  return new Option("--set <path=value>", "replace a value of the file; may be repeated").argParser(collectSetting);
+}
+
+function engineOption(): Option {
+  return new Option("--engine <name>", "how to run ARM code")
+    .choices(["translator", "interpreter"])
+    .default("translator");
+}
+
 function tokenOption(): Option {
   return new Option("--token <text>", "the secret that a run and its peers share").env("TANDEMSIM_TOKEN");
 }
@@ -43,9 +56,7 @@ function addRunFlags(command: Command): Command {
   return command
     .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
     .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
-    .addOption(
-      new Option("--engine <name>", "how to run the code").choices(["translator", "interpreter"]).default("translator"),
-    )
+    .addOption(engineOption())
     .addOption(new Option("--timing <model>", "the timing model of every core").choices(["arm926", "simple"]))
     .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))
     .option(
@@ -127,6 +138,41 @@ function buildProgram(terminal: Terminal): Command {
     .action((file: string, args: string[], flags: TuneFlags) => tune(file, args, flags, terminal));
 
   program
+    .command("kpn")
+    .description("run a Kahn process network on a model of an architecture")
+    .argument("<model>", "a model file: application, architecture and mapping")
+    .addOption(setOption())
+    .option("--out <folder>", "write the application's outputs here")
+    .option("--calibrate <processes>", "measure these with their shadows, as in dct,vle", collectNames)
+    .option("--place <where>", "run every firmware shadow in this thread, worker, process, or at HOST:PORT")
+    .addOption(engineOption())
+    .addOption(tokenOption())
+    .option("--record <file>", "write the trace to this file")
+    .addOption(
+      new Option("--replay <file>", "take the events from this trace").conflicts(["calibrate", "record", "out"]),
+    )
+    .option("--save-latencies <file>", "write the measured means as a latency table")
+    .option("--max-cycles <n>", "stop at this time, with status 124", parseCount)
+    .option("--json <file>", "write the result to this file")
+    .option("--report <file>", "write a page with a Gantt chart to this file")
+    .option("--quiet", "print no summary")
+    .addHelpText("after", "\nExample:\n  tandemsim kpn model.yaml --out frames --calibrate dct,vle")
+    .action(async (file: string, flags: KpnFlags) => {
+      process.exitCode = await (await import("./kpn.ts")).kpn(file, flags, terminal);
+    });
+
+  program
+    .command("shadow")
+    .description("run the firmware shadows of Kahn models on other hosts, until interrupted")
+    .argument("<address>", "[HOST:]PORT to listen on")
+    .option("--allow-remote", "listen beyond loopback, which also takes a token")
+    .addOption(tokenOption())
+    .addHelpText("after", "\nExample:\n  TANDEMSIM_TOKEN=secret tandemsim shadow 0.0.0.0:7500 --allow-remote")
+    .action(async (address: string, flags: object) =>
+      (await import("./kpn.ts")).shadowCommand(address, flags, terminal),
+    );
+
+  program
     .command("join")
     .description("run some of the cores of a run that was started with --listen")
     .argument("<address>", "HOST:PORT of that run")
@@ -145,7 +191,7 @@ function buildProgram(terminal: Terminal): Command {
     .addHelpText("after", "\nExample:\n  tandemsim init primes my-primes")
     .action((example: string, dir: string) => {
       copyExample(example, dir);
-      terminal.message(`Copied ${example}. Run it with: ${commandToRun(dir)}`);
+      terminal.message(`Copied ${example}. Run it with: ${commandToRun(example, dir)}`);
     });
   return program;
 }
@@ -158,7 +204,7 @@ function abandon(cause: string): never {
   terminal.message(`tandemsim: ${cause}`);
   process.exit(ExitStatus.Failure);
 }
-const reportStall = (): never => abandon("a device's module waits for a promise that never settles");
+const reportStall = (): never => abandon("a model's module waits for a promise that never settles");
 process.on("uncaughtException", (error) => abandon(describeError(error)));
 process.on("beforeExit", reportStall);
 try {

@@ -54,7 +54,10 @@ export function checkResultFile(file: string, { inputs, outputs }: RunFiles): vo
     const stats = statSync(file, STAT_OPTIONS);
     if (stats?.isDirectory()) throw new UsageError(`${file}: cannot be written: it is a folder`);
     if (stats !== undefined && (!stats.isFile() || streamOf(file) !== undefined)) return;
-    if (stats !== undefined && inputs.some((input) => realpathSync(input) === realpathSync(file))) {
+    if (
+      stats !== undefined &&
+      inputs.some((input) => existsSync(input) && realpathSync(input) === realpathSync(file))
+    ) {
       throw new UsageError(`${file}: the result would overwrite an input of the run`);
     }
     if (outputs.some((output) => realPath(output) === realPath(file))) {
@@ -76,7 +79,7 @@ export async function writeReport(file: string, page: Page): Promise<void> {
 }
 
 /** A reader finds the old file or the whole new one. A device or pipe is simply written to. */
-function writeWhole(file: string, text: string): void {
+export function writeWhole(file: string, text: string | Uint8Array): void {
   let temporary: string | undefined;
   try {
     const stream = streamOf(file);

@@ -1,5 +1,5 @@
 // Readers of flags' values. Commander puts the flag and the value before each message.
-import type { UpdatePeriod } from "@tandemsim/prototype";
+import type { Settings, UpdatePeriod } from "@tandemsim/prototype";
 import { InvalidArgumentError } from "commander";
 
 /** Powers of ten, by unit. The micro sign and the Greek letter look alike. */
@@ -81,6 +81,18 @@ export function parseSeconds(text: string): number {
   const seconds = Number(`${digits}e${Number(exponent) + (TIME_UNITS.get(unit) ?? Number.NaN)}`);
   if (seconds > 0 && Number.isFinite(seconds)) return seconds;
   throw new InvalidArgumentError("It must be a time above 0, such as 1.5s, 200ms or 10us.");
+}
+
+export function collectNames(text: string, earlier: string[] = []): string[] {
+  const names = text.split(",").map((name) => name.trim());
+  if (names.includes("")) throw new InvalidArgumentError("It must be names with commas between them.");
+  return [...earlier, ...names];
+}
+
+export function collectSetting(text: string, earlier: Settings = {}): Settings {
+  const [, path, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (path === undefined) throw new InvalidArgumentError("It must be PATH=VALUE, as in cores[0].count=4.");
+  return { ...earlier, [path.trim()]: value };
 }
 
 export function collectText(text: string, earlier: string[] = []): string[] {

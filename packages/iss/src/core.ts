@@ -316,9 +316,9 @@ export class Core {
     else this.machine.cpu.state[register] = value;
   }
 
-  /** Reads as a debugger does, taking no time. Throws `RangeError` where there is no memory. */
-  readMemory(address: number, length: number): Uint8Array {
-    return this.machine.space.copyOut(address >>> 0, length);
+  /** Reads as a debugger does, taking no time, `into` an array or a new one. Throws `RangeError` where there is no memory. */
+  readMemory(address: number, length: number, into?: Uint8Array): Uint8Array {
+    return this.machine.space.copyOut(address >>> 0, length, into);
   }
 
   /** Writes as a debugger does. Any translation of the bytes is dropped. */

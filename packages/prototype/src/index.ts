@@ -1,6 +1,9 @@
 export type { Profile } from "@tandemsim/analyzer";
 export type { Device, DeviceType } from "@tandemsim/devices";
 export { ElfError, type Engine } from "@tandemsim/iss";
+export { loadKahnModel, runKahnModel, serveShadows } from "./kpn/lazy.ts";
+export type { KahnModel } from "./kpn/model.ts";
+export type { KahnOptions, KahnResult, ShadowServerOptions } from "./kpn/options.ts";
 export { BOARDS, type BoardName } from "./platform/board.ts";
 export {
   type CoreGroupReport,
@@ -11,6 +14,7 @@ export {
   platformFiles,
 } from "./platform/inspect.ts";
 export { type LoadOptions, loadPlatform } from "./platform/load.ts";
+export type { Settings } from "./platform/model-file.ts";
 export {
   type AccessPattern,
   type BusSpec,

@@ -192,9 +192,9 @@ export class AddressSpace {
   }
 
   /** Reads for the host: no time passes, and nothing is recorded. */
-  copyOut(address: number, length: number): Uint8Array {
+  copyOut(address: number, length: number, into?: Uint8Array): Uint8Array {
     const pieces = this.pieces(address, length);
-    const bytes = new Uint8Array(length);
+    const bytes = into ?? new Uint8Array(length);
     let done = 0;
     for (const piece of pieces) {
       if (piece !== undefined) {

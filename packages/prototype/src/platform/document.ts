@@ -14,6 +14,7 @@ import {
   type YAMLError,
   type YAMLMap,
 } from "yaml";
+import { type Located, stepsOf, valueFrom, withValue } from "./located.ts";
 import { type Path, PlatformError } from "./mistake.ts";
 import { normalKey } from "./nearest.ts";
 import { UNREADABLE } from "./text.ts";
@@ -31,20 +32,10 @@ const SYNTAX_HINTS: Record<string, string> = {
 /** Slips, mostly from pasting, that the parser would describe by their consequences. */
 const LINE_HINTS: readonly [RegExp, string][] = [
   [/^[^#]*\u00a0/, "this line has a no-break space; replace it with an ordinary space"],
+  [/^\s*\*\s*:/, 'put the star in quotes, as "*"'],
   [/^\s*```/, "remove this Markdown code fence"],
   [/^\s*\/[/*]/, "a comment starts with #"],
 ];
-
-/** A value, with aliases and merges resolved, and where it and its parts stand in the text. */
-interface Located {
-  /** Scalars stay text, as typed, for the schema to interpret. Keys have been through `normalKey`. */
-  value: unknown;
-  offset: number;
-  /** How many values it stands for, counting every use of an alias. */
-  weight: number;
-  key?: { text: string; offset: number };
-  children?: Map<PropertyKey, Located>;
-}
 
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): string {
   const [line] = text.slice(text.slice(0, offset).lastIndexOf("\n") + 1).split("\n", 1);
@@ -58,6 +49,8 @@ export class SourceDocument {
   private readonly contents: ParsedNode | null;
   private root: Located | undefined;
   private merged = 0;
+  /** A value that has been set has an offset below 0, which leads here. */
+  private readonly settings: string[] = [];
 
   constructor(
     text: string,
@@ -88,6 +81,23 @@ export class SourceDocument {
     return this.located().value;
   }
 
+  /** Replaces or adds one value, as if it had been typed in the file. */
+  set(path: string, text: string): void {
+    const offset = -this.settings.push(`${path}=${text}`);
+    try {
+      const steps = stepsOf(path);
+      if (steps.length > MAX_NESTING) throw new RangeError(`nested more than ${MAX_NESTING} levels deep`);
+      this.root = withValue(this.located(), steps, text, offset);
+    } catch (error) {
+      throw error instanceof RangeError ? this.errorAt(offset, error.message) : error;
+    }
+  }
+
+  /** The entries of the mapping at `path`, under their keys as they were typed. */
+  respelt<Value>(path: Path, entries: Readonly<Record<string, Value>> = {}): Record<string, Value> {
+    return Object.fromEntries(Object.entries(entries).map(([key, value]) => [this.keyAt([...path, key]).text, value]));
+  }
+
   /** The key at the end of `path`, as it was typed. */
   keyAt(path: Path): { text: string; offset: number } {
     const { key, offset } = this.find(path);
@@ -100,6 +110,7 @@ export class SourceDocument {
   }
 
   errorAt(offset: number, message: string): PlatformError {
+    if (offset < 0) return new PlatformError(`${this.file}: with ${this.settings[-offset - 1]}: ${message}`);
     const { line, col } = this.lines.linePos(offset);
     return new PlatformError(`${this.file}:${line}:${col}: ${message}`);
   }
@@ -150,16 +161,9 @@ export class SourceDocument {
       const children: Map<PropertyKey, Located> = isSeq(node)
         ? new Map(node.items.map((item, index) => [index, this.convert(item)]))
         : this.entries(node);
-      const parts = [...children];
-      const weight = parts.reduce((sum, [, child]) => sum + child.weight, 1);
+      const weight = [...children.values()].reduce((sum, child) => sum + child.weight, 1);
       if (weight > MAX_VALUES) throw this.errorAt(offset, `more than ${MAX_VALUES} values once aliases are expanded`);
-      const values = parts.map(([key, child]) => [key, child.value] as const);
-      result = {
-        value: isSeq(node) ? values.map(([, value]) => value) : Object.fromEntries(values),
-        offset,
-        weight,
-        children,
-      };
+      result = { value: valueFrom(children, isSeq(node)), offset, weight, children };
     }
     if (node.anchor) this.anchors.set(node.anchor, result);
     return result;

@@ -31,12 +31,12 @@ export function missingFile(kind: string, typed: string, path: string): string |
   return `${kind} file not found: ${JSON.stringify(typed)} (${hint})`;
 }
 
-export function readStart(file: string, maxLength: number): Uint8Array {
+export function readStart(file: string, maxLength: number, wanted = "a platform file or an ELF file"): Uint8Array {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) {
       const kind = stats.isDirectory() ? "a directory" : "a pipe or a device";
-      throw new PlatformError(`${file}: this is ${kind}; give a platform file or an ELF file`);
+      throw new PlatformError(`${file}: this is ${kind}; give ${wanted}`);
     }
     const bytes = new Uint8Array(Math.min(stats.size, maxLength));
     const descriptor = openSync(file, "r");

@@ -24,7 +24,7 @@ export function firmwareFormat(
 }
 
 /** Reads a core's firmware: ELF, Intel HEX or a raw binary. Throws ElfError. */
-export function parseFirmware(bytes: Uint8Array, core: CoreSpec): ElfImage {
+export function parseFirmware(bytes: Uint8Array, core: Pick<CoreSpec, "firmware" | "loadAddress" | "ram">): ElfImage {
   const format = firmwareFormat(bytes, core);
   if (format === "raw") return parseBinary(bytes, core.firmware, core.loadAddress ?? core.ram.base);
   return (format === "hex" ? parseIntelHex : parseElf)(bytes, core.firmware);

@@ -4,10 +4,10 @@ import { BOARD_RAM_SIZE, BOARDS, type BoardName, onBoard } from "./board.ts";
 import { readStart } from "./files.ts";
 import { firmwareFormat, hasFirmwareName } from "./firmware.ts";
 import { PlatformError } from "./mistake.ts";
+import type { Settings } from "./model-file.ts";
 import { type CoreSpec, checkPlatform, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
-import { decodeText } from "./text.ts";
+import { checkFileSize, decodeText, MAX_FILE_BYTES } from "./text.ts";
 
-const MAX_FILE_KIB = 512;
 const PLATFORM_NAME = /\.(ya?ml|json)$/i;
 
 export interface LoadOptions {
@@ -15,6 +15,8 @@ export interface LoadOptions {
   board?: BoardName;
   /** Where a raw binary goes, and starts. It is refused for any other file. */
   loadAddress?: number;
+  /** Replace values of a platform file. */
+  settings?: Settings;
 }
 
 /**
@@ -26,7 +28,7 @@ export async function loadPlatform(file: string, options: LoadOptions = {}): Pro
   if (board !== undefined && !BOARDS.includes(board)) {
     throw new PlatformError(`there is no board "${board}"; choose from: ${BOARDS.join(", ")}`);
   }
-  const bytes = readStart(file, MAX_FILE_KIB * 1024 + 1);
+  const bytes = readStart(file, MAX_FILE_BYTES + 1);
   if (loadAddress !== undefined && PLATFORM_NAME.test(file)) {
     throw new PlatformError(`${file}: in a platform file, give the load address as a core's "loadAddress"`);
   }
@@ -35,14 +37,14 @@ export async function loadPlatform(file: string, options: LoadOptions = {}): Pro
   const text = isFirmware ? undefined : decodeText(bytes, file);
   if (text === undefined) return barePlatform(file, bytes, options);
 
-  if (bytes.length > MAX_FILE_KIB * 1024) {
-    throw new PlatformError(`${file}: the file is too large; a platform file may have at most ${MAX_FILE_KIB} KiB`);
-  }
+  checkFileSize(bytes, file, "a platform file");
   const { readPlatform } = await import("./read.ts");
-  return readPlatform(text, file, board);
+  return readPlatform(text, file, options);
 }
 
-function barePlatform(file: string, start: Uint8Array, { board, loadAddress }: LoadOptions): Platform {
+function barePlatform(file: string, start: Uint8Array, { board, loadAddress, settings = {} }: LoadOptions): Platform {
+  const [setting] = Object.keys(settings);
+  if (setting !== undefined) throw new PlatformError(`${file}: only a platform file has a "${setting}" to set`);
   const ram = { base: 0, size: BOARD_RAM_SIZE };
   const core: CoreSpec = { name: "cpu", firmware: resolve(file), args: [], ram, timing: "arm926", loadAddress };
   const format = firmwareFormat(start, core);

@@ -124,6 +124,7 @@ export interface Platform {
   devices?: DeviceSpec[];
 }
 
+export const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;
 export const DEFAULT_CLOCK_HZ = 200_000_000;
 export const DEFAULT_INTERRUPT_PERIOD = 1000;
 

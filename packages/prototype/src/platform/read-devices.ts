@@ -7,7 +7,8 @@ import { Mistake, type Path, showPath } from "./mistake.ts";
 import { normalKey, suggest } from "./nearest.ts";
 import type { DeviceSpec } from "./platform.ts";
 import { ADDRESS, COUNT, CYCLES, FREQUENCY, type Parsed, parseBoolean, parseQuantity, SIZE } from "./quantity.ts";
-import { type DeviceEntry, isNull } from "./schema.ts";
+import type { DeviceEntry } from "./schema.ts";
+import { isNull } from "./shapes.ts";
 import { TypeFinder } from "./type-finder.ts";
 
 const QUANTITIES = { count: COUNT, size: SIZE, address: ADDRESS, cycles: CYCLES, frequency: FREQUENCY };

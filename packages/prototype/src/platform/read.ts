@@ -1,12 +1,14 @@
-import { BOARD_RAM_SIZE, type BoardName, onBoard } from "./board.ts";
-import { SourceDocument } from "./document.ts";
+import { BOARD_RAM_SIZE, onBoard } from "./board.ts";
+import type { SourceDocument } from "./document.ts";
 import { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
-import { isMapping } from "./is-mapping.ts";
+import type { LoadOptions } from "./load.ts";
 import { Mistake, type Path, showPath } from "./mistake.ts";
+import { checkShape, openModelText } from "./model-file.ts";
 import {
   type CoreSpec,
   DEFAULT_CLOCK_HZ,
   DEFAULT_INTERRUPT_PERIOD,
+  DEFAULT_RAM_SIZE,
   type GeneratorSpec,
   type Platform,
 } from "./platform.ts";
@@ -15,14 +17,15 @@ import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
 import { MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
 
-const VERSION = 1;
-const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;
-
 /** Turns the text of a platform file into a checked platform. `file` is for messages and relative paths. */
-export async function readPlatform(text: string, file: string, board?: BoardName): Promise<Platform> {
-  const document = new SourceDocument(text, file);
-  checkVersion(document);
-  const model = checkShape(document);
+export async function readPlatform(
+  text: string,
+  file: string,
+  { board, settings }: LoadOptions = {},
+): Promise<Platform> {
+  const stranger = "neither an ELF file nor a platform file";
+  const document = openModelText(text, file, { kind: "a platform file", settings, stranger });
+  const model = readEntries(document);
   model.board ??= board;
   const folder = folderOf({ source: file });
   const locate = (error: unknown, pathInFile = (path: Path): Path => path): never => {
@@ -50,37 +53,11 @@ export async function readPlatform(text: string, file: string, board?: BoardName
   return platform;
 }
 
-/** Comes first: in a newer file, unknown keys are to be expected and would be the wrong thing to report. */
-function checkVersion(document: SourceDocument): void {
-  const version = document.peek("version");
-  if (!version) {
-    const root = document.value();
-    const cause = isMapping(root) ? '"version" is missing' : "neither an ELF file nor a platform file";
-    throw document.error([], `${cause}; a platform file starts with "version: ${VERSION}"`);
-  }
-  const number = Number(/^v?(\d+(?:\.\d+)?)(?:\.0)?$/i.exec(version.text.trim())?.[1]);
-  if (number === VERSION) return;
-  const message =
-    number > VERSION
-      ? `version ${version.text} is newer than this Tandemsim, which reads version ${VERSION}; update Tandemsim`
-      : `version must be ${VERSION}, not "${version.text}"`;
-  throw document.errorAt(version.offset, message);
-}
-
-function checkShape(document: SourceDocument): PlatformFile {
-  const result = platformFile.safeParse(document.value());
-  if (result.success) {
-    const { cores, generators, simulators } = result.data;
-    if (!cores && !generators && !simulators) throw document.error(["cores"], MISSING_CORES);
-    return { ...result.data, cores: cores ?? [] };
-  }
-  // A misspelt key also leaves the right one missing. The misspelling is the cause.
-  const { issues } = result.error;
-  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
-  if (issue.code !== "unrecognized_keys") throw document.error(issue.path, `${showPath(issue.path)} ${issue.message}`);
-  const key = document.keyAt([...issue.path, issue.keys[0]]);
-  const within = issue.path.length > 0 ? ` in ${showPath(issue.path)}` : "";
-  throw document.errorAt(key.offset, `unknown key "${key.text}"${within}; ${issue.message}`);
+function readEntries(document: SourceDocument): PlatformFile {
+  const entries = checkShape(document, platformFile);
+  const { cores, generators, simulators } = entries;
+  if (!cores && !generators && !simulators) throw document.error(["cores"], MISSING_CORES);
+  return { ...entries, cores: cores ?? [] };
 }
 
 /** Gives, for each core or generator, the index of the file's entry that makes it. */

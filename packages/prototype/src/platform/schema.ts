@@ -2,103 +2,9 @@
 
 import * as z from "zod/mini";
 import { BOARDS } from "./board.ts";
-import { isMapping } from "./is-mapping.ts";
-import { normalKey, suggest } from "./nearest.ts";
-import {
-  ADDRESS,
-  COUNT,
-  CYCLES,
-  FREQUENCY,
-  type Parsed,
-  parseBoolean,
-  parseQuantity,
-  type Quantity,
-  SIZE,
-} from "./quantity.ts";
+import { ADDRESS, COUNT, CYCLES, FREQUENCY, parseBoolean, SIZE } from "./quantity.ts";
 import { ACCESSES, ARBITRATIONS, TIMINGS, UNMAPPED } from "./rules.ts";
-
-/** Every message but an unknown key's is the rest of a sentence that starts with the value's key. */
-function mismatch(expected: string, input: unknown): string {
-  if (input === undefined) return `is missing; it must be ${expected}`;
-  if (input === null) return `has no value; it must be ${expected}`;
-  const found = typeof input === "string" ? JSON.stringify(input) : Array.isArray(input) ? "a list" : "a mapping";
-  return `must be ${expected}, not ${found}`;
-}
-
-export function isNull(input: unknown): boolean {
-  return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
-}
-
-function text(expected: string): z.ZodMiniString<string> {
-  return z.string({ error: ({ input }) => mismatch(expected, input) });
-}
-
-function word(expected: string): z.ZodMiniString<string> {
-  return text(expected).check(
-    z.trim(),
-    z.refine((input) => input !== "" && !isNull(input), { error: mismatch(expected, null) }),
-  );
-}
-
-function parsed<Value>(source: z.ZodMiniString<string>, parse: (input: string) => Parsed<Value>): z.ZodMiniType<Value> {
-  return z.pipe(
-    source,
-    z.transform((input, context) => {
-      const result = parse(input);
-      if ("value" in result) return result.value;
-      context.issues.push({ code: "custom", message: result.refusal, input });
-      return z.NEVER;
-    }),
-  );
-}
-
-function quantity(kind: Quantity): z.ZodMiniType<number> {
-  return parsed(text(kind.expected), (input) => parseQuantity(input, kind));
-}
-
-function list<Item extends z.ZodMiniType>(item: Item, expected: string): z.ZodMiniArray<Item> {
-  return z.array(item, { error: ({ input }) => mismatch(expected, input) });
-}
-
-/** The document's keys come in their normal form, and get the shape's spelling back here. */
-function mapping<Shape extends z.core.$ZodLooseShape>(
-  shape: Shape,
-): z.ZodMiniType<z.output<z.ZodMiniObject<Shape, z.core.$strict>>> {
-  const spellings = new Map(Object.keys(shape).map((key) => [normalKey(key), key]));
-  const keys = Object.keys(shape).filter((key) => key !== "$schema");
-  const respell = (input: unknown): unknown =>
-    isMapping(input)
-      ? Object.fromEntries(Object.entries(input).map(([key, value]) => [spellings.get(key) ?? key, value]))
-      : input;
-  const object = z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === "unrecognized_keys"
-        ? suggest(issue.keys[0], keys)
-        : mismatch(`a mapping with the keys ${keys.join(", ")}`, issue.input),
-  });
-  return z.pipe(z.transform(respell), object as z.ZodMiniType<z.output<typeof object>>);
-}
-
-/** A list or mapping whose entries have all been commented out, or that a generator wrote as null, is absent. */
-function section<Schema extends z.ZodMiniType>(schema: Schema): z.ZodMiniType<z.output<Schema> | undefined> {
-  return z.pipe(
-    z.transform((input: unknown) => (isNull(input) ? undefined : input)),
-    z.optional(schema as z.ZodMiniType<z.output<Schema>>),
-  );
-}
-
-/** One of `choices`, spelt as freely as a key. `synonyms` are by their normal form. */
-function choice<Choice extends string>(
-  choices: readonly Choice[],
-  synonyms: Record<string, Choice> = {},
-): z.ZodMiniType<Choice> {
-  const expected = choices.join(" or ");
-  const known = new Map([...choices.map((each) => [normalKey(each), each] as const), ...Object.entries(synonyms)]);
-  return parsed<Choice>(word(expected), (input) => {
-    const value = known.get(normalKey(input));
-    return value === undefined ? { refusal: mismatch(expected, input) } : { value };
-  });
-}
+import { byName, choice, list, mapping, mismatch, parsed, quantity, section, text, word } from "./shapes.ts";
 
 const arbitration = choice(ARBITRATIONS, {
   fixedpriority: "priority",
@@ -116,27 +22,29 @@ const device = mapping({
   base: quantity(ADDRESS),
   latency: z.optional(quantity(CYCLES)),
   // What these two may hold depends on the type.
-  options: z.optional(
-    section(z.record(z.string(), text("one value"), { error: ({ input }) => mismatch("a mapping", input) })),
-  ),
+  options: z.optional(section(byName(text("one value")))),
   irq: z.optional(section(z.unknown())),
 });
 
 const devices = z.optional(section(list(device, 'a list, with "- " before each device')));
 
-const cache = mapping({
+export const cache = mapping({
   size: quantity(SIZE),
   ways: z.optional(quantity(COUNT)),
   line: z.optional(quantity(SIZE)),
   missPenalty: z.optional(quantity(CYCLES)),
 });
 
+export const ram = mapping({ base: z.optional(quantity(ADDRESS)), size: z.optional(quantity(SIZE)) });
+export const args = list(text("one argument"), "a list such as [one, two]");
+export const command = list(text("one word of a command"), "a list such as [./model, one, two]");
+
 const core = mapping({
   name: word("a name"),
   count: z.optional(quantity(COUNT)),
   firmware: word("the path of an ELF file, Intel HEX or a raw binary"),
-  args: z.optional(section(list(text("one argument"), "a list such as [one, two]"))),
-  ram: z.optional(section(mapping({ base: z.optional(quantity(ADDRESS)), size: z.optional(quantity(SIZE)) }))),
+  args: z.optional(section(args)),
+  ram: z.optional(section(ram)),
   timing: z.optional(choice(TIMINGS)),
   clock: z.optional(quantity(FREQUENCY)),
   loadAddress: z.optional(quantity(ADDRESS)),
@@ -168,7 +76,7 @@ const generator = mapping({
 const simulator = mapping({
   name: word("a name"),
   clock: z.optional(quantity(FREQUENCY)),
-  command: z.optional(section(list(text("one word of a command"), "a list such as [./model, one, two]"))),
+  command: z.optional(section(command)),
 });
 
 const sharedRegion = mapping({

@@ -3,8 +3,15 @@ import { PlatformError } from "./mistake.ts";
 /** What a byte that is not valid UTF-8 becomes. That does no harm in a comment, so only values are checked for it. */
 export const UNREADABLE = "\ufffd";
 
+export const MAX_FILE_BYTES = 512 * 1024;
+
 /** Control characters, other than those that text files use. */
 const BINARY = /[^\P{Cc}\t\n\f\r\u0080-\u009f]/u;
+
+export function checkFileSize(bytes: Uint8Array, file: string, kind: string): void {
+  if (bytes.length <= MAX_FILE_BYTES) return;
+  throw new PlatformError(`${file}: the file is too large; ${kind} may have at most ${MAX_FILE_BYTES / 1024} KiB`);
+}
 
 /** Decodes a text file as editors save them, with `\n` line ends. Returns undefined for a binary file. */
 export function decodeText(bytes: Uint8Array, file: string): string | undefined {

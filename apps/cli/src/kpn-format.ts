@@ -1,0 +1,83 @@
+import type { KahnResult } from "@tandemsim/prototype";
+import { grouped, percent, simulatedTime, table } from "./format.ts";
+
+/** The first row is the header. */
+export type Rows = string[][];
+
+/** The tables that the terminal and the page both show, by heading. */
+export function kahnTables({
+  cycles,
+  components,
+  processes,
+  channels,
+  calibrations,
+}: KahnResult): Record<string, Rows> {
+  const share = (time: number): string => percent(time / (cycles || 1));
+  const tables: Record<string, Rows> = {
+    Components: [
+      ["component", "busy", "blocked", "idle"],
+      ...components.map(({ name, busy, blocked, idle }) => [name, share(busy), share(blocked), share(idle)]),
+    ],
+    Processes: [
+      ["process", "on", "executing", "moving data", "no data", "no room", "contention"],
+      ...processes.map((each) => {
+        const contention = each.waitingForProcessor + each.waitingForTransfer;
+        const times = [
+          each.executing,
+          each.loading + each.storing,
+          each.waitingForData,
+          each.waitingForRoom,
+          contention,
+        ];
+        return [each.name, each.processor, ...times.map(share)];
+      }),
+    ],
+    Channels: [
+      ["channel", "tokens", "bytes", "size", "most used", "mean used"],
+      ...channels.map(({ name, tokens, bytes, size, maxOccupancy, meanOccupancy }) => {
+        return [name, ...[tokens, bytes, size, maxOccupancy].map(grouped), meanOccupancy.toFixed(2)];
+      }),
+    ],
+    "Measured operations": [
+      ["measured", "operation", "times", "mean cycles"],
+      ...calibrations.flatMap(({ process, operations }) =>
+        operations
+          .filter(({ count }) => count > 0)
+          .map(({ name, count, cycles }) => [process, name, grouped(count), grouped(cycles / count)]),
+      ),
+    ],
+    "The shadows' figures": [
+      ["shadow", "figure", "value"],
+      ...calibrations.flatMap(({ process, figures }) =>
+        Object.entries(figures).map(([name, value]) => [
+          process,
+          name,
+          Number.isInteger(value) ? grouped(value) : String(value),
+        ]),
+      ),
+    ],
+  };
+  return Object.fromEntries(Object.entries(tables).filter(([, rows]) => rows.length > 1));
+}
+
+export function kahnFacts(
+  { cycles, throughput, events, host }: KahnResult,
+  clockHz: number,
+): [label: string, value: string][] {
+  const perSecond = (throughput * clockHz) / 1e6;
+  return [
+    ["cycles", grouped(cycles)],
+    ["simulated", `${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`],
+    ["throughput", `${perSecond < 100 ? perSecond.toPrecision(3) : grouped(perSecond)} tokens/s`],
+    ["events", grouped(events)],
+    ["host", `${host.seconds.toFixed(3)} s`],
+  ];
+}
+
+export function formatKahnResult(result: KahnResult, clockHz: number): string {
+  const facts = table(kahnFacts(result, clockHz), () => true);
+  if (result.status === "limit") facts.push("stopped at the cycle limit");
+  return [...Object.values(kahnTables(result)).map((rows) => table(rows)), facts]
+    .map((lines) => `${lines.join("\n")}\n`)
+    .join("\n");
+}

@@ -1,0 +1,39 @@
+import type { Architecture, Mapping } from "@tandemsim/sesame";
+import type { Path } from "../platform/mistake.ts";
+import type { CoreSpec } from "../platform/platform.ts";
+
+interface AnyShadowSpec {
+  mode?: "compare" | "shadow-only";
+}
+
+export interface FirmwareShadowSpec
+  extends AnyShadowSpec,
+    Pick<CoreSpec, "firmware" | "args" | "ram" | "timing" | "icache" | "dcache"> {
+  /** `thread`, `worker`, `process` or HOST:PORT. By default several shadows get workers, and one does not. */
+  place?: string;
+  /** The cycles that it may compute between two communications. */
+  limit: number;
+}
+
+export interface CommandShadowSpec extends AnyShadowSpec {
+  command: string[];
+  /** In seconds. */
+  timeout?: number;
+}
+
+export type ShadowSpec = FirmwareShadowSpec | CommandShadowSpec;
+
+/** A model file, read and checked as far as can be without its application. Paths are absolute. */
+export interface KahnModel {
+  source: string;
+  clockHz: number;
+  application: { module: string; parameters: Record<string, string> };
+  architecture: Architecture;
+  mapping: Mapping;
+  /** The shadows that a run may use, by process. */
+  calibration: Record<string, ShadowSpec>;
+  /** The files that it names, and itself. */
+  files: string[];
+  /** @internal An error at a place in the file. */
+  errorAt(path: Path, message: string): Error;
+}

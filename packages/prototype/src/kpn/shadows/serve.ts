@@ -1,0 +1,48 @@
+import { type Link, listen } from "@tandemsim/link";
+import { serveShadow } from "@tandemsim/sesame";
+import { MAX_IMAGE_MIB } from "../../platform/firmware.ts";
+import { asSimulationError } from "../../run/errors.ts";
+import type { ShadowServerOptions } from "../options.ts";
+import { ArmShadow } from "./arm-shadow.ts";
+import { PROTOCOL, SetupMessage } from "./protocol.ts";
+
+/** Runs the firmware that comes over a link, and closes it. A failure is passed to the caller too. */
+export async function serveFirmware(link: Link): Promise<void> {
+  try {
+    const frame = await link.next();
+    if (frame.type !== SetupMessage.Setup) throw link.malformed("a shadow's set-up must come first");
+    const setup = JSON.parse(frame.text());
+    const shadow = new ArmShadow(setup, await link.receiveBlob(SetupMessage.Firmware, MAX_IMAGE_MIB * 2 ** 20));
+    link.begin(SetupMessage.Ready).end();
+    await serveShadow(link, shadow);
+    await link.close();
+  } catch (error) {
+    await link.fail((error as Error).message);
+    throw error;
+  }
+}
+
+export async function listenForRuns(address: string, options: ShadowServerOptions): Promise<void> {
+  const { token, allowRemote, onListening, onTrouble, signal } = options;
+  const report = ({ message }: Error): void => onTrouble?.(message);
+  const listener = await listen(address, { protocol: PROTOCOL, token, allowRemote, onRefused: report }).catch(
+    (error) => {
+      throw asSimulationError(error);
+    },
+  );
+  const links = new Set<Link>();
+  try {
+    onListening?.(listener.address);
+    for (;;) {
+      const link = await listener.accept(signal);
+      links.add(link);
+      void serveFirmware(link)
+        .catch(report)
+        .finally(() => links.delete(link));
+    }
+  } catch (error) {
+    if (!signal?.aborted) throw asSimulationError(error);
+  } finally {
+    await Promise.all([listener.close(), ...[...links].map((link) => link.fail("its server has been stopped"))]);
+  }
+}

@@ -1,0 +1,108 @@
+// The parts from which the schemas of model files are made.
+import * as z from "zod/mini";
+import { isMapping } from "./is-mapping.ts";
+import { ABBREVIATION } from "./located.ts";
+import { normalKey, suggest } from "./nearest.ts";
+import { type Parsed, parseQuantity, type Quantity } from "./quantity.ts";
+
+/** Every message but an unknown key's is the rest of a sentence that starts with the value's key. */
+export function mismatch(expected: string, input: unknown): string {
+  if (input === undefined) return `is missing; it must be ${expected}`;
+  if (input === null) return `has no value; it must be ${expected}`;
+  const found = typeof input === "string" ? JSON.stringify(input) : Array.isArray(input) ? "a list" : "a mapping";
+  return `must be ${expected}, not ${found}`;
+}
+
+export function isNull(input: unknown): boolean {
+  return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
+}
+
+export function text(expected: string): z.ZodMiniString<string> {
+  return z.string({ error: ({ input }) => mismatch(expected, input) });
+}
+
+export function word(expected: string): z.ZodMiniString<string> {
+  return text(expected).check(
+    z.trim(),
+    z.refine((input) => input !== "" && !isNull(input), { error: mismatch(expected, null) }),
+  );
+}
+
+export function parsed<Value>(
+  source: z.ZodMiniString<string>,
+  parse: (input: string) => Parsed<Value>,
+): z.ZodMiniType<Value> {
+  return z.pipe(
+    source,
+    z.transform((input, context) => {
+      const result = parse(input);
+      if ("value" in result) return result.value;
+      context.issues.push({ code: "custom", message: result.refusal, input });
+      return z.NEVER;
+    }),
+  );
+}
+
+export function quantity(kind: Quantity): z.ZodMiniType<number> {
+  return parsed(text(kind.expected), (input) => parseQuantity(input, kind));
+}
+
+export function list<Item extends z.ZodMiniType>(item: Item, expected: string): z.ZodMiniArray<Item> {
+  return z.array(item, { error: ({ input }) => mismatch(expected, input) });
+}
+
+/** The document's keys come in their normal form, and get the shape's spelling back here. */
+export function mapping<Shape extends z.core.$ZodLooseShape>(
+  shape: Shape,
+): z.ZodMiniType<z.output<z.ZodMiniObject<Shape, z.core.$strict>>> {
+  const spellings = new Map(Object.keys(shape).map((key) => [normalKey(key), key]));
+  const keys = Object.keys(shape).filter((key) => key !== "$schema");
+  const respell = (input: unknown): unknown =>
+    isMapping(input)
+      ? Object.fromEntries(Object.entries(input).map(([key, value]) => [spellings.get(key) ?? key, value]))
+      : input;
+  const object = z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === "unrecognized_keys"
+        ? suggest(issue.keys[0], keys)
+        : mismatch(`a mapping with the keys ${keys.join(", ")}`, issue.input),
+  });
+  return z.pipe(z.transform(respell), object as z.ZodMiniType<z.output<typeof object>>);
+}
+
+/** A list or mapping whose entries have all been commented out, or that a generator wrote as null, is absent. */
+export function section<Schema extends z.ZodMiniType>(schema: Schema): z.ZodMiniType<z.output<Schema> | undefined> {
+  return z.pipe(
+    z.transform((input: unknown) => (isNull(input) ? undefined : input)),
+    z.optional(schema as z.ZodMiniType<z.output<Schema>>),
+  );
+}
+
+/** One of `choices`, spelt as freely as a key. `synonyms` are by their normal form. */
+export function choice<Choice extends string>(
+  choices: readonly Choice[],
+  synonyms: Record<string, Choice> = {},
+): z.ZodMiniType<Choice> {
+  const expected = choices.join(" or ");
+  const known = new Map([...choices.map((each) => [normalKey(each), each] as const), ...Object.entries(synonyms)]);
+  return parsed<Choice>(word(expected), (input) => {
+    const value = known.get(normalKey(input));
+    return value === undefined ? { refusal: mismatch(expected, input) } : { value };
+  });
+}
+
+/** A mapping whose keys are names of the user's. They come in their normal form; see `SourceDocument.respelt`. */
+export function byName<Item extends z.ZodMiniType>(item: Item): z.ZodMiniType<Record<string, z.output<Item>>> {
+  return z.record(z.string(), item, { error: ({ input }) => mismatch("a mapping", input) });
+}
+
+/** A mapping, or one word that stands for the mapping with only `key`. */
+export function abbreviated<Output>(key: string, schema: z.ZodMiniType<Output>): z.ZodMiniType<Output> {
+  const expand = (input: unknown): unknown => {
+    if (typeof input === "string") return { [key]: input };
+    if (!isMapping(input) || !(ABBREVIATION in input)) return input;
+    const { [ABBREVIATION]: value, ...rest } = input;
+    return { [key]: value, ...rest };
+  };
+  return z.pipe(z.transform(expand), schema);
+}

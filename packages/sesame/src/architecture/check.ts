@@ -1,0 +1,156 @@
+// The rules that an architecture and a mapping must keep, for an application's structure.
+import { listed, SesameError } from "../errors.ts";
+import type { Structure } from "../trace/events.ts";
+import {
+  type Architecture,
+  type ChannelMapping,
+  type Mapping,
+  REFINED_EVENTS,
+  type RefinedEvent,
+  SCHEDULERS,
+} from "./model.ts";
+
+type Path = readonly (string | number)[];
+
+export const LOCAL = "local";
+const ANY = "*";
+const MOST_CYCLES = 1e12;
+const MOST_TOKENS = 1e9;
+
+/** The first of each pair must come before the second. */
+const PRECEDENCE: readonly [RefinedEvent, RefinedEvent][] = [
+  ["load", "signal-room"],
+  ["load", "execute"],
+  ["execute", "store"],
+  ["check-room", "store"],
+  ["store", "signal-data"],
+];
+
+/** The key under which a mapping has a process or a channel. */
+export function keyFor(entries: Readonly<Record<string, unknown>>, name: string): string {
+  return Object.hasOwn(entries, name) ? name : ANY;
+}
+
+function checkWhole(path: Path, what: string, value: number | undefined, least: number, most = MOST_CYCLES): void {
+  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) return;
+  throw new SesameError(`${what} must be a whole number from ${least} to ${most}, not ${value}`, path);
+}
+
+function find<T extends { name: string }>(path: Path, kind: string, items: readonly T[], name: string): T {
+  const item = items.find((each) => each.name === name);
+  if (item === undefined)
+    throw new SesameError(`there is no ${kind} "${name}"; ${listed(items.map((each) => each.name))}`, path);
+  return item;
+}
+
+function checkArchitecture({ processors, buses = [], memories = [], fifos = [] }: Architecture): void {
+  const names = new Set([LOCAL]);
+  for (const [key, items] of Object.entries({ processors, buses, memories, fifos })) {
+    for (const [index, item] of items.entries()) {
+      const { name, latency, width, cyclesPerWord } = item as { name: string } & Record<string, number>;
+      const at = (field: string): Path => ["architecture", key, index, field];
+      if (names.has(name)) throw new SesameError(`the name "${name}" is taken`, at("name"));
+      names.add(name);
+      checkWhole(at("latency"), `the latency of "${name}"`, latency, 0);
+      checkWhole(at("width"), `the width of "${name}"`, width, 1);
+      checkWhole(at("cyclesPerWord"), `the cycles for a word of "${name}"`, cyclesPerWord, 0);
+    }
+  }
+  for (const [index, { name, latencies = {}, scheduler = SCHEDULERS[0] }] of processors.entries()) {
+    const path = ["architecture", "processors", index];
+    if (!SCHEDULERS.includes(scheduler))
+      throw new SesameError(`a scheduler is ${SCHEDULERS.join(" or ")}`, [...path, "scheduler"]);
+    for (const [operation, cycles] of Object.entries(latencies)) {
+      checkWhole([...path, "latencies", operation], `the latency of "${operation}" on "${name}"`, cycles, 0);
+    }
+  }
+  for (const [index, bus] of buses.entries()) {
+    for (const [at, name] of (bus.processors ?? []).entries())
+      find(["architecture", "buses", index, "processors", at], "processor", processors, name);
+  }
+  for (const [index, { bus }] of memories.entries())
+    if (bus !== undefined) find(["architecture", "memories", index, "bus"], "bus", buses, bus);
+  for (const [index, fifo] of fifos.entries()) {
+    for (const end of ["from", "to"] as const)
+      find(["architecture", "fifos", index, end], "processor", processors, fifo[end]);
+  }
+}
+
+function checkRefinement(path: Path, order: readonly RefinedEvent[]): void {
+  if (order.length !== REFINED_EVENTS.length || !REFINED_EVENTS.every((event) => order.includes(event))) {
+    throw new SesameError(`a refinement has each of these once: ${REFINED_EVENTS.join(", ")}`, path);
+  }
+  if (order[0] !== "check-data") throw new SesameError("a refinement starts with check-data", path);
+  const wrong = PRECEDENCE.find(([first, second]) => order.indexOf(first) > order.indexOf(second));
+  if (wrong) throw new SesameError(`in a refinement, ${wrong[0]} comes before ${wrong[1]}`, path);
+}
+
+function checkCovered(
+  key: keyof Mapping,
+  kind: string,
+  entries: Mapping[keyof Mapping],
+  names: readonly string[],
+): void {
+  const stranger = Object.keys(entries).find((name) => name !== ANY && !names.includes(name));
+  if (stranger !== undefined) {
+    throw new SesameError(`the application has no ${kind} "${stranger}"; ${listed(names)}`, ["mapping", key, stranger]);
+  }
+  const unmapped = names.find((name) => !Object.hasOwn(entries, keyFor(entries, name)));
+  if (unmapped !== undefined) throw new SesameError(`the ${kind} "${unmapped}" is not mapped`, ["mapping", key]);
+}
+
+/** Why a channel between two processors cannot be where it is mapped. */
+function flawOf(
+  { on }: ChannelMapping,
+  from: string,
+  to: string,
+  { buses = [], memories = [], fifos = [] }: Architecture,
+): string | undefined {
+  if (on === LOCAL) return from === to ? undefined : "that is for a channel within one processor";
+  const fifo = fifos.find(({ name }) => name === on);
+  if (fifo) return fifo.from === from && fifo.to === to ? undefined : `that leads from "${fifo.from}" to "${fifo.to}"`;
+  const bus = buses.find(({ name }) => name === memories.find((memory) => memory.name === on)?.bus);
+  const absent = [from, to].find((processor) => bus?.processors?.includes(processor) === false);
+  return absent && `"${absent}" is not on its bus "${bus?.name}"`;
+}
+
+/** Throws SesameError, with a path. */
+export function checkModel({ processes, channels }: Structure, architecture: Architecture, mapping: Mapping): void {
+  const { processors, memories = [], fifos = [] } = architecture;
+  checkArchitecture(architecture);
+  checkCovered("processes", "process", mapping.processes, processes);
+  checkCovered(
+    "channels",
+    "channel",
+    mapping.channels,
+    channels.map(({ name }) => name),
+  );
+  for (const [name, { processor, priority, refine }] of Object.entries(mapping.processes)) {
+    const path = ["mapping", "processes", name];
+    find([...path, "processor"], "processor", processors, processor);
+    checkWhole([...path, "priority"], `the priority of "${name}"`, priority, 0);
+    if (refine) checkRefinement([...path, "refine"], refine);
+  }
+  for (const { name, writer, reader, initial } of channels) {
+    const key = keyFor(mapping.channels, name);
+    const path = ["mapping", "channels", key];
+    const entry = mapping.channels[key];
+    const [from, to] = [writer, reader].map(
+      (index) => mapping.processes[keyFor(mapping.processes, processes[index])].processor,
+    );
+    find([...path, "on"], "memory or FIFO", [...memories, ...fifos, { name: LOCAL }], entry.on);
+    checkWhole(
+      [...path, "size"],
+      `the size of "${name}", in tokens,`,
+      entry.size ?? 1,
+      Math.max(initial.length, 1),
+      MOST_TOKENS,
+    );
+    const flaw = flawOf(entry, from, to, architecture);
+    if (flaw)
+      throw new SesameError(`the channel "${name}", from "${from}" to "${to}", cannot be on "${entry.on}": ${flaw}`, [
+        ...path,
+        "on",
+      ]);
+  }
+}

@@ -1,0 +1,32 @@
+import { SesameError } from "../errors.ts";
+import type { Structure } from "../trace/events.ts";
+import type { VirtualProcessor } from "./virtual-processor.ts";
+
+/** Once nothing can move: a process that waits for data that will never come has simply ended. Any other is stuck. */
+export function checkForDeadlock(all: readonly VirtualProcessor[], { processes: names }: Structure, now: number): void {
+  const nextOf = ({ awaited, awaitsRoom }: VirtualProcessor): VirtualProcessor | undefined =>
+    awaited && all[awaitsRoom ? awaited.channel.reader : awaited.channel.writer];
+  const describe = (process: VirtualProcessor): string => {
+    const { index, awaited, awaitsRoom } = process;
+    const other = names[(nextOf(process) as VirtualProcessor).index];
+    const what = awaitsRoom
+      ? `room in "${awaited?.channel.name}" (size ${awaited?.placement.size})`
+      : `data on "${awaited?.channel.name}"`;
+    return `${names[index]} waits for ${what} from ${other}`;
+  };
+  for (const first of all) {
+    const trail: VirtualProcessor[] = [];
+    let process: VirtualProcessor | undefined = first;
+    for (; process !== undefined && !trail.includes(process); process = nextOf(process)) trail.push(process);
+    if (process === undefined) continue;
+    const cycle = trail.slice(trail.indexOf(process));
+    const hint = cycle.some(({ awaitsRoom }) => awaitsRoom) ? "; a larger buffer may end it" : "";
+    throw new SesameError(`deadlock at cycle ${now}: ${cycle.map(describe).join(", ")}${hint}`);
+  }
+  const stuck =
+    all.find(
+      ({ awaited, awaitsRoom }) => awaited !== undefined && awaitsRoom && !all[awaited.channel.reader].awaitsRoom,
+    ) ?? all.find(({ awaited, awaitsRoom }) => awaited && awaitsRoom);
+  if (stuck !== undefined)
+    throw new SesameError(`deadlock at cycle ${now}: ${describe(stuck)}, which will read no more`);
+}

@@ -1,0 +1,83 @@
+// The architecture and the mapping, as plain data. Every time is in cycles of one clock.
+
+export const SCHEDULERS = ["first-come", "round-robin", "priority"] as const;
+export type Scheduler = (typeof SCHEDULERS)[number];
+
+/** The finer events into which reads, computation and writes are refined, in the order that a process has by itself. */
+export const REFINED_EVENTS = [
+  "check-data",
+  "load",
+  "signal-room",
+  "execute",
+  "check-room",
+  "store",
+  "signal-data",
+] as const;
+export type RefinedEvent = (typeof REFINED_EVENTS)[number];
+
+export interface ProcessorSpec {
+  name: string;
+  /** By operation. The checks and signals among the refined events may be given too, and are free otherwise. */
+  latencies?: Readonly<Record<string, number>>;
+  /** Chooses among its processes at each event. The default is `first-come`. */
+  scheduler?: Scheduler;
+}
+
+export interface BusSpec {
+  name: string;
+  /** The bytes in a word. The default is 4. */
+  width?: number;
+  /** Before each transfer. The default is 0. */
+  latency?: number;
+  /** Those that are on it. The default is all. */
+  processors?: readonly string[];
+}
+
+export interface MemorySpec {
+  name: string;
+  /** Without one, every processor reaches it directly, with words of 4 bytes. */
+  bus?: string;
+  /** Before each transfer. The default is 0. */
+  latency?: number;
+  /** The default is 1. */
+  cyclesPerWord?: number;
+}
+
+/** A link from one processor to another, that moves a word a cycle. */
+export interface FifoSpec {
+  name: string;
+  from: string;
+  to: string;
+  /** The default is 4. */
+  width?: number;
+  /** From the end of a store until the reader sees the token. The default is 0. */
+  latency?: number;
+}
+
+export interface Architecture {
+  processors: readonly ProcessorSpec[];
+  buses?: readonly BusSpec[];
+  memories?: readonly MemorySpec[];
+  fifos?: readonly FifoSpec[];
+}
+
+export interface ProcessMapping {
+  processor: string;
+  /** For the `priority` scheduler: the higher goes first. The default is 0. */
+  priority?: number;
+  /** All seven refined events, in the order in which each firing makes them. */
+  refine?: readonly RefinedEvent[];
+}
+
+export interface ChannelMapping {
+  /** A memory or a FIFO, or `local` for a channel within one processor that costs nothing. */
+  on: string;
+  /** The tokens that its buffer holds. The default is 1. */
+  size?: number;
+}
+
+/** By name. The name `*` stands for all that are not named. */
+export interface Mapping {
+  processes: Readonly<Record<string, ProcessMapping>>;
+  channels: Readonly<Record<string, ChannelMapping>>;
+}

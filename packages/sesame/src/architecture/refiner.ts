@@ -1,0 +1,65 @@
+import { Queue } from "../queue.ts";
+import { EventKind } from "../trace/events.ts";
+import { REFINED_EVENTS, type RefinedEvent } from "./model.ts";
+
+/** In the order of `REFINED_EVENTS`, and then Execute(Δ). */
+export const enum Step {
+  CheckData,
+  Load,
+  SignalRoom,
+  Execute,
+  CheckRoom,
+  Store,
+  SignalData,
+  Measured,
+}
+
+/**
+ * Turns a process's events into finer ones. By default each is refined by itself. With an order, the events of a
+ * *firing*, which is some reads, some computation and some writes, are refined together.
+ */
+export class Refiner {
+  /** Three numbers for each: the step, its channel or operation, and its amount. */
+  readonly steps = new Queue<number>();
+  private readonly order: readonly Step[] | undefined;
+  /** The steps of the open firing, for each kind. */
+  private readonly held: number[][] = REFINED_EVENTS.map(() => []);
+  private stage = 0;
+
+  constructor(order: readonly RefinedEvent[] | undefined) {
+    this.order = order?.map((event) => REFINED_EVENTS.indexOf(event));
+  }
+
+  accept(kind: EventKind, subject: number, amount: number): void {
+    const stage = kind === EventKind.Read ? 0 : kind === EventKind.Write ? 2 : 1;
+    if (stage < this.stage) this.flush();
+    this.stage = stage;
+    if (kind === EventKind.Read) {
+      // This is never held back, since the events after a read do not exist until it has its token.
+      this.emit(Step.CheckData, subject, 0);
+      this.add(Step.Load, subject, 0);
+      this.add(Step.SignalRoom, subject, 0);
+    } else if (kind === EventKind.Write) {
+      this.add(Step.CheckRoom, subject, 0);
+      this.add(Step.Store, subject, amount);
+      this.add(Step.SignalData, subject, amount);
+    } else this.add(kind === EventKind.Execute ? Step.Execute : Step.Measured, subject, amount);
+  }
+
+  /** Ends the open firing. */
+  flush(): void {
+    if (this.order === undefined) return;
+    for (const step of this.order) for (const word of this.held[step].splice(0)) this.steps.push(word);
+  }
+
+  private add(step: Step, subject: number, amount: number): void {
+    if (this.order === undefined) this.emit(step, subject, amount);
+    else this.held[step === Step.Measured ? Step.Execute : step].push(step, subject, amount);
+  }
+
+  private emit(step: Step, subject: number, amount: number): void {
+    this.steps.push(step);
+    this.steps.push(subject);
+    this.steps.push(amount);
+  }
+}

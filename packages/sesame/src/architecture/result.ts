@@ -1,0 +1,109 @@
+import type { Calibration, Structure } from "../trace/events.ts";
+import type { TokenBuffer } from "./buffer.ts";
+import type { Medium, Processor } from "./resources.ts";
+import { ACTIVITIES, type VirtualProcessor } from "./virtual-processor.ts";
+
+export type ActivityName = (typeof ACTIVITIES)[number];
+
+/** In cycles. */
+export interface ComponentResult {
+  name: string;
+  kind: "processor" | Medium["kind"];
+  busy: number;
+  /** A processor is blocked when it waits, up to its last event. For the rest, it is the time that transfers waited. */
+  blocked: number;
+  idle: number;
+}
+
+export interface ChannelResult {
+  name: string;
+  /** Those that have been read. */
+  tokens: number;
+  bytes: number;
+  tokensPerMegacycle: number;
+  /** The places in its buffer, and those in use. */
+  size: number;
+  maxOccupancy: number;
+  meanOccupancy: number;
+}
+
+export interface SesameResult {
+  status: "finished" | "limit";
+  cycles: number;
+  events: number;
+  /** Tokens a million cycles into the processes that write nothing. */
+  throughput: number;
+  components: ComponentResult[];
+  processes: ({ name: string; processor: string; events: number } & Record<ActivityName, number>)[];
+  channels: ChannelResult[];
+  calibrations: Calibration[];
+  /** If it was asked for: each process's activities up to `end`, as indices into `activities`. */
+  gantt?: {
+    end: number;
+    activities: readonly ActivityName[];
+    spans: [start: number, end: number, activity: number][][];
+  };
+}
+
+export interface Parts {
+  readonly structure: Structure;
+  readonly processors: readonly Processor[];
+  readonly media: readonly Medium[];
+  readonly buffers: readonly TokenBuffer[];
+  readonly processes: readonly VirtualProcessor[];
+}
+
+/** It ends where the first process ran out of spans. */
+export function ganttOf({ processes }: Parts, cycles: number): SesameResult["gantt"] {
+  const end = processes.reduce((least, { spansEnd }) => Math.min(least, spansEnd), cycles);
+  const spans = processes.map(({ spans }) =>
+    spans
+      .filter(([from]) => from < end)
+      .map(([from, to, activity]): [number, number, number] => [from, Math.min(to, end), activity]),
+  );
+  return { end, activities: ACTIVITIES, spans };
+}
+
+export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "status" | "calibrations"> {
+  const { structure, processors, media, buffers, processes } = parts;
+  const channels = buffers.map((buffer): ChannelResult => {
+    const { channel, tokens, bytes, placement, mostUsed: maxOccupancy } = buffer;
+    const tokensPerMegacycle = cycles === 0 ? 0 : (1e6 * tokens) / cycles;
+    return {
+      name: channel.name,
+      tokens,
+      bytes,
+      tokensPerMegacycle,
+      size: placement.size,
+      maxOccupancy,
+      meanOccupancy: buffer.meanUse(cycles),
+    };
+  });
+  const writers = new Set(structure.channels.map(({ writer }) => writer));
+  return {
+    cycles,
+    events: processes.reduce((sum, { events }) => sum + events, 0),
+    throughput: channels.reduce(
+      (sum, each, i) => sum + (writers.has(structure.channels[i].reader) ? 0 : each.tokensPerMegacycle),
+      0,
+    ),
+    components: [
+      ...processors.map(({ spec, busy, end }) => ({
+        name: spec.name,
+        kind: "processor" as const,
+        busy,
+        blocked: end - busy,
+        idle: cycles - end,
+      })),
+      ...media.map(({ name, kind, busy, waited }) => ({ name, kind, busy, blocked: waited, idle: cycles - busy })),
+    ],
+    processes: processes.map(({ index, processor, events, times }) => {
+      const figures = Object.fromEntries(ACTIVITIES.map((activity, i) => [activity, times[i]])) as Record<
+        ActivityName,
+        number
+      >;
+      return { name: structure.processes[index], processor: processor.spec.name, events, ...figures };
+    }),
+    channels,
+  };
+}

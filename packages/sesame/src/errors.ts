@@ -1,0 +1,20 @@
+/** A run that cannot start or go on. The message is for the user, and names the process or channel at fault. */
+export class SesameError extends Error {
+  override name = "SesameError";
+
+  constructor(
+    message: string,
+    /** For a mistake in the architecture or the mapping: the keys and indexes that lead to it. */
+    readonly path?: readonly (string | number)[],
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+export function listed(names: Iterable<string>): string {
+  const all = [...names];
+  return all.length === 0
+    ? "there are none"
+    : `there are ${all.slice(0, 16).join(", ")}${all.length > 16 ? ", ..." : ""}`;
+}

@@ -1,0 +1,64 @@
+import { Queue } from "../queue.ts";
+
+/** An event's code is four times its subject, plus one of these. It also has an amount. */
+export const enum EventKind {
+  /** The subject is a channel. A write's amount is its bytes. */
+  Read,
+  Write,
+  /** The subject is an operation, and the amount says how many times. */
+  Execute,
+  /** The paper's Execute(Δ): the amount is in cycles. */
+  Measured,
+}
+
+export function codeOf(kind: EventKind, subject: number): number {
+  return 4 * subject + kind;
+}
+
+/** The events of one process that the architecture has yet to take. */
+export class EventQueue {
+  /** Whether no more will be added. */
+  hasEnded = false;
+  private readonly words = new Queue<number>();
+
+  get length(): number {
+    return this.words.length >> 1;
+  }
+
+  push(code: number, amount: number): void {
+    this.words.push(code);
+    this.words.push(amount);
+  }
+
+  /** Gives an event's code, and then its amount. */
+  take(): number {
+    return this.words.shift() as number;
+  }
+}
+
+/** An application's processes and channels. Ends of channels are indices of processes, and initial tokens are sizes. */
+export interface Structure {
+  readonly processes: readonly string[];
+  readonly channels: readonly { name: string; writer: number; reader: number; initial: readonly number[] }[];
+}
+
+/** What a shadow measured. */
+export interface Calibration {
+  readonly process: string;
+  /** Cycles between two communications go to the operations annotated there, or else to the last that was. */
+  readonly operations: readonly { name: string; count: number; cycles: number }[];
+  /** The simulator's own, such as stalls and cache misses. */
+  readonly figures: Readonly<Record<string, number>>;
+}
+
+/** Where an architecture model gets its events: a running application, or a stored trace. */
+export interface TraceSource {
+  readonly structure: Structure;
+  /** The names of the operations that have been met so far. */
+  readonly operations: readonly string[];
+  readonly queues: readonly EventQueue[];
+  /** Sees that the queue of each of these processes has an event, or has ended. */
+  fill(needed: readonly number[]): Promise<void> | undefined;
+  /** After the architecture has taken every event. */
+  finish(): Promise<Calibration[]>;
+}

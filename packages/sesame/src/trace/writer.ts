@@ -1,0 +1,89 @@
+import { createHash } from "node:crypto";
+import { closeSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { SesameError } from "../errors.ts";
+import { EventKind } from "./events.ts";
+import { CHUNK_HEADER_BYTES, MAGIC, MAX_CHUNK_BYTES, SUMMARY, type TraceSummary, VERSION } from "./format.ts";
+
+/** Two numbers of up to 53 bits. */
+const MAX_EVENT_BYTES = 16;
+
+function word(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32LE(value);
+  return bytes;
+}
+
+function putNumber(bytes: Buffer, offset: number, value: number): number {
+  let [at, rest] = [offset, value];
+  for (; rest >= 128; rest = Math.floor(rest / 128)) bytes[at++] = (rest % 128) | 128;
+  bytes[at] = rest;
+  return at + 1;
+}
+
+/** Streams events to a file, which takes its name only when it is whole. */
+export class TraceWriter {
+  private readonly chunks: { bytes: Buffer; length: number }[] = [];
+  private readonly hash = createHash("sha256");
+  private readonly partial: string;
+  private descriptor: number | undefined;
+
+  constructor(private readonly file: string) {
+    this.partial = `${file}.${process.pid}.partial`;
+    this.attempt(() => {
+      this.descriptor = openSync(this.partial, "w");
+    });
+    this.write(Buffer.concat([MAGIC, word(VERSION)]));
+  }
+
+  add(process: number, code: number, amount: number): void {
+    this.chunks[process] ??= { bytes: Buffer.alloc(CHUNK_HEADER_BYTES + MAX_CHUNK_BYTES), length: CHUNK_HEADER_BYTES };
+    const chunk = this.chunks[process];
+    chunk.length = putNumber(chunk.bytes, chunk.length, code);
+    if (code % 4 !== EventKind.Read) chunk.length = putNumber(chunk.bytes, chunk.length, amount);
+    if (chunk.length + MAX_EVENT_BYTES > chunk.bytes.length) this.flush(process);
+  }
+
+  commit(summary: TraceSummary): void {
+    for (const process of this.chunks.keys())
+      if (this.chunks[process]?.length > CHUNK_HEADER_BYTES) this.flush(process);
+    const text = Buffer.from(JSON.stringify(summary));
+    this.write(Buffer.concat([word(SUMMARY), word(text.length), text, word(text.length)]));
+    this.attempt(() => {
+      writeFileSync(this.descriptor as number, this.hash.digest());
+      this.closeFile();
+      renameSync(this.partial, this.file);
+    });
+  }
+
+  /** Drops the file, unless it has been committed. */
+  close(): void {
+    this.closeFile();
+    rmSync(this.partial, { force: true });
+  }
+
+  private closeFile(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+  }
+
+  private flush(process: number): void {
+    const chunk = this.chunks[process];
+    chunk.bytes.writeUInt32LE(process, 0);
+    chunk.bytes.writeUInt32LE(chunk.length - CHUNK_HEADER_BYTES, 4);
+    this.write(chunk.bytes.subarray(0, chunk.length));
+    chunk.length = CHUNK_HEADER_BYTES;
+  }
+
+  private write(bytes: Buffer): void {
+    this.hash.update(bytes);
+    this.attempt(() => writeFileSync(this.descriptor as number, bytes));
+  }
+
+  private attempt(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      throw new SesameError(`${this.file}: cannot be written (${(error as NodeJS.ErrnoException).code})`);
+    }
+  }
+}
