@@ -11,7 +11,7 @@ export interface Result {
   ours: number;
   peer: number;
   ratio: number;
-  unit: "s" | "MB" | "MIPS" | "KCPS";
+  unit: "s" | "MB" | "MIPS" | "KCPS" | "M events/s" | "cycles";
 }
 
 export interface Report {

@@ -7,6 +7,7 @@ import { kernel, kernelMemory } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
 import { periodic } from "./periodic.ts";
 import { scaling } from "./scaling.ts";
+import { sesame } from "./sesame.ts";
 import { startup } from "./startup.ts";
 import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
@@ -23,6 +24,7 @@ const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
     kernel,
     "kernel-memory": kernelMemory,
     devices,
+    sesame,
   }),
 );
 

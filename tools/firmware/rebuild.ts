@@ -1,7 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
+
+const SHADOW_HEADER = "packages/sesame/include/tandemsim_shadow.h";
 
 function isElf(path: string): boolean {
   return path.endsWith(".elf");
@@ -16,9 +18,10 @@ export function findExamples(parent: string): string[] {
 
 /** Lays out the sources as `tandemsim init` does, with the runtime's files beside those of an example that uses it. */
 function copySources(folder: string, copy: string): void {
-  if (readFileSync(join(folder, "Makefile"), "utf8").includes("runtime.mk")) {
-    cpSync(join(folder, "..", "runtime"), copy, { recursive: true });
-  }
+  const makefile = readFileSync(join(folder, "Makefile"), "utf8");
+  if (makefile.includes("runtime.mk")) cpSync(join(folder, "..", "runtime"), copy, { recursive: true });
+  if (makefile.includes(SHADOW_HEADER))
+    cpSync(join(folder, "../..", SHADOW_HEADER), join(copy, basename(SHADOW_HEADER)));
   cpSync(folder, copy, { recursive: true, filter: (path) => !isElf(path) });
 }
 

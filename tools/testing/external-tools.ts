@@ -19,6 +19,7 @@ const PROBES = {
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
   "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,
   chromium: () => ask("chromium", "--version") !== undefined,
+  iverilog: () => ask("iverilog", "-V") !== undefined && ask("vvp", "-V") !== undefined,
   iproute2: () => ask("ip", "-Version") !== undefined,
   procps: () => ask("ps", `-p${process.pid}`) !== undefined,
 };

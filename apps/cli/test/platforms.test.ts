@@ -98,7 +98,8 @@ describe("check", () => {
   });
 
   const folders = readdirSync(new URL("../dist/examples", import.meta.url)).filter((name) => !name.includes("."));
-  test.each(folders.filter((name) => name !== "runtime"))("passes the example %s, once init has copied it", (name) => {
+  const isPlatform = (name) => existsSync(new URL(`../dist/examples/${name}/platform.yaml`, import.meta.url));
+  test.each(folders.filter(isPlatform))("passes the example %s, once init has copied it", (name) => {
     expect(tandemsim("init", name, name).status).toBe(0);
     expect(tandemsim("check", join(name, "platform.yaml"))).toMatchObject({ status: 0, stderr: "" });
   });

@@ -3,17 +3,25 @@ import type { Page, Section } from "@tandemsim/report";
 import { grouped } from "../format.ts";
 import { kahnFacts, kahnTables } from "../kpn-format.ts";
 
+/** These fill most of a chart, so they take the first colours, which differ most. */
+const COMMONEST = ["executing", "waitingForData", "waitingForRoom"] as const;
+
 function ganttSection(
   { processes, cycles }: KahnResult,
   { activities, spans, end }: NonNullable<KahnResult["gantt"]>,
 ): Section {
+  const order = [...new Set([...COMMONEST, ...activities])];
+  const categoryOf = activities.map((name) => order.indexOf(name));
   return {
     kind: "gantt",
     heading: "What each process did",
     note: end < cycles ? `The first ${grouped(end)} cycles.` : undefined,
     x: { label: "cycles" },
-    categories: activities.map((name) => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)),
-    lanes: processes.map(({ name, processor }, index) => ({ name: `${name} on ${processor}`, spans: spans[index] })),
+    categories: order.map((name) => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)),
+    lanes: processes.map(({ name, processor }, index) => ({
+      name: `${name} on ${processor}`,
+      spans: spans[index].map(([from, to, activity]) => [from, to, categoryOf[activity]]),
+    })),
   };
 }
 
