@@ -21,6 +21,16 @@ export function describeScenario({ profile, processors, link, model }: TuneResul
   return `${count(profile.simulators.length, "simulator")} on ${count(processors, "processor")}, ${link} link, ${model} model`;
 }
 
+/** The paper's four costs, with t_ISS as a range over the simulators. */
+export function describeCosts({ profile, link }: TuneResult): string {
+  const { send, recv, backplaneTime } = profile.host.links[link];
+  const rounded = (value: number): string => (value < 100 ? `${Number(value.toPrecision(2))}` : grouped(value));
+  const times = profile.simulators.map(({ issTime }) => 1000 * issTime);
+  const range = [...new Set([Math.min(...times), Math.max(...times)].map(rounded))].join(" to ");
+  const backplane = rounded(1000 * (backplaneTime + profile.deviceTime));
+  return `t_ISS ${range} ns, t_BP ${backplane} ns, t_send ${rounded(send)} µs, t_recv ${rounded(recv)} µs`;
+}
+
 /** With a heading row. */
 export function patternRows({ profile }: TuneResult): string[][] {
   const tenths = (value: number): string => (value < 100 ? `${Number(value.toFixed(1))}` : grouped(value));
@@ -40,14 +50,15 @@ export function patternRows({ profile }: TuneResult): string[][] {
   return [["simulator", "kind", "period", "bursts", "gap"], ...rows];
 }
 
-/** The value of `--update-period` that gives each simulator its own best. */
-function flagFor({ best, each }: TuneResult): string {
+/** The value of `--update-period` that gives each simulator its own best, and its speed, if the periods differ. */
+export function describeEach({ best, each }: TuneResult): string | undefined {
   const others = Object.entries(each.updatePeriods).filter(([, period]) => period !== best);
-  return [best, ...others.map(([name, period]) => `${name}=${period}`)].join(",");
+  const flag = [best, ...others.map(([name, period]) => `${name}=${period}`)].join(",");
+  return others.length > 0 ? `${flag} gives ${grouped(each.predictedKcps)} KCPS` : undefined;
 }
 
-export function formatTuning(result: TuneResult): string {
-  const { best, predictedKcps, limit, each, points, profile } = result;
+/** With a heading row. */
+export function periodRows({ points }: TuneResult): string[][] {
   const isVerified = points.some(({ measuredKcps }) => measuredKcps !== undefined);
   const heading = ["update period", "predicted KCPS", ...(isVerified ? ["measured KCPS", "error"] : []), "limited by"];
   const rows = points.map(({ updatePeriod, predictedKcps: predicted, measuredKcps: measured, limit }) => [
@@ -56,22 +67,29 @@ export function formatTuning(result: TuneResult): string {
     ...(measured === undefined ? [] : [grouped(measured), percent(predicted / measured - 1)]),
     LIMITS[limit],
   ]);
+  return [heading, ...rows];
+}
+
+export function formatTuning(result: TuneResult): string {
+  const { best, predictedKcps, limit, profile } = result;
+  const periods = periodRows(result);
+  const each = describeEach(result);
   const patterns = patternRows(result);
   const hidden = patterns.splice(MAX_PATTERN_ROWS + 1).length;
   const lines = [
     describeScenario(result),
     `profiled for ${grouped(profile.cycles)} cycles${profile.isWhole ? ", the whole run" : ""}`,
+    describeCosts(result),
     "",
     ...(patterns.length > 1
       ? [...table(patterns, (column) => column < 2), ...(hidden ? [`and ${hidden} more`] : []), ""]
       : []),
-    ...table([heading, ...rows], (column) => column === heading.length - 1),
+    ...table(periods, (column) => column === periods[0].length - 1),
     "",
     `best period      ${showPeriod(best)}`,
     `predicted speed  ${grouped(predictedKcps)} KCPS`,
     `limited by       ${LIMITS[limit]}`,
   ];
-  if (flagFor(result) !== `${best}`)
-    lines.push(`one for each     ${flagFor(result)} gives ${grouped(each.predictedKcps)} KCPS`);
+  if (each) lines.push(`one for each     ${each}`);
   return `${lines.join("\n")}\n`;
 }

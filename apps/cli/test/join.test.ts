@@ -5,9 +5,9 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import { childrenOf, stillAlive } from "../../../packages/prototype/test/processes.ts";
-import { buildPuppet } from "../../../packages/prototype/test/puppet.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { childrenOf, stillAlive } from "../../../tools/testing/processes.ts";
+import { buildPuppet } from "../../../tools/testing/puppet.ts";
 import { cwd, EXAMPLES, env, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
 
 needTools("procps");

@@ -33,6 +33,7 @@ function ask(file, flags = "") {
 test("tune prints the best period, the speed and its limit, and measures beside each prediction", () => {
   expect(tuning.status).toBe(0);
   expect(tuning.stdout).toMatch(/measured KCPS[\s\S]*best period +\S+\npredicted speed +[\d,]+ KCPS\nlimited by +\w/);
+  expect(tuning.stdout).toMatch(/^t_ISS \d.*, t_BP \d.*, t_send \d.*, t_recv \d/m);
   const { best, points } = readJson("tune.json");
   const figures = { predictedKcps: expect.any(Number), measuredKcps: expect.any(Number) };
   expect(points).toMatchObject([10, 100_000, "off"].map((updatePeriod) => ({ updatePeriod, ...figures })));
@@ -40,8 +41,14 @@ test("tune prints the best period, the speed and its limit, and measures beside 
 });
 
 test("a saved profile answers questions with no run", () => {
-  const speed = (flags) => ask("tune.json", `--periods 100000 ${flags}`).predictedKcps;
-  expect(speed("")).toBe(readJson("tune.json").points[1].predictedKcps);
+  const { profile, points } = readJson("tune.json");
+  expect(ask("tune.json", "--periods 100000").predictedKcps).toBe(points[1].predictedKcps);
+  // Figures of our own, so that the answers do not depend on this host.
+  for (const each of profile.simulators)
+    Object.assign(each, { issTime: 0.1, accesses: [{ period: 1e6, bursts: 1, gap: 0 }] });
+  profile.host = { processors: 2, links: { memory: { send: 1, recv: 9, backplaneTime: 0 } } };
+  writeFileSync(join(cwd, "fixed.json"), JSON.stringify(profile));
+  const speed = (flags) => ask("fixed.json", `--periods 100000 ${flags}`).predictedKcps;
   expect(speed("--processors 8")).toBeGreaterThan(speed("--processors 1"));
   expect(speed("--link-latency 5ms")).toBeLessThan(speed(""));
   expect(ask("tune.json", "--model paper")).toMatchObject({ model: "paper", best: expect.any(Number) });
@@ -60,11 +67,15 @@ test.each([
   ["tune.json --json tune.json", /would overwrite an input/],
   ["tune.json --json same --report same", /two results/],
   ["chip.json --verify --processors 4", /predicted but not measured/],
-  ["cut.json", /cut\.json: this profile is damaged or cut short/],
+  ["cut.json", /cut\.json(:1:\d+)?: this profile is damaged or cut short/],
+  ["comment.json", /^tandemsim: comment\.json.*: this profile is damaged or cut short .*\n$/],
+  ["latin.json", /latin\.json:1:\d+: this is not UTF-8/],
   ["newer.json", /newer\.json: version 2 is newer/],
 ])("tune %s is refused", (line, message) => {
   const { profile } = readJson("tune.json");
   writeFileSync(join(cwd, "cut.json"), JSON.stringify(profile).slice(0, 200));
+  writeFileSync(join(cwd, "comment.json"), `// mine\n${JSON.stringify(profile, null, 1)}`);
+  writeFileSync(join(cwd, "latin.json"), JSON.stringify(profile).replace("cpu0", "cpü"), "latin1");
   writeFileSync(join(cwd, "newer.json"), JSON.stringify({ ...profile, version: 2 }));
   const { status, stderr } = tandemsim("tune", ...words(line));
   expect([status, stderr]).toEqual([125, expect.stringMatching(message)]);

@@ -15,7 +15,7 @@ export interface Scenario {
   model?: ModelName;
 }
 
-/** Simulators that end within this share of the run are taken to end together. */
+/** The run is cut into this many parts, and simulators that end in the same one are taken to end together. */
 const PHASES = 8;
 const MAX_KINDS = 8;
 /** Periods whose speeds are this close are as good as each other. */
@@ -24,6 +24,8 @@ const PLATEAU = 0.99;
 /** Answers questions about one profile, with no run. Periods are in each simulator's own cycles. */
 export class Analysis {
   private readonly links: readonly LinkCalibration[];
+  /** The optimisers and their callers ask for many periods more than once. */
+  private readonly known = new Map<string, Prediction>();
   private readonly speedOf: Objective = (periods) => this.predict(periods).kcps;
 
   constructor(
@@ -43,6 +45,13 @@ export class Analysis {
 
   /** Infinity is off. A simulator that ends early is left out from then on. */
   predict(periods: number | readonly number[]): Prediction {
+    const each: readonly number[] = typeof periods === "number" ? this.links.map(() => periods) : periods;
+    const prediction = this.known.get(each.join()) ?? this.predictAfresh(each);
+    this.known.set(each.join(), prediction);
+    return prediction;
+  }
+
+  private predictAfresh(periods: readonly number[]): Prediction {
     const { profile, links } = this;
     const { processors = profile.host.processors, model } = this.scenario;
     const simulators = this.simulatorsWith(periods);

@@ -2,9 +2,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { childrenOf } from "../../../tools/testing/processes.ts";
+import { buildPuppet } from "../../../tools/testing/puppet.ts";
 import { loadPlatform } from "../src/index.ts";
-import { childrenOf } from "./processes.ts";
-import { buildPuppet } from "./puppet.ts";
 import { folder, observe, program } from "./support.ts";
 
 needTools("gcc", "gcc-arm-none-eabi", "procps");

@@ -1,15 +1,17 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
+import { fileURLToPath } from "node:url";
+import { checkProfile } from "@tandemsim/analyzer";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
-import { profilePlatform, tunePlatform } from "../src/index.ts";
+import { loadPlatform, profilePlatform, tunePlatform } from "../src/index.ts";
 import { folder, observe, platformOf, program, save } from "./support.ts";
 import { randomTraffic } from "./traffic.ts";
 
-/** With no link to calibrate, and with time to spare for a slow host. */
-const UNCALIBRATED = { links: [], patience: 10 };
+/** With no link to calibrate, and to the end however slow the host. */
+const UNCALIBRATED = { links: [], patience: Infinity };
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
 
@@ -44,6 +46,17 @@ test("a profile has as many synchronous communications as `periodic` makes reque
   expect(kinds.reduce((sum, each) => sum + each) / host.messages.requests).toBeCloseTo(1, 1);
 });
 
+test("cores that sleep until another wakes them have their checks within the run", async () => {
+  const platform = await loadPlatform(
+    fileURLToPath(new URL("../../../examples/mailbox/platform.yaml", import.meta.url)),
+  );
+  const { simulators } = checkProfile(await profilePlatform(platform, UNCALIBRATED));
+  for (const { cycles, internalChecks } of simulators) {
+    expect(internalChecks).not.toEqual([]);
+    for (const { bursts, gap } of internalChecks) expect((bursts - 1) * gap).toBeLessThan(cycles);
+  }
+});
+
 test.each([{ threads: 1 }, { link: "pipe" }])(
   "a rehearsal reads the guests' files and changes none, with %j",
   async (host) => {
@@ -73,8 +86,18 @@ test("tuning calibrates the host, and measures beside each prediction", async ()
   const result = await tunePlatform(platform, { periods: [10, 50_000], link: "pipe", verify: true });
   const { send, recv, backplaneTime, updateCosts } = result.profile.host.links.pipe;
   expect([send > 0, recv >= 0, backplaneTime >= 0, updateCosts.length]).toEqual([true, true, true, 3]);
-  expect(result).toMatchObject({ best: 50_000, link: "pipe", points: [{ limit: "updates" }, {}] });
+  expect(result).toMatchObject({ link: "pipe", points: [{ updatePeriod: 10 }, { updatePeriod: 50_000 }] });
   expect(result.points.every(({ measuredKcps }) => measuredKcps > 0)).toBe(true);
+});
+
+test("tuning avoids a period that floods the backplane, and takes the link whatever the order of keys", async () => {
+  const generators = [0, 1].map((i) => ({ name: `gen${i}`, cycles: 1e6, patterns: [{ period: 200_000 + i }] }));
+  const profile = await profilePlatform({ ...platformOf("", 0), generators }, UNCALIBRATED);
+  for (const simulator of profile.simulators) simulator.issTime = 0.01;
+  const link = { send: 1, recv: 9, backplaneTime: 0 };
+  profile.host = { processors: 4, links: { tcp: link, pipe: link } };
+  const result = await tunePlatform(undefined, { profile, periods: [10, 10_000] });
+  expect(result).toMatchObject({ best: 10_000, link: "pipe", points: [{ limit: "updates" }, { limit: "simulator" }] });
 });
 
 test("a guest that deadlocks is named, not profiled", async () => {

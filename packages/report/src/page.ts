@@ -55,6 +55,8 @@ export interface Lanes {
   x: Axis;
   binWidth: number;
   states: string[];
+  /** The index of a state to draw in pale grey, so that the others stand out. */
+  idleState?: number;
   /** `shares[state][bin]` is the share of the bin, from 0 to 1, spent in the state. */
   lanes: { name: string; shares: number[][] }[];
   /** From 0 to 1 for each bin; drawn below the lanes, on the same time axis. */

@@ -24,6 +24,11 @@ test("numbers", () => {
   expect([0, 0.1 + 0.2, 1000, -2.5e6, 1000100].map(abbreviate)).toEqual(["0", "0.3", "1k", "-2.5M", "1.0001M"]);
 });
 
+test("a column of written figures is aligned as numbers are", () => {
+  const html = render({ kind: "table", columns: ["a", "b", "c"], rows: [["cpu0", "-12.5%", "1,000"]] });
+  expect(html).toContain('<td>cpu0</td><td class="number">-12.5%</td><td class="number">1,000</td>');
+});
+
 test("timelines stay small", () => {
   expect(render(lanes(64, 512)).length).toBeLessThan(1e6);
   expect(render(lanes(1024, 512)).length).toBeLessThan(2.5e6);

@@ -9,6 +9,7 @@ const STATES = {
   sleeping: "sleeping",
 };
 const STATE_KEYS = Object.keys(STATES) as (keyof typeof STATES)[];
+const NO_BUS = "The platform has no bus, so accesses overlap and never wait. The load is their sum.";
 
 function total(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0);
@@ -18,10 +19,11 @@ function timelineSection({ binCycles, cores, busLoad }: TimelineResult, hasBus: 
   return {
     kind: "lanes",
     heading: "What each core did",
-    note: hasBus ? undefined : "The platform has no bus, so accesses overlap and never wait. The load is their sum.",
+    note: `A lane ends where its core exits.${hasBus ? "" : ` ${NO_BUS}`}`,
     x: { label: "cycles" },
     binWidth: binCycles,
     states: Object.values(STATES),
+    idleState: STATE_KEYS.indexOf("sleeping"),
     lanes: cores.map((core) => ({ name: core.name, shares: STATE_KEYS.map((key) => core[key]) })),
     load: { name: "bus load", values: busLoad.map((load) => Math.min(load, 1)) },
   };
@@ -35,7 +37,7 @@ function coresSection({ cores }: RunResult, timeline: TimelineResult): Section {
   return {
     kind: "table",
     heading: "Cores",
-    columns: ["core", "instructions", "cycles", ...Object.values(STATES), "exit"],
+    columns: ["core", "instructions", "own cycles", ...Object.values(STATES), "exit"],
     rows,
   };
 }

@@ -1,13 +1,21 @@
 import type { TuneResult } from "@tandemsim/prototype";
 import type { Page, Section } from "@tandemsim/report";
 import { grouped } from "../format.ts";
-import { describeScenario, LIMITS, patternRows, showPeriod } from "../tune-format.ts";
+import {
+  describeCosts,
+  describeEach,
+  describeScenario,
+  LIMITS,
+  patternRows,
+  periodRows,
+  showPeriod,
+} from "../tune-format.ts";
 
 function curveSection({ points, best }: TuneResult, curve: TuneResult["points"]): Section {
   const seriesOf = (source: TuneResult["points"], key: "predictedKcps" | "measuredKcps"): [number, number][] =>
     source
       .flatMap((point): [number, number][] =>
-        point.updatePeriod === "off" || !point[key] ? [] : [[point.updatePeriod, point[key]]],
+        point.updatePeriod === "off" || !point[key] ? [] : [[point.updatePeriod, 1000 * point[key]]],
       )
       .sort((a, b) => a[0] - b[0]);
   const measured = seriesOf(points, "measuredKcps");
@@ -16,7 +24,7 @@ function curveSection({ points, best }: TuneResult, curve: TuneResult["points"])
     heading: "Speed against the update period",
     note: measured.length > 0 ? undefined : "Add --verify to measure beside the predictions.",
     x: { label: "update period, cycles", log: true },
-    y: { label: "thousand cycles a second" },
+    y: { label: "cycles a second" },
     series: [
       { name: "predicted", points: seriesOf([...curve, ...points], "predictedKcps") },
       ...(measured.length > 0 ? [{ name: "measured", points: measured, style: "points" as const }] : []),
@@ -25,16 +33,20 @@ function curveSection({ points, best }: TuneResult, curve: TuneResult["points"])
   };
 }
 
+function tableSection(heading: string, [columns, ...rows]: string[][], note?: string): Section {
+  return { kind: "table", heading, note, columns, rows };
+}
+
 /** `curve` has predictions at many more periods. */
 export function tunePage(name: string, result: TuneResult, curve: TuneResult["points"]): Page {
-  const { best, predictedKcps, limit, breakdown, points } = result;
+  const { best, predictedKcps, limit, breakdown } = result;
   const causes = (Object.keys(LIMITS) as (keyof typeof LIMITS)[]).filter((cause) => breakdown[cause] > 0);
   const facts = [
     { label: "best update period", value: showPeriod(best) },
     { label: "predicted speed", value: `${grouped(predictedKcps)} KCPS` },
     { label: "limited by", value: LIMITS[limit] },
   ];
-  const [columns, ...rows] = patternRows(result);
+  const each = describeEach(result);
   return {
     title: `Tuning of ${name}`,
     subtitle: describeScenario(result),
@@ -44,20 +56,13 @@ export function tunePage(name: string, result: TuneResult, curve: TuneResult["po
       {
         kind: "bars",
         heading: "Where the host's time would go",
+        note: describeCosts(result),
         unit: "nanoseconds a cycle",
         parts: causes.map((cause) => LIMITS[cause]),
-        rows: [{ name: showPeriod(best), values: causes.map((cause) => 1000 * breakdown[cause]) }],
+        rows: [{ name: `period ${showPeriod(best)}`, values: causes.map((cause) => 1000 * breakdown[cause]) }],
       },
-      {
-        kind: "table",
-        heading: "Periods",
-        columns: ["update period", "predicted KCPS", "measured KCPS", "limited by"],
-        rows: points.map((point) => {
-          const measured = point.measuredKcps === undefined ? "" : Math.round(point.measuredKcps);
-          return [point.updatePeriod, Math.round(point.predictedKcps), measured, LIMITS[point.limit]];
-        }),
-      },
-      { kind: "table", heading: "Access patterns", columns, rows },
+      tableSection("Periods", periodRows(result), each && `With a period for each simulator, --update-period ${each}.`),
+      tableSection("Access patterns", patternRows(result), "Periods and gaps are in cycles of the platform's clock."),
     ],
   };
 }

@@ -86,6 +86,12 @@ describe("the model of a shared host", () => {
     expect(predict(system).limit).toBe("requests");
   });
 
+  test.each([0, 5e8])("counts a huge, rare group that starts at %d for its share", (start) => {
+    const system = systemOf([Infinity], { period: 1e9, bursts: 2e6, gap: 8, start });
+    // A lone simulator takes its own time, and a round trip of 20 for each burst.
+    expect(timeOf(system) / (0.86 + (20 * 2e6) / 1e9)).toBeCloseTo(1, 2);
+  });
+
   test("never gets slower with more processors, or faster with a slower link", () => {
     const system = (processors, latency) => {
       const { simulators, ...rest } = systemOf(

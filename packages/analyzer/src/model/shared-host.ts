@@ -6,6 +6,7 @@ import {
   type Breakdown,
   emptyBreakdown,
   type LinkCosts,
+  type Pattern,
   type Simulator,
   type System,
   sum,
@@ -17,6 +18,8 @@ const REQUESTS = 3000;
 const COLD_AFTER = 200;
 /** Cycles to play if there are no requests at all. */
 const QUIET_SPAN = 1e6;
+/** The play is made up to this many times as long, to take in a whole period of a slow pattern. */
+const MOST_STRETCH = 10;
 
 /** Interpolates on logarithmic scales, and holds the ends. */
 function updateCostOf(link: LinkCosts, interval: number): Pick<UpdateCost, "send" | "recv"> {
@@ -198,12 +201,27 @@ class Play {
   }
 }
 
+/** A group too rare to play would fill the play or miss it. Smaller and more frequent ones stand in, at its rate. */
+function fitted(pattern: Pattern, span: number): Pattern {
+  const { period, bursts, start = 0 } = pattern;
+  if (period < MOST_STRETCH * span) return pattern;
+  const factor = Math.min(period / span, bursts);
+  return { ...pattern, period: period / factor, bursts: bursts / factor, start: start / factor };
+}
+
 /** T_s by cause, with any number of processors. */
 export function sharedHostBreakdown(system: System): Breakdown {
   const frequency = sum(system.simulators, accessFrequency);
-  const longest = Math.max(0, ...system.simulators.flatMap(({ accesses }) => accesses.map(({ period }) => period)));
   if (frequency === 0) return new Play(system).run(QUIET_SPAN);
-  // Whole periods of the slowest pattern, if they fit, so that a long group counts for its share.
   const span = (REQUESTS + 20 * system.simulators.length) / frequency;
-  return new Play(system).run(longest > 0 && longest < 10 * span ? Math.ceil(span / longest) * longest : span);
+  const simulators = system.simulators.map((simulator) => ({
+    ...simulator,
+    accesses: simulator.accesses.map((pattern) => fitted(pattern, span)),
+    internalChecks: simulator.internalChecks?.map((pattern) => fitted(pattern, span)),
+  }));
+  // Whole periods of the slowest pattern that fits, so that a long group counts for its share.
+  const longest = simulators
+    .flatMap(({ accesses, internalChecks = [] }) => [...accesses, ...internalChecks])
+    .reduce((most, { period }) => (period < MOST_STRETCH * span ? Math.max(most, period) : most), 0);
+  return new Play({ ...system, simulators }).run(longest > 0 ? Math.ceil(span / longest) * longest : span);
 }

@@ -11,15 +11,17 @@ const TOLERANCE = 0.03;
 export class PatternProfiler {
   private readonly clusters = new Clusters();
   private readonly window: number[] = [];
+  private latest = 0;
 
   get count(): number {
     return this.clusters.count;
   }
 
-  /** Times must not fall. */
+  /** A time before the latest is taken as the latest. */
   add(time: number): void {
-    this.clusters.add(time);
-    if (this.window.length < WINDOW) this.window.push(time);
+    this.latest = Math.max(this.latest, time);
+    this.clusters.add(this.latest);
+    if (this.window.length < WINDOW) this.window.push(this.latest);
   }
 
   /** Ends a run that has lasted `duration`. The patterns come from the most frequent accesses to the least. */

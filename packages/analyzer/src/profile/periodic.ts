@@ -8,6 +8,8 @@ const MOST_DELAY = 256;
 /** These bound the search on a stream that is not periodic. */
 const MAX_CANDIDATES = 4096;
 const MAX_FAILURES = 40;
+/** A pause of up to this many gaps does not end a group. Nested loops make such pauses. */
+const LONGEST_PAUSE = 6;
 
 interface Chain {
   readonly start: number;
@@ -61,7 +63,25 @@ function joinChains(chains: readonly Chain[], period: number): Pattern[] {
       patterns.push({ period, bursts: 1, gap: 0, start: offsets[i] });
     } else Object.assign(open, { bursts: open.bursts + 1, gap: gapBefore(i) });
   }
-  return patterns;
+  return bridgePauses(patterns);
+}
+
+/** Makes one group, with their mean gap, of runs of bursts that follow each other closely. They share a period. */
+function bridgePauses(runs: readonly Required<Omit<Pattern, "jitter">>[]): Pattern[] {
+  const groups: (typeof runs)[number][] = [];
+  for (const run of runs) {
+    const open = groups.at(-1);
+    if (open !== undefined) {
+      const distance = (run.start - open.start + run.period) % run.period;
+      if (distance - (open.bursts - 1) * open.gap <= LONGEST_PAUSE * open.gap) {
+        const bursts = open.bursts + run.bursts;
+        groups[groups.length - 1] = { ...open, bursts, gap: (distance + (run.bursts - 1) * run.gap) / (bursts - 1) };
+        continue;
+      }
+    }
+    groups.push(run);
+  }
+  return groups;
 }
 
 /** Returns the periodic patterns among sorted times, and the times that they leave unexplained. */

@@ -45,6 +45,15 @@ test.each(Array.from({ length: 25 }, (_, seed) => seed))("pulls apart interleave
   expect(byPeriod(profileOf(patterns, 3e6))).toEqual(byPeriod(patterns));
 });
 
+test("takes the short pauses of a nested loop as part of one group", () => {
+  const rows = Array.from({ length: 8 }, (_, row) => ({ period: 5000, bursts: 8, gap: 8, start: 4800 + 70 * row }));
+  const later = { period: 5000, bursts: 4, gap: 10, start: 2000 };
+  expect(profileOf([...rows, later], 1e6)).toEqual([
+    { period: 5000, bursts: 64, gap: expect.closeTo((7 * 70 + 7 * 8) / 63, 9), start: 4800 },
+    later,
+  ]);
+});
+
 test("sums up irregular groups of two sizes, in a stream far longer than it keeps", () => {
   const random = new Random(1);
   const profiler = new PatternProfiler();
@@ -103,6 +112,8 @@ test.each([
   [(each) => Object.assign(each, { version: 2 }), "version 2 is newer"],
   [(each) => Object.assign(each, { kind: undefined }), 'kind is missing; it must be "profile"'],
   [(each) => Object.assign(each.simulators[1].accesses[0], { gap: -1 }), "simulators[1].accesses[0].gap is -1"],
+  [(each) => Object.assign(each.simulators[2], { name: "a" }), 'simulators[2].name is "a"; it must be a name that no'],
+  [(each) => Object.assign(each.simulators[0], { name: "a\n" }), "no control characters"],
   [(each) => Object.assign(each.host.links, { tcp: null }), "host.links.tcp is null; it must be a mapping"],
 ])("a damaged profile is refused with the place: %#", (damage, message) => {
   const damaged = profile();

@@ -56,9 +56,11 @@ function number(least: number, most = 2 ** 53): Check {
   };
 }
 
-function ofType(type: "string" | "boolean"): Check {
-  return (value, path) => typeof value === type || refuse(path, `a ${type}`, value);
-}
+const boolean: Check = (value, path) => typeof value === "boolean" || refuse(path, "true or false", value);
+
+const name: Check = (value, path) => {
+  if (typeof value !== "string" || !/^\P{Cc}+$/u.test(value)) refuse(path, "a name with no control characters", value);
+};
 
 function optional(check: Check): Check {
   return (value, path) => value === undefined || check(value, path);
@@ -95,7 +97,7 @@ const patterns = list(
   4096,
 );
 const simulator = mapping({
-  name: ofType("string"),
+  name,
   cycles: positive,
   clockRatio: number(1e-10),
   issTime: time,
@@ -113,7 +115,7 @@ const link = mapping({
 });
 const profile = mapping({
   cycles: positive,
-  isWhole: ofType("boolean"),
+  isWhole: boolean,
   deviceTime: time,
   requestsPerAccess: number(1, 100),
   simulators: list(simulator, 1, 1024),
@@ -129,5 +131,8 @@ export function checkProfile(value: unknown): Profile {
   }
   if (version !== 1) refuse("version", "1", version);
   profile(value, "");
+  const names = (value as Profile).simulators.map((each) => each.name);
+  const repeat = names.findIndex((each, index) => names.indexOf(each) < index);
+  if (repeat >= 0) refuse(`simulators[${repeat}].name`, "a name that no other has", names[repeat]);
   return value as Profile;
 }

@@ -21,7 +21,7 @@ export interface TuneOptions extends RehearsalOptions {
   profile?: Profile;
   /** The periods to choose from. By default any may be chosen, and some are shown. */
   periods?: readonly UpdatePeriod[];
-  /** The default is `memory`, or the first in the profile. */
+  /** The default is `memory`, or else the first of `pipe` and `tcp` that the profile has. */
   link?: LinkKind;
   /** The default is `shared-host`. */
   model?: ModelName;

@@ -61,9 +61,11 @@ class Probe extends Stopwatch {
   }
 
   override advance(horizon: number, pauseAt: number): Progress {
-    const turn = Math.min(this.time, horizon - 1);
-    const progress = super.advance(this.isHeld ? turn + 1 : 0, pauseAt);
-    if (this.isHeld && progress !== "finished" && turn < IDLE) this.note(turn);
+    const turn = this.time;
+    // A sleeper that is woken early is let through nothing, so that it first stands at the sample that concerns it.
+    const isGranted = this.isHeld && turn < horizon;
+    const progress = super.advance(isGranted ? turn + 1 : 0, pauseAt);
+    if (isGranted && progress !== "finished" && turn < IDLE) this.note(turn);
     this.isHeld = progress === "blocked" || (progress === "waiting" && this.isHeld);
     return progress;
   }

@@ -1,7 +1,7 @@
 import { Analysis, type Profile, ProfileError } from "@tandemsim/analyzer";
 import { checkPlatform, type Platform } from "../platform/platform.ts";
 import { SimulationError } from "../run/errors.ts";
-import { checkCount, checkSyncOptions, type LinkKind, type UpdatePeriod } from "../run/sync-options.ts";
+import { checkCount, checkSyncOptions, LINKS, type UpdatePeriod } from "../run/sync-options.ts";
 import { calibrateHost } from "./calibrate.ts";
 import type { ProfileOptions, RehearsalOptions, TuneOptions, TunePoint, TuneResult } from "./options.ts";
 import { profileRun } from "./profile-run.ts";
@@ -39,7 +39,8 @@ function numberOf(period: UpdatePeriod): number {
 
 function analyse(profile: Profile, options: TuneOptions): TuneResult {
   const { periods, model = "shared-host", processors = profile.host.processors, linkLatency = 0 } = options;
-  const { link = Object.keys(profile.host.links)[0] as LinkKind } = options;
+  // Not the first in the file, since a tool may have sorted its keys.
+  const { link = LINKS.find((kind) => Object.hasOwn(profile.host.links, kind)) ?? LINKS[0] } = options;
   const analysis = new Analysis(profile, { link, model, processors, latency: 1e6 * linkLatency });
   const pointAt = (updatePeriod: UpdatePeriod): TunePoint => {
     const { kcps, limit } = analysis.predict(numberOf(updatePeriod));

@@ -5,6 +5,9 @@ export const INK = "#566270";
 export const RULE = "#c5ccd4";
 export const FAINT = "#edf0f3";
 
+/** In place of an index, for what should stay in the background. */
+export const IDLE = -1;
+
 export function colour(index: number): string {
-  return PALETTE[index % PALETTE.length];
+  return index === IDLE ? "#dde2e8" : PALETTE[index % PALETTE.length];
 }

@@ -1,15 +1,19 @@
 import { FULL_SHARE, type LanesData } from "../../src/chart-data.ts";
 import { formatNumber } from "../../src/format.ts";
 import { addLegend } from "../parts/legend.ts";
-import { colour } from "../parts/theme.ts";
+import { colour, IDLE } from "../parts/theme.ts";
 import { addTimeline, type Track, type View } from "../parts/timeline.ts";
 import { type TipRow, tip } from "../parts/tooltip.ts";
 
 const LOAD_COLOUR = "#7b8794";
 
+function colourIndex({ idleState }: LanesData, state: number): number {
+  return state === idleState ? IDLE : state;
+}
+
 export function drawLanes(figure: HTMLElement, data: LanesData): void {
   const { x, end, states, load } = data;
-  addLegend(figure, states);
+  addLegend(figure, states, { colours: states.map((_, state) => colourIndex(data, state)) });
   addTimeline(figure, {
     label: x.label,
     start: 0,
@@ -35,7 +39,7 @@ function track(data: LanesData, name: string, packed: string, states: string[], 
         levels = levels.map((level, at) => level + share(state, first + at));
         return {
           path: `M${[...steps(view, edges, levels), ...floor.reverse()].join("L")}Z`,
-          fill: fill ?? colour(state),
+          fill: fill ?? colour(colourIndex(data, state)),
         };
       });
     },
@@ -43,7 +47,11 @@ function track(data: LanesData, name: string, packed: string, states: string[], 
       const bin = binAt(time);
       const period = `${formatNumber(bin * binWidth)} – ${formatNumber(Math.min((bin + 1) * binWidth, end))}`;
       const shares = states.map(
-        (label, state): TipRow => [label, `${(share(state, bin) * 100) / FULL_SHARE}%`, fill ? undefined : state],
+        (label, state): TipRow => [
+          label,
+          `${(share(state, bin) * 100) / FULL_SHARE}%`,
+          fill ? undefined : colourIndex(data, state),
+        ],
       );
       return tip(name, [[data.x.label, period], ...shares]);
     },

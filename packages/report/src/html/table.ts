@@ -3,9 +3,16 @@ import { firstRows, type Notify } from "../limits.ts";
 import type { Table } from "../page.ts";
 import { escapeHtml } from "./escape.ts";
 
+/** A number that its author has written out, such as `12.5%`. */
+const FIGURE = /^[-+]?\d[\d,]*(\.\d+)?%?$/;
+
+function isFigure(value: string | number): boolean {
+  return typeof value === "number" || FIGURE.test(value);
+}
+
 export function tableHtml(table: Table, notify: Notify): string {
   const rows = firstRows(table.rows, "rows", notify);
-  const isNumeric = table.columns.map((_, column) => rows.some((row) => typeof row[column] === "number"));
+  const isNumeric = table.columns.map((_, column) => rows.some((row) => isFigure(row[column])));
   const line = (tag: string, values: (string | number)[]): string => {
     const cells = values.map((value, column) => {
       const text = typeof value === "number" ? formatNumber(value) : escapeHtml(value);

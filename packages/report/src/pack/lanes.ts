@@ -4,7 +4,7 @@ import { firstRows, LIMITS, type Notify } from "../limits.ts";
 import type { Lanes } from "../page.ts";
 
 export function packLanes(section: Lanes, notify: Notify): LanesData | undefined {
-  const { kind, x, binWidth, states, load } = section;
+  const { kind, x, binWidth, states, idleState, load } = section;
   const lanes = firstRows(section.lanes, "lanes", notify);
   const given = lanes
     .flatMap(({ shares }) => shares)
@@ -36,6 +36,7 @@ export function packLanes(section: Lanes, notify: Notify): LanesData | undefined
     kind,
     x,
     states,
+    idleState,
     bins,
     end,
     binWidth: binWidth * merged,
