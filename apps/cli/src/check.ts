@@ -3,17 +3,17 @@ import {
   type CoreGroupReport,
   type InterruptRoute,
   inspectPlatform,
-  type LoadOptions,
   loadPlatform,
   type MapEntry,
   type PlatformReport,
   platformFiles,
 } from "@tandemsim/prototype";
 import { grouped, table } from "./format.ts";
+import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { checkResultFile, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface CheckFlags extends LoadOptions {
+export interface CheckFlags extends LoadFlags {
   json?: string;
 }
 
@@ -84,8 +84,9 @@ function formatReport({ clockHz, cores, generators = [], simulators = [], shared
 }
 
 /** Validates a platform and its firmware without running it, and prints its memory map and interrupt wiring. */
-export async function check(file: string, { json, board, loadAddress }: CheckFlags, terminal: Terminal): Promise<void> {
-  const platform = await loadPlatform(file, { board, loadAddress });
+export async function check(file: string, flags: CheckFlags, terminal: Terminal): Promise<void> {
+  const { json } = flags;
+  const platform = await loadPlatform(file, loadOptions(flags));
   if (json !== undefined) checkResultFile(json, await platformFiles(platform));
   const report = await inspectPlatform(platform);
   await terminal.result(formatReport(report));

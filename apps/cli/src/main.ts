@@ -30,6 +30,7 @@ const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX or raw) for one 
 function addLoadFlags(command: Command, help = FILE_HELP): Command {
   return command
     .argument("<file>", help)
+    .addOption(setOption())
     .addOption(new Option("--board <name>", "give the core this board's RAM and devices").choices(BOARDS))
     .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }

@@ -2,7 +2,6 @@ import { basename } from "node:path";
 import { isatty } from "node:tty";
 import {
   type CoreSpec,
-  type LoadOptions,
   loadPlatform,
   type Platform,
   platformFiles,
@@ -14,12 +13,13 @@ import {
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary, grouped } from "./format.ts";
 import { interruptOnSignals, statusForSignal } from "./interrupt.ts";
+import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { runPage } from "./pages/run-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface RunFlags extends LoadOptions, SyncFlags {
+export interface RunFlags extends LoadFlags, SyncFlags {
   timing?: CoreSpec["timing"];
   maxCycles?: number;
   /** In simulated seconds. */
@@ -73,7 +73,7 @@ async function tuned(
 /** Runs a platform file or bare firmware, and returns the exit status. */
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const sync = syncOptions(flags, terminal);
-  const platform = await loadPlatform(file, { board: flags.board, loadAddress: flags.loadAddress });
+  const platform = await loadPlatform(file, loadOptions(flags));
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;

@@ -1,7 +1,6 @@
 import { basename } from "node:path";
 import {
   LINKS,
-  type LoadOptions,
   loadPlatform,
   loadProfile,
   platformFiles,
@@ -11,13 +10,14 @@ import {
 } from "@tandemsim/prototype";
 import { UsageError } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
+import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { tunePage } from "./pages/tune-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 import { formatTuning } from "./tune-format.ts";
 
 export interface TuneFlags
-  extends LoadOptions,
+  extends LoadFlags,
     Pick<TuneOptions, "periods" | "link" | "model" | "processors" | "linkLatency" | "verify" | "maxCycles"> {
   maxTime?: number;
   dir?: string;
@@ -37,9 +37,8 @@ export async function tune(file: string, args: string[], flags: TuneFlags, termi
   if (profile && (args.length > 0 || maxCycles || maxSeconds)) {
     throw new UsageError(`${file}: a profile has been run already, and takes no arguments or limits`);
   }
-  const platform = profile
-    ? undefined
-    : await loadPlatform(file, { board: flags.board, loadAddress: flags.loadAddress });
+  if (profile && flags.set) throw new UsageError(`${file}: a profile has been run already, and has nothing to --set`);
+  const platform = profile ? undefined : await loadPlatform(file, loadOptions(flags));
   if (args.length > 0) for (const core of platform?.cores ?? []) core.args = args;
   checkResultFiles(
     [flags.json, flags.report, saveProfile],

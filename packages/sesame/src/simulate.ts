@@ -7,7 +7,7 @@ import { TraceReader } from "./trace/reader.ts";
 import { TraceWriter } from "./trace/writer.ts";
 
 export interface SimulateOptions extends SystemOptions, RunnerOptions {
-  /** Writes the trace of a run that finishes. `sources` gives a hash of each thing that could make it stale, by name. */
+  /** Writes the trace of a run that finishes. `sources` gives a hash of each thing that could make it stale. */
   record?: { file: string; sources?(): TraceSummary["sources"] };
 }
 

@@ -8,7 +8,7 @@ export async function loadKahnModel(file: string, options: { settings?: Settings
   return (await import("./read.ts")).readKahnModel(file, options.settings);
 }
 
-/** Rejects with `PlatformError` for a mistake in the model, and with `SimulationError` for one that a run brings out. */
+/** Rejects with `PlatformError` for a mistake in the model, or `SimulationError` for one that a run brings out. */
 export async function runKahnModel(model: KahnModel, options: KahnOptions = {}): Promise<KahnResult> {
   return (await import("./run.ts")).runModel(model, options);
 }

@@ -1,9 +1,11 @@
+import { realpathSync } from "node:fs";
 import { checkCache } from "@tandemsim/iss";
-import type { ProcessorSpec } from "@tandemsim/sesame";
+import { type ProcessorSpec, REFINED_EVENTS } from "@tandemsim/sesame";
 import type { SourceDocument } from "../platform/document.ts";
 import { folderOf, missingFile, resolvePath } from "../platform/files.ts";
 import type { Path } from "../platform/mistake.ts";
 import { checkShape, openModelFile, type Settings } from "../platform/model-file.ts";
+import { normalKey } from "../platform/nearest.ts";
 import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE } from "../platform/platform.ts";
 import type { KahnModel, ShadowSpec } from "./model.ts";
 import { latencyTable, type ModelFile, modelFile, type ShadowEntry } from "./schema.ts";
@@ -35,7 +37,8 @@ class ModelReader {
       source: this.file,
       clockHz: clock ?? DEFAULT_CLOCK_HZ,
       application: {
-        module: this.existing("application", application.module, ["application", "module"]),
+        // The compiler follows links, and a trace names its files by their paths from this one.
+        module: realpathSync(this.existing("application", application.module, ["application", "module"])),
         parameters: document.respelt(["application", "parameters"], application.parameters),
       },
       architecture: {
@@ -58,15 +61,16 @@ class ModelReader {
     };
   }
 
-  /** An entry takes what it leaves out from that of `*`. */
+  /** An entry takes what it leaves out from that of `*`, which need give no more than such defaults. */
   private mapped<Key extends string, Entry extends { [key in Key]?: string }>(
     part: keyof KahnModel["mapping"],
     key: Key,
     typed: Record<string, Entry> | undefined,
   ): Record<string, Entry & Record<Key, string>> {
-    const entries = Object.entries(this.document.respelt(["mapping", part], typed)).map(([name, own]) => {
+    const entries = Object.entries(this.document.respelt(["mapping", part], typed)).flatMap(([name, own]) => {
       const entry = { ...typed?.["*"], ...own };
-      if (entry[key] !== undefined) return [name, entry];
+      if (entry[key] !== undefined) return [[name, entry]];
+      if (name === "*") return [];
       throw this.document.error(["mapping", part, name], `"${name}" is not mapped: its "${key}" is missing`);
     });
     return Object.fromEntries(entries);
@@ -91,7 +95,7 @@ class ModelReader {
     }
     const latencies = {
       ...(table && readTable(this.existing("latency table", table, [...path, "table"]))),
-      ...this.document.respelt([...path, "latencies"], entry.latencies),
+      ...latenciesAt(this.document, [...path, "latencies"], entry.latencies),
     };
     const names = count === undefined ? [name] : Array.from({ length: count }, (_, copy) => `${name}${copy}`);
     this.entryOf.push(...names.map(() => index));
@@ -139,9 +143,18 @@ class ModelReader {
   }
 }
 
+/** Operations keep the application's spelling. Checks and signals are our words, and are spelt as freely as keys. */
+function latenciesAt(document: SourceDocument, path: Path, typed?: Record<string, number>): Record<string, number> {
+  const entries = Object.entries(document.respelt(path, typed)).flatMap(([name, cycles]) => {
+    const event = REFINED_EVENTS.find((each) => each.includes("-") && normalKey(each) === normalKey(name));
+    return [name, event ?? name].map((key) => [key, cycles]);
+  });
+  return Object.fromEntries(entries);
+}
+
 function readTable(file: string): Record<string, number> {
   const document = openModelFile(file, "a latency table");
-  return document.respelt(["latencies"], checkShape(document, latencyTable).latencies);
+  return latenciesAt(document, ["latencies"], checkShape(document, latencyTable).latencies);
 }
 
 export function readKahnModel(file: string, settings?: Settings): KahnModel {

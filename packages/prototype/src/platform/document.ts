@@ -87,6 +87,8 @@ export class SourceDocument {
     try {
       const steps = stepsOf(path);
       if (steps.length > MAX_NESTING) throw new RangeError(`nested more than ${MAX_NESTING} levels deep`);
+      // The version has been checked by now.
+      if (normalKey(steps[0]) === "version") throw new RangeError("a file's version cannot be set");
       this.root = withValue(this.located(), steps, text, offset);
     } catch (error) {
       throw error instanceof RangeError ? this.errorAt(offset, error.message) : error;

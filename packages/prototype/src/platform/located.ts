@@ -14,6 +14,10 @@ export interface Located {
 /** The key that a single value goes under when a setting makes a mapping of it. */
 export const ABBREVIATION = "=";
 
+export function isNull(input: unknown): boolean {
+  return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
+}
+
 /** The value of a list or mapping with these children. */
 export function valueFrom(children: ReadonlyMap<PropertyKey, Located>, isList: boolean): unknown {
   const values = [...children].map(([key, child]) => [key, child.value] as const);
@@ -45,7 +49,8 @@ export function withValue(node: Located | undefined, steps: readonly string[], t
   if (steps.length === 0) return { value: text, offset, weight: 1, key: node?.key };
   const [step, ...rest] = steps;
   const isList = Array.isArray(node?.value);
-  const children = new Map(typeof node?.value === "string" ? [[ABBREVIATION, node]] : node?.children);
+  const isWord = typeof node?.value === "string" && !isNull(node.value);
+  const children = new Map(isWord ? [[ABBREVIATION, node]] : node?.children);
   const key = isList ? indexIn(children, step) : normalKey(step);
   const child = withValue(children.get(key), rest, text, offset);
   children.set(key, isList ? child : { ...child, key: child.key ?? { text: step, offset } });

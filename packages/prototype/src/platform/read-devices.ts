@@ -3,12 +3,12 @@
 import type { OptionSpec, OptionValue } from "@tandemsim/devices";
 import type { SourceDocument } from "./document.ts";
 import { isMapping } from "./is-mapping.ts";
+import { isNull } from "./located.ts";
 import { Mistake, type Path, showPath } from "./mistake.ts";
 import { normalKey, suggest } from "./nearest.ts";
 import type { DeviceSpec } from "./platform.ts";
 import { ADDRESS, COUNT, CYCLES, FREQUENCY, type Parsed, parseBoolean, parseQuantity, SIZE } from "./quantity.ts";
 import type { DeviceEntry } from "./schema.ts";
-import { isNull } from "./shapes.ts";
 import { TypeFinder } from "./type-finder.ts";
 
 const QUANTITIES = { count: COUNT, size: SIZE, address: ADDRESS, cycles: CYCLES, frequency: FREQUENCY };

@@ -1,7 +1,7 @@
 // The parts from which the schemas of model files are made.
 import * as z from "zod/mini";
 import { isMapping } from "./is-mapping.ts";
-import { ABBREVIATION } from "./located.ts";
+import { ABBREVIATION, isNull } from "./located.ts";
 import { normalKey, suggest } from "./nearest.ts";
 import { type Parsed, parseQuantity, type Quantity } from "./quantity.ts";
 
@@ -11,10 +11,6 @@ export function mismatch(expected: string, input: unknown): string {
   if (input === null) return `has no value; it must be ${expected}`;
   const found = typeof input === "string" ? JSON.stringify(input) : Array.isArray(input) ? "a list" : "a mapping";
   return `must be ${expected}, not ${found}`;
-}
-
-export function isNull(input: unknown): boolean {
-  return input === null || (typeof input === "string" && /^(~|null)$/i.test(input));
 }
 
 export function text(expected: string): z.ZodMiniString<string> {

@@ -3,7 +3,7 @@ import { Queue } from "../queue.ts";
 import type { Shadow, ShadowBinding, ShadowCall } from "../shadow/shadow.ts";
 import { type Calibration, EventKind } from "../trace/events.ts";
 import type { AnyChannel, Channel, ProcessSpec } from "./network.ts";
-import { type Application, RUN_AHEAD, RunningProcess } from "./running-process.ts";
+import { type Application, RunningProcess } from "./running-process.ts";
 
 /** A communication that the body has made, or its end, with the operations that it annotated before that. */
 interface Step {
@@ -16,6 +16,8 @@ interface Step {
 }
 
 const NONE: Step["operations"] = [];
+/** So that a shadow that does nothing but put cycles cannot keep the thread. */
+const MOST_CALLS_AT_ONCE = 4096;
 
 function describe(kind: Step["kind"], channel: AnyChannel | undefined): string {
   return kind === "exit" ? "ends" : `${kind}s "${channel?.name}"`;
@@ -32,6 +34,7 @@ export class CalibratedProcess extends RunningProcess {
   private readonly steps = new Queue<Step>();
   private annotated: [number, number][] = [];
   private call: ShadowCall | undefined;
+  private shadowError: SesameError | undefined;
   /** For each port, the tokens that the shadow has been given less those that it has asked for. */
   private readonly unread: number[];
   private readonly written: number[];
@@ -51,12 +54,21 @@ export class CalibratedProcess extends RunningProcess {
       this.need(channel, "encode");
       if (!this.compares) pipe.tokens = undefined;
       pipe.tap = (token) => {
-        if (this.events.hasEnded) return;
+        if (this.events.hasEnded || this.shadowError) return;
         this.unread[port]++;
-        shadow.feed(port, channel.codec.encode?.(token) as Uint8Array);
+        try {
+          shadow.feed(port, channel.codec.encode?.(token) as Uint8Array);
+        } catch (error) {
+          this.shadowError = this.shadowFailure(error);
+        }
       };
     }
     for (const channel of spec.writes) this.need(channel, this.compares ? "encode" : "decode");
+  }
+
+  /** The body may be ahead of the shadow, and its failure waits its turn. */
+  override get error(): SesameError | undefined {
+    return this.shadowError ?? (this.steps.length === 0 ? this.bodyError : undefined);
   }
 
   /** Whether the shadow has all that it needs to make a call that is wanted. */
@@ -65,14 +77,15 @@ export class CalibratedProcess extends RunningProcess {
   }
 
   override pump(): boolean {
-    let hasMoved = this.compares && super.pump();
+    const hasMoved = this.compares && super.pump();
+    const before = this.events.length;
     try {
-      while (this.wantsCall && this.takeCall()) hasMoved = true;
+      for (let calls = 0; calls < MOST_CALLS_AT_ONCE && this.wantsCall; calls++) if (!this.takeCall()) break;
       this.shadow.flush?.();
     } catch (error) {
-      throw this.shadowFailure(error);
+      this.shadowError ??= this.shadowFailure(error);
     }
-    return hasMoved;
+    return hasMoved || this.events.length > before;
   }
 
   wait(): Promise<void> {
@@ -101,7 +114,7 @@ export class CalibratedProcess extends RunningProcess {
   }
 
   protected override noteExecute(operation: number, times: number): void {
-    if (times > 0) this.annotated.push([operation, times]);
+    if (times > 0) this.checkAhead(this.annotated.push([operation, times]));
   }
 
   protected override noteReturn(): void {
@@ -109,7 +122,7 @@ export class CalibratedProcess extends RunningProcess {
   }
 
   private get wantsCall(): boolean {
-    return !this.events.hasEnded && this.events.length < RUN_AHEAD;
+    return !this.events.hasEnded && this.events.length < this.reach && this.error === undefined;
   }
 
   private need({ name, codec }: AnyChannel, method: "encode" | "decode"): void {
@@ -121,6 +134,7 @@ export class CalibratedProcess extends RunningProcess {
     const operations = this.annotated.length === 0 ? NONE : this.annotated;
     if (operations !== NONE) this.annotated = [];
     this.steps.push({ kind, channel, bytes, size, operations });
+    this.checkAhead(this.steps.length);
   }
 
   /** Returns false if it has to wait for the shadow or for the body. */
@@ -152,7 +166,8 @@ export class CalibratedProcess extends RunningProcess {
       !(isOver && step.kind === "exit") &&
       (step.kind !== call.kind || step.channel !== channel)
     ) {
-      const difference = `the process ${describe(step.kind, step.channel)}, and the shadow ${describe(call.kind, channel)}`;
+      const own = describe(step.kind, step.channel);
+      const difference = `the process ${own}, and the shadow ${describe(call.kind, channel)}`;
       throw this.failure(`its shadow has fallen out of step after ${this.cycles} cycles: ${difference}`);
     }
     this.account(step?.operations ?? (call.kind === "write" ? [[this.application.operationId(spec.name), 1]] : NONE));
@@ -210,8 +225,7 @@ export class CalibratedProcess extends RunningProcess {
 
   private shadowFailure(error: unknown): SesameError {
     if (error instanceof SesameError) return error;
-    return new SesameError(`the shadow of ${this.spec.name} has failed: ${(error as Error).message}`, undefined, {
-      cause: error,
-    });
+    const cause = error instanceof Error ? error.message : String(error);
+    return new SesameError(`the shadow of ${this.spec.name} has failed: ${cause}`, undefined, { cause: error });
   }
 }

@@ -25,7 +25,7 @@ export type Blocking<T = void> = Generator<void, T, void>;
 /** All that a process can do to the world outside it. Each of the first three is an event of its trace. */
 export interface Kahn {
   read<T>(channel: Channel<T>): Blocking<T>;
-  /** It never waits for the reader. Use `yield*` all the same, so that the process can be held back from running far ahead. */
+  /** It never waits for the reader. Use `yield*` all the same, so that the process can be kept from running ahead. */
   write<T>(channel: Channel<T>, token: T): Iterable<void>;
   /** Says that it has computed something, whose latency is in the processor's table. */
   execute(operation: string, times?: number): void;

@@ -66,17 +66,25 @@ export class Runner implements TraceSource, Application {
     return this.pump(needed) ? undefined : this.awaitShadows(needed);
   }
 
-  finish(): Promise<Calibration[]> {
+  async finish(): Promise<Calibration[]> {
+    for (const { error } of this.processes) if (error) throw error;
     return Promise.all(this.calibrated.map((process) => process.finish()));
   }
 
-  /** Runs all that can run. Returns whether that was enough. */
+  /**
+   * Runs all that can run. Returns whether that was enough. A failure counts only once the architecture has reached it,
+   * since how far processes are ahead depends on the host.
+   */
   private pump(needed: readonly number[]): boolean {
     for (let hasMoved = true; hasMoved; ) {
       hasMoved = false;
       for (const process of this.processes) if (process.pump()) hasMoved = true;
     }
-    return needed.every((index) => this.queues[index].length > 0 || this.queues[index].hasEnded);
+    const starved = needed.find((index) => this.queues[index].length === 0 && !this.queues[index].hasEnded);
+    if (starved === undefined) return true;
+    const { error } = this.processes[starved];
+    if (error) throw error;
+    return false;
   }
 
   private async awaitShadows(needed: readonly number[]): Promise<void> {

@@ -4,8 +4,10 @@ import { codeOf, EventKind, type EventQueue } from "../trace/events.ts";
 import type { TraceWriter } from "../trace/writer.ts";
 import type { AnyChannel, Blocking, Channel, Kahn, ProcessSpec } from "./network.ts";
 
-/** The events by which a process may be ahead of the architecture. */
-export const RUN_AHEAD = 1024;
+/** The events by which a process may be ahead of the architecture. With large tokens, the bytes decide. */
+const RUN_AHEAD = 1024;
+const RUN_AHEAD_BYTES = 1 << 22;
+const LEAST_RUN_AHEAD = 4;
 /** Only a process that never yields gets this far. */
 const MOST_AHEAD = 1 << 22;
 
@@ -44,7 +46,9 @@ export interface Application {
 /** Runs the body of one process, and turns its calls into events. */
 export class RunningProcess implements Kahn {
   protected readonly events: EventQueue;
-  protected hasReturned = false;
+  protected reach = RUN_AHEAD;
+  protected bodyError: SesameError | undefined;
+  private hasReturned = false;
   private body: Blocking | undefined;
   private awaited: Queue<unknown> | undefined;
 
@@ -56,17 +60,25 @@ export class RunningProcess implements Kahn {
     this.events = application.queues[index];
   }
 
+  /** Why it will make no more events. It is an error once the architecture has taken those that it did make. */
+  get error(): SesameError | undefined {
+    return this.bodyError;
+  }
+
   /** Runs it as far as it may go. Returns whether it moved. */
   pump(): boolean {
-    if (this.hasReturned || this.awaited?.length === 0 || this.backlog >= RUN_AHEAD / 2) return false;
+    if (this.hasReturned || this.bodyError || this.awaited?.length === 0 || 2 * this.backlog >= this.reach)
+      return false;
     try {
       this.body ??= this.start();
-      this.hasReturned = this.body.next().done === true;
+      const { done = false, value } = this.body.next();
+      this.hasReturned = done;
+      if (done) this.noteReturn();
+      else if (value !== undefined) throw this.failure("a read or a write takes `yield*`, with the star");
     } catch (error) {
-      if (error instanceof SesameError) throw error;
-      throw this.failure(error instanceof Error ? error.message : String(error), error);
+      const cause = error instanceof Error ? error.message : String(error);
+      this.bodyError = error instanceof SesameError ? error : this.failure(cause, error);
     }
-    if (this.hasReturned) this.noteReturn();
     return true;
   }
 
@@ -74,7 +86,7 @@ export class RunningProcess implements Kahn {
     const tokens = this.pipeOf(channel, "reads").tokens as Queue<T>;
     this.noteRead(channel);
     this.awaited = tokens;
-    while (tokens.length === 0 || this.backlog > RUN_AHEAD) yield;
+    while (tokens.length === 0 || this.backlog > this.reach) yield;
     this.awaited = undefined;
     return tokens.shift() as T;
   }
@@ -89,7 +101,7 @@ export class RunningProcess implements Kahn {
     }
     this.noteWrite(channel, kept);
     pipe.put(kept);
-    return this.backlog < RUN_AHEAD ? GO_ON : HOLD_BACK;
+    return this.backlog < this.reach ? GO_ON : HOLD_BACK;
   }
 
   execute(operation: string, times = 1): void {
@@ -120,8 +132,11 @@ export class RunningProcess implements Kahn {
 
   protected sizeOf<T>(channel: Channel<T>, token: T): number {
     const bytes = channel.codec.sizeOf(token);
-    if (Number.isSafeInteger(bytes) && bytes >= 0) return bytes;
-    throw this.failure(`a token on "${channel.name}" has ${bytes} bytes`);
+    if (!(Number.isSafeInteger(bytes) && bytes >= 0))
+      throw this.failure(`a token on "${channel.name}" has ${bytes} bytes`);
+    if (bytes * this.reach > RUN_AHEAD_BYTES)
+      this.reach = Math.max(Math.floor(RUN_AHEAD_BYTES / bytes), LEAST_RUN_AHEAD);
+    return bytes;
   }
 
   protected noteExecute(operation: number, times: number): void {
@@ -136,8 +151,12 @@ export class RunningProcess implements Kahn {
     const code = codeOf(kind, subject);
     this.events.push(code, amount);
     this.application.writer?.add(this.index, code, amount);
-    if (this.events.length > MOST_AHEAD)
-      throw this.failure(`it has made ${MOST_AHEAD} events with no \`yield*\` on a read or a write`);
+    this.checkAhead(this.events.length);
+  }
+
+  protected checkAhead(events: number): void {
+    if (events <= MOST_AHEAD) return;
+    throw this.failure(`it has made ${MOST_AHEAD} events with no \`yield*\` on a read or a write`);
   }
 
   protected failure(cause: string, error?: unknown): SesameError {

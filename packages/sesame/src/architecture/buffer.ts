@@ -23,7 +23,7 @@ export function cyclesOn({ latency, width, cyclesPerWord }: Route, bytes: number
   return latency + Math.ceil(bytes / width) * cyclesPerWord;
 }
 
-/** A channel in the mapping layer. It holds no data. A place is in use from the check for room to the signal of room. */
+/** A channel in the mapping layer, with no data. A place is in use from the check for room to the signal of room. */
 export class TokenBuffer {
   readonly filled: SimEvent;
   readonly emptied: SimEvent;

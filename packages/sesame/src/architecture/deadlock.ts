@@ -2,7 +2,7 @@ import { SesameError } from "../errors.ts";
 import type { Structure } from "../trace/events.ts";
 import type { VirtualProcessor } from "./virtual-processor.ts";
 
-/** Once nothing can move: a process that waits for data that will never come has simply ended. Any other is stuck. */
+/** Once nothing can move: a process that waits for data from one that has ended has ended too. Any other is stuck. */
 export function checkForDeadlock(all: readonly VirtualProcessor[], { processes: names }: Structure, now: number): void {
   const nextOf = ({ awaited, awaitsRoom }: VirtualProcessor): VirtualProcessor | undefined =>
     awaited && all[awaitsRoom ? awaited.channel.reader : awaited.channel.writer];
@@ -23,10 +23,8 @@ export function checkForDeadlock(all: readonly VirtualProcessor[], { processes: 
     const hint = cycle.some(({ awaitsRoom }) => awaitsRoom) ? "; a larger buffer may end it" : "";
     throw new SesameError(`deadlock at cycle ${now}: ${cycle.map(describe).join(", ")}${hint}`);
   }
-  const stuck =
-    all.find(
-      ({ awaited, awaitsRoom }) => awaited !== undefined && awaitsRoom && !all[awaited.channel.reader].awaitsRoom,
-    ) ?? all.find(({ awaited, awaitsRoom }) => awaited && awaitsRoom);
+  // With no cycle, every chain of writers that wait for room has a last one.
+  const stuck = all.find((process) => process.awaitsRoom && !nextOf(process)?.awaitsRoom);
   if (stuck !== undefined)
     throw new SesameError(`deadlock at cycle ${now}: ${describe(stuck)}, which will read no more`);
 }

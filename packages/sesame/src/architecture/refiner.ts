@@ -14,9 +14,13 @@ export const enum Step {
   Measured,
 }
 
+/** So that a process that computes for ever gets to run. */
+const MOST_IN_FIRING = 1024;
+
 /**
  * Turns a process's events into finer ones. By default each is refined by itself. With an order, the events of a
- * *firing*, which is some reads, some computation and some writes, are refined together.
+ * *firing*, which is some reads, some computation and some writes, are refined together. A firing uses a channel once
+ * each way, or that of a process that only reads or only writes would never end.
  */
 export class Refiner {
   /** Three numbers for each: the step, its channel or operation, and its amount. */
@@ -32,7 +36,7 @@ export class Refiner {
 
   accept(kind: EventKind, subject: number, amount: number): void {
     const stage = kind === EventKind.Read ? 0 : kind === EventKind.Write ? 2 : 1;
-    if (stage < this.stage) this.flush();
+    if (this.order !== undefined && (stage < this.stage || this.isFull(kind, subject))) this.flush();
     this.stage = stage;
     if (kind === EventKind.Read) {
       // This is never held back, since the events after a read do not exist until it has its token.
@@ -50,6 +54,13 @@ export class Refiner {
   flush(): void {
     if (this.order === undefined) return;
     for (const step of this.order) for (const word of this.held[step].splice(0)) this.steps.push(word);
+  }
+
+  private isFull(kind: EventKind, subject: number): boolean {
+    if (kind !== EventKind.Read && kind !== EventKind.Write)
+      return this.held[Step.Execute].length >= 3 * MOST_IN_FIRING;
+    const held = this.held[kind === EventKind.Read ? Step.Load : Step.Store];
+    return held.some((word, at) => at % 3 === 1 && word === subject);
   }
 
   private add(step: Step, subject: number, amount: number): void {

@@ -40,8 +40,9 @@ export interface Job {
   media: readonly Medium[];
   cycles: number;
   requestedAt: number;
-  /** When it got the processor. */
+  /** When it got the processor, and when its media too. Each is infinite until then. */
   scheduledAt: number;
+  startedAt: number;
 }
 
 function rankOf({ spec, last }: Processor, job: Job): number {
@@ -51,12 +52,13 @@ function rankOf({ spec, last }: Processor, job: Job): number {
 }
 
 /**
- * Decides who has each processor and medium. It does so only once all else at that time has happened, and breaks ties by
- * the order of processes, so the result cannot depend on when events reach the model.
+ * Decides who has each processor and medium. It does so only once all else at that time has happened, and breaks ties
+ * by the order of processes, so the result cannot depend on when events reach the model.
  */
 export class Arbiter {
   private readonly transfers: Job[] = [];
   private readonly due: SimEvent;
+  private absent = 0;
   private quietFrom = 0;
 
   constructor(
@@ -68,7 +70,8 @@ export class Arbiter {
   }
 
   request(job: Job): void {
-    job.requestedAt = job.scheduledAt = this.simulation.now;
+    job.requestedAt = this.simulation.now;
+    job.scheduledAt = job.startedAt = Number.POSITIVE_INFINITY;
     if (job.processor.processes > 1) job.processor.waiting.push(job);
     else this.queueTransfer(job);
     this.due.notify(0);
@@ -80,13 +83,19 @@ export class Arbiter {
     if (this.transfers.length > 0 || processor.waiting.length > 0) this.due.notify(0);
   }
 
-  /** A process has had to stop for its next event. It goes on in the next delta cycle, and may yet make a request. */
+  /** A process has had to stop for its next event. It may yet make a request at this time. */
   postpone(): void {
-    this.quietFrom = this.simulation.deltaCount + 2;
+    this.absent++;
+  }
+
+  /** It is back. Those that it wakes run in this delta cycle too, and may come after the arbiter. */
+  resume(): void {
+    this.absent--;
+    this.quietFrom = this.simulation.deltaCount + 1;
   }
 
   private decide(): void {
-    if (this.simulation.deltaCount < this.quietFrom) {
+    if (this.absent > 0 || this.simulation.deltaCount < this.quietFrom) {
       this.due.notify(0);
       return;
     }
@@ -107,19 +116,16 @@ export class Arbiter {
     waiting.splice(waiting.indexOf(job), 1);
     processor.isTaken = true;
     processor.last = job.process;
-    job.scheduledAt = this.simulation.now;
     this.queueTransfer(job);
   }
 
   /** First come, first served. */
   private queueTransfer(job: Job): void {
     const { transfers } = this;
+    const { now } = this.simulation;
+    job.scheduledAt = now;
     let at = transfers.length;
-    for (
-      ;
-      at > 0 && transfers[at - 1].scheduledAt === job.scheduledAt && transfers[at - 1].process > job.process;
-      at--
-    ) {
+    for (; at > 0 && transfers[at - 1].scheduledAt === now && transfers[at - 1].process > job.process; at--) {
       transfers[at] = transfers[at - 1];
     }
     transfers[at] = job;
@@ -128,10 +134,8 @@ export class Arbiter {
   private start(job: Job): boolean {
     const { media, cycles } = job;
     for (const medium of media) if (medium.isTaken) return false;
-    for (const medium of media) {
-      medium.isTaken = true;
-      medium.waited += this.simulation.now - job.scheduledAt;
-    }
+    for (const medium of media) medium.isTaken = true;
+    job.startedAt = this.simulation.now;
     job.done.notify(cycles);
     return true;
   }

@@ -22,6 +22,8 @@ export interface SystemOptions {
 }
 
 const SLICE_MILLISECONDS = 25;
+/** So many events at one time mean that a limit in cycles will never be reached. */
+const MOST_EVENTS_AT_ONCE = 1 << 22;
 const DEFAULT_WIDTH = 4;
 const FREE: Route = { media: [], latency: 0, width: DEFAULT_WIDTH, cyclesPerWord: 0 };
 
@@ -35,6 +37,7 @@ export class System implements Parts, Surroundings {
   readonly buffers: readonly TokenBuffer[];
   readonly processes: readonly VirtualProcessor[];
   private starving: VirtualProcessor[] = [];
+  private standstill = { time: -1, events: [] as number[] };
 
   constructor(
     readonly source: TraceSource,
@@ -69,13 +72,13 @@ export class System implements Parts, Surroundings {
 
   starve(process: VirtualProcessor): void {
     this.starving.push(process);
-    this.arbiter.postpone();
     this.simulation.pause();
   }
 
   async run(): Promise<SesameResult> {
     const { simulation, source, processes, options } = this;
     const { maxCycles = Number.POSITIVE_INFINITY, signal } = options;
+    signal?.throwIfAborted();
     let nextBreath = performance.now() + SLICE_MILLISECONDS;
     while (this.runKernel(maxCycles + 1)) {
       const filling = source.fill(this.starving.map(({ index }) => index));
@@ -85,11 +88,13 @@ export class System implements Parts, Surroundings {
       if (performance.now() < nextBreath) continue;
       await nextTurn();
       signal?.throwIfAborted();
+      if (Number.isFinite(maxCycles)) this.checkProgress();
       nextBreath = performance.now() + SLICE_MILLISECONDS;
     }
     const isOver = simulation.nextEventTime === Number.POSITIVE_INFINITY;
     const cycles = isOver ? Math.max(...processes.map(({ end }) => end)) : maxCycles;
     if (isOver) checkForDeadlock(processes, this.structure, cycles);
+    else for (const process of processes) process.cutOff(cycles);
     return {
       status: isOver ? "finished" : "limit",
       ...summarise(this, cycles),
@@ -97,6 +102,18 @@ export class System implements Parts, Surroundings {
       calibrations: isOver ? await source.finish() : [],
       ...(options.ganttSpans ? { gantt: ganttOf(this, cycles) } : {}),
     };
+  }
+
+  private checkProgress(): void {
+    const { simulation, processes, structure } = this;
+    const events = processes.map((process) => process.events);
+    if (simulation.now > this.standstill.time) this.standstill = { time: simulation.now, events };
+    const made = events.map((count, index) => count - this.standstill.events[index]);
+    if (made.reduce((sum, count) => sum + count) < MOST_EVENTS_AT_ONCE) return;
+    const names = structure.processes.filter((_, index) => made[index] > 0).join(", ");
+    throw new SesameError(
+      `time stands still at cycle ${simulation.now}, short of the limit: the events of ${names} take no cycles`,
+    );
   }
 
   /** Returns whether it has stopped for more events. */

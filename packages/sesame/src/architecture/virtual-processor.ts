@@ -44,7 +44,7 @@ const NO_MEDIA: readonly Medium[] = [];
  */
 export class VirtualProcessor {
   readonly fed: SimEvent;
-  /** Cycles, by `Activity`. A wait counts once it has ended. */
+  /** Cycles, by `Activity`. A wait counts once it has ended, or a limit has cut it off. */
   readonly times = new Float64Array(ACTIVITIES.length);
   readonly spans: [start: number, end: number, activity: Activity][] = [];
   /** The start of the first span that it did not keep. */
@@ -55,6 +55,9 @@ export class VirtualProcessor {
   awaited: TokenBuffer | undefined;
   awaitsRoom = false;
 
+  private awaitedSince = 0;
+  /** What its job is for, while it has one. */
+  private jobStep: Step | undefined;
   private readonly queue: EventQueue;
   private readonly refiner: Refiner;
   private readonly job: Job;
@@ -83,6 +86,7 @@ export class VirtualProcessor {
       cycles: 0,
       requestedAt: 0,
       scheduledAt: 0,
+      startedAt: 0,
     };
     this.syncCycles = REFINED_EVENTS.map((event) =>
       event.includes("-") ? (processor.spec.latencies?.[event] ?? 0) : 0,
@@ -91,31 +95,41 @@ export class VirtualProcessor {
     simulation.spawn(() => this.run(), { name: `process${index}` });
   }
 
+  /** Counts what it is in the middle of when a limit ends the run. */
+  cutOff(end: number): void {
+    if (this.jobStep !== undefined) this.account(this.jobStep, end);
+    if (this.awaited !== undefined) this.noteWait(end);
+  }
+
   /** One flat loop, since V8 inlines nothing across `yield*`. */
   private *run(): Thread {
-    const { simulation, buffers } = this.surroundings;
+    const { simulation, buffers, arbiter } = this.surroundings;
     const { steps } = this.refiner;
     for (;;) {
       while (!this.refill()) {
         if (this.queue.hasEnded) return;
         this.surroundings.starve(this);
+        arbiter.postpone();
         yield this.fed;
+        arbiter.resume();
       }
       const step = steps.shift() as Step;
       const subject = steps.shift() as number;
       const amount = steps.shift() as number;
       const buffer = step === Step.Execute || step === Step.Measured ? undefined : buffers[subject];
       if (buffer !== undefined && (step === Step.CheckData || step === Step.CheckRoom)) {
-        const since = simulation.now;
+        this.awaitedSince = simulation.now;
         this.awaited = buffer;
         this.awaitsRoom = step === Step.CheckRoom;
         for (let wait = this.waitFor(buffer); wait !== undefined; wait = this.waitFor(buffer)) yield wait;
         this.awaited = undefined;
         if (this.awaitsRoom) buffer.use(1);
         else buffer.arrivals.shift();
-        this.note(this.awaitsRoom ? Activity.WaitingForRoom : Activity.WaitingForData, since, simulation.now);
+        this.noteWait(simulation.now);
+        this.awaitsRoom = false;
       }
       if (this.prepare(step, subject, amount, buffer) > 0) {
+        this.jobStep = step;
         yield this.start();
         this.complete(step);
       }
@@ -150,13 +164,8 @@ export class VirtualProcessor {
     if (buffer === undefined)
       job.cycles = step === Step.Measured ? amount : amount * (this.latencies[subject] ?? this.lookUp(subject));
     else if (step === Step.Store) this.prepareTransfer(buffer.placement.store, amount);
-    else if (step !== Step.Load) job.cycles = this.syncCycles[step];
-    else {
-      const bytes = buffer.sizes.shift() as number;
-      buffer.tokens++;
-      buffer.bytes += bytes;
-      this.prepareTransfer(buffer.placement.load, bytes);
-    }
+    else if (step === Step.Load) this.prepareTransfer(buffer.placement.load, buffer.sizes.first as number);
+    else job.cycles = this.syncCycles[step];
     return job.cycles;
   }
 
@@ -170,13 +179,10 @@ export class VirtualProcessor {
     const { name: processor, latencies = {} } = this.processor.spec;
     const name = operations[operation];
     if (!Object.hasOwn(latencies, name)) {
-      const cause = `the processor "${processor}" has no latency for "${name}", which process ${structure.processes[this.index]} executes`;
-      throw new SesameError(`${cause}; ${listed(Object.keys(latencies))}`, [
-        "architecture",
-        "processors",
-        this.processor.index,
-        "latencies",
-      ]);
+      const user = structure.processes[this.index];
+      const cause = `the processor "${processor}" has no latency for "${name}", which process ${user} executes`;
+      const path = ["architecture", "processors", this.processor.index, "latencies"];
+      throw new SesameError(`${cause}; ${listed(Object.keys(latencies))}`, path);
     }
     this.latencies[operation] = latencies[name];
     return latencies[name];
@@ -185,7 +191,7 @@ export class VirtualProcessor {
   private start(): Wait {
     const { job, surroundings } = this;
     if (this.processor.processes === 1 && job.media.length === 0) {
-      job.requestedAt = job.scheduledAt = surroundings.simulation.now;
+      job.requestedAt = job.scheduledAt = job.startedAt = surroundings.simulation.now;
       return job.cycles;
     }
     surroundings.arbiter.request(job);
@@ -195,23 +201,37 @@ export class VirtualProcessor {
   private complete(step: Step): void {
     const { job, processor } = this;
     const { simulation, arbiter } = this.surroundings;
-    const { now } = simulation;
-    const start = now - job.cycles;
     if (processor.processes > 1 || job.media.length > 0) arbiter.release(job);
-    for (const medium of job.media) medium.busy += job.cycles;
-    processor.busy += job.cycles;
-    processor.end = now;
-    this.note(Activity.WaitingForProcessor, job.requestedAt, job.scheduledAt);
-    this.note(Activity.WaitingForTransfer, job.scheduledAt, start);
-    this.note(
-      step === Step.Load ? Activity.Loading : step === Step.Store ? Activity.Storing : Activity.Executing,
-      start,
-      now,
-    );
+    this.account(step, simulation.now);
+    this.jobStep = undefined;
+  }
+
+  private account(step: Step, end: number): void {
+    const { job, processor } = this;
+    const scheduled = Math.min(job.scheduledAt, end);
+    const start = Math.min(job.startedAt, end);
+    for (const medium of job.media) {
+      medium.waited += start - scheduled;
+      medium.busy += end - start;
+    }
+    processor.busy += end - start;
+    processor.end = end;
+    const work = step === Step.Load ? Activity.Loading : step === Step.Store ? Activity.Storing : Activity.Executing;
+    this.note(Activity.WaitingForProcessor, job.requestedAt, scheduled);
+    this.note(Activity.WaitingForTransfer, scheduled, start);
+    this.note(work, start, end);
+  }
+
+  private noteWait(end: number): void {
+    this.note(this.awaitsRoom ? Activity.WaitingForRoom : Activity.WaitingForData, this.awaitedSince, end);
+    this.processor.end = end;
   }
 
   private signal(step: Step, buffer: TokenBuffer, bytes: number): void {
-    if (step === Step.SignalRoom) {
+    if (step === Step.Load) {
+      buffer.tokens++;
+      buffer.bytes += buffer.sizes.shift() as number;
+    } else if (step === Step.SignalRoom) {
       buffer.use(-1);
       buffer.emptied.notify();
     } else if (step === Step.SignalData) {

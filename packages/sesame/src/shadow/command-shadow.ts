@@ -12,10 +12,18 @@ export interface CommandOptions {
 }
 
 const MAX_LINE = 1 << 24;
-const MOST_QUEUED = 4096;
+const MOST_QUEUED = 256;
 const POLL_MILLISECONDS = 2;
 const GRACE_MILLISECONDS = 2000;
-const CALL = /^shadow +(?:cycles +(\d+)|read +(\d+)|write +(\d+) *((?:[0-9a-f]{2} *)*)|figure +(\S+) +(-?[\d.]+))$/i;
+const CALL = /^shadow\s+(?:cycles\s+(\d+)|read\s+(\d+)|write\s+(\d+)(\s[\s\da-f]*)?|figure\s+(\S+)\s+(\S+))$/i;
+/** A group of its own lets us end what it starts, and keeps Ctrl-C for us alone. */
+const HAS_GROUPS = process.platform !== "win32";
+
+/** Undefined if a byte has only one digit. */
+function parseBytes(text: string): Uint8Array | undefined {
+  const words = text.split(/\s+/);
+  return words.some(({ length }) => length % 2 === 1) ? undefined : Buffer.from(words.join(""), "hex");
+}
 
 /**
  * Any program as a shadow, with the three calls as lines of text, so that a simulator needs no more than to print and
@@ -41,11 +49,13 @@ export class CommandShadow implements Shadow {
     private readonly options: CommandOptions = {},
   ) {
     const [program, ...args] = command;
-    this.child = spawn(program, args, { cwd: options.cwd, stdio: ["pipe", "pipe", "inherit"] });
+    this.child = spawn(program, args, { cwd: options.cwd, stdio: ["pipe", "pipe", "inherit"], detached: HAS_GROUPS });
+    this.child.on("exit", () => this.kill());
     this.child.stdin.on("error", () => {});
     this.child.stdout.setEncoding("latin1").on("data", (text: string) => this.receive(text));
     this.ended = new Promise((resolve) => {
       const end = (failure: string | undefined): void => {
+        if (failure === undefined && this.partial !== "") this.receive("\n");
         if (failure !== undefined) this.fail(failure);
         else if (this.failure === undefined) this.calls.push({ kind: "exit" });
         this.hasEnded = true;
@@ -97,8 +107,8 @@ export class CommandShadow implements Shadow {
     child.stdin.end();
     child.stdout.resume();
     const kill = (): void => {
-      child.kill("SIGKILL");
-      // A process that it has started may hold the pipe open.
+      if (child.exitCode === null && child.signalCode === null) this.kill();
+      // A process that has left its group may hold the pipe open.
       child.stdout.destroy();
     };
     const timer = setTimeout(
@@ -107,6 +117,15 @@ export class CommandShadow implements Shadow {
     );
     await this.ended;
     clearTimeout(timer);
+  }
+
+  private kill(): void {
+    const { pid } = this.child;
+    try {
+      if (pid !== undefined) process.kill(HAS_GROUPS ? -pid : pid, "SIGKILL");
+    } catch {
+      // Nothing of it is left.
+    }
   }
 
   private fail(cause: string): void {
@@ -130,12 +149,13 @@ export class CommandShadow implements Shadow {
       this.options.onLog?.(line);
       return;
     }
-    const [match, cycles, read, write, data, figure, value] = CALL.exec(line) ?? [];
+    const [match, cycles, read, write, data = "", figure, value = "0"] = CALL.exec(line) ?? [];
+    const bytes = parseBytes(data);
     this.silence = 0;
-    if (match === undefined) this.fail(`has printed ${JSON.stringify(line.slice(0, 80))}, which is no call`);
+    if (match === undefined || bytes === undefined || !Number.isFinite(Number(value)))
+      this.fail(`has printed ${JSON.stringify(line.slice(0, 80))}, which is no call`);
     else if (cycles !== undefined) this.calls.push({ kind: "cycles", cycles: Number(cycles) });
-    else if (write !== undefined)
-      this.calls.push({ kind: "write", port: Number(write), bytes: Buffer.from(data.replaceAll(" ", ""), "hex") });
+    else if (write !== undefined) this.calls.push({ kind: "write", port: Number(write), bytes });
     else if (figure !== undefined) this.figures.set(figure, Number(value));
     else {
       this.awaitedPort = Number(read);

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { closeSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { SesameError } from "../errors.ts";
 import { EventKind } from "./events.ts";
 import { CHUNK_HEADER_BYTES, MAGIC, MAX_CHUNK_BYTES, SUMMARY, type TraceSummary, VERSION } from "./format.ts";
@@ -24,14 +24,17 @@ function putNumber(bytes: Buffer, offset: number, value: number): number {
 export class TraceWriter {
   private readonly chunks: { bytes: Buffer; length: number }[] = [];
   private readonly hash = createHash("sha256");
+  private readonly target: string;
   private readonly partial: string;
   private descriptor: number | undefined;
 
   constructor(private readonly file: string) {
-    this.partial = `${file}.${process.pid}.partial`;
-    this.attempt(() => {
-      this.descriptor = openSync(this.partial, "w");
-    });
+    const stats = this.attempt(() => statSync(file, { bigint: true, throwIfNoEntry: false }));
+    // Renaming would replace a device, a pipe or a symbolic link.
+    if (stats?.isFile() === false) throw new SesameError(`${file}: a trace can be written only to a regular file`);
+    this.target = stats === undefined ? file : realpathSync(file);
+    this.partial = `${this.target}.${process.pid}.partial`;
+    this.descriptor = this.attempt(() => openSync(this.partial, "w"));
     this.write(Buffer.concat([MAGIC, word(VERSION)]));
   }
 
@@ -51,7 +54,7 @@ export class TraceWriter {
     this.attempt(() => {
       writeFileSync(this.descriptor as number, this.hash.digest());
       this.closeFile();
-      renameSync(this.partial, this.file);
+      renameSync(this.partial, this.target);
     });
   }
 
@@ -79,9 +82,9 @@ export class TraceWriter {
     this.attempt(() => writeFileSync(this.descriptor as number, bytes));
   }
 
-  private attempt(action: () => void): void {
+  private attempt<T>(action: () => T): T {
     try {
-      action();
+      return action();
     } catch (error) {
       throw new SesameError(`${this.file}: cannot be written (${(error as NodeJS.ErrnoException).code})`);
     }

@@ -14,6 +14,7 @@ const enum Operation {
 type CallResult = ReturnType<Semihost["call"]>;
 
 const THUMB = 1 << 5;
+const TRAP_CYCLES = { arm926: 3, simple: 1 };
 const SLICE_CYCLES = 200_000;
 /** What a link can carry in one frame. */
 const MAX_TOKEN_BYTES = 1_000_000;
@@ -44,6 +45,7 @@ export class ArmShadow implements ShadowSimulator {
   /** The core's counters when the clock last started, or was read. */
   private cyclesAtStart = 0;
   private instructionsAtStart = 0;
+  private hasPutCycles = false;
   private hasCommunicated = false;
   private deadline: number;
 
@@ -63,7 +65,7 @@ export class ArmShadow implements ShadowSimulator {
     this.host = host;
     const reason = core.run(this.deadline, core.cycles + SLICE_CYCLES, false);
     if (this.hasCommunicated) {
-      this.hasCommunicated = false;
+      this.hasCommunicated = this.hasPutCycles = false;
       this.cyclesAtStart = core.cycles;
       this.instructionsAtStart = core.instructions;
       this.deadline = core.cycles + setup.limit;
@@ -91,7 +93,10 @@ export class ArmShadow implements ShadowSimulator {
   }
 
   private serve(operation: Operation, port: number): CallResult {
-    if (operation === Operation.PutCycles) return this.putCycles();
+    // The header sets R0 with this many instructions of one cycle each.
+    if (operation === Operation.PutCycles) return this.putCycles(this.core.cpsr & THUMB ? 2 : 1);
+    // Without the call, it is better to count the arguments' few cycles than to lose the computation.
+    if (!this.hasPutCycles) this.putCycles(0);
     const address = this.core.getRegister(2);
     const size = this.core.getRegister(3);
     const result = operation === Operation.Read ? this.read(port, address, size) : this.write(port, address, size);
@@ -102,14 +107,13 @@ export class ArmShadow implements ShadowSimulator {
     return result;
   }
 
-  private putCycles(): CallResult {
+  private putCycles(own: number): CallResult {
     const { core } = this;
-    // The header sets R0 with this many instructions of one cycle each.
-    const own = core.cpsr & THUMB ? 2 : 1;
     this.cycles += Math.max(core.cycles - this.cyclesAtStart - own, 0);
     this.instructions += Math.max(core.instructions - this.instructionsAtStart - own, 0);
-    this.cyclesAtStart = core.cycles;
-    this.instructionsAtStart = core.instructions;
+    this.cyclesAtStart = core.cycles + TRAP_CYCLES[this.setup.timing];
+    this.instructionsAtStart = core.instructions + 1;
+    this.hasPutCycles = true;
     this.host?.putCycles(this.cycles);
     return DONE;
   }

@@ -6,6 +6,7 @@ import { connect, createRings, type Link, startProcess, startThread } from "@tan
 import { CommandShadow, LinkedShadow, LocalShadow, type Shadow, type ShadowBinding } from "@tandemsim/sesame";
 import { folderOf, missingFile } from "../../platform/files.ts";
 import { MAX_IMAGE_MIB } from "../../platform/firmware.ts";
+import { PlatformError } from "../../platform/mistake.ts";
 import { SimulationError } from "../../run/errors.ts";
 import type { FirmwareShadowSpec, KahnModel } from "../model.ts";
 import type { KahnOptions } from "../options.ts";
@@ -47,14 +48,16 @@ function readFirmware({ firmware }: FirmwareShadowSpec, name: string, { errorAt 
 async function openShadow(model: KahnModel, name: string, fallback: string, options: KahnOptions): Promise<Shadow> {
   const spec = model.calibration[name];
   const { engine, token, onLog } = options;
-  if ("command" in spec) return new CommandShadow(spec.command, { cwd: folderOf(model), timeout: spec.timeout, onLog });
-  const image = readFirmware(spec, name, model);
-  const setup = { ...spec, engine, clockHz: model.clockHz };
   try {
+    if ("command" in spec)
+      return new CommandShadow(spec.command, { cwd: folderOf(model), timeout: spec.timeout, onLog });
+    const image = readFirmware(spec, name, model);
+    const setup = { ...spec, engine, clockHz: model.clockHz };
     const place = checkPlace(options.place ?? spec.place ?? fallback);
     if (place === "thread") return new LocalShadow(new ArmShadow(setup, image));
     return await send(await reach(place, token), setup, image);
   } catch (error) {
+    if (error instanceof PlatformError) throw error;
     throw new SimulationError(`the shadow of ${name} cannot be started: ${(error as Error).message}`, { cause: error });
   }
 }

@@ -6,6 +6,9 @@ import type { ShadowServerOptions } from "../options.ts";
 import { ArmShadow } from "./arm-shadow.ts";
 import { PROTOCOL, SetupMessage } from "./protocol.ts";
 
+/** A caller is silent for as long as its application computes, so only one whose host has gone should time out. */
+const CALLER_TIMEOUT_MILLISECONDS = 600_000;
+
 /** Runs the firmware that comes over a link, and closes it. A failure is passed to the caller too. */
 export async function serveFirmware(link: Link): Promise<void> {
   try {
@@ -25,11 +28,10 @@ export async function serveFirmware(link: Link): Promise<void> {
 export async function listenForRuns(address: string, options: ShadowServerOptions): Promise<void> {
   const { token, allowRemote, onListening, onTrouble, signal } = options;
   const report = ({ message }: Error): void => onTrouble?.(message);
-  const listener = await listen(address, { protocol: PROTOCOL, token, allowRemote, onRefused: report }).catch(
-    (error) => {
-      throw asSimulationError(error);
-    },
-  );
+  const terms = { protocol: PROTOCOL, token, allowRemote, timeout: CALLER_TIMEOUT_MILLISECONDS, onRefused: report };
+  const listener = await listen(address, terms).catch((error) => {
+    throw asSimulationError(error);
+  });
   const links = new Set<Link>();
   try {
     onListening?.(listener.address);
