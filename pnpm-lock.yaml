@@ -303,6 +303,12 @@ importers:
         specifier: workspace:^
         version: link:../link
 
+  packages/timewarp:
+    dependencies:
+      '@tandemsim/link':
+        specifier: workspace:^
+        version: link:../link
+
   tools:
     devDependencies:
       '@tandemsim/analyzer':

@@ -1,0 +1,113 @@
+/**
+ * What an event can do. Payloads, outputs and `state` are *data*: a tree of primitives, plain objects, arrays, typed
+ * arrays, maps and sets. They are copied. A number, or an array of numbers, travels fastest.
+ */
+export interface Context {
+  /** The event's time, a whole number. */
+  readonly now: number;
+  readonly self: number;
+  /** The process that sent the event. */
+  readonly source: number;
+  /** Events at one time go by their generation of zero delays, then by sender, then in the order sent. */
+  send(to: number, delay: number, payload?: unknown): void;
+  /** An event for the process itself. */
+  schedule(delay: number, payload?: unknown): void;
+  /** From 0 up to 1, from a stream of the process's own that rolls back with it. */
+  random(): number;
+  /** Goes to `onCommit`, once the event can no longer be undone. */
+  output(value: unknown): void;
+}
+
+/** A part of a process's state, as it was. */
+export interface Saved {
+  readonly bytes: number;
+  restore(): void;
+  /** It will not be restored again. */
+  release?(): void;
+}
+
+/** For state that is saved piece by piece, just before each piece first changes after a checkpoint. */
+export interface Journal {
+  /** Changes at each checkpoint and rollback. While it is 0, nothing needs saving. */
+  readonly epoch: number;
+  /** A rollback restores these, the latest first. */
+  add(saved: Saved): void;
+}
+
+export interface LogicalProcess {
+  /** Data that is copied whole at each checkpoint. A rollback refills this same object. */
+  readonly state?: object;
+  /** It cannot roll back, and so is given only events that are certain. It may then have any effect. */
+  readonly irreversible?: boolean;
+  /** Runs at time 0, before any event. */
+  start?(context: Context): void;
+  // biome-ignore lint/suspicious/noExplicitAny: each model knows its own payloads
+  handle(context: Context, payload: any): void;
+  /** At each checkpoint, for state that is not data. The result may be restored many times. */
+  save?(): Saved;
+  /** Asked before each event, in place of counting to `checkpointInterval`. */
+  wantsCheckpoint?(): boolean;
+  /** What the checking mode compares. The default is the process's own fields. */
+  inspect?(): unknown;
+  /** Its entry in the run's results, as data. The default is `state`. */
+  finish?(): unknown;
+}
+
+export interface Model {
+  /** How many there are. They are numbered from 0. */
+  readonly processes: number;
+  /** Called once for each, where it is to run. */
+  create(id: number, journal: Journal): LogicalProcess;
+  /** For messages. */
+  nameOf?(id: number): string;
+  /** The default is equal blocks. Partition 0 is on the caller's thread. */
+  partitionOf?(id: number, partitions: number): number;
+  /** Events from this time on do not happen. By default the run ends when there are none. */
+  readonly until?: number;
+  /** For the random streams. The default is 0. */
+  readonly seed?: number;
+}
+
+export interface Commit {
+  time: number;
+  process: number;
+  value: unknown;
+}
+
+export interface RunOptions {
+  /** Gets every output, in the order of a sequential run. */
+  onCommit?(commit: Commit): void;
+  /** Makes the run reject with its reason. */
+  signal?: AbortSignal;
+}
+
+export interface Result {
+  /** Those that were committed. A start counts as one. */
+  events: number;
+  /** By process. */
+  results: unknown[];
+}
+
+/** A run that cannot start or go on. The message is for the user. */
+export class TimeWarpError extends Error {
+  override name = "TimeWarpError";
+}
+
+export function nameOf(model: Model, id: number): string {
+  return model.nameOf?.(id) ?? `process ${id}`;
+}
+
+export function checkWhole(what: string, value: number, least: number, most = Number.MAX_SAFE_INTEGER): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+  throw new TimeWarpError(`${what} must be a whole number ${range}, not ${value}`);
+}
+
+const MAX_PROCESSES = 1 << 24;
+
+export function checkModel(model: Model): void {
+  if (typeof model?.create !== "function") throw new TimeWarpError("a model must have `processes` and `create`");
+  checkWhole("a model's processes", model.processes, 1, MAX_PROCESSES);
+  checkWhole("a model's seed", model.seed ?? 0, 0, 2 ** 32 - 1);
+  if (model.until !== Number.POSITIVE_INFINITY) checkWhole("a model's until", model.until ?? 1, 1);
+}

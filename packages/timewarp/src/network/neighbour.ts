@@ -1,0 +1,89 @@
+import type { FrameReader, FrameWriter, Link } from "@tandemsim/link";
+import { Instant, START_DEPTH } from "../events/instant.ts";
+import { Frame } from "./protocol.ts";
+
+/** What one side of a link says of all the partitions on that side. */
+export class Report {
+  /** No event there is earlier, and no message under way within that side. */
+  readonly earliest = new Instant(0, START_DEPTH);
+  /** The earliest output that has yet to be sent to partition 0. */
+  readonly output = new Instant();
+  /** The frames of messages that it has taken from the link. */
+  received = 0;
+  bytes = 0;
+  /** Whether it holds nothing speculative. */
+  isLean = false;
+
+  equals({ earliest, output, received, bytes, isLean }: Report): boolean {
+    const isSameTime =
+      this.earliest.compare(earliest.time, earliest.depth) === 0 &&
+      this.output.compare(output.time, output.depth) === 0;
+    return isSameTime && this.received === received && this.bytes === bytes && this.isLean === isLean;
+  }
+
+  writeTo(writer: FrameWriter): void {
+    const { earliest, output } = this;
+    writer.f64(earliest.time).f64(earliest.depth).f64(output.time).f64(output.depth);
+    writer.f64(this.received).f64(this.bytes).u8(Number(this.isLean)).end();
+  }
+
+  readFrom(frame: FrameReader): void {
+    this.earliest.set(frame.f64(), frame.f64());
+    this.output.set(frame.f64(), frame.f64());
+    this.received = frame.f64();
+    this.bytes = frame.f64();
+    this.isLean = frame.u8() === 1;
+  }
+}
+
+/**
+ * The far side of a link, for global virtual time. A link keeps its order, so a report has been overtaken by no message
+ * from there. A message to there is in transit, and counts here, until a report says that it has arrived.
+ */
+export class Neighbour {
+  readonly report = new Report();
+  /** The frames of messages from it. */
+  received = 0;
+  /** Where the next report to it is made up. */
+  draft = new Report();
+  private told = new Report();
+  private sent = 0;
+  /** Frames in transit, by number. Each is later than the one before it, since only the earliest counts. */
+  private readonly inTransit: { number: number; instant: Instant }[] = [];
+
+  constructor(readonly link: Link) {}
+
+  get isLean(): boolean {
+    return this.report.isLean && this.inTransit.length === 0;
+  }
+
+  /** Lowers an instant to the earliest at which anything can happen on that side. */
+  bound(instant: Instant): Instant {
+    if (this.inTransit.length > 0) instant.lower(this.inTransit[0].instant);
+    return instant.lower(this.report.earliest);
+  }
+
+  beginMessages(from: number, to: number, { time, depth }: Instant): FrameWriter {
+    const { inTransit } = this;
+    while (inTransit.length > 0 && inTransit[inTransit.length - 1].instant.compare(time, depth) >= 0) inTransit.pop();
+    inTransit.push({ number: ++this.sent, instant: new Instant(time, depth) });
+    return this.link.begin(Frame.Messages, to).u32(from).f64(time).f64(depth);
+  }
+
+  takeReport(frame: FrameReader): void {
+    const { inTransit, report } = this;
+    report.readFrom(frame);
+    while (inTransit.length > 0 && inTransit[0].number <= report.received) inTransit.shift();
+  }
+
+  /** Sends the draft, unless it has no news. Returns whether it did. */
+  sendReport(): boolean {
+    const { draft, told } = this;
+    draft.received = this.received;
+    if (draft.equals(told)) return false;
+    draft.writeTo(this.link.begin(Frame.Report));
+    this.told = draft;
+    this.draft = told;
+    return true;
+  }
+}

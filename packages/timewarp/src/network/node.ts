@@ -1,0 +1,193 @@
+import type { FrameReader, Link } from "@tandemsim/link";
+import { Instant } from "../events/instant.ts";
+import { type EventId, Word } from "../events/pool.ts";
+import { type Model, type RunOptions, TimeWarpError } from "../model.ts";
+import { type Mail, Partition } from "../optimistic/partition.ts";
+import type { Policy } from "../optimistic/policy.ts";
+import type { Counters } from "../optimistic/statistics.ts";
+import { Budget } from "./budget.ts";
+import { Neighbour } from "./neighbour.ts";
+import { Kind, Parcel } from "./parcel.ts";
+import { Frame } from "./protocol.ts";
+
+export interface Assignment {
+  readonly index: number;
+  readonly partitions: number;
+  readonly policy: Policy;
+}
+
+export interface Outcome {
+  readonly counters: Counters;
+  readonly results: [process: number, result: unknown][];
+}
+
+/**
+ * A partition with its links. They form a star: partition 0 has a link to each other one, passes on their messages,
+ * and commits all output. Global virtual time needs no rounds, since each side of a link reports on itself as it goes.
+ */
+export class Node implements Mail {
+  readonly budget: Budget;
+  isFinished = false;
+
+  private readonly partition: Partition;
+  private readonly neighbours: Neighbour[];
+  private readonly parcels: Parcel[];
+  private readonly incoming = new Parcel();
+  /** For each sender, the record here of the message that it knows by each of its ids. */
+  private readonly records: EventId[][];
+  private sender = 0;
+  private readonly scratch = new Instant();
+
+  constructor(
+    private readonly model: Model,
+    private readonly assignment: Assignment,
+    readonly links: readonly Link[],
+    private readonly onCommit?: RunOptions["onCommit"],
+  ) {
+    const { index, partitions, policy } = assignment;
+    this.partition = new Partition(model, index, partitions, policy, this);
+    this.budget = new Budget(this.partition, partitions, policy);
+    this.neighbours = links.map((link) => new Neighbour(link));
+    this.parcels = Array.from({ length: partitions }, () => new Parcel());
+    this.records = this.parcels.map(() => []);
+  }
+
+  get outcome(): Outcome {
+    const { counters, members } = this.partition;
+    return { counters, results: members.map(({ id, result }) => [id, result]) };
+  }
+
+  /** Takes frames, runs events and reports. Returns how many events it has run. */
+  step(mostEvents: number, mostFrames = Number.POSITIVE_INFINITY): number {
+    const { partition, neighbours } = this;
+    let isCongested = false;
+    for (const neighbour of neighbours) {
+      this.receive(neighbour, mostFrames);
+      isCongested ||= neighbour.link.isCongested;
+    }
+    if (this.isFinished) return 0;
+    this.takeStock();
+    const count = isCongested ? 0 : partition.run(mostEvents);
+    if (count > 0) this.takeStock();
+    this.commit();
+    for (const neighbour of neighbours) this.reportTo(neighbour);
+    return count;
+  }
+
+  send(to: number, message: EventId, isAnti: boolean): void {
+    this.pack(to, message, isAnti ? Kind.Anti : Kind.Positive);
+  }
+
+  private pack(to: number, record: EventId, kind: Kind): void {
+    this.parcels[to].add(this.partition.pool, record, kind);
+    if (this.parcels[to].isFull) this.dispatch(to);
+  }
+
+  private dispatch(to: number): void {
+    const parcel = this.parcels[to];
+    if (parcel.length > 0) parcel.writeTo(this.towards(to).beginMessages(this.assignment.index, to, parcel.earliest));
+  }
+
+  private towards(partition: number): Neighbour {
+    return this.neighbours[this.assignment.index === 0 ? partition - 1 : 0];
+  }
+
+  private receive(neighbour: Neighbour, most: number): void {
+    const { link } = neighbour;
+    for (let count = 0; count < most && !this.isFinished; count++) {
+      const frame = link.receive();
+      if (frame === undefined) return;
+      if (frame.type === Frame.Report) neighbour.takeReport(frame);
+      else if (frame.type === Frame.Messages) this.takeMessages(neighbour, frame);
+      else if (frame.type === Frame.Finish && this.assignment.index > 0) this.isFinished = true;
+      else throw link.malformed(`there is no message of type ${frame.type}`);
+    }
+  }
+
+  private takeMessages(neighbour: Neighbour, frame: FrameReader): void {
+    const { index, partitions } = this.assignment;
+    const { channel: to } = frame;
+    const from = frame.u32();
+    const earliest = this.scratch.set(frame.f64(), frame.f64());
+    if (from >= partitions || to >= partitions) throw neighbour.link.malformed("a message names no partition");
+    neighbour.received++;
+    this.sender = from;
+    if (to === index) this.incoming.unpack(frame, this.partition.pool, this.takeMessage);
+    else this.towards(to).beginMessages(from, to, earliest).bytes(frame.bytes()).bytes(frame.bytes()).end();
+  }
+
+  private readonly takeMessage = (kind: Kind, sendersId: number, record: EventId): void => {
+    const { partition } = this;
+    const records = this.records[this.sender];
+    if (kind === Kind.Output) partition.outputs.heap.push(record);
+    else if (kind === Kind.Anti) partition.cancel(records[sendersId]);
+    else if (partition.isHome(partition.pool.words[record + Word.Target])) {
+      while (records.length < sendersId) records.push(0);
+      records[sendersId] = record;
+      partition.receive(record);
+    } else throw new TimeWarpError(`partition ${this.sender} has another model: it places the processes differently`);
+  };
+
+  /** Brings global virtual time up to date, and acts on the budget. */
+  private takeStock(): void {
+    const { partition, neighbours } = this;
+    const { horizon, gvt } = partition;
+    let elsewhere = 0;
+    // Only partition 0 hears directly of all, so only it may conclude that the budget cannot be kept.
+    let areOthersLean = this.assignment.index === 0;
+    this.dispatchAll();
+    horizon.clear();
+    for (const neighbour of neighbours) {
+      neighbour.bound(horizon);
+      elsewhere += neighbour.report.bytes;
+      areOthersLean &&= neighbour.isLean;
+    }
+    partition.lowerToNext(gvt.set(horizon.time, horizon.depth));
+    this.budget.enforce(elsewhere, areOthersLean);
+  }
+
+  private dispatchAll(): void {
+    for (let to = 0; to < this.parcels.length; to++) this.dispatch(to);
+  }
+
+  private commit(): void {
+    const { partition, neighbours } = this;
+    const { gvt, outputs } = partition;
+    if (this.assignment.index > 0) outputs.release(gvt, this.forward);
+    else {
+      const complete = this.scratch.set(gvt.time, gvt.depth);
+      for (const { report } of neighbours) complete.lower(report.output);
+      outputs.release(complete, this.deliver);
+      this.isFinished = complete.time >= (this.model.until ?? Number.POSITIVE_INFINITY);
+    }
+    this.dispatchAll();
+  }
+
+  private readonly forward = (record: EventId): void => this.pack(0, record, Kind.Output);
+
+  private readonly deliver = (record: EventId): void => {
+    const { pool } = this.partition;
+    const what = pool.payloadOf(record) as unknown[] | string;
+    if (typeof what === "string") throw new TimeWarpError(what);
+    for (const value of what)
+      this.onCommit?.({ time: pool.timeOf(record), process: pool.words[record + Word.Target], value });
+  };
+
+  private reportTo(neighbour: Neighbour): void {
+    const { partition, assignment } = this;
+    const { draft } = neighbour;
+    partition.lowerToNext(draft.earliest.clear());
+    draft.output.clear();
+    if (assignment.index > 0) draft.output.lowerTo(partition.pool, partition.outputs.heap.first());
+    draft.bytes = partition.bytes;
+    draft.isLean = partition.isLean;
+    for (const other of this.neighbours) {
+      if (other === neighbour) continue;
+      other.bound(draft.earliest);
+      draft.bytes += other.report.bytes;
+    }
+    if (assignment.policy.lockstep) draft.earliest.lower(this.scratch.set(partition.gvt.time + 1, 0));
+    if (neighbour.sendReport()) partition.counters.gvt++;
+    neighbour.link.flush();
+  }
+}

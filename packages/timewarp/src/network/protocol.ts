@@ -1,0 +1,22 @@
+import { LinkError } from "@tandemsim/link";
+import { TimeWarpError } from "../model.ts";
+
+export const PROTOCOL = { name: "tandemsim-timewarp", version: 1 };
+
+export const enum Frame {
+  /** A blob with a `Briefing`. */
+  Briefing = 16,
+  Ready,
+  /** For the partition in the frame's channel: its sender, its earliest instant, and a `Parcel`. */
+  Messages,
+  Report,
+  Finish,
+  /** A blob with an `Outcome`. */
+  Outcome,
+}
+
+export const MAX_BLOB_BYTES = 2 ** 31;
+
+export function asTimeWarpError(error: unknown): unknown {
+  return error instanceof LinkError ? new TimeWarpError(error.message, { cause: error }) : error;
+}

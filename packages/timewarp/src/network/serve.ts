@@ -1,0 +1,59 @@
+// The side of a partition that is not the caller's.
+import { deserialize, serialize } from "node:v8";
+import { connect, type Link } from "@tandemsim/link";
+import { messageOf } from "../events/executor.ts";
+import { checkModel, type Model, TimeWarpError } from "../model.ts";
+import { drive, type Hosting } from "./drive.ts";
+import { type Assignment, Node } from "./node.ts";
+import { asTimeWarpError, Frame, MAX_BLOB_BYTES, PROTOCOL } from "./protocol.ts";
+
+/** Makes a model from its parameters. Every partition must get the same one. */
+// biome-ignore lint/suspicious/noExplicitAny: each model knows its own parameters
+export type ModelFactory = (parameters: any) => Model | Promise<Model>;
+
+export interface Briefing extends Assignment, Hosting, Pick<Model, "processes" | "until" | "seed"> {
+  /** Only for the caller's own children. */
+  readonly module?: string;
+  readonly parameters: unknown;
+}
+
+/** Runs one partition, and closes the link. The run hears of a failure too. */
+export async function servePartition(
+  link: Link,
+  factoryFor: (briefing: Briefing) => Promise<ModelFactory>,
+): Promise<void> {
+  try {
+    const briefing: Briefing = deserialize(await link.receiveBlob(Frame.Briefing, MAX_BLOB_BYTES));
+    const model = await (await factoryFor(briefing))(briefing.parameters);
+    checkModel(model);
+    const other = (["processes", "until", "seed"] as const).find((key) => model[key] !== briefing[key]);
+    if (other) throw new TimeWarpError(`its model has ${other} ${model[other]}, and the run's has ${briefing[other]}`);
+    const node = new Node(model, briefing, [link]);
+    link.begin(Frame.Ready).end();
+    await drive(node, briefing);
+    await link.sendBlob(Frame.Outcome, serialize(node.outcome));
+    await link.close();
+  } catch (error) {
+    await link.fail(messageOf(error));
+    throw error;
+  }
+}
+
+export interface JoinOptions {
+  token?: string;
+  /** The milliseconds for which to keep trying while nothing listens there. */
+  retry?: number;
+  timeout?: number;
+}
+
+/** Runs a partition of a run that listens at HOST:PORT. Only its parameters come from there, and no code. */
+export async function joinOptimistic(address: string, factory: ModelFactory, options: JoinOptions = {}): Promise<void> {
+  try {
+    await servePartition(
+      await connect(address, { ...options, protocol: PROTOCOL, peer: `the run at ${address}` }),
+      async () => factory,
+    );
+  } catch (error) {
+    throw asTimeWarpError(error);
+  }
+}

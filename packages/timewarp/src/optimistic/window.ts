@@ -1,0 +1,50 @@
+import type { Policy } from "./policy.ts";
+import type { Counters } from "./statistics.ts";
+
+/** Shares of recent events that were rolled back. */
+const WIDEN_BELOW = 0.05;
+const NARROW_ABOVE = 0.2;
+const LEAST_EVIDENCE = 16;
+const MEMORY_OF_EVENTS = 1 << 13;
+
+/** How far a partition may run ahead. It opens while that is all that holds it back, and closes in a storm of rollbacks. */
+export class OptimismWindow {
+  /** Below 1 it is shut, which also ends a storm among zero delays. */
+  width: number;
+  private readonly adapts: boolean;
+  /** It doubles until it has first been too wide. */
+  private growth = 2;
+  private processed = 0;
+  private rolledBack = 0;
+  private seenProcessed = 0;
+  private seenRolledBack = 0;
+
+  constructor(
+    { window }: Policy,
+    private readonly counters: Counters,
+  ) {
+    this.adapts = window === "adaptive";
+    this.width = window === "adaptive" ? 1 : window;
+  }
+
+  /** After a batch of events. */
+  adapt(wasInTheWay: boolean): void {
+    const { counters } = this;
+    const fresh = counters.processed - this.seenProcessed;
+    if (!this.adapts || fresh === 0) return;
+    this.processed += fresh;
+    this.rolledBack += counters.rolledBack - this.seenRolledBack;
+    this.seenProcessed = counters.processed;
+    this.seenRolledBack = counters.rolledBack;
+    if (this.rolledBack >= LEAST_EVIDENCE && this.rolledBack > NARROW_ABOVE * this.processed) {
+      this.width = Math.max(this.width / 2, 0.5);
+      this.growth = 1.125;
+      this.processed = this.rolledBack = 0;
+    } else if (wasInTheWay && this.rolledBack <= WIDEN_BELOW * this.processed) {
+      this.width = Math.min(this.width * this.growth, Number.MAX_SAFE_INTEGER);
+    }
+    if (this.processed < MEMORY_OF_EVENTS) return;
+    this.processed /= 2;
+    this.rolledBack /= 2;
+  }
+}

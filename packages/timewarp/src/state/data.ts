@@ -1,0 +1,85 @@
+// Copies of data. `structuredClone` takes fifty times as long for a small object.
+const MAX_NESTING = 100;
+const OBJECT_BYTES = 32;
+const SLOT_BYTES = 8;
+
+type TypedArray = Uint8Array;
+
+/** Throws TypeError for what is not data. */
+export function copy<T>(value: T, nesting = 0): T {
+  if (typeof value === "object") return value === null ? value : (copyObject(value, nesting + 1) as T);
+  if (typeof value === "function" || typeof value === "symbol") throw new TypeError(`a ${typeof value} is not data`);
+  return value;
+}
+
+function copyObject(value: object, nesting: number): object {
+  if (nesting > MAX_NESTING) throw new TypeError(`data must be a tree of at most ${MAX_NESTING} levels, with no cycle`);
+  if (Array.isArray(value)) {
+    const items = value.slice();
+    for (let i = 0; i < items.length; i++) if (typeof items[i] !== "number") items[i] = copy(items[i], nesting);
+    return items;
+  }
+  if (value.constructor === Object) {
+    const fields: Record<string, unknown> = { ...value };
+    for (const key in fields) if (typeof fields[key] !== "number") fields[key] = copy(fields[key], nesting);
+    return fields;
+  }
+  // A Buffer's `slice` makes no copy.
+  if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (ArrayBuffer.isView(value) && "slice" in value) return (value as TypedArray).slice();
+  if (value instanceof Map) return new Map([...value].map(([key, item]) => [copy(key, nesting), copy(item, nesting)]));
+  if (value instanceof Set) return new Set([...value].map((item) => copy(item, nesting)));
+  throw new TypeError(
+    `${value.constructor?.name ?? "an object with no prototype"} is not data; use plain objects, arrays, maps and sets`,
+  );
+}
+
+/** Makes `target` a copy of `source`, an earlier copy of itself. */
+export function refill(target: object, source: object): void {
+  if (ArrayBuffer.isView(target)) (target as TypedArray).set(source as TypedArray);
+  else if (target instanceof Map || target instanceof Set) {
+    target.clear();
+    for (const [key, value] of copy(source as Map<unknown, unknown>).entries()) {
+      if (target instanceof Map) target.set(key, value);
+      else target.add(key);
+    }
+  } else {
+    if (Array.isArray(target)) target.length = 0;
+    else dropReordered(target, source);
+    Object.assign(target, copy(source));
+  }
+}
+
+/** The order of keys can be observed, so all go from the first that differs. */
+function dropReordered(target: object, source: object): void {
+  const wanted = Object.keys(source);
+  const keys = Object.keys(target);
+  const first = keys.findIndex((key, index) => key !== wanted[index]);
+  if (first >= 0) for (const key of keys.slice(first)) Reflect.deleteProperty(target, key);
+}
+
+/** An estimate of the memory that it takes. */
+export function sizeOf(value: unknown): number {
+  if (typeof value === "string") return SLOT_BYTES + value.length;
+  if (typeof value !== "object" || value === null) return SLOT_BYTES;
+  let bytes = OBJECT_BYTES;
+  if (value.constructor === Object) for (const key in value) bytes += sizeOf((value as Record<string, unknown>)[key]);
+  else if (ArrayBuffer.isView(value)) bytes += value.byteLength;
+  else for (const item of value as Iterable<unknown>) bytes += sizeOf(item);
+  return bytes;
+}
+
+/** The order of keys counts, since a process can observe it. */
+export function isSameData(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return Object.is(a, b);
+  if (a.constructor !== b.constructor) return false;
+  if (ArrayBuffer.isView(a)) return Buffer.compare(bytesOf(a), bytesOf(b as ArrayBufferView)) === 0;
+  const [left, right] = [a, b].map((value) =>
+    Symbol.iterator in value ? [...(value as unknown[])] : Object.entries(value),
+  );
+  return left.length === right.length && left.every((part, index) => isSameData(part, right[index]));
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
