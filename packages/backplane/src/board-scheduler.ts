@@ -135,11 +135,12 @@ export abstract class BoardScheduler {
     const rival = members.earliestBut(position);
     let horizon = horizonBefore(index, this.otherTime, this.otherIndex);
     if (rival !== undefined) horizon = Math.min(horizon, horizonBefore(index, rival.time, rival.index));
-    if (member.wokenAt < horizon) {
+    const isWoken = member.wokenAt < horizon;
+    if (isWoken) {
       board.takeWake(index, member.time);
       member.wokenAt = Number.POSITIVE_INFINITY;
     }
-    const progress = component.advance(horizon, this.pauseFor(member, horizon));
+    const progress = component.advance(horizon, this.pauseFor(member, horizon), isWoken);
     member.blocked = progress === "blocked";
     if (member.blocked) this.statistics.blocks++;
     if (progress === "finished") {

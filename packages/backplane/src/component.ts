@@ -20,9 +20,10 @@ export interface ComponentSimulator {
   readonly time: number;
   /**
    * Runs on, through any sync points before `horizon`, and stops short of the first that is not.
-   * It should pause once its time has passed `pauseAt`, and may do so a little late.
+   * It should pause once its time has passed `pauseAt`, and may do so a little late. `isWoken` says that this is
+   * the turn that `ClockBoard.wake` has given it, which a component that had only paused could not tell otherwise.
    */
-  advance(horizon: number, pauseAt: number): Progress;
+  advance(horizon: number, pauseAt: number, isWoken?: boolean): Progress;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { type Checkpoint, restoreCheckpoint, takeCheckpoint } from "./checkpoint.ts";
 import { Psr } from "./cpu/cpu.ts";
 import { type Instruction, keyOf, Reg } from "./decode/instruction.ts";
 import { Handover, Interpreter, Stop } from "./interpret/interpreter.ts";
@@ -46,6 +47,8 @@ export interface SuspendedCore {
   readonly blocker: "memory" | "host";
   /** @internal */
   readonly translator: TranslatorState;
+  /** @internal */
+  readonly saved: Checkpoint | undefined;
 }
 
 /** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
@@ -61,6 +64,7 @@ export class Core {
   private readonly semihost: Semihost | undefined;
   private exit: number | undefined;
   private blocker: "memory" | "host" = "memory";
+  private saved: Checkpoint | undefined;
   private pauseAt = Number.POSITIVE_INFINITY;
 
   constructor(options: CoreOptions = {}) {
@@ -149,13 +153,14 @@ export class Core {
    * the same options and `placement`, on any thread of this process. This instance must not run again.
    */
   suspend(): SuspendedCore {
-    const { machine, translator, semihost, exit, blocker } = this;
+    const { machine, translator, semihost, exit, blocker, saved } = this;
     return {
       machine: saveMachine(machine),
       translator: translator.save(),
       semihost: semihost?.suspend(),
       exit,
       blocker,
+      saved,
     };
   }
 
@@ -167,6 +172,27 @@ export class Core {
     if (image) this.machine.exceptions.symbols = image.symbols;
     this.exit = state.exit;
     this.blocker = state.blocker;
+    this.saved = state.saved;
+  }
+
+  /**
+   * Between runs, notes its registers, counters, caches and private RAM, in place of any earlier checkpoint. It copies
+   * only the RAM that has been written since that one, and returns those bytes. It needs the option `canRollBack`.
+   */
+  checkpoint(): number {
+    const { machine } = this;
+    if (machine.backup === undefined) throw new Error("a checkpoint needs the option `canRollBack`");
+    this.saved = takeCheckpoint(machine);
+    return machine.backup.save();
+  }
+
+  /** Goes back to the checkpoint. What it has done outside itself, semihosting included, stays done. */
+  rollBack(): void {
+    const { machine, saved } = this;
+    if (saved === undefined) throw new Error("there is no checkpoint to roll back to");
+    restoreCheckpoint(machine, saved);
+    machine.backup?.restore();
+    this.translator.forgetTurn();
   }
 
   /**

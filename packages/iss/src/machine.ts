@@ -1,10 +1,12 @@
+import { type Checkpoint, restoreCheckpoint, takeCheckpoint } from "./checkpoint.ts";
 import { Cp15 } from "./cpu/cp15.ts";
-import { Cpu, type CpuState } from "./cpu/cpu.ts";
-import { type ExceptionState, Exceptions } from "./cpu/exceptions.ts";
+import { Cpu } from "./cpu/cpu.ts";
+import { Exceptions } from "./cpu/exceptions.ts";
 import { AddressSpace, type Bus } from "./memory/address-space.ts";
 import { CodeCache, type CodeState } from "./memory/code-cache.ts";
 import { type AddressRange, type CoreLayout, lineMapBytes, type SharedRam } from "./memory/layout.ts";
-import { Cache, type CacheOptions, type CacheState } from "./timing/cache.ts";
+import { RamBackup } from "./memory/ram-backup.ts";
+import { Cache, type CacheOptions } from "./timing/cache.ts";
 import type { TimingModel } from "./timing/models.ts";
 
 /**
@@ -24,6 +26,7 @@ export interface MachineConfig {
   readonly heat: number;
   readonly cacheCapacity: number;
   readonly prediction: Prediction;
+  readonly canRollBack: boolean;
   readonly icache: Required<CacheOptions> | undefined;
   readonly dcache: Required<CacheOptions> | undefined;
 }
@@ -37,6 +40,7 @@ export interface Machine extends MachineConfig {
   readonly space: AddressSpace;
   readonly instructionCache: Cache | undefined;
   readonly dataCache: Cache | undefined;
+  readonly backup: RamBackup | undefined;
 }
 
 export function buildMachine(config: MachineConfig): Machine {
@@ -47,40 +51,36 @@ export function buildMachine(config: MachineConfig): Machine {
   const linesAt = (offset: number): Uint8Array => new Uint8Array(layout.memory.buffer, offset, lineMapBytes(ram.size));
   const instructionCache = config.icache && new Cache(config.icache, linesAt(layout.instructionLines));
   const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines));
-  const space = new AddressSpace(cpu, code, ram, layout, config.shared, config.bus, dataCache);
-  return { ...config, cpu, cp15, code, space, instructionCache, dataCache, exceptions: new Exceptions(cpu, cp15) };
-}
-
-/** What a machine holds outside its memory, as plain data. */
-export interface MachineState {
-  readonly cpu: CpuState;
-  readonly cp15: readonly [number, number][];
-  readonly exceptions: ExceptionState;
-  readonly horizon: number;
-  readonly code: CodeState;
-  readonly icache: CacheState | undefined;
-  readonly dcache: CacheState | undefined;
-}
-
-export function saveMachine(machine: Machine): MachineState {
-  const { cpu, cp15, exceptions, space, code, instructionCache, dataCache } = machine;
+  const backup = config.canRollBack ? new RamBackup(ram.size, layout, code) : undefined;
+  const space = new AddressSpace(cpu, code, ram, layout, config.shared, config.bus, dataCache, backup);
   return {
-    cpu: cpu.save(),
-    cp15: cp15.save(),
-    exceptions: exceptions.save(),
-    horizon: space.horizon,
-    code: code.save(),
-    icache: instructionCache?.save(),
-    dcache: dataCache?.save(),
+    ...config,
+    cpu,
+    cp15,
+    code,
+    space,
+    instructionCache,
+    dataCache,
+    backup,
+    exceptions: new Exceptions(cpu, cp15),
   };
 }
 
+/** What a machine holds outside its memory, as plain data. */
+export interface MachineState extends Checkpoint {
+  readonly horizon: number;
+  readonly code: CodeState;
+  readonly backup: Uint8Array | undefined;
+}
+
+export function saveMachine(machine: Machine): MachineState {
+  const { space, code, backup } = machine;
+  return { ...takeCheckpoint(machine), horizon: space.horizon, code: code.save(), backup: backup?.copy };
+}
+
 export function restoreMachine(machine: Machine, state: MachineState): void {
-  machine.cpu.restore(state.cpu);
-  machine.cp15.restore(state.cp15);
-  machine.exceptions.restore(state.exceptions);
+  restoreCheckpoint(machine, state);
   machine.space.horizon = state.horizon;
   machine.code.restore(state.code);
-  if (state.icache) machine.instructionCache?.restore(state.icache);
-  if (state.dcache) machine.dataCache?.restore(state.dcache);
+  if (machine.backup && state.backup) machine.backup.copy = state.backup;
 }

@@ -40,6 +40,8 @@ export interface CoreOptions {
   cacheCapacity?: number;
   /** The default is `off`. */
   prediction?: Prediction;
+  /** Allows `Core.checkpoint`, at a small cost on every store. */
+  canRollBack?: boolean;
 }
 
 const MAX_RAM = 3 * 2 ** 30;
@@ -100,6 +102,7 @@ export function configure(options: CoreOptions): MachineConfig {
     heat: engine === "translator" ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
     prediction,
+    canRollBack: options.canRollBack ?? false,
     icache: options.icache && checkCache(options.icache),
     dcache: options.dcache && checkCache(options.dcache),
     layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0]),

@@ -30,6 +30,7 @@ export {
 export type { RunProgress } from "./run/core-group.ts";
 export { SimulationError } from "./run/errors.ts";
 export { type JoinOptions, joinRun } from "./run/join.ts";
+export type { OptimismResult } from "./run/optimism-result.ts";
 export type { CoreResult, RunResult } from "./run/result.ts";
 export { type RunOptions, runPlatform } from "./run/run.ts";
 export {

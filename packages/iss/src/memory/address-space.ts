@@ -2,7 +2,8 @@ import type { Cpu } from "../cpu/cpu.ts";
 import type { Cache } from "../timing/cache.ts";
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache } from "./code-cache.ts";
-import { type AddressRange, type CoreLayout, type SharedRam, Slot } from "./layout.ts";
+import { type AddressRange, type CoreLayout, DIRTY_PAGE_SHIFT, type SharedRam, Slot } from "./layout.ts";
+import type { RamBackup } from "./ram-backup.ts";
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -102,6 +103,7 @@ export class AddressSpace {
     shared: readonly SharedRam[],
     private readonly bus: Bus | undefined,
     private readonly cache: Cache | undefined,
+    private readonly backup: RamBackup | undefined,
   ) {
     this.base = ram.base | 0;
     this.size = ram.size;
@@ -164,6 +166,7 @@ export class AddressSpace {
       return;
     }
     if (this.cache !== undefined) this.useCache(this.cache, offset, true);
+    if (this.backup !== undefined) this.backup.dirty[offset >>> DIRTY_PAGE_SHIFT] = 1;
     if (offset < this.code.codeLimit) {
       this.touched |= Touch.NearCode;
       if (load(this.view, offset, size) !== truncate(value, size)) this.code.invalidate(offset, size);
@@ -230,6 +233,7 @@ export class AddressSpace {
     if (window?.readOnly) this.code.clear();
     window?.onWrite?.((address - window.base) >>> 0, length);
     this.code.invalidate((address - this.base) >>> 0, length);
+    this.backup?.mark((address - this.base) >>> 0, length);
   }
 
   /** Cuts a range into stretches of RAM, with undefined for each byte on the bus. Refuses it whole or not at all. */

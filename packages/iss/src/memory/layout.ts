@@ -85,6 +85,8 @@ export interface CoreLayout {
   /** One byte for each line that a cache could hold. */
   readonly instructionLines: number;
   readonly dataLines: number;
+  /** One byte for each page of RAM, which a store sets if the core can roll back. */
+  readonly dirtyMap: number;
   readonly ram: number;
 }
 
@@ -96,8 +98,14 @@ export function lineMapBytes(ramSize: number): number {
   return Math.ceil(ramSize / MIN_LINE);
 }
 
+export const DIRTY_PAGE_SHIFT = 10;
+
+export function dirtyMapBytes(ramSize: number): number {
+  return Math.ceil(ramSize / (1 << DIRTY_PAGE_SHIFT));
+}
+
 function bytesBeforeRam(ramSize: number): number {
-  return wholePages(STATE_BYTES + ENTRY_TABLE_BYTES + ramSize / 4 + 2 * lineMapBytes(ramSize));
+  return wholePages(STATE_BYTES + ENTRY_TABLE_BYTES + ramSize / 4 + 2 * lineMapBytes(ramSize) + dirtyMapBytes(ramSize));
 }
 
 /** The bytes that a core with this much private RAM takes up. Pages cost the host nothing until touched. */
@@ -117,6 +125,7 @@ export function layOutCore(ramSize: number, { memory, offset }: Placement): Core
     codeMap,
     instructionLines,
     dataLines,
+    dirtyMap: dataLines + lineMapBytes(ramSize),
     ram: offset + bytesBeforeRam(ramSize),
   };
 }

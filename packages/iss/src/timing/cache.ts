@@ -19,6 +19,8 @@ export interface CacheState {
   readonly accesses: number;
   readonly tags: Int32Array;
   readonly victims: Int32Array;
+  /** The `Line` of each tag. */
+  readonly states: Uint8Array;
 }
 
 export const MIN_LINE = 16;
@@ -90,16 +92,20 @@ export class Cache {
     return wasDirty ? 2 * this.penalty : this.penalty;
   }
 
-  /** Leaves out `lines`, which is in the core's memory. */
   save(): CacheState {
-    return { misses: this.misses, accesses: this.accesses, tags: this.tags.slice(), victims: this.victims.slice() };
+    const { misses, accesses, tags, victims, lines } = this;
+    const states = new Uint8Array(tags.length);
+    for (let slot = 0; slot < tags.length; slot++) if (tags[slot] >= 0) states[slot] = lines[tags[slot]];
+    return { misses, accesses, tags: tags.slice(), victims: victims.slice(), states };
   }
 
-  restore({ misses, accesses, tags, victims }: CacheState): void {
+  restore({ misses, accesses, tags, victims, states }: CacheState): void {
+    this.invalidate();
     this.misses = misses;
     this.accesses = accesses;
     this.tags.set(tags);
     this.victims.set(victims);
+    for (let slot = 0; slot < tags.length; slot++) if (tags[slot] >= 0) this.lines[tags[slot]] = states[slot];
   }
 
   invalidate(): void {

@@ -203,6 +203,11 @@ export class Translator implements CodeListener {
     }
   }
 
+  /** The core has gone back in time, so where translated code has stopped means nothing. */
+  forgetTurn(): void {
+    this.turn = undefined;
+  }
+
   wordChanged(offset: number): void {
     this.turn = undefined;
     const retired = this.cache?.invalidate(offset) ?? 0;

@@ -5,6 +5,7 @@ import type { Jitter } from "./components/sampler.ts";
 import type { GroupReport } from "./core-group.ts";
 import type { BusResult } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
+import { type OptimismResult, optimismOf } from "./optimism-result.ts";
 import type { RunSetup } from "./setup.ts";
 import type { LinkKind, Scheme } from "./sync-options.ts";
 import { LAST_TICK } from "./timebase.ts";
@@ -55,6 +56,7 @@ export interface RunResult {
     messages?: { requests: number; updates: number };
     /** With `prediction: "check"`, how many sync points were held to the predictions. */
     checkedSyncPoints?: number;
+    optimism?: OptimismResult;
     /** How many of all the instructions ran as translated code. */
     translatedInstructions: number;
     /** For each thread or process, with any backplane last: where its seconds went. */
@@ -132,6 +134,7 @@ export async function summarise(
         const [simulating, waiting] = [Math.max(total - idle - translating, 0) / 1000, idle / 1000];
         return { simulating, translating: translating / 1000, waiting };
       }),
+      ...(run.isOptimistic && { optimism: optimismOf(reports) }),
       ...(run.prediction === "check" && { checkedSyncPoints: total("checkedSyncPoints") }),
     },
   };

@@ -6,7 +6,7 @@ import type { Callers } from "./linked/callers.ts";
 import { type RunResult, summarise } from "./result.ts";
 import { type ModelOptions, prepare } from "./setup.ts";
 import { type RunCallbacks, Supervisor } from "./supervisor.ts";
-import { checkCount, checkSyncOptions, linkOf, type SyncOptions } from "./sync-options.ts";
+import { checkCount, checkSyncOptions, linkOf, type SyncOptions, schemeOf } from "./sync-options.ts";
 import { ThreadedExecution } from "./threads/threaded-execution.ts";
 
 export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions {
@@ -63,7 +63,7 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
     const seconds = (performance.now() - start) / 1000;
     supervisor.flush();
     supervisor.throwIfFailed();
-    const host = { seconds, ...execution.figures, engine: run.engine, sync: run.scheme, link: linkOf(options) };
+    const host = { seconds, ...execution.figures, engine: run.engine, sync: schemeOf(options), link: linkOf(options) };
     return await summarise(reports ?? [], run, host);
   } catch (error) {
     failure = asSimulationError(error);

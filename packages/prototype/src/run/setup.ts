@@ -54,7 +54,9 @@ export interface RunSetup {
   readonly internalInterruptPeriod: number | undefined;
   readonly watch: { readonly texts: WatchedTexts; readonly buffer: SharedArrayBuffer } | undefined;
   readonly engine: Engine;
-  readonly scheme: Scheme;
+  /** How sync points are ordered. Optimism is a matter for each core, on top of `distributed`. */
+  readonly scheme: Exclude<Scheme, "optimistic">;
+  readonly isOptimistic: boolean;
   readonly prediction: Prediction;
   /** The moments in a cycle of the fastest core. */
   readonly shortestCycle: number;
@@ -152,7 +154,8 @@ export async function prepare(
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
   const texts = { expect, failOn };
-  const scheme = schemeOf(options);
+  const chosen = schemeOf(options);
+  const scheme = chosen === "optimistic" ? "distributed" : chosen;
   let index = 0;
   const common = ({ name, clockHz = platform.clockHz }: { name: string; clockHz?: number }): CommonSetup => {
     const cycle = periodOf(clockHz, ticksPerSecond);
@@ -182,6 +185,7 @@ export async function prepare(
     // Translated code cannot stop after every cycle.
     engine: scheme === "lockstep" ? "interpreter" : (options.engine ?? "translator"),
     scheme,
+    isOptimistic: chosen === "optimistic",
     prediction:
       options.prediction === "check" ? "check" : isPredictionOfUse && options.prediction !== false ? "on" : "off",
     shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),

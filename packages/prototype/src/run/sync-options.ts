@@ -3,7 +3,7 @@ import type { Platform } from "../platform/platform.ts";
 import { processorsOf } from "../platform/stand-ins.ts";
 import { SimulationError } from "./errors.ts";
 
-export const SCHEMES = ["lockstep", "central", "periodic", "distributed"] as const;
+export const SCHEMES = ["lockstep", "central", "periodic", "distributed", "optimistic"] as const;
 export const LINKS = ["memory", "pipe", "tcp"] as const;
 export type Scheme = (typeof SCHEMES)[number];
 export type LinkKind = (typeof LINKS)[number];

@@ -1,7 +1,7 @@
 import { countAccesses, type Instruction, sizeOfAccess } from "../../decode/instruction.ts";
 import { accessKind, Digest } from "../../memory/access-digest.ts";
 import { type AccessSize, Touch } from "../../memory/address-space.ts";
-import { burstCycles, Slot } from "../../memory/layout.ts";
+import { burstCycles, DIRTY_PAGE_SHIFT, Slot } from "../../memory/layout.ts";
 import type { Node, Span } from "../analyse/graph.ts";
 import { COUNTER_SHIFT, CYCLE, ExitReason, Local } from "../convention.ts";
 import { type Assembler, W } from "../wasm/assembler.ts";
@@ -41,12 +41,22 @@ export class Port {
     const { code } = this.frame;
     const isShared = this.kind === "shared";
     if (!isShared) emitDataAccess(this.frame, displacement, true);
+    if (!isShared && this.frame.machine.backup !== undefined) this.markDirty(displacement);
     this.index();
     pushValue();
     if (isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
     if (isShared) code.tee(Local.B);
     code.memory(STORES[this.size], this.window.offset + displacement);
     if (isShared) this.digest(displacement, true);
+  }
+
+  private markDirty(displacement: number): void {
+    const { code, machine } = this.frame;
+    code
+      .get(Local.Address)
+      .with(W.Add, displacement - this.window.base)
+      .with(W.ShrU, DIRTY_PAGE_SHIFT);
+    code.int(1).memory(W.Store8, machine.layout.dirtyMap);
   }
 
   private index(): Assembler {

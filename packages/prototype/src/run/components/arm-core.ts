@@ -19,6 +19,7 @@ export class ArmCore extends Core implements Processor {
     outside: Outside,
     write: SemihostConsole["write"],
     devices: Bus | undefined,
+    canRollBack: boolean,
   ) {
     const { index, ram, timing, placement, icache, dcache, clockHz } = setup;
     const { engine, prediction, directory, scratch, hasRemoteFiles } = run;
@@ -34,7 +35,7 @@ export class ArmCore extends Core implements Processor {
     });
     const bus = devices ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
     const shared = sharedAsSeenBy(setup, run);
-    super({ index, ram, timing, placement, icache, dcache, shared, bus, semihost, engine, prediction });
+    super({ index, ram, timing, placement, icache, dcache, shared, bus, semihost, engine, prediction, canRollBack });
     this.image = image;
     this.host = semihost;
   }

@@ -8,6 +8,7 @@ import type { RunSetup } from "../setup.ts";
 import { momentOf, Phase, tickOf } from "../timebase.ts";
 import type { Processor } from "./processor.ts";
 import type { Sampler } from "./sampler.ts";
+import type { Speculation } from "./speculation.ts";
 import { Activity, type Timeline } from "./timeline.ts";
 
 /** `stopped` is by a text on the console. */
@@ -23,6 +24,8 @@ export interface CoreParts {
   readonly domain: Domain | undefined;
   readonly port: BusPort | undefined;
   readonly sampler: Sampler | undefined;
+  /** For a core that may run past samples that are still in question. */
+  readonly speculation: Speculation | undefined;
   readonly timeline: Timeline | undefined;
   /** Whether it pauses at the very cycle that it is asked to, which costs some interpreting. */
   readonly isPunctual: boolean;
@@ -52,6 +55,7 @@ export class CoreComponent implements ComponentSimulator {
   private readonly domain: Domain | undefined;
   private readonly port: BusPort | undefined;
   private readonly sampler: Sampler | undefined;
+  private readonly speculation: Speculation | undefined;
   private readonly predicts: boolean;
   private readonly checksPredictions: boolean;
   private readonly isPunctual: boolean;
@@ -72,6 +76,7 @@ export class CoreComponent implements ComponentSimulator {
     this.domain = parts.domain;
     this.port = parts.port;
     this.sampler = parts.sampler;
+    this.speculation = parts.speculation;
     this.predicts = parts.run.prediction !== "off";
     this.checksPredictions = parts.run.prediction === "check";
     this.isPunctual = parts.isPunctual;
@@ -83,16 +88,16 @@ export class CoreComponent implements ComponentSimulator {
     return momentOf(this.core.cycles * this.cycle, Phase.Act);
   }
 
-  advance(horizon: number, pauseAt: number): Progress {
+  advance(horizon: number, pauseAt: number, isWoken = false): Progress {
     this.horizon = horizon;
     // A scheduler calls a component that was held up only at its turn, which may be that of a wake-up.
-    this.hasTurn = this.wasHeldUp || this.time < horizon;
+    this.hasTurn = this.wasHeldUp || this.time < horizon || (isWoken && this.speculation !== undefined);
     if (this.hasTurn) this.lookAround();
     let progress: Progress | undefined;
     do {
       progress = this.step(pauseAt);
       if (progress === undefined && this.moment >= pauseAt) {
-        this.time = this.predicts ? this.predict() : this.earliestAfter(0);
+        this.time = this.timeAtPause();
         progress = "paused";
       }
     } while (progress === undefined);
@@ -108,6 +113,16 @@ export class CoreComponent implements ComponentSimulator {
 
   restore(state: ComponentState): void {
     Object.assign(this, state);
+  }
+
+  private timeAtPause(): number {
+    if (this.speculation?.state.isActive) return this.reach();
+    return this.predicts ? this.predict() : Math.max(this.promised, this.earliestAfter(0));
+  }
+
+  /** Like a sleeping core, one that speculates shows how far it has got, and is woken if one of its lines changes. */
+  private reach(): number {
+    return momentOf(Math.min(this.core.cycles * this.cycle, this.sampler?.due ?? NEVER), Phase.Sample);
   }
 
   /** The moment of its next sync point at the earliest, if its instructions lead to none for this many cycles. */
@@ -145,7 +160,9 @@ export class CoreComponent implements ComponentSimulator {
     // A failure ends the run for everyone, so it is a sync point: all before it happens, and nothing after.
     if (this.failure !== undefined) return this.awaitTurn(tick, Phase.Act) ?? raise(this.failure);
     try {
-      if (sampler !== undefined && sampler.next <= tick) return this.takeSample(sampler);
+      if (this.speculation?.state.isActive) return this.speculate(this.speculation, pauseAt);
+      if (sampler !== undefined && sampler.next <= tick)
+        return this.beginSpeculation(sampler) ? undefined : this.takeSample(sampler);
       if (port?.isActive) return this.useBus(port, tick);
       if (domain !== undefined) {
         if (domain.nextEvent <= tick) domain.advanceTo(tick);
@@ -181,6 +198,30 @@ export class CoreComponent implements ComponentSimulator {
     this.domain?.advanceTo(sampler.next);
     sampler.take();
     this.lookAround();
+    return undefined;
+  }
+
+  /** In place of waiting at a sample. Returns whether it has. */
+  private beginSpeculation(sampler: Sampler): boolean {
+    const { core, cycle, domain, port, speculation } = this;
+    if (speculation === undefined || port === undefined || port.isActive || core.asleep) return false;
+    if (domain?.effects.isEmpty === false || this.stoppedAt !== NEVER) return false;
+    const bound = Math.ceil(Math.min(sampler.due, domain?.nextEvent ?? NEVER) / cycle);
+    return speculation.begin(Math.min(bound, this.maxCycles), Math.ceil(port.nextSharedEvent / cycle));
+  }
+
+  private speculate(speculation: Speculation, pauseAt: number): Progress | undefined {
+    const { core } = this;
+    const sampler = this.sampler as Sampler;
+    if (!speculation.survives(Math.ceil(sampler.due / this.cycle))) {
+      // It coasts through what it has done before, and its clock must not go back meanwhile.
+      this.promised = Math.max(this.promised, momentOf(sampler.next, Phase.Sample));
+    } else if (!speculation.state.isHalted) speculation.run(Math.max(this.firstCycleFrom(pauseAt), core.cycles + 1));
+    else {
+      this.time = this.reach();
+      if (!this.hasTurn || this.time >= this.horizon) return "blocked";
+      speculation.commit();
+    }
     return undefined;
   }
 

@@ -11,6 +11,7 @@ import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
 import { PatternGenerator } from "./pattern-generator.ts";
 import type { Processor } from "./processor.ts";
 import { type Jitter, type SampledLine, Sampler, type SamplerState } from "./sampler.ts";
+import { Speculation, type SpeculationCounts, type SpeculationState } from "./speculation.ts";
 import { Timeline, type TimelineData } from "./timeline.ts";
 
 /** How a core stands when its thread returns. It can be sent from a worker. */
@@ -29,6 +30,7 @@ export interface CoreReport {
   readonly place: string | undefined;
   readonly fingerprint: Uint8Array;
   readonly timeline: TimelineData | undefined;
+  readonly speculation: SpeculationCounts | undefined;
   readonly figures: { icache?: CacheCounts; dcache?: CacheCounts; interrupts?: { external: Jitter; internal: Jitter } };
 }
 
@@ -38,6 +40,7 @@ export interface MovingCore {
   readonly processor: object;
   readonly component: ComponentState;
   readonly sampler: SamplerState | undefined;
+  readonly speculation: SpeculationState | undefined;
   readonly attachments: AttachmentsState | undefined;
   readonly timeline: TimelineData | undefined;
 }
@@ -72,6 +75,7 @@ export class CoreModel {
   readonly processor: Processor;
   readonly component: CoreComponent;
   private readonly sampler: Sampler | undefined;
+  private readonly speculation: Speculation | undefined;
   private readonly timeline: Timeline | undefined;
 
   private constructor(
@@ -84,14 +88,17 @@ export class CoreModel {
       if (Number.isFinite(outside.stoppedAt)) this.processor.pause();
     };
     const bus = attachments?.bus;
-    if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus);
+    const speculates = run.isOptimistic && attachments?.hasSharedLines === true;
+    if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus, speculates);
     else if (setup.kind === "generator") this.processor = new PatternGenerator(setup, run);
     else this.processor = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
     const { name, cycle } = setup;
     const { processor: core } = this;
     const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
     const { domain, port } = attachments ?? {};
+    const speculation = speculates && core instanceof ArmCore ? new Speculation(core, attachments) : undefined;
     this.sampler = sampler;
+    this.speculation = speculation;
     const timeline = run.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
     const isPunctual = run.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
     this.timeline = timeline;
@@ -104,6 +111,7 @@ export class CoreModel {
       domain,
       port,
       sampler,
+      speculation,
       timeline,
       isPunctual,
     });
@@ -125,7 +133,7 @@ export class CoreModel {
   /** Undefined if it cannot move just now. Otherwise it must not run again. */
   suspend(): MovingCore | undefined {
     const component = this.component.save();
-    if (component === undefined) return undefined;
+    if (component === undefined || this.speculation?.fault !== undefined) return undefined;
     const attachments = this.attachments?.save();
     if (this.attachments !== undefined && attachments === undefined) return undefined;
     const processor = this.processor.suspend();
@@ -135,6 +143,7 @@ export class CoreModel {
         processor,
         component,
         sampler: this.sampler?.save(),
+        speculation: this.speculation?.state,
         attachments,
         timeline: this.timeline?.data,
       }
@@ -145,6 +154,7 @@ export class CoreModel {
   resume(state: MovingCore): void {
     if (state.attachments) this.attachments?.restore(state.attachments);
     if (state.sampler) this.sampler?.restore(state.sampler);
+    if (this.speculation && state.speculation) this.speculation.state = state.speculation;
     if (this.timeline) Object.assign(this.timeline.data, state.timeline);
     this.processor.resume(state.processor);
     this.component.restore(state.component);
@@ -170,6 +180,7 @@ export class CoreModel {
       place,
       fingerprint: Buffer.concat([processor.fingerprint(), Buffer.from(deviceAccesses.join())]),
       timeline: this.timeline?.data,
+      speculation: this.speculation?.state.counts,
       figures: { ...caches, ...(interrupts && { interrupts }) },
     };
   }

@@ -1,6 +1,6 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import { InterruptInput, type InterruptSink, type SavedDevices } from "@tandemsim/devices";
-import type { Bus, Core, RETRY } from "@tandemsim/iss";
+import { type Bus, type Core, RETRY } from "@tandemsim/iss";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
 import { hex } from "../../platform/rules.ts";
 import type { InterruptTarget } from "../../platform/wiring.ts";
@@ -26,6 +26,8 @@ export class Attachments {
   readonly port: BusPort | undefined;
   /** The core's callbacks. */
   readonly bus: Bus;
+  /** Devices cannot roll back, so a core that speculates stops short of them. */
+  isClosed = false;
   private core: Processor | undefined;
   private ignoredPages = new Set<number>();
 
@@ -72,6 +74,10 @@ export class Attachments {
       interconnect,
       board,
     );
+  }
+
+  get hasSharedLines(): boolean {
+    return crossingWires(this.interconnect.wiring).some(({ core }) => core === this.setup.index);
   }
 
   /** Wires everything to the core, and returns the lines that it has to sample. */
@@ -128,6 +134,7 @@ export class Attachments {
   }
 
   private access(access: Access): number | undefined | typeof RETRY {
+    if (this.isClosed) return RETRY;
     const { domain, setup } = this;
     const { address } = access;
     const core = this.core as Processor;

@@ -54,6 +54,10 @@ export class BusPort {
     return this.stage === Stage.Arbitrating;
   }
 
+  get nextSharedEvent(): number {
+    return this.exchange.nextEvent;
+  }
+
   /** The phase in which the next stage comes. */
   get phase(): Phase {
     return this.stage === Stage.Requesting ? Phase.Sample : Phase.Act;

@@ -27,6 +27,7 @@ const enum Word {
   Ticks,
   /** Cores that will make no more accesses. */
   Done,
+  NextEvent,
   Count,
 }
 
@@ -41,6 +42,15 @@ export class Exchange {
 
   get coresDone(): number {
     return this.words[Word.Done];
+  }
+
+  /** The tick of the shared devices' next event. It may be read out of turn, but then only as a hint. */
+  get nextEvent(): number {
+    return this.words[Word.NextEvent];
+  }
+
+  set nextEvent(tick: number) {
+    this.words[Word.NextEvent] = tick;
   }
 
   noteCoreDone(): void {

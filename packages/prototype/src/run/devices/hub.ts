@@ -91,6 +91,7 @@ export class Hub implements ComponentSimulator {
       this.requester = -1;
       if (Number.isFinite(outside.stoppedAt)) return "finished";
       const { nextEvent } = domain;
+      if (this.run.isOptimistic) exchange.nextEvent = nextEvent;
       if (nextEvent >= this.run.limit) {
         this.time = IDLE;
         this.hasMetLimit = Number.isFinite(nextEvent);

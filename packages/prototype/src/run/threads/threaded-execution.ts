@@ -94,7 +94,7 @@ export class ThreadedExecution implements Execution {
       return 1;
     }
     const isSampled = shared.some(({ wires }) => wires.some(({ core }) => core !== undefined));
-    return isSampled && run.interruptPeriod < SHORT_INTERRUPT_PERIOD ? 1 : most;
+    return isSampled && !run.isOptimistic && run.interruptPeriod < SHORT_INTERRUPT_PERIOD ? 1 : most;
   }
 
   private hostFor(group: number): MainHost {
