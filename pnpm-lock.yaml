@@ -239,6 +239,12 @@ importers:
         specifier: workspace:^
         version: link:../link
 
+  packages/dataflow:
+    dependencies:
+      '@tandemsim/link':
+        specifier: workspace:^
+        version: link:../link
+
   packages/devices:
     dependencies:
       '@tandemsim/kernel':

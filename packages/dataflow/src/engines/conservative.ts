@@ -1,0 +1,148 @@
+import type { Plan } from "../system/plan.ts";
+import { type Arbitration, arbitrationOf, Verdict } from "./arbitration.ts";
+import type { Engine, EngineCounts } from "./engine.ts";
+import type { StampLog } from "./stamp-log.ts";
+import { Input, StampedActor } from "./stamped-actor.ts";
+
+/** A processor, with its own time. */
+class Station {
+  /** No firing of its own starts before this. */
+  time = 0;
+  isWaiting = false;
+  /** For each of its actors, the stations of this engine that take its tokens, and how many other processors do. */
+  readonly readers: Station[][] = [];
+  readonly audiences: number[] = [];
+  /** By `StationQueue`. */
+  readonly isQueued = [false, false];
+
+  constructor(
+    readonly actors: readonly StampedActor[],
+    readonly arbitration: Arbitration,
+  ) {}
+}
+
+/** First in, first out, with no station twice. */
+class StationQueue {
+  private readonly slots: Station[];
+  private readonly mask: number;
+  private head = 0;
+  private tail = 0;
+
+  constructor(
+    stations: readonly Station[],
+    private readonly flag: number,
+  ) {
+    this.mask = 2 ** Math.ceil(Math.log2(stations.length + 1)) - 1;
+    this.slots = Array.from({ length: this.mask + 1 }, () => stations[0]);
+  }
+
+  add(station: Station): void {
+    if (station.isQueued[this.flag]) return;
+    station.isQueued[this.flag] = true;
+    this.slots[this.tail] = station;
+    this.tail = (this.tail + 1) & this.mask;
+  }
+
+  take(): Station | undefined {
+    if (this.head === this.tail) return undefined;
+    const station = this.slots[this.head];
+    this.head = (this.head + 1) & this.mask;
+    station.isQueued[this.flag] = false;
+    return station;
+  }
+}
+
+/**
+ * Conservative simulation of some processors, after Shabbir, Kumar, Mesman and Corporaal. There is no list of events:
+ * each processor runs for as long as its tokens' time stamps allow. Control tokens wait until no firing is possible.
+ */
+export class ConservativeEngine implements Engine {
+  readonly counts: EngineCounts = { firings: 0, waits: 0, controlTokens: 0 };
+
+  private readonly stations: readonly Station[];
+  /** Those that have news, and those that have stopped since they last sent control tokens. */
+  private readonly stirred: StationQueue;
+  private readonly owing: StationQueue;
+
+  constructor(plan: Plan, logs: readonly StampLog[], processors: readonly number[], isSmart: boolean) {
+    const actors = plan.actors.map(({ time }, index) => new StampedActor(time, logs[index]));
+    const readers = plan.actors.map(() => new Set<number>());
+    for (const edge of plan.edges) {
+      const [from, to] = [plan.actors[edge.from], plan.actors[edge.to]];
+      actors[edge.to].inputs.push(new Input(edge, logs[edge.from], from.time, from.processor === to.processor));
+      readers[edge.from].add(to.processor);
+    }
+    const stations = new Map(
+      processors.map((index) => {
+        const own = plan.processors[index].actors.map((actor) => actors[actor]);
+        return [index, new Station(own, arbitrationOf(plan.processors[index], own, isSmart))];
+      }),
+    );
+    for (const [index, station] of stations) {
+      for (const actor of plan.processors[index].actors) {
+        const others = [...readers[actor]].filter((reader) => reader !== index);
+        station.readers.push(others.flatMap((reader) => stations.get(reader) ?? []));
+        station.audiences.push(others.length);
+      }
+    }
+    this.stations = [...stations.values()];
+    this.stirred = new StationQueue(this.stations, 0);
+    this.owing = new StationQueue(this.stations, 1);
+  }
+
+  get frontier(): number {
+    return this.stations.reduce((least, { time }) => Math.min(least, time), Number.POSITIVE_INFINITY);
+  }
+
+  run(most: number, until: number): boolean {
+    const { stirred, owing, counts } = this;
+    // Logs may have gained room, or news from another thread.
+    for (const station of this.stations) stirred.add(station);
+    for (const end = counts.firings + most; counts.firings < end; ) {
+      const station = stirred.take();
+      if (station !== undefined) this.advance(station, until);
+      else {
+        const debtor = owing.take();
+        if (debtor === undefined) return false;
+        this.sendControlTokens(debtor);
+      }
+    }
+    return true;
+  }
+
+  private advance(station: Station, until: number): void {
+    const { actors, arbitration } = station;
+    const { stirred, counts } = this;
+    this.owing.add(station);
+    for (;;) {
+      const place = arbitration.choose(station.time);
+      if (place < 0) {
+        if (place === Verdict.Unsure && !station.isWaiting) counts.waits++;
+        station.isWaiting ||= place === Verdict.Unsure;
+        return;
+      }
+      const actor = actors[place];
+      // Equation (1).
+      if (actor.stamp > station.time) station.time = actor.stamp;
+      if (station.time >= until || actor.log.count >= actor.log.limit) return;
+      station.time = actor.fire(station.time);
+      station.isWaiting = false;
+      arbitration.noteFired(place);
+      counts.firings++;
+      const readers = station.readers[place];
+      for (let i = 0; i < readers.length; i++) stirred.add(readers[i]);
+    }
+  }
+
+  private sendControlTokens(station: Station): void {
+    const { actors, arbitration } = station;
+    station.time = Math.max(station.time, arbitration.bound());
+    for (let place = 0; place < actors.length; place++) {
+      if (!actors[place].promise(station.time)) continue;
+      this.counts.controlTokens += station.audiences[place];
+      for (const reader of station.readers[place]) this.stirred.add(reader);
+      // Its own actors may now be known to come later too.
+      if (actors.length > 1) this.owing.add(station);
+    }
+  }
+}

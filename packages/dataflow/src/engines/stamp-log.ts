@@ -1,0 +1,48 @@
+import { DataflowError } from "../errors.ts";
+import type { Plan } from "../system/plan.ts";
+
+const LEAST_CAPACITY = 1 << 12;
+const MOST_STAMPS = 1 << 27;
+
+/** The end stamps of one actor's latest firings. They are also the time stamps of its tokens, on all its channels. */
+export class StampLog {
+  readonly stamps: Float64Array;
+  readonly mask: number;
+  /** Its firings so far. */
+  count = 0;
+  /** A firing from this number on would overwrite a stamp that is still needed. */
+  limit: number;
+  /** Its last control token: no firing after `count` ends before this. */
+  promise = 0;
+
+  /** `behind` is the most firings by which any reader can lag the last whole iteration. */
+  constructor(
+    capacity: number,
+    private readonly behind: number,
+  ) {
+    this.stamps = new Float64Array(capacity);
+    this.mask = capacity - 1;
+    this.limit = capacity - behind;
+    // Initial tokens come from firings with numbers below 0, and have no way to go.
+    this.stamps.fill(Number.NEGATIVE_INFINITY, capacity - behind);
+  }
+
+  add(end: number): void {
+    this.stamps[this.count++ & this.mask] = end;
+  }
+
+  /** Its application has done the iterations that take this many of its firings. */
+  release(firings: number): void {
+    this.limit = firings - this.behind + this.stamps.length;
+  }
+}
+
+export function createLogs({ actors, applications }: Plan): StampLog[] {
+  const spans = actors.map(({ application, repetition }) => applications[application].lead * repetition);
+  // Room for a reader behind, the actor ahead, and as much again in firings that take no time.
+  const capacities = spans.map((span) => Math.max(2 ** Math.ceil(Math.log2(4 * span)), LEAST_CAPACITY));
+  if (capacities.reduce((sum, capacity) => sum + capacity, 0) > MOST_STAMPS) {
+    throw new DataflowError("the buffers and initial tokens hold too many firings to simulate in 1 GiB");
+  }
+  return capacities.map((capacity, index) => new StampLog(capacity, spans[index]));
+}

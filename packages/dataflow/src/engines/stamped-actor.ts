@@ -1,0 +1,100 @@
+import { arrivalOf, endOf, type PlannedEdge } from "../system/plan.ts";
+import type { StampLog } from "./stamp-log.ts";
+
+export const NEVER = Number.POSITIVE_INFINITY;
+
+/** The consumer's end of an edge. */
+export class Input {
+  /** The firing of the producer that makes the last token of the consumer's next firing, and which of its tokens that is. */
+  needed: number;
+  private offset: number;
+  readonly delay: number;
+  private readonly produce: number;
+  private readonly wholeFirings: number;
+  private readonly extraTokens: number;
+
+  constructor(
+    { produce, consume, tokens, delay }: PlannedEdge,
+    readonly log: StampLog,
+    readonly producersTime: number,
+    /** Whether the producer is on the same processor. */
+    readonly isLocal: boolean,
+  ) {
+    this.needed = Math.floor((consume - tokens - 1) / produce);
+    this.offset = consume - tokens - 1 - this.needed * produce;
+    this.delay = delay;
+    this.produce = produce;
+    this.wholeFirings = Math.floor(consume / produce);
+    this.extraTokens = consume % produce;
+  }
+
+  consume(): void {
+    this.needed += this.wholeFirings;
+    this.offset += this.extraTokens;
+    if (this.offset < this.produce) return;
+    this.offset -= this.produce;
+    this.needed++;
+  }
+}
+
+/** An actor that knows only the time stamps of its tokens, and its producers' control tokens. */
+export class StampedActor {
+  readonly inputs: Input[] = [];
+  isReady = false;
+  /** When it is ready, or while tokens are missing, the earliest that it can be. */
+  stamp = 0;
+  /** Whether it lacks a token from its own processor, and so cannot be the next to fire there. */
+  isHeldLocally = false;
+  /** The earliest that any missing token from another processor can come. */
+  firstMissing = NEVER;
+  private lastEnd = 0;
+
+  constructor(
+    readonly time: number,
+    readonly log: StampLog,
+  ) {}
+
+  /** The paper's algorithm 1. */
+  refresh(): void {
+    if (this.isReady) return;
+    const { inputs } = this;
+    let stamp = this.lastEnd;
+    let firstMissing = NEVER;
+    let isHeldLocally = false;
+    for (let i = 0; i < inputs.length; i++) {
+      const input = inputs[i];
+      const { log, needed } = input;
+      const isThere = needed < log.count;
+      const end = isThere ? log.stamps[needed & log.mask] : log.promise + (needed - log.count) * input.producersTime;
+      const arrival = arrivalOf(end, input.delay);
+      if (arrival > stamp) stamp = arrival;
+      if (isThere) continue;
+      if (input.isLocal) isHeldLocally = true;
+      else if (arrival < firstMissing) firstMissing = arrival;
+    }
+    this.stamp = stamp;
+    this.firstMissing = firstMissing;
+    this.isHeldLocally = isHeldLocally;
+    this.isReady = !isHeldLocally && firstMissing === NEVER;
+  }
+
+  /** Equation (2). Returns its end. */
+  fire(start: number): number {
+    const { inputs, log, time } = this;
+    const end = endOf(start, time);
+    for (let i = 0; i < inputs.length; i++) inputs[i].consume();
+    log.add(end);
+    log.promise = endOf(end, time);
+    this.lastEnd = end;
+    this.isReady = false;
+    return end;
+  }
+
+  /** Equation (3), given its processor's time. Returns whether that is news. */
+  promise(time: number): boolean {
+    const end = endOf(Math.max(time, this.stamp), this.time);
+    if (end <= this.log.promise) return false;
+    this.log.promise = end;
+    return true;
+  }
+}

@@ -1,0 +1,167 @@
+import type { StampLog } from "../engines/stamp-log.ts";
+import { DataflowError } from "../errors.ts";
+import { PeriodMeter } from "./period.ts";
+import { lastTimeOf, type Plan, type PlannedActor, type PlannedApplication } from "./plan.ts";
+
+export class ActorTally {
+  /** The firings that have started, and ended, by the time up to which the collector has got. */
+  started = 0;
+  ended = 0;
+  startSum = 0;
+  lastStart = 0;
+  readonly starts: number[] = [];
+
+  constructor(
+    readonly actor: PlannedActor,
+    readonly log: StampLog,
+  ) {}
+
+  endAt(firing: number): number {
+    return Math.floor(this.log.stamps[firing & this.log.mask]);
+  }
+
+  advance(cut: number, mostTraced: number): void {
+    const { time } = this.actor;
+    const { count } = this.log;
+    let { started, startSum, lastStart } = this;
+    for (; started < count && this.endAt(started) - time <= cut; started++) {
+      lastStart = this.endAt(started) - time;
+      startSum += lastStart;
+      if (started < mostTraced) this.starts.push(lastStart);
+    }
+    this.started = started;
+    this.startSum = startSum;
+    this.lastStart = lastStart;
+    this.ended = started > 0 && lastStart + time > cut ? started - 1 : started;
+  }
+}
+
+export class ChannelTally {
+  /** The most places that have been in use for any time. */
+  peak = 0;
+  private claims = 0;
+  private frees = 0;
+
+  constructor(
+    readonly channel: PlannedApplication["channels"][number],
+    readonly producer: ActorTally,
+    readonly consumer: ActorTally,
+  ) {
+    this.peak = channel.tokens;
+  }
+
+  advance(): void {
+    const { producer, consumer } = this;
+    const { tokens, produce, consume, size } = this.channel;
+    let { claims, frees, peak } = this;
+    while (claims < producer.started && peak !== size) {
+      const start = producer.endAt(claims++) - producer.actor.time;
+      while (frees < consumer.ended && consumer.endAt(frees) <= start) frees++;
+      peak = Math.max(peak, tokens + claims * produce - frees * consume);
+    }
+    this.claims = producer.started;
+    this.frees = consumer.ended;
+    this.peak = peak;
+  }
+}
+
+export class ApplicationTally {
+  readonly meter = new PeriodMeter();
+  readonly latency = { sum: 0, most: 0 };
+
+  constructor(
+    readonly application: PlannedApplication,
+    readonly actors: readonly ActorTally[],
+    readonly channels: readonly ChannelTally[],
+  ) {}
+
+  /** The time at which it has done this many iterations. */
+  endOf(iterations: number): number {
+    let end = 0;
+    for (const tally of this.actors) end = Math.max(end, tally.endAt(iterations * tally.actor.repetition - 1));
+    return end;
+  }
+
+  advance(): void {
+    const { actors, meter, latency } = this;
+    const [first] = actors;
+    const done = actors.reduce(
+      (least, { ended, actor }) => Math.min(least, Math.floor(ended / actor.repetition)),
+      Number.POSITIVE_INFINITY,
+    );
+    while (meter.count < done) {
+      const start = first.endAt(meter.count * first.actor.repetition) - first.actor.time;
+      const end = this.endOf(meter.count + 1);
+      latency.sum += end - start;
+      latency.most = Math.max(latency.most, end - start);
+      meter.add(end);
+    }
+    for (const channel of this.channels) channel.advance();
+    for (const { log, actor } of actors) log.release(done * actor.repetition);
+  }
+}
+
+export interface Extent {
+  readonly iterations: number;
+  readonly time: number;
+  /** How many start times to keep of each actor. */
+  readonly traced: number;
+}
+
+/** Takes all figures from the logs of any engine, in the order of time, so that it makes no odds how far that ran ahead. */
+export class Collector {
+  readonly actors: readonly ActorTally[];
+  /** Those that run. */
+  readonly applications: readonly ApplicationTally[];
+  /** The last time of the run, as far as that is known. */
+  end: number;
+  isDone = false;
+  private readonly unfinished: Set<ApplicationTally>;
+  private lastFinish = 0;
+  private readonly lastTime: number;
+
+  constructor(
+    private readonly plan: Plan,
+    logs: readonly StampLog[],
+    private readonly extent: Extent,
+  ) {
+    const actors = plan.actors.map((actor, index) => new ActorTally(actor, logs[index]));
+    this.actors = actors;
+    this.applications = plan.applications.flatMap((application) => {
+      const channels = application.channels.map(
+        (channel) => new ChannelTally(channel, actors[channel.from], actors[channel.to]),
+      );
+      return application.deadlock
+        ? []
+        : new ApplicationTally(
+            application,
+            application.actors.map((index) => actors[index]),
+            channels,
+          );
+    });
+    this.unfinished = new Set(this.applications);
+    this.lastTime = lastTimeOf(plan);
+    this.end = Math.min(extent.time, this.lastTime);
+  }
+
+  /** No firing need start at or after this. */
+  get until(): number {
+    return this.end + 1;
+  }
+
+  drain(frontier: number): void {
+    const { unfinished, extent } = this;
+    for (const application of unfinished) {
+      if (application.actors.some(({ log, actor }) => log.count < extent.iterations * actor.repetition)) continue;
+      this.lastFinish = Math.max(this.lastFinish, application.endOf(extent.iterations));
+      unfinished.delete(application);
+      if (unfinished.size === 0) this.end = Math.min(this.end, this.lastFinish);
+    }
+    const cut = Math.min(Math.floor(frontier) - 1, this.end);
+    if (cut >= this.lastTime)
+      throw new DataflowError(`time overflow: this system can run up to ${this.lastTime / this.plan.scale}`);
+    for (const actor of this.actors) actor.advance(cut, extent.traced);
+    for (const application of this.applications) application.advance();
+    this.isDone = cut === this.end;
+  }
+}

@@ -1,0 +1,91 @@
+import { DataflowError, indexByName, lookUp } from "../errors.ts";
+import { findDeadlock, type Turn } from "../graph/deadlock.ts";
+import { scaleOf } from "../graph/graph.ts";
+import { type Order, readOrders } from "./orders.ts";
+import { placeApplications } from "./place.ts";
+import type { Plan, PlannedActor, PlannedApplication, PlannedEdge, PlannedProcessor } from "./plan.ts";
+import type { System } from "./system.ts";
+
+/** `firsts` has the number of the first actor of each application that runs. */
+function processorOf(
+  name: string,
+  { arbiter, entries }: Order,
+  firsts: ReadonlyMap<number, number>,
+  firingsInRound: readonly number[],
+): PlannedProcessor {
+  const turns = entries.flatMap(({ application, actor, firings }): Turn[] => {
+    const first = firsts.get(application);
+    return first === undefined
+      ? []
+      : [[first + actor, arbiter === "round-robin" ? firingsInRound[first + actor] : firings]];
+  });
+  const isFixed = arbiter === "round-robin" || arbiter === "static-order";
+  return { name, arbiter, actors: [...new Set(turns.map(([actor]) => actor))], turns: isFixed ? turns : undefined };
+}
+
+/** Checks all of a system, and plans some of its applications. Throws if none of those can run, or if its orders deadlock. */
+export function makePlan(system: System, useCase?: readonly string[]): Plan {
+  const placed = placeApplications(system);
+  const indices = indexByName("applications", placed, ["applications"]);
+  const active = new Set(useCase?.map((name) => lookUp("application", indices, name)) ?? indices.values());
+  if (active.size === 0) throw new DataflowError("a use-case needs at least one application");
+  const { orders, rounds } = readOrders(system.processors, placed);
+  const scale = scaleOf(
+    placed.flatMap(({ actors, edges }) => [...actors.map(({ time }) => time), ...edges.map(({ delay }) => delay)]),
+  );
+
+  const actors: PlannedActor[] = [];
+  const [channelEdges, roomEdges]: PlannedEdge[][] = [[], []];
+  const applications: PlannedApplication[] = [];
+  const firingsInRound: number[] = [];
+  const firsts = new Map<number, number>();
+  for (const [index, { name, lead, deadlock, ...own }] of placed.entries()) {
+    if (!active.has(index)) continue;
+    const first = actors.length;
+    const moved = <T extends { from: number; to: number }>(edge: T): T => ({
+      ...edge,
+      from: first + edge.from,
+      to: first + edge.to,
+    });
+    if (deadlock !== undefined) {
+      applications.push({ name, actors: [], channels: [], lead, deadlock });
+      continue;
+    }
+    firsts.set(index, first);
+    for (const actor of own.actors) {
+      actors.push({ ...actor, application: applications.length, time: Math.round(actor.time * scale) });
+      firingsInRound.push(rounds[index] * actor.repetition);
+    }
+    for (const [at, edge] of own.edges.entries()) {
+      (at < own.channels.length ? channelEdges : roomEdges).push({
+        ...moved(edge),
+        delay: Math.round(edge.delay * scale),
+      });
+    }
+    applications.push({
+      name,
+      actors: own.actors.map((_, at) => first + at),
+      channels: own.channels.map(moved),
+      lead,
+      deadlock,
+    });
+  }
+  if (actors.length === 0) {
+    const index = Math.min(...active);
+    throw new DataflowError(`deadlock in ${placed[index].name}: ${placed[index].deadlock}`, ["applications", index]);
+  }
+
+  const edges = [...channelEdges, ...roomEdges];
+  const processors = system.processors.map(({ name }, index) =>
+    processorOf(name, orders[index], firsts, firingsInRound),
+  );
+  const deadlock = findDeadlock({
+    names: actors.map(({ name, application }) => `${applications[application].name}.${name}`),
+    edges,
+    firstRoom: channelEdges.length,
+    firings: firingsInRound,
+    orders: processors.flatMap(({ name, turns }) => (turns ? { name, turns } : [])),
+  });
+  if (deadlock !== undefined) throw new DataflowError(`deadlock: ${deadlock}`, ["processors"]);
+  return { scale, actors, edges, processors, applications };
+}

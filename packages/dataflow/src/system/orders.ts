@@ -1,0 +1,76 @@
+import { checkWhole, DataflowError, lookUp, type Path } from "../errors.ts";
+import type { Placed } from "./place.ts";
+import { ARBITERS, type Arbiter, type Processor } from "./system.ts";
+
+/** An actor of some application, and how often it fires in a row. */
+export interface Entry {
+  readonly application: number;
+  readonly actor: number;
+  readonly firings: number;
+}
+
+export interface Order {
+  readonly arbiter: Arbiter;
+  readonly entries: readonly Entry[];
+}
+
+function orderOf(processor: Processor, index: number, applications: readonly Placed[]): Order {
+  const { name, order, arbiter = order ? "static-order" : "first-come" } = processor;
+  const path: Path = ["processors", index, "order"];
+  if (!ARBITERS.includes(arbiter))
+    throw new DataflowError(`an arbiter is ${ARBITERS.join(" or ")}`, ["processors", index, "arbiter"]);
+  const own = applications.flatMap(({ actors }, application) =>
+    actors.flatMap(({ processor }, actor) => (processor === index ? { application, actor, firings: 1 } : [])),
+  );
+  if (order === undefined) {
+    if (arbiter === "static-order" && own.length > 0)
+      throw new DataflowError(`${name} has a static order, and needs an "order"`, path);
+    return { arbiter, entries: own };
+  }
+  const shortName = ({ application, actor }: Entry): string => applications[application].actors[actor].name;
+  const byName = new Map(own.map((entry) => [`${applications[entry.application].name}.${shortName(entry)}`, entry]));
+  const listed = new Set<Entry>();
+  const entries = order.map((text, at) => {
+    const [, typed, count = "1"] = /^(.*?)(?:\s*\*\s*(\d+))?$/s.exec(text) as RegExpExecArray;
+    const namesakes = own.filter((entry) => shortName(entry) === typed);
+    const entry =
+      namesakes.length === 1 ? namesakes[0] : lookUp(`actor on ${name} called`, byName, typed, [...path, at]);
+    const firings = checkWhole(`the firings of ${typed}`, Number(count), 1, [...path, at]);
+    if (arbiter !== "static-order" && (listed.has(entry) || firings > 1)) {
+      throw new DataflowError(`only a static order can have ${typed} more than once`, [...path, at]);
+    }
+    listed.add(entry);
+    return { ...entry, firings };
+  });
+  const missing = [...byName].find(([, entry]) => !listed.has(entry));
+  if (missing) throw new DataflowError(`the order of ${name} leaves out ${missing[0]}`, path);
+  return { arbiter, entries };
+}
+
+/** Also gives the iterations of each application in one round. Buffers are bounded, so all static orders must agree on that. */
+export function readOrders(
+  processors: readonly Processor[],
+  applications: readonly Placed[],
+): { orders: Order[]; rounds: number[] } {
+  const orders = processors.map((processor, index) => orderOf(processor, index, applications));
+  const rounds: number[] = [];
+  for (const [index, { arbiter, entries }] of orders.entries()) {
+    if (arbiter !== "static-order") continue;
+    const totals = applications.map(({ actors }) => actors.map(() => 0));
+    for (const { application, actor, firings } of entries) totals[application][actor] += firings;
+    for (const { application, actor } of entries) {
+      const { name, repetition } = applications[application].actors[actor];
+      const total = totals[application][actor];
+      rounds[application] ??= Math.ceil(total / repetition);
+      const wanted = rounds[application] * repetition;
+      if (total === wanted) continue;
+      const rule = `every static order must hold the same whole number of iterations of ${applications[application].name}`;
+      throw new DataflowError(`this order fires ${name} ${total} times, and not ${wanted}: ${rule}`, [
+        "processors",
+        index,
+        "order",
+      ]);
+    }
+  }
+  return { orders, rounds: applications.map((_, index) => rounds[index] ?? 1) };
+}

@@ -1,0 +1,64 @@
+// A use-case of a system as flat, checked data, which is all that the engines and the generator see. Times are whole.
+import type { Turn } from "../graph/deadlock.ts";
+import type { Edge } from "../graph/graph.ts";
+import type { Arbiter } from "./system.ts";
+
+export interface PlannedActor {
+  readonly name: string;
+  readonly application: number;
+  readonly processor: number;
+  readonly time: number;
+  readonly repetition: number;
+}
+
+/** A channel, or the room in its buffer. There is no self-loop, since an actor fires once at a time anyway. */
+export interface PlannedEdge extends Edge {
+  readonly delay: number;
+}
+
+export interface PlannedProcessor {
+  readonly name: string;
+  readonly arbiter: Arbiter;
+  /** Each once, in the order that breaks ties. */
+  readonly actors: readonly number[];
+  /** For an arbiter that waits for its actors in a fixed order. */
+  readonly turns: readonly Turn[] | undefined;
+}
+
+export interface PlannedApplication {
+  readonly name: string;
+  readonly actors: readonly number[];
+  readonly channels: readonly (Edge & { readonly size: number | undefined })[];
+  /** No actor can be more iterations than this ahead of another. */
+  readonly lead: number;
+  /** The cycle at which it would stop by itself. It then has no actors here. */
+  readonly deadlock: string | undefined;
+}
+
+export interface Plan {
+  /** What the system's times have been multiplied by. */
+  readonly scale: number;
+  readonly actors: readonly PlannedActor[];
+  readonly edges: readonly PlannedEdge[];
+  readonly processors: readonly PlannedProcessor[];
+  readonly applications: readonly PlannedApplication[];
+}
+
+/**
+ * A *stamp* is a time with a count of steps in its fraction. A firing that takes no time takes one step, so whatever it
+ * causes comes after it, and every cycle of the system has some lookahead.
+ */
+export const STEP = 2 ** -16;
+
+export function endOf(start: number, time: number): number {
+  return time === 0 ? start + STEP : Math.floor(start) + time;
+}
+
+export function arrivalOf(end: number, delay: number): number {
+  return delay === 0 ? end : Math.floor(end) + delay;
+}
+
+/** Up to here stamps are exact, with room for what an engine runs ahead. */
+export function lastTimeOf({ actors }: Plan): number {
+  return 2 ** 52 * (actors.some(({ time }) => time === 0) ? STEP : 1);
+}

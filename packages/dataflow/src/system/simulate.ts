@@ -1,0 +1,98 @@
+import { ConservativeEngine } from "../engines/conservative.ts";
+import type { Engine, EngineCounts } from "../engines/engine.ts";
+import { ReferenceEngine } from "../engines/reference.ts";
+import { createLogs } from "../engines/stamp-log.ts";
+import { checkWhole, DataflowError } from "../errors.ts";
+import { Pace } from "../threads/pace.ts";
+import { Collector } from "./collector.ts";
+import { makePlan } from "./make-plan.ts";
+import { type SystemResult, summarise } from "./result.ts";
+import type { System } from "./system.ts";
+
+export const ENGINES = ["smart", "conservative", "reference"] as const;
+
+export interface SimulateOptions {
+  /** The applications that are active. The default is all. */
+  useCase?: readonly string[];
+  /** All keep running until the slowest has done this many. The default is 1,000, unless there is a `time`. */
+  iterations?: number;
+  /** The run ends then at the latest. */
+  time?: number;
+  /** The default is `smart`. */
+  engine?: (typeof ENGINES)[number];
+  /** For the conservative engines, at most one for each processor. The default is 1. */
+  threads?: number;
+  /** How many start times to keep of each actor. The default is none. */
+  traced?: number;
+  /** Makes the run reject with its reason. */
+  signal?: AbortSignal;
+}
+
+const DEFAULT_ITERATIONS = 1000;
+const BATCH = 1 << 12;
+const MAX_USE_CASE_APPLICATIONS = 12;
+
+async function runAlone(
+  engine: Engine,
+  collector: Collector,
+  signal?: AbortSignal,
+): Promise<{ counts: EngineCounts[]; seconds: number }> {
+  const start = performance.now();
+  for (const pace = new Pace(); !collector.isDone; ) {
+    engine.run(BATCH, collector.until);
+    collector.drain(engine.frontier);
+    if (pace.mustPause(true)) await pace.pause(true);
+    signal?.throwIfAborted();
+  }
+  return { counts: [engine.counts], seconds: (performance.now() - start) / 1000 };
+}
+
+/** Runs one use-case of a system. Rejects with `DataflowError`. */
+export async function simulate(system: System, options: SimulateOptions = {}): Promise<SystemResult> {
+  const { useCase, engine = "smart", threads = 1, traced = 0, time = Number.POSITIVE_INFINITY, signal } = options;
+  const { iterations = options.time === undefined ? DEFAULT_ITERATIONS : Number.MAX_SAFE_INTEGER } = options;
+  if (!ENGINES.includes(engine)) throw new DataflowError(`an engine is ${ENGINES.join(" or ")}, not "${engine}"`);
+  checkWhole("iterations", iterations, 1, undefined, Number.MAX_SAFE_INTEGER);
+  checkWhole("threads", threads, 1);
+  if (!(time > 0)) throw new DataflowError(`a run's time must be above 0, not ${time}`);
+  const plan = makePlan(system, useCase);
+  const logs = createLogs(plan);
+  const collector = new Collector(plan, logs, { iterations, time: Math.max(Math.round(time * plan.scale), 1), traced });
+  const used = [...plan.processors.keys()].filter((index) => plan.processors[index].actors.length > 0);
+  const count = engine === "reference" ? 1 : Math.min(threads, used.length);
+  const shares = Array.from({ length: count }, (_, share) =>
+    used.filter((_, at) => Math.floor((at * count) / used.length) === share),
+  );
+  const isSmart = engine === "smart";
+  const { counts, seconds } =
+    count > 1
+      ? await (await import("../threads/team.ts")).runTeam({ plan, logs, collector, shares, isSmart, signal })
+      : await runAlone(
+          engine === "reference" ? new ReferenceEngine(plan, logs) : new ConservativeEngine(plan, logs, used, isSmart),
+          collector,
+          signal,
+        );
+  const total = (key: keyof EngineCounts): number => counts.reduce((sum, each) => sum + each[key], 0);
+  const host = {
+    seconds,
+    threads: count,
+    firings: total("firings"),
+    waits: total("waits"),
+    controlTokens: total("controlTokens"),
+  };
+  return { ...summarise(plan, collector), host };
+}
+
+/** Every set of a system's applications but the empty one, the smallest first. */
+export function useCasesOf({ applications }: System): string[][] {
+  if (applications.length > MAX_USE_CASE_APPLICATIONS) {
+    throw new DataflowError(`all use-cases can be listed for at most ${MAX_USE_CASE_APPLICATIONS} applications`, [
+      "applications",
+    ]);
+  }
+  const names = applications.map(({ graph, name = graph.name }) => name);
+  const sets = Array.from({ length: 2 ** names.length - 1 }, (_, bits) =>
+    names.filter((_, index) => ((bits + 1) >> index) & 1),
+  );
+  return sets.sort((a, b) => a.length - b.length);
+}

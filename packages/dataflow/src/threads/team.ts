@@ -1,0 +1,74 @@
+import { availableParallelism } from "node:os";
+import { createRings, type Link, LinkError, LinkSet, startThread } from "@tandemsim/link";
+import { ConservativeEngine } from "../engines/conservative.ts";
+import type { EngineCounts } from "../engines/engine.ts";
+import type { StampLog } from "../engines/stamp-log.ts";
+import { DataflowError } from "../errors.ts";
+import type { Collector } from "../system/collector.ts";
+import type { Plan } from "../system/plan.ts";
+import { type Briefing, Courier, PROTOCOL } from "./courier.ts";
+import { Pace, SHARED_BATCH } from "./pace.ts";
+
+export interface Teamwork {
+  readonly plan: Plan;
+  readonly logs: readonly StampLog[];
+  readonly collector: Collector;
+  /** The processors of each thread. */
+  readonly shares: readonly (readonly number[])[];
+  readonly isSmart: boolean;
+  readonly signal: AbortSignal | undefined;
+}
+
+function courierFor(link: Link, { plan, logs }: Teamwork, processors: readonly number[]): Courier {
+  const room = processors.flatMap((index) => plan.processors[index].actors);
+  const own = new Set(room);
+  const tokens = new Set(plan.edges.filter(({ from, to }) => own.has(to) && !own.has(from)).map(({ from }) => from));
+  return new Courier(link, logs, { tokens: [...tokens], room }, 0);
+}
+
+async function lead(work: Teamwork, couriers: readonly Courier[], links: LinkSet): Promise<EngineCounts[]> {
+  const { plan, logs, collector, shares, isSmart, signal } = work;
+  const engine = new ConservativeEngine(plan, logs, shares[0], isSmart);
+  const pace = new Pace(links);
+  for (let frontier = 0; !collector.isDone; ) {
+    for (const courier of couriers) courier.receive();
+    // Before the engine, so that all room that this makes is used and passed on before the thread waits.
+    collector.drain(couriers.reduce((least, { time }) => Math.min(least, time), frontier));
+    const isBusy = engine.run(SHARED_BATCH, collector.until) || engine.frontier > frontier;
+    frontier = engine.frontier;
+    for (const courier of couriers) courier.send(collector.until);
+    if (collector.isDone || !pace.mustPause(isBusy)) continue;
+    await pace.pause(isBusy);
+    signal?.throwIfAborted();
+  }
+  for (const courier of couriers) courier.sendEnd();
+  for (const courier of couriers) {
+    for (courier.receive(); !courier.hasEnded; courier.receive()) await new LinkSet([courier.link]).wait();
+  }
+  return [engine.counts, ...couriers.map(({ counts }) => counts as EngineCounts)];
+}
+
+/** The calling thread has the first share, passes tokens on between the workers, and collects all firings. */
+export async function runTeam(work: Teamwork): Promise<{ counts: EngineCounts[]; seconds: number }> {
+  const { plan, shares, isSmart } = work;
+  const spin = shares.length <= availableParallelism();
+  const starts = await Promise.allSettled(
+    createRings(shares.length - 1).map((ring, index) => {
+      const briefing: Briefing = { plan, processors: shares[index + 1], isSmart, spin };
+      const peer = `the thread of ${plan.processors[briefing.processors[0]].name}`;
+      return startThread(import.meta.resolve("#worker"), briefing, ring, { protocol: PROTOCOL, peer });
+    }),
+  );
+  const links = starts.flatMap((start) => (start.status === "fulfilled" ? start.value : []));
+  try {
+    for (const start of starts) if (start.status === "rejected") throw start.reason;
+    const couriers = links.map((link, index) => courierFor(link, work, shares[index + 1]));
+    const start = performance.now();
+    const counts = await lead(work, couriers, new LinkSet(links, { spin }));
+    return { counts, seconds: (performance.now() - start) / 1000 };
+  } catch (error) {
+    throw error instanceof LinkError ? new DataflowError(error.message, undefined, { cause: error }) : error;
+  } finally {
+    await Promise.all(links.map((link) => link.close()));
+  }
+}
