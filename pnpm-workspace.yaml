@@ -3,7 +3,8 @@ packages:
   - apps/*
   - tools
 
-# Both ship prebuilt binaries and work without their install scripts.
+# These ship prebuilt binaries and work without their install scripts.
 allowBuilds:
   esbuild: false
+  msgpackr-extract: false
   nx: false

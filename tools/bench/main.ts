@@ -1,7 +1,9 @@
 import { parseArgs } from "node:util";
 import { analyzer } from "./analyzer.ts";
 import type { Benchmark } from "./benchmark.ts";
+import { dataflow } from "./dataflow.ts";
 import { devices } from "./devices.ts";
+import { explore } from "./explore.ts";
 import { iss } from "./iss.ts";
 import { kernel, kernelMemory } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
@@ -11,6 +13,7 @@ import { sesame } from "./sesame.ts";
 import { startup } from "./startup.ts";
 import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
+import { timewarp } from "./timewarp.ts";
 
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
   Object.entries({
@@ -25,6 +28,9 @@ const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
     "kernel-memory": kernelMemory,
     devices,
     sesame,
+    timewarp,
+    dataflow,
+    explore,
   }),
 );
 

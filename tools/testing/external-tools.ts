@@ -20,6 +20,8 @@ const PROBES = {
   "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,
   chromium: () => ask("chromium", "--version") !== undefined,
   iverilog: () => ask("iverilog", "-V") !== undefined && ask("vvp", "-V") !== undefined,
+  "redis-server": () => ask("redis-server", "--version") !== undefined,
+  "gdb-multiarch": () => ask("gdb-multiarch", "--version") !== undefined,
   iproute2: () => ask("ip", "-Version") !== undefined,
   procps: () => ask("ps", `-p${process.pid}`) !== undefined,
 };

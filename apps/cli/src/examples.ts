@@ -12,7 +12,7 @@ const RUNTIME = "runtime";
 export const PLATFORM_FILE = "platform.yaml";
 
 /** The command for each example that is no platform, by the name of its file. */
-const COMMANDS = { "model.yaml": "kpn" };
+const COMMANDS = { "model.yaml": "kpn", "model.ts": "warp", "system.yaml": "sdf" };
 
 export function exampleFolder(name: string): string {
   const names = readdirSync(EXAMPLES, { withFileTypes: true }).flatMap((entry) =>

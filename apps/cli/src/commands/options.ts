@@ -1,0 +1,32 @@
+// The arguments and flags that several commands have.
+import { BOARDS } from "@tandemsim/prototype";
+import { type Command, Option } from "commander";
+import { collectSetting, parseAddress, parseWait } from "../values.ts";
+
+const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX or raw) for one core with 128 MiB";
+
+export function addLoadFlags(command: Command, help = FILE_HELP): Command {
+  return command
+    .argument("<file>", help)
+    .addOption(setOption())
+    .addOption(new Option("--board <name>", "give the core this board's RAM and devices").choices(BOARDS))
+    .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
+}
+
+export function setOption(): Option {
+  return new Option("--set <path=value>", "replace a value of the file; may be repeated").argParser(collectSetting);
+}
+
+export function engineOption(): Option {
+  return new Option("--engine <name>", "how to run ARM code")
+    .choices(["translator", "interpreter"])
+    .default("translator");
+}
+
+export function tokenOption(): Option {
+  return new Option("--token <text>", "the secret that a run and its peers share").env("TANDEMSIM_TOKEN");
+}
+
+export function linkTimeoutOption(): Option {
+  return new Option("--link-timeout <time>", "how long a peer may be silent (default: 5s)").argParser(parseWait);
+}

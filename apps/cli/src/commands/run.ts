@@ -1,0 +1,82 @@
+import { join } from "node:path";
+import { LINKS, SCHEMES } from "@tandemsim/prototype";
+import { type Command, Option } from "commander";
+import { type CheckFlags, check } from "../check.ts";
+import { exampleFolder, PLATFORM_FILE } from "../examples.ts";
+import { type JoinFlags, joinCommand } from "../join.ts";
+import { type RunFlags, run } from "../run.ts";
+import type { Terminal } from "../terminal.ts";
+import {
+  collectText,
+  parseCount,
+  parseCountFromZero,
+  parseSeconds,
+  parseThreads,
+  parseUpdatePeriods,
+  parseWait,
+} from "../values.ts";
+import { addLoadFlags, engineOption, linkTimeoutOption, tokenOption } from "./options.ts";
+
+function addRunFlags(command: Command): Command {
+  return command
+    .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
+    .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
+    .addOption(engineOption())
+    .addOption(new Option("--timing <model>", "the timing model of every core").choices(["arm926", "simple"]))
+    .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))
+    .option(
+      "--update-period <n>",
+      "for periodic: cycles between null messages, off, auto, or as in 5000,cpu1=off",
+      parseUpdatePeriods,
+    )
+    .option("--no-prediction", "for distributed: do not predict sync points")
+    .option("--check-prediction", "hold every sync point to the predictions; this is slow")
+    .addOption(new Option("--link <kind>", "with pipe or tcp, cores run in child processes").choices(LINKS))
+    .option("--listen <address>", "wait at [HOST:]PORT for `tandemsim join` and foreign simulators")
+    .option("--peers <n>", "how many will join, among which the cores are divided (default: 1)", parseCountFromZero)
+    .option("--allow-remote", "let --listen go beyond loopback, which also takes a token")
+    .addOption(tokenOption())
+    .option("--wait <time>", "how long --listen waits for all (default: 60s)", parseWait)
+    .addOption(linkTimeoutOption())
+    .option("--max-cycles <n>", "stop each core at this time, with status 124", parseCount)
+    .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
+    .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
+    .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
+    .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
+    .option("--json <file>", "write the result to this file")
+    .option("--report <file>", "write a page with a timeline of each core to this file")
+    .option("--quiet", "print no progress and no summary");
+}
+
+export function addRunCommands(program: Command, terminal: Terminal): void {
+  addRunFlags(addLoadFlags(program.command("run")))
+    .description("run a platform until every core has exited")
+    .addHelpText("after", "\nExample:\n  tandemsim run app.elf --json result.json -- input.txt")
+    .action(async (file: string, args: string[], flags: RunFlags) => {
+      process.exitCode = await run(file, args, flags, terminal);
+    });
+
+  addLoadFlags(program.command("check"))
+    .description("validate a platform and its firmware, and print its memory map and interrupt wiring")
+    .option("--json <file>", "write the same to this file")
+    .addHelpText("after", "\nExample:\n  tandemsim check app.bin --board versatilepb")
+    .action((file: string, flags: CheckFlags) => check(file, flags, terminal));
+
+  addRunFlags(program.command("demo"))
+    .description("run the primes example")
+    .addHelpText("after", "\nExample:\n  tandemsim demo --threads 1")
+    .action(async (args: string[], flags: RunFlags) => {
+      process.exitCode = await run(join(exampleFolder("primes"), PLATFORM_FILE), args, flags, terminal);
+    });
+
+  program
+    .command("join")
+    .description("run some of the cores of a run that was started with --listen")
+    .argument("<address>", "HOST:PORT of that run")
+    .addOption(tokenOption())
+    .option("--wait <time>", "how long to keep trying while nothing listens there (default: 3s)", parseWait)
+    .addOption(linkTimeoutOption())
+    .option("--quiet", "print nothing but errors")
+    .addHelpText("after", "\nExample:\n  ssh node2 TANDEMSIM_TOKEN=secret tandemsim join node1:7400")
+    .action((address: string, flags: JoinFlags) => joinCommand(address, flags, terminal));
+}

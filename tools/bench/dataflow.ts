@@ -1,0 +1,1 @@
+export { startup as dataflow } from "./startup.ts";

@@ -1,0 +1,1 @@
+export { startup as explore } from "./startup.ts";

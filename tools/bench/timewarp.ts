@@ -1,0 +1,1 @@
+export { startup as timewarp } from "./startup.ts";
