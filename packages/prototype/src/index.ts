@@ -42,5 +42,15 @@ export {
   type UpdatePeriod,
 } from "./run/sync-options.ts";
 export type { TimelineResult } from "./run/timeline-result.ts";
+export { loadDataflowModel, runDataflowModel } from "./sdf/lazy.ts";
+export type { DataflowModel, GraphModel, SystemModel } from "./sdf/model.ts";
+export type {
+  DataflowOptions,
+  DataflowResult,
+  GraphAnalysis,
+  GraphRunResult,
+  SystemRunResult,
+  UseCaseResult,
+} from "./sdf/options.ts";
 export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
 export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";

@@ -1,0 +1,38 @@
+import { parse } from "node:path";
+import type { SourceDocument } from "../platform/document.ts";
+import { readStart } from "../platform/files.ts";
+import { type Path, PlatformError } from "../platform/mistake.ts";
+import { checkShape, openModelFile } from "../platform/model-file.ts";
+import { decodeText } from "../platform/text.ts";
+import type { GraphModel } from "./model.ts";
+import { type GraphEntry, graphFile } from "./schema.ts";
+
+export type LocatedGraph = Pick<GraphModel, "graph" | "errorAt">;
+
+export const ANY_FILE = "a dataflow graph or system";
+
+const SNIFFED_BYTES = 1024;
+
+export function isXml(file: string): boolean {
+  return /\.xml$/i.test(file) || /^\s*<(?!<)/.test(decodeText(readStart(file, SNIFFED_BYTES, ANY_FILE), file) ?? "");
+}
+
+export function xmlGraph(file: string): LocatedGraph {
+  throw new PlatformError(`${file}: give this graph in YAML`);
+}
+
+/** The graph that stands at `path` in a document. */
+export function inlineGraph(document: SourceDocument, path: Path, name: string, entry: GraphEntry): LocatedGraph {
+  const actors = entry.actors.map((actor, index) =>
+    actor.times ? { ...actor, times: document.respelt([...path, "actors", index, "times"], actor.times) } : actor,
+  );
+  return {
+    graph: { name, actors, channels: entry.channels ?? [] },
+    errorAt: (rest, message) => document.error([...path, ...rest], message),
+  };
+}
+
+export function yamlGraph(file: string, document = openModelFile(file, "a dataflow graph")): LocatedGraph {
+  const entry = checkShape(document, graphFile);
+  return inlineGraph(document, [], entry.name ?? parse(file).name, entry);
+}
