@@ -1,5 +1,10 @@
+export { type Analysis, analyse } from "./analysis/analyse.ts";
+export { formatRational, type Rational } from "./analysis/rational.ts";
+export { bufferTradeOff, type TradeOff, type TradeOffOptions } from "./analysis/trade-off.ts";
 export { DataflowError } from "./errors.ts";
 export type { Actor, Channel, Graph } from "./graph/graph.ts";
+export { readSdf3, type Sdf3File } from "./sdf3/read.ts";
+export { writeSdf3 } from "./sdf3/write.ts";
 export type { ApplicationResult, SystemResult } from "./system/result.ts";
 export { ENGINES, type SimulateOptions, simulate, useCasesOf } from "./system/simulate.ts";
 export { type Application, ARBITERS, type Link, type Processor, type System } from "./system/system.ts";

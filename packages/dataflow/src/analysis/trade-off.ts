@@ -1,0 +1,53 @@
+import { checkWhole } from "../errors.ts";
+import type { Graph } from "../graph/graph.ts";
+import { findBottleneck } from "./bottleneck.ts";
+import { isBelow, type Rational, rational, ZERO } from "./rational.ts";
+import { type Distribution, SizeSearch } from "./size-search.ts";
+import { deadlockError, timedGraphOf } from "./timed-graph.ts";
+
+export interface TradeOffOptions {
+  /** The limit of work. A step is one look at a dependency between two firings. The default is 100 million. */
+  maxSteps?: number;
+  /** The default is 1,000. */
+  maxPoints?: number;
+}
+
+export interface TradeOff {
+  /** Each has the least total with which its period can be had, and the size of each channel that gives it. */
+  points: { tokens: number; period: Rational; sizes: Record<string, number> }[];
+  /** Whether the last point has the period of unbounded buffers. If not, these are the curve's first points. */
+  isComplete: boolean;
+}
+
+/** The Pareto curve of total buffer space against self-timed period. Throws `DataflowError`. */
+export function bufferTradeOff(graph: Graph, options: TradeOffOptions = {}): TradeOff {
+  const { maxSteps = 100_000_000, maxPoints = 1000 } = options;
+  checkWhole("maxSteps", maxSteps, 1, undefined, Number.MAX_SAFE_INTEGER);
+  checkWhole("maxPoints", maxPoints, 1);
+  const timed = timedGraphOf(graph);
+  const { period: target, cycle } = findBottleneck(timed, ZERO);
+  if (target === undefined) throw deadlockError(graph, timed, cycle);
+  const search = new SizeSearch(timed, target);
+  const points: TradeOff["points"] = [];
+  let best: Distribution | undefined;
+  const isComplete = (): boolean => best !== undefined && !isBelow(target, best.period);
+  while (!isComplete() && points.length < maxPoints) {
+    const before = best;
+    const { tokens, boxes } = search.takeLevel();
+    for (const box of boxes) {
+      // What has been found at this total may not be the best that it has.
+      if (search.steps >= maxSteps) return { points, isComplete: false };
+      const found = search.visit(box);
+      if (found && (best === undefined || isBelow(found.period, best.period))) best = found;
+      if (isComplete()) break;
+    }
+    if (best === undefined || best === before) continue;
+    const { period, sizes } = best;
+    points.push({
+      tokens,
+      period: rational(period.numerator, period.denominator * timed.scale),
+      sizes: Object.fromEntries(timed.edges.map(({ name }, index) => [name, sizes[index]])),
+    });
+  }
+  return { points, isComplete: isComplete() };
+}

@@ -1,0 +1,89 @@
+import { createRequire } from "node:module";
+import { DataflowError } from "../errors.ts";
+import { decodeXml } from "./decode.ts";
+import { Element, errorAt } from "./element.ts";
+
+const MAX_MEBIBYTES = 16;
+const MAX_DEPTH = 32;
+
+/** A comment, character data, a processing instruction, or a document type up to any declarations of its own. */
+const ASIDE = /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)|<!DOCTYPE[^>[]*[>[]?/gis;
+const ATTRIBUTES = ":@";
+
+/** As the parser gives it: its children under its tag, its attributes, and its place under a symbol. */
+type Node = Record<string | symbol, unknown>;
+type LineAt = (offset: number) => number;
+
+function linesOf(text: string): LineAt {
+  const ends: number[] = [];
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) ends.push(at);
+  return (offset) => {
+    let [low, high] = [0, ends.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (ends[middle] < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low + 1;
+  };
+}
+
+/** Leaves only elements, each in its place, so that the parser never sees a document type. */
+function blankAsides(text: string, file: string, lineAt: LineAt): string {
+  return text.replace(ASIDE, (aside: string, offset: number) => {
+    if (aside.endsWith(">")) return aside.replace(/[^\n]+/g, (line) => " ".repeat(line.length));
+    const cause = /^<!D/i.test(aside)
+      ? "a document type's own declarations, such as entities, are not read; remove the <!DOCTYPE>"
+      : `the XML is malformed: this ${/^<(\?|!--|!\[)/.exec(aside)?.[0]} is never closed`;
+    throw errorAt(file, lineAt(offset), cause);
+  });
+}
+
+/** Gives an element that holds the file's root. Nothing that the file refers to is opened. */
+export function parseXml(input: Uint8Array | string, file: string): Element {
+  if (input.length > MAX_MEBIBYTES * 2 ** 20) {
+    throw new DataflowError(`${file}: the file is too large; a graph may have at most ${MAX_MEBIBYTES} MiB`);
+  }
+  const whole = decodeXml(input, file);
+  const lineAt = linesOf(whole);
+  const text = blankAsides(whole, file, lineAt);
+  if (!/^\s*</.test(text)) throw errorAt(file, 1, text.trim() ? "this is not XML" : "the file is empty");
+
+  // Its CommonJS build is one file, and loads in a seventh of the time that its ES modules take.
+  const require = createRequire(import.meta.url);
+  const { XMLParser, XMLValidator }: typeof import("fast-xml-parser") = require("fast-xml-parser");
+  const verdict = XMLValidator.validate(text);
+  if (verdict !== true) {
+    const { msg, line } = verdict.err;
+    // That is how it lists the elements that are still open at the end.
+    if (!msg.startsWith("Invalid '[")) throw errorAt(file, line, `the XML is malformed: ${msg.slice(0, 200)}`);
+    throw errorAt(file, lineAt(text.trimEnd().length), "the XML is malformed: it ends with elements still open");
+  }
+  const parser = new XMLParser({
+    preserveOrder: true,
+    captureMetaData: true,
+    ignoreAttributes: false,
+    attributeNamePrefix: "@",
+    removeNSPrefix: true,
+    parseTagValue: false,
+    processEntities: false,
+    maxNestedTags: MAX_DEPTH,
+  });
+  const place = XMLParser.getMetaDataSymbol() as symbol;
+  const elementsOf = (nodes: readonly Node[]): Element[] =>
+    nodes.flatMap((node) => {
+      const tag = Object.keys(node).find((key) => key !== ATTRIBUTES) as string;
+      if (tag === "#text") return [];
+      const given = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>);
+      const attributes = new Map(given.map(([name, value]) => [name.slice(1).toLowerCase(), value]));
+      const { startIndex } = node[place] as { startIndex: number };
+      return new Element(tag, attributes, elementsOf(node[tag] as Node[]), file, lineAt(startIndex));
+    });
+  try {
+    return new Element("file", new Map(), elementsOf(parser.parse(text)), file, 1);
+  } catch (error) {
+    const { message } = error as Error;
+    const cause = message.includes("nested") ? `elements may nest at most ${MAX_DEPTH} deep` : message;
+    throw new DataflowError(`${file}: the XML cannot be read: ${cause}`, undefined, { cause: error });
+  }
+}
