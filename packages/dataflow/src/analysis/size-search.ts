@@ -1,12 +1,14 @@
 import { type Edge, roomOf } from "../graph/graph.ts";
 import { gcd } from "../graph/repetition.ts";
-import { findBottleneck } from "./bottleneck.ts";
-import type { Rational } from "./rational.ts";
+import { type Bottleneck, findBottleneck } from "./bottleneck.ts";
+import { isBelow, type Rational } from "./rational.ts";
 import type { TimedGraph } from "./timed-graph.ts";
 
-/** What is charged for each edge of a graph that is set up, and for each size that is copied, in steps. */
+/** What is charged for each actor and edge of a graph that is set up, and for each size that is copied, in steps. */
 const SETUP_STEPS = 40;
-const COPY_STEPS = 4;
+const COPY_STEPS = 8;
+const UNBOUNDED = Number.POSITIVE_INFINITY;
+const MAX_SIZE = 2 ** 31;
 
 /** All distributions with each buffer from its size to its limit. */
 interface Box {
@@ -14,12 +16,17 @@ interface Box {
   readonly limits: readonly number[];
 }
 
-/** The buffers on a cycle that has been found. No distribution is faster than it unless one of them is larger. */
+/** The buffers on a cycle that has been found. No distribution beats the best so far unless one of them is larger. */
 type Cut = readonly { readonly channel: number; readonly size: number }[];
 
-export interface Distribution {
+interface Distribution {
   readonly sizes: readonly number[];
   readonly period: Rational;
+}
+
+/** Room comes into use only in multiples of this. */
+function stepOf({ produce, consume }: Edge): number {
+  return gcd(produce, consume);
 }
 
 /** Below this, a channel and its room deadlock by themselves. */
@@ -33,7 +40,8 @@ function leastSizeOf({ from, to, produce, consume, tokens }: Edge): number {
  * cycle is worth enlarging. Here each cycle is also kept, and rules out later distributions without their analysis.
  */
 export class SizeSearch {
-  steps = 0;
+  /** The fastest so far. */
+  best: Distribution | undefined;
   /** Together they hold, just once, each distribution that might yet be faster than all that have been analysed. */
   private readonly boxes = new Map<number, Box[]>();
   private readonly cuts: Cut[] = [];
@@ -44,53 +52,89 @@ export class SizeSearch {
     private readonly graph: TimedGraph,
     /** The period with no bounds. */
     private readonly target: Rational,
+    private stepsLeft: number,
   ) {
     const { edges } = graph;
     this.bounded = edges.flatMap(({ from, to, consume, tokens }, index) =>
       from === to && tokens < 2 * consume ? [] : index,
     );
-    this.add({ sizes: edges.map(leastSizeOf), limits: edges.map(() => Number.POSITIVE_INFINITY) });
+    this.add({ sizes: edges.map(leastSizeOf), limits: edges.map(() => UNBOUNDED) });
   }
 
-  /** Takes out all boxes whose least distribution has the least total. */
-  takeLevel(): { tokens: number; boxes: Box[] } {
-    let tokens = Number.POSITIVE_INFINITY;
+  get isComplete(): boolean {
+    return this.best !== undefined && !isBelow(this.target, this.best.period);
+  }
+
+  /** Searches the least total that is left, and gives it. If the work runs out first, that gives undefined. */
+  searchLevel(): number | undefined {
+    let tokens = UNBOUNDED;
     for (const total of this.boxes.keys()) tokens = Math.min(tokens, total);
     const boxes = this.boxes.get(tokens) as Box[];
-    this.steps += this.boxes.size;
+    this.stepsLeft -= this.boxes.size;
     this.boxes.delete(tokens);
-    return { tokens, boxes };
+    for (const box of boxes) {
+      if (this.stepsLeft <= 0) return undefined;
+      const cut = this.narrowestCut(box) ?? this.analyse(box);
+      if (this.isComplete) break;
+      this.split(box, cut);
+    }
+    return tokens;
   }
 
-  /** Gives the box's least distribution, unless that deadlocks or is known to be no faster than an earlier one. */
-  visit(box: Box): Distribution | undefined {
-    const { sizes } = box;
-    const known = this.narrowestCut(box);
-    if (known !== undefined) {
-      this.split(box, known);
-      return undefined;
+  private bottleneckOf(channels: readonly Edge[], buffers: Cut): Bottleneck {
+    const { graph } = this;
+    const edges = [...channels, ...buffers.map(({ channel, size }) => roomOf(graph.edges[channel], size))];
+    const found = findBottleneck({ ...graph, edges }, this.target);
+    this.stepsLeft -= found.steps + SETUP_STEPS * (edges.length + graph.times.length);
+    return found;
+  }
+
+  /** Analyses a box's least distribution, and gives the cut that follows from its critical cycle. */
+  private analyse({ sizes, limits }: Box): Cut {
+    const { edges } = this.graph;
+    const buffers = this.bounded.map((channel) => ({ channel, size: sizes[channel] }));
+    const { period, cycle } = this.bottleneckOf(edges, buffers);
+    const isBest = this.beatsBest(period);
+    if (period && isBest) this.best = { sizes, period };
+    const channels = cycle.flatMap((edge) => edges[edge] ?? []);
+    const cut = cycle.flatMap((edge) => buffers[edge - edges.length] ?? []);
+    for (const [index, { channel }] of cut.entries()) {
+      if (!isBest && limits[channel] > sizes[channel]) cut[index] = this.widen(channels, cut, index);
     }
-    const { graph, bounded } = this;
-    const edges = [...graph.edges, ...bounded.map((channel) => roomOf(graph.edges[channel], sizes[channel]))];
-    const { period, cycle, steps } = findBottleneck({ ...graph, edges }, this.target);
-    this.steps += steps + SETUP_STEPS * edges.length;
-    const channels = cycle.flatMap((edge) => (edge < graph.edges.length ? [] : bounded[edge - graph.edges.length]));
-    const cut = channels.map((channel) => ({ channel, size: sizes[channel] }));
     this.cuts.push(cut);
-    this.split(box, cut);
-    return period && { sizes, period };
+    return cut;
+  }
+
+  private beatsBest(period: Rational | undefined): boolean {
+    return period !== undefined && (this.best === undefined || isBelow(period, this.best.period));
+  }
+
+  /** Enlarges one buffer of a cut for as long as its cycle alone is still too slow, by doubling and then halving. */
+  private widen(channels: readonly Edge[], cut: Cut, index: number): Cut[number] {
+    const { channel } = cut[index];
+    let { size } = cut[index];
+    const isTooSlow = (tried: number): boolean => {
+      if (this.stepsLeft <= 0 || tried > MAX_SIZE) return false;
+      const buffers = cut.map((buffer, at) => (at === index ? { channel, size: tried } : buffer));
+      return !this.beatsBest(this.bottleneckOf(channels, buffers).period);
+    };
+    const step = stepOf(this.graph.edges[channel]);
+    let stride = step;
+    for (; isTooSlow(size + stride); stride *= 2) size += stride;
+    for (stride /= 2; stride >= step; stride /= 2) if (isTooSlow(size + stride)) size += stride;
+    return { channel, size };
   }
 
   /** Of the cuts that rule out a box's least distribution, one that leaves the fewest ways on. */
   private narrowestCut({ sizes, limits }: Box): Cut | undefined {
     let best: Cut | undefined;
-    let fewest = Number.POSITIVE_INFINITY;
+    let fewest = UNBOUNDED;
     for (const cut of this.cuts) {
       let [at, ways] = [0, 0];
       for (; at < cut.length && sizes[cut[at].channel] <= cut[at].size; at++) {
         if (limits[cut[at].channel] > cut[at].size) ways++;
       }
-      this.steps += 1 + (at >> 2);
+      this.stepsLeft -= 1 + (at >> 2);
       if (at === cut.length && ways <= fewest) [best, fewest] = [cut, ways];
     }
     return best;
@@ -101,9 +145,8 @@ export class SizeSearch {
     const limits = [...box.limits];
     for (const { channel, size } of cut) {
       if (limits[channel] <= size) continue;
-      const { produce, consume } = this.graph.edges[channel];
       const sizes = [...box.sizes];
-      sizes[channel] = size + gcd(produce, consume);
+      sizes[channel] = size + stepOf(this.graph.edges[channel]);
       this.add({ sizes, limits: [...limits] });
       limits[channel] = size;
     }
@@ -114,6 +157,6 @@ export class SizeSearch {
     const level = this.boxes.get(total);
     if (level === undefined) this.boxes.set(total, [box]);
     else level.push(box);
-    this.steps += COPY_STEPS * 2 * box.sizes.length;
+    this.stepsLeft -= COPY_STEPS * box.sizes.length;
   }
 }

@@ -1,8 +1,8 @@
 import { checkWhole } from "../errors.ts";
 import type { Graph } from "../graph/graph.ts";
 import { findBottleneck } from "./bottleneck.ts";
-import { isBelow, type Rational, rational, ZERO } from "./rational.ts";
-import { type Distribution, SizeSearch } from "./size-search.ts";
+import { type Rational, rational, ZERO } from "./rational.ts";
+import { SizeSearch } from "./size-search.ts";
 import { deadlockError, timedGraphOf } from "./timed-graph.ts";
 
 export interface TradeOffOptions {
@@ -27,20 +27,14 @@ export function bufferTradeOff(graph: Graph, options: TradeOffOptions = {}): Tra
   const timed = timedGraphOf(graph);
   const { period: target, cycle } = findBottleneck(timed, ZERO);
   if (target === undefined) throw deadlockError(graph, timed, cycle);
-  const search = new SizeSearch(timed, target);
+  const search = new SizeSearch(timed, target, maxSteps);
   const points: TradeOff["points"] = [];
-  let best: Distribution | undefined;
-  const isComplete = (): boolean => best !== undefined && !isBelow(target, best.period);
-  while (!isComplete() && points.length < maxPoints) {
-    const before = best;
-    const { tokens, boxes } = search.takeLevel();
-    for (const box of boxes) {
-      // What has been found at this total may not be the best that it has.
-      if (search.steps >= maxSteps) return { points, isComplete: false };
-      const found = search.visit(box);
-      if (found && (best === undefined || isBelow(found.period, best.period))) best = found;
-      if (isComplete()) break;
-    }
+  while (!search.isComplete && points.length < maxPoints) {
+    const before = search.best;
+    const tokens = search.searchLevel();
+    // What has been found at an unfinished total may not be the best that it has.
+    if (tokens === undefined) break;
+    const { best } = search;
     if (best === undefined || best === before) continue;
     const { period, sizes } = best;
     points.push({
@@ -49,5 +43,5 @@ export function bufferTradeOff(graph: Graph, options: TradeOffOptions = {}): Tra
       sizes: Object.fromEntries(timed.edges.map(({ name }, index) => [name, sizes[index]])),
     });
   }
-  return { points, isComplete: isComplete() };
+  return { points, isComplete: search.isComplete };
 }
