@@ -101,3 +101,14 @@ test("random graphs have the curve of brute force, and a limit of work only shor
   }
   expect(Math.min(seen.points / 10, seen.complete, seen.shortened)).toBeGreaterThan(30);
 }, 60_000);
+
+test("a short cut round a long burst needs room for all of it, which is found without trying each size", () => {
+  const actors = ["a", "b", "c"].map((name) => ({ name, time: 1 }));
+  const channels = [
+    { from: "a", to: "b", consume: 5000 },
+    { from: "b", to: "c", produce: 5000 },
+    { from: "a", to: "c" },
+  ];
+  const [first] = bufferTradeOff({ name: "g", actors, channels }, { maxPoints: 1, maxSteps: 2e6 }).points;
+  expect(first).toMatchObject({ period: { numerator: 3n }, sizes: { "a-b": 5000, "b-c": 5000, "a-c": 5000 } });
+});

@@ -10,7 +10,7 @@ export interface UntimedGraph {
   readonly firstRoom?: number;
   /** What each actor has to do, after which every channel is as it was. */
   readonly firings: readonly number[];
-  /** Processors that keep to an order, which holds just those firings. */
+  /** Processors that keep to an order, which holds just those firings if it is gone through often enough. */
   readonly orders?: readonly { name: string; turns: readonly Turn[] }[];
 }
 
@@ -40,6 +40,7 @@ export function findDeadlock({
     const cursor = cursorOf.get(actor);
     const turn = cursor?.turns[cursor.at];
     let count = cursor === undefined ? left[actor] : turn?.[0] === actor ? turn[1] - cursor.done : 0;
+    count = Math.min(count, left[actor]);
     for (const index of inputs[actor]) {
       const possible = Math.floor(tokens[index] / edges[index].consume);
       if (possible === 0 || edges[index].from !== actor) count = Math.min(count, possible);
@@ -55,7 +56,8 @@ export function findDeadlock({
     cursor.done += count;
     if (cursor.done < (turn as Turn)[1]) continue;
     cursor.done = 0;
-    if (++cursor.at < cursor.turns.length) awake.add(cursor.turns[cursor.at][0]);
+    cursor.at = (cursor.at + 1) % cursor.turns.length;
+    awake.add(cursor.turns[cursor.at][0]);
   }
 
   const waits = new Map<number, string>();

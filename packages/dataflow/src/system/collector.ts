@@ -1,7 +1,7 @@
 import type { StampLog } from "../engines/stamp-log.ts";
 import { DataflowError } from "../errors.ts";
 import { PeriodMeter } from "./period.ts";
-import { lastTimeOf, type Plan, type PlannedActor, type PlannedApplication } from "./plan.ts";
+import { lastTimeOf, type Plan, type PlannedActor, type PlannedApplication, STEP } from "./plan.ts";
 
 export class ActorTally {
   /** The firings that have started, and ended, by the time up to which the collector has got. */
@@ -29,10 +29,21 @@ export class ActorTally {
       startSum += lastStart;
       if (started < mostTraced) this.starts.push(lastStart);
     }
+    if (time === 0) this.checkSteps(started);
     this.started = started;
     this.startSum = startSum;
     this.lastStart = lastStart;
     this.ended = started > 0 && lastStart + time > cut ? started - 1 : started;
+  }
+
+  /** A firing that takes no time ends on a whole stamp only if the steps of one instant have run over into the next. */
+  private checkSteps(started: number): void {
+    const { stamps, mask } = this.log;
+    for (let firing = this.started; firing < started; firing++) {
+      if (!Number.isInteger(stamps[firing & mask])) continue;
+      const cause = `at most ${1 / STEP - 1} firings that take no time may follow each other`;
+      throw new DataflowError(`${cause}; give "${this.actor.name}" some time`);
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import { DataflowError, indexByName, lookUp } from "../errors.ts";
 import { findDeadlock, type Turn } from "../graph/deadlock.ts";
 import { scaleOf } from "../graph/graph.ts";
+import { gcd } from "../graph/repetition.ts";
 import { type Order, readOrders } from "./orders.ts";
 import { placeApplications } from "./place.ts";
 import type { Plan, PlannedActor, PlannedApplication, PlannedEdge, PlannedProcessor } from "./plan.ts";
@@ -11,13 +12,15 @@ function processorOf(
   name: string,
   { arbiter, entries }: Order,
   firsts: ReadonlyMap<number, number>,
-  firingsInRound: readonly number[],
+  rounds: readonly number[],
+  actors: readonly PlannedActor[],
 ): PlannedProcessor {
-  const turns = entries.flatMap(({ application, actor, firings }): Turn[] => {
-    const first = firsts.get(application);
-    return first === undefined
-      ? []
-      : [[first + actor, arbiter === "round-robin" ? firingsInRound[first + actor] : firings]];
+  const running = entries.filter(({ application }) => firsts.has(application));
+  // A round robin must keep the ratio between its applications that static orders set, and does so in the least turns.
+  const common = running.reduce((divisor, { application }) => gcd(divisor, rounds[application]), 0);
+  const turns = running.map(({ application, actor, firings }): Turn => {
+    const index = (firsts.get(application) as number) + actor;
+    return [index, arbiter === "round-robin" ? (rounds[application] / common) * actors[index].repetition : firings];
   });
   const isFixed = arbiter === "round-robin" || arbiter === "static-order";
   return { name, arbiter, actors: [...new Set(turns.map(([actor]) => actor))], turns: isFixed ? turns : undefined };
@@ -77,7 +80,7 @@ export function makePlan(system: System, useCase?: readonly string[]): Plan {
 
   const edges = [...channelEdges, ...roomEdges];
   const processors = system.processors.map(({ name }, index) =>
-    processorOf(name, orders[index], firsts, firingsInRound),
+    processorOf(name, orders[index], firsts, rounds, actors),
   );
   const deadlock = findDeadlock({
     names: actors.map(({ name, application }) => `${applications[application].name}.${name}`),

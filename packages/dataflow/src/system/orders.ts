@@ -1,4 +1,5 @@
 import { checkWhole, DataflowError, lookUp, type Path } from "../errors.ts";
+import { MAX_FIRINGS } from "../graph/repetition.ts";
 import type { Placed } from "./place.ts";
 import { ARBITERS, type Arbiter, type Processor } from "./system.ts";
 
@@ -56,6 +57,7 @@ export function readOrders(
   const rounds: number[] = [];
   for (const [index, { arbiter, entries }] of orders.entries()) {
     if (arbiter !== "static-order") continue;
+    const path: Path = ["processors", index, "order"];
     const totals = applications.map(({ actors }) => actors.map(() => 0));
     for (const { application, actor, firings } of entries) totals[application][actor] += firings;
     for (const { application, actor } of entries) {
@@ -63,13 +65,12 @@ export function readOrders(
       const total = totals[application][actor];
       rounds[application] ??= Math.ceil(total / repetition);
       const wanted = rounds[application] * repetition;
+      if (total > MAX_FIRINGS) {
+        throw new DataflowError(`an order may fire ${name} at most ${MAX_FIRINGS} times`, path);
+      }
       if (total === wanted) continue;
       const rule = `every static order must hold the same whole number of iterations of ${applications[application].name}`;
-      throw new DataflowError(`this order fires ${name} ${total} times, and not ${wanted}: ${rule}`, [
-        "processors",
-        index,
-        "order",
-      ]);
+      throw new DataflowError(`this order fires ${name} ${total} times, and not ${wanted}: ${rule}`, path);
     }
   }
   return { orders, rounds: applications.map((_, index) => rounds[index] ?? 1) };

@@ -32,6 +32,12 @@ const DEFAULT_ITERATIONS = 1000;
 const BATCH = 1 << 12;
 const MAX_USE_CASE_APPLICATIONS = 12;
 
+/** Rounds down, but not for the error in a product such as 0.29 × 100, and never to 0. */
+function wholeTimeOf(time: number, scale: number): number {
+  const nearest = Math.round(time * scale);
+  return Math.max(nearest / scale > time ? nearest - 1 : nearest, 1);
+}
+
 async function runAlone(
   engine: Engine,
   collector: Collector,
@@ -55,9 +61,11 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
   checkWhole("iterations", iterations, 1, undefined, Number.MAX_SAFE_INTEGER);
   checkWhole("threads", threads, 1);
   if (!(time > 0)) throw new DataflowError(`a run's time must be above 0, not ${time}`);
+  if (traced !== Number.POSITIVE_INFINITY) checkWhole("traced", traced, 0, undefined, Number.MAX_SAFE_INTEGER);
+  signal?.throwIfAborted();
   const plan = makePlan(system, useCase);
   const logs = createLogs(plan);
-  const collector = new Collector(plan, logs, { iterations, time: Math.max(Math.round(time * plan.scale), 1), traced });
+  const collector = new Collector(plan, logs, { iterations, time: wholeTimeOf(time, plan.scale), traced });
   const used = [...plan.processors.keys()].filter((index) => plan.processors[index].actors.length > 0);
   const count = engine === "reference" ? 1 : Math.min(threads, used.length);
   const shares = Array.from({ length: count }, (_, share) =>

@@ -3,7 +3,8 @@ import type { Graph } from "../graph/graph.ts";
 /**
  * - `first-come` takes the actor that has been ready for longest. One is ready again only once its own firing has ended.
  * - `round-robin-skipping` takes the next in its list that is ready.
- * - `round-robin` waits for each actor in turn, and a turn lasts for that actor's firings of one iteration.
+ * - `round-robin` waits for each actor in turn, and a turn lasts for that actor's firings of one iteration. If static
+ *   orders run its applications in another ratio than one to one, its turns follow that.
  * - `static-order` waits for each firing of its `order`, over and over.
  */
 export const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order"] as const;
