@@ -245,7 +245,7 @@ importers:
         specifier: workspace:^
         version: link:../link
       fast-xml-parser:
-        specifier: ^5.0.0
+        specifier: ^5.12.1
         version: 5.12.1
 
   packages/devices:

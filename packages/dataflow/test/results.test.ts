@@ -7,7 +7,7 @@ import { application, run, systemOf } from "./systems.ts";
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
 test("a pipeline has its worked figures", async () => {
-  // a starts at 0, 1, 2, 4, 7 and 10, and b at 1, 4, 7 and 10. One place is in use up to 1, two up to 2, and then three.
+  // a starts at 0, 1, 2, 4, 7 and 10, and b at 1, 4, 7 and 10. The places in use are 1, then 2, and from 2 on 3.
   const pipe = application("A", { a: [1, "p"], b: [3, "q"] }, [["a", "b"]], { "a-b": 3 });
   const system = systemOf([pipe]);
   system.processors.push({ name: "idle" });

@@ -81,7 +81,10 @@ export function edgesOf({ actors, channels }: Graph, path: Path = []): Edge[] {
   return edges;
 }
 
-/** The room in a buffer, as tokens that go the other way. It is claimed as the producer starts, and freed as the consumer ends. */
+/**
+ * The room in a buffer, as tokens that go the other way. It is claimed as the producer starts, and freed as the
+ * consumer ends.
+ */
 export function roomOf({ name, from, to, produce, consume, tokens }: Edge, size: number): Edge {
   return { name, from: to, to: from, produce: consume, consume: produce, tokens: size - tokens };
 }

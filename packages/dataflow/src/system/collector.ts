@@ -119,7 +119,9 @@ export interface Extent {
   readonly traced: number;
 }
 
-/** Takes all figures from the logs of any engine, in the order of time, so that it makes no odds how far that ran ahead. */
+/**
+ * Takes all figures from the logs of any engine, in the order of time, so that it makes no odds how far that ran ahead.
+ */
 export class Collector {
   readonly actors: readonly ActorTally[];
   /** Those that run. */

@@ -26,7 +26,10 @@ function processorOf(
   return { name, arbiter, actors: [...new Set(turns.map(([actor]) => actor))], turns: isFixed ? turns : undefined };
 }
 
-/** Checks all of a system, and plans some of its applications. Throws if none of those can run, or if its orders deadlock. */
+/**
+ * Checks all of a system, and plans some of its applications. Throws if none of those can run, or if its orders
+ * deadlock.
+ */
 export function makePlan(system: System, useCase?: readonly string[]): Plan {
   const placed = placeApplications(system);
   const indices = indexByName("applications", placed, ["applications"]);

@@ -48,7 +48,10 @@ function orderOf(processor: Processor, index: number, applications: readonly Pla
   return { arbiter, entries };
 }
 
-/** Also gives the iterations of each application in one round. Buffers are bounded, so all static orders must agree on that. */
+/**
+ * Also gives the iterations of each application in one round. Buffers are bounded, so all static orders must agree on
+ * that.
+ */
 export function readOrders(
   processors: readonly Processor[],
   applications: readonly Placed[],
@@ -69,7 +72,8 @@ export function readOrders(
         throw new DataflowError(`an order may fire ${name} at most ${MAX_FIRINGS} times`, path);
       }
       if (total === wanted) continue;
-      const rule = `every static order must hold the same whole number of iterations of ${applications[application].name}`;
+      const owner = applications[application].name;
+      const rule = `every static order must hold the same whole number of iterations of ${owner}`;
       throw new DataflowError(`this order fires ${name} ${total} times, and not ${wanted}: ${rule}`, path);
     }
   }

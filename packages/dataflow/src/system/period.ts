@@ -15,7 +15,9 @@ export class PeriodMeter {
     this.nextMark *= 2;
   }
 
-  /** Exact if the run has settled into a short pattern, and otherwise the mean with at least the first quarter left out. */
+  /**
+   * Exact if the run has settled into a short pattern, and otherwise the mean with at least the first quarter left out.
+   */
   get period(): number | undefined {
     const { count, marks } = this;
     if (count < 2) return count === 0 ? undefined : this.back(0);

@@ -1,7 +1,8 @@
 import type { Graph } from "../graph/graph.ts";
 
 /**
- * - `first-come` takes the actor that has been ready for longest. One is ready again only once its own firing has ended.
+ * - `first-come` takes the actor that has been ready for longest. One is ready again only once its own firing
+ *   has ended.
  * - `round-robin-skipping` takes the next in its list that is ready.
  * - `round-robin` waits for each actor in turn, and a turn lasts for that actor's firings of one iteration. If static
  *   orders run its applications in another ratio than one to one, its turns follow that.
@@ -30,7 +31,9 @@ export interface Application {
   graph: Graph;
   /** The processor of each actor. The name `*` stands for the rest. */
   mapping: Readonly<Record<string, string>>;
-  /** Sizes in tokens, by channel. By default a channel on a cycle has no bound, and another has room for two iterations. */
+  /**
+   * Sizes in tokens, by channel. By default a channel on a cycle has no bound, and another has room for two iterations.
+   */
   buffers?: Readonly<Record<string, number>>;
 }
 
