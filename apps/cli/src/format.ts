@@ -1,4 +1,4 @@
-import type { RunProgress, RunResult } from "@tandemsim/prototype";
+import type { OptimismResult, RunProgress, RunResult } from "@tandemsim/prototype";
 
 /** By hand, since the first `toLocaleString` loads locale data that costs a short run a tenth of its time. */
 export function grouped(value: number): string {
@@ -18,6 +18,26 @@ export function mips(instructions: number, seconds: number): string {
 
 export function percent(fraction: number): string {
   return `${(100 * fraction).toFixed(1)}%`;
+}
+
+export function byteSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), 4);
+  return power === 0 ? `${grouped(bytes)} bytes` : `${(bytes / 1024 ** power).toFixed(1)} ${"KMGT"[power - 1]}iB`;
+}
+
+export type Fact = [label: string, text: string];
+
+/** `unit` is that of a rollback's length. */
+export function optimismFacts(optimism: OptimismResult, unit: string): Fact[] {
+  const { efficiency, rollbacks, checkpoints, bytesSaved } = optimism;
+  const { total, positive, anti, gvt } = optimism.messages;
+  const lengths = `, of ${rollbacks.meanLength.toFixed(1)} ${unit} on average and ${grouped(rollbacks.longest)} at most`;
+  return [
+    ["efficiency", percent(efficiency)],
+    ["rollbacks", grouped(rollbacks.count) + (rollbacks.count > 0 ? lengths : "")],
+    ["messages", `${grouped(total)}: ${grouped(positive)} positive, ${grouped(anti)} anti, ${grouped(gvt)} GVT`],
+    ["saved", `${byteSize(bytesSaved)} in ${grouped(checkpoints)} checkpoints`],
+  ];
 }
 
 /** By default the first column is aligned to the left, and the others to the right. */
@@ -92,6 +112,7 @@ export function formatSummary(result: RunResult, clockHz: number, limit: string)
     `simulated  ${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`,
     `host       ${host.seconds.toFixed(3)} s, ${mips(instructions, host.seconds)}, ${hosts(host)}, ${engine}`,
     ...synchronisation(host),
+    ...(host.optimism ? optimismFacts(host.optimism, "cycles") : []).map(([label, text]) => label.padEnd(11) + text),
   ];
   // Where an interrupt lands depends on the host, so that digest says nothing.
   if (status === "interrupted") lines.push("interrupted");

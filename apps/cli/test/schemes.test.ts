@@ -29,6 +29,7 @@ function waysFor(index) {
     { sync: "central", link: link(0), threads: threads(0) },
     { sync: "periodic", link: link(1), threads: threads(1), more: `--update-period ${UPDATE_PERIODS[index % 4]}` },
     { sync: "distributed", link: link(2), threads: threads(2) },
+    { sync: "optimistic", link: link(1), threads: threads(2) },
     { sync: "distributed", link: "memory", threads: 1, more: "--check-prediction" },
   ];
 }
@@ -81,7 +82,7 @@ describe("flags", () => {
   });
 
   test.each([
-    ["--sync eager", /--sync.*choices are lockstep, central, periodic, distributed/],
+    ["--sync eager", /--sync.*choices are lockstep, central, periodic, distributed, optimistic/],
     ["--link udp", /--link.*choices are memory, pipe, tcp/],
     ["--update-period 1.5", /--update-period.*a number of cycles or off/],
     ["--update-period 10,000", /without commas/],

@@ -27,6 +27,7 @@ export {
   type SharedSpec,
   type SimulatorSpec,
 } from "./platform/platform.ts";
+export { parseQuantity, SIZE } from "./platform/quantity.ts";
 export type { RunProgress } from "./run/core-group.ts";
 export { SimulationError } from "./run/errors.ts";
 export { type JoinOptions, joinRun } from "./run/join.ts";
@@ -54,3 +55,5 @@ export type {
 } from "./sdf/options.ts";
 export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
 export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";
+export { loadWarpModel, runWarpModel } from "./warp/lazy.ts";
+export type { Plot, WarpModel, WarpOptions, WarpResult } from "./warp/options.ts";

@@ -9,7 +9,8 @@ export {
   type Saved,
   TimeWarpError,
 } from "./model.ts";
-export { joinOptimistic, type ModelFactory } from "./network/serve.ts";
+export type { ListenOptions } from "./network/launch.ts";
+export { type JoinOptions, joinOptimistic, type ModelFactory } from "./network/serve.ts";
 export type { Policy } from "./optimistic/policy.ts";
 export type { Statistics } from "./optimistic/statistics.ts";
 export {

@@ -60,6 +60,8 @@ export interface Model {
   create(id: number, journal: Journal): LogicalProcess;
   /** For messages. */
   nameOf?(id: number): string;
+  /** For messages too: where in the model's source an exception comes from. */
+  placeOf?(error: unknown): string | undefined;
   /** The default is equal blocks. Partition 0 is on the caller's thread. */
   partitionOf?(id: number, partitions: number): number;
   /** Events from this time on do not happen. By default the run ends when there are none. */
@@ -91,6 +93,16 @@ export interface Result {
 /** A run that cannot start or go on. The message is for the user. */
 export class TimeWarpError extends Error {
   override name = "TimeWarpError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Words an exception of a process's own code. `what` follows the name of the process. */
+export function blame(model: Model, id: number, what: string, cause: unknown): TimeWarpError {
+  const place = model.placeOf?.(cause);
+  return new TimeWarpError(`${place ? `${place}: ` : ""}${nameOf(model, id)} ${what}: ${messageOf(cause)}`, { cause });
 }
 
 export function nameOf(model: Model, id: number): string {

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { deserialize, serialize } from "node:v8";
 import { createRings, type Link, openRing } from "@tandemsim/link";
 import { mix } from "./events/executor.ts";
-import { checkModel, checkWhole, type Model, type Result, type RunOptions, TimeWarpError } from "./model.ts";
+import { checkModel, checkWhole, type Model, messageOf, type Result, type RunOptions, TimeWarpError } from "./model.ts";
 import { drive, type Hosting } from "./network/drive.ts";
 import { type LaunchOptions, launch, RING_BYTES } from "./network/launch.ts";
 import { Node, type Outcome } from "./network/node.ts";
@@ -75,8 +75,13 @@ export async function runOptimistic(model: Model, options: OptimisticOptions = {
   const url = typeof module === "string" && !/^(file|data):/.test(module) ? pathToFileURL(resolve(module)) : module;
   const { processes, until, seed } = model;
   const links: Link[] = [];
+  // This ends a wait for a partition that is still making its model.
+  const hangUp = (): void => void Promise.all(links.map((each) => each.fail("it has been aborted")));
+  signal?.throwIfAborted();
+  signal?.addEventListener("abort", hangUp);
   try {
     await launch(partitions - 1, options, links);
+    signal?.throwIfAborted();
     for (const [index, each] of links.entries()) {
       const briefing: Briefing = {
         index: index + 1,
@@ -99,8 +104,11 @@ export async function runOptimistic(model: Model, options: OptimisticOptions = {
     const seconds = (performance.now() - start) / 1000;
     return resultOf(model, [hub.outcome, ...(await Promise.all(links.map(collectOutcome)))], hub, seconds);
   } catch (error) {
+    signal?.throwIfAborted();
+    await Promise.all(links.map((each) => each.fail(messageOf(error))));
     throw asTimeWarpError(error);
   } finally {
+    signal?.removeEventListener("abort", hangUp);
     await Promise.all(links.map((each) => each.close()));
   }
 }
@@ -112,6 +120,7 @@ export async function runOptimistic(model: Model, options: OptimisticOptions = {
 export async function runInterleaved(model: Model, options: InterleavedOptions = {}): Promise<OptimisticResult> {
   const { partitions = 1, seed = 0, onCommit, signal } = options;
   checkModel(model);
+  signal?.throwIfAborted();
   const policy = policyOf(options, model);
   const rings = createRings(checkWhole("partitions", partitions, 1, MAX_PARTITIONS) - 1, RING_BYTES);
   const settings = { protocol: PROTOCOL, timeout: Number.POSITIVE_INFINITY };

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Actor, Executor } from "./events/executor.ts";
 import { EventHeap } from "./events/heap.ts";
 import { EventPool, NONE, Word } from "./events/pool.ts";
-import { checkModel, type Journal, type Model, type Result, type RunOptions, TimeWarpError } from "./model.ts";
+import { checkModel, type Journal, type Model, type Result, type RunOptions } from "./model.ts";
 
 const NO_JOURNAL: Journal = { epoch: 0, add: () => {} };
 const BATCH = 1 << 12;
@@ -32,9 +32,8 @@ class SequentialRun {
       const event = heap.first();
       if (event === NONE || pool.timeOf(event) >= until) return false;
       heap.pop();
-      if (!executor.execute(actors[pool.words[event + Word.Target]], event, pool.payloadOf(event))) {
-        throw new TimeWarpError(executor.failure, { cause: executor.thrown });
-      }
+      if (!executor.execute(actors[pool.words[event + Word.Target]], event, pool.payloadOf(event)))
+        throw executor.failure;
       pool.free(event);
       this.events++;
       for (let sent = executor.sent; sent !== NONE; sent = pool.words[sent + Word.Sibling]) heap.push(sent);
@@ -51,6 +50,7 @@ export async function runSequential(
   { onCommit, signal }: RunOptions = {},
 ): Promise<Result & { seconds: number }> {
   checkModel(model);
+  signal?.throwIfAborted();
   const run = new SequentialRun(model, onCommit);
   const start = performance.now();
   for (let breath = start; run.runBatch(); ) {

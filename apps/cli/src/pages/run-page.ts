@@ -1,6 +1,7 @@
 import type { Platform, RunResult, TimelineResult } from "@tandemsim/prototype";
 import type { Page, Section } from "@tandemsim/report";
 import { grouped, hosts, mips, percent, simulatedTime } from "../format.ts";
+import { optimismSections } from "./optimism-sections.ts";
 
 const STATES = {
   computing: "computing",
@@ -10,6 +11,9 @@ const STATES = {
 };
 const STATE_KEYS = Object.keys(STATES) as (keyof typeof STATES)[];
 const NO_BUS = "The platform has no bus, so accesses overlap and never wait. The load is their sum.";
+const MESSAGES_NOTE =
+  "Positive messages are interrupts from shared devices, and GVT messages are commits. " +
+  "No speculative work leaves a core, so nothing is ever cancelled.";
 
 function total(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0);
@@ -82,6 +86,7 @@ export function runPage(name: string, { clockHz }: Platform, result: RunResult, 
       timelineSection(timeline, bus !== undefined),
       coresSection(result, timeline),
       hostSection(host),
+      ...(host.optimism ? optimismSections(host.optimism, "cycles", MESSAGES_NOTE) : []),
     ],
   };
 }

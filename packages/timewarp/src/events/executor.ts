@@ -1,4 +1,4 @@
-import { type Context, type Journal, type LogicalProcess, type Model, nameOf, TimeWarpError } from "../model.ts";
+import { blame, type Context, type Journal, type LogicalProcess, type Model, type TimeWarpError } from "../model.ts";
 import { copy } from "../state/data.ts";
 import { START_DEPTH } from "./instant.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "./pool.ts";
@@ -22,7 +22,7 @@ export class Actor {
   serial = 0;
 
   constructor(
-    model: Model,
+    protected readonly model: Model,
     readonly id: number,
     journal: Journal,
   ) {
@@ -32,18 +32,18 @@ export class Actor {
       if (typeof this.process?.handle !== "function") throw new Error("it has no `handle`");
       copy(this.process.state);
     } catch (error) {
-      throw new TimeWarpError(`${nameOf(model, id)} cannot be created: ${messageOf(error)}`, { cause: error });
+      throw blame(model, id, "cannot be created", error);
     }
   }
 
   get result(): unknown {
     const { process } = this;
-    return copy(process.finish ? process.finish() : process.state);
+    try {
+      return copy(process.finish ? process.finish() : process.state);
+    } catch (error) {
+      throw blame(this.model, this.id, "has no result", error);
+    }
   }
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }
 
 /** Runs one event at a time, and holds what it has sent until the engine takes that. */
@@ -104,14 +104,14 @@ export class Executor implements Context {
   }
 
   /** For an event that has thrown. */
-  get failure(): string {
-    return `${nameOf(this.model, this.self)} has failed at time ${this.now}: ${messageOf(this.thrown)}`;
+  get failure(): TimeWarpError {
+    return blame(this.model, this.self, `has failed at time ${this.now}`, this.thrown);
   }
 
   send(to: number, delay: number, payload?: unknown): void {
     const { pool, now } = this;
     const time = now + delay;
-    const depth = delay === 0 ? this.depth + 1 : 0;
+    const depth = time === now ? this.depth + 1 : 0;
     const isValid = (to | 0) === to && to >= 0 && to < this.processes && delay >= 0 && Number.isSafeInteger(time);
     if (!isValid || depth > MAX_DEPTH) throw this.refusal(to, delay);
     const data = typeof payload === "number" ? payload : copy(payload);

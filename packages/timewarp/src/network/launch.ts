@@ -41,6 +41,7 @@ async function accept(
   const giveUp = (): void => patience.abort(signal?.reason);
   signal?.addEventListener("abort", giveUp);
   try {
+    signal?.throwIfAborted();
     onListening?.(listener.address);
     while (links.length < count) {
       links.push(await listener.accept(patience.signal));

@@ -136,7 +136,7 @@ export class Node implements Mail {
     // Only partition 0 hears directly of all, so only it may conclude that the budget cannot be kept.
     let areOthersLean = this.assignment.index === 0;
     this.dispatchAll();
-    horizon.clear();
+    partition.outputs.lowerToFailure(horizon.clear());
     for (const neighbour of neighbours) {
       neighbour.bound(horizon);
       elsewhere += neighbour.report.bytes;

@@ -1,8 +1,7 @@
 // The side of a partition that is not the caller's.
 import { deserialize, serialize } from "node:v8";
 import { connect, type Link } from "@tandemsim/link";
-import { messageOf } from "../events/executor.ts";
-import { checkModel, type Model, TimeWarpError } from "../model.ts";
+import { checkModel, type Model, messageOf, TimeWarpError } from "../model.ts";
 import { drive, type Hosting } from "./drive.ts";
 import { type Assignment, Node } from "./node.ts";
 import { asTimeWarpError, Frame, MAX_BLOB_BYTES, PROTOCOL } from "./protocol.ts";

@@ -1,7 +1,7 @@
 import { Actor, type Executor } from "../events/executor.ts";
 import type { Instant } from "../events/instant.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "../events/pool.ts";
-import type { Model } from "../model.ts";
+import { blame, type Model } from "../model.ts";
 import { copy, isSameData } from "../state/data.ts";
 import type { Outputs } from "./outputs.ts";
 import { Checkpoint, type Ledger, StateQueue } from "./state-queue.ts";
@@ -47,7 +47,11 @@ export class History extends Actor {
   }
 
   checkpoint(): void {
-    this.states.save(this);
+    try {
+      this.states.save(this);
+    } catch (error) {
+      throw blame(this.model, this.id, `cannot be saved after time ${this.time}`, error);
+    }
     this.sinceCheckpoint = 0;
   }
 

@@ -1,11 +1,15 @@
 import { EventHeap } from "../events/heap.ts";
-import type { Instant } from "../events/instant.ts";
+import { Instant } from "../events/instant.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "../events/pool.ts";
 
 /** Outputs and exceptions that wait for their commit. Each is a record in its event's place in the order. */
 export class Outputs {
   readonly heap: EventHeap;
   private readonly byEvent = new Map<EventId, EventId>();
+  /** Half a generation after each exception that stands, by its record. */
+  private readonly failures = new Map<EventId, Instant>();
+  /** The same for one that has been released. */
+  private readonly end = new Instant();
 
   constructor(private readonly pool: EventPool) {
     this.heap = new EventHeap(pool);
@@ -17,14 +21,24 @@ export class Outputs {
     const record = pool.createLike(event);
     pool.setPayload(record, what);
     this.heap.push(record);
+    if (typeof what === "string")
+      this.failures.set(record, new Instant(pool.timeOf(event), pool.words[event + Word.Depth] + 0.5));
     if (!canBeUndone) return;
     this.byEvent.set(event, record);
     pool.words[event + Word.Flags] |= Flag.HasOutput;
   }
 
   withdraw(event: EventId): void {
-    this.pool.words[(this.byEvent.get(event) as EventId) + Word.Flags] |= Flag.Cancelled;
+    const record = this.byEvent.get(event) as EventId;
+    this.pool.words[record + Word.Flags] |= Flag.Cancelled;
+    this.failures.delete(record);
     this.detach(event);
+  }
+
+  /** An exception may end the run, so it can commit but nothing of a later instant is certain. */
+  lowerToFailure(instant: Instant): Instant {
+    if (this.failures.size > 0) for (const failure of this.failures.values()) instant.lower(failure);
+    return instant.lower(this.end);
   }
 
   detach(event: EventId): void {
@@ -36,6 +50,8 @@ export class Outputs {
   release(before: Instant, take: (record: EventId) => void): void {
     const { heap, pool } = this;
     for (let record = heap.first(); record !== NONE && before.compareTo(pool, record) > 0; record = heap.first()) {
+      if (this.failures.has(record)) this.end.lower(this.failures.get(record) as Instant);
+      this.failures.delete(record);
       take(heap.pop());
       pool.free(record);
     }

@@ -83,8 +83,9 @@ export class Partition implements Archive {
     return this.homes[process] === this.index;
   }
 
-  /** Lowers an instant to that of its next event. */
+  /** Lowers an instant to that of its next event, or to where an exception would end the run. */
   lowerToNext(instant: Instant): Instant {
+    this.outputs.lowerToFailure(instant);
     return instant.lowerTo(this.pool, this.pending.first()).lowerTo(this.pool, this.waiting.first());
   }
 
@@ -195,8 +196,11 @@ export class Partition implements Archive {
   /** Sends what an event has left with the executor, and keeps its output queue unless it is final. */
   private dispatch(event: EventId, hasSucceeded: boolean, isFinal: boolean): void {
     const { pool, executor } = this;
-    const outcome = hasSucceeded ? executor.outputs : executor.failure;
-    if (outcome !== undefined) this.outputs.add(event, outcome, !isFinal);
+    const outcome = hasSucceeded ? executor.outputs : executor.failure.message;
+    if (outcome !== undefined) {
+      this.outputs.add(event, outcome, !isFinal);
+      this.outputs.lowerToFailure(this.horizon);
+    }
     const { words } = pool;
     let children = NONE;
     let copies = NONE;

@@ -19,6 +19,7 @@ export function threadModel({ processors = [], hardware = [], saving = "pages", 
   for (const [unit, { threads, isHardware }] of units.entries()) {
     for (const [index, thread] of threads.entries()) {
       checkWhole(`the period of "${thread.name}"`, thread.period ?? 1, 1);
+      checkWhole(`the start of "${thread.name}"`, thread.start ?? 0, 0);
       directory.add(thread, unit, index, isHardware);
     }
   }

@@ -1,5 +1,4 @@
-import { messageOf } from "../events/executor.ts";
-import { type Context, checkWhole, type Journal, type Saved } from "../model.ts";
+import { type Context, checkWhole, type Journal, messageOf, type Saved } from "../model.ts";
 import { copy, refill, sizeOf } from "../state/data.ts";
 import { PagedMemory } from "../state/paged-memory.ts";
 import { type Address, type Directory, inputOf } from "./directory.ts";
