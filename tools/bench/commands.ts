@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { qemuFlags } from "../testing/qemu.ts";
 import { type Command, execute } from "./measure.ts";
-import type { Program } from "./programs.ts";
+import { NEWLIB, type Program } from "./programs.ts";
 import { scratchPath } from "./scratch.ts";
 
 /** The part of `tandemsim run --json` that the benchmarks read. */
@@ -13,19 +13,29 @@ export interface RunSummary {
   cycles: number;
   cores: { instructions: number; dcache?: { hits: number; misses: number } }[];
   bus?: { masters: { busyCycles: number }[] };
-  host: { seconds: number };
+  host: { seconds: number; translatedInstructions: number; time: { translating: number }[] };
 }
 
 export function repositoryPath(path: string): string {
   return fileURLToPath(new URL(`../../${path}`, import.meta.url));
 }
 
-/** Builds a program with newlib, and returns the path of its ELF file. */
-export function compile({ name, state, optimisation }: Program): string {
+/** Builds a program, and returns the path of its ELF file. */
+export function compile({ name, state, optimisation, recipe }: Program): string {
   const elf = scratchPath(`${name}.elf`);
-  const flags = ["-mcpu=arm926ej-s", `-m${state}`, `-${optimisation}`, "--specs=rdimon.specs"];
-  execute(["arm-none-eabi-gcc", ...flags, repositoryPath(`tools/guests/${name}.c`), "-lm", "-o", elf]);
+  const { sources, linkerScript, flags } = recipe ?? { sources: [`tools/guests/${name}.c`], flags: [NEWLIB, "-lm"] };
+  const target = ["-mcpu=arm926ej-s", `-m${state}`, `-${optimisation}`];
+  const script = linkerScript ? ["-T", repositoryPath(linkerScript)] : [];
+  execute(["arm-none-eabi-gcc", ...target, ...sources.map(repositoryPath), ...script, ...flags, "-o", elf]);
   return elf;
+}
+
+/** The same C with the host's own compiler, library and floating point. Its flags keep the results those of ARM. */
+export function compileForHost({ name, optimisation }: Program): string {
+  const executable = scratchPath(`${name}.host`);
+  const flags = [`-${optimisation}`, "-funsigned-char", "-ffp-contract=off"];
+  execute(["gcc", ...flags, repositoryPath(`tools/guests/${name}.c`), "-lm", "-o", executable]);
+  return executable;
 }
 
 export function tandemsim(file: string, flags: readonly string[], args: readonly string[]): Command {
@@ -35,6 +45,10 @@ export function tandemsim(file: string, flags: readonly string[], args: readonly
 
 export function readSummary(path: string): RunSummary {
   return JSON.parse(readFileSync(path, "utf8"));
+}
+
+export function instructionsOf({ cores }: RunSummary): number {
+  return cores.reduce((sum, { instructions }) => sum + instructions, 0);
 }
 
 /** QEMU at its fastest repeatable setting. */

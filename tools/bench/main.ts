@@ -3,6 +3,7 @@ import { analyzer } from "./analyzer.ts";
 import type { Benchmark } from "./benchmark.ts";
 import { dataflow } from "./dataflow.ts";
 import { devices } from "./devices.ts";
+import { engine } from "./engine.ts";
 import { explore } from "./explore.ts";
 import { iss } from "./iss.ts";
 import { kernel, kernelMemory } from "./kernel.ts";
@@ -18,6 +19,7 @@ import { timewarp } from "./timewarp.ts";
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
   Object.entries({
     iss,
+    engine,
     parallel,
     sync,
     periodic,

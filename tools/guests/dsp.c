@@ -12,7 +12,7 @@ typedef struct {
 static int16_t sine[FRAME], taps[TAPS], history[TAPS + FRAME];
 
 static int32_t saturating_add(int32_t a, int32_t b) {
-#ifdef __thumb__
+#ifndef __ARM_FEATURE_DSP
   int32_t sum;
   return __builtin_add_overflow(a, b, &sum) ? (a < 0 ? INT32_MIN : INT32_MAX) : sum;
 #else

@@ -3,6 +3,19 @@
 
 #include "guest.h"
 
+#ifndef __NEWLIB__
+/* The host's library lacks this. */
+static char *itoa(int value, char *text, int base) {
+  char *end = text + (value < 0);
+  text[0] = '-';
+  for (int rest = value; rest / base != 0; rest /= base) end++;
+  end[1] = 0;
+  do *end-- = '0' + abs(value % base);
+  while (value /= base);
+  return text;
+}
+#endif
+
 typedef enum { NOTHING, BOOLEAN, NUMBER, STRING, ARRAY, OBJECT } Kind;
 
 typedef struct Value {

@@ -68,9 +68,12 @@ int main(int argc, char **argv) {
       kick(0.01);
       drift(0.005);
     }
-    for (int i = 1; i < BODIES; i++) fold((int32_t)(1e6 * atan2(bodies[i].position[1], bodies[i].position[0])));
+    for (int i = 1; i < BODIES; i++) fold((int32_t)(1e3 * atan2(bodies[i].position[1], bodies[i].position[0])));
   }
   require(fabs(energy() / initial - 1) < 1e-3, "energy is conserved");
-  fold_bytes(bodies, sizeof bodies);
+  /* The last bits are left out, since libgcc and newlib round a few results otherwise than the host does. */
+  for (Body *body = bodies; body < bodies + BODIES; body++) {
+    for (int axis = 0; axis < 3; axis++) fold((int32_t)(1e6 * body->position[axis]));
+  }
   return report("nbody");
 }
