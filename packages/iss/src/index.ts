@@ -1,5 +1,6 @@
 export { Core, type SharedUse, type StopReason, type SuspendedCore } from "./core.ts";
 export { GuestFault } from "./cpu/guest-fault.ts";
+export { type AddressNames, type Disassembly, disassemble } from "./disassemble/disassemble.ts";
 export { parseBinary } from "./load/binary.ts";
 export {
   ElfError,
