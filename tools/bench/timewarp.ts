@@ -10,7 +10,7 @@ type Row = Result & { note: string };
 
 const CNC_SECONDS = 0.6;
 /** A round trip for each tick would take minutes over the whole span. */
-const LOCKSTEP_SECONDS = { memory: 0.12, tcp: 0.012 };
+const LOCKSTEP_SECONDS = { memory: 0.06, tcp: 0.012 };
 const MEMORIES = ["4KiB", "256KiB", "16MiB"];
 const PHOLD_UNTIL = 40_000;
 

@@ -16,7 +16,8 @@ export function eventRate({ events, host }: WarpResult): string {
 export function engineFacts(statistics: NonNullable<WarpResult["host"]["statistics"]>): Fact[] {
   const { jumps, jumpedOver, lazyHits, peakBytes, reclaims } = statistics;
   return [
-    ["avoided", `${grouped(jumpedOver)} events in ${grouped(jumps)} jumps, ${grouped(lazyHits)} cancellations`],
+    ["jumps", `${grouped(jumps)}, which kept ${grouped(jumpedOver)} events`],
+    ["lazy hits", `${grouped(lazyHits)} messages that needed no cancelling`],
     ["memory", `${byteSize(peakBytes)} at most, reclaimed ${grouped(reclaims)} times`],
   ];
 }

@@ -6,9 +6,9 @@ import { raceForMips } from "../examples.ts";
 import { execute } from "../measure.ts";
 import { scratchPath } from "../scratch.ts";
 
-const SECONDS = 2.5;
+const SECONDS = 2;
 const ENDLESS_JOBS = 100_000_000;
-const BRIEF_JOBS = 40;
+const BRIEF_JOBS = 10;
 const WAYS = [
   ...["optimistic", "distributed", "central", "periodic"].flatMap((sync) =>
     [1, 2].map((threads) => ({ sync, threads })),

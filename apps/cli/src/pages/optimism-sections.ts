@@ -30,8 +30,7 @@ export function optimismSections(optimism: OptimismResult, unit: string, message
         { label: `mean length in ${unit}`, value: rollbacks.meanLength.toFixed(1) },
         { label: "longest", value: grouped(rollbacks.longest) },
         { label: `${unit} coasted`, value: grouped(coasted) },
-        { label: "checkpoints", value: grouped(checkpoints) },
-        { label: "state saved", value: byteSize(bytesSaved) },
+        { label: `saved in ${grouped(checkpoints)} checkpoints`, value: byteSize(bytesSaved) },
       ],
     },
     {
