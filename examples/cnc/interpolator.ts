@@ -22,7 +22,7 @@ function rotate(radius: number, angle: number): [x: number, y: number] {
   return [x, y];
 }
 
-/** The task in hardware. It goes round the circle at the planner's feed, and interrupts the processor with each point. */
+/** In hardware. It goes round the circle at the planner's feed, and interrupts the processor with each point. */
 export function interpolator(radius: number, endAngle: number): HardwareSpec {
   return {
     name: "interpolator",

@@ -13,7 +13,8 @@
 #define BOX(core) REGISTERS(0x50000000 + 0x20 * (core))
 
 enum { CORES = 4, TABLE_WORDS = 4096 };
-enum { VIC_STATUS = 0, VIC_ENABLE = 4, TIMER_LOAD = 0, TIMER_CONTROL = 2, TIMER_CLEAR = 3, BOX_DATA = 0, BOX_ENABLE = 4 };
+enum { VIC_STATUS = 0, VIC_ENABLE = 4, TIMER_LOAD = 0, TIMER_CONTROL = 2, TIMER_CLEAR = 3 };
+enum { BOX_DATA = 0, BOX_ENABLE = 4 };
 enum { MAIL = 1, TICK = 2 };
 
 static uint32_t core, table[TABLE_WORDS];

@@ -31,10 +31,11 @@ export type Fact = [label: string, text: string];
 export function optimismFacts(optimism: OptimismResult, unit: string): Fact[] {
   const { efficiency, rollbacks, checkpoints, bytesSaved } = optimism;
   const { total, positive, anti, gvt } = optimism.messages;
-  const lengths = `, of ${rollbacks.meanLength.toFixed(1)} ${unit} on average and ${grouped(rollbacks.longest)} at most`;
+  const { count, meanLength, longest } = rollbacks;
+  const lengths = `, of ${meanLength.toFixed(1)} ${unit} on average and ${grouped(longest)} at most`;
   return [
     ["efficiency", percent(efficiency)],
-    ["rollbacks", grouped(rollbacks.count) + (rollbacks.count > 0 ? lengths : "")],
+    ["rollbacks", grouped(count) + (count > 0 ? lengths : "")],
     ["messages", `${grouped(total)}: ${grouped(positive)} positive, ${grouped(anti)} anti, ${grouped(gvt)} GVT`],
     ["saved", `${byteSize(bytesSaved)} in ${grouped(checkpoints)} checkpoints`],
   ];

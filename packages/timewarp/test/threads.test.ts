@@ -128,7 +128,7 @@ describe("saving", () => {
     expect((await figures({ hardware, saving: "whole" }, 1)).checkpoints).toBe(99 * 21);
   });
 
-  test("`whole` copies all memories, `threads` that of the thread that ran, and `pages` the page that it wrote", async () => {
+  test("`whole` copies all memories, `threads` that of the thread that ran, and `pages` one page", async () => {
     const memory = 1 << 16;
     const busy = task("busy", [10], { start: 100, period: 100, memory, act: scribble });
     const threads = [busy, ...["a", "b", "c"].map((name) => task(name, [1], { memory }))];

@@ -28,7 +28,7 @@ export class Partition implements Archive {
   readonly members: History[] = [];
   savedBytes = 0;
   kept = 0;
-  /** Whatever other partitions may yet send or cancel is later than this. So the next event is safe if it is not later. */
+  /** Whatever others may yet send or cancel is later than this. So the next event is safe if it is not later. */
   readonly horizon = new Instant(0, START_DEPTH);
   readonly gvt = new Instant(0, START_DEPTH);
   /** Beyond this, it runs only safe events, and saves nothing. */

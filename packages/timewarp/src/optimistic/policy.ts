@@ -2,7 +2,7 @@ import { checkWhole, type Model, TimeWarpError } from "../model.ts";
 
 /** None of these can change what a run commits. */
 export interface Policy {
-  /** `lazy` cancels a message only once its sender has passed its time again without sending it. The default is `aggressive`. */
+  /** `lazy` cancels only the messages that are not sent again after a rollback. The default is `aggressive`. */
   cancellation: "aggressive" | "lazy";
   /** A process's events from one checkpoint to the next. The default is 8. */
   checkpointInterval: number;

@@ -7,7 +7,7 @@ const NARROW_ABOVE = 0.2;
 const LEAST_EVIDENCE = 16;
 const MEMORY_OF_EVENTS = 1 << 13;
 
-/** How far a partition may run ahead. It opens while that is all that holds it back, and closes in a storm of rollbacks. */
+/** How far a partition may run ahead. It opens while only that holds it back, and closes in a storm of rollbacks. */
 export class OptimismWindow {
   /** Below 1 it is shut, which also ends a storm among zero delays. */
   width: number;
