@@ -219,7 +219,7 @@ importers:
   apps/cli:
     dependencies:
       '@tandemsim/prototype':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../../packages/prototype
       '@tandemsim/report':
         specifier: workspace:^
@@ -277,7 +277,7 @@ importers:
         specifier: workspace:^
         version: link:../analyzer
       '@tandemsim/backplane':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../backplane
       '@tandemsim/dataflow':
         specifier: workspace:^
@@ -292,7 +292,7 @@ importers:
         specifier: workspace:^
         version: link:../gdb
       '@tandemsim/iss':
-        specifier: workspace:^
+        specifier: workspace:*
         version: link:../iss
       '@tandemsim/kernel':
         specifier: workspace:^

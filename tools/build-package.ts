@@ -1,16 +1,17 @@
 // Builds the package in the current folder into its dist/. The manifest says what there is to build.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { builtinModules, createRequire } from "node:module";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { BUNDLED } from "./command/contents.ts";
 
 interface Manifest {
   name: string;
-  exports?: { ".": { default: string } };
-  imports?: Record<string, string>;
   bin?: Record<string, string>;
+  exports: { ".": { default: string } };
+  imports?: Record<string, string>;
   dependencies?: Record<string, string>;
   /** Dependencies to copy into the bundle, because loading their many small files would slow start-up. */
   inlineDependencies?: string[];
@@ -84,17 +85,6 @@ function emitDeclarations(): void {
   }
 }
 
-function makeExecutable(file: string): void {
-  const text = readFileSync(file, "utf8");
-  if (!text.startsWith("#!")) {
-    writeFileSync(file, `#!/usr/bin/env node\n${text}`);
-    // A semicolon is one generated line, so the source map stays aligned.
-    const map = JSON.parse(readFileSync(`${file}.map`, "utf8")) as { mappings: string };
-    writeFileSync(`${file}.map`, JSON.stringify({ ...map, mappings: `;${map.mappings}` }));
-  }
-  chmodSync(file, 0o755);
-}
-
 /** A copy of an example must build alone, so it gets these headers. */
 const EXAMPLE_HEADERS = {
   systemc: ["packages/prototype/include/tandemsim.h", "packages/link/include/tandemsim_link.h"],
@@ -111,19 +101,29 @@ function copyExamples(): void {
   }
 }
 
+async function buildLibrary(manifest: Manifest): Promise<void> {
+  await bundle([manifest.exports["."].default, ...Object.values(manifest.imports ?? {})], manifest);
+  if (manifest.browserScript) await bundleForBrowser(manifest.browserScript);
+  emitDeclarations();
+  // nx knows this, and someone who builds one package by hand may not.
+  if (`packages/${basename(resolve())}` in BUNDLED && !process.env.NX_TASK_TARGET_PROJECT) {
+    console.error(`The command has its own copy of ${manifest.name}: build apps/cli too.`);
+  }
+}
+
+async function buildApp(): Promise<void> {
+  const { buildCommand } = await import("./command/build-command.ts");
+  copyExamples();
+  await buildCommand(resolve("dist"));
+}
+
 const manifest = JSON.parse(readFileSync("package.json", "utf8")) as Manifest;
-const library = manifest.exports ? [manifest.exports["."].default] : [];
-const programs = Object.values(manifest.bin ?? {});
 
 rmSync("dist", { recursive: true, force: true });
 try {
-  await bundle([...library, ...programs, ...Object.values(manifest.imports ?? {})], manifest);
-  if (manifest.browserScript) await bundleForBrowser(manifest.browserScript);
-  if (library.length > 0) emitDeclarations();
+  await (manifest.bin ? buildApp() : buildLibrary(manifest));
 } catch (error) {
   // esbuild and tsc have printed the details, and a stack trace would bury them.
   console.error(`${manifest.name}: ${(error as Error).message.split("\n")[0]}`);
   process.exit(1);
 }
-programs.forEach(makeExecutable);
-if (manifest.name === "@tandemsim/cli") copyExamples();

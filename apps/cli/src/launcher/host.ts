@@ -1,0 +1,51 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+
+/** Starts the entry of this name. */
+export type Bundle = (host: Host, require: (id: string) => unknown, entry: string) => void;
+
+/**
+ * Gives the bundle what its code had as ES modules. An id is a chain of imports from the command, such as
+ * `@tandemsim/prototype>@tandemsim/kernel`, so that each package finds the copy that was installed for it.
+ */
+export class Host {
+  private readonly loaded = new Map<string, unknown>();
+
+  constructor(private readonly launcher: string) {}
+
+  /** A script from a code cache cannot call `import()` itself. */
+  import(url: string): Promise<unknown> {
+    return import(url);
+  }
+
+  /** Imports ES modules, so that the code that is about to be initialised can `require` them. */
+  async preload(ids: string[]): Promise<void> {
+    const missing = ids.filter((id) => !this.loaded.has(id));
+    await Promise.all(missing.map(async (id) => this.loaded.set(id, await import(this.urlOf(id)))));
+  }
+
+  require(id: string): unknown {
+    // Commander asks for this as it loads, for a feature that the command does not use.
+    if (id === "node:child_process") return new Proxy({}, { get: (_, name) => require(id)[name] });
+    return this.loaded.get(id) ?? require(id.startsWith("node:") ? id : this.pathOf(id));
+  }
+
+  /** The `import.meta` of a bundled package. The command's own id is empty. */
+  meta(id: string): Pick<ImportMeta, "url" | "resolve"> {
+    return { url: this.urlOf(id), resolve: (specifier) => this.urlOf(`${id}>${specifier}`) };
+  }
+
+  /** The path of the launcher for another of the bundle's entries. */
+  entry(name: string): string {
+    return join(dirname(this.launcher), `${name}.js`);
+  }
+
+  private pathOf(id: string): string {
+    return id.split(">").reduce((from, name) => (name ? createRequire(from).resolve(name) : from), this.launcher);
+  }
+
+  private urlOf(id: string): string {
+    return pathToFileURL(this.pathOf(id)).href;
+  }
+}

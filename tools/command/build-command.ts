@@ -1,0 +1,54 @@
+// Builds the command: one bundle, a launcher for each of its entries, and V8's code cache for it.
+import { spawnSync } from "node:child_process";
+import { chmodSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { bundleCommand } from "./bundle.ts";
+import { ENTRIES, ROOT } from "./contents.ts";
+
+const LIMIT_REACHED = 124;
+
+/** The cache holds the functions that these runs call. Each adds to what the one before has left. */
+const WARM_UPS = [
+  "run examples/primes/platform.yaml --threads 1 -- 20000",
+  "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000",
+  "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000",
+];
+
+/** Runs the launcher that is its first argument, as Node would, and saves the cache however the run ends. */
+const WARM_UP = `
+  const { cacheFile, script } = require(process.argv[1]);
+  process.execArgv = [];
+  process.on("exit", () => require("node:fs").writeFileSync(cacheFile, script.createCachedData()));`;
+
+async function buildLaunchers(dist: string): Promise<void> {
+  const source = join(ROOT, "apps/cli/src/launcher/launcher.ts");
+  await build({
+    entryPoints: Object.keys(ENTRIES).map((name) => ({ in: source, out: name })),
+    outdir: dist,
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    target: "node20",
+    banner: { js: "#!/usr/bin/env node" },
+    sourcemap: true,
+    logLevel: "warning",
+  });
+  chmodSync(join(dist, "main.js"), 0o755);
+  writeFileSync(join(dist, "package.json"), '{ "type": "commonjs" }\n');
+}
+
+function warmUp(dist: string): void {
+  for (const line of WARM_UPS) {
+    const args = ["--eval", WARM_UP, join(dist, "main.js"), ...line.split(" ")];
+    // Node's options may hold V8 flags, which users will not have.
+    const env = { ...process.env, NODE_OPTIONS: undefined };
+    const { status, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, env, input: "", encoding: "utf8" });
+    if (status !== 0 && status !== LIMIT_REACHED) console.warn(`The warm-up "${line}" failed:\n${stderr}`);
+  }
+}
+
+export async function buildCommand(dist: string): Promise<void> {
+  await Promise.all([bundleCommand(dist), buildLaunchers(dist)]);
+  warmUp(dist);
+}
