@@ -1,7 +1,7 @@
 // The entry of every npm script. Plain JavaScript, because it runs before anything is installed.
 import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -54,15 +54,19 @@ function dependencyDigest() {
   return hash.digest("hex");
 }
 
+function pnpm(...args) {
+  step("npx", ["--yes", readManifest(root).packageManager, ...args], {
+    stdio: ["ignore", STDERR, STDERR],
+    shell: process.platform === "win32",
+  });
+}
+
 function install() {
   const stamp = join(root, "node_modules", ".tandemsim-installed");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === dependencyDigest()) return;
   console.error("Installing dependencies...");
   // pnpm refuses to update a stale lock file when CI is set, and updates it for a developer.
-  step("npx", ["--yes", readManifest(root).packageManager, "install"], {
-    stdio: ["ignore", STDERR, STDERR],
-    shell: process.platform === "win32",
-  });
+  pnpm("install");
   writeFileSync(stamp, dependencyDigest());
 }
 
@@ -106,6 +110,7 @@ const commands = {
     tool("@biomejs/biome", "biome", ["check", "--error-on-warnings", ...args]);
     tool("typescript", "tsc", ["--project", "tsconfig.json"]);
     step(process.execPath, typescript("tools/imports/main.ts"));
+    commands.api(["--check"]);
   },
   bench(args) {
     buildQuietly();
@@ -113,6 +118,20 @@ const commands = {
   },
   firmware(args) {
     launch([...typescript("tools/firmware/main.ts"), ...args]);
+  },
+  api(args) {
+    buildQuietly();
+    step(process.execPath, [...typescript("tools/api/main.ts"), ...args]);
+  },
+  release(args) {
+    launch([...typescript("tools/release/main.ts"), ...args]);
+  },
+  /** For `npm install git+URL`, which keeps only this folder: the command, with real copies of all that it needs. */
+  prepare() {
+    buildQuietly();
+    rmSync(join(root, "dist/command"), { recursive: true, force: true });
+    const layout = ["--config.node-linker=hoisted", "--config.inject-workspace-packages=true"];
+    pnpm("--filter=@tandemsim/cli", "deploy", "--prod", ...layout, "dist/command");
   },
 };
 
@@ -125,5 +144,7 @@ if (Number.parseInt(process.versions.node, 10) < 20) {
   console.error(`Tandemsim needs Node 20 or later, and this is Node ${process.versions.node}.`);
   process.exit(1);
 }
+// pnpm runs `prepare` after every install, including the one below.
+if (name === "prepare" && process.env.npm_config_user_agent?.startsWith("pnpm/")) process.exit(0);
 install();
 commands[name](args);

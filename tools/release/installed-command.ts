@@ -1,0 +1,39 @@
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+
+/** Tries each part of the command that finds files or other packages at run time, as installed in a folder. */
+export function testInstalledCommand(folder: string): void {
+  function tandemsim(line: string): string {
+    const bin = join(folder, "node_modules/.bin/tandemsim");
+    // pnpm's scripts set NODE_PATH, through which a missing dependency would be found in the checkout.
+    const env = { ...process.env, NODE_PATH: undefined };
+    const { status, stdout, stderr } = spawnSync(bin, line.split(" "), { cwd: folder, env, encoding: "utf8" });
+    expect(status, stderr).toBe(0);
+    return stdout;
+  }
+  const read = (file: string): string => readFileSync(join(folder, file), "utf8");
+
+  test("demo gives one result on the main thread, on workers and in child processes", () => {
+    const digests = ["--threads 1", "--threads 2", "--threads 2 --sync periodic --link pipe"].map((flags) => {
+      expect(tandemsim(`demo ${flags} --json demo.json -- 1000`)).toContain("168 primes up to 1000");
+      return JSON.parse(read("demo.json")).digest;
+    });
+    expect(new Set(digests).size).toBe(1);
+  });
+
+  test("init copies an example with a custom device, which runs and gives a report", () => {
+    tandemsim("init mailbox mailbox");
+    tandemsim("run mailbox/platform.yaml --report run.html");
+    expect(read("run.html")).toContain("<figure");
+  });
+
+  test("kpn compiles an application, and calibrates it with a shadow in a child process", () => {
+    tandemsim("init mjpeg mjpeg");
+    tandemsim(
+      "kpn mjpeg/model.yaml --calibrate dct --place process --set application.parameters.frames=1 --json kpn.json",
+    );
+    expect(JSON.parse(read("kpn.json")).cycles).toBeGreaterThan(0);
+  });
+}

@@ -1,0 +1,105 @@
+import { spawnSync } from "node:child_process";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { transformSync } from "esbuild";
+import { publint } from "publint";
+import { formatMessage } from "publint/utils";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { testInstalledCommand } from "./installed-command.ts";
+import { createTypeChecker } from "./type-errors.ts";
+import { execute, packAll, publishedPackages, ROOT } from "./workspace.ts";
+
+const top = realpathSync(mkdtempSync(join(tmpdir(), "tandemsim-test-")));
+const MAILBOX = join(ROOT, "examples/mailbox");
+const DEVICE = { "crc-accelerator": `file:${join(MAILBOX, "accelerator")}` };
+const typeErrors = createTypeChecker();
+let tarballs;
+beforeAll(() => {
+  tarballs = packAll(ROOT, top);
+});
+afterAll(() => rmSync(top, { recursive: true, force: true }));
+
+/** Overrides stand in for the registry: they supply our other packages only where something depends on them. */
+function install(folder, name, more = {}) {
+  const overrides = Object.fromEntries(Object.entries(tarballs).map(([each, file]) => [each, `file:${file}`]));
+  const manifest = { type: "module", dependencies: { [name]: overrides[name], ...more }, overrides };
+  mkdirSync(folder);
+  writeFileSync(join(folder, "package.json"), JSON.stringify(manifest));
+  execute(folder, "npm", "install", "--prefer-offline", "--no-audit", "--install-links");
+}
+
+function run(cwd, code) {
+  const options = { cwd, env: { ...process.env, NODE_PATH: undefined }, encoding: "utf8", timeout: 100_000 };
+  writeFileSync(join(cwd, "example.js"), code);
+  const { status, stdout, stderr } = spawnSync(process.execPath, ["example.js"], options);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  return stdout;
+}
+
+function checkTypes(folder, name, code) {
+  writeFileSync(join(folder, name), code);
+  expect(typeErrors(join(folder, name))).toBe("");
+}
+
+describe.each(publishedPackages())("$name, installed alone", ({ name, isLibrary }) => {
+  const folder = join(top, basename(name));
+  const installed = join(folder, "node_modules", name);
+  const read = (file) => readFileSync(join(installed, file), "utf8");
+  beforeAll(() => install(folder, name, name === "@tandemsim/prototype" ? DEVICE : {}));
+
+  test("passes publint", async () => {
+    const tarball = new Uint8Array(readFileSync(tarballs[name])).buffer;
+    const { messages, pkg } = await publint({ pack: { tarball }, level: "warning" });
+    expect(messages.map((message) => formatMessage(message, pkg))).toEqual([]);
+  });
+
+  test("has its licence, engines, exports and source maps, and no tests", () => {
+    expect(read("LICENSE")).toBe(readFileSync(join(ROOT, "LICENSE"), "utf8"));
+    expect(read("README.md")).toContain(name);
+    expect(JSON.parse(read("package.json"))).toMatchObject({ license: "MIT", engines: { node: ">=20" }, exports: {} });
+    const scripts = readdirSync(join(installed, "dist")).filter((file) => /(?<!^browser)\.js$/.test(file));
+    expect(scripts).not.toEqual([]);
+    for (const script of scripts) {
+      const { sources, sourcesContent } = JSON.parse(read(`dist/${script}.map`));
+      expect(sourcesContent).toHaveLength(sources.length);
+    }
+    expect(readdirSync(installed, { recursive: true }).filter((file) => file.includes(".test."))).toEqual([]);
+  });
+
+  if (!isLibrary) {
+    testInstalledCommand(folder);
+    return;
+  }
+
+  test("has declarations that compile, and that name exactly the values that it exports", () => {
+    const load = `import * as api from "${name}";`;
+    const names = run(folder, `${load} console.log(Object.keys(api).map((key) => key + ": true").join());`);
+    checkTypes(folder, "names.ts", `${load} export const names: Record<keyof typeof api, true> = { ${names} };`);
+  });
+
+  test("runs the examples in its README", () => {
+    cpSync(join(ROOT, "examples"), join(folder, "examples"), { recursive: true });
+    const examples = [...read("README.md").matchAll(/^```js\n(.*?)^```\n\n```\n(.*?)^```/gms)];
+    expect(examples).not.toEqual([]);
+    for (const [, code, printed] of examples) expect(run(folder, code)).toBe(printed);
+  });
+
+  if (name !== "@tandemsim/prototype") return;
+
+  test("runs a custom prototype, in TypeScript, with a third party's device", () => {
+    const code = readFileSync(new URL("consumer/custom-prototype.ts", import.meta.url), "utf8");
+    checkTypes(folder, "custom-prototype.ts", code);
+    for (const firmware of ["dispatcher.elf", "worker.elf"]) cpSync(join(MAILBOX, firmware), join(folder, firmware));
+    expect(run(folder, transformSync(code, { loader: "ts" }).code)).toMatch(/all blocks are right\nexited\n$/);
+  });
+});
