@@ -23,7 +23,7 @@ const top = realpathSync(mkdtempSync(join(tmpdir(), "tandemsim-test-")));
 const MAILBOX = join(ROOT, "examples/mailbox");
 const DEVICE = { "crc-accelerator": `file:${join(MAILBOX, "accelerator")}` };
 const typeErrors = createTypeChecker();
-let tarballs;
+let tarballs = {};
 beforeAll(() => {
   tarballs = packAll(ROOT, top);
 });
