@@ -130,8 +130,9 @@ const commands = {
   prepare() {
     buildQuietly();
     rmSync(join(root, "dist/command"), { recursive: true, force: true });
-    const layout = ["--config.node-linker=hoisted", "--config.inject-workspace-packages=true"];
-    pnpm("--filter=@tandemsim/cli", "deploy", "--prod", ...layout, "dist/command");
+    // npm hangs as it packs hard links.
+    const layout = ["node-linker=hoisted", "inject-workspace-packages=true", "package-import-method=copy"];
+    pnpm("--filter=@tandemsim/cli", "deploy", "--prod", ...layout.map((each) => `--config.${each}`), "dist/command");
   },
 };
 
