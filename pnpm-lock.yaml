@@ -191,6 +191,9 @@ importers:
       '@changesets/cli':
         specifier: 2.31.1
         version: 2.31.1(@types/node@20.19.43)
+      '@changesets/parse':
+        specifier: 0.4.3
+        version: 0.4.3
       '@types/node':
         specifier: 20.19.43
         version: 20.19.43

@@ -36,4 +36,14 @@ export function testInstalledCommand(folder: string): void {
     );
     expect(JSON.parse(read("kpn.json")).cycles).toBeGreaterThan(0);
   });
+
+  test("warp loads a model on two threads, with the sequential result", () => {
+    tandemsim("init phold phold");
+    const [parallel, sequential] = ["--threads 2", "--sequential"].map((flags) => {
+      tandemsim(`warp phold/model.ts ${flags} --set until=20 --json warp.json`);
+      return JSON.parse(read("warp.json")).digest;
+    });
+    expect(parallel).toMatch(/^\w+$/);
+    expect(parallel).toBe(sequential);
+  });
 }
