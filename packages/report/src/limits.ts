@@ -1,7 +1,15 @@
 import { formatNumber } from "./format.ts";
 
 /** What one section may hold. They keep it under about 2.5 MB, and quick to draw. */
-export const LIMITS = { rows: 4096, points: 50_000, spans: 50_000, bins: 2048, shares: 2 ** 20 } as const;
+export const LIMITS = {
+  rows: 4096,
+  points: 50_000,
+  spans: 50_000,
+  bins: 2048,
+  shares: 2 ** 20,
+  nodes: 150,
+  edges: 300,
+} as const;
 
 /** Tells the reader of the page what was left out or merged. */
 export type Notify = (notice: string) => void;

@@ -4,7 +4,7 @@ export interface Page {
   sections: Section[];
 }
 
-export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt);
+export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt | Graph);
 
 export interface Axis {
   label: string;
@@ -70,4 +70,14 @@ export interface Gantt {
   x: Axis;
   categories: string[];
   lanes: { name: string; spans: Span[] }[];
+  /** The times that are in view at first. The default is all. */
+  zoom?: [from: number, to: number];
+}
+
+/** A directed graph, laid out from left to right. What is marked stands out. */
+export interface Graph {
+  kind: "graph";
+  nodes: { name: string; detail?: string; isMarked?: boolean }[];
+  /** The ends are indices of nodes. The `label` is drawn, and the `name` shows under the pointer. */
+  edges: { from: number; to: number; name?: string; label?: string; isMarked?: boolean }[];
 }

@@ -123,3 +123,31 @@ test("copes with 1,024 rows", async () => {
   }
   expect(opened.problems).toEqual([]);
 });
+
+test("a Gantt chart opens at its zoom", async () => {
+  const spans = times(1000, (i): [number, number, number] => [10 * i, 10 * i + 10, 0]);
+  const gantt: Section = { kind: "gantt", x: { label: "t" }, categories: ["c"], lanes: [{ name: "a", spans }] };
+  const opened = await open({ title: "", sections: [{ ...gantt, zoom: [5000, 5010] }] });
+  expect(await hover(opened, "gantt")).toContain("5,000 – 5,010");
+  expect(opened.problems).toEqual([]);
+});
+
+test("a graph keeps its nodes apart and its text inside them, with loops and parallel edges", async () => {
+  const name = "</text><script>alert(1)</script>";
+  const nodes = [{ name, isMarked: true }, { name: "b", detail: "on a processor" }, { name: "c".repeat(99) }];
+  const ends = ["01", "01", "11", "12", "20", "27"];
+  const edges = ends.map(([from, to]) => ({ from: Number(from), to: Number(to), name, label: name }));
+  const many = times(151, (i) => ({ name: `${i}` }));
+  const sections: Section[] = [nodes, [], many].map((each) => ({ kind: "graph", nodes: each, edges }));
+  const { page, problems, text } = await open({ title: "", sections });
+  expect(await page.locator(".edge text").allTextContents()).toEqual(times(5, () => name));
+  expect(await page.locator(".marked text").allTextContents()).toEqual([name]);
+  const widths = await page.$$eval(".node", (all) =>
+    all.map((node) => [node, node.querySelector("rect")].map((each) => each.getBoundingClientRect().toJSON())),
+  );
+  for (const [whole, box] of widths) expect(whole.width).toBeCloseTo(box.width);
+  const boxes = widths.map(([, box]) => box).sort((a, b) => a.left - b.left);
+  for (const i of [1, 2]) expect(boxes[i].left).toBeGreaterThan(boxes[i - 1].right);
+  expect(await text()).toMatch(/No data.*at most 150 nodes/s);
+  expect(problems).toEqual([]);
+});

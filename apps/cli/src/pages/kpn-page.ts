@@ -2,6 +2,7 @@ import type { KahnModel, KahnResult } from "@tandemsim/prototype";
 import type { Page, Section } from "@tandemsim/report";
 import { grouped } from "../format.ts";
 import { kahnFacts, kahnTables } from "../kpn-format.ts";
+import { openingZoom } from "./zoom.ts";
 
 /** These fill most of a chart, so they take the first colours, which differ most. */
 const COMMONEST = ["executing", "waitingForData", "waitingForRoom"] as const;
@@ -17,6 +18,7 @@ function ganttSection(
     heading: "What each process did",
     note: end < cycles ? `The first ${grouped(end)} cycles.` : undefined,
     x: { label: "cycles" },
+    zoom: openingZoom(spans.map((lane) => lane.map(([from]) => from))),
     categories: order.map((name) => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)),
     lanes: processes.map(({ name, processor }, index) => ({
       name: `${name} on ${processor}`,

@@ -37,6 +37,8 @@ export interface Timeline {
   label: string;
   start: number;
   end: number;
+  /** What is in view at first. */
+  zoom?: [from: number, to: number];
   lanes: Track[];
   /** Drawn below the lanes, against a scale of 0 to 100%. */
   strip?: Track;
@@ -89,7 +91,8 @@ function layOut(timeline: Timeline, width: number): Layout {
     });
     option.series.push(trackSeries(timeline, [strip], 1));
   }
-  const zoom = { xAxisIndex: strip ? [0, 1] : [0], filterMode: "none" as const };
+  const [startValue, endValue] = timeline.zoom ?? [];
+  const zoom = { xAxisIndex: strip ? [0, 1] : [0], filterMode: "none" as const, startValue, endValue };
   return {
     height: bottom + 76,
     option: {

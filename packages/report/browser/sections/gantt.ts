@@ -15,6 +15,7 @@ export function drawGantt(figure: HTMLElement, data: Gantt): void {
     // Time starts at 0, unless that would leave much of the chart empty.
     start: start > 0 && start < end / 4 ? 0 : start,
     end: end > start ? end : start + 1,
+    zoom: data.zoom,
     lanes: data.lanes.map(({ name, spans }) => ({
       name,
       paint: (view) => paint(spans, view),

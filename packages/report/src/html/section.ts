@@ -7,7 +7,10 @@ import { packLines } from "../pack/lines.ts";
 import type { Section } from "../page.ts";
 import { jsonElement, textElement } from "./escape.ts";
 import { factsHtml } from "./facts.ts";
+import { graphHtml } from "./graph.ts";
 import { tableHtml } from "./table.ts";
+
+const NO_DATA = textElement("p", "No data.", "empty");
 
 export function sectionHtml(section: Section): string {
   const notices: string[] = [];
@@ -31,12 +34,14 @@ function bodyHtml(section: Section, notify: Notify): string {
       return figureHtml(packLanes(section, notify));
     case "gantt":
       return figureHtml(packGantt(section, notify));
+    case "graph":
+      return graphHtml(section, notify) ?? NO_DATA;
     default:
       throw new TypeError(`unknown kind of section: ${(section as Section).kind}`);
   }
 }
 
 function figureHtml(data: ChartData | undefined): string {
-  if (!data) return textElement("p", "No data.", "empty");
+  if (!data) return NO_DATA;
   return `<figure aria-busy="true">${jsonElement(data)}<noscript>This chart needs JavaScript.</noscript></figure>`;
 }

@@ -34,6 +34,17 @@ figure { position: relative; margin: 0; }
 .tip > div { display: flex; justify-content: space-between; gap: 16px; }
 .tip .number { flex: none; }
 figure > .tip { position: absolute; z-index: 1; pointer-events: none; }
+.drawing { max-height: 720px; overflow: auto; }
+.drawing svg { display: block; margin: auto; color: #566270; font: 12px ui-monospace, monospace; }
+.drawing text { fill: #1f2933; text-anchor: middle; dominant-baseline: central; }
+.drawing rect, .drawing path { fill: none; stroke: currentColor; stroke-width: 1.2; }
+.drawing polygon { fill: currentColor; }
+.node rect { fill: #f5f6f8; }
+.node text:first-of-type { font-weight: 700; }
+.edge text { paint-order: stroke; stroke: #fff; stroke-width: 7; stroke-linejoin: round; }
+.marked { color: #d55e00; }
+.marked rect { fill: #fdf0e6; }
+.marked rect, .marked path { stroke-width: 2.6; }
 .hint, .notice { margin: 6px 0 0; font-size: 12px; }
 .notice { color: #8a5300; }
 .empty { padding: 16px; text-align: center; }

@@ -4,7 +4,7 @@ import type { Table } from "../page.ts";
 import { escapeHtml } from "./escape.ts";
 
 /** A number that its author has written out, such as `12.5%`. */
-const FIGURE = /^[-+]?\d[\d,]*(\.\d+)?%?$/;
+const FIGURE = /^[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?%?$/;
 
 function isFigure(value: string | number): boolean {
   return typeof value === "number" || FIGURE.test(value);

@@ -2,7 +2,7 @@ import { formatNumber } from "../format.ts";
 import { firstRows, LIMITS, type Notify } from "../limits.ts";
 import type { Gantt, Span } from "../page.ts";
 
-export function packGantt({ kind, x, categories, lanes }: Gantt, notify: Notify): Gantt | undefined {
+export function packGantt({ kind, x, categories, lanes, zoom }: Gantt, notify: Notify): Gantt | undefined {
   const isDrawable = ([start, end, category]: Span): boolean =>
     Number.isFinite(start) && Number.isFinite(end) && start <= end && categories[category] !== undefined;
   const kept = firstRows(lanes, "lanes", notify).map(({ name, spans }) => ({ name, spans: spans.filter(isDrawable) }));
@@ -19,5 +19,6 @@ export function packGantt({ kind, x, categories, lanes }: Gantt, notify: Notify)
     const counts = `${formatNumber(LIMITS.spans)} of ${formatNumber(starts.length)}`;
     notify(`Showing the earliest ${counts} spans; the rest start at ${formatNumber(cut)} or later.`);
   }
-  return { kind, x, categories, lanes: kept };
+  const isZoomed = zoom?.every(Number.isFinite) && zoom[0] < zoom[1];
+  return { kind, x, categories, lanes: kept, zoom: isZoomed ? zoom : undefined };
 }
