@@ -2,6 +2,7 @@ export { type Analysis, analyse } from "./analysis/analyse.ts";
 export { formatRational, type Rational } from "./analysis/rational.ts";
 export { bufferTradeOff, type TradeOff, type TradeOffOptions } from "./analysis/trade-off.ts";
 export { DataflowError } from "./errors.ts";
+export { type GenerateOptions, generatePlatform } from "./generate/generate.ts";
 export type { Actor, Channel, Graph } from "./graph/graph.ts";
 export { readSdf3, type Sdf3File } from "./sdf3/read.ts";
 export { writeSdf3 } from "./sdf3/write.ts";
