@@ -43,13 +43,21 @@ export {
   type UpdatePeriod,
 } from "./run/sync-options.ts";
 export type { TimelineResult } from "./run/timeline-result.ts";
-export { loadDataflowModel, runDataflowModel } from "./sdf/lazy.ts";
+export {
+  dataflowGraphToXml,
+  generateDataflowPlatform,
+  illustrateDataflowRun,
+  loadDataflowModel,
+  runDataflowModel,
+} from "./sdf/lazy.ts";
 export type { DataflowModel, GraphModel, SystemModel } from "./sdf/model.ts";
 export type {
   DataflowOptions,
   DataflowResult,
+  Drawing,
   GraphAnalysis,
   GraphRunResult,
+  Illustration,
   SystemRunResult,
   UseCaseResult,
 } from "./sdf/options.ts";

@@ -1,4 +1,4 @@
-import type { Application, Graph, System } from "@tandemsim/dataflow";
+import type { Application, Channel, Graph, System } from "@tandemsim/dataflow";
 import type { Path } from "../platform/mistake.ts";
 
 interface AnyModel {
@@ -24,3 +24,7 @@ export interface SystemModel extends AnyModel {
 
 /** A graph file or a system file that has the right shape. A run checks the rules between its parts. */
 export type DataflowModel = GraphModel | SystemModel;
+
+export function channelName({ from, to, name = `${from}-${to}` }: Channel): string {
+  return name;
+}

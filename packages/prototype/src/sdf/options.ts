@@ -1,4 +1,4 @@
-import type { SimulateOptions, SystemResult } from "@tandemsim/dataflow";
+import type { Channel, SimulateOptions, SystemResult } from "@tandemsim/dataflow";
 
 /** `iterations` and `time` together replace the file's. */
 export interface DataflowOptions extends SimulateOptions {
@@ -43,3 +43,18 @@ export interface SystemRunResult extends SystemResult {
 }
 
 export type DataflowResult = GraphRunResult | SystemRunResult;
+
+/** A graph with its defaults filled in. In a system, each actor has the time of its processor. */
+export interface Drawing {
+  name: string;
+  actors: { name: string; time?: number; processor?: string }[];
+  channels: Required<Channel>[];
+  /** In a system, that of the graph with those times and nothing else in its way. */
+  criticalCycle: GraphAnalysis["criticalCycle"];
+}
+
+export interface Illustration {
+  drawings: Drawing[];
+  /** The start of the run, with every firing up to `end`. A graph gets a processor for each actor, if it can run so. */
+  trace?: Pick<SystemResult, "applications" | "processors"> & { end: number };
+}

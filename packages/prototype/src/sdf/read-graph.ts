@@ -1,4 +1,5 @@
 import { parse } from "node:path";
+import { DataflowError, readSdf3 } from "@tandemsim/dataflow";
 import type { SourceDocument } from "../platform/document.ts";
 import { readStart } from "../platform/files.ts";
 import { type Path, PlatformError } from "../platform/mistake.ts";
@@ -11,6 +12,7 @@ export type LocatedGraph = Pick<GraphModel, "graph" | "errorAt">;
 
 export const ANY_FILE = "a dataflow graph or system";
 
+const MAX_XML_MIB = 64;
 const SNIFFED_BYTES = 1024;
 
 export function isXml(file: string): boolean {
@@ -18,7 +20,20 @@ export function isXml(file: string): boolean {
 }
 
 export function xmlGraph(file: string): LocatedGraph {
-  throw new PlatformError(`${file}: give this graph in YAML`);
+  const bytes = readStart(file, MAX_XML_MIB * 2 ** 20 + 1, ANY_FILE);
+  if (bytes.length > MAX_XML_MIB * 2 ** 20) {
+    throw new PlatformError(`${file}: the file is too large; a graph in XML may have at most ${MAX_XML_MIB} MiB`);
+  }
+  try {
+    const { graph, lineOf } = readSdf3(bytes, file);
+    const errorAt = (path: Path, message: string): Error => {
+      const line = lineOf(path as (string | number)[]);
+      return new PlatformError(`${file}${line ? `:${line}` : ""}: ${message}`);
+    };
+    return { graph, errorAt };
+  } catch (error) {
+    throw error instanceof DataflowError ? new PlatformError(error.message, { cause: error }) : error;
+  }
 }
 
 /** The graph that stands at `path` in a document. */

@@ -1,19 +1,15 @@
 import { isAbsolute, relative } from "node:path";
-import type { Channel, Graph } from "@tandemsim/dataflow";
+import type { Graph } from "@tandemsim/dataflow";
 import type { SourceDocument } from "../platform/document.ts";
 import { folderOf, missingFile, resolvePath } from "../platform/files.ts";
 import { type Path, PlatformError } from "../platform/mistake.ts";
 import { checkShape, openModelFile, type Settings } from "../platform/model-file.ts";
 import { suggest } from "../platform/nearest.ts";
-import type { DataflowModel, SystemModel } from "./model.ts";
+import { channelName, type DataflowModel, type SystemModel } from "./model.ts";
 import { ANY_FILE, inlineGraph, isXml, type LocatedGraph, xmlGraph, yamlGraph } from "./read-graph.ts";
 import { type ApplicationEntry, systemFile } from "./schema.ts";
 
 const SYSTEM_KEYS = ["applications", "processors"];
-
-export function channelName({ from, to, name = `${from}-${to}` }: Channel): string {
-  return name;
-}
 
 class SystemReader {
   private readonly files: Set<string>;

@@ -1,0 +1,73 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import {
+  type DataflowModel,
+  type DataflowOptions,
+  dataflowGraphToXml,
+  generateDataflowPlatform,
+  illustrateDataflowRun,
+  loadDataflowModel,
+  runDataflowModel,
+  type Settings,
+} from "@tandemsim/prototype";
+import { cannotWrite, UsageError } from "./errors.ts";
+import { interruptOnSignals } from "./interrupt.ts";
+import { dataflowPage } from "./pages/sdf-page.ts";
+import { checkResultFiles, writeReport, writeResultFile, writeWhole } from "./result-file.ts";
+import { formatDataflowResult } from "./sdf-format.ts";
+import type { Terminal } from "./terminal.ts";
+
+export interface SdfFlags extends Omit<DataflowOptions, "traced" | "signal"> {
+  set?: Settings;
+  json?: string;
+  report?: string;
+  quiet?: boolean;
+  writeXml?: string;
+  generate?: string;
+}
+
+const GENERATED_FILE = "platform.yaml";
+
+/** Files of these names are replaced only in an earlier output, which the first line of its platform tells. */
+function checkNothingLost(folder: string, files: Record<string, string>): void {
+  const taken = readdirSync(folder).filter((name) => Object.hasOwn(files, name));
+  if (taken.length === 0) return;
+  const [mark] = files[GENERATED_FILE].split("\n");
+  if (taken.includes(GENERATED_FILE) && readFileSync(join(folder, GENERATED_FILE), "utf8").startsWith(mark)) return;
+  throw new UsageError(`${folder}: ${taken.join(", ")} would be replaced, and this is no generated platform`);
+}
+
+/** Leaves a file that is up to date alone, so that `make` rebuilds only the software that has changed. */
+function writeSources(folder: string, files: Record<string, string>, model: DataflowModel): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    checkNothingLost(folder, files);
+    const paths = Object.keys(files).map((name) => join(folder, name));
+    checkResultFiles(paths, { inputs: model.files, outputs: [] });
+    for (const [index, text] of Object.values(files).entries()) {
+      if (!existsSync(paths[index]) || readFileSync(paths[index], "utf8") !== text) writeWhole(paths[index], text);
+    }
+  } catch (error) {
+    throw error instanceof UsageError ? error : cannotWrite(folder, error);
+  }
+}
+
+export async function sdf(file: string, flags: SdfFlags, terminal: Terminal): Promise<void> {
+  const { set: settings, json, report, quiet, writeXml, generate, ...options } = flags;
+  const model = await loadDataflowModel(file, { settings });
+  checkResultFiles([json, report, writeXml], { inputs: model.files, outputs: [] });
+  if (writeXml !== undefined) return writeWhole(writeXml, await dataflowGraphToXml(model));
+  if (generate !== undefined) {
+    writeSources(generate, await generateDataflowPlatform(model, options), model);
+    if (!quiet) terminal.message(`Run it with: make -C ${generate} && tandemsim run ${join(generate, GENERATED_FILE)}`);
+    return;
+  }
+  // An analysis never yields, so a handler would only keep a signal from ending it.
+  const signal = model.kind === "system" ? interruptOnSignals().signal : undefined;
+  const result = await runDataflowModel(model, { ...options, signal });
+  if (json !== undefined) writeResultFile(json, result);
+  if (report !== undefined) {
+    await writeReport(report, dataflowPage(basename(file), result, await illustrateDataflowRun(model, result)));
+  }
+  if (!quiet) await terminal.result(formatDataflowResult(result));
+}
