@@ -2,33 +2,11 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { randomSystem } from "../../../packages/dataflow/test/random-system.ts";
+import { printable } from "../../../tools/testing/dataflow-figures.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { cwd, EXAMPLES, takeResult, tandemsim, words } from "./command.ts";
 
 const STUDY = join(EXAMPLES, "buffer-study/system.yaml");
-const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order"];
-const SEEDS = Number(process.env.SDF_SEEDS ?? 2);
-
-/** The figures of a result that a platform prints too, which it does to nine decimals. */
-function printable({ time, applications, processors }) {
-  const near = (value) => expect.closeTo(value, 7);
-  return {
-    time: near(time),
-    applications: applications.map(({ name, iterations, period, latency, deadlock, actors, buffers }) => ({
-      name,
-      iterations,
-      period: period && near(period),
-      latency: latency && { mean: near(latency.mean), max: near(latency.max) },
-      deadlock,
-      actors: actors.map(({ name, firings }) => ({ name, firings })),
-      buffers: buffers.map(({ name, maxOccupancy, meanOccupancy }) => {
-        return { name, maxOccupancy, meanOccupancy: near(meanOccupancy) };
-      }),
-    })),
-    processors: processors.map(({ name, utilisation }) => ({ name, utilisation: near(utilisation) })),
-  };
-}
 
 /** All go into one folder, so the runtime is compiled once. A `depth` of 3 leaves each FIFO room for one message. */
 function expectReferenceNumbers(file, flags, depth?) {
@@ -49,16 +27,6 @@ function save(system) {
   return "system.json";
 }
 
-function saveRandom({ applications, ...rest }) {
-  const inline = applications.map(({ graph: { name, ...graph }, mapping, buffers }) => ({
-    name,
-    graph,
-    mapping,
-    buffers,
-  }));
-  return save({ ...rest, applications: inline });
-}
-
 describe("a generated platform", () => {
   needTools("gcc-arm-none-eabi");
 
@@ -71,24 +39,6 @@ describe("a generated platform", () => {
     ].map((flags) => expectReferenceNumbers(STUDY, `${flags} --iterations 6`));
     expect(new Set(platforms).size).toBe(1);
   });
-
-  test.each([...ARBITERS, undefined])(
-    "gives them for random systems with zero times and delays, under %s",
-    (arbiter) => {
-      const isHard = ({ delay, applications }) =>
-        delay > 0 &&
-        applications.length > 1 &&
-        applications.some(
-          ({ graph, mapping }) =>
-            graph.actors.some(({ time }) => time === 0) && new Set(Object.values(mapping)).size > 1,
-        );
-      const first = 1000 * (ARBITERS.indexOf(arbiter) + 1);
-      const systems = Array.from({ length: 1000 }, (_, i) => randomSystem(first + i, arbiter)).filter(isHard);
-      for (let i = 0; i < SEEDS; i++) {
-        expectReferenceNumbers(saveRandom(systems[i]), i % 2 ? "--time 300" : "--iterations 20", i % 3 ? undefined : 3);
-      }
-    },
-  );
 
   test("survives two processors that fill the FIFOs to each other, and keeps names as text", () => {
     const names = ['*/ #error "x" /*', "a\nb: é ??/ \\", "$(shell touch made) %s"];

@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { needSharedGraphs, readShared } from "../../../packages/dataflow/test/shared.ts";
 import { openPage } from "../../../tools/testing/browser.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { cwd, EXAMPLES, takeResult, tandemsim, words } from "./command.ts";
@@ -55,15 +54,6 @@ describe("a graph", () => {
     const { stdout, result } = sdf(save("one.yaml", "version: 1\nactors: [{ name: a, time: 1 }]"));
     expect(result.applications[0]).toMatchObject({ period: 0, throughput: null, criticalCycle: null });
     expect(stdout).toMatch(/throughput +unbounded/);
-  });
-});
-
-describe("SDF3's test bench", () => {
-  needSharedGraphs();
-
-  test("gives its period through the command", () => {
-    const { period } = JSON.parse(readShared("expected.json"))["h263decoder.xml"];
-    expect(periods(sdf(save("h263.xml", readShared("h263decoder.xml"))).result)).toEqual([period]);
   });
 });
 

@@ -54,8 +54,8 @@ static const Iteration *count_firing(ActorTally *actor, uint64_t start) {
   return ++iteration->actors_done == application->actor_count ? iteration : 0;
 }
 
-/* Returns false if time overflows. */
-static bool follow_firings(UseCase *use_case) {
+/* Returns what has gone wrong, or null. */
+static const char *follow_firings(UseCase *use_case) {
   uint32_t unfinished = 0;
   uint64_t now = 0, last_finish = 0;
   for (uint32_t i = 0; i < use_case->application_count; i++) unfinished += !use_case->applications[i].deadlock;
@@ -64,7 +64,7 @@ static bool follow_firings(UseCase *use_case) {
     Message *next = &station->next;
     uint64_t time = time_of(next->stamp);
     if (time > use_case->end) break;
-    if (time > LAST_TIME) return false;
+    if (time > LAST_TIME) return "time overflow: ask for fewer iterations\n";
     if (next->is_control) {
       while (!can_receive(station->reports)) {}
       receive(station->reports, next);
@@ -73,6 +73,7 @@ static bool follow_firings(UseCase *use_case) {
     if (time > now) close_instant(use_case, now);
     now = time;
     ActorTally *actor = &use_case->actors[next->actor];
+    if (time_of(end_of(next->stamp, actor->time)) > now + actor->time) return "too many firings in no time\n";
     const Iteration *whole = count_firing(actor, now);
     /* That firing is still a bound on the next. */
     next->is_control = true;
@@ -84,17 +85,17 @@ static bool follow_firings(UseCase *use_case) {
   for (uint32_t i = 0; i < use_case->application_count; i++) {
     if (!use_case->applications[i].deadlock) close_iterations(&use_case->applications[i], use_case->end);
   }
-  return true;
+  return 0;
 }
 
 int monitor(UseCase *use_case) {
   Station *const stations = use_case->stations;
   for (uint32_t i = 0; i < use_case->station_count; i++) stations[i].next.is_control = true;
-  bool is_whole = follow_firings(use_case);
+  const char *failure = follow_firings(use_case);
   for (uint32_t i = 0; i < use_case->station_count; i++) {
     if (stations[i].stop) fifo_put(stations[i].stop, 0);
   }
-  if (is_whole) print_result(use_case);
-  else host_print("time overflow: ask for fewer iterations\n");
-  return !is_whole;
+  if (failure) host_print(failure);
+  else print_result(use_case);
+  return failure != 0;
 }

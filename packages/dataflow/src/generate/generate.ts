@@ -29,7 +29,8 @@ function extentOf({ scale }: Plan, options: GenerateOptions): Omit<Extent, "trac
   const { iterations = options.time === undefined ? DEFAULT_ITERATIONS : Number.MAX_SAFE_INTEGER } = options;
   checkWhole("iterations", iterations, 1, undefined, Number.MAX_SAFE_INTEGER);
   if (!(time > 0)) throw new DataflowError(`a run's time must be above 0, not ${time}`);
-  return { iterations, time: Math.max(Math.round(time * scale), 1) };
+  const nearest = Math.round(time * scale);
+  return { iterations, time: Math.max(nearest / scale > time ? nearest - 1 : nearest, 1) };
 }
 
 /** The files that are the same for every system. */
