@@ -61,6 +61,9 @@ export type {
   SystemRunResult,
   UseCaseResult,
 } from "./sdf/options.ts";
+export { loadSweep, runSweep, serveSweeps } from "./sweep/lazy.ts";
+export type { SweepOptions, SweepPoint, SweepWorkerOptions } from "./sweep/options.ts";
+export type { Sweep } from "./sweep/sweep.ts";
 export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
 export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";
 export { loadWarpModel, runWarpModel } from "./warp/lazy.ts";

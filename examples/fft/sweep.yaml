@@ -1,0 +1,15 @@
+# How many cores are worth having, on a bus of each speed?
+version: 1
+model: platform.yaml
+
+parameters:
+  cores: { path: cores.cpu.count, from: 1, to: 16, times: 2 }
+  latency: { path: bus.latency, values: [1, 4, 16, 64] }
+
+# A slower bus is a cheaper one.
+objectives:
+  cores: min
+  cycles: min
+  latency: max
+
+limits: { cycles: 200_000_000, seconds: 120 }
