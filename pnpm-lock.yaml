@@ -224,6 +224,9 @@ importers:
 
   apps/cli:
     dependencies:
+      '@tandemsim/explore':
+        specifier: workspace:^
+        version: link:../../packages/explore
       '@tandemsim/prototype':
         specifier: workspace:*
         version: link:../../packages/prototype

@@ -6,10 +6,12 @@ parameters:
   cores: { path: cores.cpu.count, from: 1, to: 16, times: 2 }
   latency: { path: bus.latency, values: [1, 4, 16, 64] }
 
-# A slower bus is a cheaper one.
+# A made-up price, in cores: the fastest bus costs as much as eight.
+metrics:
+  cost: cores + 8 / latency
+
 objectives:
-  cores: min
+  cost: min
   cycles: min
-  latency: max
 
 limits: { cycles: 200_000_000, seconds: 120 }

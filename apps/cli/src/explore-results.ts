@@ -80,7 +80,9 @@ export class SweepResults {
     const { study } = this.sweep;
     const parameters = Object.keys(study.parameters);
     const metrics = [...this.metrics];
-    const objectives = Object.keys(study.objectives ?? {}).filter((name) => ![...parameters, ...metrics].includes(name));
+    const objectives = Object.keys(study.objectives ?? {}).filter(
+      (name) => ![...parameters, ...metrics].includes(name),
+    );
     const columns = ["point", ...parameters, "status", "feasible", "pareto", ...metrics, ...objectives];
     function* rows(points: Iterable<SweepPoint>): Generator<(string | number | boolean | null | undefined)[]> {
       for (const { index, point } of numbered(points)) {

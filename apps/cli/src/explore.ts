@@ -49,7 +49,8 @@ export async function explore(file: string, flags: ExploreFlags, terminal: Termi
   const sweep = await loadSweep(file);
   const store = join(out, "store");
   const places = placesOf(out, flags);
-  const protect = (...inputs: string[]): void => checkResultFiles(Object.values(places).flat(), { inputs, outputs: [] });
+  const protect = (...inputs: string[]): void =>
+    checkResultFiles(Object.values(places).flat(), { inputs, outputs: [] });
   makeFolder(store);
   protect(file, sweep.model, ...sweep.files);
 

@@ -2,6 +2,7 @@ import { Criteria } from "./criteria.ts";
 import { ExploreError, messageOf } from "./errors.ts";
 import { Front } from "./front.ts";
 import { inOrder } from "./in-order.ts";
+import { Pace } from "./pace.ts";
 import { type Plan, planSearch } from "./search/plan.ts";
 import { type Genome, Space } from "./search/space.ts";
 import { failure, type Metrics, type Outcome, type Parameters, type Point, type Study } from "./study.ts";
@@ -64,7 +65,7 @@ export async function explore(study: Study, options: ExploreOptions): Promise<Ex
   const hasObjectives = Object.keys(study.objectives ?? {}).length > 0;
   const front = new Front();
   const counts = { done: 0, failed: 0, reused: 0 };
-  let busySince = performance.now();
+  const pace = new Pace();
   let index = 0;
 
   const work = async (genome: Genome): Promise<Outcome> => {
@@ -72,10 +73,8 @@ export async function explore(study: Study, options: ExploreOptions): Promise<Ex
     counts.done++;
     if (outcome.status !== "ok") counts.failed++;
     if (outcome.isReused) counts.reused++;
-    const evaluated = counts.done - counts.reused;
-    if (evaluated === 0) busySince = performance.now();
-    const pace = (performance.now() - busySince) / 1000 / evaluated;
-    onProgress?.({ ...counts, total, secondsLeft: evaluated > 0 ? pace * (total - counts.done) : undefined });
+    else pace.tick();
+    onProgress?.({ ...counts, total, secondsLeft: pace.secondsFor(total - counts.done) });
     return outcome;
   };
   const deliver = (genome: Genome, outcome: Outcome): void => {

@@ -4,11 +4,13 @@ import { drawBars } from "./sections/bars.ts";
 import { drawGantt } from "./sections/gantt.ts";
 import { drawLanes } from "./sections/lanes.ts";
 import { drawLines } from "./sections/lines.ts";
+import { drawScatter } from "./sections/scatter.ts";
 
 function draw(figure: HTMLElement, data: ChartData): void {
   if (data.kind === "lines") drawLines(figure, data);
   else if (data.kind === "bars") drawBars(figure, data);
   else if (data.kind === "lanes") drawLanes(figure, data);
+  else if (data.kind === "scatter") drawScatter(figure, data);
   else drawGantt(figure, data);
 }
 

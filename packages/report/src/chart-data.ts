@@ -1,7 +1,8 @@
 // What a page carries for its script to draw. Every number in it is finite.
 import type { Bars, Gantt, Lanes, Lines, Series } from "./page.ts";
+import type { Scatter } from "./scatter.ts";
 
-export type ChartData = LinesData | Bars | LanesData | Gantt;
+export type ChartData = LinesData | Bars | LanesData | Gantt | Scatter;
 
 export interface LinesData extends Omit<Lines, "series"> {
   series: (Omit<Series, "points"> & { points: PointOrGap[] })[];

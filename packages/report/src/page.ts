@@ -1,10 +1,12 @@
+import type { Scatter } from "./scatter.ts";
+
 export interface Page {
   title: string;
   subtitle?: string;
   sections: Section[];
 }
 
-export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt | Graph);
+export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt | Graph | Scatter);
 
 export interface Axis {
   label: string;

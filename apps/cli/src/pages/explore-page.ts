@@ -64,11 +64,15 @@ function scatterSection(sweep: Sweep, summary: SweepSummary, all: Iterable<Sweep
     }),
   );
   const names = [...axes.keys()];
-  const upright = objectives.length > 1 ? objectives[1] : (objectives[0] ?? Object.keys(drawn[0]?.point.metrics ?? {})[0]);
+  const upright =
+    objectives.length > 1 ? objectives[1] : (objectives[0] ?? Object.keys(drawn[0]?.point.metrics ?? {})[0]);
   return {
     kind: "scatter",
     heading: "Points",
-    note: drawn.length < done - failed ? `${grouped(drawn.length)} of ${grouped(done - failed)}, evenly spread.` : undefined,
+    note:
+      drawn.length < done - failed
+        ? `${grouped(drawn.length)} of ${grouped(done - failed)}, evenly spread.`
+        : undefined,
     axes: names,
     x: 0,
     y: Math.max(names.indexOf(upright), 0),

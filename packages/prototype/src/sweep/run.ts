@@ -24,7 +24,8 @@ export async function run(sweep: Sweep, options: SweepOptions): Promise<Explorat
         return "status" in planned ? planned : store.run(planned, runner);
       },
       concurrency: runner.capacity,
-      onPoint: (point, index) => onPoint?.({ ...point, command: commandFor(settingsOf(sweep, point.parameters)) }, index),
+      onPoint: (point, index) =>
+        onPoint?.({ ...point, command: commandFor(settingsOf(sweep, point.parameters)) }, index),
       onProgress,
       signal,
     });

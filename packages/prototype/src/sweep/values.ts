@@ -37,7 +37,8 @@ function rangeOf(entry: ParameterEntry, refusal: Refuse): Value[] {
     const text = entry[key] ?? fallback;
     if (text === undefined) throw refusal(key, 'needs a list of values, or "from" and "to"');
     const number = readNumber(text);
-    if (number === undefined || !Number.isFinite(number)) throw refusal(key, `needs a number as "${key}", not "${text}"`);
+    if (number === undefined || !Number.isFinite(number))
+      throw refusal(key, `needs a number as "${key}", not "${text}"`);
     return number;
   };
   const [from, to, step, times] = [numberAt("from"), numberAt("to"), numberAt("step", "1"), numberAt("times", "2")];

@@ -100,7 +100,9 @@ function seriesOf({ groups, points }: Scatter, { x, y, chosen, shown }: View): S
   const placed = (isWanted: (point: ScatterPoint, index: number) => boolean): number[][] =>
     points.flatMap((point, index) => {
       const [across, up] = [point.values[x], point.values[y]];
-      return across !== null && up !== null && shown[point.group] && isWanted(point, index) ? [[across, up, index]] : [];
+      return across !== null && up !== null && shown[point.group] && isWanted(point, index)
+        ? [[across, up, index]]
+        : [];
     });
   const series = groups.map(
     (_, group): ScatterSeriesOption => ({

@@ -4,6 +4,7 @@ import { packBars } from "../pack/bars.ts";
 import { packGantt } from "../pack/gantt.ts";
 import { packLanes } from "../pack/lanes.ts";
 import { packLines } from "../pack/lines.ts";
+import { packScatter } from "../pack/scatter.ts";
 import type { Section } from "../page.ts";
 import { jsonElement, textElement } from "./escape.ts";
 import { factsHtml } from "./facts.ts";
@@ -28,6 +29,8 @@ function bodyHtml(section: Section, notify: Notify): string {
       return tableHtml(section, notify);
     case "lines":
       return figureHtml(packLines(section, notify));
+    case "scatter":
+      return figureHtml(packScatter(section, notify));
     case "bars":
       return figureHtml(packBars(section, notify));
     case "lanes":

@@ -66,7 +66,9 @@ export class Base {
   }
 
   fromModel(path: string): string {
-    return relative(dirname(this.sweep.model), path).replaceAll(sep, "/").replace(/^(?!\.\.\/)/, "./");
+    return relative(dirname(this.sweep.model), path)
+      .replaceAll(sep, "/")
+      .replace(/^(?!\.\.\/)/, "./");
   }
 
   private masked(): SourceDocument {

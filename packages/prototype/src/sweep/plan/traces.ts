@@ -85,7 +85,9 @@ export class Traces {
     trace.isReady = outcome.status === "ok";
     if (!trace.isReady) return outcome;
     const { calibrate } = this.sweep;
-    this.options.onNotice?.(`recorded a trace${calibrate.length > 0 ? `, with ${calibrate.join(", ")} calibrated` : ""}`);
+    this.options.onNotice?.(
+      `recorded a trace${calibrate.length > 0 ? `, with ${calibrate.join(", ")} calibrated` : ""}`,
+    );
     return undefined;
   }
 }
