@@ -69,7 +69,10 @@ function many(runs: number): Row[] {
       const { value } = peakMemory(sweepCommand(sweep, "--jobs", "1", "--out", scratchPath(`sweep-${sweeps++}`)));
       return { memory: value, seconds: (performance.now() - start) / 1000 };
     });
-    return { memory: median(samples.map(({ memory }) => memory)), seconds: median(samples.map(({ seconds }) => seconds)) };
+    return {
+      memory: median(samples.map(({ memory }) => memory)),
+      seconds: median(samples.map(({ seconds }) => seconds)),
+    };
   });
   return [
     { ...compare("overhead a point", "s", all.seconds / MANY, 0.005), against: "the target" },

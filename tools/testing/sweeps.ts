@@ -41,7 +41,17 @@ export async function startRedis(...flags: string[]): Promise<TestRedis> {
     port,
     url: `redis://127.0.0.1:${port}`,
     async start() {
-      child = spawn("redis-server", ["--bind", "127.0.0.1", "--port", `${port}`, "--dir", folder, "--save", "", ...flags]);
+      child = spawn("redis-server", [
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        `${port}`,
+        "--dir",
+        folder,
+        "--save",
+        "",
+        ...flags,
+      ]);
       let log = "";
       child.stdout?.on("data", (text) => (log += text));
       await eventually(() => log).toContain("Ready to accept connections");

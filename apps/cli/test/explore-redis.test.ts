@@ -13,7 +13,10 @@ function start(folder, args, variables = {}) {
   const child = spawn(process.execPath, [MAIN, ...args], { cwd: folder, env: { ...env, ...variables } });
   const started = { printed: "", status: once(child, "close").then(([status]) => status) };
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (started.printed += text));
-  const stop = (signal) => (child.kill(signal), started.status);
+  const stop = (signal) => {
+    child.kill(signal);
+    return started.status;
+  };
   onTestFinished(() => stop("SIGTERM"));
   return Object.assign(started, { stop });
 }
@@ -24,7 +27,12 @@ const ALL = Array.from({ length: COUNT }, (_, point) => point);
 /** A sweep that stops halfway until `open` is called, so a test's blow falls in mid-sweep on a host of any speed. */
 function gated() {
   const point = { path: ["devices.probe.options.point", "shared.sram.latency"], from: 0, to: COUNT - 1 };
-  const own = project({ ...PROBED, gate: "", log: "", "sweep.yaml": { model: "platform.yaml", parameters: { point } } });
+  const own = project({
+    ...PROBED,
+    gate: "",
+    log: "",
+    "sweep.yaml": { model: "platform.yaml", parameters: { point } },
+  });
   // A killed process cannot remove its temporary folder, so that is inside the test's.
   const variables = { PROBE_LOG: own.path("log"), PROBE_GATE: own.path("gate"), TMPDIR: own.folder };
   const starts = () => own.read("log").split("\n").filter(Boolean).map(Number);
@@ -65,7 +73,10 @@ test("one job, two jobs and two workers with no shared disk give the same points
   });
   own.write("logs/keep", "");
   const sweeps = {
-    chip: { model: "chip/platform.yaml", parameters: { "cores.cpu.count": [2, 0, 1], "cores.cpu.ram.size": ["8MiB", 64] } },
+    chip: {
+      model: "chip/platform.yaml",
+      parameters: { "cores.cpu.count": [2, 0, 1], "cores.cpu.ram.size": ["8MiB", 64] },
+    },
     kahn: {
       model: "model.yaml",
       parameters: { "mapping.channels.data.size": "1..8", "mapping.processes.sink": ["p0", "p1", "p2"] },
@@ -82,7 +93,9 @@ test("one job, two jobs and two workers with no shared disk give the same points
   let printed = "";
   for (const name of Object.keys(sweeps)) {
     const ways = { one: ["--jobs", "1"], two: ["--jobs", "2"], far: ["--redis", url] };
-    const [one, two, far] = Object.entries(ways).map(([way, flags]) => own.explore(`${name}.yaml`, "--out", way, ...flags));
+    const [one, two, far] = Object.entries(ways).map(([way, flags]) =>
+      own.explore(`${name}.yaml`, "--out", way, ...flags),
+    );
     expect(new Set(one.points.map(({ status }) => status)).size).toBeGreaterThan(1);
     for (const other of [two, far]) expect([other.points, other.front]).toEqual([one.points, one.front]);
     printed += far.stdout + far.stderr;

@@ -69,12 +69,34 @@ test("a point that deadlocks before there is a trace reads as it does in a repla
   expect(explore().points).toEqual(points);
 });
 
+test("an application that fails runs once, and a mapping that lacks a latency fails alone", () => {
+  const parameters = { "application.parameters.burst": [2, 3], "mapping.processes.source": ["bare", "p0", "p1"] };
+  const { architecture } = BURSTS["model.yaml"];
+  const { explore, read } = project({
+    ...BURSTS,
+    "app.ts": BURSTS["app.ts"].replace("kahn.execute(", 'if (burst === 3) throw new Error("too many");\nkahn.execute('),
+    "model.yaml": {
+      ...BURSTS["model.yaml"],
+      architecture: { ...architecture, processors: [...architecture.processors, { name: "bare" }] },
+    },
+    "sweep.yaml": { model: "model.yaml", set: { "mapping.channels.*.size": 4 }, parameters },
+  });
+  const causes = causesOf(explore());
+  expect(causes.slice(0, 3)).toEqual([expect.stringMatching(/^invalid: .*work/), "ok", "ok"]);
+  expect(causes.slice(3)).toEqual(Array(3).fill(expect.stringMatching(/^failed: app.ts:\d+.*too many/)));
+  expect(read("runs.log").trim().split("\n").sort().join()).toBe("2,2,3");
+});
+
 test("a guest's failure quotes its console, and a command survives the shell", () => {
   const odd = "-it's $(touch made) `touch made`.yaml";
   const cores = [{ name: "cpu", firmware: "it's.elf", args: [1], ram: { size: "8MiB" } }];
   const { explore, rerun, path } = project({
     [odd]: { cores, shared: [{ name: "sram", base: 0x40000000, size: "4MiB" }] },
-    "sweep.yaml": { model: odd, set: { "shared.sram.name": "sram", "cores.0.firmware": "it's.elf" }, parameters: { "cores[0].args[0]": [100, "$(touch made)"] } },
+    "sweep.yaml": {
+      model: odd,
+      set: { "shared.sram.name": "sram", "cores.0.firmware": "it's.elf" },
+      parameters: { "cores[0].args[0]": [100, "$(touch made)"] },
+    },
   });
   copyFileSync(`${EXAMPLES}/radix/radix.elf`, path("it's.elf"));
   const { points } = explore();
@@ -87,8 +109,14 @@ test("a guest's failure quotes its console, and a command survives the shell", (
 test.each([
   ["model: none.yaml\nparameters: { a: [1] }", '2:8: model file not found: "none.yaml"'],
   ["model: platform.yaml\nparameters:\n  bus.latancy: [1]", '4:16: bus.latancy: unknown key "latancy" in bus; did you'],
-  ["model: platform.yaml\nparameters:\n  shared.dram.size: [1]", '4:21: shared.dram.size: the list has no entry "dram"'],
-  ["model: platform.yaml\nparameters: { bus.latency: [1] }\nobjectives: { cycle: min }", '4:22: in "cycle": there is no'],
+  [
+    "model: platform.yaml\nparameters:\n  shared.dram.size: [1]",
+    '4:21: shared.dram.size: the list has no entry "dram"',
+  ],
+  [
+    "model: platform.yaml\nparameters: { bus.latency: [1] }\nobjectives: { cycle: min }",
+    '4:22: in "cycle": there is no',
+  ],
 ])("a mistake ends the sweep with its place: %#", (text, message) => {
   const { status, stderr } = project({ ...PROBED, "sweep.yaml": `version: 1\n${text}\n` }).run("explore", "sweep.yaml");
   expect({ status, stderr }).toEqual({ status: 125, stderr: expect.stringContaining(`sweep.yaml:${message}`) });

@@ -28,7 +28,10 @@ export function project(files = {}) {
     /** Has a real shell run a point's command. */
     rerun({ command }) {
       const script = `tandemsim() { "$NODE" "$MAIN" "$@"; }\n${command} --json rerun.json`;
-      const { status, stderr } = spawnSync("sh", ["-c", script], { ...options, env: { ...env, NODE: process.execPath, MAIN } });
+      const { status, stderr } = spawnSync("sh", ["-c", script], {
+        ...options,
+        env: { ...env, NODE: process.execPath, MAIN },
+      });
       if (status !== 0) throw new Error(stderr);
       return JSON.parse(read("rerun.json"));
     },

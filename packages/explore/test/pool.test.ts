@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { stillAlive } from "../../../tools/testing/processes.ts";
-import { FileHashes, FileSet, hashOf, Pool, Store } from "../dist/index.js";
 import { eventually, testFolder } from "../../../tools/testing/sweeps.ts";
+import { FileHashes, FileSet, hashOf, Pool, Store } from "../dist/index.js";
 
 const EVALUATOR = new URL("evaluator.js", import.meta.url).href;
 
@@ -41,7 +41,8 @@ test("whatever a job does, it gets a cause and the next one runs", async () => {
 test("a process that has grown is replaced", async () => {
   const pool = poolOf(1);
   const pids = [];
-  for (const action of ["echo", "leak", "echo"]) pids.push((await pool.run({ input: { action, value: 0 } })).metrics.pid);
+  for (const action of ["echo", "leak", "echo"])
+    pids.push((await pool.run({ input: { action, value: 0 } })).metrics.pid);
   expect([pids[0] === pids[1], pids[1] === pids[2]]).toEqual([true, false]);
 });
 

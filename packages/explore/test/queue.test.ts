@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { Redis } from "ioredis";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
-import { FileHashes, FileSet, hashOf, openQueue, serveQueue } from "../dist/index.js";
 import { eventually, startRedis, testFolder } from "../../../tools/testing/sweeps.ts";
+import { FileHashes, FileSet, hashOf, openQueue, serveQueue } from "../dist/index.js";
 
 const EVALUATOR = new URL("evaluator.js", import.meta.url).href;
 
@@ -21,7 +21,10 @@ async function queueAt(url, options) {
 function serve(url) {
   const interrupt = new AbortController();
   const served = serveQueue({ url, name, module: EVALUATOR, jobs: 1, signal: interrupt.signal });
-  const stop = () => (interrupt.abort(), served);
+  const stop = () => {
+    interrupt.abort();
+    return served;
+  };
   onTestFinished(stop);
   return stop;
 }
@@ -62,7 +65,9 @@ describe("with Redis", () => {
     const redis = await startRedis();
     const [client, queue] = [clientOf(redis), await queueAt(redis.url)];
     const files = filesOf({ "deep/large": Buffer.alloc(9 << 20, 7), empty: "" });
-    const sizes = Promise.all(["deep/large", "empty"].map((name) => queue.run(jobOf({ action: "size", name }, { files }))));
+    const sizes = Promise.all(
+      ["deep/large", "empty"].map((name) => queue.run(jobOf({ action: "size", name }, { files }))),
+    );
     await eventually(() => client.keys("*:point-*")).toHaveLength(2);
     rmSync(files.root, { recursive: true });
     serve(redis.url);

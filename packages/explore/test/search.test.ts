@@ -1,8 +1,8 @@
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { checkStudy, explore, outcomeOf } from "../src/index.ts";
 import { hypervolume, shareOfHypervolume } from "../../../tools/testing/hypervolume.ts";
+import { checkStudy, explore, outcomeOf } from "../src/index.ts";
 
 const upTo = (length) => Array.from({ length }, (_, index) => index);
 
@@ -148,7 +148,7 @@ describe("NSGA-II", () => {
 test("a stuck point holds back only a bounded number of others, and an abort ends the wait", async () => {
   const interrupt = new AbortController();
   let calls = 0;
-  const measure = ({ i }) => (calls++, i === 0 ? new Promise(() => {}) : {});
+  const measure = () => (calls++ === 0 ? new Promise(() => {}) : {});
   const running = sweep({ parameters: { i: upTo(20_000) } }, measure, { concurrency: 4, signal: interrupt.signal });
   await expect.poll(() => calls, { timeout: 60_000 }).toBeGreaterThan(4000);
   for (let turn = 0; turn < 200; turn++) await setImmediate();

@@ -12,10 +12,9 @@ import type { Sweep } from "../sweep.ts";
 /** Runs a point with its application and shadows, and records that. */
 type Recorder = (file: string) => Promise<Outcome>;
 
-interface Trace {
-  isReady: boolean;
-  /** Settles when the points that came before have had their turn. */
-  turn: Promise<unknown>;
+/** Another architecture may be valid, may not deadlock, or may be faster. It cannot mend the application. */
+function isFinal(outcome: Outcome | undefined): outcome is Outcome {
+  return outcome !== undefined && !["invalid", "deadlock", "limit"].includes(outcome.status);
 }
 
 async function isFresh(file: string, model: KahnModel): Promise<boolean> {
@@ -36,7 +35,8 @@ async function isFresh(file: string, model: KahnModel): Promise<boolean> {
 
 /** One trace for each distinct application and set of shadows, kept in the store from one run to the next. */
 export class Traces {
-  private readonly traces = new Map<string, Trace>();
+  /** By file, the last attempt to make it. Points take their turns in order. */
+  private readonly attempts = new Map<string, Promise<Outcome | undefined>>();
 
   constructor(
     private readonly sweep: Sweep,
@@ -66,28 +66,22 @@ export class Traces {
    * that is its outcome, and the next point tries.
    */
   ensure(file: string, model: KahnModel, record: Recorder): Promise<Outcome | undefined> {
-    let trace = this.traces.get(file);
-    if (!trace) {
-      const made: Trace = { isReady: false, turn: Promise.resolve() };
-      if (this.options.rerun !== "all") made.turn = isFresh(file, model).then((fresh) => (made.isReady = fresh));
-      this.traces.set(file, made);
-      trace = made;
-    }
-    const own = trace;
-    const attempt = own.turn.then(() => (own.isReady ? undefined : this.record(file, own, record)));
-    own.turn = attempt;
-    return attempt;
+    const earlier = this.attempts.get(file) ?? this.lookUp(file, model);
+    const attempt = earlier.then((state) => (isFinal(state) ? state : this.record(file, record)));
+    this.attempts.set(file, attempt);
+    return attempt.then((outcome) => (outcome.status === "ok" ? undefined : outcome));
   }
 
-  private async record(file: string, trace: Trace, record: Recorder): Promise<Outcome | undefined> {
+  private async lookUp(file: string, model: KahnModel): Promise<Outcome | undefined> {
+    return this.options.rerun !== "all" && (await isFresh(file, model)) ? { status: "ok", metrics: {} } : undefined;
+  }
+
+  private async record(file: string, record: Recorder): Promise<Outcome> {
     mkdirSync(dirname(file), { recursive: true });
     const outcome = await record(file);
-    trace.isReady = outcome.status === "ok";
-    if (!trace.isReady) return outcome;
     const { calibrate } = this.sweep;
-    this.options.onNotice?.(
-      `recorded a trace${calibrate.length > 0 ? `, with ${calibrate.join(", ")} calibrated` : ""}`,
-    );
-    return undefined;
+    const shadows = calibrate.length > 0 ? `, with ${calibrate.join(", ")} calibrated` : "";
+    if (outcome.status === "ok") this.options.onNotice?.(`recorded a trace${shadows}`);
+    return outcome;
   }
 }
