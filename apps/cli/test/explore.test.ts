@@ -1,7 +1,9 @@
-import { appendFileSync, copyFileSync, existsSync } from "node:fs";
+import { appendFileSync, copyFileSync, existsSync, writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openPage } from "../../../tools/testing/browser.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { compile } from "../../../tools/testing/toolchain.ts";
 import { formatSweepProgress } from "../src/explore-format.ts";
 import { EXAMPLES } from "./command.ts";
 import { BURSTS, PROBED, project } from "./sweeps.ts";
@@ -135,6 +137,36 @@ test("progress says how long is left", () => {
   expect(formatSweepProgress({ done: 1200, total: 5000, failed: 2, reused: 0, secondsLeft: 4000 }, 75)).toBe(
     "exploring: 1,200 of 5,000 points after 1 min 15 s, 2 failed, about 1 h 6 min left",
   );
+});
+
+describe("with a compiler", () => {
+  needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
+
+  test("guests read only the files that the sweep lists, and what they write reaches no other point", () => {
+    const source = `#include <stdio.h>
+      int main(int argc, char **argv) {
+        FILE *input = fopen(argv[1], "r");
+        if (!input) return 7;
+        int first = fgetc(input);
+        fclose(input);
+        FILE *output = fopen(argv[1], "w");
+        fputc('9', output);
+        fclose(output);
+        return first - '0';
+      }`;
+    const parameters = { "cores.cpu.args.0": ["data/listed", "other"], clock: ["1MHz", "2MHz"] };
+    const { explore, path, read, write } = project({
+      ...{ "guest.c": source, "data/listed": "0", other: "0" },
+      "platform.yaml": { cores: [{ name: "cpu", firmware: "guest.elf", args: ["none"] }] },
+      "sweep.yaml": { model: "platform.yaml", files: "data/listed", parameters },
+    });
+    writeFileSync(path("guest.elf"), compile(pathToFileURL(path("guest.c")), { state: "arm", optimisation: "O1" }));
+    const refused = "failed: cpu exited with 7";
+    expect(causesOf(explore("sweep.yaml", "--jobs", "1"))).toEqual(["ok", "ok", refused, refused]);
+    expect(read("data/listed")).toBe("0");
+    write("data/listed", "3");
+    expect(() => explore()).toThrow("cpu exited with 3");
+  });
 });
 
 describe("in a browser", () => {

@@ -25,7 +25,7 @@ function tokenAt(source: string, at: number): { token: Token; length: number } {
     const text = kind === "symbol" ? (SYNONYMS.get(whole) ?? whole.toLowerCase()) : (match[1] ?? match[2] ?? whole);
     return { token: { kind, text, column: at + 1 }, length: whole.length };
   }
-  throw new SyntaxError(`unexpected ${JSON.stringify(source[at])} at column ${at + 1}`);
+  throw new SyntaxError(`unexpected ${JSON.stringify([...source.slice(at, at + 2)][0])} at column ${at + 1}`);
 }
 
 /** The last token is the end. Throws SyntaxError. */
