@@ -42,7 +42,7 @@ function twoJobs(name: string, sweep: object, runs: number): Row[] {
 function dataflowJobs(runs: number): Row[] {
   const model = repositoryPath("examples/buffer-study/system.yaml");
   const parameters = { "applications.h263.tokens.frames": "1..4", "applications.jpeg.tokens.images": "1..4" };
-  return twoJobs("dataflow", { model, set: { iterations: 5000 }, parameters }, runs);
+  return twoJobs("dataflow", { model, set: { iterations: 10_000 }, parameters }, runs);
 }
 
 function platformJobs(runs: number): Row[] {
