@@ -6,7 +6,16 @@ export interface Page {
   sections: Section[];
 }
 
-export type Section = { heading?: string; note?: string } & (Facts | Table | Lines | Bars | Lanes | Gantt | Graph | Scatter);
+export type Section = { heading?: string; note?: string } & (
+  | Facts
+  | Table
+  | Lines
+  | Bars
+  | Lanes
+  | Gantt
+  | Graph
+  | Scatter
+);
 
 export interface Axis {
   label: string;
