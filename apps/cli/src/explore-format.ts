@@ -72,7 +72,8 @@ function failureLines({ failures, failed }: SweepSummary): string[] {
 export function formatSweep(sweep: Sweep, summary: SweepSummary, out: string): string {
   const { done, reused, statuses, infeasible, seconds } = summary;
   const counts = [...statuses].map(([status, count]) => {
-    return `${grouped(count)} ${status}${status === "ok" && infeasible > 0 ? ` (${grouped(infeasible)} infeasible)` : ""}`;
+    const aside = status === "ok" && infeasible > 0 ? ` (${grouped(infeasible)} infeasible)` : "";
+    return `${grouped(count)} ${status}${aside}`;
   });
   const lines = [
     ...frontLines(sweep, summary),

@@ -48,7 +48,8 @@ const PROBE = `
     create(_, { point, fault }) {
       const { PROBE_LOG, PROBE_GATE } = process.env;
       if (PROBE_LOG) appendFileSync(PROBE_LOG, point + "\\n");
-      while (point >= 6 && PROBE_GATE && existsSync(PROBE_GATE)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
+      const cell = new Int32Array(new SharedArrayBuffer(4));
+      while (point >= 6 && PROBE_GATE && existsSync(PROBE_GATE)) Atomics.wait(cell, 0, 0, 20);
       misbehave(fault);
     },
   };`;

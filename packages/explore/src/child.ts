@@ -5,7 +5,7 @@ import type { Evaluator } from "./job.ts";
 import type { Reply, Request } from "./pool/protocol.ts";
 import { failure, isOutcome, type Outcome } from "./study.ts";
 
-/** Models may leak, and memory that WebAssembly shares is collected late. A process that grows this much is replaced. */
+/** Models may leak, and shared WebAssembly memory is collected late. A process that grows this much is replaced. */
 const MAX_GROWTH = 256 * 2 ** 20;
 
 /** A point in an endless loop would never see its parent go, so a thread watches for that. */

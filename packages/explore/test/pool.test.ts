@@ -56,7 +56,8 @@ describe("when its owner is killed", () => {
   test("a process in an endless loop ends, and clears up", async () => {
     const mark = join(testFolder(), "mark");
     const script = `const { Pool } = await import(${JSON.stringify(new URL("../dist/index.js", import.meta.url))});
-      await new Pool(${JSON.stringify({ module: EVALUATOR })}).run(${JSON.stringify({ input: { action: "spin", mark } })});`;
+      const pool = new Pool(${JSON.stringify({ module: EVALUATOR })});
+      await pool.run(${JSON.stringify({ input: { action: "spin", mark } })});`;
     const owner = spawn(process.execPath, ["--input-type=module", "-e", script]);
     onTestFinished(() => owner.kill("SIGKILL"));
     await eventually(() => readFileSync(mark, "utf8")).toContain("\n");
