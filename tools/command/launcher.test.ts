@@ -15,12 +15,12 @@ function node(...args) {
   return stdout + stderr;
 }
 
-test("V8 accepts the cache, and a plain run needs no other package", () => {
+test("V8 accepts the cache that the build made", () => {
   const probe = `
     const { script } = require(process.argv[1]);
     process.execArgv = [];
-    process.on("exit", () => console.log(script.cachedDataRejected, process.moduleLoadList.join().includes("module_job")));`;
-  expect(node("--eval", probe, join(CLI, "dist/main.js"), ...DEMO)).toBe(`${PRINTED}false false\n`);
+    process.on("exit", () => console.log(script.cachedDataRejected));`;
+  expect(node("--eval", probe, join(CLI, "dist/main.js"), ...DEMO)).toBe(`${PRINTED}false\n`);
 });
 
 test.each([

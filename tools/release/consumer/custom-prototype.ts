@@ -1,4 +1,4 @@
-// What another team would write: a chip in code, for the mailbox example's firmware, with a device from its own package.
+// Another team's chip, in code, for the mailbox example's firmware, with a device from a package of its own.
 import { type CoreSpec, type Platform, runPlatform } from "@tandemsim/prototype";
 
 const WORKERS = ["worker0", "worker1", "worker2"];
