@@ -1,7 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+
+const SWEEP = `version: 1
+model: primes/platform.yaml
+parameters:
+  cores: { path: cores.cpu.count, values: [1, 2] }
+objectives: { cycles: min }
+`;
 
 /** Tries each part of the command that finds files or other packages at run time, as installed in a folder. */
 export function testInstalledCommand(folder: string): void {
@@ -45,5 +52,21 @@ export function testInstalledCommand(folder: string): void {
     });
     expect(parallel).toMatch(/^\w+$/);
     expect(parallel).toBe(sequential);
+  });
+
+  test("sdf draws a system, and generates a platform with its runtime", () => {
+    tandemsim("init buffer-study study");
+    const small = "--set applications.h263.tokens.frames=1 --set applications.jpeg.tokens.images=1";
+    tandemsim(`sdf study/system.yaml ${small} --report sdf.html`);
+    expect(read("sdf.html")).toContain("<figure");
+    tandemsim("sdf study/system.yaml --generate chip");
+    expect(read("chip/platform.yaml")).toContain("cores:");
+  });
+
+  test("explore evaluates points in its pool", () => {
+    tandemsim("init primes primes");
+    writeFileSync(join(folder, "sweep.yaml"), SWEEP);
+    tandemsim("explore sweep.yaml --jobs 2 --out swept --json sweep.json");
+    expect(JSON.parse(read("sweep.json")).points).toHaveLength(2);
   });
 }
