@@ -1,6 +1,6 @@
 import type { ClockBoard } from "./clock-board.ts";
 import { type Clock, ClockHeap } from "./clock-heap.ts";
-import { type ComponentSimulator, horizonBefore } from "./component.ts";
+import { type ComponentGroup, type ComponentSimulator, horizonBefore } from "./component.ts";
 import { SpinPolicy } from "./spin-policy.ts";
 
 export interface SchedulerOptions {
@@ -16,6 +16,8 @@ export interface SchedulerOptions {
   cycle?: number;
   /** Says that the components come from other schedulers of this board, and so may stand at sync points. */
   resumes?: boolean;
+  /** Is given the lead whenever sync points come thick and fast. It is ignored if there are other threads. */
+  group?: ComponentGroup;
 }
 
 /** Why `run` returned. After `paused` and `waiting`, call it again. */
@@ -48,6 +50,10 @@ const SLEEP_MILLISECONDS = 10;
 const STEPS_PER_CLOCK_READING = 128;
 /** A step shorter than this, in cycles, is not worth a look at the host's clock. */
 const SHORT_STEP = 1000;
+/** In short steps. A try of the group pays if it takes this many turns for each member. */
+const LEAST_GROUP_DELAY = 2;
+const MOST_GROUP_DELAY = 1 << 12;
+const WORTHWHILE_TURNS = 2;
 
 /**
  * What the schemes on a `ClockBoard` have in common. Each thread runs a scheduler over its own components, and one
@@ -66,10 +72,14 @@ export abstract class BoardScheduler {
   private readonly members: ClockHeap<Member>;
   private readonly others: ClockHeap<Clock>;
   private readonly spinning: SpinPolicy | undefined;
+  private readonly group: ComponentGroup | undefined;
+  /** The short steps that must come before the group is tried again, and that number after the next poor try. */
+  private groupDelay = LEAST_GROUP_DELAY;
+  private groupBackoff = LEAST_GROUP_DELAY;
   private wakes = -1;
   private interrupts: number;
 
-  constructor({ board, components, spin = true, cycle = 1, resumes = false }: SchedulerOptions) {
+  constructor({ board, components, spin = true, cycle = 1, resumes = false, group }: SchedulerOptions) {
     for (const [index, { time }] of components) {
       if (!Number.isInteger(index) || index < 0 || index >= board.size) {
         throw new RangeError(`there is no clock ${index} on a board of ${board.size}`);
@@ -89,6 +99,7 @@ export abstract class BoardScheduler {
       clocks.filter(({ index, time }) => !components.has(index) && time !== Number.POSITIVE_INFINITY),
     );
     this.isAlone = this.others.clocks.length === 0;
+    this.group = this.isAlone ? group : undefined;
     this.readOthers();
   }
 
@@ -109,7 +120,9 @@ export abstract class BoardScheduler {
         const member = clocks[position];
         const before = member.time;
         if (!this.step(member, position)) return "waiting";
-        if (member.time - before < SHORT_STEP * this.cycle && steps % STEPS_PER_CLOCK_READING !== 0) continue;
+        const isShort = member.time - before < SHORT_STEP * this.cycle;
+        if (isShort && this.group !== undefined && --this.groupDelay < 0) this.advanceGroup(this.group);
+        else if (isShort && steps % STEPS_PER_CLOCK_READING !== 0) continue;
       }
       if (board.stopped) return "stopped";
       if (clocks.length > 0 && (this.takeInterrupt() || performance.now() >= end)) return "paused";
@@ -154,6 +167,17 @@ export abstract class BoardScheduler {
     }
     if (board.ownWakes !== this.wakes) this.readOthers();
     return progress !== "waiting";
+  }
+
+  private advanceGroup(group: ComponentGroup): void {
+    const { members } = this;
+    const turns = group.advance();
+    const hasPaid = turns >= WORTHWHILE_TURNS * members.clocks.length;
+    this.groupBackoff = hasPaid ? LEAST_GROUP_DELAY : Math.min(2 * this.groupBackoff, MOST_GROUP_DELAY);
+    this.groupDelay = this.groupBackoff;
+    this.statistics.blocks += turns;
+    for (const member of members.clocks) member.time = Math.min(member.component.time, member.wokenAt);
+    members.rebuild();
   }
 
   /** The earliest member that can move, or -1. Only the first can pass a sync point; the rest may run ahead. */

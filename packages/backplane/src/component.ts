@@ -26,6 +26,12 @@ export interface ComponentSimulator {
   advance(horizon: number, pauseAt: number, isWoken?: boolean): Progress;
 }
 
+/** All the components of a simulation, if they have a faster way to take turns among themselves. */
+export interface ComponentGroup {
+  /** Moves any of them on, with their sync points in order, and none to its end. Returns the turns that were taken. */
+  advance(): number;
+}
+
 /**
  * The time of a component that is `blocked` with nothing to do until it is woken. If it is ever given a horizon
  * beyond this, no component is left that could wake it, and it should finish.

@@ -6,7 +6,7 @@ import { Outcome } from "./interpret/outcome.ts";
 import type { ElfImage } from "./load/elf.ts";
 import { placeImage } from "./load/place.ts";
 import { buildMachine, type Machine, type MachineState, restoreMachine, saveMachine } from "./machine.ts";
-import { Slot } from "./memory/layout.ts";
+import { type CoreLayout, Slot } from "./memory/layout.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
 import type { Semihost, SemihostGuest, SemihostState } from "./semihost/semihost.ts";
@@ -14,6 +14,7 @@ import type { CacheCounts } from "./timing/cache.ts";
 import { evaluateForecast } from "./translate/analyse/forecast.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import { canStoreFlags } from "./translate/flags.ts";
+import type { ResumeRegions } from "./translate/runtime.ts";
 import { Sequel, type TranslationStatistics, Translator, type TranslatorState } from "./translate/translator.ts";
 
 /**
@@ -212,6 +213,29 @@ export class Core {
       space.isGranted = false;
     }
     return this.exit === undefined ? "paused" : "exited";
+  }
+
+  /** Whether translated code has stopped for its turn at shared RAM, and could go on in a `Convoy`. */
+  get isAtTurn(): boolean {
+    const { cpu } = this.machine;
+    const isInterrupted = (cpu.state[Slot.Lines] & ~cpu.state[Slot.Control]) !== 0;
+    return this.translator.canResume && canStoreFlags(cpu) && !isInterrupted;
+  }
+
+  /** @internal */
+  get layout(): CoreLayout {
+    return this.machine.layout;
+  }
+
+  /** @internal */
+  joinConvoy(origin: number, until: number): ResumeRegions {
+    return this.translator.joinConvoy(origin, Math.ceil(until));
+  }
+
+  /** @internal */
+  leaveConvoy(): void {
+    this.translator.leave();
+    this.blocker = "memory";
   }
 
   /** What a `blocked` core stands at: an access to shared RAM or to the bus, or a semihosting call. */

@@ -1,3 +1,4 @@
+export { Convoy } from "./convoy.ts";
 export { Core, type SharedUse, type StopReason, type SuspendedCore } from "./core.ts";
 export { GuestFault } from "./cpu/guest-fault.ts";
 export { type AddressNames, type Disassembly, disassemble } from "./disassemble/disassemble.ts";

@@ -105,6 +105,6 @@ export function configure(options: CoreOptions): MachineConfig {
     canRollBack: options.canRollBack ?? false,
     icache: options.icache && checkCache(options.icache),
     dcache: options.dcache && checkCache(options.dcache),
-    layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0]),
+    layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0], index),
   };
 }

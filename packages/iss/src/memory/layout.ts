@@ -67,11 +67,17 @@ export const enum Slot {
   SharedEnd,
   /** Accesses to the data cache by translated code. */
   DataAccesses,
+  /** In a convoy, the low word of the time from which its times count. */
+  Origin,
   Count,
 }
 
 const PAGE = 0x10000;
 const STATE_BYTES = 0x1000;
+/** From `state`, two kibibytes that the core itself does not use. */
+export const SCRATCH_OFFSET = 0x800;
+/** Cores lie at different distances into a host page, or their registers and stacks would all compete for a few cache sets. */
+const SKEW = { step: 25 * 64, range: 0x1000 };
 
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
 export const ENTRY_TABLE_BYTES = 0x80000;
@@ -110,10 +116,11 @@ function bytesBeforeRam(ramSize: number): number {
 
 /** The bytes that a core with this much private RAM takes up. Pages cost the host nothing until touched. */
 export function coreFootprint(ramSize: number): number {
-  return bytesBeforeRam(ramSize) + wholePages(ramSize);
+  return bytesBeforeRam(ramSize) + wholePages(ramSize + SKEW.range);
 }
 
-export function layOutCore(ramSize: number, { memory, offset }: Placement): CoreLayout {
+export function layOutCore(ramSize: number, { memory, offset: start }: Placement, index: number): CoreLayout {
+  const offset = start + ((index * SKEW.step) % SKEW.range);
   const entryTable = offset + STATE_BYTES;
   const codeMap = entryTable + ENTRY_TABLE_BYTES;
   const instructionLines = codeMap + ramSize / 4;

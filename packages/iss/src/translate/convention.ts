@@ -21,7 +21,7 @@ export const MAX_BUDGET = CYCLE - 1;
 /** Guest calls nest this deep on the host's stack before the whole stack is unwound. */
 export const MAX_DEPTH = 400;
 
-/** The value of `Slot.Exit` when no region starts at `Slot.ExitKey`. Positive values number an `Exit`. */
+/** The value of `Slot.Exit` when no region starts at `Slot.ExitKey`. Positive values stand for an `Exit`. */
 export const MISS = -1;
 
 export const enum Local {
@@ -69,6 +69,36 @@ export interface Exit {
    */
   readonly detail: number;
   readonly slot: number;
+}
+
+/** All the exits of a translation cache, as plain data. */
+export interface Exits {
+  readonly list: Exit[];
+  /** Those for a turn that can be resumed, by slot and token. */
+  readonly turns: Exit[][];
+}
+
+/** For those, `Slot.Exit` has this bit, the slot and the token, so that translated code can resume them by itself. */
+export const TURN_EXIT = 1 << 30;
+export const TOKEN_BITS = 14;
+export const TOKEN_MASK = (1 << TOKEN_BITS) - 1;
+
+export function codeOfTurn({ slot, detail }: Exit): number {
+  return TURN_EXIT | (slot << TOKEN_BITS) | detail;
+}
+
+/** Returns the value of `Slot.Exit` that stands for it. */
+export function addExit({ list, turns }: Exits, exit: Exit): number {
+  const { reason, slot, detail } = exit;
+  if (reason !== ExitReason.Turn || detail === 0 || detail > TOKEN_MASK) return list.push(exit) - 1;
+  while (turns.length <= slot) turns.push([]);
+  turns[slot][detail] = exit;
+  return codeOfTurn(exit);
+}
+
+export function exitOf({ list, turns }: Exits, code: number): Exit | undefined {
+  if (code >= TURN_EXIT) return turns[(code - TURN_EXIT) >> TOKEN_BITS][code & TOKEN_MASK];
+  return code === MISS ? undefined : list[code];
 }
 
 export function entryIndex(key: number): number {

@@ -6,10 +6,10 @@ import { type Cache, CacheAccess } from "../timing/cache.ts";
 import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
-import { type Exit, entryIndex } from "./convention.ts";
+import { type Exits, entryIndex } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { Frame } from "./emit/frame.ts";
-import { installRuntime, type RunRegions } from "./runtime.ts";
+import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
 import { Assembler } from "./wasm/assembler.ts";
 import { ModuleBuilder, Signature } from "./wasm/module.ts";
 
@@ -29,7 +29,7 @@ export interface Region {
 }
 
 export interface CacheContents {
-  readonly exits: Exit[];
+  readonly exits: Exits;
   /** Each holds the functions of consecutive slots. */
   readonly modules: readonly { module: WebAssembly.Module; firstSlot: number }[];
   readonly regions: ReadonlySet<Region>;
@@ -42,8 +42,8 @@ export interface CacheContents {
  */
 export class TranslationCache {
   readonly run: RunRegions;
-  /** Indexed by `Slot.Exit`, in which 0 means that nothing has stopped. */
-  readonly exits: Exit[];
+  readonly resume: ResumeRegions;
+  readonly exits: Exits;
 
   private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
   private readonly entryTable: Uint16Array;
@@ -68,8 +68,9 @@ export class TranslationCache {
       const cache = access === CacheAccess.Fetch ? machine.instructionCache : machine.dataCache;
       return (cache as Cache).access(offset >>> 0, access === CacheAccess.Write);
     });
-    this.run = installRuntime(this.builder, layout, this.table);
-    this.exits = contents?.exits ?? new Array(1);
+    [this.run, this.resume] = installRuntime(this.builder, layout, this.table);
+    // In `Slot.Exit`, 0 means that nothing has stopped.
+    this.exits = contents?.exits ?? { list: new Array(1), turns: [] };
     this.instructions = contents?.instructions ?? 0;
     for (const { module, firstSlot } of contents?.modules ?? []) this.install(module, firstSlot);
     for (const region of contents?.regions ?? []) this.register(region);

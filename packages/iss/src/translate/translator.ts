@@ -4,8 +4,9 @@ import type { Machine } from "../machine.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import { Slot } from "../memory/layout.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
-import { CYCLE, type Exit, ExitReason, MAX_BUDGET, MISS } from "./convention.ts";
+import { CYCLE, codeOfTurn, type Exit, ExitReason, exitOf, MAX_BUDGET, TURN_EXIT } from "./convention.ts";
 import { loadFlags, storeFlags } from "./flags.ts";
+import type { ResumeRegions } from "./runtime.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
 export interface TranslationStatistics {
@@ -73,6 +74,7 @@ export class Translator implements CodeListener {
   /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
   private turn: Exit | undefined;
   private turnAfter = 0;
+  private budgetEnd = 0;
 
   constructor(private readonly machine: Machine) {
     machine.code.listener = this;
@@ -118,24 +120,48 @@ export class Translator implements CodeListener {
     this.cache = contents && new TranslationCache(this.machine, contents);
   }
 
-  private enter(slot: number, key: number, cycles: number): Sequel {
-    const { cpu, space, dataCache } = this.machine;
+  /** Gets ready to go on from its turn, up to the time `until`. `leave` must follow. */
+  joinConvoy(origin: number, until: number): ResumeRegions {
+    const { cpu } = this.machine;
     const { state } = cpu;
-    const cache = this.cache as TranslationCache;
-    const budget = Math.min(cycles, MAX_BUDGET) | 0;
-    const end = cpu.cycles + budget;
-    state[Slot.BudgetEnd] = end;
-    state[Slot.TurnEnd] = Math.max(-1, Math.min(end - space.horizon, CYCLE));
+    state[Slot.CyclesLeft] = this.prepare(until - cpu.cycles);
+    state[Slot.Executed] = 0;
+    state[Slot.Origin] = origin;
+    state[Slot.Exit] = codeOfTurn(this.turn as Exit);
+    return (this.cache as TranslationCache).resume;
+  }
+
+  private enter(slot: number, key: number, cycles: number): Sequel {
+    const { cpu, space } = this.machine;
+    const { state } = cpu;
+    const budget = this.prepare(cycles);
+    state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
     state[Slot.FirstRegion] = slot;
     state[Slot.Exit] = 0;
-    state[Slot.JumpTarget] = NO_KEY;
-    storeFlags(cpu);
-    cache.run(key, budget);
-    loadFlags(cpu);
+    (this.cache as TranslationCache).run(key, budget);
+    return this.leave();
+  }
 
-    const exit = state[Slot.Exit] === MISS ? undefined : cache.exits[state[Slot.Exit]];
+  /** Returns the budget. */
+  private prepare(cycles: number): number {
+    const { cpu } = this.machine;
+    const budget = Math.min(cycles, MAX_BUDGET) | 0;
+    this.budgetEnd = cpu.cycles + budget;
+    cpu.state[Slot.BudgetEnd] = this.budgetEnd;
+    cpu.state[Slot.JumpTarget] = NO_KEY;
+    storeFlags(cpu);
+    return budget;
+  }
+
+  /** Takes the core's state back from translated code. */
+  leave(): Sequel {
+    const { cpu, dataCache } = this.machine;
+    const { state } = cpu;
+    const code = state[Slot.Exit];
+    const exit = exitOf((this.cache as TranslationCache).exits, code);
+    loadFlags(cpu);
     const executed = state[Slot.Executed] + (exit?.instructions ?? 0);
-    cpu.cycles = end - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
+    cpu.cycles = this.budgetEnd - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
     cpu.instructions += executed;
     cpu.pc = exit === undefined || exit.key === NO_KEY ? keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
@@ -146,7 +172,7 @@ export class Translator implements CodeListener {
     }
 
     if (exit?.reason !== ExitReason.Turn) return this.learnFrom(exit) || executed === 0 ? Sequel.Step : Sequel.Go;
-    this.turn = exit.detail === 0 ? undefined : exit;
+    this.turn = code >= TURN_EXIT ? exit : undefined;
     this.turnAfter = cpu.instructions;
     return Sequel.Wait;
   }

@@ -6,6 +6,7 @@ import {
   LockstepScheduler,
 } from "@tandemsim/backplane";
 import { CoreModel, type CoreReport, type MovingCore, type Surroundings } from "./components/core-model.ts";
+import { groupOf } from "./components/dense-sharing.ts";
 import { type ForeignLink, ForeignSimulator } from "./components/foreign-simulator.ts";
 import type { TimelineData } from "./components/timeline.ts";
 import { HUB } from "./devices/exchange.ts";
@@ -136,7 +137,15 @@ export class CoreGroup implements Group {
     const { board, components, totals, resumes } = this;
     const { scheme, shortestCycle: cycle } = this.setup.run;
     for (const index of components.keys()) if (board.read(index) === Number.POSITIVE_INFINITY) components.delete(index);
-    const scheduler = new SCHEDULERS[scheme as keyof typeof SCHEDULERS]({ board, components, cycle, spin, resumes });
+    const group = groupOf(this.models.values(), this.setup.run);
+    const scheduler = new SCHEDULERS[scheme as keyof typeof SCHEDULERS]({
+      board,
+      components,
+      cycle,
+      spin,
+      resumes,
+      group,
+    });
     const { statistics } = scheduler;
     this.resumes = true;
     let nextBreath = 0;
@@ -187,7 +196,8 @@ export class CoreGroup implements Group {
   async adopt(cores: readonly MovingCore[]): Promise<void> {
     this.resumes = true;
     for (const moving of cores) {
-      const model = await CoreModel.build(moving.setup, this.surroundings);
+      const placement = this.setup.run.placements?.[moving.setup.index];
+      const model = await CoreModel.build({ ...moving.setup, ...(placement && { placement }) }, this.surroundings);
       model.resume(moving);
       this.add(model);
     }

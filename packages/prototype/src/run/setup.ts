@@ -41,6 +41,8 @@ export interface RunSetup {
   readonly shared: readonly SharedRam[];
   /** For each of those, how many bytes a file has filled. */
   readonly sharedContents: readonly number[];
+  /** Each core's RAM. A memory that comes in a message of its own is a new object, and seems to be another memory. */
+  readonly placements?: readonly Placement[];
   readonly interconnect: Interconnect | undefined;
   /** The cores, and before them the shared devices if there are any. */
   readonly components: number;
@@ -173,6 +175,7 @@ export async function prepare(
 
   const run: RunSetup = {
     ...sharedRegions(platform, placements),
+    placements: placements.slice(platform.shared.length),
     interconnect,
     components: cores.length + (hasHub ? 1 : 0),
     hasHub,

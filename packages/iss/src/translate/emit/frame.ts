@@ -2,7 +2,7 @@ import { type Instruction, NO_KEY, Reg } from "../../decode/instruction.ts";
 import type { Machine } from "../../machine.ts";
 import { Slot } from "../../memory/layout.ts";
 import { type Locals, type Node, Role } from "../analyse/graph.ts";
-import { CYCLE, type Exit, type ExitReason, Local, loadSlot, storeSlot } from "../convention.ts";
+import { addExit, CYCLE, type ExitReason, type Exits, Local, loadSlot, storeSlot } from "../convention.ts";
 import { CarryTag, FlagMask, Known } from "../flags.ts";
 import { type Assembler, type Scope, Type, W } from "../wasm/assembler.ts";
 
@@ -25,7 +25,7 @@ export class Frame implements Locals {
   constructor(
     readonly code: Assembler,
     readonly machine: Machine,
-    private readonly exits: Exit[],
+    private readonly exits: Exits,
     private readonly owner: number,
     private readonly slot: number,
   ) {}
@@ -102,7 +102,7 @@ export class Frame implements Locals {
     const { owner, slot, owedCycles: cycles } = this;
     const instructions = (this.owed - cycles * CYCLE) | 0;
     const key = node.role >= Role.Expect ? NO_KEY : node.key;
-    return this.exits.push({ reason, key, owner, interlock: node.interlock, cycles, instructions, detail, slot }) - 1;
+    return addExit(this.exits, { reason, key, owner, interlock: node.interlock, cycles, instructions, detail, slot });
   }
 
   /** Stops before a node, which must have changed nothing yet. */

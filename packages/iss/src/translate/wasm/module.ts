@@ -6,8 +6,8 @@ export const enum Signature {
   Region,
   /** (key, budget) to nothing. */
   Run,
-  /** (`CacheAccess`, offset) to cycles. */
-  CacheMiss,
+  /** Two numbers to one, such as (`CacheAccess`, offset) to cycles. */
+  Pair,
 }
 
 const enum Section {
@@ -26,8 +26,8 @@ const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_TYPE = 0x60;
 const REGION_TYPE = [FUNCTION_TYPE, 3, Type.I32, Type.I32, Type.I64, 2, Type.I32, Type.I64];
 const RUN_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 0];
-const MISS_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 1, Type.I32];
-const IMPORT_MISS_HANDLER = [0x00, Signature.CacheMiss];
+const PAIR_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 1, Type.I32];
+const IMPORT_MISS_HANDLER = [0x00, Signature.Pair];
 const IMPORT_TABLE = [0x01, 0x70, 0x00, 0];
 const IMPORT_SHARED_MEMORY = [0x02, 0x03];
 const FUNCTION_NAMES = 1;
@@ -59,7 +59,7 @@ export class ModuleBuilder {
   compile(): WebAssembly.Module {
     const { functions, section, memory } = this;
     this.output.reset().append(HEADER);
-    section.reset().unsigned(3).append(REGION_TYPE).append(RUN_TYPE).append(MISS_TYPE);
+    section.reset().unsigned(3).append(REGION_TYPE).append(RUN_TYPE).append(PAIR_TYPE);
     this.endSection(Section.Type);
 
     section.unsigned(3).sized(ascii("core")).sized(ascii("miss")).append(IMPORT_MISS_HANDLER);

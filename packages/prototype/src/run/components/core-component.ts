@@ -105,6 +105,21 @@ export class CoreComponent implements ComponentSimulator {
     return progress;
   }
 
+  /** Its entry for `Convoy.run`: the cycle up to which nothing but its own instructions would concern it. */
+  get convoyLimit(): number {
+    if (this.state !== "running") return -1;
+    const isPlain = this.wasHeldUp && this.failure === undefined && this.parts.outside.stoppedAt === NEVER;
+    return isPlain && this.domain?.effects.isEmpty !== false ? this.nextDeadline() : 0;
+  }
+
+  /** A convoy has moved its core. */
+  noteConvoy(isAtTurn: boolean): void {
+    this.wasHeldUp = isAtTurn;
+    this.time = isAtTurn
+      ? Math.min(this.moment, momentOf(this.sampler?.next ?? NEVER, Phase.Sample))
+      : this.earliestAfter(0);
+  }
+
   /** Undefined if it is about to fail. */
   save(): ComponentState | undefined {
     const { time, state, exitCode, checkedSyncPoints, wasHeldUp, stoppedAt, promised } = this;
@@ -269,14 +284,13 @@ export class CoreComponent implements ComponentSimulator {
     const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
     // While predictions are checked, every access comes here.
     core.horizon = isOpen && !this.checksPredictions ? this.firstCycleFrom(this.horizon) : 0;
-    const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
     let reason: StopReason | "starved";
     try {
       // The fast path is accounted for afterwards, so it must not span many bins.
       const bound =
         this.timeline === undefined ? pauseAt : Math.min(pauseAt, momentOf(tick + this.timeline.data.width, Phase.Act));
       const pause = Math.max(this.firstCycleFrom(bound), core.cycles + 1);
-      const until = nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / cycle));
+      const until = this.nextDeadline();
       reason = core.run(this.isPunctual ? Math.min(until, pause) : until, pause, false);
     } finally {
       if (port !== undefined || this.timeline !== undefined) this.recordFastPath(tick);
@@ -296,6 +310,11 @@ export class CoreComponent implements ComponentSimulator {
       return "waiting";
     }
     return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
+  }
+
+  private nextDeadline(): number {
+    const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
+    return nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / this.cycle));
   }
 
   private recordFastPath(since: number): void {

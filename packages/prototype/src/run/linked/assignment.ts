@@ -47,6 +47,7 @@ export async function sendAssignment(link: Link, { run, cores, spin }: Assignmen
     run: {
       ...mapBuffers(run, (buffer: SharedArrayBuffer) => buffer.byteLength),
       shared: run.shared.map((region) => ({ ...region, memory: undefined })),
+      placements: undefined,
       directory: undefined,
       scratch: undefined,
     },
