@@ -1,18 +1,21 @@
 import { writesPc } from "./decode.ts";
-import { Bit, Flow, type Instruction, isDataProcessing, isLoad, Op, Operand, Reg } from "./instruction.ts";
+import { Bit, Cond, Flow, type Instruction, isDataProcessing, isLoad, Op, Operand, Reg } from "./instruction.ts";
 import { suffixTarget } from "./thumb.ts";
 
 /** Decodes the instruction at a key without recording it anywhere. */
 export type Peek = (key: number) => Instruction | undefined;
 
 const LONGEST_SWITCH_HELPER = 12;
+const LONGEST_SEARCH_FOR_LR = 48;
 
 /** Tells calls, returns and jumps apart, by the idioms of ARMv4T and ARMv5 compilers. */
 export function classifyFlow(insn: Instruction, peek: Peek): Flow {
   if (!writesPc(insn)) return Flow.None;
   if (insn.has(Bit.Link)) {
     const callee = insn.op === Op.BlSuffix ? directTarget(insn, peek) : undefined;
-    return callee !== undefined && isSwitchHelper(callee, peek) ? Flow.SwitchCall : Flow.Call;
+    if (callee === undefined) return Flow.Call;
+    if (isSwitchHelper(callee, peek)) return Flow.SwitchCall;
+    return dropsLr(callee, peek) ? Flow.IndirectJump : Flow.Call;
   }
   if (insn.op === Op.B) return Flow.Jump;
   const previous = before(insn, peek);
@@ -54,6 +57,19 @@ function jumpsToLr(insn: Instruction): boolean {
 function wasJustPopped(register: number, previous: Instruction | undefined, peek: Peek): boolean {
   const pop = previous?.op === Op.Add && previous.rd === Reg.Sp ? before(previous, peek) : previous;
   return pop !== undefined && isPop(pop) && (pop.writes & (1 << register)) !== 0;
+}
+
+/** A large Thumb function jumps far with BL. The code there then overwrites LR, or returns, without having read it. */
+function dropsLr(start: number, peek: Peek): boolean {
+  let insn = peek(start);
+  for (let count = 0; insn !== undefined && count < LONGEST_SEARCH_FOR_LR; count++) {
+    if (insn.reads & (1 << Reg.Lr)) return false;
+    if (insn.writes & (1 << Reg.Lr)) return true;
+    const isTaken = writesPc(insn) && insn.cond === Cond.Always;
+    if (isTaken && insn.op !== Op.B) return isPop(insn);
+    insn = peek(isTaken ? insn.imm : insn.nextKey);
+  }
+  return false;
 }
 
 /** A short straight run that computes a new LR and jumps to it, as GCC's Thumb switch helpers do. */

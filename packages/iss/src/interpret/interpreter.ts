@@ -58,7 +58,7 @@ export class Interpreter {
   run(limit: number, handover: Handover): Stop {
     const { cpu, fetcher } = this;
     const { exceptions, code } = this.machine;
-    if (code.isFull) code.clear();
+    if (code.isFull) code.makeRoom();
     this.limit = limit;
     const insn = fetcher.cached(cpu.pc) ?? fetcher.uncached(cpu.pc);
     if (insn === null) return this.postpone(Outcome.Blocked);

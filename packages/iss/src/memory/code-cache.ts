@@ -21,7 +21,11 @@ export interface CodeState {
 }
 
 const FACTS = 7;
-const MAX_INSTRUCTIONS = 1 << 19;
+const MAX_INSTRUCTIONS = 1 << 18;
+/** Instructions beyond those are forgotten in batches of this many, while they are still cheap to collect. */
+const OVERFLOW = 1 << 12;
+/** All are forgotten after this many batches, and then after twice as many, since the hot code may be other code by now. */
+const FIRST_PATIENCE = 1 << 10;
 const LIMIT_STEP = 0x4000;
 /** Each rise of `codeLimit` discards every translation, so after this many it rises for the last time. */
 const MAX_LIMIT_RISES = 4;
@@ -37,6 +41,11 @@ export class CodeCache {
 
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
+  private readonly overflow = new Map<number, Instruction>();
+  private patience = FIRST_PATIENCE;
+  private batches = 0;
+  /** Whether a translation may rest on an instruction in `overflow`. */
+  private isOverflowInUse = false;
   private readonly view: DataView;
   /** With their bases as offsets from that of private RAM, like every other offset here. */
   private readonly roms: readonly { start: number; view: DataView }[];
@@ -61,7 +70,7 @@ export class CodeCache {
   }
 
   get(key: number): Instruction | undefined {
-    return this.instructions.get(key);
+    return this.instructions.get(key) ?? (this.overflow.size > 0 ? this.overflow.get(key) : undefined);
   }
 
   wordAt(offset: number): number {
@@ -95,7 +104,7 @@ export class CodeCache {
     insn.owner = owner ?? this.ownerBefore(key) ?? key;
     insn.heat = this.initialHeat;
     this.timing.annotate(insn);
-    this.instructions.set(key, insn);
+    (this.instructions.size < MAX_INSTRUCTIONS ? this.instructions : this.overflow).set(key, insn);
     const offset = this.offsetOf(key);
     if (offset >= this.ram.size) return insn;
     this.map[offset >>> 2] |= key & 1 ? 1 << ((offset >> 1) & 1) : 3;
@@ -130,25 +139,39 @@ export class CodeCache {
   }
 
   get isFull(): boolean {
-    return this.instructions.size >= MAX_INSTRUCTIONS;
+    return this.overflow.size >= OVERFLOW;
+  }
+
+  /** A translation has been made from this instruction. */
+  pin({ key }: Instruction): void {
+    this.isOverflowInUse ||= this.overflow.has(key);
+  }
+
+  /** Keeps the older instructions if it can. Their translations then serve a part of a guest that is too large. */
+  makeRoom(): void {
+    if (!this.isOverflowInUse && ++this.batches < this.patience) this.drop(this.overflow);
+    else {
+      if (!this.isOverflowInUse) this.patience *= 2;
+      this.clear();
+    }
   }
 
   clear(): void {
     this.listener?.discardAll();
-    for (const insn of this.instructions.values()) {
-      this.map[this.offsetOf(insn.key) >>> 2] = 0;
-      insn.key = NO_KEY;
-    }
-    this.instructions.clear();
+    for (const { key } of this.all()) this.map[this.offsetOf(key) >>> 2] = 0;
+    this.drop(this.instructions);
+    this.drop(this.overflow);
+    this.batches = 0;
+    this.isOverflowInUse = false;
   }
 
   /** What running has taught it. The instructions themselves can be decoded again, and the map is in memory. */
   save(): CodeState {
     const { codeLimit, limitRises } = this;
-    const facts = new Int32Array(FACTS * this.instructions.size);
+    const facts = new Int32Array(FACTS * (this.instructions.size + this.overflow.size));
     const details: CodeState["details"] = [];
     let at = 0;
-    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast } of this.instructions.values()) {
+    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast } of this.all()) {
       facts.set([key, owner, flow, Number(called), heat, touched, slot], FACTS * at++);
       if (seenTargets !== null || forecast !== null) details.push({ key, seenTargets, forecast });
     }
@@ -158,6 +181,7 @@ export class CodeCache {
   restore({ codeLimit, limitRises, facts, details }: CodeState): void {
     this.codeLimit = codeLimit;
     this.limitRises = limitRises;
+    this.isOverflowInUse = facts.length > FACTS * MAX_INSTRUCTIONS;
     for (let at = 0; at < facts.length; at += FACTS) {
       const insn = this.fetch(facts[at], facts[at + 1]) as Instruction;
       insn.flow = facts[at + 2];
@@ -167,6 +191,20 @@ export class CodeCache {
       insn.slot = facts[at + 6];
     }
     for (const detail of details) Object.assign(this.get(detail.key) as Instruction, detail);
+  }
+
+  private *all(): Generator<Instruction> {
+    yield* this.instructions.values();
+    yield* this.overflow.values();
+  }
+
+  /** Their marks in the map stay, which only makes a store there look for them. Links are cut, to free them at once. */
+  private drop(instructions: Map<number, Instruction>): void {
+    for (const insn of instructions.values()) {
+      insn.key = NO_KEY;
+      insn.next = insn.target = null;
+    }
+    instructions.clear();
   }
 
   private romAt(offset: number): { start: number; view: DataView } | undefined {
@@ -183,6 +221,7 @@ export class CodeCache {
     if (insn === undefined) return;
     insn.key = NO_KEY;
     this.instructions.delete(key);
+    this.overflow.delete(key);
   }
 
   private outgrowLimit(offset: number): void {

@@ -96,7 +96,10 @@ export class TranslationCache {
     this.instructions += graph.size;
 
     const words = new Set(graph.literals.values());
-    for (const { key } of graph.instructions) words.add(code.offsetOf(key & ~3));
+    for (const insn of graph.instructions) {
+      words.add(code.offsetOf(insn.key & ~3));
+      code.pin(insn);
+    }
     const entries = [...plan.entries.keys()];
     if (machine.prediction !== "off") {
       for (const [key, block] of plan.entries) {

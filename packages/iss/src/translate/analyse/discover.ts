@@ -245,7 +245,8 @@ export class Discovery {
   }
 
   private dispatch(from: Node, site: Instruction, inlined: InlinedCall | null): Node {
-    const targets = [...(site.seenTargets ?? [])];
+    const farTarget = site.flow === Flow.IndirectJump ? directTarget(site, this.machine.code.peek) : undefined;
+    const targets = farTarget === undefined ? [...(site.seenTargets ?? [])] : [farTarget];
     const shareable = targets.length >= SHARED_DISPATCH && inlined === null;
     let node = shareable ? this.dispatches.find(({ cases }) => targets.some((key) => cases.includes(key))) : undefined;
     if (node === undefined) {
