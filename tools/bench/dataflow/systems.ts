@@ -1,4 +1,4 @@
-// The systems of the benchmark, as files. Each runs for two to four million firings.
+// The systems of the benchmark, as files. Each runs for ten to twenty million firings.
 import { writeFileSync } from "node:fs";
 import { repositoryPath } from "../commands.ts";
 import { scratchPath } from "../scratch.ts";
@@ -59,8 +59,8 @@ export function fourteenProcessors(): string {
 }
 
 export const WORKLOADS: readonly Workload[] = [
-  { name: "buffer-study", file: () => repositoryPath("examples/buffer-study/system.yaml"), iterations: 8000 },
-  { name: "fork-join", file: forkJoin, iterations: 150_000 },
-  { name: "six-by-six", file: sixBySix, iterations: 60_000 },
-  { name: "fourteen", file: fourteenProcessors, iterations: 280_000 },
+  { name: "buffer-study", file: () => repositoryPath("examples/buffer-study/system.yaml"), iterations: 40_000 },
+  { name: "fork-join", file: forkJoin, iterations: 750_000 },
+  { name: "six-by-six", file: sixBySix, iterations: 300_000 },
+  { name: "fourteen", file: fourteenProcessors, iterations: 1_400_000 },
 ];

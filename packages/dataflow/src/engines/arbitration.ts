@@ -31,8 +31,9 @@ class FixedOrder implements Arbitration {
 
   choose(): number {
     const place = this.places[this.position];
-    this.actors[place].refresh();
-    return this.actors[place].isReady ? place : Verdict.Starved;
+    const actor = this.actors[place];
+    if (actor.isStale) actor.refresh();
+    return actor.isReady ? place : Verdict.Starved;
   }
 
   noteFired(): void {
@@ -42,7 +43,7 @@ class FixedOrder implements Arbitration {
   }
 
   bound(): number {
-    for (const actor of this.actors) actor.refresh();
+    for (const actor of this.actors) if (actor.isStale) actor.refresh();
     return this.actors[this.places[this.position]].stamp;
   }
 }
@@ -67,28 +68,26 @@ class DynamicOrder implements Arbitration {
     let isRivalFirst = false;
     for (let step = 0, place = this.position; step < actors.length; step++) {
       const actor = actors[place];
-      actor.refresh();
-      // Plain conservative simulation waits on every empty input. The smart kind asks when the actor could be ready.
-      const known = actor.isReady
-        ? actor.stamp
-        : !isSmart
-          ? actor.firstMissing
-          : actor.isHeldLocally
-            ? NEVER
-            : actor.stamp;
-      const stamp = Math.max(known, floor);
-      if (actor.isReady && stamp < bestStamp) {
-        best = place;
-        bestStamp = stamp;
-        isRivalFirst = true;
-      } else if (!actor.isReady && stamp < rivalStamp) {
-        rivalStamp = stamp;
-        isRivalFirst = false;
+      if (actor.isStale) actor.refresh();
+      if (actor.isReady) {
+        if (actor.stamp < bestStamp && bestStamp > floor) {
+          best = place;
+          bestStamp = actor.stamp;
+          isRivalFirst = true;
+        }
+      } else {
+        // Plain conservative simulation waits on every empty input. The smart kind asks when the actor could be ready.
+        const stamp = !isSmart ? actor.firstMissing : actor.isHeldLocally ? NEVER : actor.stamp;
+        if (stamp < rivalStamp && rivalStamp > floor) {
+          rivalStamp = stamp;
+          isRivalFirst = false;
+        }
       }
       if (++place === actors.length) place = 0;
     }
     if (best === Verdict.Starved) return best;
-    return bestStamp < rivalStamp || (bestStamp === rivalStamp && !isRivalFirst) ? best : Verdict.Unsure;
+    const isTied = bestStamp === rivalStamp || (bestStamp <= floor && rivalStamp <= floor);
+    return (isTied ? !isRivalFirst : bestStamp < rivalStamp) ? best : Verdict.Unsure;
   }
 
   noteFired(place: number): void {
@@ -98,7 +97,7 @@ class DynamicOrder implements Arbitration {
   bound(): number {
     let least = NEVER;
     for (const actor of this.actors) {
-      actor.refresh();
+      if (actor.isStale) actor.refresh();
       if (!actor.isHeldLocally && actor.stamp < least) least = actor.stamp;
     }
     return least;

@@ -9,16 +9,21 @@ class Station {
   /** No firing of its own starts before this. */
   time = 0;
   isWaiting = false;
-  /** For each of its actors, the stations of this engine that take its tokens, and how many other processors do. */
-  readonly readers: Station[][] = [];
+  /** For each of its actors, those of this engine that take its tokens, and how many other processors have such. */
+  readonly readers: Reader[][] = [];
   readonly audiences: number[] = [];
-  /** By `StationQueue`. */
-  readonly isQueued = [false, false];
+  /** The flags of the queues that it is in. */
+  queued = 0;
 
   constructor(
     readonly actors: readonly StampedActor[],
     readonly arbitration: Arbitration,
   ) {}
+}
+
+interface Reader {
+  readonly actor: StampedActor;
+  readonly station: Station;
 }
 
 /** First in, first out, with no station twice. */
@@ -37,8 +42,8 @@ class StationQueue {
   }
 
   add(station: Station): void {
-    if (station.isQueued[this.flag]) return;
-    station.isQueued[this.flag] = true;
+    if (station.queued & this.flag) return;
+    station.queued |= this.flag;
     this.slots[this.tail] = station;
     this.tail = (this.tail + 1) & this.mask;
   }
@@ -47,7 +52,7 @@ class StationQueue {
     if (this.head === this.tail) return undefined;
     const station = this.slots[this.head];
     this.head = (this.head + 1) & this.mask;
-    station.isQueued[this.flag] = false;
+    station.queued &= ~this.flag;
     return station;
   }
 }
@@ -70,7 +75,7 @@ export class ConservativeEngine implements Engine {
     for (const edge of plan.edges) {
       const [from, to] = [plan.actors[edge.from], plan.actors[edge.to]];
       actors[edge.to].inputs.push(new Input(edge, logs[edge.from], from.time, from.processor === to.processor));
-      readers[edge.from].add(to.processor);
+      readers[edge.from].add(edge.to);
     }
     const stations = new Map(
       processors.map((index) => {
@@ -80,14 +85,17 @@ export class ConservativeEngine implements Engine {
     );
     for (const [index, station] of stations) {
       for (const actor of plan.processors[index].actors) {
-        const others = [...readers[actor]].filter((reader) => reader !== index);
-        station.readers.push(others.flatMap((reader) => stations.get(reader) ?? []));
-        station.audiences.push(others.length);
+        const homes = [...readers[actor]].map((reader) => [reader, plan.actors[reader].processor]);
+        const own = homes.filter(([, home]) => stations.has(home));
+        station.readers.push(
+          own.map(([reader, home]) => ({ actor: actors[reader], station: stations.get(home) as Station })),
+        );
+        station.audiences.push(new Set([index, ...homes.map(([, home]) => home)]).size - 1);
       }
     }
     this.stations = [...stations.values()];
-    this.stirred = new StationQueue(this.stations, 0);
-    this.owing = new StationQueue(this.stations, 1);
+    this.stirred = new StationQueue(this.stations, 1);
+    this.owing = new StationQueue(this.stations, 2);
   }
 
   get frontier(): number {
@@ -97,7 +105,10 @@ export class ConservativeEngine implements Engine {
   run(most: number, until: number): boolean {
     const { stirred, owing, counts } = this;
     // Logs may have gained room, or news from another thread.
-    for (const station of this.stations) stirred.add(station);
+    for (const station of this.stations) {
+      stirred.add(station);
+      for (const actor of station.actors) actor.isStale = !actor.isReady;
+    }
     for (const end = counts.firings + most; counts.firings < end; ) {
       const station = stirred.take();
       if (station !== undefined) this.advance(station, until);
@@ -112,7 +123,7 @@ export class ConservativeEngine implements Engine {
 
   private advance(station: Station, until: number): void {
     const { actors, arbitration } = station;
-    const { stirred, counts } = this;
+    const { counts } = this;
     this.owing.add(station);
     for (;;) {
       const place = arbitration.choose(station.time);
@@ -129,8 +140,18 @@ export class ConservativeEngine implements Engine {
       station.isWaiting = false;
       arbitration.noteFired(place);
       counts.firings++;
-      const readers = station.readers[place];
-      for (let i = 0; i < readers.length; i++) stirred.add(readers[i]);
+      this.tell(station, place);
+    }
+  }
+
+  /** An actor has sent tokens or a control token. */
+  private tell(sender: Station, place: number): void {
+    const readers = sender.readers[place];
+    for (let i = 0; i < readers.length; i++) {
+      const { actor, station } = readers[i];
+      if (actor.isReady) continue;
+      actor.isStale = true;
+      if (station !== sender) this.stirred.add(station);
     }
   }
 
@@ -140,7 +161,7 @@ export class ConservativeEngine implements Engine {
     for (let place = 0; place < actors.length; place++) {
       if (!actors[place].promise(station.time)) continue;
       this.counts.controlTokens += station.audiences[place];
-      for (const reader of station.readers[place]) this.stirred.add(reader);
+      this.tell(station, place);
       // Its own actors may now be known to come later too.
       if (actors.length > 1) this.owing.add(station);
     }

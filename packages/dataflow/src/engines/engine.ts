@@ -12,6 +12,6 @@ export interface Engine {
   readonly counts: EngineCounts;
   /** All firings that start before this stamp are in the logs. */
   readonly frontier: number;
-  /** Starts no firing from the time `until` on, and returns after about `most`. Returns whether it could go on at once. */
+  /** Starts about `most` firings, and none from the time `until` on. Returns whether it could go on at once. */
   run(most: number, until: number): boolean;
 }

@@ -5,7 +5,7 @@ import type { StampLog } from "./stamp-log.ts";
 
 const NOT_READY = Number.POSITIVE_INFINITY;
 
-/** A binary heap. An event from 0 up is tokens that arrive on an edge, and one below is the complement of an actor that ends. */
+/** A binary heap. An event is an edge on which tokens arrive, or the complement of an actor that ends. */
 class Agenda {
   private readonly stamps: number[] = [];
   private readonly events: number[] = [];

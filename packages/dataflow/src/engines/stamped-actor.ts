@@ -5,7 +5,7 @@ export const NEVER = Number.POSITIVE_INFINITY;
 
 /** The consumer's end of an edge. */
 export class Input {
-  /** The firing of the producer that makes the last token of the consumer's next firing, and which of its tokens that is. */
+  /** The producer's firing that makes the last token of the consumer's next firing, and which of its tokens that is. */
   needed: number;
   private offset: number;
   readonly delay: number;
@@ -41,6 +41,8 @@ export class Input {
 export class StampedActor {
   readonly inputs: Input[] = [];
   isReady = false;
+  /** Whether any of its inputs may have changed since `refresh`. One that is ready stays so, and is never stale. */
+  isStale = true;
   /** When it is ready, or while tokens are missing, the earliest that it can be. */
   stamp = 0;
   /** Whether it lacks a token from its own processor, and so cannot be the next to fire there. */
@@ -56,7 +58,7 @@ export class StampedActor {
 
   /** The paper's algorithm 1. */
   refresh(): void {
-    if (this.isReady) return;
+    this.isStale = false;
     const { inputs } = this;
     let stamp = this.lastEnd;
     let firstMissing = NEVER;
@@ -87,6 +89,7 @@ export class StampedActor {
     log.promise = endOf(end, time);
     this.lastEnd = end;
     this.isReady = false;
+    this.isStale = true;
     return end;
   }
 

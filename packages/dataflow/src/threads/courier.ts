@@ -26,7 +26,7 @@ const enum Frame {
 
 const MOST_STAMPS = 1 << 12;
 
-/** One end of the link between the first thread and a worker. It keeps the far side's copies of some logs up to date. */
+/** One end of the link between the first thread and a worker. It keeps the far side's copies of logs up to date. */
 export class Courier {
   /** The last `Time` from the far side. */
   time: number;
