@@ -44,6 +44,9 @@ ${[...BENCHMARKS].map(([name, { summary }]) => `  ${name.padEnd(15)}${summary}`)
   --runs N    take the median of N runs (default 3)
   --only A,B  run only these workloads`;
 
+// With this set, Node reads a file of certificates at every start, which takes longer than all the rest of it.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,

@@ -1,6 +1,7 @@
 // Builds the command: one bundle, a launcher for each of its entries, and V8's code cache for it.
 import { spawnSync } from "node:child_process";
-import { chmodSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { bundleCommand } from "./bundle.ts";
@@ -11,7 +12,7 @@ const LIMIT_REACHED = 124;
 /** The cache holds the functions that these runs call. Each adds to what the one before has left. */
 const WARM_UPS = [
   "run examples/primes/platform.yaml --threads 1 -- 20000",
-  "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000",
+  "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000 --dir SCRATCH",
   "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000",
 ];
 
@@ -39,13 +40,16 @@ async function buildLaunchers(dist: string): Promise<void> {
 }
 
 function warmUp(dist: string): void {
+  const scratch = mkdtempSync(join(tmpdir(), "tandemsim-warm-up-"));
   for (const line of WARM_UPS) {
-    const args = ["--eval", WARM_UP, join(dist, "main.js"), ...line.split(" ")];
+    const words = line.split(" ").map((word) => (word === "SCRATCH" ? scratch : word));
+    const args = ["--eval", WARM_UP, join(dist, "main.js"), ...words];
     // Node's options may hold V8 flags, which users will not have.
     const env = { ...process.env, NODE_OPTIONS: undefined };
     const { status, stderr } = spawnSync(process.execPath, args, { cwd: ROOT, env, input: "", encoding: "utf8" });
     if (status !== 0 && status !== LIMIT_REACHED) console.warn(`The warm-up "${line}" failed:\n${stderr}`);
   }
+  rmSync(scratch, { recursive: true, force: true });
 }
 
 export async function buildCommand(dist: string): Promise<void> {

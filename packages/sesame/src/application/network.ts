@@ -45,7 +45,6 @@ export interface Ports {
   readonly writes?: readonly AnyChannel[];
 }
 
-/** @internal */
 export interface ProcessSpec extends Required<Ports> {
   readonly name: string;
   readonly body: (kahn: Kahn) => Blocking;
