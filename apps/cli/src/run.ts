@@ -10,6 +10,7 @@ import {
   runPlatform,
   tunePlatform,
 } from "@tandemsim/prototype";
+import { type DebugFlags, debugOptions } from "./debug-flags.ts";
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary, grouped } from "./format.ts";
 import { interruptOnSignals, statusForSignal } from "./interrupt.ts";
@@ -19,7 +20,7 @@ import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts
 import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface RunFlags extends LoadFlags, SyncFlags {
+export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags {
   timing?: CoreSpec["timing"];
   maxCycles?: number;
   /** In simulated seconds. */
@@ -54,6 +55,14 @@ function complaintAbout({ status, matched, missing }: RunResult): string | undef
   return missing && `the expected text ${JSON.stringify(missing)} never appeared`;
 }
 
+/** For a run that was not interrupted. */
+function exitStatusOf(result: RunResult): number {
+  if (result.status === "limit") return ExitStatus.Limit;
+  if (result.status === "expected") return 0;
+  if (result.status === "failed") return ExitStatus.WrongOutput;
+  return guestStatus(result) || (complaintAbout(result) ? ExitStatus.WrongOutput : 0);
+}
+
 /** For `--update-period auto`. Periods that are given by name stay as they are. */
 async function tuned(
   platform: Platform,
@@ -73,13 +82,19 @@ async function tuned(
 /** Runs a platform file or bare firmware, and returns the exit status. */
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const sync = syncOptions(flags, terminal);
+  const debugging = debugOptions(flags, terminal, exitStatusOf);
   const platform = await loadPlatform(file, loadOptions(flags));
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;
   }
-  const results = [flags.json, flags.report].filter((each) => each !== undefined);
-  if (results.length > 0) checkResultFiles(results, await platformFiles(platform));
+  const results = [flags.json, flags.report, flags.saveSnapshot].filter((each) => each !== undefined);
+  if (results.length > 0) {
+    const { inputs, outputs } = await platformFiles(platform);
+    // A snapshot may take the place of the one that it has grown from.
+    const resumed = flags.resume === undefined || flags.resume === flags.saveSnapshot ? [] : [flags.resume];
+    checkResultFiles(results, { inputs: [...inputs, ...resumed], outputs });
+  }
 
   // The reason may also be the error that standard output gave.
   const interrupt = interruptOnSignals();
@@ -107,7 +122,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
     },
   };
-  const outcome = await runPlatform(platform, await tuned(platform, options, flags, terminal))
+  const outcome = await runPlatform(platform, { ...(await tuned(platform, options, flags, terminal)), ...debugging })
     .finally(() => closeInput?.())
     .catch((error: unknown) => {
       // An interrupt that comes while peers are awaited leaves no result.
@@ -127,8 +142,5 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const { reason } = interrupt.signal;
   if (reason instanceof Error) throw cannotWrite("standard output", reason);
   if (result.status === "interrupted") return statusForSignal(reason) ?? ExitStatus.Signal;
-  if (result.status === "limit") return ExitStatus.Limit;
-  if (result.status === "expected") return 0;
-  if (result.status === "failed") return ExitStatus.WrongOutput;
-  return guestStatus(result) || (complaint ? ExitStatus.WrongOutput : 0);
+  return exitStatusOf(result);
 }

@@ -3,6 +3,7 @@ export { CentralScheduler } from "./central-scheduler.ts";
 export { ClockBoard } from "./clock-board.ts";
 export { type ComponentGroup, type ComponentSimulator, IDLE, type Progress } from "./component.ts";
 export { DistributedScheduler } from "./distributed-scheduler.ts";
+export { FencedScheduler } from "./fenced-scheduler.ts";
 export {
   type BackplaneOptions,
   type BackplaneStatistics,

@@ -5,6 +5,7 @@ import {
   CentralScheduler,
   ClockBoard,
   DistributedScheduler,
+  FencedScheduler,
   IDLE,
   LockstepScheduler,
   runSequentially,
@@ -41,6 +42,24 @@ test.each(SCHEDULERS)("%s passes sync points in the sequential order, however th
       expect(log).toEqual(expected);
     },
   );
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test("FencedScheduler passes just the sync points before each fence, in the sequential order", () => {
+  const fence = fc.tuple(fc.nat(40), fc.nat(5));
+  const property = fc.property(fc.array(member, { minLength: 1, maxLength: 5 }), fc.array(fence), (members, fences) => {
+    const [expected, log] = [[], []];
+    runSequentially(members.map(({ steps }, index) => scripted(index, steps, expected)));
+    const components = members.map(({ steps }, index) => scripted(index, steps, log));
+    const scheduler = new FencedScheduler(new ClockBoard(members.length), components, 7);
+    let time = 0;
+    for (const [distance, index] of fences) {
+      time += distance + 1;
+      scheduler.setFence(time, index);
+      scheduler.run(Number.POSITIVE_INFINITY);
+      expect(log).toEqual(expected.filter(([at, who]) => at < time || (at === time && who < index)));
+    }
+  });
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
 

@@ -1,4 +1,4 @@
-export { ARBITRATIONS, Arbiter, type Arbitration, type MasterUse } from "./bus/arbiter.ts";
+export { ARBITRATIONS, Arbiter, type Arbitration, type MasterUse, type SavedArbiter } from "./bus/arbiter.ts";
 export { Bus, type BusOptions, type Mapping } from "./bus/bus.ts";
 export { Memory } from "./bus/memory.ts";
 export { Device, type DeviceContext } from "./device/device.ts";

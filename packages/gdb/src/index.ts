@@ -1,1 +1,3 @@
-export {};
+export { type GdbOptions, type GdbServer, serveGdb } from "./server.ts";
+export type { Ending } from "./session.ts";
+export type { Feature, Mark, Register, Resumption, Signal, Stop, Target, Thread } from "./target.ts";

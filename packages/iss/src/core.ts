@@ -3,13 +3,16 @@ import { Psr } from "./cpu/cpu.ts";
 import { type Instruction, keyOf, Reg } from "./decode/instruction.ts";
 import { Handover, Interpreter, Stop } from "./interpret/interpreter.ts";
 import { Outcome } from "./interpret/outcome.ts";
+import { type Observer, Probe } from "./interpret/probe.ts";
 import type { ElfImage } from "./load/elf.ts";
-import { placeImage } from "./load/place.ts";
+import { expectCode, placeImage } from "./load/place.ts";
 import { buildMachine, type Machine, type MachineState, restoreMachine, saveMachine } from "./machine.ts";
-import { type CoreLayout, Slot } from "./memory/layout.ts";
+import { type AddressRange, type CoreLayout, Slot } from "./memory/layout.ts";
 import { type CoreOptions, configure } from "./options.ts";
+import { describeMachine, reinstateMachine, type SavedMachine } from "./saved-core.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
-import type { Semihost, SemihostGuest, SemihostState } from "./semihost/semihost.ts";
+import type { FileRecord } from "./semihost/remote-files.ts";
+import type { SavedSemihost, Semihost, SemihostGuest, SemihostState } from "./semihost/semihost.ts";
 import type { CacheCounts } from "./timing/cache.ts";
 import { evaluateForecast } from "./translate/analyse/forecast.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
@@ -26,8 +29,9 @@ import { Sequel, type TranslationStatistics, Translator, type TranslatorState } 
  * - `paused`: it has passed `pauseAt`, or a callback has called `pause`.
  * - `blocked`: its next instruction touches shared state, and its time is not below `horizon`.
  * - `input`: it waits for the console's `read` to have something.
+ * - `halted`: an observer has stopped it before an instruction.
  */
-export type StopReason = "exited" | "deadline" | "asleep" | "paused" | "blocked" | "input";
+export type StopReason = "exited" | "deadline" | "asleep" | "paused" | "blocked" | "input" | "halted";
 
 /** Instructions that accessed shared RAM, the extra cycles that they took, and the time at which those last ended. */
 export interface SharedUse {
@@ -50,6 +54,12 @@ export interface SuspendedCore {
   readonly translator: TranslatorState;
   /** @internal */
   readonly saved: Checkpoint | undefined;
+}
+
+/** What `Core.save` gives and `Core.restore` takes: plain data that is good in any process. */
+export interface SavedCore extends SavedMachine {
+  readonly exitCode?: number;
+  readonly semihost?: SavedSemihost;
 }
 
 /** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
@@ -107,6 +117,7 @@ export class Core {
     this.pauseAt = Math.ceil(pauseAt);
     const isChecking = this.machine.prediction === "check";
     let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
+    if (interpreter.probe?.seesAll) handover = Handover.Never;
     for (;;) {
       if (this.exit !== undefined) return "exited";
       if (cpu.state[Slot.Lines] !== 0) cpu.asleep = false;
@@ -194,6 +205,62 @@ export class Core {
     restoreCheckpoint(machine, saved);
     machine.backup?.restore();
     this.translator.forgetTurn();
+  }
+
+  /** Between runs, notes all but its RAM, and changes nothing. Any open files must be those of a `FileServer`. */
+  save(): SavedCore {
+    return { ...describeMachine(this.machine), exitCode: this.exit, semihost: this.semihost?.save() };
+  }
+
+  /**
+   * Takes on a saved state, and keeps its translations. In a new instance this takes the place of `load`: `image` then
+   * gives the symbols, and `files`, from `FileServer.save`, are opened again unless it has a file server too.
+   */
+  restore(saved: SavedCore, image?: ElfImage, files?: readonly FileRecord[]): void {
+    const { machine } = this;
+    reinstateMachine(machine, saved);
+    this.translator.forgetTurn();
+    this.exit = saved.exitCode;
+    if (saved.semihost) this.semihost?.restore(saved.semihost, files);
+    if (image === undefined) return;
+    machine.exceptions.symbols = image.symbols;
+    for (const segment of image.segments) expectCode(machine, segment);
+  }
+
+  /**
+   * The parts of private RAM that have been written since the last call, in whole pages of 1 KiB. It needs the option
+   * `canRollBack`, and cannot be used beside `checkpoint`.
+   */
+  takeWritten(): AddressRange[] {
+    const { backup, ram } = this.machine;
+    if (backup === undefined) throw new Error("only a core with the option `canRollBack` knows what it has written");
+    const ranges: AddressRange[] = [];
+    backup.takeDirty((start, end) => ranges.push({ base: ram.base + start, size: Math.min(end, ram.size) - start }));
+    return ranges;
+  }
+
+  /**
+   * Between runs, has an observer called before each instruction, in place of any earlier one. All are then
+   * interpreted, unless it is to see only those at some `addresses`.
+   */
+  observe(observer: Observer | undefined, addresses?: Iterable<number>): void {
+    if (observer === undefined || addresses !== undefined) this.machine.code.setStops(addresses ?? []);
+    this.interpreter.probe = observer && new Probe(this.machine, observer, addresses === undefined);
+  }
+
+  /**
+   * Does what comes before its next instruction, which is to take an interrupt or miss in the cache. Returns `halted`
+   * if the instruction could start now, and otherwise what `run` would for one cycle. No observer hears of it.
+   */
+  approach(): StopReason {
+    const { interpreter } = this;
+    const { probe } = interpreter;
+    interpreter.probe = new Probe(this.machine, () => true, true);
+    try {
+      return this.run(this.cycles + 1, undefined, false);
+    } finally {
+      interpreter.probe = probe;
+    }
   }
 
   /**
@@ -327,6 +394,15 @@ export class Core {
     this.jump(value & Psr.Thumb ? cpu.pc | 1 : cpu.pc & ~3);
   }
 
+  /** User and system mode have none: they read the CPSR, and their writes are lost. */
+  get spsr(): number {
+    return this.machine.cpu.spsr >>> 0;
+  }
+
+  set spsr(value: number) {
+    this.machine.cpu.spsr = value;
+  }
+
   /** The level of the IRQ line. It may be set between runs, or from a callback. */
   get irq(): boolean {
     return (this.machine.cpu.state[Slot.Lines] & Psr.IrqDisabled) !== 0;
@@ -395,6 +471,7 @@ export class Core {
   }
 
   private postponed(stop: Stop): StopReason {
+    if (stop === Stop.Halted) return "halted";
     this.blocker = stop === Stop.Blocked ? "memory" : "host";
     return stop === Stop.NeedsInput ? "input" : "blocked";
   }

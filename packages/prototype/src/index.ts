@@ -1,6 +1,7 @@
 export type { Profile } from "@tandemsim/analyzer";
 export type { Device, DeviceType } from "@tandemsim/devices";
 export { ElfError, type Engine } from "@tandemsim/iss";
+export type { DebugOptions } from "./debug/options.ts";
 export { loadKahnModel, runKahnModel, serveShadows } from "./kpn/lazy.ts";
 export type { KahnModel } from "./kpn/model.ts";
 export type { KahnOptions, KahnResult, ShadowServerOptions } from "./kpn/options.ts";
@@ -61,6 +62,7 @@ export type {
   SystemRunResult,
   UseCaseResult,
 } from "./sdf/options.ts";
+export type { SnapshotOptions } from "./snapshot/options.ts";
 export { loadSweep, runSweep, serveSweeps } from "./sweep/lazy.ts";
 export type { SweepOptions, SweepPoint, SweepWorkerOptions } from "./sweep/options.ts";
 export type { Sweep } from "./sweep/sweep.ts";

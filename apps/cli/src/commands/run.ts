@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { LINKS, SCHEMES } from "@tandemsim/prototype";
 import { type Command, Option } from "commander";
 import { type CheckFlags, check } from "../check.ts";
+import { parsePort, parseSnapshotTime } from "../debug-flags.ts";
 import { exampleFolder, PLATFORM_FILE } from "../examples.ts";
 import { type JoinFlags, joinCommand } from "../join.ts";
 import { type RunFlags, run } from "../run.ts";
@@ -42,6 +43,10 @@ function addRunFlags(command: Command): Command {
     .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
     .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
     .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
+    .option("--gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 takes a free one", parsePort)
+    .option("--save-snapshot <file>", "save the run at --snapshot-at, or else at its limit")
+    .option("--snapshot-at <when>", "a cycle, or a simulated time such as 200ms", parseSnapshotTime)
+    .option("--resume <file>", "go on from a snapshot of the same platform and firmware")
     .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
     .option("--json <file>", "write the result to this file")
     .option("--report <file>", "write a page with a timeline of each core to this file")

@@ -9,6 +9,17 @@ export interface MasterUse {
   waited: number;
 }
 
+/** Times are in ticks, and masters go by their numbers. */
+export interface SavedArbiter {
+  readonly freeAt: number;
+  /** The master that has the bus, and the one that had it last, or -1. */
+  readonly owner: number;
+  readonly last: number;
+  readonly grantedAt: number;
+  /** `requestedAt` is -1 for one that is not waiting. */
+  readonly masters: readonly (MasterUse & { readonly requestedAt: number })[];
+}
+
 const enum Word {
   /** When the last transaction ends. */
   FreeAt,
@@ -101,6 +112,31 @@ export class Arbiter {
   useBy(master: number): MasterUse {
     const [transactions, busy, waited] = this.words.subarray(at(master, Field.Transactions));
     return { transactions, busy, waited };
+  }
+
+  save(): SavedArbiter {
+    const { words } = this;
+    return {
+      freeAt: words[Word.FreeAt],
+      owner: words[Word.Owner] - 1,
+      last: words[Word.Last] - 1,
+      grantedAt: words[Word.GrantedAt],
+      masters: Array.from({ length: this.masters }, (_, master) => {
+        return { ...this.useBy(master), requestedAt: words[at(master, Field.RequestedAt)] - 1 };
+      }),
+    };
+  }
+
+  restore({ freeAt, owner, last, grantedAt, masters }: SavedArbiter): void {
+    const { words } = this;
+    words[Word.FreeAt] = freeAt;
+    words[Word.Owner] = owner + 1;
+    words[Word.Last] = last + 1;
+    words[Word.GrantedAt] = grantedAt;
+    words[Word.Pending] = masters.filter(({ requestedAt }) => requestedAt >= 0).length;
+    for (const [master, { requestedAt, transactions, busy, waited }] of masters.entries()) {
+      words.set([requestedAt + 1, transactions, busy, waited], at(master, Field.RequestedAt));
+    }
   }
 
   private decide(): void {

@@ -122,7 +122,8 @@ export class Bus extends Module {
     return delay + (this.latency + slave.latency + slave.burst * furtherWords) * this.cycle;
   }
 
-  private debug(payload: Payload): number {
+  /** Reads as a debugger does, with no effect and in no time. Returns the bytes that it has read. */
+  debug(payload: Payload): number {
     const { address } = payload;
     const slave = this.decode(payload);
     if (slave === undefined) return 0;

@@ -4,7 +4,7 @@ import { type DataAbort, hex } from "../memory/address-space.ts";
 import { Slot } from "../memory/layout.ts";
 import { Control, type Cp15 } from "./cp15.ts";
 import { type Cpu, Mode, Psr } from "./cpu.ts";
-import { GuestFault } from "./guest-fault.ts";
+import { type FaultKind, GuestFault } from "./guest-fault.ts";
 
 /** An exception is known by the offset of its vector. */
 export const enum Vector {
@@ -73,9 +73,9 @@ export class Exceptions {
   checkVector(insn: Instruction): void {
     if (this.isUnwritten(insn)) {
       const pc = (this.fromKey & ~1) >>> 0;
-      const [what, detail, address] = this.describeCause(pc);
+      const [what, detail, address, kind] = this.describeCause(pc);
       const vector = `the guest never wrote its vector at ${hex(insn.key)}`;
-      throw new GuestFault(`${what} at PC ${this.place(pc)}${detail}; ${vector}`, pc, address);
+      throw new GuestFault(`${what} at PC ${this.place(pc)}${detail}; ${vector}`, pc, address, kind);
     }
     this.justEntered = false;
   }
@@ -132,18 +132,18 @@ export class Exceptions {
     cpu.interlock = 0;
   }
 
-  private describeCause(pc: number): [what: string, detail: string, address?: number] {
+  private describeCause(pc: number): [what: string, detail: string, address?: number, kind?: FaultKind] {
     const { cause } = this;
-    if (cause === undefined) return [this.vector === Vector.Fiq ? "FIQ" : "IRQ", ""];
+    if (cause === undefined) return [this.vector === Vector.Fiq ? "FIQ" : "IRQ", "", undefined, "unhandled"];
     if ("address" in cause) {
       const access = `${cause.write ? "write to" : "read from"} ${cause.cause}`;
       return ["data abort", `: ${access} address ${hex(cause.address)}`, cause.address >>> 0];
     }
     switch (cause.op) {
       case Op.Svc:
-        return [`SVC 0x${cause.imm.toString(16)}`, ""];
+        return [`SVC 0x${cause.imm.toString(16)}`, "", undefined, "unhandled"];
       case Op.Bkpt:
-        return ["breakpoint (prefetch abort)", ""];
+        return ["breakpoint (prefetch abort)", "", undefined, "breakpoint"];
       case Op.FetchAbort:
         return ["prefetch abort", `: fetch from unmapped address ${hex(pc)}, with LR ${this.place(this.fromLr)}`, pc];
       default:

@@ -1,3 +1,6 @@
+/** An access or jump that went nowhere, an instruction that cannot be run, BKPT, or an SVC or interrupt. */
+export type FaultKind = "memory" | "instruction" | "breakpoint" | "unhandled";
+
 /** The guest did something from which it cannot go on, such as taking an exception that has no vector. */
 export class GuestFault extends Error {
   override readonly name = "GuestFault";
@@ -8,6 +11,7 @@ export class GuestFault extends Error {
     readonly pc: number,
     /** The address that it failed to reach, for an abort. */
     readonly address?: number,
+    readonly kind: FaultKind = address === undefined ? "instruction" : "memory",
   ) {
     super(message);
   }

@@ -9,6 +9,7 @@ import { calculate } from "./alu.ts";
 import { Fetcher } from "./fetcher.ts";
 import { multiply } from "./multiply.ts";
 import { Outcome } from "./outcome.ts";
+import type { Probe } from "./probe.ts";
 import { type SemihostCall, SystemInstructions } from "./system.ts";
 import { Transfers } from "./transfers.ts";
 
@@ -18,6 +19,7 @@ export const enum Stop {
   Check,
   Blocked,
   BlockedOnHost,
+  Halted,
   NeedsInput,
   /** Translated code can start at `Interpreter.current`. */
   Translated,
@@ -37,6 +39,7 @@ export class Interpreter {
   /** No instruction starts at or after this time. Lowering it from a callback ends `run` early. */
   limit = Number.POSITIVE_INFINITY;
   current: Instruction | null = null;
+  probe: Probe | undefined;
 
   private readonly cpu: Cpu;
   private readonly space: AddressSpace;
@@ -75,10 +78,14 @@ export class Interpreter {
 
   private runFrom(first: Instruction, mayHandOver: boolean): Stop {
     const { cpu, space, fetcher } = this;
-    const cache = this.machine.instructionCache;
+    // One test in the loop covers both.
+    const hasPrelude = this.machine.instructionCache !== undefined || this.probe !== undefined;
     let insn = first;
     for (;;) {
-      if (cache !== undefined && this.fillLine(cache, insn)) return Stop.Check;
+      if (hasPrelude) {
+        const stop = this.prelude(insn);
+        if (stop !== undefined) return stop;
+      }
       let outcome: Outcome = Outcome.Next;
       let cycles = 1;
       if ((insn.passes >> cpu.flags) & 1) {
@@ -125,6 +132,15 @@ export class Interpreter {
       if (next.slot !== 0 && mayHandOver && this.canHandOver(next)) return Stop.Translated;
       insn = next;
     }
+  }
+
+  /** What may come before an instruction: a miss in the cache, and then an observer. */
+  private prelude(insn: Instruction): Stop | undefined {
+    const cache = this.machine.instructionCache;
+    if (cache !== undefined && this.fillLine(cache, insn)) return Stop.Check;
+    if (this.probe === undefined || !this.probe.halts(insn)) return undefined;
+    this.space.abandon();
+    return Stop.Halted;
   }
 
   private execute(insn: Instruction): Outcome {

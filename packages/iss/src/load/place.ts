@@ -26,9 +26,12 @@ function zeroFill({ space }: Machine, start: number, end: number): number {
   return address;
 }
 
-function noteCode({ code, ram, exceptions, space }: Machine, segment: ElfSegment): void {
+export function expectCode({ code, ram }: Machine, segment: ElfSegment): void {
   const offset = segment.virtualAddress - ram.base;
   if (segment.executable && offset >= 0 && offset < ram.size) code.expectCodeBelow(offset + segment.data.length);
+}
+
+function noteStrayWords({ exceptions, space }: Machine, segment: ElfSegment): void {
   const headersEnd = Math.min(segment.address + segment.headerBytes, VECTOR_TABLE_BYTES);
   for (let address = segment.address; address + 4 <= headersEnd; address += 4) {
     exceptions.strayWords.set(address, new DataView(space.copyOut(address, 4).buffer).getInt32(0, true));
@@ -58,7 +61,8 @@ export function placeImage(machine: Machine, image: ElfImage): string[] {
       const range = `${hex(address)} to ${hex(address + data.length - 1)}`;
       throw new ElfError(`${image.name}: the segment at ${range} does not fit in memory; ${describeRam(machine)}`);
     }
-    noteCode(machine, segment);
+    expectCode(machine, segment);
+    noteStrayWords(machine, segment);
   }
   return warnings;
 }

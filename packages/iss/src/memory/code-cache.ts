@@ -38,6 +38,8 @@ export class CodeCache {
   /** No offset from here up holds code, so stores there skip the code map. */
   codeLimit = 0;
   listener: CodeListener | undefined;
+  /** The addresses, as signed words, of instructions that no translation may take in. */
+  stops: ReadonlySet<number> = new Set();
 
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
@@ -122,6 +124,12 @@ export class CodeCache {
   /** Reports writes to a word below `codeLimit` that translated code takes as a constant. */
   watchLiteral(offset: number): void {
     this.map[offset >>> 2] = 3;
+  }
+
+  setStops(addresses: Iterable<number>): void {
+    const stops = new Set(Array.from(addresses, (address) => address & ~1));
+    for (const stop of stops) if (!this.stops.has(stop)) this.listener?.wordChanged(this.offsetOf(stop & ~3));
+    this.stops = stops;
   }
 
   /** Forgets whatever was decoded from these bytes. */

@@ -39,7 +39,8 @@ export class RamBackup {
     });
   }
 
-  private takeDirty(take: (start: number, end: number) => void): number {
+  /** Hands over each stretch that has been written, and clears its marks. Returns their bytes. */
+  takeDirty(take: (start: number, end: number) => void): number {
     const { dirty } = this;
     let bytes = 0;
     for (let first = dirty.indexOf(1); first >= 0; ) {

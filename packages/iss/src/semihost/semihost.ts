@@ -13,7 +13,14 @@ import {
 import { CHUNK_SIZE, GuestMemory, type SemihostGuest } from "./guest.ts";
 import type { HeapInfo } from "./heap.ts";
 import { openFolder } from "./overlay.ts";
-import { AWAITING_REPLY, type FileReply, type FileRequest, RemoteFolder } from "./remote-files.ts";
+import {
+  AWAITING_REPLY,
+  type FileRecord,
+  type FileReply,
+  type FileRequest,
+  RemoteFolder,
+  reopen,
+} from "./remote-files.ts";
 import { temporaryName } from "./sandbox.ts";
 
 export type { HeapInfo, SemihostConsole, SemihostGuest };
@@ -41,6 +48,13 @@ export interface SemihostState {
   readonly heap: HeapInfo | undefined;
   readonly errno: number;
   readonly handles: readonly [number, FileState][];
+}
+
+/** With no descriptor in it, so that it is good in any process. */
+export interface SavedSemihost {
+  readonly heap?: HeapInfo;
+  readonly errno: number;
+  readonly handles: readonly [number, Exclude<FileState, { kind: "host" }>][];
 }
 
 /** `value` goes to r0. After `wait`, nothing has happened: make the same call again once there may be input. */
@@ -131,6 +145,31 @@ export class Semihost {
     this.heap = heap;
     this.errno = errno;
     for (const [handle, state] of handles) this.handles.set(handle, this.reopen(state));
+  }
+
+  /** @internal */
+  save(): SavedSemihost {
+    const handles = [...this.handles].map(([handle, file]): SavedSemihost["handles"][number] => {
+      const state = file.save();
+      if (state.kind === "host") throw new Error("an open file can be saved only if a `FileServer` has it");
+      return [handle, state];
+    });
+    return { heap: this.heap, errno: this.errno, handles };
+  }
+
+  /** @internal */
+  restore({ heap, errno, handles }: SavedSemihost, files: readonly FileRecord[] = []): void {
+    this.close();
+    this.handles.clear();
+    this.heap = heap;
+    this.errno = errno;
+    for (const [handle, state] of handles) {
+      if (state.kind !== "remote" || this.remote !== undefined) this.handles.set(handle, this.reopen(state));
+      else {
+        const record = files.find(({ file }) => file === state.file);
+        if (record !== undefined) this.handles.set(handle, reopen(this.files(), record));
+      }
+    }
   }
 
   /** Releases the host files that the guest left open. Those of a `FileServer` are for it to close. */

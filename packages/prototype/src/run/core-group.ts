@@ -89,8 +89,10 @@ export class CoreGroup implements Group {
   /** By their index on the backplane. */
   readonly components = new Map<number, ComponentSimulator>();
   readonly outside: Outside;
+  /** By the core's index. */
+  readonly models = new Map<number, CoreModel>();
+  hub: Hub | undefined;
   private readonly surroundings: Surroundings;
-  private readonly models = new Map<number, CoreModel>();
   private readonly simulators: ForeignSimulator[] = [];
   private readonly totals = {
     milliseconds: 0,
@@ -101,7 +103,6 @@ export class CoreGroup implements Group {
   };
   /** Each core's instructions when `totals` were last brought up to date. */
   private readonly counted = new Map<CoreModel, number>();
-  private hub: Hub | undefined;
   private resumes = false;
   /** By cores that have left. */
   private translating = 0;
@@ -118,17 +119,20 @@ export class CoreGroup implements Group {
 
   async load(): Promise<string[]> {
     const { run, cores, takesHub = cores[0]?.index === 0 } = this.setup;
+    const resumption = run.resumed && (await import("../snapshot/resume-parts.ts"));
     if (run.interconnect && run.hasHub && takesHub) {
       const { Hub } = await import("./devices/index.ts");
       this.hub = await Hub.build(run, run.interconnect, this.board, this.outside);
+      resumption?.resumeHub(this.hub, run);
       this.components.set(HUB, this.hub);
     }
     const warnings: string[] = [];
-    for (const core of cores) {
+    for (const { resumed, ...core } of cores) {
       const model = await CoreModel.build(core, this.surroundings);
+      if (resumed) resumption?.resumeCore(model, resumed);
       this.add(model);
       if (model.processor instanceof ForeignSimulator) this.simulators.push(model.processor);
-      warnings.push(...model.processor.boot());
+      if (resumed === undefined) warnings.push(...model.processor.boot());
     }
     return warnings;
   }
@@ -251,6 +255,6 @@ export class CoreGroup implements Group {
   private add(model: CoreModel): void {
     this.models.set(model.setup.index, model);
     this.counted.set(model, model.processor.instructions);
-    this.components.set(clockOf(model.setup.index, this.setup.run), model.component);
+    this.components.set(clockOf(model.setup.index, this.setup.run), model.simulator);
   }
 }

@@ -9,6 +9,13 @@ const enum Field {
   Count,
 }
 
+export interface SavedCrossing {
+  readonly level: boolean;
+  readonly changedAt: number;
+  readonly visibleFrom: number;
+  readonly isExpected: boolean;
+}
+
 /**
  * The interrupt lines that lead from shared devices to cores, which may be on other threads. Only the component whose
  * turn it is uses them.
@@ -42,6 +49,23 @@ export class Crossings {
 
   expect(line: number): void {
     this.words[Field.Count * line + Field.Expected] = 1;
+  }
+
+  save(): SavedCrossing[] {
+    return Array.from({ length: this.words.length / Field.Count }, (_, line) => ({
+      level: this.level(line),
+      changedAt: this.changedAt(line),
+      visibleFrom: this.visibleFrom(line),
+      isExpected: this.words[Field.Count * line + Field.Expected] !== 0,
+    }));
+  }
+
+  restore(saved: readonly SavedCrossing[]): void {
+    this.words.fill(0);
+    for (const [line, { level, changedAt, visibleFrom, isExpected }] of saved.entries()) {
+      this.change(line, level, changedAt, visibleFrom);
+      if (isExpected) this.expect(line);
+    }
   }
 
   takeExpectation(line: number): boolean {

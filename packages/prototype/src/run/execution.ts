@@ -13,6 +13,8 @@ export interface Execution {
   /** Runs until every core is done, or the board is stopped. */
   run(): Promise<GroupReport[]>;
   readonly figures: Pick<RunResult["host"], "threads" | "regroupings" | "messages">;
+  /** The setup whose memory the run has ended in, if that is not the one that it was given. */
+  readonly finalRun?: RunSetup;
   /** May be called at any point. */
   close(failure: unknown): Promise<void>;
 }

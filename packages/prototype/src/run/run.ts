@@ -1,5 +1,7 @@
 import { ClockBoard } from "@tandemsim/backplane";
+import type { DebugOptions } from "../debug/options.ts";
 import { checkPlatform, type Platform } from "../platform/platform.ts";
+import type { SnapshotOptions } from "../snapshot/options.ts";
 import { asSimulationError } from "./errors.ts";
 import type { Execution, ExecutionSetup } from "./execution.ts";
 import type { Callers } from "./linked/callers.ts";
@@ -9,12 +11,13 @@ import { type RunCallbacks, Supervisor } from "./supervisor.ts";
 import { checkCount, checkSyncOptions, linkOf, type SyncOptions, schemeOf } from "./sync-options.ts";
 import { ThreadedExecution } from "./threads/threaded-execution.ts";
 
-export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions {
+export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions, SnapshotOptions, DebugOptions {
   /** Ends the run early, with the status `interrupted`. */
   signal?: AbortSignal;
 }
 
-function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [] }: RunOptions): void {
+function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot }: RunOptions): void {
+  checkCount("atCycles", saveSnapshot?.atCycles);
   checkCount("maxCycles", maxCycles);
   if (maxSeconds !== undefined && !(maxSeconds > 0))
     throw new RangeError(`maxSeconds must be above 0, not ${maxSeconds}`);
@@ -29,16 +32,36 @@ async function executionFor(setup: ExecutionSetup): Promise<Execution> {
   return new LinkedExecution(setup);
 }
 
+/** The same, but a debugger or a snapshot that is to be saved has an execution of its own. */
+async function anyExecutionFor(platform: Platform, setup: ExecutionSetup, options: RunOptions): Promise<Execution> {
+  const { gdb, saveSnapshot } = options;
+  if (gdb !== undefined) {
+    const { DebugExecution } = await import("./stoppable.ts");
+    return new DebugExecution(setup, { ...options, gdb }, summarise);
+  }
+  if (saveSnapshot === undefined) return executionFor(setup);
+  const { SavingExecution } = await import("./stoppable.ts");
+  return new SavingExecution(platform, setup, { ...options, saveSnapshot }, executionFor);
+}
+
+/** The setup of a run at its start, or at the snapshot from which it resumes. */
+async function startOf(platform: Platform, options: RunOptions): ReturnType<typeof prepare> {
+  const { gdb, saveSnapshot, resume } = options;
+  if (gdb === undefined && saveSnapshot === undefined && resume === undefined) return prepare(platform, options);
+  return (await import("./stoppable.ts")).prepareStoppable(platform, options);
+}
+
 /**
  * Runs a platform until every core has exited. Rejects with `PlatformError`, `ElfError` or `SimulationError` if the
  * input is at fault, the last also for a guest that faults or deadlocks, and for a peer that fails.
  */
-export async function runPlatform(platform: Platform, options: RunOptions = {}): Promise<RunResult> {
+export async function runPlatform(platform: Platform, given: RunOptions = {}): Promise<RunResult> {
+  const options: RunOptions = given.gdb ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
   const { signal } = options;
   checkOptions(options);
   checkPlatform(platform);
   checkSyncOptions(options, platform);
-  const { run, cores } = await prepare(platform, options);
+  const { run, cores } = await startOf(platform, options);
   const board = new ClockBoard(run.components);
   const supervisor = new Supervisor(board, options);
   let callers: Callers | undefined;
@@ -54,7 +77,7 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
       callers = new (await import("./linked/callers.ts")).Callers(platform, options);
       await callers.gather();
     }
-    execution = await executionFor({ run, cores, board, supervisor, options, callers });
+    execution = await anyExecutionFor(platform, { run, cores, board, supervisor, options, callers }, options);
     for (const warning of new Set(await execution.load())) options.onWarning?.(warning);
 
     hasRun = true;
@@ -64,7 +87,7 @@ export async function runPlatform(platform: Platform, options: RunOptions = {}):
     supervisor.flush();
     supervisor.throwIfFailed();
     const host = { seconds, ...execution.figures, engine: run.engine, sync: schemeOf(options), link: linkOf(options) };
-    return await summarise(reports ?? [], run, host);
+    return await summarise(reports ?? [], execution.finalRun ?? run, host);
   } catch (error) {
     failure = asSimulationError(error);
     throw failure;

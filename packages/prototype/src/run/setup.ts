@@ -1,13 +1,29 @@
 import { readFileSync, statSync } from "node:fs";
-import { allocate, coreFootprint, type Engine, type Placement, type Prediction, type SharedRam } from "@tandemsim/iss";
+import {
+  allocate,
+  coreFootprint,
+  type Engine,
+  type FileRecord,
+  FileServer,
+  type Placement,
+  type Prediction,
+  type SharedRam,
+} from "@tandemsim/iss";
 import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
 import type { CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "../platform/platform.ts";
+import type { Part } from "../snapshot/identity.ts";
 import { HUB } from "./devices/exchange.ts";
 import type { Interconnect } from "./devices/interconnect.ts";
 import { SimulationError } from "./errors.ts";
 import { type Scheme, type SyncOptions, schemeOf, updatePeriodOf } from "./sync-options.ts";
 import { hasDevicesOrBus, LAST_TICK, momentOf, Phase, periodOf, ticksPerSecondOf } from "./timebase.ts";
 import { Watch, type WatchedTexts } from "./watch.ts";
+
+/** A stretch of RAM. */
+export interface Extent {
+  readonly address: number;
+  readonly bytes: Uint8Array;
+}
 
 interface CommonSetup {
   readonly index: number;
@@ -16,6 +32,8 @@ interface CommonSetup {
   readonly cycle: number;
   /** The cycles between its null messages, if it sends them. */
   readonly updatePeriod: number | undefined;
+  /** Its part of a snapshot, in place of a start: a `SavedComponent` as text, which any link can carry, and its RAM. */
+  readonly resumed?: { readonly state: string; readonly ram: readonly Extent[] };
 }
 
 export interface CoreSetup extends Omit<CoreSpec, "devices" | "clockHz">, CommonSetup {
@@ -67,6 +85,12 @@ export interface RunSetup {
   readonly hasTimeline: boolean;
   /** Whether guests' files are on the backplane's host, in place of `directory`. */
   readonly hasRemoteFiles?: boolean;
+  /** What a snapshot of this run must agree with, if it saves or resumes one. */
+  readonly identity?: readonly Part[];
+  /** Whether cores keep track of the RAM that they write. */
+  readonly marksWrites?: boolean;
+  /** What is left of a snapshot once shared memory has been filled from it. The hub's state is a `SavedHub` as text. */
+  readonly resumed?: { readonly tick: number; readonly files: readonly FileRecord[]; readonly hub?: string };
 }
 
 /** A core's index on the backplane. */
@@ -106,6 +130,14 @@ export function readInput(file: string, maxMebibytes: number): Uint8Array {
     const { code } = error as NodeJS.ErrnoException;
     if (code === undefined) throw error;
     throw new SimulationError(`${file}: ${code === "ENOENT" ? "no such file" : `cannot be read (${code})`}`);
+  }
+}
+
+export function openFileServer({ directory, scratch }: RunSetup): FileServer {
+  try {
+    return new FileServer(directory, scratch);
+  } catch (error) {
+    throw new SimulationError((error as Error).message, { cause: error });
   }
 }
 

@@ -25,6 +25,8 @@ const MAX_HELD_BYTES = 1 << 16;
 /** The main thread's side of a run: serves the groups, and stops them all at the first failure. */
 export class Supervisor {
   readonly files = new OutputFiles();
+  /** For an execution that waits for something besides the board. */
+  onStop: (() => void) | undefined;
 
   private failure: { error: unknown } | undefined;
   private readonly reader: LineReader;
@@ -45,6 +47,7 @@ export class Supervisor {
   readonly stop = (): void => {
     this.board.stop();
     this.cancelRead?.();
+    this.onStop?.();
   };
 
   readonly fail = (error: unknown): void => {

@@ -16,6 +16,13 @@ const enum Word {
   Progress,
 }
 
+export interface SavedWatch extends WatchedTexts {
+  readonly stoppedAt: number;
+  readonly matched: number;
+  readonly seen: number;
+  readonly progress: readonly number[];
+}
+
 /** A text with its Knuth-Morris-Pratt table. */
 class Pattern {
   private readonly bytes: Uint8Array;
@@ -69,6 +76,17 @@ export class Watch {
   /** The first expected text that has not appeared. */
   get missing(): string | undefined {
     return this.texts.expect[this.words[Word.Seen]];
+  }
+
+  save(): SavedWatch {
+    const [, matched, seen, ...progress] = this.words;
+    return { ...this.texts, stoppedAt: this.stoppedAt, matched, seen, progress };
+  }
+
+  /** One that looks for other texts starts afresh. */
+  restore({ expect, failOn, stoppedAt, matched, seen, progress }: SavedWatch): void {
+    if (JSON.stringify([expect, failOn]) !== JSON.stringify([this.texts.expect, this.texts.failOn])) return;
+    this.words.set([Number.isFinite(stoppedAt) ? stoppedAt + 1 : 0, matched, seen, ...progress]);
   }
 
   /** A text to fail on outweighs an expected one that the same write completes. */

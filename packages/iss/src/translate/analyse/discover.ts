@@ -88,6 +88,7 @@ export class Discovery {
   /** The instruction at a key, decoding ahead of the interpreter where that is allowed. */
   private obtain(key: number, owner: number): Instruction | undefined {
     const { code } = this.machine;
+    if (code.stops.has(key & ~1)) return undefined;
     const known = code.get(key);
     if (known !== undefined || this.speculation <= 0) return known;
     const offset = code.offsetOf(key);

@@ -1,5 +1,14 @@
 import { basename } from "node:path";
-import { type Bus, Core, type ElfImage, Semihost, type SemihostConsole, type SuspendedCore } from "@tandemsim/iss";
+import {
+  type Bus,
+  Core,
+  type ElfImage,
+  type FileRecord,
+  type SavedCore,
+  Semihost,
+  type SemihostConsole,
+  type SuspendedCore,
+} from "@tandemsim/iss";
 import { parseFirmware } from "../../platform/firmware.ts";
 import type { Outside } from "../outside.ts";
 import type { CoreSetup, RunSetup } from "../setup.ts";
@@ -12,6 +21,7 @@ const IGNORING_BUS: Bus = { guestOnly: true, read: () => 0, write: () => true };
 export class ArmCore extends Core implements Processor {
   private readonly image: ElfImage;
   private readonly host: Semihost;
+  private readonly files: readonly FileRecord[] | undefined;
 
   constructor(
     private readonly setup: CoreSetup,
@@ -38,6 +48,7 @@ export class ArmCore extends Core implements Processor {
     super({ index, ram, timing, placement, icache, dcache, shared, bus, semihost, engine, prediction, canRollBack });
     this.image = image;
     this.host = semihost;
+    this.files = run.resumed?.files;
   }
 
   boot(): string[] {
@@ -47,6 +58,10 @@ export class ArmCore extends Core implements Processor {
 
   override resume(state: object): void {
     super.resume(state as SuspendedCore, this.image);
+  }
+
+  override restore(saved: SavedCore): void {
+    super.restore(saved, this.image, this.files);
   }
 
   figures(): ProcessorFigures {

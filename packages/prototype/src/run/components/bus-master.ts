@@ -19,7 +19,7 @@ interface Region extends SharedRam {
 
 export interface MasterState {
   readonly counters: Pick<BusMaster, "cycles" | "instructions" | "exitCode" | "irq" | "fiq" | "blockedOn">;
-  readonly digest: Uint32Array;
+  readonly digest: readonly number[];
 }
 
 /**
@@ -76,6 +76,11 @@ export abstract class BusMaster implements Processor {
     }
   }
 
+  /** Whatever it does that others could see needs a turn, so the horizon is enough to hold it. */
+  approach(): StopReason | "starved" {
+    return this.run(this.cycles + 1, Number.POSITIVE_INFINITY);
+  }
+
   step(): StopReason {
     const intent = this.intent();
     const outcome = typeof intent === "object" ? this.transact(intent) : true;
@@ -112,7 +117,7 @@ export abstract class BusMaster implements Processor {
 
   suspend(): MasterState | undefined {
     const { cycles, instructions, exitCode, irq, fiq, blockedOn, digest } = this;
-    return { counters: { cycles, instructions, exitCode, irq, fiq, blockedOn }, digest };
+    return { counters: { cycles, instructions, exitCode, irq, fiq, blockedOn }, digest: [...digest] };
   }
 
   resume(state: object): void {

@@ -5,7 +5,7 @@ import type { Domain } from "../devices/domain.ts";
 import { SimulationError } from "../errors.ts";
 import type { Outside } from "../outside.ts";
 import type { RunSetup } from "../setup.ts";
-import { momentOf, Phase, tickOf } from "../timebase.ts";
+import { firstTickFrom, momentOf, Phase, tickOf } from "../timebase.ts";
 import type { Processor } from "./processor.ts";
 import type { Sampler } from "./sampler.ts";
 import type { Speculation } from "./speculation.ts";
@@ -68,6 +68,9 @@ export class CoreComponent implements ComponentSimulator {
   private hasTurn = false;
   private wasHeldUp = false;
   private stoppedAt = NEVER;
+  /** The first tick at which it does nothing, and the first cycle at which it starts no instruction. */
+  private fenceTick = NEVER;
+  private fenceCycle = NEVER;
 
   constructor(private readonly parts: CoreParts) {
     this.core = parts.core;
@@ -118,6 +121,15 @@ export class CoreComponent implements ComponentSimulator {
     this.time = isAtTurn
       ? Math.min(this.moment, momentOf(this.sampler?.next ?? NEVER, Phase.Sample))
       : this.earliestAfter(0);
+  }
+
+  /**
+   * Keeps its private work before a moment, as a horizon does its sync points. In the tick of that moment it still goes
+   * right up to its instruction, since others must know of any request for the bus.
+   */
+  setFence(moment: number): void {
+    this.fenceTick = firstTickFrom(moment, Phase.Sample);
+    this.fenceCycle = this.firstCycleFrom(moment);
   }
 
   /** Undefined if it is about to fail. */
@@ -178,6 +190,7 @@ export class CoreComponent implements ComponentSimulator {
       if (this.speculation?.state.isActive) return this.speculate(this.speculation, pauseAt);
       if (sampler !== undefined && sampler.next <= tick)
         return this.beginSpeculation(sampler) ? undefined : this.takeSample(sampler);
+      if (tick >= this.fenceTick) return this.holdAt(momentOf(tick, Phase.Sample));
       if (port?.isActive) return this.useBus(port, tick);
       if (domain !== undefined) {
         if (domain.nextEvent <= tick) domain.advanceTo(tick);
@@ -200,6 +213,11 @@ export class CoreComponent implements ComponentSimulator {
     if (this.time >= this.horizon) return "blocked";
     if (this.checksPredictions) this.checkPrediction();
     return this.stoppedAt === NEVER ? undefined : this.finish("stopped");
+  }
+
+  private holdAt(moment: number): Progress {
+    this.time = moment;
+    return "blocked";
   }
 
   private finish(state: CoreState): Progress {
@@ -272,7 +290,7 @@ export class CoreComponent implements ComponentSimulator {
       this.lookAround();
     }
     const reason = core.step();
-    if (reason === "blocked") return reason;
+    if (reason === "blocked" || reason === "halted") return "blocked";
     if (reason === "input") return "waiting";
     const held = port.end(core, tick);
     this.timeline?.add(Activity.Accessing, tick, tick + held);
@@ -290,8 +308,8 @@ export class CoreComponent implements ComponentSimulator {
       const bound =
         this.timeline === undefined ? pauseAt : Math.min(pauseAt, momentOf(tick + this.timeline.data.width, Phase.Act));
       const pause = Math.max(this.firstCycleFrom(bound), core.cycles + 1);
-      const until = this.nextDeadline();
-      reason = core.run(this.isPunctual ? Math.min(until, pause) : until, pause, false);
+      const deadline = Math.min(this.nextDeadline(), this.isPunctual ? pause : NEVER, this.fenceCycle);
+      reason = core.cycles < this.fenceCycle ? core.run(deadline, pause, false) : core.approach();
     } finally {
       if (port !== undefined || this.timeline !== undefined) this.recordFastPath(tick);
     }
@@ -305,6 +323,7 @@ export class CoreComponent implements ComponentSimulator {
       if (progress !== undefined) return progress;
       reason = core.step();
     }
+    if (reason === "halted") return this.holdAt(this.moment);
     if (reason === "input" || reason === "starved") {
       this.time = reason === "input" ? this.moment : this.earliestAfter(0);
       return "waiting";
@@ -341,14 +360,11 @@ export class CoreComponent implements ComponentSimulator {
     const wake = event === NEVER ? NEVER : Math.min(event, this.maxCycles * cycle);
     // It may have been given a wake-up while it was running, so it looks at its lines before it relies on one.
     if (sampler !== undefined && sampler.next <= wake && !this.hasTurn) {
-      this.time = momentOf(sampler.next, Phase.Sample);
-      return "blocked";
+      return this.holdAt(momentOf(sampler.next, Phase.Sample));
     }
     if (event === NEVER) return this.sleepForGood(tick);
-    if (sampler !== undefined && sampler.next <= wake && momentOf(wake, Phase.Sample) >= this.horizon) {
-      this.time = momentOf(wake, Phase.Sample);
-      return "blocked";
-    }
+    const isInQuestion = sampler !== undefined && sampler.next <= wake && momentOf(wake, Phase.Sample) >= this.horizon;
+    if (isInQuestion || wake >= this.fenceTick) return this.holdAt(momentOf(wake, Phase.Sample));
     this.timeline?.add(Activity.Sleeping, tick, wake);
     core.stall(wake / cycle - core.cycles);
     return undefined;

@@ -1,5 +1,5 @@
-import type { ClockBoard } from "@tandemsim/backplane";
-import { type CacheCounts, ElfError, type SemihostConsole } from "@tandemsim/iss";
+import type { ClockBoard, ComponentSimulator } from "@tandemsim/backplane";
+import { type CacheCounts, ElfError, type SavedCore, type SemihostConsole } from "@tandemsim/iss";
 import { Crossings } from "../crossings.ts";
 import type { Attachments, AttachmentsState } from "../devices/attachments.ts";
 import { SimulationError } from "../errors.ts";
@@ -8,7 +8,7 @@ import type { ComponentSetup, RunSetup } from "../setup.ts";
 import { ArmCore } from "./arm-core.ts";
 import { type ComponentState, CoreComponent, type CoreState } from "./core-component.ts";
 import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
-import { PatternGenerator } from "./pattern-generator.ts";
+import { type GeneratorState, PatternGenerator } from "./pattern-generator.ts";
 import type { Processor } from "./processor.ts";
 import { type Jitter, type SampledLine, Sampler, type SamplerState } from "./sampler.ts";
 import { Speculation, type SpeculationCounts, type SpeculationState } from "./speculation.ts";
@@ -45,6 +45,17 @@ export interface MovingCore {
   readonly timeline: TimelineData | undefined;
 }
 
+/** A core or a generator at a fence, but for its RAM. It holds nothing that depends on how the run uses the host. */
+export interface SavedComponent {
+  readonly state: CoreState;
+  readonly exitCode?: number;
+  readonly core?: SavedCore;
+  readonly generator?: GeneratorState;
+  readonly sampler?: SamplerState;
+  readonly attachments?: AttachmentsState;
+  readonly timeline?: TimelineData;
+}
+
 /** What a thread gives each of its cores. */
 export interface Surroundings {
   readonly run: RunSetup;
@@ -58,6 +69,8 @@ const STOP_CHECK_CYCLES = 100_000;
 
 /** Translated code pauses some hundreds of cycles late, which would stretch an update period shorter than this. */
 const SHORT_UPDATE_PERIOD = 1000;
+
+const FINISHED: ComponentSimulator = { time: 0, advance: () => "finished" };
 
 function samplerFor(lines: readonly SampledLine[], { cycle }: ComponentSetup, run: RunSetup): Sampler | undefined {
   const checksForStop = run.watch !== undefined && run.components > 1;
@@ -73,48 +86,36 @@ function samplerFor(lines: readonly SampledLine[], { cycle }: ComponentSetup, ru
 /** Puts one core, or whatever stands in its place, together from its parts, and reports on it. */
 export class CoreModel {
   readonly processor: Processor;
-  readonly component: CoreComponent;
-  private readonly sampler: Sampler | undefined;
+  component: CoreComponent;
+  private sampler: Sampler | undefined;
   private readonly speculation: Speculation | undefined;
   private readonly timeline: Timeline | undefined;
 
   private constructor(
     readonly setup: ComponentSetup,
-    { run, outside, foreign }: Surroundings,
-    private readonly attachments: Attachments | undefined,
+    private readonly surroundings: Surroundings,
+    readonly attachments: Attachments | undefined,
   ) {
+    const { run, outside, foreign } = surroundings;
     const write: SemihostConsole["write"] = (stream, bytes) => {
       outside.write(stream, bytes, this.component.moment);
       if (Number.isFinite(outside.stoppedAt)) this.processor.pause();
     };
     const bus = attachments?.bus;
     const speculates = run.isOptimistic && attachments?.hasSharedLines === true;
-    if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus, speculates);
+    const marksWrites = speculates || run.marksWrites === true;
+    if (setup.kind === "core") this.processor = new ArmCore(setup, run, outside, write, bus, marksWrites);
     else if (setup.kind === "generator") this.processor = new PatternGenerator(setup, run);
     else this.processor = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
-    const { name, cycle } = setup;
     const { processor: core } = this;
-    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
-    const { domain, port } = attachments ?? {};
-    const speculation = speculates && core instanceof ArmCore ? new Speculation(core, attachments) : undefined;
-    this.sampler = sampler;
-    this.speculation = speculation;
-    const timeline = run.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
-    const isPunctual = run.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
-    this.timeline = timeline;
-    this.component = new CoreComponent({
-      name,
-      core,
-      cycle,
-      run,
-      outside,
-      domain,
-      port,
-      sampler,
-      speculation,
-      timeline,
-      isPunctual,
-    });
+    this.speculation = speculates && core instanceof ArmCore ? new Speculation(core, attachments) : undefined;
+    this.timeline = run.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
+    this.component = this.connect();
+  }
+
+  /** What a scheduler is to run. A component that was saved after its end must not end again. */
+  get simulator(): ComponentSimulator {
+    return this.component.state === "running" ? this.component : FINISHED;
   }
 
   static async build(setup: ComponentSetup, surroundings: Surroundings): Promise<CoreModel> {
@@ -160,6 +161,41 @@ export class CoreModel {
     this.component.restore(state.component);
   }
 
+  /** At a fence. Undefined if it cannot be saved just now. Devices that have not run need no saving. */
+  save(hasRun: boolean): SavedComponent | undefined {
+    const { processor, component } = this;
+    const { state, exitCode } = component;
+    const attachments = this.attachments?.save(hasRun && state === "running");
+    if (component.save() === undefined || (this.attachments && attachments === undefined)) return undefined;
+    return {
+      state,
+      exitCode,
+      core: processor instanceof ArmCore ? processor.save() : undefined,
+      generator: processor instanceof PatternGenerator ? processor.suspend() : undefined,
+      sampler: this.sampler?.save(),
+      attachments,
+      timeline: structuredClone(this.timeline?.data),
+    };
+  }
+
+  /** Takes the place of the processor's `boot`. Its clock starts from 0, and it finds its own place in any scheme. */
+  restore({ state, exitCode, core, generator, sampler, attachments, timeline }: SavedComponent): void {
+    const { processor } = this;
+    if (attachments) this.attachments?.restore(attachments);
+    if (sampler) this.sampler?.restore(sampler);
+    if (this.timeline) Object.assign(this.timeline.data, structuredClone(timeline));
+    if (processor instanceof ArmCore) processor.restore(core as SavedCore);
+    else processor.resume(generator as GeneratorState);
+    Object.assign(this.component, { state, exitCode });
+  }
+
+  /** The same for one that has run. Only the processor stays, with its translations. */
+  rewind(saved: SavedComponent): void {
+    this.attachments?.renew();
+    this.component = this.connect();
+    this.restore(saved);
+  }
+
   report(): CoreReport {
     const { processor } = this;
     const { name, index, cycle } = this.setup;
@@ -183,5 +219,17 @@ export class CoreModel {
       speculation: this.speculation?.state.counts,
       figures: { ...caches, ...(interrupts && { interrupts }) },
     };
+  }
+
+  private connect(): CoreComponent {
+    const { setup, processor: core, attachments, speculation, timeline } = this;
+    const { run, outside } = this.surroundings;
+    const { name, cycle } = setup;
+    const sampler = samplerFor(attachments?.connect(core) ?? [], setup, run);
+    const { domain, port } = attachments ?? {};
+    const isPunctual = run.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
+    this.sampler = sampler;
+    const parts = { name, core, cycle, run, outside, domain, port, sampler, speculation, timeline, isPunctual };
+    return new CoreComponent(parts);
   }
 }

@@ -12,6 +12,11 @@ interface Stream {
   due: number;
 }
 
+export interface GeneratorState extends MasterState {
+  /** The bursts that each pattern has made. */
+  readonly done: readonly number[];
+}
+
 function dueOf({ period, bursts = 1, gap = 0, start = 0 }: AccessPattern, done: number): number {
   return start + Math.floor(done / bursts) * period + (done % bursts) * gap;
 }
@@ -38,13 +43,13 @@ export class PatternGenerator extends BusMaster {
     this.chooseNext();
   }
 
-  override suspend(): MasterState & { done: number[] } {
+  override suspend(): GeneratorState {
     return { ...(super.suspend() as MasterState), done: this.streams.map(({ done }) => done) };
   }
 
   override resume(state: object): void {
     super.resume(state);
-    for (const [index, done] of (state as { done: number[] }).done.entries()) this.streams[index].done = done;
+    for (const [index, done] of (state as GeneratorState).done.entries()) this.streams[index].done = done;
     this.chooseNext();
   }
 

@@ -31,6 +31,8 @@ export interface Processor
   readonly translationMilliseconds?: number;
   /** As `Core.run`. `starved` says that it has yet to hear from its own simulator what comes next. */
   run(until: number, pauseAt: number, sleeps: false): StopReason | "starved";
+  /** As `Core.approach`. */
+  approach(): StopReason | "starved";
   /** Gets it ready for its first cycle, and returns warnings. */
   boot(): string[];
   /** Gives up its state as plain data, for `resume` on another thread. Undefined if it cannot move. */

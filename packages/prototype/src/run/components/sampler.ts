@@ -42,6 +42,10 @@ export interface SamplePeriods {
 
 const NEVER = Number.POSITIVE_INFINITY;
 
+function copyOf({ external, internal }: Delays): Delays {
+  return { external: { ...external }, internal: { ...internal } };
+}
+
 /** The first multiple of `period` after `origin` that is not before `from`. */
 function nextOnGrid(from: number, period: number, origin = 0): number {
   return origin + Math.max(Math.ceil((from - origin) / period), 1) * period;
@@ -125,14 +129,15 @@ export class Sampler {
   }
 
   save(): SamplerState {
-    const { next, due, delays } = this;
+    const { next, due } = this;
+    const delays = copyOf(this.delays);
     return { next, due, delays, lines: this.lines.map(({ seen, requestedAt }) => ({ seen, requestedAt })) };
   }
 
   restore({ next, due, delays, lines }: SamplerState): void {
     this.next = next;
     this.due = due;
-    this.delays = delays;
+    this.delays = copyOf(delays);
     for (const [index, line] of this.lines.entries()) if (Object.assign(line, lines[index]).seen) line.restore();
   }
 

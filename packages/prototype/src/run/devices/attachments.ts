@@ -1,5 +1,5 @@
 import type { ClockBoard } from "@tandemsim/backplane";
-import { InterruptInput, type InterruptSink, type SavedDevices } from "@tandemsim/devices";
+import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
 import { type Bus, type Core, RETRY } from "@tandemsim/iss";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
 import { hex } from "../../platform/rules.ts";
@@ -8,14 +8,14 @@ import type { Processor } from "../components/processor.ts";
 import type { SampledLine } from "../components/sampler.ts";
 import type { ComponentSetup, CoreSetup, RunSetup } from "../setup.ts";
 import { BusPort, type PortState } from "./bus-port.ts";
-import { Domain, holds } from "./domain.ts";
+import { Domain, holds, type SavedDomain } from "./domain.ts";
 import { type Access, Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
 
 export interface AttachmentsState {
-  readonly devices: SavedDevices | undefined;
-  readonly port: PortState | undefined;
-  readonly ignoredPages: Set<number>;
+  readonly domain?: SavedDomain;
+  readonly port?: PortState;
+  readonly ignoredPages: readonly number[];
 }
 
 /** How many pages with nothing in them a core is warned of. */
@@ -32,7 +32,7 @@ export class Attachments {
   private ignoredPages = new Set<number>();
 
   private constructor(
-    readonly domain: Domain | undefined,
+    public domain: Domain | undefined,
     private readonly setup: ComponentSetup,
     private readonly interconnect: Interconnect,
     board: ClockBoard,
@@ -109,18 +109,23 @@ export class Attachments {
     });
   }
 
-  /** Undefined if its devices cannot be saved, now or ever. */
-  save(): AttachmentsState | undefined {
-    const { domain, port, ignoredPages } = this;
-    const devices = domain?.save();
-    return domain !== undefined && devices === undefined ? undefined : { devices, port: port?.save(), ignoredPages };
+  /** Undefined if its devices are needed and cannot be saved, now or ever. */
+  save(needsDevices = true): AttachmentsState | undefined {
+    const domain = this.domain?.save();
+    if (needsDevices && this.domain !== undefined && domain === undefined) return undefined;
+    return { domain, port: this.port?.save(), ignoredPages: [...this.ignoredPages] };
+  }
+
+  /** Gives it devices that have not run. `connect` must follow. */
+  renew(): void {
+    this.domain = this.domain?.renewed();
   }
 
   /** After `connect`. */
-  restore({ devices, port, ignoredPages }: AttachmentsState): void {
-    if (devices) this.domain?.restore(devices);
+  restore({ domain, port, ignoredPages }: AttachmentsState): void {
+    if (domain) this.domain?.restore(domain);
     if (port) this.port?.restore(port);
-    this.ignoredPages = ignoredPages;
+    this.ignoredPages = new Set(ignoredPages);
   }
 
   /** A private master goes through the core, so that what it writes over code is noticed. */

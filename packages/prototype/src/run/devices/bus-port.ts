@@ -17,11 +17,13 @@ const enum Stage {
   Posted,
 }
 
+const STAGE_NAMES = ["idle", "requesting", "arbitrating", "running", "posted"] as const;
+
 export interface PortState {
-  readonly digest: Uint32Array;
-  readonly stage: Stage;
-  readonly replies: Reply[];
-  readonly posted: Access | undefined;
+  readonly digest: readonly number[];
+  readonly stage: (typeof STAGE_NAMES)[number];
+  readonly replies: readonly Reply[];
+  readonly posted?: Access;
 }
 
 /**
@@ -138,11 +140,13 @@ export class BusPort {
 
   save(): PortState {
     const { digest, stage, replies, posted } = this;
-    return { digest, stage, replies, posted };
+    return { digest: [...digest], stage: STAGE_NAMES[stage], replies: [...replies], posted };
   }
 
-  restore({ digest, ...rest }: PortState): void {
+  restore({ digest, stage, replies, posted }: PortState): void {
     this.digest.set(digest);
-    Object.assign(this, rest);
+    this.stage = STAGE_NAMES.indexOf(stage);
+    this.replies = [...replies];
+    this.posted = posted;
   }
 }

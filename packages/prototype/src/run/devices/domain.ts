@@ -13,7 +13,7 @@ import { loadDeviceType } from "../../platform/device-types.ts";
 import type { PlacedDevice, Wire } from "../../platform/wiring.ts";
 import { SimulationError } from "../errors.ts";
 import type { Outside } from "../outside.ts";
-import { Effects } from "./effects.ts";
+import { Effects, type SavedEffect } from "./effects.ts";
 import type { Access, Reply } from "./exchange.ts";
 
 export interface DomainSetup {
@@ -26,6 +26,11 @@ export interface DomainSetup {
   readonly masters: readonly string[];
   /** The contents of the files that devices read. */
   readonly inputs: Readonly<Record<string, Uint8Array>>;
+}
+
+export interface SavedDomain {
+  readonly devices: SavedDevices;
+  readonly effects: readonly SavedEffect[];
 }
 
 export function holds({ base, size }: Pick<PlacedDevice, "base" | "size">, address: number): boolean {
@@ -47,7 +52,7 @@ export class Domain {
 
   private constructor(
     private readonly setup: DomainSetup,
-    types: readonly AnyDeviceType[],
+    private readonly types: readonly AnyDeviceType[],
   ) {
     this.simulation = new Simulation({ resolution: `${1e12 / setup.ticksPerSecond} ps` });
     this.effects = new Effects(setup.owner !== undefined, setup.inputs);
@@ -73,15 +78,26 @@ export class Domain {
     return new Domain(setup, await Promise.all(setup.devices.map(({ type }) => loadDeviceType(type))));
   }
 
-  save(): SavedDevices | undefined {
-    return this.effects.isEmpty ? saveDevices(this.bus, this.devices) : undefined;
+  /** One like it that has not run. */
+  renewed(): Domain {
+    return new Domain(this.setup, this.types);
+  }
+
+  save(): SavedDomain | undefined {
+    const effects = this.effects.save();
+    const devices = effects && saveDevices(this.bus, this.devices);
+    return effects && devices && { devices, effects };
   }
 
   /** For a domain that has been wired, and has not run. */
-  restore(saved: SavedDevices): void {
-    // What its devices did as they were made has been done once already.
-    this.effects.discard();
-    restoreDevices(this.bus, this.devices, saved);
+  restore({ devices, effects }: SavedDomain): void {
+    // This also drops what its devices did as they were made, which has been done once already.
+    this.effects.restore(effects);
+    try {
+      restoreDevices(this.bus, this.devices, devices);
+    } catch (error) {
+      throw this.failure(error);
+    }
     this.nextEvent = this.simulation.nextEventTime;
   }
 
@@ -123,6 +139,15 @@ export class Domain {
     } catch (error) {
       throw this.failure(error, this.deviceAt(address)?.name);
     }
+  }
+
+  /** A debugger's view of the word that holds an address, at a tick before which no access can come. */
+  peek(address: number, tick: number): Uint8Array | undefined {
+    if (this.deviceAt(address) === undefined) return undefined;
+    // An event runs only when the domain's driver gets to it.
+    this.advanceTo(Math.min(tick, this.nextEvent - 1));
+    const payload = new Payload(4).prepare("read", address - (address % 4), 4);
+    return this.bus.debug(payload) > 0 ? payload.data : undefined;
   }
 
   deviceAt(address: number): PlacedDevice | undefined {

@@ -1,16 +1,20 @@
 import type { ByteSource, DeviceHost } from "@tandemsim/devices";
-import type { Outside } from "../outside.ts";
+import type { Destination, Outside } from "../outside.ts";
 import { readInput } from "../setup.ts";
 
 export const MAX_INPUT_MIB = 64;
 
-/** Returns false if it needs input that is not there yet. */
-type Effect = (outside: Outside, moment: number) => boolean;
+/** `output` is a place in the order in which outputs were opened, since a file's path may differ after a restore. */
+export type SavedEffect = { readonly output: number; readonly bytes: Uint8Array } | { readonly exitCode: number };
+
+/** A function asks for input, and returns false if that is not there yet. */
+type Effect = SavedEffect | ((outside: Outside) => boolean);
 
 /** What devices have asked of the world outside. It is kept until their component's turn, so that it happens in order. */
 export class Effects implements DeviceHost {
   exitCode: number | undefined;
-  private readonly queue: Effect[] = [];
+  private queue: Effect[] = [];
+  private readonly outputs: Destination[] = ["warning"];
 
   constructor(
     private readonly canExit: boolean,
@@ -21,18 +25,24 @@ export class Effects implements DeviceHost {
     return this.queue.length === 0;
   }
 
-  discard(): void {
-    this.queue.length = 0;
+  /** Undefined while a device waits for input. */
+  save(): SavedEffect[] | undefined {
+    const saved = this.queue.filter((effect) => typeof effect !== "function");
+    return saved.length === this.queue.length ? saved : undefined;
+  }
+
+  restore(saved: readonly SavedEffect[]): void {
+    this.queue = [...saved];
   }
 
   openOutput(target: string): (bytes: Uint8Array) => void {
     if (target === "none") return () => {};
+    const { outputs } = this;
+    const destination = target === "console" ? "stdout" : target;
+    if (!outputs.includes(destination)) outputs.push(destination);
+    const output = outputs.indexOf(destination);
     return (bytes) => {
-      const copy = new Uint8Array(bytes);
-      this.queue.push((outside, moment) => {
-        outside.write(target === "console" ? "stdout" : target, copy, moment);
-        return true;
-      });
+      this.queue.push({ output, bytes: new Uint8Array(bytes) });
     };
   }
 
@@ -61,17 +71,22 @@ export class Effects implements DeviceHost {
 
   exit(code: number): void {
     if (!this.canExit) throw new Error("only a device that is private to a core can end that core's run");
-    this.queue.push(() => {
-      this.exitCode ??= code | 0;
-      return true;
-    });
+    this.queue.push({ exitCode: code | 0 });
   }
 
   /** Returns false if it has to be called again once there is input. Nothing follows output that stops the run. */
   carryOut(outside: Outside, moment: number): boolean {
     let done = 0;
-    while (done < this.queue.length && (outside.stoppedAt <= moment || this.queue[done](outside, moment))) done++;
-    this.queue.splice(0, done);
+    const { queue } = this;
+    while (done < queue.length && (outside.stoppedAt <= moment || this.apply(queue[done], outside, moment))) done++;
+    queue.splice(0, done);
     return this.isEmpty;
+  }
+
+  private apply(effect: Effect, outside: Outside, moment: number): boolean {
+    if (typeof effect === "function") return effect(outside);
+    if ("exitCode" in effect) this.exitCode ??= effect.exitCode;
+    else if (effect.output < this.outputs.length) outside.write(this.outputs[effect.output], effect.bytes, moment);
+    return true;
   }
 }

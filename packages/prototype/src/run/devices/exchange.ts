@@ -7,12 +7,12 @@ export interface Access {
   readonly address: number;
   readonly size: AccessSize;
   /** Undefined for a read. */
-  readonly value: number | undefined;
+  readonly value?: number;
 }
 
 export interface Reply {
   /** What was read, or undefined if the access failed. */
-  readonly value: number | undefined;
+  readonly value?: number;
   readonly ticks: number;
 }
 
@@ -51,6 +51,11 @@ export class Exchange {
 
   set nextEvent(tick: number) {
     this.words[Word.NextEvent] = tick;
+  }
+
+  reset(coresDone: number): void {
+    this.words.fill(0);
+    this.words[Word.Done] = coresDone;
   }
 
   noteCoreDone(): void {

@@ -3,12 +3,12 @@ import { type InterruptSink, Memory } from "@tandemsim/devices";
 import type { SharedRam } from "@tandemsim/iss";
 import { TargetSocket } from "@tandemsim/kernel";
 import type { Wire } from "../../platform/wiring.ts";
-import { Activity, Timeline } from "../components/timeline.ts";
-import { Crossings } from "../crossings.ts";
+import { Activity, Timeline, type TimelineData } from "../components/timeline.ts";
+import { Crossings, type SavedCrossing } from "../crossings.ts";
 import type { Outside } from "../outside.ts";
 import type { RunSetup } from "../setup.ts";
 import { firstTickFrom, momentOf, Phase } from "../timebase.ts";
-import { Domain } from "./domain.ts";
+import { Domain, type SavedDomain } from "./domain.ts";
 import { Exchange, HUB } from "./exchange.ts";
 import { arbiterOf, crossingWires, type Interconnect } from "./interconnect.ts";
 
@@ -23,6 +23,13 @@ function reportingWrites(region: Memory, onWrite: NonNullable<SharedRam["onWrite
       return delay;
     },
   });
+}
+
+export interface SavedHub {
+  readonly coresDone: number;
+  readonly crossings: readonly SavedCrossing[];
+  readonly domain?: SavedDomain;
+  readonly timeline?: TimelineData;
 }
 
 /** The shared devices and their bus, as one component of the backplane. */
@@ -41,7 +48,7 @@ export class Hub implements ComponentSimulator {
   private recordedUse = 0;
 
   private constructor(
-    private readonly domain: Domain,
+    readonly domain: Domain,
     private readonly run: RunSetup,
     private readonly interconnect: Interconnect,
     private readonly board: ClockBoard,
@@ -72,6 +79,29 @@ export class Hub implements ComponentSimulator {
       inputs: interconnect.inputs,
     });
     return new Hub(domain, run, interconnect, board, outside);
+  }
+
+  /** At a fence. Undefined if its devices have run, and cannot be saved. */
+  save(hasRun: boolean): SavedHub | undefined {
+    const domain = this.domain.save();
+    if (hasRun && domain === undefined) return undefined;
+    const timeline = structuredClone(this.timeline?.data);
+    return { coresDone: this.exchange.coresDone, crossings: this.crossings.save(), domain, timeline };
+  }
+
+  /** For one that has not run, and whose arbiter has been restored. */
+  restore({ coresDone, crossings, domain, timeline }: SavedHub): void {
+    if (domain) this.domain.restore(domain);
+    this.exchange.reset(coresDone);
+    // After the devices, which report each line that is high as a change.
+    this.crossings.restore(crossings);
+    if (this.timeline) Object.assign(this.timeline.data, structuredClone(timeline));
+    this.recordedUse = this.sharedUse();
+  }
+
+  /** One like it that has not run. */
+  renewed(): Hub {
+    return new Hub(this.domain.renewed(), this.run, this.interconnect, this.board, this.outside);
   }
 
   /** It always returns `blocked` or `waiting`, so it is only ever called at its turn. */
@@ -106,13 +136,17 @@ export class Hub implements ComponentSimulator {
   }
 
   private recordUse(timeline: Timeline, tick: number): void {
+    const use = this.sharedUse();
+    timeline.add(Activity.Accessing, tick, tick + use - this.recordedUse);
+    this.recordedUse = use;
+  }
+
+  private sharedUse(): number {
     const { masters, shared } = this.interconnect.wiring;
     const arbiter = arbiterOf(this.interconnect);
     const busyOf = (name: string): number =>
       masters.includes(name) ? (arbiter?.useBy(masters.indexOf(name)).busy ?? 0) : 0;
-    const use = shared.reduce((sum, { name }) => sum + busyOf(name), 0);
-    timeline.add(Activity.Accessing, tick, tick + use - this.recordedUse);
-    this.recordedUse = use;
+    return shared.reduce((sum, { name }) => sum + busyOf(name), 0);
   }
 
   private crossingOf(line: number, { core }: Wire): InterruptSink {

@@ -1,12 +1,12 @@
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { runBackplane } from "@tandemsim/backplane";
-import { FileServer } from "@tandemsim/iss";
+import type { FileServer } from "@tandemsim/iss";
 import { createRings, type Link, openRing, startProcess, startThread } from "@tandemsim/link";
 import { CoreGroup, type GroupReport } from "../core-group.ts";
 import { SimulationError } from "../errors.ts";
 import { divide, type Execution, type ExecutionSetup, hasTypeInCode } from "../execution.ts";
-import type { ComponentSetup } from "../setup.ts";
+import { type ComponentSetup, openFileServer } from "../setup.ts";
 import { linkOf } from "../sync-options.ts";
 import { sendAssignment } from "./assignment.ts";
 import { closeLink, linkOptions } from "./callers.ts";
@@ -69,7 +69,9 @@ export class LinkedExecution implements Execution {
     const { run, board, supervisor } = this.setup;
     const { parts, links, remotes } = this;
     await this.startHosts();
-    const files = this.openFiles();
+    const files = openFileServer(run);
+    this.files = files;
+    if (!this.sharesMemory) files.restore(run.resumed?.files ?? []);
     for (const [i, cores] of parts.entries()) {
       const replica = this.sharesMemory ? undefined : new Replica(links[i], run);
       for (const [region, length] of run.sharedContents.entries()) replica?.mark(region, 0, length);
@@ -109,15 +111,6 @@ export class LinkedExecution implements Execution {
     await this.local.close();
     await Promise.all(this.links.flatMap((link) => closeLink(link, failure)));
     this.files?.close();
-  }
-
-  private openFiles(): FileServer {
-    try {
-      this.files = new FileServer(this.setup.run.directory, this.setup.run.scratch);
-      return this.files;
-    } catch (error) {
-      throw new SimulationError((error as Error).message, { cause: error });
-    }
   }
 
   private markFor(source: Replica | undefined, region: number, offset: number, length: number): void {

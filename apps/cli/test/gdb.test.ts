@@ -1,0 +1,143 @@
+// Debian's gdb against the command.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { expect, onTestFinished, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { assemble } from "../../../tools/testing/toolchain.ts";
+import { cwd, env, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
+
+needTools("gdb-multiarch", "gcc-arm-none-eabi");
+
+/** Builds the race into NAME.elf, with a platform NAME.yaml. */
+function buildRace(name, ...flags) {
+  const source = fileURLToPath(new URL("race.c", import.meta.url));
+  const common = words("-mcpu=arm926ej-s -g -O0 -nostdlib");
+  execFileSync("arm-none-eabi-gcc", [...common, ...flags, source, "-lgcc", "-o", `${name}.elf`], { cwd });
+  const cores = [{ name: "cpu", count: 2, firmware: `${name}.elf` }];
+  const shared = [{ name: "sram", base: 0x40000000, size: 4096, latency: 2 }];
+  writeFileSync(join(cwd, `${name}.yaml`), JSON.stringify({ version: 1, cores, shared }));
+}
+
+function start(program, args) {
+  const child = spawn(program, args, { cwd, env, stdio: ["ignore", "pipe", "pipe"] });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const printed = { stdout: "", stderr: "", both: "" };
+  for (const stream of ["stdout", "stderr"]) {
+    child[stream].on("data", (chunk) => {
+      printed[stream] += chunk;
+      printed.both += chunk;
+    });
+  }
+  const ended = once(child, "close").then(([status]) => ({ status, ...printed }));
+  const until = async (stream, pattern) => {
+    while (!pattern.test(printed[stream])) {
+      await Promise.race([once(child[stream], "data"), ended.then(({ both }) => Promise.reject(new Error(both)))]);
+    }
+    return pattern.exec(printed[stream]);
+  };
+  return { child, ended, until };
+}
+
+/** Runs gdb's commands, which are parted by semicolons and line ends, against a run. */
+async function session(file, symbols, commands, meanwhile) {
+  const run = start(process.execPath, [MAIN, "run", file, ...words("--gdb 0 --threads 2 --quiet --json result.json")]);
+  const [, port] = await run.until("stderr", /waiting for gdb on 127.0.0.1:(\d+)\n/);
+  const script = [`target remote 127.0.0.1:${port}`, ...commands.split(/[;\n]/)].flatMap((each) => [
+    "-ex",
+    each.trim(),
+  ]);
+  const gdb = start("gdb-multiarch", ["-nx", "-batch", "-iex", "set debuginfod enabled off", symbols, ...script]);
+  await meanwhile?.(run, gdb);
+  const { both: log } = await gdb.ended;
+  return { log, ...(await run.ended) };
+}
+
+function expectUnchanged({ status, stdout }, platform) {
+  expect({ status, stdout, result: takeResult("result.json").result }).toEqual(observe(platform).model);
+}
+
+test.each(["-marm", "-mthumb"])("a watchpoint and reverse-continue find who corrupted a word, %s", async (state) => {
+  buildRace("race", state);
+  const commands = `break corrupted; continue; delete
+    watch *(unsigned *)0x40000020 if *(unsigned *)0x40000020 < 20000; reverse-continue
+    backtrace; print i; info threads; delete; continue`;
+  const run = await session("race.yaml", "race.elf", commands);
+  expect(run.log).toMatch(/Thread 1 "cpu0" hit Breakpoint 1, corrupted/);
+  expect(run.log).toMatch(/Thread 2 "cpu1" hit Hardware watchpoint 2.*Old value = 57005\nNew value = \d+\n/s);
+  expect(run.log).toMatch(/#0 .*clear \(words=0x40000000, count=9\).*\n#1 .* in tidy .*\$1 = 8\n/s);
+  expect(run.log).toContain("exited with code 03");
+  expectUnchanged(run, "race.yaml");
+});
+
+test("two cores at a breakpoint in one cycle are both reported, both ways", async () => {
+  buildRace("race");
+  const commands = `break _start; continue; monitor time; continue; monitor time; tbreak tidy; continue
+    reverse-continue; reverse-continue; reverse-continue; detach`;
+  const run = await session("race.yaml", "race.elf", commands);
+  const hits = [...run.log.matchAll(/"(cpu\d)" hit Breakpoint 1/g)].map(([, name]) => name);
+  expect(hits).toEqual(["cpu0", "cpu1", "cpu1", "cpu0"]);
+  const [first, second] = run.log.match(/^cycle \d+$/gm);
+  expect(first).toBe(second);
+  expect(run.log).toContain("No more reverse-execution history");
+  expectUnchanged(run, "race.yaml");
+});
+
+test("stepping by lines and instructions, in either thread and direction, changes nothing", async () => {
+  buildRace("race");
+  const commands = `break clear; continue; delete; next; finish; step; step; reverse-step; reverse-finish
+    thread 1; print/x $pc; stepi 5; print/x $pc; info threads; reverse-stepi 5; print/x $pc
+    thread 2; print/x $pc; stepi; thread 1; thread 2; reverse-stepi; print/x $pc
+    rwatch *(unsigned *)0x40000020; continue; delete; awatch *(unsigned *)0x40000004; continue; delete; continue`;
+  const run = await session("race.yaml", "race.elf", commands);
+  const [before, stepped, back, other, otherBack] = [...run.log.matchAll(/^\$\d+ = (0x\w+)$/gm)].map(([, pc]) => pc);
+  expect([back, otherBack, stepped === before]).toEqual([before, other, false]);
+  expect(run.log).toMatch(
+    /"cpu0" hit Hardware read watchpoint.*"cpu1" hit Hardware access \(read\/write\) watchpoint/s,
+  );
+  expectUnchanged(run, "race.yaml");
+});
+
+test("load replaces the firmware of each thread, and gdb can set a variable and call a function", async () => {
+  buildRace("race");
+  buildRace("other", "-mthumb", "-Wl,-Ttext=0x20000");
+  const commands = `thread apply all load; thread 2; set var greeting = 'B'; thread 1; break count; continue
+    print twice(21); return 42; continue`;
+  const { log, status, stdout } = await session("race.yaml", "other.elf", commands);
+  expect(log).toContain("$1 = 42");
+  expect([status, stdout]).toEqual([42, "AB"]);
+});
+
+test("Ctrl-C stops a guest that never ends, and kill ends the run", async () => {
+  const source = ".global _start; _start: mov r0, #3; adr r1, 1f; svc 0x123456; forever: b forever; 1: .word 33";
+  writeFileSync(join(cwd, "forever.elf"), assemble(source));
+  const { log, status } = await session("forever.elf", "forever.elf", "continue; kill", async (run, gdb) => {
+    await run.until("stdout", /!/);
+    gdb.child.kill("SIGINT");
+  });
+  expect([log, status]).toEqual([expect.stringMatching(/received signal SIGINT.*in forever/s), 128]);
+});
+
+test.each([
+  ["ldr r0, [r2]", "SIGSEGV", "data abort"],
+  [".word 0xe7f000f0", "SIGILL", "undefined instruction"],
+])("%s stops in the debugger", async (instruction, signal, cause) => {
+  writeFileSync(join(cwd, "bad.elf"), assemble(`.global _start; _start: mov r2, #0xf0000000; culprit: ${instruction}`));
+  const { log, status, stderr } = await session("bad.elf", "bad.elf", "continue; print/x $r2; continue");
+  expect(log).toMatch(new RegExp(`received signal ${signal}.*in culprit.*0xf0000000.*terminated with signal`, "s"));
+  expect([status, log, stderr]).toEqual([125, expect.stringContaining(cause), expect.stringContaining(cause)]);
+});
+
+test("a port that is taken or is no port is an error", async () => {
+  buildRace("race");
+  const server = createServer().listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close());
+  await once(server, "listening");
+  const { port } = server.address();
+  const { status, stderr } = tandemsim("run", "race.yaml", "--gdb", `${port}`);
+  expect([status, stderr]).toEqual([125, `tandemsim: cannot listen for gdb on port ${port}: it is in use\n`]);
+  expect(tandemsim("run", "race.yaml", "--gdb", "65536").stderr).toContain("a port from 0 to 65535");
+});

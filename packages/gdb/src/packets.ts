@@ -1,0 +1,60 @@
+// The framing of the protocol. Text is Latin-1, so a character is a byte.
+
+/** The longest payload that is taken. gdb is told, and cuts its transfers to fit. */
+export const PACKET_SIZE = 0x4000;
+
+export type Arrival =
+  | { readonly kind: "packet"; readonly payload: string }
+  | { readonly kind: "interrupt" | "resend" | "corrupt" | "oversized" };
+
+const CTRL_C = "\x03";
+const ESCAPE_MASK = 0x20;
+
+export function hexByte(value: number): string {
+  return (value & 0xff).toString(16).padStart(2, "0");
+}
+
+function checksumOf(text: string): string {
+  let sum = 0;
+  for (let at = 0; at < text.length; at++) sum += text.charCodeAt(at);
+  return hexByte(sum);
+}
+
+function flip(character: string): string {
+  return String.fromCharCode(character.charCodeAt(0) ^ ESCAPE_MASK);
+}
+
+export function frame(payload: string): string {
+  const escaped = payload.replace(/[#$*}]/g, (character) => `}${flip(character)}`);
+  return `$${escaped}#${checksumOf(escaped)}`;
+}
+
+/** Finds packets in a stream, however that is cut up and whatever else is in it. It never holds more than one. */
+export class PacketReader {
+  /** Undefined between packets. */
+  private payload: string | undefined;
+  /** Undefined until the payload has ended. */
+  private checksum: string | undefined;
+
+  *read(chunk: string): Generator<Arrival> {
+    for (const character of chunk) {
+      // A payload has this character only in escaped form, so whatever came before was cut short.
+      if (character === "$") [this.payload, this.checksum] = ["", undefined];
+      else if (this.payload === undefined) {
+        if (character === CTRL_C) yield { kind: "interrupt" };
+        else if (character === "-") yield { kind: "resend" };
+      } else if (this.checksum !== undefined) {
+        this.checksum += character;
+        if (this.checksum.length === 2) yield this.finish(this.payload, this.checksum);
+      } else if (character === "#") this.checksum = "";
+      else if (this.payload.length <= PACKET_SIZE) this.payload += character;
+    }
+  }
+
+  private finish(payload: string, checksum: string): Arrival {
+    this.payload = undefined;
+    if (payload.length > PACKET_SIZE) return { kind: "oversized" };
+    if (checksum.toLowerCase() !== checksumOf(payload)) return { kind: "corrupt" };
+    return { kind: "packet", payload: payload.replace(/}(.)/gs, (_, character: string) => flip(character)) };
+  }
+}
