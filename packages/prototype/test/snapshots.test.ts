@@ -69,6 +69,27 @@ test("output that is on its way at the cut comes once, and a core that has exite
   }
 });
 
+test("a snapshot waits for a UART that has just asked for input, and its file goes on where it was", async () => {
+  const input = join(folder, "serial.txt");
+  writeFileSync(input, "ab");
+  const body = `ldr r2, =0x101f1000; ldr r3, =0x301; str r3, [r2, #0x30]; mov r4, #2
+    1: ldr r3, [r2, #0x18]; tst r3, #0x10; bne 1b; ldr r1, [r2]; subs r4, #1; bne 1b; exit`;
+  const platform = platformOf(program(body), 1);
+  platform.cores[0].devices = [{ name: "uart", type: "pl011", base: 0x101f1000, options: { input } }];
+  const whole = await runTwin(platform, {});
+  const file = join(folder, "waiting");
+  const delays = [];
+  for (const atCycles of [...Array.from({ length: 16 }, (_, i) => i + 1), Math.floor(whole.cycles * 0.75)]) {
+    const onSaved = (bytes, cycles) => {
+      writeFileSync(file, bytes);
+      delays.push(cycles - atCycles);
+    };
+    await observe(platform, { saveSnapshot: { atCycles, onSaved } });
+    expect((await observe(platform, { resume: file })).model).toEqual(whole);
+  }
+  expect([whole.cores[0].exitCode, Math.min(...delays), Math.max(...delays) > 0]).toEqual([98, 0, true]);
+});
+
 /** Opens out.txt in a mode, and copies three bytes of its input there, about 4,000 cycles apart. */
 function copier(mode, afterOpening = "") {
   const body = `adr r2, 1f; mov r3, #${mode}; mov r4, #7; push {r2-r4}; mov r1, sp; semihost 1; mov r7, r0

@@ -155,7 +155,11 @@ export class StoppableRun {
 
   report(): GroupReport {
     const report = this.group.report();
-    return { ...report, time: { ...report.time, total: this.milliseconds } };
+    // What has been replayed has been counted again.
+    const cores = report.cores.map((core) => {
+      return { ...core, translatedInstructions: Math.min(core.translatedInstructions, core.instructions) };
+    });
+    return { ...report, cores, time: { ...report.time, total: this.milliseconds } };
   }
 
   private listComponents(): ComponentSimulator[] {
