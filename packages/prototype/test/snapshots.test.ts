@@ -73,7 +73,7 @@ test("a snapshot waits for a UART that has just asked for input, and its file go
   const input = join(folder, "serial.txt");
   writeFileSync(input, "ab");
   const body = `ldr r2, =0x101f1000; ldr r3, =0x301; str r3, [r2, #0x30]; mov r4, #2
-    1: ldr r3, [r2, #0x18]; tst r3, #0x10; bne 1b; ldr r1, [r2]; subs r4, #1; bne 1b; exit`;
+    mov r3, #0x10; str r3, [r2, #0x38]; 1: ldr r3, [r2, #0x18]; tst r3, #0x10; bne 1b; ldr r1, [r2]; subs r4, #1; bne 1b; exit`;
   const platform = platformOf(program(body), 1);
   platform.cores[0].devices = [{ name: "uart", type: "pl011", base: 0x101f1000, options: { input } }];
   const whole = await runTwin(platform, {});
