@@ -5,9 +5,14 @@ import { expect, test } from "vitest";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 
+const PAGES = [
+  ...readdirSync(`${ROOT}packages`).map((name) => `packages/${name}/README.md`),
+  "docs/writing-a-component.md",
+];
+
 // An example is a block of JavaScript with a plain block after it, which holds what it prints.
-test.each(readdirSync(`${ROOT}packages`))("the examples in the README of %s print what it says", (name) => {
-  const readme = readFileSync(`${ROOT}packages/${name}/README.md`, "utf8");
+test.each(PAGES)("the examples in %s print what it says", (page) => {
+  const readme = readFileSync(`${ROOT}${page}`, "utf8");
   const examples = [...readme.matchAll(/```js\n([^`]*(?:`[^`]+)*?)```\n\n```\n([^`]*)```/g)];
   expect(examples).toHaveLength(readme.match(/```js/g).length);
   for (const [, code, printed] of examples) {
