@@ -43,7 +43,7 @@ export class CodeCache {
 
   readonly map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
-  private readonly overflow = new Map<number, Instruction>();
+  private overflow = new Map<number, Instruction>();
   private patience = FIRST_PATIENCE;
   private batches = 0;
   /** Whether a translation may rest on an instruction in `overflow`. */
@@ -157,7 +157,7 @@ export class CodeCache {
 
   /** Keeps the older instructions if it can. Their translations then serve a part of a guest that is too large. */
   makeRoom(): void {
-    if (!this.isOverflowInUse && ++this.batches < this.patience) this.drop(this.overflow);
+    if (!this.isOverflowInUse && ++this.batches < this.patience) this.dropOverflow();
     else {
       if (!this.isOverflowInUse) this.patience *= 2;
       this.clear();
@@ -168,7 +168,8 @@ export class CodeCache {
     this.listener?.discardAll();
     for (const { key } of this.all()) this.map[this.offsetOf(key) >>> 2] = 0;
     this.drop(this.instructions);
-    this.drop(this.overflow);
+    this.instructions.clear();
+    this.dropOverflow();
     this.batches = 0;
     this.isOverflowInUse = false;
   }
@@ -212,7 +213,12 @@ export class CodeCache {
       insn.key = NO_KEY;
       insn.next = insn.target = null;
     }
-    instructions.clear();
+  }
+
+  /** `Map.clear` would chain its tables, and one that had grown old would keep all later instructions from the collector. */
+  private dropOverflow(): void {
+    this.drop(this.overflow);
+    this.overflow = new Map();
   }
 
   private romAt(offset: number): { start: number; view: DataView } | undefined {
