@@ -4,7 +4,7 @@ import { LinkSet } from "@tandemsim/link";
 import type { Node } from "./node.ts";
 
 /** How long a node runs between exchanges. A system call costs much more than a ring. */
-const BATCH_MILLISECONDS = { ring: 0.04, socket: 0.2 };
+const BATCH_MILLISECONDS = { ring: 0.08, socket: 0.2 };
 const MAX_BATCH = 1 << 12;
 const BREATH_MILLISECONDS = 20;
 

@@ -2,8 +2,8 @@ import type { Policy } from "./policy.ts";
 import type { Counters } from "./statistics.ts";
 
 /** Shares of recent events that were rolled back. */
-const WIDEN_BELOW = 0.05;
-const NARROW_ABOVE = 0.2;
+const WIDEN_BELOW = 0.01;
+const NARROW_ABOVE = 0.1;
 const LEAST_EVIDENCE = 16;
 const MEMORY_OF_EVENTS = 1 << 13;
 
