@@ -60,7 +60,7 @@ function functions(name: string, repeats: number, shape: Record<string, number>)
 
 // The guests of the `engine` benchmark.
 
-export const SPINLOCK: TimedProgram = { name: "spinlock", state: "arm", optimisation: "O2", repeats: 300_000 };
+export const SPINLOCK: TimedProgram = { name: "spinlock", state: "arm", optimisation: "O2", repeats: 2_000_000 };
 export const REWRITER: TimedProgram = { name: "rewriter", state: "arm", optimisation: "O2", repeats: 1_000 };
 /** 4,096 functions of 2 KiB. Each instruction runs 256 times, which is enough to make it hot. */
 export const LARGE_CODE = functions("large-code", 8, { FUNCTIONS: 4096, STEPS: 64, ITERATIONS: 32 });

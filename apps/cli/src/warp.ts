@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { loadWarpModel, runWarpModel, type Settings, type WarpOptions } from "@tandemsim/prototype";
 import { cannotWrite } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
@@ -25,6 +26,8 @@ function printer(interrupt: AbortController): WarpOptions["onOutput"] {
 
 export async function warp(file: string, flags: WarpFlags, terminal: Terminal): Promise<void> {
   const { set: settings, outputs, json, report, quiet, ...options } = flags;
+  // Checkpoints outlive a collection just often enough for V8 to keep doubling its young generation, to no gain.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const model = await loadWarpModel(file, { settings });
   checkResultFiles([json, report], { inputs: [...model.script.files], outputs: [] });
   const interrupt = interruptOnSignals();

@@ -1,20 +1,26 @@
 // Becomes dist/main.js, and the entry of each thread or process that runs cores. It is CommonJS and runs one bundle
 // from a V8 code cache, since finding, linking and compiling ES modules takes longer than many runs do.
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { getPriority, setPriority } from "node:os";
 import { basename, join } from "node:path";
 import { Script } from "node:vm";
 import { type Bundle, Host } from "./host.ts";
 
-/**
- * Set before anything is compiled. The build's warm-up comes through here too, so the cache is made under the same
- * flags. The first flag adds about 3 ms to every start.
- */
-const V8_FLAGS: string[] = [];
+/** At this niceness V8's four compiler threads together weigh about as much as one that simulates. */
+const COMPILERS_NICENESS = 5;
 
-// Flags belong to the process, and must not change while another thread runs.
-if (V8_FLAGS.length > 0 && require("node:worker_threads").isMainThread) {
-  require("node:v8").setFlagsFromString(V8_FLAGS.join(" "));
+/** They would otherwise crowd the simulation off a host with few processors. Only Linux gives threads priorities. */
+function putCompilersLast(): void {
+  try {
+    const threads = readdirSync("/proc/self/task").map(Number);
+    const niceness = Math.min(getPriority() + COMPILERS_NICENESS, 19);
+    for (const thread of threads) if (thread !== process.pid) setPriority(thread, niceness);
+  } catch {
+    // It is only slower without.
+  }
 }
+
+if (process.platform === "linux" && basename(__filename) === "main.js") putCompilersLast();
 
 /** V8 refuses a cache from another version or other flags, but cannot tell Node's patches to one version apart. */
 export const cacheFile = join(__dirname, `bundle-${process.version}-${process.arch}.cache`);
