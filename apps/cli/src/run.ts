@@ -19,8 +19,9 @@ import { runPage } from "./pages/run-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
+import { isTraced, type TraceFlags } from "./trace-flags.ts";
 
-export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags {
+export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags, TraceFlags {
   timing?: CoreSpec["timing"];
   maxCycles?: number;
   /** In simulated seconds. */
@@ -83,12 +84,15 @@ async function tuned(
 export async function run(file: string, args: string[], flags: RunFlags, terminal: Terminal): Promise<number> {
   const sync = syncOptions(flags, terminal);
   const debugging = debugOptions(flags, terminal, exitStatusOf);
+  const tracing = isTraced(flags) ? new (await import("./tracing.ts")).Tracing(flags) : undefined;
   const platform = await loadPlatform(file, loadOptions(flags));
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;
   }
-  const results = [flags.json, flags.report, flags.saveSnapshot].filter((each) => each !== undefined);
+  const results = [flags.json, flags.report, flags.saveSnapshot, flags.trace, flags.perfetto, flags.vcd].filter(
+    (each) => each !== undefined,
+  );
   if (results.length > 0) {
     const { inputs, outputs } = await platformFiles(platform);
     // A snapshot may take the place of the one that it has grown from.
@@ -122,8 +126,12 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
     },
   };
-  const outcome = await runPlatform(platform, { ...(await tuned(platform, options, flags, terminal)), ...debugging })
-    .finally(() => closeInput?.())
+  const chosen = tracing ? { ...options, trace: tracing.options } : await tuned(platform, options, flags, terminal);
+  const outcome = await runPlatform(platform, { ...chosen, ...debugging })
+    .finally(() => {
+      closeInput?.();
+      tracing?.close();
+    })
     .catch((error: unknown) => {
       // An interrupt that comes while peers are awaited leaves no result.
       if (statusForSignal(interrupt.signal.reason) === undefined) throw error;
@@ -133,6 +141,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
 
   const { timeline, ...result } = outcome;
   if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz, limitName(flags)));
+  if (tracing && result.profile) terminal.message(tracing.formatProfile(result.profile));
   const complaint = complaintAbout(result);
   if (complaint) terminal.message(`tandemsim: ${complaint}`);
   if (flags.json !== undefined) writeResultFile(flags.json, result);

@@ -19,10 +19,12 @@ export default {
   },
   outputs: ["done"],
   master: true,
+  restorable: true,
 
   create(device, { polynomial, cyclesPerByte }) {
     const done = device.output("done");
     const started = device.event("started");
+    const job = device.keep({ from: 0, left: 0, crc: 0, hasBurst: false });
     const address = device.register({ name: "ADDRESS", offset: 0x00 });
     const length = device.register({ name: "LENGTH", offset: 0x04 });
     const status = device.register({ name: "STATUS", offset: 0x08, access: "ro" });
@@ -35,27 +37,32 @@ export default {
       write() {
         if (status.value === BUSY) return;
         status.value = BUSY;
+        Object.assign(job, { from: address.value, left: length.value, crc: -1 });
         done.expect();
         started.notify(0);
       },
     });
 
-    function* compute(from, count) {
-      let crc = -1;
-      for (let offset = 0; offset < count; offset += BURST_BYTES) {
-        const burst = new Uint8Array(Math.min(BURST_BYTES, count - offset));
-        if (!(yield* device.read(from + offset, burst))) return BUS_ERROR;
-        for (const byte of burst) crc = addByte(crc, byte, polynomial);
+    // Its place is all in `job`, so a restored thread comes straight back to the read or the wait that it was in.
+    function* compute() {
+      while (job.left > 0) {
+        const burst = new Uint8Array(Math.min(BURST_BYTES, job.left));
+        if (!job.hasBurst) {
+          if (!(yield* device.read(job.from, burst))) return BUS_ERROR;
+          for (const byte of burst) job.crc = addByte(job.crc, byte, polynomial);
+          job.hasBurst = true;
+        }
         yield burst.length * cyclesPerByte * device.cycle;
+        Object.assign(job, { from: job.from + burst.length, left: job.left - burst.length, hasBurst: false });
       }
-      result.value = ~crc >>> 0;
+      result.value = ~job.crc >>> 0;
       return DONE;
     }
 
     device.thread("engine", function* () {
       for (;;) {
         while (status.value !== BUSY) yield started;
-        status.value = yield* compute(address.value, length.value);
+        status.value = yield* compute();
         done.set(true);
       }
     });

@@ -1,5 +1,5 @@
 import { type Checkpoint, restoreCheckpoint, takeCheckpoint } from "./checkpoint.ts";
-import { Psr } from "./cpu/cpu.ts";
+import { Mode, Psr } from "./cpu/cpu.ts";
 import { type Instruction, keyOf, Reg } from "./decode/instruction.ts";
 import { Handover, Interpreter, Stop } from "./interpret/interpreter.ts";
 import { Outcome } from "./interpret/outcome.ts";
@@ -7,6 +7,7 @@ import { type Observer, Probe } from "./interpret/probe.ts";
 import type { ElfImage } from "./load/elf.ts";
 import { expectCode, placeImage } from "./load/place.ts";
 import { buildMachine, type Machine, type MachineState, restoreMachine, saveMachine } from "./machine.ts";
+import type { SharedAccessObserver } from "./memory/address-space.ts";
 import { type AddressRange, type CoreLayout, Slot } from "./memory/layout.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { describeMachine, reinstateMachine, type SavedMachine } from "./saved-core.ts";
@@ -68,6 +69,8 @@ const PAUSE_SLACK = 4 * CHECK_INTERVAL;
 /** An ARM926EJ-S. It starts in supervisor mode, with interrupts masked, at address 0. */
 export class Core {
   readonly statistics: Readonly<TranslationStatistics>;
+  /** Called as an interrupt is taken, with the address of the instruction that it has put off. */
+  onInterrupt: ((line: "irq" | "fiq", address: number) => void) | undefined = undefined;
 
   private readonly machine: Machine;
   private readonly interpreter: Interpreter;
@@ -125,6 +128,8 @@ export class Core {
       if (cpu.cycles >= deadline) return "deadline";
       if (cpu.cycles >= this.pauseAt) return "paused";
       if (exceptions.takeInterrupt()) {
+        // Only an FIQ enters its mode, and both leave the LR one word past the instruction.
+        this.onInterrupt?.((cpu.cpsr & 0x1f) === Mode.Fiq ? "fiq" : "irq", (cpu.state[Reg.Lr] - 4) >>> 0);
         cpu.cycles += timing.exceptionCycles;
         continue;
       }
@@ -246,6 +251,11 @@ export class Core {
   observe(observer: Observer | undefined, addresses?: Iterable<number>): void {
     if (observer === undefined || addresses !== undefined) this.machine.code.setStops(addresses ?? []);
     this.interpreter.probe = observer && new Probe(this.machine, observer, addresses === undefined);
+  }
+
+  /** Hears of the interpreter's accesses to shared RAM. With a `horizon` of 0 those are all, as `step` makes each. */
+  observeSharedRam(observer: SharedAccessObserver | undefined): void {
+    this.machine.space.onSharedAccess = observer;
   }
 
   /**

@@ -15,7 +15,7 @@ export {
 } from "./load/elf.ts";
 export { isIntelHex, parseIntelHex } from "./load/intel-hex.ts";
 export type { Prediction } from "./machine.ts";
-export { type AccessSize, type Bus, RETRY } from "./memory/address-space.ts";
+export { type AccessSize, type Bus, RETRY, type SharedAccessObserver } from "./memory/address-space.ts";
 export { type AddressRange, allocate, coreFootprint, type Placement, type SharedRam } from "./memory/layout.ts";
 export { type CoreOptions, checkCache, type Engine } from "./options.ts";
 export { type FileRecord, type FileReply, type FileRequest, FileServer } from "./semihost/remote-files.ts";

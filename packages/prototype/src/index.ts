@@ -66,6 +66,7 @@ export type { SnapshotOptions } from "./snapshot/options.ts";
 export { loadSweep, runSweep, serveSweeps } from "./sweep/lazy.ts";
 export type { SweepOptions, SweepPoint, SweepWorkerOptions } from "./sweep/options.ts";
 export type { Sweep } from "./sweep/sweep.ts";
+export type { CoreProfile, FunctionProfile, TraceKind, TraceOptions, TraceTime } from "./trace/options.ts";
 export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
 export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";
 export { loadWarpModel, runWarpModel } from "./warp/lazy.ts";

@@ -7,7 +7,9 @@ import { exampleFolder, PLATFORM_FILE } from "../examples.ts";
 import { type JoinFlags, joinCommand } from "../join.ts";
 import { type RunFlags, run } from "../run.ts";
 import type { Terminal } from "../terminal.ts";
+import { parseTraceKinds, parseTraceTime } from "../trace-flags.ts";
 import {
+  collectNames,
   collectText,
   parseCount,
   parseCountFromZero,
@@ -47,6 +49,14 @@ function addRunFlags(command: Command): Command {
     .option("--save-snapshot <file>", "save the run at --snapshot-at, or else at its limit")
     .option("--snapshot-at <when>", "a cycle, or a simulated time such as 200ms", parseSnapshotTime)
     .option("--resume <file>", "go on from a snapshot of the same platform and firmware")
+    .option("--trace <file>", "write instructions, bus transactions and interrupts to this file, as text")
+    .option("--trace-only <kinds>", "for --trace: some of instructions,bus,interrupts", parseTraceKinds)
+    .option("--perfetto <file>", "write a timeline of functions, the bus and interrupts for ui.perfetto.dev")
+    .option("--vcd <file>", "write waveforms of the interrupt lines and the bus")
+    .option("--profile", "count the cycles of each function")
+    .option("--trace-cores <names>", "limit traces and the profile to these cores", collectNames)
+    .option("--trace-from <when>", "start them at a cycle, or a simulated time such as 200ms", parseTraceTime)
+    .option("--trace-to <when>", "end them there; the run goes on", parseTraceTime)
     .option("--dir <folder>", "the only folder whose files guests can reach (default: the current one)")
     .option("--json <file>", "write the result to this file")
     .option("--report <file>", "write a page with a timeline of each core to this file")

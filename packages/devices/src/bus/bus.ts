@@ -35,6 +35,7 @@ interface Slave extends Required<Mapping> {
 }
 
 interface Master {
+  readonly socket: InitiatorSocket;
   /** The arbiter's for it. */
   readonly number: number;
   readonly turn: Mutex;
@@ -44,6 +45,9 @@ interface Master {
 
 /** A shared bus: decodes addresses, adds latency, and lets one master at a time make one burst. */
 export class Bus extends Module {
+  /** Hears of each transaction once its target has answered. `master` is undefined for a call of `access`. */
+  onTransaction: ((payload: Payload, start: number, ticks: number, master?: InitiatorSocket) => void) | undefined;
+
   private readonly slaves: Slave[] = [];
   private readonly cycle: number;
   private readonly latency: number;
@@ -80,10 +84,12 @@ export class Bus extends Module {
       );
     }
     const index = this.masters.size;
-    const entry: Master = { number, turn: new Mutex(this, `turn${index}`), request: "none" };
+    const entry: Master = { socket: master, number, turn: new Mutex(this, `turn${index}`), request: "none" };
     this.masters.set(master, entry);
     const transport = (payload: Payload, delay: number): number | Blocking<number> =>
-      arbiter === undefined ? delay + this.access(payload) : this.arbitrate(arbiter, entry, payload, delay);
+      arbiter === undefined
+        ? delay + this.carryOut(payload, this.now, master)
+        : this.arbitrate(arbiter, entry, payload, delay);
     const debug = (payload: Payload): number => this.debug(payload);
     master.bind(new TargetSocket(this, `master${index}`, { transport, debug }));
   }
@@ -109,6 +115,16 @@ export class Bus extends Module {
 
   /** Carries out a transaction now, for a master that has the bus, and returns the ticks that it takes. */
   access(payload: Payload): number {
+    return this.carryOut(payload, this.now);
+  }
+
+  private carryOut(payload: Payload, start: number, master?: InitiatorSocket): number {
+    const ticks = this.forward(payload);
+    this.onTransaction?.(payload, start, ticks, master);
+    return ticks;
+  }
+
+  private forward(payload: Payload): number {
     const { address } = payload;
     const slave = this.decode(payload);
     if (slave === undefined) return this.latency * this.cycle;
@@ -164,7 +180,7 @@ export class Bus extends Module {
       if (arbiter.freeAt <= time) time += this.cycle;
     }
     master.request = "none";
-    const end = time + this.access(payload);
+    const end = time + this.carryOut(payload, time, master.socket);
     arbiter.release(end);
     turn.unlock();
     return end - this.now;

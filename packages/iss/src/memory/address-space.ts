@@ -23,6 +23,9 @@ export interface Bus {
   readonly guestOnly?: boolean;
 }
 
+/** Hears of an access to writable shared RAM: a copy of its bytes, and the cycles that it adds to its instruction. */
+export type SharedAccessObserver = (address: number, isWrite: boolean, data: Uint8Array, cycles: number) => void;
+
 /** What an instruction has accessed, besides aligned private data. */
 export const enum Touch {
   /** A store below the code limit. */
@@ -85,6 +88,7 @@ export class AddressSpace {
   isGranted = false;
   /** A callback has asked for the current instruction to be run again. Its further accesses do nothing. */
   mustRetry = false;
+  onSharedAccess: SharedAccessObserver | undefined = undefined;
 
   /** The part of `waited` that was for shared RAM, or -1 if it has not touched any. */
   private sharedCycles = -1;
@@ -259,11 +263,18 @@ export class AddressSpace {
     return undefined;
   }
 
-  private charge(window: Window): void {
+  private charge(window: Window): number {
     const cycles = this.touched & window.touch ? window.burst : window.latency;
     this.touched |= window.touch;
     this.waited += cycles;
     if (!window.readOnly) this.sharedCycles = Math.max(this.sharedCycles, 0) + cycles;
+    return cycles;
+  }
+
+  private showAccess(window: Window, address: number, size: AccessSize, isWrite: boolean, cycles: number): void {
+    if (window.readOnly) return;
+    const data = (this.ramAt(address, size) as Uint8Array).slice();
+    this.onSharedAccess?.(address >>> 0, isWrite, data, cycles);
   }
 
   private useCache(cache: Cache, offset: number, write: boolean): void {
@@ -286,7 +297,8 @@ export class AddressSpace {
       return truncate(value, size);
     }
     const value = load(window.view, (address - window.base) >>> 0, size);
-    this.charge(window);
+    const cycles = this.charge(window);
+    if (this.onSharedAccess !== undefined) this.showAccess(window, address, size, false, cycles);
     if (!window.readOnly) digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, false), value);
     return value;
   }
@@ -310,7 +322,8 @@ export class AddressSpace {
     }
     store(window.view, (address - window.base) >>> 0, size, value);
     window.onWrite?.((address - window.base) >>> 0, size);
-    this.charge(window);
+    const cycles = this.charge(window);
+    if (this.onSharedAccess !== undefined) this.showAccess(window, address, size, true, cycles);
     digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, true), value);
   }
 }

@@ -15,6 +15,8 @@ export interface Execution {
   readonly figures: Pick<RunResult["host"], "threads" | "regroupings" | "messages">;
   /** The setup whose memory the run has ended in, if that is not the one that it was given. */
   readonly finalRun?: RunSetup;
+  /** Adds what only it knows to the result. */
+  extendResult?(result: RunResult): RunResult;
   /** May be called at any point. */
   close(failure: unknown): Promise<void>;
 }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type { CacheCounts, Engine, SharedRam } from "@tandemsim/iss";
+import type { CoreProfile } from "../trace/options.ts";
 import type { CoreReport } from "./components/core-model.ts";
 import type { Jitter } from "./components/sampler.ts";
 import type { GroupReport } from "./core-group.ts";
@@ -42,6 +43,8 @@ export interface RunResult {
   bus?: BusResult;
   /** If it was asked for. */
   timeline?: TimelineResult;
+  /** If it was asked for: one for each ARM core that was traced. */
+  profile?: CoreProfile[];
   host: {
     /** From the first instruction to the last. */
     seconds: number;

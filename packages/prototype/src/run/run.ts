@@ -2,6 +2,7 @@ import { ClockBoard } from "@tandemsim/backplane";
 import type { DebugOptions } from "../debug/options.ts";
 import { checkPlatform, type Platform } from "../platform/platform.ts";
 import type { SnapshotOptions } from "../snapshot/options.ts";
+import type { TraceOptions } from "../trace/options.ts";
 import { asSimulationError } from "./errors.ts";
 import type { Execution, ExecutionSetup } from "./execution.ts";
 import type { Callers } from "./linked/callers.ts";
@@ -14,6 +15,8 @@ import { ThreadedExecution } from "./threads/threaded-execution.ts";
 export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions, SnapshotOptions, DebugOptions {
   /** Ends the run early, with the status `interrupted`. */
   signal?: AbortSignal;
+  /** The run then uses one thread, whatever the other options say. */
+  trace?: TraceOptions;
 }
 
 function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot }: RunOptions): void {
@@ -32,9 +35,13 @@ async function executionFor(setup: ExecutionSetup): Promise<Execution> {
   return new LinkedExecution(setup);
 }
 
-/** The same, but a debugger or a snapshot that is to be saved has an execution of its own. */
+/** The same, but a trace, a debugger or a snapshot that is to be saved has an execution of its own. */
 async function anyExecutionFor(platform: Platform, setup: ExecutionSetup, options: RunOptions): Promise<Execution> {
-  const { gdb, saveSnapshot } = options;
+  const { gdb, saveSnapshot, trace } = options;
+  if (trace !== undefined) {
+    const { TracingExecution } = await import("./stoppable.ts");
+    return new TracingExecution(platform, setup, trace);
+  }
   if (gdb !== undefined) {
     const { DebugExecution } = await import("./stoppable.ts");
     return new DebugExecution(setup, { ...options, gdb }, summarise);
@@ -56,10 +63,12 @@ async function startOf(platform: Platform, options: RunOptions): ReturnType<type
  * input is at fault, the last also for a guest that faults or deadlocks, and for a peer that fails.
  */
 export async function runPlatform(platform: Platform, given: RunOptions = {}): Promise<RunResult> {
-  const options: RunOptions = given.gdb ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
+  const options: RunOptions =
+    given.gdb || given.trace ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
   const { signal } = options;
   checkOptions(options);
   checkPlatform(platform);
+  if (options.trace) (await import("./stoppable.ts")).checkTraceable(platform, options);
   checkSyncOptions(options, platform);
   const { run, cores } = await startOf(platform, options);
   const board = new ClockBoard(run.components);
@@ -87,7 +96,8 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     supervisor.flush();
     supervisor.throwIfFailed();
     const host = { seconds, ...execution.figures, engine: run.engine, sync: schemeOf(options), link: linkOf(options) };
-    return await summarise(reports ?? [], execution.finalRun ?? run, host);
+    const result = await summarise(reports ?? [], execution.finalRun ?? run, host);
+    return execution.extendResult?.(result) ?? result;
   } catch (error) {
     failure = asSimulationError(error);
     throw failure;

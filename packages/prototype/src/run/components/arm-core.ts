@@ -19,7 +19,7 @@ const IGNORING_BUS: Bus = { guestOnly: true, read: () => 0, write: () => true };
 
 /** A core with its firmware and its way to the host. */
 export class ArmCore extends Core implements Processor {
-  private readonly image: ElfImage;
+  readonly image: ElfImage;
   private readonly host: Semihost;
   private readonly files: readonly FileRecord[] | undefined;
 

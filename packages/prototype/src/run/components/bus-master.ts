@@ -1,4 +1,12 @@
-import { type AccessSize, type Bus, RETRY, type SharedRam, type SharedUse, type StopReason } from "@tandemsim/iss";
+import {
+  type AccessSize,
+  type Bus,
+  RETRY,
+  type SharedAccessObserver,
+  type SharedRam,
+  type SharedUse,
+  type StopReason,
+} from "@tandemsim/iss";
 import type { Processor, ProcessorFigures } from "./processor.ts";
 import { hashInto } from "./running-hash.ts";
 
@@ -38,6 +46,7 @@ export abstract class BusMaster implements Processor {
   protected readonly digest = new Uint32Array(2);
   private readonly regions: readonly Region[];
   private use: SharedUse | undefined;
+  private observer: SharedAccessObserver | undefined;
   private waited = 0;
   private isPausing = false;
 
@@ -105,6 +114,10 @@ export abstract class BusMaster implements Processor {
     const { use } = this;
     this.use = undefined;
     return use;
+  }
+
+  observeSharedRam(observer: SharedAccessObserver | undefined): void {
+    this.observer = observer;
   }
 
   fingerprint(): Uint8Array {
@@ -184,6 +197,8 @@ export abstract class BusMaster implements Processor {
     const cycles = region.latency + (region.burst ?? region.latency) * (words - 1);
     this.waited = cycles;
     if (region.readOnly) return true;
+    if (command !== "write") this.observer?.(address, false, data.slice(), command === "read" ? cycles : 0);
+    if (command !== "read") this.observer?.(address, true, region.bytes.slice(offset, offset + data.length), cycles);
     const { transactions = 0, cycles: earlier = 0 } = this.use ?? {};
     this.use = { transactions: transactions + 1, cycles: earlier + cycles, end: this.cycles + cycles };
     return true;

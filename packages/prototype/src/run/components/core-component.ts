@@ -48,6 +48,10 @@ export class CoreComponent implements ComponentSimulator {
   state: CoreState = "running";
   exitCode: number | undefined;
   checkedSyncPoints = 0;
+  /** Whether it may access shared RAM below its horizon without coming here. */
+  hasFastPath: boolean;
+  /** Hears of the cycles that pass with no instruction. */
+  onIdle: ((activity: Activity.Waiting | Activity.Sleeping, from: number, to: number) => void) | undefined;
 
   private readonly core: Processor;
   private readonly cycle: number;
@@ -82,6 +86,7 @@ export class CoreComponent implements ComponentSimulator {
     this.speculation = parts.speculation;
     this.predicts = parts.run.prediction !== "off";
     this.checksPredictions = parts.run.prediction === "check";
+    this.hasFastPath = !this.checksPredictions;
     this.isPunctual = parts.isPunctual;
     this.timeline = parts.timeline;
   }
@@ -282,6 +287,7 @@ export class CoreComponent implements ComponentSimulator {
     if (progress !== undefined) return progress;
     if (!port.arbitrate(core)) {
       this.timeline?.add(Activity.Waiting, tick, core.cycles * this.cycle);
+      this.onIdle?.(Activity.Waiting, tick / this.cycle, core.cycles);
       return undefined;
     }
     if (port.prepareAttempt(tick)) {
@@ -300,8 +306,7 @@ export class CoreComponent implements ComponentSimulator {
   private compute(tick: number, pauseAt: number): Progress | undefined {
     const { core, cycle, port } = this;
     const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
-    // While predictions are checked, every access comes here.
-    core.horizon = isOpen && !this.checksPredictions ? this.firstCycleFrom(this.horizon) : 0;
+    core.horizon = isOpen && this.hasFastPath ? this.firstCycleFrom(this.horizon) : 0;
     let reason: StopReason | "starved";
     try {
       // The fast path is accounted for afterwards, so it must not span many bins.
@@ -366,6 +371,7 @@ export class CoreComponent implements ComponentSimulator {
     const isInQuestion = sampler !== undefined && sampler.next <= wake && momentOf(wake, Phase.Sample) >= this.horizon;
     if (isInQuestion || wake >= this.fenceTick) return this.holdAt(momentOf(wake, Phase.Sample));
     this.timeline?.add(Activity.Sleeping, tick, wake);
+    this.onIdle?.(Activity.Sleeping, core.cycles, wake / cycle);
     core.stall(wake / cycle - core.cycles);
     return undefined;
   }

@@ -26,6 +26,7 @@ export interface Processor
     | "stall"
     | "addWaitStates"
     | "takeSharedUse"
+    | "observeSharedRam"
     | "fingerprint"
   > {
   readonly translationMilliseconds?: number;

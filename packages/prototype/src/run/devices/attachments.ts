@@ -28,6 +28,7 @@ export class Attachments {
   readonly bus: Bus;
   /** Devices cannot roll back, so a core that speculates stops short of them. */
   isClosed = false;
+  onPin: ((pin: "irq" | "fiq", level: boolean) => void) | undefined;
   private core: Processor | undefined;
   private ignoredPages = new Set<number>();
 
@@ -84,10 +85,12 @@ export class Attachments {
   connect(core: Processor): SampledLine[] {
     const { domain, setup } = this;
     this.core = core;
-    const pins = {
-      irq: new InterruptInput((level) => Object.assign(core, { irq: level })),
-      fiq: new InterruptInput((level) => Object.assign(core, { fiq: level })),
-    };
+    const inputFor = (pin: "irq" | "fiq"): InterruptInput =>
+      new InterruptInput((level) => {
+        core[pin] = level;
+        this.onPin?.(pin, level);
+      });
+    const pins = { irq: inputFor("irq"), fiq: inputFor("fiq") };
     const sinkOf = (target: InterruptTarget): InterruptSink =>
       typeof target === "string" ? pins[target].addDriver() : (domain as Domain).inputOf(target);
     if (domain !== undefined) {

@@ -42,10 +42,10 @@ export class Domain {
   readonly simulation: Simulation;
   readonly bus: Bus;
   readonly effects: Effects;
+  readonly devices: readonly Device[];
   /** The tick of its next event, or infinity. */
   nextEvent = 0;
 
-  private readonly devices: readonly Device[];
   private latest: PlacedDevice | undefined;
   private readonly payload = new Payload(4);
   private readonly word = new DataView(this.payload.data.buffer);

@@ -39,11 +39,11 @@ export class Hub implements ComponentSimulator {
   hasMetLimit = false;
   /** The shared masters' use of the bus. */
   readonly timeline: Timeline | undefined;
+  /** The core whose access is being served, or -1. */
+  requester = -1;
 
   private readonly exchange: Exchange;
   private readonly crossings: Crossings;
-  /** The core whose access is being served, or -1. */
-  private requester = -1;
   private hasWoken = false;
   private recordedUse = 0;
 
