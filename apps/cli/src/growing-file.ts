@@ -5,7 +5,7 @@ import { cannotWrite } from "./errors.ts";
 /** These names may stand for a file that the shell has opened, which must keep what is in it. */
 const STREAM_NAME = /^\/(dev\/(stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/;
 
-/** A result that is written as a run goes, and appears whole when it is closed. A device or pipe is simply written to. */
+/** A result that grows as a run goes, and appears whole when it is closed. A device or pipe is written directly. */
 export class GrowingFile {
   private descriptor: number | undefined;
   private names: { temporary: string; target: string } | undefined;

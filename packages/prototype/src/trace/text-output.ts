@@ -26,7 +26,8 @@ export class TextOutput implements Output {
 
   add(event: TraceEvent): void {
     if (!this.kinds.includes(KINDS[event.kind])) return;
-    this.pending += `${this.cycles(event.tick).padStart(10)} ${event.name.padEnd(this.width)} ${this.describe(event)}\n`;
+    const time = this.cycles(event.tick).padStart(10);
+    this.pending += `${time} ${event.name.padEnd(this.width)} ${this.describe(event)}\n`;
     if (this.pending.length >= PIECE_LENGTH) this.end();
   }
 
@@ -47,6 +48,7 @@ export class TextOutput implements Output {
     if (event.kind === "interrupt") return `${event.line}   at ${event.place}`;
     if (event.kind === "activity") return event.activity ?? "";
     const data = event.isError ? "error" : valuesOf(event).join(" ");
-    return `${event.command.padEnd(5)} ${hexDigits(event.address)} ${event.target} +${this.cycles(event.ticks)} ${data}`;
+    const { command, address, target, ticks } = event;
+    return `${command.padEnd(5)} ${hexDigits(address)} ${target} +${this.cycles(ticks)} ${data}`;
   }
 }
