@@ -6,6 +6,9 @@ import { expectToMatchQemu } from "./support/conformance.ts";
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "qemu-system-arm");
 
+/** Each build of these takes the compiler several seconds. */
+const HUGE = ["netlist", "statechart"];
+
 describe.each(PROGRAMS.map((program) => [program.name, program]))("%s", (name, program) => {
   const check = (build, repeats, translation) => {
     const elf = compile(new URL(`../../../tools/guests/${name}.c`, import.meta.url), build);
@@ -13,7 +16,9 @@ describe.each(PROGRAMS.map((program) => [program.name, program]))("%s", (name, p
     expect(outcome).toMatchObject({ stdout: expect.stringMatching(`^${name} [0-9a-f]{8}\n$`), exitCode: 0 });
   };
 
-  test.each(EVERY_BUILD)("$state -$optimisation", (build) => check(build, 1, { hotThreshold: 2, leastShare: 0.8 }));
+  test.each(HUGE.includes(name) ? [program] : EVERY_BUILD)("$state -$optimisation", (build) =>
+    check(build, 1, { hotThreshold: 2, leastShare: 0.8 }),
+  );
 
   test("as it is benchmarked, for long enough to become hot", () =>
     check(program, Math.ceil(program.repeats / 1000), { leastShare: 0.5 }));
