@@ -113,7 +113,9 @@ interface Figures {
   measured: number;
 }
 
-/** One calibration, and then for each platform a profile on one thread. No prediction sees a run of `periodic` on it. */
+/**
+ * One calibration, and then for each platform a profile on one thread. No prediction sees a run of `periodic` on it.
+ */
 async function round(all: readonly Sweep[]): Promise<Figures[][]> {
   const { host } = await profilePlatform(generators(1, 1e6), { links: LINKS, patience: 2, maxCycles: 1 });
   const profiles = new Map<Platform, Profile>();

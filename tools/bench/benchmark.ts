@@ -43,3 +43,13 @@ export function compare(name: string, unit: Result["unit"], ours: number, peer: 
 export function compareSpeeds(name: string, ours: number, peer: number): Result {
   return { name, ours, peer, ratio: ours / peer, unit: "MIPS" };
 }
+
+/** Their tables, one below the other. */
+export function joinReports(reports: readonly Report[]): Report {
+  const rows = reports.flatMap(({ table }) => [[], ...table]).slice(1);
+  const columns = Math.max(...rows.map((row) => row.length));
+  return {
+    results: reports.flatMap(({ results }) => results),
+    table: rows.map((row) => Array.from({ length: columns }, (_, column) => row[column] ?? "")),
+  };
+}

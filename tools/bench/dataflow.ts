@@ -1,7 +1,7 @@
 // The experiments of Shabbir, Kumar, Mesman and Corporaal, and the analysis of SDF3's graphs.
 import { existsSync, readFileSync } from "node:fs";
 import type { DataflowResult, SystemRunResult } from "@tandemsim/prototype";
-import { type Benchmark, choose, compare, type Options, type Report, type Result } from "./benchmark.ts";
+import { type Benchmark, choose, compare, joinReports, type Options, type Report, type Result } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
 import { fourteenProcessors, WORKLOADS, type Workload } from "./dataflow/systems.ts";
 import { type Command, execute, peakMemory, race } from "./measure.ts";
@@ -93,12 +93,7 @@ const EXPERIMENTS = [
 
 function run({ runs, only }: Options): Report {
   const reports = choose(EXPERIMENTS, only).map(({ measure }) => measure(runs));
-  const rows = reports.flatMap(({ table }) => [[], ...table]).slice(1);
-  const columns = Math.max(...rows.map((row) => row.length));
-  return {
-    results: reports.flatMap(({ results }) => results),
-    table: rows.map((row) => Array.from({ length: columns }, (_, column) => row[column] ?? "")),
-  };
+  return joinReports(reports);
 }
 
 export const dataflow: Benchmark = {

@@ -1,5 +1,5 @@
 // The experiments of Thompson, Pimentel, Polstra and Erbas on the mjpeg example, and a few more.
-import { type Benchmark, choose, compare, type Options, type Report, type Result } from "./benchmark.ts";
+import { type Benchmark, choose, compare, joinReports, type Options, type Report, type Result } from "./benchmark.ts";
 import { repositoryPath, tandemsim } from "./commands.ts";
 import { execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
@@ -179,12 +179,7 @@ const EXPERIMENTS = Object.entries({ table1, table2, events, overhead, threads, 
 async function run({ runs, only }: Options): Promise<Report> {
   const reports: Report[] = [];
   for (const { measure } of choose(EXPERIMENTS, only)) reports.push(await measure(runs));
-  const rows = reports.flatMap(({ table }) => [[], ...table]).slice(1);
-  const columns = Math.max(...rows.map((row) => row.length));
-  return {
-    results: reports.flatMap(({ results }) => results),
-    table: rows.map((row) => Array.from({ length: columns }, (_, column) => row[column] ?? "")),
-  };
+  return joinReports(reports);
 }
 
 export const sesame: Benchmark = {

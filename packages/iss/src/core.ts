@@ -375,7 +375,9 @@ export class Core {
     return this.machine.cpu.instructions;
   }
 
-  /** The host's time that this instance has spent on translating. V8's optimiser works beside that, on other threads. */
+  /**
+   * The host's time that this instance has spent on translating. V8's optimiser works beside that, on other threads.
+   */
   get translationMilliseconds(): number {
     return this.translator.milliseconds;
   }
@@ -452,7 +454,10 @@ export class Core {
     else this.machine.cpu.state[register] = value;
   }
 
-  /** Reads as a debugger does, taking no time, `into` an array or a new one. Throws `RangeError` where there is no memory. */
+  /**
+   * Reads as a debugger does, taking no time, `into` an array or a new one. Throws `RangeError` where there is no
+   * memory.
+   */
   readMemory(address: number, length: number, into?: Uint8Array): Uint8Array {
     return this.machine.space.copyOut(address >>> 0, length, into);
   }

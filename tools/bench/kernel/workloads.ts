@@ -21,7 +21,9 @@ import {
 } from "@tandemsim/kernel";
 
 const [name, count, style] = process.argv.slice(2);
-/** Makes every blocking call with `yield*`. Otherwise they take the forms that the kernel's README gives for hot loops. */
+/**
+ * Makes every blocking call with `yield*`. Otherwise they take the forms that the kernel's README gives for hot loops.
+ */
 const isPlain = style === "plain";
 
 /** Builds a model, runs it, and returns a checksum. */

@@ -39,7 +39,9 @@ function roundTrip({ link }: Simulator): number {
   return 2 * (link.send + link.recv + (link.latency ?? 0));
 }
 
-/** (6): one pattern's part of that, if the simulator runs for `blockedCycles` of each group with the backplane blocked. */
+/**
+ * (6): one pattern's part of that, if the simulator runs for `blockedCycles` of each group with the backplane blocked.
+ */
 export function patternBlockingTime(simulator: Simulator, { bursts, period }: Pattern, blockedCycles: number): number {
   return (blockedCycles * simulator.issTime + bursts * roundTrip(simulator)) / period;
 }

@@ -1,6 +1,8 @@
 import type { FrameReader, Link } from "@tandemsim/link";
 
-/** A frame's channel is the index of the component that it is about. Each has one time, except `Finished` and `Stop`. */
+/**
+ * A frame's channel is the index of the component that it is about. Each has one time, except `Finished` and `Stop`.
+ */
 export const enum Message {
   /** From a simulator, with no answer: the null message. No sync point of the component comes before this time. */
   Update = 16,

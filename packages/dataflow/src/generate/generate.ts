@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { checkWhole, DataflowError } from "../errors.ts";
-import type { Extent } from "../system/collector.ts";
+import { DataflowError } from "../errors.ts";
+import { extentOf } from "../system/extent.ts";
 import { makePlan } from "../system/make-plan.ts";
 import type { Plan } from "../system/plan.ts";
 import type { SimulateOptions } from "../system/simulate.ts";
@@ -11,7 +11,6 @@ import { processorSource } from "./processor-source.ts";
 
 export type GenerateOptions = Pick<SimulateOptions, "useCase" | "iterations" | "time">;
 
-const DEFAULT_ITERATIONS = 1000;
 /** A stamp has 48 bits of time. This leaves room for control tokens, and for processors ahead of the monitor. */
 const MAX_ITERATION_TIME = 2 ** 40;
 
@@ -21,16 +20,6 @@ function checkTimes({ actors, edges, scale }: Plan): void {
   throw new DataflowError(
     `on a generated platform, the times and delays of an iteration may add up to ${MAX_ITERATION_TIME / scale}`,
   );
-}
-
-/** As in `simulate`. */
-function extentOf({ scale }: Plan, options: GenerateOptions): Omit<Extent, "traced"> {
-  const { time = Number.POSITIVE_INFINITY } = options;
-  const { iterations = options.time === undefined ? DEFAULT_ITERATIONS : Number.MAX_SAFE_INTEGER } = options;
-  checkWhole("iterations", iterations, 1, undefined, Number.MAX_SAFE_INTEGER);
-  if (!(time > 0)) throw new DataflowError(`a run's time must be above 0, not ${time}`);
-  const nearest = Math.round(time * scale);
-  return { iterations, time: Math.max(nearest / scale > time ? nearest - 1 : nearest, 1) };
 }
 
 /** The files that are the same for every system. */

@@ -1,5 +1,5 @@
 // The tables that runtime/monitor.h describes, for one use-case.
-import type { Extent } from "../system/collector.ts";
+import type { Extent } from "../system/extent.ts";
 import type { Plan, PlannedApplication } from "../system/plan.ts";
 import { array, fields, literal, ringSize, source, structure } from "./c-text.ts";
 import { checkRings, type Hardware, MONITOR } from "./hardware.ts";
@@ -40,7 +40,7 @@ function applicationOf(application: PlannedApplication, index: number): string {
   });
 }
 
-export function monitorSource(plan: Plan, hardware: Hardware, extent: Omit<Extent, "traced">): string {
+export function monitorSource(plan: Plan, hardware: Hardware, extent: Extent): string {
   const { applications, processors, scale } = plan;
   checkRings(ITERATION_BYTES * applications.reduce((sum, each) => sum + openIterations(each), 0), "the monitor");
   const actors = plan.actors.map(({ name, application, processor, repetition, time }) =>

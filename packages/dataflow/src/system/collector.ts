@@ -1,5 +1,6 @@
 import type { StampLog } from "../engines/stamp-log.ts";
 import { DataflowError } from "../errors.ts";
+import type { Extent } from "./extent.ts";
 import { PeriodMeter } from "./period.ts";
 import { lastTimeOf, type Plan, type PlannedActor, type PlannedApplication, STEP } from "./plan.ts";
 
@@ -22,10 +23,12 @@ export class ActorTally {
 
   advance(cut: number, mostTraced: number): void {
     const { time } = this.actor;
-    const { count } = this.log;
+    const { count, stamps, mask } = this.log;
     let { started, startSum, lastStart } = this;
-    for (; started < count && this.endAt(started) - time <= cut; started++) {
-      lastStart = this.endAt(started) - time;
+    for (; started < count; started++) {
+      const start = Math.floor(stamps[started & mask]) - time;
+      if (start > cut) break;
+      lastStart = start;
       startSum += lastStart;
       if (started < mostTraced) this.starts.push(lastStart);
     }
@@ -64,11 +67,17 @@ export class ChannelTally {
   advance(): void {
     const { producer, consumer } = this;
     const { tokens, produce, consume, size } = this.channel;
+    const { stamps: made, mask: madeMask } = producer.log;
+    const { stamps: freed, mask: freedMask } = consumer.log;
+    const { started, actor } = producer;
+    const { ended } = consumer;
+    const { time } = actor;
     let { claims, frees, peak } = this;
-    while (claims < producer.started && peak !== size) {
-      const start = producer.endAt(claims++) - producer.actor.time;
-      while (frees < consumer.ended && consumer.endAt(frees) <= start) frees++;
-      peak = Math.max(peak, tokens + claims * produce - frees * consume);
+    while (claims < started && peak !== size) {
+      const afterStart = Math.floor(made[claims++ & madeMask]) - time + 1;
+      while (frees < ended && freed[frees & freedMask] < afterStart) frees++;
+      const used = tokens + claims * produce - frees * consume;
+      if (used > peak) peak = used;
     }
     this.claims = producer.started;
     this.frees = consumer.ended;
@@ -112,13 +121,6 @@ export class ApplicationTally {
   }
 }
 
-export interface Extent {
-  readonly iterations: number;
-  readonly time: number;
-  /** How many start times to keep of each actor. */
-  readonly traced: number;
-}
-
 /**
  * Takes all figures from the logs of any engine, in the order of time, so that it makes no odds how far that ran ahead.
  */
@@ -137,6 +139,8 @@ export class Collector {
     private readonly plan: Plan,
     logs: readonly StampLog[],
     private readonly extent: Extent,
+    /** How many start times to keep of each actor. */
+    private readonly traced: number,
   ) {
     const actors = plan.actors.map((actor, index) => new ActorTally(actor, logs[index]));
     this.actors = actors;
@@ -173,7 +177,7 @@ export class Collector {
     const cut = Math.min(Math.floor(frontier) - 1, this.end);
     if (cut >= this.lastTime)
       throw new DataflowError(`time overflow: this system can run up to ${this.lastTime / this.plan.scale}`);
-    for (const actor of this.actors) actor.advance(cut, extent.traced);
+    for (const actor of this.actors) actor.advance(cut, this.traced);
     for (const application of this.applications) application.advance();
     this.isDone = cut === this.end;
   }

@@ -5,6 +5,7 @@ import { createLogs } from "../engines/stamp-log.ts";
 import { checkWhole, DataflowError } from "../errors.ts";
 import { Pace } from "../threads/pace.ts";
 import { Collector } from "./collector.ts";
+import { extentOf } from "./extent.ts";
 import { makePlan } from "./make-plan.ts";
 import { type SystemResult, summarise } from "./result.ts";
 import type { System } from "./system.ts";
@@ -28,15 +29,8 @@ export interface SimulateOptions {
   signal?: AbortSignal;
 }
 
-const DEFAULT_ITERATIONS = 1000;
 const BATCH = 1 << 12;
 const MAX_USE_CASE_APPLICATIONS = 12;
-
-/** Rounds down, but not for the error in a product such as 0.29 × 100, and never to 0. */
-function wholeTimeOf(time: number, scale: number): number {
-  const nearest = Math.round(time * scale);
-  return Math.max(nearest / scale > time ? nearest - 1 : nearest, 1);
-}
 
 async function runAlone(
   engine: Engine,
@@ -55,17 +49,14 @@ async function runAlone(
 
 /** Runs one use-case of a system. Rejects with `DataflowError`. */
 export async function simulate(system: System, options: SimulateOptions = {}): Promise<SystemResult> {
-  const { useCase, engine = "smart", threads = 1, traced = 0, time = Number.POSITIVE_INFINITY, signal } = options;
-  const { iterations = options.time === undefined ? DEFAULT_ITERATIONS : Number.MAX_SAFE_INTEGER } = options;
+  const { useCase, engine = "smart", threads = 1, traced = 0, signal } = options;
   if (!ENGINES.includes(engine)) throw new DataflowError(`an engine is ${ENGINES.join(" or ")}, not "${engine}"`);
-  checkWhole("iterations", iterations, 1, undefined, Number.MAX_SAFE_INTEGER);
   checkWhole("threads", threads, 1);
-  if (!(time > 0)) throw new DataflowError(`a run's time must be above 0, not ${time}`);
   if (traced !== Number.POSITIVE_INFINITY) checkWhole("traced", traced, 0, undefined, Number.MAX_SAFE_INTEGER);
   signal?.throwIfAborted();
   const plan = makePlan(system, useCase);
   const logs = createLogs(plan);
-  const collector = new Collector(plan, logs, { iterations, time: wholeTimeOf(time, plan.scale), traced });
+  const collector = new Collector(plan, logs, extentOf(plan, options), traced);
   const used = [...plan.processors.keys()].filter((index) => plan.processors[index].actors.length > 0);
   const count = engine === "reference" ? 1 : Math.min(threads, used.length);
   const shares = Array.from({ length: count }, (_, share) =>

@@ -19,7 +19,9 @@ export interface Bus {
   write(address: number, size: AccessSize, value: number): boolean | void | typeof RETRY;
   /** An instruction that touches one of these ranges stops the core as `blocked`, and runs only by `Core.step`. */
   readonly gated?: readonly AddressRange[];
-  /** With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM. */
+  /**
+   * With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM.
+   */
   readonly guestOnly?: boolean;
 }
 

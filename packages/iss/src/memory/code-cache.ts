@@ -24,7 +24,9 @@ const FACTS = 7;
 const MAX_INSTRUCTIONS = 1 << 18;
 /** Instructions beyond those are forgotten in batches of this many, while they are still cheap to collect. */
 const OVERFLOW = 1 << 12;
-/** All are forgotten after this many batches, and then after twice as many, since the hot code may be other code by now. */
+/**
+ * All are forgotten after this many batches, and then after twice as many, since the hot code may be other code by now.
+ */
 const FIRST_PATIENCE = 1 << 10;
 const LIMIT_STEP = 0x4000;
 /** Each rise of `codeLimit` discards every translation, so after this many it rises for the last time. */
@@ -215,7 +217,10 @@ export class CodeCache {
     }
   }
 
-  /** `Map.clear` would chain its tables, and one that had grown old would keep all later instructions from the collector. */
+  /**
+   * `Map.clear` would chain its tables, and one that had grown old would keep all later instructions from the
+   * collector.
+   */
   private dropOverflow(): void {
     this.drop(this.overflow);
     this.overflow = new Map();

@@ -61,7 +61,9 @@ export const enum Slot {
   BudgetEnd,
   /** Shared RAM is open while more than this many cycles of the budget are left. */
   TurnEnd,
-  /** Since they were last taken: instructions that accessed shared RAM, their extra cycles, and when those last ended. */
+  /**
+   * Since they were last taken: instructions that accessed shared RAM, their extra cycles, and when those last ended.
+   */
   SharedCount,
   SharedCycles,
   SharedEnd,
@@ -76,7 +78,10 @@ const PAGE = 0x10000;
 const STATE_BYTES = 0x1000;
 /** From `state`, two kibibytes that the core itself does not use. */
 export const SCRATCH_OFFSET = 0x800;
-/** Cores lie at different distances into a host page, or their registers and stacks would all compete for a few cache sets. */
+/**
+ * Cores lie at different distances into a host page, or their registers and stacks would all compete for a few cache
+ * sets.
+ */
 const SKEW = { step: 25 * 64, range: 0x1000 };
 
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */

@@ -19,7 +19,9 @@ function attempt<T>(action: () => T): T | undefined {
   }
 }
 
-/** Lets a guest read one folder, and keeps all that it writes in another. A file that it removes only loses its copy. */
+/**
+ * Lets a guest read one folder, and keeps all that it writes in another. A file that it removes only loses its copy.
+ */
 class Overlay implements Folder {
   constructor(
     private readonly original: Folder,

@@ -49,7 +49,9 @@ export const AWAITING_REPLY = Symbol("awaiting reply");
 
 /** A call may need several replies and cannot wait for any, so it is made again, and given those that it has had. */
 export class RemoteFolder implements Folder {
-  /** The call's parameters as it first read them, since it may have overwritten them; and the bytes that it has moved. */
+  /**
+   * The call's parameters as it first read them, since it may have overwritten them; and the bytes that it has moved.
+   */
   fields: number[] = [];
   moved = 0;
 

@@ -121,7 +121,9 @@ function inputOf([name, number]: string[], devices: readonly Terminals[], fail: 
   return { device, input: Number(number) };
 }
 
-/** A level reaches its sinks at once, so a loop could never settle. No wire leads out of a core, so none spans lists. */
+/**
+ * A level reaches its sinks at once, so a loop could never settle. No wire leads out of a core, so none spans lists.
+ */
 function checkLoops(devices: readonly Terminals[]): void {
   const cleared = new Set<Terminals>();
   const visit = (device: Terminals, trail: readonly Terminals[]): void => {

@@ -21,7 +21,9 @@ export class LineReader {
     return bytes;
   }
 
-  /** Waits for more of the source, which is not touched before the first call. A caller may give up, and lose nothing. */
+  /**
+   * Waits for more of the source, which is not touched before the first call. A caller may give up, and lose nothing.
+   */
   fill(): Promise<true> {
     this.filling ??= this.readChunk();
     return this.filling;

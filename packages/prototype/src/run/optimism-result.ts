@@ -5,7 +5,9 @@ import type { SpeculationCounts } from "./components/speculation.ts";
 export interface OptimismResult {
   /** The cycles that stand, over those and the ones that were rolled back or run again. */
   efficiency: number;
-  /** `positive` are interrupts from shared devices, and `gvt` are commits. Nothing speculative is sent, so `anti` is 0. */
+  /**
+   * `positive` are interrupts from shared devices, and `gvt` are commits. Nothing speculative is sent, so `anti` is 0.
+   */
   messages: { total: number; positive: number; anti: number; gvt: number };
   /** `lengths[i]` counts those from 2^i cycles up to twice that. */
   rollbacks: { count: number; meanLength: number; longest: number; lengths: number[] };

@@ -18,7 +18,9 @@ function attempt<T>(file: string, work: () => T): T {
   }
 }
 
-/** The files that devices write. Each grows as FILE.partial, and takes its own name when the run ends, however it ends. */
+/**
+ * The files that devices write. Each grows as FILE.partial, and takes its own name when the run ends, however it ends.
+ */
 export class OutputFiles {
   private readonly files = new Map<string, OpenFile>();
 

@@ -85,7 +85,9 @@ export class Sampler {
     return { external, internal };
   }
 
-  /** At the core's turn: nothing can change before `horizon`, so the lines as they stand settle the samples up to it. */
+  /**
+   * At the core's turn: nothing can change before `horizon`, so the lines as they stand settle the samples up to it.
+   */
   learn(horizon: number, stoppedAt: number): void {
     const { stop } = this.periods;
     this.due = stop === undefined || stoppedAt === NEVER ? NEVER : nextOnGrid(tickOf(stoppedAt) + 1, stop);

@@ -28,7 +28,10 @@ export interface SpeculationState {
 }
 
 const WINDOW = { least: 256, first: 1 << 14, most: 1 << 22, growth: 1.1 };
-/** A checkpoint costs about as much as this many waits for a turn. It pays unless the core gets less far than `WORTHWHILE`. */
+/**
+ * A checkpoint costs about as much as this many waits for a turn. It pays unless the core gets less far than
+ * `WORTHWHILE`.
+ */
 const HESITATION = 8;
 const WORTHWHILE = 64;
 const CAUTION = 4;
@@ -64,7 +67,9 @@ export class Speculation {
     private readonly attachments: Attachments,
   ) {}
 
-  /** Starts, unless it expects too little of that. It must not pass `bound`, and a line may well change at `suspect`. */
+  /**
+   * Starts, unless it expects too little of that. It must not pass `bound`, and a line may well change at `suspect`.
+   */
   begin(bound: number, suspect: number): boolean {
     const { core, state } = this;
     if (bound <= core.cycles || state.hesitation-- > 0) return false;
@@ -96,7 +101,9 @@ export class Speculation {
     }
   }
 
-  /** It must sample its lines at the first instruction boundary from this cycle. Returns false if that has undone it. */
+  /**
+   * It must sample its lines at the first instruction boundary from this cycle. Returns false if that has undone it.
+   */
   survives(due: number): boolean {
     const { core, state } = this;
     if (due <= state.limit) state.caution = CAUTION;

@@ -10,7 +10,9 @@ export type SavedEffect = { readonly output: number; readonly bytes: Uint8Array 
 /** A function asks for input, and returns false if that is not there yet. */
 type Effect = SavedEffect | ((outside: Outside) => boolean);
 
-/** What devices have asked of the world outside. It is kept until their component's turn, so that it happens in order. */
+/**
+ * What devices have asked of the world outside. It is kept until their component's turn, so that it happens in order.
+ */
 export class Effects implements DeviceHost {
   exitCode: number | undefined;
   private queue: Effect[] = [];

@@ -31,7 +31,9 @@ const enum Word {
   Count,
 }
 
-/** Where a core leaves an access for the shared devices, and finds the reply. It is used only in turn, so one will do. */
+/**
+ * Where a core leaves an access for the shared devices, and finds the reply. It is used only in turn, so one will do.
+ */
 export class Exchange {
   static readonly BYTES = 8 * Word.Count;
   private readonly words: Float64Array;
