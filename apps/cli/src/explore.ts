@@ -11,6 +11,7 @@ import { redisAt, takeRedisPassword } from "./redis-flag.ts";
 import { checkResultFiles, writeReport } from "./result-file.ts";
 import { writeStreamed } from "./streamed-file.ts";
 import type { Terminal } from "./terminal.ts";
+import { holdYoungGeneration } from "./young-generation.ts";
 
 export interface ExploreFlags extends Pick<SweepOptions, "jobs" | "rerun"> {
   redis?: string;
@@ -43,6 +44,7 @@ function placesOf(out: string, flags: ExploreFlags): Record<"json" | "csv" | "re
 
 /** Returns the exit status. */
 export async function explore(file: string, flags: ExploreFlags, terminal: Terminal): Promise<number> {
+  holdYoungGeneration();
   const { jobs, rerun, quiet, out = `${parse(file).name}-results` } = flags;
   const password = takeRedisPassword();
   const redis = flags.redis === undefined ? undefined : redisAt(flags.redis, password);

@@ -1,5 +1,4 @@
 import { basename } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { loadWarpModel, runWarpModel, type Settings, type WarpOptions } from "@tandemsim/prototype";
 import { cannotWrite } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
@@ -7,6 +6,7 @@ import { warpPage } from "./pages/warp-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 import { formatWarpResult } from "./warp-format.ts";
+import { holdYoungGeneration } from "./young-generation.ts";
 
 export interface WarpFlags extends Omit<WarpOptions, "onOutput" | "plot" | "signal"> {
   set?: Settings;
@@ -26,8 +26,7 @@ function printer(interrupt: AbortController): WarpOptions["onOutput"] {
 
 export async function warp(file: string, flags: WarpFlags, terminal: Terminal): Promise<void> {
   const { set: settings, outputs, json, report, quiet, ...options } = flags;
-  // Checkpoints outlive a collection just often enough for V8 to keep doubling its young generation, to no gain.
-  setFlagsFromString("--semi-space-growth-factor=1");
+  holdYoungGeneration();
   const model = await loadWarpModel(file, { settings });
   checkResultFiles([json, report], { inputs: [...model.script.files], outputs: [] });
   const interrupt = interruptOnSignals();
