@@ -16,6 +16,9 @@ const MAX_INLINED = 64;
 const INLINING_LIMIT = 700;
 /** In bytes. */
 const MAX_OVERRUN = 128;
+/** A tile copies a detour through other tiles if it has at most this many instructions, up to a total. */
+const MAX_DETOUR = 64;
+const MAX_BORROWED = 700;
 /** Jumps with this many targets share one dispatch, which gives a threaded interpreter's loop one header. */
 const SHARED_DISPATCH = 3;
 
@@ -37,6 +40,8 @@ export class Discovery {
   private readonly literals = new Map<Instruction, number>();
   private readonly dispatches: Node[] = [];
   private readonly leafSizes = new Map<number, number>();
+  /** The keys in other tiles that it takes as its own. */
+  private readonly borrowed = new Set<number>();
   private size = 0;
   private speculation = SPECULATION;
 
@@ -75,7 +80,7 @@ export class Discovery {
   }
 
   private isInOtherTile(key: number, inlined: InlinedCall | null): boolean {
-    return this.tile !== undefined && inlined === null && tileOf(key) !== this.tile;
+    return this.tile !== undefined && inlined === null && tileOf(key) !== this.tile && !this.borrowed.has(key);
   }
 
   private exploreFrom(key: number): Node {
@@ -111,6 +116,9 @@ export class Discovery {
         node.insn = insn;
         this.instructions.add(insn);
         this.queue.push(node);
+      } else if (interlock === 0 && this.isInOtherTile(key, inlined)) {
+        // Only that tile is translated again when the code there turns out to be hot.
+        node.role = Role.Chain;
       }
     }
     return node;
@@ -219,6 +227,7 @@ export class Discovery {
     const { inlined } = node;
     switch (insn.flow) {
       case Flow.Jump:
+        this.borrowDetour(insn.imm, inlined);
         return this.jumpTarget(node, insn.imm);
       case Flow.IndirectJump:
         return this.dispatch(node, insn, inlined);
@@ -238,6 +247,30 @@ export class Discovery {
     return this.nodeAt(key, 0, inlined);
   }
 
+  /**
+   * Going to another region costs about as much as twenty instructions. So a tile takes in short stretches of others
+   * that lead back to it or to a computed jump: branches that the compiler has moved away, and the head of a switch.
+   */
+  private borrowDetour(start: number, inlined: InlinedCall | null): void {
+    const { code } = this.machine;
+    if (!this.isInOtherTile(start, inlined) || this.borrowed.size >= MAX_BORROWED || this.onward.has(start)) return;
+    const keys = new Set([start]);
+    const follow = (key: number | undefined): void => {
+      if (key !== undefined && this.isInOtherTile(key, null) && code.get(key) !== undefined) keys.add(key);
+    };
+    for (const key of keys) {
+      const insn = code.get(key);
+      if (insn === undefined || keys.size > MAX_DETOUR || (insn.called && key !== this.owner)) return;
+      // Each of these would need an entry, which is for the tile that it belongs to.
+      if (insn.flow === Flow.Call || !this.isTranslatable(insn) || insn.touched >= Touch.Other) return;
+      if (insn.flow === Flow.None && code.get(insn.nextKey) === undefined) return;
+      if (insn.flow === Flow.None || insn.cond !== Cond.Always) follow(insn.nextKey);
+      if (insn.flow === Flow.Jump) follow(insn.imm);
+      if (insn.flow === Flow.IndirectJump) follow(directTarget(insn, code.peek));
+    }
+    for (const key of keys) this.borrowed.add(key);
+  }
+
   private expect(from: Node, target: Node): Node {
     const guard = this.companion(from, Role.Expect);
     guard.cases = [target.key];
@@ -247,6 +280,7 @@ export class Discovery {
 
   private dispatch(from: Node, site: Instruction, inlined: InlinedCall | null): Node {
     const farTarget = site.flow === Flow.IndirectJump ? directTarget(site, this.machine.code.peek) : undefined;
+    if (farTarget !== undefined) this.borrowDetour(farTarget, inlined);
     const targets = farTarget === undefined ? [...(site.seenTargets ?? [])] : [farTarget];
     const shareable = targets.length >= SHARED_DISPATCH && inlined === null;
     let node = shareable ? this.dispatches.find(({ cases }) => targets.some((key) => cases.includes(key))) : undefined;
