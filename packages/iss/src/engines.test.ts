@@ -141,6 +141,7 @@ function compareEngines(seed, thumb, run = runPlainly, prediction = "off") {
     icache: random.oneIn(3) ? { size: 128, ways: 2, line: 16, missPenalty: 3 } : undefined,
     dcache: random.oneIn(3) ? { size: 128, ways: 2, missPenalty: 2 } : undefined,
     cacheCapacity: random.pick([300, 100_000, 100_000]),
+    sharesCode: seed % 2 === 0,
   };
   const machines = [build({ ...options, engine: "interpreter" }), build({ ...options, prediction })];
   const program = Array.from({ length: CODE_BYTES / 4 }, (_, i) => (thumb ? thumbPair : armWord)(random, i));

@@ -27,6 +27,7 @@ export interface MachineConfig {
   readonly cacheCapacity: number;
   readonly prediction: Prediction;
   readonly canRollBack: boolean;
+  readonly sharesCode: boolean;
   readonly icache: Required<CacheOptions> | undefined;
   readonly dcache: Required<CacheOptions> | undefined;
 }
@@ -53,17 +54,9 @@ export function buildMachine(config: MachineConfig): Machine {
   const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines));
   const backup = config.canRollBack ? new RamBackup(ram.size, layout, code) : undefined;
   const space = new AddressSpace(cpu, code, ram, layout, config.shared, config.bus, dataCache, backup);
-  return {
-    ...config,
-    cpu,
-    cp15,
-    code,
-    space,
-    instructionCache,
-    dataCache,
-    backup,
-    exceptions: new Exceptions(cpu, cp15),
-  };
+  const exceptions = new Exceptions(cpu, cp15);
+  // A spread would give each machine a hidden class of its own, and slow down all that uses several.
+  return Object.assign({ cpu, cp15, code, space, instructionCache, dataCache, backup, exceptions }, config);
 }
 
 /** What a machine holds outside its memory, as plain data. */

@@ -42,6 +42,11 @@ export interface CoreOptions {
   prediction?: Prediction;
   /** Allows `Core.checkpoint`, at a small cost on every store. */
   canRollBack?: boolean;
+  /**
+   * For many cores with one firmware, in one memory. The host then compiles their common code once, and keeps one copy
+   * of it, which runs a little slower than a core's own.
+   */
+  sharesCode?: boolean;
 }
 
 const MAX_RAM = 3 * 2 ** 30;
@@ -103,6 +108,7 @@ export function configure(options: CoreOptions): MachineConfig {
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
     prediction,
     canRollBack: options.canRollBack ?? false,
+    sharesCode: options.sharesCode ?? false,
     icache: options.icache && checkCache(options.icache),
     dcache: options.dcache && checkCache(options.dcache),
     layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0], index),

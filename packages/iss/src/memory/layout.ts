@@ -78,11 +78,8 @@ const PAGE = 0x10000;
 const STATE_BYTES = 0x1000;
 /** From `state`, two kibibytes that the core itself does not use. */
 export const SCRATCH_OFFSET = 0x800;
-/**
- * Cores lie at different distances into a host page, or their registers and stacks would all compete for a few cache
- * sets.
- */
-const SKEW = { step: 25 * 64, range: 0x1000 };
+/** Cores lie at different distances into their place, or they would compete for a few sets of the host's caches and TLB. */
+const SKEW = { step: 0x1000 + 25 * 64, range: PAGE };
 
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
 export const ENTRY_TABLE_BYTES = 0x80000;

@@ -1,6 +1,4 @@
-import { type CoreLayout, ENTRY_TABLE_BYTES, type Slot } from "../memory/layout.ts";
-import { type Assembler, W } from "./wasm/assembler.ts";
-import { Signature } from "./wasm/module.ts";
+import { ENTRY_TABLE_BYTES } from "../memory/layout.ts";
 
 /**
  * How regions call each other.
@@ -71,59 +69,37 @@ export interface Exit {
   readonly slot: number;
 }
 
-/** All the exits of a translation cache, as plain data. */
-export interface Exits {
+/** The exits of a region. Those for a turn that can be resumed are in `turns`, by token. */
+export interface RegionExits {
   readonly list: Exit[];
-  /** Those for a turn that can be resumed, by slot and token. */
-  readonly turns: Exit[][];
+  readonly turns: Exit[];
 }
 
-/** For those, `Slot.Exit` has this bit, the slot and the token, so that translated code can resume them by itself. */
+/**
+ * `Slot.Exit` holds the region's slot above an index into its exits. A turn that can be resumed has `TURN_EXIT` too, so
+ * that translated code can resume it by itself.
+ */
 export const TURN_EXIT = 1 << 30;
-export const TOKEN_BITS = 14;
-export const TOKEN_MASK = (1 << TOKEN_BITS) - 1;
+export const INDEX_BITS = 17;
+export const INDEX_MASK = (1 << INDEX_BITS) - 1;
 
 export function codeOfTurn({ slot, detail }: Exit): number {
-  return TURN_EXIT | (slot << TOKEN_BITS) | detail;
+  return TURN_EXIT | (slot << INDEX_BITS) | detail;
 }
 
-/** Returns the value of `Slot.Exit` that stands for it. */
-export function addExit({ list, turns }: Exits, exit: Exit): number {
-  const { reason, slot, detail } = exit;
-  if (reason !== ExitReason.Turn || detail === 0 || detail > TOKEN_MASK) return list.push(exit) - 1;
-  while (turns.length <= slot) turns.push([]);
-  turns[slot][detail] = exit;
-  return codeOfTurn(exit);
+/** Returns the value of `Slot.Exit` that stands for it, without the slot. */
+export function addExit({ list, turns }: RegionExits, exit: Exit): number {
+  if (exit.reason !== ExitReason.Turn || exit.detail === 0) return list.push(exit) - 1;
+  turns[exit.detail] = exit;
+  return TURN_EXIT | exit.detail;
 }
 
-export function exitOf({ list, turns }: Exits, code: number): Exit | undefined {
-  if (code >= TURN_EXIT) return turns[(code - TURN_EXIT) >> TOKEN_BITS][code & TOKEN_MASK];
-  return code === MISS ? undefined : list[code];
+export function exitOf(exits: readonly RegionExits[], code: number): Exit | undefined {
+  if (code === MISS) return undefined;
+  const { list, turns } = exits[(code & ~TURN_EXIT) >> INDEX_BITS];
+  return (code >= TURN_EXIT ? turns : list)[code & INDEX_MASK];
 }
 
 export function entryIndex(key: number): number {
   return (key & (ENTRY_TABLE_BYTES - 2)) >> 1;
-}
-
-export function loadSlot(code: Assembler, layout: CoreLayout, slot: Slot): Assembler {
-  return code.int(0).memory(W.Load, layout.state + 4 * slot);
-}
-
-/** Stores the value on top of the stack, under which there must be a zero. */
-export function storeSlot(code: Assembler, layout: CoreLayout, slot: Slot): Assembler {
-  return code.memory(W.Store, layout.state + 4 * slot);
-}
-
-/** Pushes the slot that the entry table has for the key in `local`. */
-export function lookUpRegion(code: Assembler, layout: CoreLayout, local: Local): Assembler {
-  code.get(local).with(W.And, ENTRY_TABLE_BYTES - 2);
-  return code.memory(W.Load16U, layout.entryTable);
-}
-
-/**
- * Calls whichever region the entry table names for the key in `local`, with its arguments on the stack. The table
- * has no tags: a region checks that it knows the key, and reports a miss if not.
- */
-export function callRegion(code: Assembler, layout: CoreLayout, local: Local, call: W): Assembler {
-  return lookUpRegion(code, layout, local).op(call).op(Signature.Region).op(0);
 }

@@ -1,18 +1,7 @@
 import { NO_KEY } from "../decode/instruction.ts";
-import { type CoreLayout, Slot } from "../memory/layout.ts";
-import {
-  COUNTER_SHIFT,
-  Local,
-  loadSlot,
-  lookUpRegion,
-  MAX_BUDGET,
-  MAX_DEPTH,
-  MISS,
-  storeSlot,
-  TOKEN_BITS,
-  TOKEN_MASK,
-  TURN_EXIT,
-} from "./convention.ts";
+import { Slot } from "../memory/layout.ts";
+import type { Addressing } from "./addressing.ts";
+import { COUNTER_SHIFT, INDEX_BITS, INDEX_MASK, Local, MAX_BUDGET, MAX_DEPTH, MISS, TURN_EXIT } from "./convention.ts";
 import { Assembler, Type, W } from "./wasm/assembler.ts";
 import { type ModuleBuilder, Signature } from "./wasm/module.ts";
 
@@ -31,57 +20,81 @@ export type ResumeRegions = (unused: number, horizon: number) => number;
 /** Both functions have their second parameter here, and then use it for the slot of the next region. */
 const REGION = 1;
 
-/** Takes the counter from the stack. */
-function emitDispatch(code: Assembler, layout: CoreLayout): void {
-  code.set(Local.Counter);
-  const dispatch = code.loop();
-  code.get(Local.Key).int(MAX_DEPTH).get(Local.Counter).get(REGION);
-  code.op(W.CallIndirect).op(Signature.Region).op(0).set(Local.Counter).set(Local.Key);
-  loadSlot(code, layout, Slot.Exit).op(W.Eqz).if();
-  lookUpRegion(code, layout, Local.Key).set(REGION).br(dispatch).end().end();
-  code.int(0).get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap);
-  storeSlot(code, layout, Slot.CyclesLeft);
-  code.int(0).get(Local.Counter).op(W.Wrap).with(W.Xor, -1).with(W.And, MAX_BUDGET);
-  storeSlot(code, layout, Slot.Executed);
-}
+/** Emits the runtime's functions, one at a time. */
+class RuntimeEmitter {
+  private readonly code = new Assembler();
 
-function emitResume(code: Assembler, layout: CoreLayout): void {
-  const load = (slot: Slot): Assembler => loadSlot(code, layout, slot);
-  const end = (): Assembler => loadSlot(load(Slot.BudgetEnd), layout, Slot.Origin).op(W.Sub);
-  code.int(0);
-  storeSlot(end().get(REGION).op(W.Sub), layout, Slot.TurnEnd).int(0);
-  storeSlot(load(Slot.Exit).tee(REGION).with(W.And, TOKEN_MASK), layout, Slot.Token);
-  storeSlot(code.int(0).int(0), layout, Slot.Exit);
-  code.get(REGION).with(W.Sub, TURN_EXIT).with(W.ShrU, TOKEN_BITS).set(REGION).int(NO_KEY).set(Local.Key);
-  load(Slot.CyclesLeft).op(W.ExtendS).long(COUNTER_SHIFT).op(W.I64Shl);
-  load(Slot.Executed).with(W.Xor, MAX_BUDGET).op(W.ExtendU).op(W.I64Or);
-  emitDispatch(code, layout);
-  end();
-  load(Slot.CyclesLeft).op(W.Sub);
-  load(Slot.Exit).with(W.GeS, TURN_EXIT).with(W.Sub, 1).op(W.Xor).end();
+  constructor(private readonly addressing: Addressing) {}
+
+  miss(): Uint8Array {
+    const code = this.code.reset().op(0);
+    this.store(Slot.ExitKey, () => code.get(Local.Key));
+    this.store(Slot.Exit, () => code.int(MISS));
+    return code.int(NO_KEY).get(Local.Counter).end().contents();
+  }
+
+  run(): Uint8Array {
+    const code = this.code.reset().append([1, 1, Type.I64]);
+    code.get(REGION).op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl).long(MAX_BUDGET).op(W.I64Or);
+    this.load(Slot.FirstRegion).set(REGION);
+    this.dispatch();
+    return code.end().contents();
+  }
+
+  resume(): Uint8Array {
+    const code = this.code.reset().append([1, 1, Type.I64]);
+    this.store(Slot.TurnEnd, () => this.budgetEnd().get(REGION).op(W.Sub));
+    this.store(Slot.Token, () => this.load(Slot.Exit).tee(REGION).with(W.And, INDEX_MASK));
+    this.store(Slot.Exit, () => code.int(0));
+    code.get(REGION).with(W.Sub, TURN_EXIT).with(W.ShrU, INDEX_BITS).set(REGION).int(NO_KEY).set(Local.Key);
+    this.load(Slot.CyclesLeft).op(W.ExtendS).long(COUNTER_SHIFT).op(W.I64Shl);
+    this.load(Slot.Executed).with(W.Xor, MAX_BUDGET).op(W.ExtendU).op(W.I64Or);
+    this.dispatch();
+    this.budgetEnd();
+    this.load(Slot.CyclesLeft).op(W.Sub);
+    return this.load(Slot.Exit).with(W.GeS, TURN_EXIT).with(W.Sub, 1).op(W.Xor).end().contents();
+  }
+
+  /** Takes the counter from the stack. */
+  private dispatch(): void {
+    const { code } = this;
+    code.set(Local.Counter);
+    const dispatch = code.loop();
+    code.get(Local.Key).int(MAX_DEPTH).get(Local.Counter).get(REGION);
+    code.op(W.CallIndirect).op(Signature.Region).op(0).set(Local.Counter).set(Local.Key);
+    this.load(Slot.Exit).op(W.Eqz).if();
+    this.addressing.lookUpRegion(code, Local.Key).set(REGION).br(dispatch).end().end();
+    this.store(Slot.CyclesLeft, () => code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap));
+    this.store(Slot.Executed, () => code.get(Local.Counter).op(W.Wrap).with(W.Xor, -1).with(W.And, MAX_BUDGET));
+  }
+
+  /** Pushes it as a convoy's time. */
+  private budgetEnd(): Assembler {
+    this.load(Slot.BudgetEnd);
+    return this.load(Slot.Origin).op(W.Sub);
+  }
+
+  private load(slot: Slot): Assembler {
+    return this.addressing.loadSlot(this.code, slot);
+  }
+
+  private store(slot: Slot, pushValue: () => void): void {
+    this.addressing.base(this.code);
+    pushValue();
+    this.addressing.storeSlot(this.code, slot);
+  }
 }
 
 /** Builds the dispatch loops, and puts the function that reports a miss in slot 0 of the table. */
 export function installRuntime(
   builder: ModuleBuilder,
-  layout: CoreLayout,
+  addressing: Addressing,
   table: WebAssembly.Table,
 ): [RunRegions, ResumeRegions] {
-  const code = new Assembler();
-  code.op(0).int(0).get(Local.Key);
-  storeSlot(code, layout, Slot.ExitKey).int(0).int(MISS);
-  storeSlot(code, layout, Slot.Exit).int(NO_KEY).get(Local.Counter).end();
-  builder.add(Signature.Region, "miss", code.contents());
-
-  code.reset().append([1, 1, Type.I64]);
-  code.get(REGION).op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl).long(MAX_BUDGET).op(W.I64Or);
-  loadSlot(code, layout, Slot.FirstRegion).set(REGION);
-  emitDispatch(code, layout);
-  builder.add(Signature.Run, "run", code.end().contents());
-
-  emitResume(code.reset().append([1, 1, Type.I64]), layout);
-  builder.add(Signature.Pair, "resume", code.contents());
-
+  const emitter = new RuntimeEmitter(addressing);
+  builder.add(Signature.Region, "miss", emitter.miss());
+  builder.add(Signature.Run, "run", emitter.run());
+  builder.add(Signature.Pair, "resume", emitter.resume());
   const [miss, run, resume] = builder.instantiate(builder.compile(), table);
   table.set(0, miss);
   return [run as RunRegions, resume as ResumeRegions];

@@ -3,10 +3,11 @@ import type { Machine } from "../machine.ts";
 import { hex } from "../memory/address-space.ts";
 import { ENTRY_TABLE_BYTES } from "../memory/layout.ts";
 import { type Cache, CacheAccess } from "../timing/cache.ts";
+import { Addressing } from "./addressing.ts";
 import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
-import { type Exits, entryIndex } from "./convention.ts";
+import { entryIndex, type RegionExits } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { Frame } from "./emit/frame.ts";
 import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
@@ -29,7 +30,7 @@ export interface Region {
 }
 
 export interface CacheContents {
-  readonly exits: Exits;
+  readonly exits: RegionExits[];
   /** Each holds the functions of consecutive slots. */
   readonly modules: readonly { module: WebAssembly.Module; firstSlot: number }[];
   readonly regions: ReadonlySet<Region>;
@@ -43,10 +44,12 @@ export interface CacheContents {
 export class TranslationCache {
   readonly run: RunRegions;
   readonly resume: ResumeRegions;
-  readonly exits: Exits;
+  /** By slot. */
+  readonly exits: RegionExits[];
 
   private readonly table = new WebAssembly.Table({ element: "anyfunc", initial: 64 });
   private readonly entryTable: Uint16Array;
+  private readonly addressing: Addressing;
   private readonly builder: ModuleBuilder;
   private readonly body = new Assembler();
   private readonly output = new Assembler();
@@ -64,13 +67,14 @@ export class TranslationCache {
   ) {
     const { layout } = machine;
     this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
-    this.builder = new ModuleBuilder(layout.memory, (access, offset) => {
+    this.addressing = new Addressing(layout, machine.sharesCode);
+    const miss = (access: CacheAccess, offset: number): number => {
       const cache = access === CacheAccess.Fetch ? machine.instructionCache : machine.dataCache;
       return (cache as Cache).access(offset >>> 0, access === CacheAccess.Write);
-    });
-    [this.run, this.resume] = installRuntime(this.builder, layout, this.table);
-    // In `Slot.Exit`, 0 means that nothing has stopped.
-    this.exits = contents?.exits ?? { list: new Array(1), turns: [] };
+    };
+    this.builder = new ModuleBuilder(layout.memory, miss, layout.state);
+    [this.run, this.resume] = installRuntime(this.builder, this.addressing, this.table);
+    this.exits = contents?.exits ?? [{ list: [], turns: [] }];
     this.instructions = contents?.instructions ?? 0;
     for (const { module, firstSlot } of contents?.modules ?? []) this.install(module, firstSlot);
     for (const region of contents?.regions ?? []) this.register(region);
@@ -82,17 +86,18 @@ export class TranslationCache {
     );
   }
 
-  /** Emits a region, which can run after the next `compile`. */
+  /** Emits a region, which can run after the next `compile` at the latest. */
   add(graph: Graph): Region {
     const { machine } = this;
     const { code } = machine;
     const plan = planRegion(graph, machine);
     const slot = this.slots++;
-    const frame = new Frame(this.body.reset(), machine, this.exits, graph.owner, slot);
+    const frame = new Frame(this.body.reset(), machine, this.addressing, graph.owner, slot);
     new ControlEmitter(frame, plan).emit();
     frame.finish(this.output.reset());
+    this.exits[slot] = frame.exits;
 
-    this.builder.add(Signature.Region, `${hex(graph.entries[0].key)}_${slot}`, this.output.contents());
+    this.builder.add(Signature.Region, hex(graph.entries[0].key), this.output.contents());
     this.instructions += graph.size;
 
     const words = new Set(graph.literals.values());
@@ -108,6 +113,8 @@ export class TranslationCache {
     }
     const region = { slot, size: graph.size, covered: graph.covered, entries, words };
     this.batch.push(region);
+    // Another core is likelier to make the same region than the same batch.
+    if (this.addressing.isRelative) this.compile();
     return region;
   }
 
@@ -166,7 +173,7 @@ export class TranslationCache {
 
   private install(module: WebAssembly.Module, firstSlot: number): void {
     const { table } = this;
-    const functions = this.builder.instantiate(module, table);
+    const functions = this.builder.instantiate(module, table, firstSlot);
     this.modules.push({ module, firstSlot });
     this.slots = firstSlot + functions.length;
     while (table.length < this.slots) table.grow(table.length);

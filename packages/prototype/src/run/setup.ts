@@ -36,10 +36,14 @@ interface CommonSetup {
   readonly resumed?: { readonly state: string; readonly ram: readonly Extent[] };
 }
 
+/** From this many cores with one firmware, one copy of its translations is faster than a better copy for each. */
+const LEAST_TWINS = 8;
+
 export interface CoreSetup extends Omit<CoreSpec, "devices" | "clockHz">, CommonSetup {
   readonly kind: "core";
   readonly placement: Placement;
   readonly image: Uint8Array;
+  readonly sharesCode: boolean;
 }
 
 export interface GeneratorSetup extends Omit<GeneratorSpec, "clockHz">, CommonSetup {
@@ -198,7 +202,9 @@ export async function prepare(
   const cores: ComponentSetup[] = [
     ...platform.cores.map(({ devices: _, ...spec }, core): CoreSetup => {
       const image = images.get(spec.firmware) as Uint8Array;
-      return { ...spec, ...common(spec), kind: "core", image, placement: placements[platform.shared.length + core] };
+      const placement = placements[platform.shared.length + core];
+      const twins = platform.cores.filter(({ firmware }) => firmware === spec.firmware).length;
+      return { ...spec, ...common(spec), kind: "core", image, placement, sharesCode: twins >= LEAST_TWINS };
     }),
     ...(platform.generators ?? []).map((spec): GeneratorSetup => ({ ...spec, ...common(spec), kind: "generator" })),
     ...(platform.simulators ?? []).map((spec): ForeignSetup => ({ ...spec, ...common(spec), kind: "foreign" })),

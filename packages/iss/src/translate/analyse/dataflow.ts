@@ -122,7 +122,8 @@ export function analyseLocals(order: readonly Block[]): void {
     const seen = arrivals[block.id];
     if (block.nodes[0].isEntry) seen.push({ cached: seen.length > 0 ? EVERYTHING : 0, dirty: 0, known: Known.Nothing });
     block.start = isHeader(block) ? startOfLoop(block, block.loop as Loop) : startOfJoin(block, seen);
-    const locals = { ...block.start };
+    const { cached, dirty, known } = block.start;
+    const locals = { cached, dirty, known };
     for (const node of block.nodes) advance(locals, node);
     for (const next of block.successors) arrivals[next.id].push(locals);
   }

@@ -51,28 +51,31 @@ export class Port {
   }
 
   private markDirty(displacement: number): void {
-    const { code, machine } = this.frame;
+    const { code, addressing } = this.frame;
     code
       .get(Local.Address)
       .with(W.Add, displacement - this.window.base)
       .with(W.ShrU, DIRTY_PAGE_SHIFT);
-    code.int(1).memory(W.Store8, machine.layout.dirtyMap);
+    addressing.rebase(code).int(1).memory(W.Store8, addressing.offsetOf("dirtyMap"));
   }
 
   private index(): Assembler {
-    return this.frame.code.get(Local.Address).with(W.Sub, this.window.base);
+    const { code, addressing } = this.frame;
+    code.get(Local.Address).with(W.Sub, this.window.base);
+    return this.kind === "private" ? addressing.rebase(code) : code;
   }
 
   /** `digestAccess`, with the value in `Local.B`. */
   private digest(displacement: number, write: boolean): Assembler {
     const { frame } = this;
     const { code } = frame;
-    code.int(0);
+    frame.base();
     frame.loadSlot(Slot.DigestLow).with(W.Rotl, Digest.LowRotation).get(Local.B).op(W.Xor);
     code.with(W.Mul, Digest.LowFactor);
     frame.loadSlot(Slot.BudgetEnd).op(W.Add);
     emitCyclesLeft(frame).op(W.Sub).tee(Local.B);
-    frame.storeSlot(Slot.DigestLow).int(0);
+    frame.storeSlot(Slot.DigestLow);
+    frame.base();
     frame.loadSlot(Slot.DigestHigh).with(W.Rotl, Digest.HighRotation);
     code.get(Local.Address).with(W.Add, displacement).op(W.Xor).with(W.Xor, accessKind(this.size, write));
     code.with(W.Mul, Digest.HighFactor).get(Local.B).op(W.Add);
@@ -93,7 +96,7 @@ function emitTurn(frame: Frame, node: Node, cycles: number): void {
   });
   frame.addToSlot(Slot.SharedCount, 1);
   frame.addToSlot(Slot.SharedCycles, cycles);
-  frame.code.int(0);
+  frame.base();
   frame.loadSlot(Slot.BudgetEnd).with(W.Add, cycles);
   emitCyclesLeft(frame).op(W.Sub);
   frame.storeSlot(Slot.SharedEnd);
@@ -121,12 +124,12 @@ function emitOutside(code: Assembler, window: Window, { start, end, alignment }:
  * else. `body` is called once for each kind, and may change registers.
  */
 export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void): void {
-  const { code, machine } = frame;
+  const { code, machine, addressing } = frame;
   const { layout, ram } = machine;
   const { span } = node;
   const insn = node.insn as Instruction;
   const size = sizeOfAccess(insn.op);
-  const window = { base: ram.base, size: ram.size, offset: layout.ram };
+  const window = { base: ram.base, size: ram.size, offset: addressing.offsetOf("ram") };
   const exitIf = (test: () => void): void => frame.exitIf(node, ExitReason.Interpret, insn.touched, test);
   if (span === undefined) {
     body(new Port(frame, window, size, "private"));
@@ -154,7 +157,7 @@ export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void)
     exitIf(() => {
       for (let word = 0; word < span.end / 4; word++) {
         code.get(Local.Address).with(W.Sub, ram.base).with(W.ShrU, 2);
-        code.memory(W.Load8U, layout.codeMap + word);
+        addressing.rebase(code).memory(W.Load8U, addressing.offsetOf("codeMap") + word);
         if (word > 0) code.op(W.Or);
       }
     });

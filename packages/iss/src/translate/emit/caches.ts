@@ -6,10 +6,11 @@ import { MISS_HANDLER } from "../wasm/module.ts";
 import type { Frame } from "./frame.ts";
 
 /** Looks up the line of the offset in RAM that `pushOffset` gives. On anything but a plain hit, it calls the model. */
-function emitLookUp(frame: Frame, cache: Cache, lines: number, access: CacheAccess, pushOffset: () => unknown): void {
-  const { code } = frame;
+function emitLookUp(frame: Frame, cache: Cache, access: CacheAccess, pushOffset: () => unknown): void {
+  const { code, addressing } = frame;
   pushOffset();
-  code.with(W.ShrU, cache.lineShift).memory(W.Load8U, lines);
+  addressing.rebase(code.with(W.ShrU, cache.lineShift));
+  code.memory(W.Load8U, addressing.offsetOf(access === CacheAccess.Fetch ? "instructionLines" : "dataLines"));
   if (access === CacheAccess.Write) code.with(W.Ne, Line.Dirty);
   else code.op(W.Eqz);
   code.if().get(Local.Counter).int(access);
@@ -19,18 +20,16 @@ function emitLookUp(frame: Frame, cache: Cache, lines: number, access: CacheAcce
 }
 
 export function emitFetch(frame: Frame, key: number): void {
-  const { instructionCache, layout, code } = frame.machine;
+  const { instructionCache, code } = frame.machine;
   const offset = code.offsetOf(key);
-  emitLookUp(frame, instructionCache as Cache, layout.instructionLines, CacheAccess.Fetch, () =>
-    frame.code.int(offset),
-  );
+  emitLookUp(frame, instructionCache as Cache, CacheAccess.Fetch, () => frame.code.int(offset));
 }
 
 /** For an access to private RAM, this far from `Local.Address`. It emits nothing if there is no data cache. */
 export function emitDataAccess(frame: Frame, displacement: number, write: boolean): void {
-  const { dataCache, layout, ram } = frame.machine;
+  const { dataCache, ram } = frame.machine;
   if (dataCache === undefined) return;
   const pushOffset = (): unknown => frame.code.get(Local.Address).with(W.Add, displacement - ram.base);
   frame.addToSlot(Slot.DataAccesses, 1);
-  emitLookUp(frame, dataCache, layout.dataLines, write ? CacheAccess.Write : CacheAccess.Read, pushOffset);
+  emitLookUp(frame, dataCache, write ? CacheAccess.Write : CacheAccess.Read, pushOffset);
 }

@@ -4,7 +4,7 @@ import { advance, readBy } from "../analyse/dataflow.ts";
 import { Block, type Item, type Loop, type Node, Role } from "../analyse/graph.ts";
 import { isHeader } from "../analyse/loops.ts";
 import type { Plan } from "../analyse/plan.ts";
-import { CYCLE, callRegion, ExitReason, Local, MISS } from "../convention.ts";
+import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { type Assembler, type Scope, W } from "../wasm/assembler.ts";
 import { emitFetch } from "./caches.ts";
 import { emitCondition } from "./conditions.ts";
@@ -69,14 +69,16 @@ export class ControlEmitter {
     code.get(Local.Depth).with(W.LtS, 0).if().get(Local.Key).get(Local.Counter).op(W.Return).end();
     code.get(Local.Key).with(W.Ne, keys[0]).if();
     if (turns.length > 0) {
-      frame.loadSlot(Slot.Token).set(Local.A).int(0).int(0);
+      frame.loadSlot(Slot.Token).set(Local.A);
+      frame.base().int(0);
       frame.storeSlot(Slot.Token);
       const tokens = turns.map(({ token }) => token);
       emitSwitch(code, Local.A, tokens, (i) => this.route(null, { block: turns[i].block as Block, entering: true }));
     }
     emitSwitch(code, Local.Key, keys.slice(1), (i) => this.route(null, { block: blocks[i + 1], entering: true }));
-    code.int(0).get(Local.Key);
-    frame.storeSlot(Slot.ExitKey).int(0).int(MISS);
+    frame.base().get(Local.Key);
+    frame.storeSlot(Slot.ExitKey);
+    frame.base().int(MISS);
     frame.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return).end();
     this.route(null, { block: blocks[0], entering: true });
   }
@@ -128,7 +130,9 @@ export class ControlEmitter {
 
   private emitBlock(block: Block): void {
     const { code, frame } = this;
-    Object.assign(frame, block.start);
+    frame.cached = block.start.cached;
+    frame.dirty = block.start.dirty;
+    frame.known = block.start.known;
     frame.owed = this.inherited.get(block) ?? 0;
     if (block.checksBudget) {
       const needed = (block.need + frame.owedCycles) * CYCLE;
@@ -174,8 +178,9 @@ export class ControlEmitter {
         break;
       case Role.Dispatch:
         emitSwitch(code, Local.Target, node.cases, (i) => this.jump(block, block.successors[i], frame.owed));
-        code.int(0).int(insn.key);
-        frame.storeSlot(Slot.JumpSite).int(0).get(Local.Target);
+        frame.base().int(insn.key);
+        frame.storeSlot(Slot.JumpSite);
+        frame.base().get(Local.Target);
         frame.storeSlot(Slot.JumpTarget);
         this.chain();
         break;
@@ -202,7 +207,7 @@ export class ControlEmitter {
   private chain(): void {
     this.settle();
     this.code.get(Local.Target).get(Local.Depth).get(Local.Counter);
-    callRegion(this.code, this.frame.machine.layout, Local.Target, W.ReturnCallIndirect);
+    this.frame.addressing.callRegion(this.code, Local.Target, W.ReturnCallIndirect);
   }
 
   private call(returnKey: number): void {
@@ -210,7 +215,7 @@ export class ControlEmitter {
     this.settle();
     this.frame.owed = 0;
     code.get(Local.Target).get(Local.Depth).with(W.Sub, 1).get(Local.Counter);
-    callRegion(code, this.frame.machine.layout, Local.Target, W.CallIndirect).set(Local.Counter).tee(Local.Target);
+    this.frame.addressing.callRegion(code, Local.Target, W.CallIndirect).set(Local.Counter).tee(Local.Target);
     code.with(W.Ne, returnKey).if().get(Local.Target).get(Local.Counter).op(W.Return).end();
   }
 }

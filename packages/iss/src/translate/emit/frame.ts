@@ -1,10 +1,12 @@
 import { type Instruction, NO_KEY, Reg } from "../../decode/instruction.ts";
 import type { Machine } from "../../machine.ts";
 import { Slot } from "../../memory/layout.ts";
+import type { Addressing } from "../addressing.ts";
 import { type Locals, type Node, Role } from "../analyse/graph.ts";
-import { addExit, CYCLE, type ExitReason, type Exits, Local, loadSlot, storeSlot } from "../convention.ts";
+import { addExit, CYCLE, type ExitReason, INDEX_BITS, Local, type RegionExits } from "../convention.ts";
 import { CarryTag, FlagMask, Known } from "../flags.ts";
 import { type Assembler, type Scope, Type, W } from "../wasm/assembler.ts";
+import { Global } from "../wasm/module.ts";
 
 /** Exits that have the same locals to write back share the code that does it. */
 interface ExitGroup extends Locals {
@@ -20,12 +22,14 @@ export class Frame implements Locals {
   /** What has run since the counter was last brought up to date, in the counter's units. */
   owed = 0;
 
+  readonly exits: RegionExits = { list: [], turns: [] };
+
   private readonly groups = new Map<number, ExitGroup>();
 
   constructor(
     readonly code: Assembler,
     readonly machine: Machine,
-    private readonly exits: Exits,
+    readonly addressing: Addressing,
     private readonly owner: number,
     private readonly slot: number,
   ) {}
@@ -65,16 +69,21 @@ export class Frame implements Locals {
     return this.code.get(Local.Guest + Slot.Minuend).get(Local.Guest + Slot.Subtrahend);
   }
 
+  /** Pushes what `storeSlot` needs under its value. */
+  base(): Assembler {
+    return this.addressing.base(this.code);
+  }
+
   loadSlot(slot: Slot): Assembler {
-    return loadSlot(this.code, this.machine.layout, slot);
+    return this.addressing.loadSlot(this.code, slot);
   }
 
   storeSlot(slot: Slot): Assembler {
-    return storeSlot(this.code, this.machine.layout, slot);
+    return this.addressing.storeSlot(this.code, slot);
   }
 
   addToSlot(slot: Slot, amount: number): void {
-    this.code.int(0);
+    this.base();
     this.loadSlot(slot).with(W.Add, amount);
     this.storeSlot(slot);
   }
@@ -88,7 +97,7 @@ export class Frame implements Locals {
   storeLocals(mask: number): void {
     for (let slot = 0; mask >> slot !== 0; slot++) {
       if (((mask >> slot) & 1) === 0) continue;
-      this.code.int(0);
+      this.base();
       this.flagWord(slot);
       this.storeSlot(slot);
     }
@@ -127,10 +136,12 @@ export class Frame implements Locals {
       this.known = group.known;
       this.storeLocals(group.dirty);
       if (group.computedKey) {
-        code.int(0).get(Local.Target);
+        this.base().get(Local.Target);
         this.storeSlot(Slot.ExitKey);
       }
-      code.int(0).get(Local.A);
+      this.base().get(Local.A);
+      if (this.addressing.isRelative) code.global(Global.Slot).with(W.Shl, INDEX_BITS).op(W.Or);
+      else code.with(W.Or, this.slot << INDEX_BITS);
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
     output.append([2, Local.Wide - Local.Label, Type.I32, 1, Type.I64]);

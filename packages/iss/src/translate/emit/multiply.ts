@@ -20,7 +20,8 @@ function emitChecked(frame: Frame, op: W.Add | W.Sub, saturate: boolean): Assemb
   const { code } = frame;
   code.set(Local.B).tee(Local.A).get(Local.B).op(op).tee(Local.C).get(Local.A).op(W.Xor).get(Local.B);
   code.get(op === W.Add ? Local.C : Local.A).op(W.Xor);
-  code.op(W.And).with(W.LtS, 0).if().int(0);
+  code.op(W.And).with(W.LtS, 0).if();
+  frame.base();
   frame.loadSlot(Slot.Control).with(W.Or, Psr.Saturated);
   frame.storeSlot(Slot.Control);
   if (saturate) code.get(Local.A).with(W.ShrS, 31).with(W.Xor, 0x7fffffff).set(Local.C);

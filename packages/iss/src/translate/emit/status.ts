@@ -36,7 +36,7 @@ export function emitWriteStatus(frame: Frame, node: Node, insn: Instruction): vo
     frame.loadSlot(Slot.Lines).get(Local.A).with(W.Xor, -1).op(W.And).op(W.Or);
   });
   const control = mask & ~Psr.Nzcv;
-  code.int(0);
+  frame.base();
   frame.loadSlot(Slot.Control).with(W.And, ~control).get(Local.A).with(W.And, control).op(W.Or);
   frame.storeSlot(Slot.Control);
   if ((mask & N) === 0) return;

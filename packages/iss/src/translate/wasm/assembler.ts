@@ -118,6 +118,10 @@ export class Assembler {
     return this.op(0x20).op(local);
   }
 
+  global(index: number): this {
+    return this.op(0x23).op(index);
+  }
+
   set(local: number): this {
     return this.op(0x21).op(local);
   }

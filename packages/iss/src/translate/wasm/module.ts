@@ -10,6 +10,12 @@ export const enum Signature {
   Pair,
 }
 
+/** Constants of an instance, for code with relative addresses: where its core lies, and its first function's slot. */
+export const enum Global {
+  Core,
+  Slot,
+}
+
 const enum Section {
   Custom = 0,
   Type = 1,
@@ -30,6 +36,7 @@ const PAIR_TYPE = [FUNCTION_TYPE, 2, Type.I32, Type.I32, 1, Type.I32];
 const IMPORT_MISS_HANDLER = [0x00, Signature.Pair];
 const IMPORT_TABLE = [0x01, 0x70, 0x00, 0];
 const IMPORT_SHARED_MEMORY = [0x02, 0x03];
+const IMPORT_CONSTANT = [0x03, Type.I32, 0];
 const FUNCTION_NAMES = 1;
 const MAX_PAGES = 0x10000;
 
@@ -37,7 +44,7 @@ function ascii(text: string): number[] {
   return Array.from(text, (character) => character.charCodeAt(0));
 }
 
-/** Collects function bodies into a module that imports a memory, a table and the cache model's miss handler. */
+/** Collects function bodies into a module that imports a memory, a table, the caches' miss handler and `Global`s. */
 export class ModuleBuilder {
   private readonly bodies = new Assembler();
   private readonly section = new Assembler();
@@ -47,6 +54,7 @@ export class ModuleBuilder {
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly miss: (access: number, offset: number) => number,
+    private readonly origin = 0,
   ) {}
 
   /** `body` starts with its locals and ends with `end`. Profilers show the name. */
@@ -62,7 +70,9 @@ export class ModuleBuilder {
     section.reset().unsigned(3).append(REGION_TYPE).append(RUN_TYPE).append(PAIR_TYPE);
     this.endSection(Section.Type);
 
-    section.unsigned(3).sized(ascii("core")).sized(ascii("miss")).append(IMPORT_MISS_HANDLER);
+    section.unsigned(5).sized(ascii("core")).sized(ascii("miss")).append(IMPORT_MISS_HANDLER);
+    section.sized(ascii("core")).sized(ascii("origin")).append(IMPORT_CONSTANT);
+    section.sized(ascii("core")).sized(ascii("slot")).append(IMPORT_CONSTANT);
     section.sized(ascii("core")).sized(ascii("table")).append(IMPORT_TABLE);
     section.sized(ascii("core")).sized(ascii("memory")).append(IMPORT_SHARED_MEMORY);
     // With the true size as the minimum, V8 proves accesses at constant addresses safe.
@@ -74,9 +84,9 @@ export class ModuleBuilder {
     this.endSection(Section.Function);
 
     section.unsigned(functions.length);
-    for (const [index, { name }] of functions.entries())
+    for (const index of functions.keys())
       section
-        .sized(ascii(name))
+        .sized(ascii(String(index)))
         .op(0)
         .unsigned(index + 1);
     this.endSection(Section.Export);
@@ -95,10 +105,10 @@ export class ModuleBuilder {
   }
 
   /** Returns a module's functions in order. It may have been compiled on another thread. */
-  instantiate(module: WebAssembly.Module, table: WebAssembly.Table): CallableFunction[] {
-    const { memory, miss } = this;
+  instantiate(module: WebAssembly.Module, table: WebAssembly.Table, slot = 0): CallableFunction[] {
+    const { memory, miss, origin } = this;
     return Object.values(
-      new WebAssembly.Instance(module, { core: { table, memory, miss } }).exports,
+      new WebAssembly.Instance(module, { core: { table, memory, miss, origin, slot } }).exports,
     ) as CallableFunction[];
   }
 

@@ -31,7 +31,7 @@ export class ArmCore extends Core implements Processor {
     devices: Bus | undefined,
     canRollBack: boolean,
   ) {
-    const { index, ram, timing, placement, icache, dcache, clockHz } = setup;
+    const { index, ram, timing, placement, icache, dcache, clockHz, sharesCode } = setup;
     const { engine, prediction, directory, scratch, hasRemoteFiles } = run;
     const image = parseFirmware(setup.image, setup);
     const semihost = new Semihost({
@@ -45,7 +45,21 @@ export class ArmCore extends Core implements Processor {
     });
     const bus = devices ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
     const shared = sharedAsSeenBy(setup, run);
-    super({ index, ram, timing, placement, icache, dcache, shared, bus, semihost, engine, prediction, canRollBack });
+    super({
+      index,
+      ram,
+      timing,
+      placement,
+      icache,
+      dcache,
+      shared,
+      bus,
+      semihost,
+      engine,
+      prediction,
+      canRollBack,
+      sharesCode,
+    });
     this.image = image;
     this.host = semihost;
     this.files = run.resumed?.files;
