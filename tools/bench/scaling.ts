@@ -1,7 +1,7 @@
 import { type Benchmark, choose, compareSpeeds, type Options, type Report } from "./benchmark.ts";
 import { platformOf, raceForMips } from "./examples.ts";
 
-/** Each core translates its own code, so 64 need this long to be mostly past that. */
+/** Each core warms up by itself, so 64 need this long to be mostly past that. */
 const SECONDS = 12;
 
 /** Large enough to keep 64 cores busy. */
