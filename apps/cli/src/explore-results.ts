@@ -83,7 +83,8 @@ export class SweepResults {
     const objectives = Object.keys(study.objectives ?? {}).filter(
       (name) => ![...parameters, ...metrics].includes(name),
     );
-    const columns = ["point", ...parameters, "status", "feasible", "pareto", ...metrics, ...objectives];
+    const measured = metrics.map((name) => (parameters.includes(name) ? `metrics.${name}` : name));
+    const columns = ["point", ...parameters, "status", "feasible", "pareto", ...measured, ...objectives];
     function* rows(points: Iterable<SweepPoint>): Generator<(string | number | boolean | null | undefined)[]> {
       for (const { index, point } of numbered(points)) {
         yield [

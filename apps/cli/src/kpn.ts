@@ -39,12 +39,17 @@ export async function kpn(file: string, flags: KpnFlags, terminal: Terminal): Pr
     throw new UsageError("--save-latencies needs --calibrate, or --replay of a calibrated trace");
   }
   const model = await loadKahnModel(file, { settings });
-  const inputs = options.replay === undefined ? model.files : [...model.files, options.replay];
+  const inputs = options.replay === undefined ? [...model.files] : [...model.files, options.replay];
   const onOutput = out === undefined ? undefined : writerInto(out, inputs);
-  checkResultFiles([json, report, saveLatencies, options.record], { inputs, outputs: [] });
+  const results = [json, report, saveLatencies, options.record];
+  checkResultFiles(results, { inputs, outputs: [] });
   const { gantt, ...result } = await runKahnModel(model, {
     ...options,
     ganttSpans: report === undefined ? 0 : GANTT_SPANS,
+    onInput(input) {
+      if (!inputs.includes(input)) inputs.push(input);
+      checkResultFiles(results, { inputs: [input], outputs: [] });
+    },
     onOutput,
     onLog: (line) => terminal.message(line),
     signal: interruptOnSignals().signal,

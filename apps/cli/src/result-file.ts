@@ -20,7 +20,7 @@ import { cannotWrite, UsageError } from "./errors.ts";
 const STAT_OPTIONS = { bigint: true, throwIfNoEntry: false } as const;
 
 /** The standard stream that a name such as /dev/stdout stands for. Replacing its file would lose what is in it. */
-function streamOf(file: string): NodeJS.WriteStream | undefined {
+export function streamOf(file: string): (NodeJS.WriteStream & { fd: number }) | undefined {
   const stats = statSync(file, STAT_OPTIONS);
   const descriptor = [1, 2].find((each) => {
     const { dev, ino } = fstatSync(each, { bigint: true });
@@ -43,13 +43,16 @@ interface RunFiles {
 export function checkResultFiles(files: readonly (string | undefined)[], others: RunFiles): void {
   const given = files.filter((file) => file !== undefined);
   for (const file of given) checkResultFile(file, others);
-  const paths = given.map((file) => resolve(file));
+  const paths = given.map((file) =>
+    statSync(file, STAT_OPTIONS)?.isFile() === false ? resolve(file) : realPath(file),
+  );
   const twice = given.find((_, index) => paths.indexOf(paths[index]) < index);
   if (twice !== undefined) throw new UsageError(`${twice}: two results would be written to this file`);
 }
 
 /** Fails before a long run, not after it, if the result could not be stored or would replace another of its files. */
 export function checkResultFile(file: string, { inputs, outputs }: RunFiles): void {
+  if (file === "") throw new UsageError("a result's file needs a name");
   try {
     const stats = statSync(file, STAT_OPTIONS);
     if (stats?.isDirectory()) throw new UsageError(`${file}: cannot be written: it is a folder`);

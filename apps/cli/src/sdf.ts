@@ -17,7 +17,7 @@ import { checkResultFiles, writeReport, writeResultFile, writeWhole } from "./re
 import { formatDataflowResult } from "./sdf-format.ts";
 import type { Terminal } from "./terminal.ts";
 
-export interface SdfFlags extends Omit<DataflowOptions, "traced" | "signal"> {
+export interface SdfFlags extends Omit<DataflowOptions, "traced" | "onProgress" | "signal"> {
   set?: Settings;
   json?: string;
   report?: string;
@@ -59,12 +59,17 @@ export async function sdf(file: string, flags: SdfFlags, terminal: Terminal): Pr
   if (writeXml !== undefined) return writeWhole(writeXml, await dataflowGraphToXml(model));
   if (generate !== undefined) {
     writeSources(generate, await generateDataflowPlatform(model, options), model);
-    if (!quiet) terminal.message(`Run it with: make -C ${generate} && tandemsim run ${join(generate, GENERATED_FILE)}`);
+    if (!quiet) terminal.message(`Run it in ${generate} with: make && tandemsim run ${GENERATED_FILE}`);
     return;
   }
   // An analysis never yields, so a handler would only keep a signal from ending it.
   const signal = model.kind === "system" ? interruptOnSignals().signal : undefined;
-  const result = await runDataflowModel(model, { ...options, signal });
+  const onProgress = (iterations: number): void =>
+    terminal.progress(
+      (seconds) => `${seconds.toFixed(0)} s: the slowest application has done ${iterations} iterations`,
+    );
+  const result = await runDataflowModel(model, { ...options, onProgress: quiet ? undefined : onProgress, signal });
+  terminal.clearProgress();
   if (json !== undefined) writeResultFile(json, result);
   if (report !== undefined) {
     await writeReport(report, dataflowPage(basename(file), result, await illustrateDataflowRun(model, result)));

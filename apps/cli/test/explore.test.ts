@@ -63,6 +63,29 @@ test("a Kahn sweep runs each application once, and replays what direct runs give
   expect(rerun(second.points[5]).cycles).toBe(second.points[5].metrics.cycles);
 });
 
+test("a Kahn sweep runs its application again after an edit of a file that the sweep lists", () => {
+  const sweep = { model: "model.yaml", files: ["data.txt"], parameters: { "mapping.channels.data.size": [8] } };
+  const { explore, read, write } = project({ ...BURSTS, "data.txt": "a", "sweep.yaml": sweep });
+  const runsAfterSweep = () => explore() && read("runs.log").trim().split("\n").length;
+  expect([runsAfterSweep(), runsAfterSweep()]).toEqual([1, 1]);
+  write("data.txt", "b");
+  expect(runsAfterSweep()).toBe(2);
+});
+
+test("no result replaces what a Kahn application imports", () => {
+  const sweep = { model: "model.yaml", parameters: { "mapping.channels.data.size": [8] } };
+  const files = { "app.ts": `import "./lib.ts";\n${BURSTS["app.ts"]}`, "lib.ts": "export {};", "sweep.yaml": sweep };
+  const { run, read } = project({ ...BURSTS, ...files });
+  for (const command of [
+    ["kpn", "model.yaml"],
+    ["explore", "sweep.yaml"],
+    ["explore", "sweep.yaml"],
+  ]) {
+    expect(run(...command, "--json", "lib.ts").stderr).toContain("lib.ts: the result would overwrite an input");
+  }
+  expect(read("lib.ts")).toBe("export {};");
+});
+
 test("a point that deadlocks before there is a trace reads as it does in a replay", () => {
   const sweep = { model: "model.yaml", parameters: { "mapping.channels.data.size": "2..3" } };
   const { explore } = project({ ...BURSTS, "sweep.yaml": sweep });

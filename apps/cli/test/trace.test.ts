@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
-import { cwd, EXAMPLES, observe, tandemsim, words } from "./command.ts";
+import { cwd, EXAMPLES, MAIN, observe, tandemsim, words } from "./command.ts";
 
 const MAILBOX = join(EXAMPLES, "mailbox/platform.yaml");
 const FILES = ["t.txt", "t.json", "t.vcd"];
@@ -19,6 +19,13 @@ function traced(flags, platform = MAILBOX) {
   const { result } = observe(platform, `${ALL} ${flags}`).model;
   return { result, files: FILES.map(read) };
 }
+
+test("a trace to a standard stream that the shell has redirected loses nothing to the console", () => {
+  const run = `"${process.execPath}" "${MAIN}" run "${MAILBOX}" --quiet --trace /dev/stdout --trace-only interrupts`;
+  execFileSync("sh", ["-c", `${run} > direct.txt; ${run} | cat > piped.txt`], { cwd });
+  expect(read("direct.txt")).toContain("main.irq high");
+  expect(read("direct.txt").length).toBe(read("piped.txt").length);
+});
 
 test("a worked program is traced up to its fault", () => {
   const code = Uint32Array.of(0xe3a00101, 0xe3b01007, 0x03a01000, 0xe5801000, 0xe1002090, 0xe890000c, 0xe7f000f0);

@@ -21,7 +21,7 @@ static void close_iterations(Application *application, uint64_t time) {
     application->latency_sum += first->end - first->start;
     application->latency_max = later(application->latency_max, first->end - first->start);
     meter_add(&application->meter, first->end);
-    first->actors_done = first->end = 0;
+    first->actors_begun = first->actors_done = first->end = 0;
   }
 }
 
@@ -46,7 +46,7 @@ static const Iteration *count_firing(ActorTally *actor, uint64_t start) {
   actor->started++;
   actor->start_sum += start;
   actor->last_start = start;
-  if (actor->firing == 0 && actor == application->actors) iteration->start = start;
+  if (actor->firing == 0 && iteration->actors_begun++ == 0) iteration->start = start;
   if (++actor->firing < actor->repetition) return 0;
   actor->firing = 0;
   actor->iteration++;

@@ -30,8 +30,8 @@ typedef struct {
 
 typedef struct {
   uint64_t start, end;
-  /* Those that have started all their firings of it. */
-  uint32_t actors_done;
+  /* Those that have started any of their firings of it, and all. */
+  uint32_t actors_begun, actors_done;
 } Iteration;
 
 struct Application {

@@ -64,7 +64,9 @@ test("all figures of random systems agree with a recount from their start times"
       expect(iterations).toBe(Math.min(...ends.map(({ length }, i) => Math.floor(length / repetition[i]))));
       const latencies = Array.from(
         { length: iterations },
-        (_, n) => Math.max(...ends.map((own, i) => own[(n + 1) * repetition[i] - 1])) - starts[0][n * repetition[0]],
+        (_, n) =>
+          Math.max(...ends.map((own, i) => own[(n + 1) * repetition[i] - 1])) -
+          Math.min(...starts.map((own, i) => own[n * repetition[i]])),
       );
       const mean = expect.closeTo(sum(latencies) / iterations, 9);
       expect(latency, `seed ${seed}`).toEqual(iterations === 0 ? null : { mean, max: Math.max(...latencies) });

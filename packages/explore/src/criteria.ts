@@ -98,6 +98,8 @@ export class Criteria {
   /** A slip of the pen must not cost a whole sweep. */
   private checkNames(metrics: Metrics): void {
     this.hasCheckedNames = true;
+    const taken = [...this.derived.keys()].find((name) => Object.hasOwn(metrics, name));
+    if (taken) throw new ExploreError(`"${taken}" is a metric already`, ["metrics", taken]);
     for (const { source, measured, path } of [...this.derived.values(), ...this.constraints, ...this.objectives]) {
       const stranger = measured.find((name) => !Object.hasOwn(metrics, name));
       if (stranger === undefined) continue;

@@ -102,15 +102,23 @@ export class ApplicationTally {
     return end;
   }
 
+  /** The time at which any actor begins on the iteration that follows this many. */
+  private startOf(iterations: number): number {
+    let start = Number.POSITIVE_INFINITY;
+    for (const tally of this.actors) {
+      start = Math.min(start, tally.endAt(iterations * tally.actor.repetition) - tally.actor.time);
+    }
+    return start;
+  }
+
   advance(): void {
     const { actors, meter, latency } = this;
-    const [first] = actors;
     const done = actors.reduce(
       (least, { ended, actor }) => Math.min(least, Math.floor(ended / actor.repetition)),
       Number.POSITIVE_INFINITY,
     );
     while (meter.count < done) {
-      const start = first.endAt(meter.count * first.actor.repetition) - first.actor.time;
+      const start = this.startOf(meter.count);
       const end = this.endOf(meter.count + 1);
       latency.sum += end - start;
       latency.most = Math.max(latency.most, end - start);

@@ -37,8 +37,15 @@ function timeOn(
   { name: processor, type = processor }: Processor,
   path: Path,
 ): number {
-  const found = Object.hasOwn(times, type) ? times[type] : time;
-  if (found !== undefined) return found;
+  if (Object.hasOwn(times, type)) return times[type];
+  const lookalike = Object.keys(times).find((each) => each.toLowerCase() === type.toLowerCase());
+  if (lookalike !== undefined) {
+    throw new DataflowError(
+      `"${name}" has a time for the type ${lookalike}, and its processor's is ${type}; spell both alike`,
+      path,
+    );
+  }
+  if (time !== undefined) return time;
   throw new DataflowError(
     `"${name}" has no time for the type ${type}; it has ${Object.keys(times).join(", ") || "none"}`,
     path,

@@ -25,6 +25,8 @@ export interface SimulateOptions {
   threads?: number;
   /** How many start times to keep of each actor. The default is none. */
   traced?: number;
+  /** Hears, many times a second, how many iterations the slowest application has done. */
+  onProgress?(iterations: number): void;
   /** Makes the run reject with its reason. */
   signal?: AbortSignal;
 }
@@ -35,21 +37,22 @@ const MAX_USE_CASE_APPLICATIONS = 12;
 async function runAlone(
   engine: Engine,
   collector: Collector,
-  signal?: AbortSignal,
+  breathe: () => void,
 ): Promise<{ counts: EngineCounts[]; seconds: number }> {
   const start = performance.now();
   for (const pace = new Pace(); !collector.isDone; ) {
     engine.run(BATCH, collector.until);
     collector.drain(engine.frontier);
-    if (pace.mustPause(true)) await pace.pause(true);
-    signal?.throwIfAborted();
+    if (!pace.mustPause(true)) continue;
+    await pace.pause(true);
+    breathe();
   }
   return { counts: [engine.counts], seconds: (performance.now() - start) / 1000 };
 }
 
 /** Runs one use-case of a system. Rejects with `DataflowError`. */
 export async function simulate(system: System, options: SimulateOptions = {}): Promise<SystemResult> {
-  const { useCase, engine = "smart", threads = 1, traced = 0, signal } = options;
+  const { useCase, engine = "smart", threads = 1, traced = 0, onProgress, signal } = options;
   if (!ENGINES.includes(engine)) throw new DataflowError(`an engine is ${ENGINES.join(" or ")}, not "${engine}"`);
   checkWhole("threads", threads, 1);
   if (traced !== Number.POSITIVE_INFINITY) checkWhole("traced", traced, 0, undefined, Number.MAX_SAFE_INTEGER);
@@ -63,13 +66,17 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
     used.filter((_, at) => Math.floor((at * count) / used.length) === share),
   );
   const isSmart = engine === "smart";
+  const breathe = (): void => {
+    signal?.throwIfAborted();
+    onProgress?.(Math.min(...collector.applications.map(({ meter }) => meter.count)));
+  };
   const { counts, seconds } =
     count > 1
-      ? await (await import("../threads/team.ts")).runTeam({ plan, logs, collector, shares, isSmart, signal })
+      ? await (await import("../threads/team.ts")).runTeam({ plan, logs, collector, shares, isSmart, breathe })
       : await runAlone(
           engine === "reference" ? new ReferenceEngine(plan, logs) : new ConservativeEngine(plan, logs, used, isSmart),
           collector,
-          signal,
+          breathe,
         );
   const total = (key: keyof EngineCounts): number => counts.reduce((sum, each) => sum + each[key], 0);
   const host = {

@@ -16,7 +16,8 @@ export interface Teamwork {
   /** The processors of each thread. */
   readonly shares: readonly (readonly number[])[];
   readonly isSmart: boolean;
-  readonly signal: AbortSignal | undefined;
+  /** Called after each pause. It may throw, to end the run. */
+  breathe(): void;
 }
 
 function courierFor(link: Link, { plan, logs }: Teamwork, processors: readonly number[]): Courier {
@@ -27,7 +28,7 @@ function courierFor(link: Link, { plan, logs }: Teamwork, processors: readonly n
 }
 
 async function lead(work: Teamwork, couriers: readonly Courier[], links: LinkSet): Promise<EngineCounts[]> {
-  const { plan, logs, collector, shares, isSmart, signal } = work;
+  const { plan, logs, collector, shares, isSmart, breathe } = work;
   const engine = new ConservativeEngine(plan, logs, shares[0], isSmart);
   const pace = new Pace(links);
   for (let frontier = 0; !collector.isDone; ) {
@@ -39,7 +40,7 @@ async function lead(work: Teamwork, couriers: readonly Courier[], links: LinkSet
     for (const courier of couriers) courier.send(collector.until);
     if (collector.isDone || !pace.mustPause(isBusy)) continue;
     await pace.pause(isBusy);
-    signal?.throwIfAborted();
+    breathe();
   }
   for (const courier of couriers) courier.sendEnd();
   for (const courier of couriers) {

@@ -3,12 +3,20 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { ExploreError } from "../errors.ts";
+import { ExploreError, messageOf } from "../errors.ts";
 import { failure, type Outcome } from "../study.ts";
 import type { Answer, Reply, Request } from "./protocol.ts";
 
 const HAS_GROUPS = process.platform !== "win32";
 const LONGEST_TIMER = 2 ** 31 - 1;
+
+function makeScratch(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "tandemsim-point-"));
+  } catch (error) {
+    throw new ExploreError(`the temporary folder ${tmpdir()} cannot be written; set TMPDIR: ${messageOf(error)}`);
+  }
+}
 
 /** One process of a pool. Unlike a thread, it can run out of memory or abort and take nothing else with it. */
 export class Subprocess {
@@ -22,7 +30,7 @@ export class Subprocess {
   private isOutOfMemory = false;
 
   constructor(private readonly module: string) {
-    const scratch = mkdtempSync(join(tmpdir(), "tandemsim-point-"));
+    const scratch = makeScratch();
     // In a group of its own, it does not take a Ctrl-C for a crash, and what it starts can be killed with it.
     this.child = fork(fileURLToPath(import.meta.resolve("#child")), [module, scratch, String(process.pid)], {
       detached: HAS_GROUPS,

@@ -8,6 +8,7 @@ import { compileScript } from "../script/compile.ts";
 import { parametersFor } from "../script/parameters.ts";
 import { evaluate, placeIn } from "../script/script.ts";
 import type { KahnModel } from "./model.ts";
+import type { KahnOptions } from "./options.ts";
 
 export interface Application {
   readonly network: sesame.Network;
@@ -18,16 +19,18 @@ export interface Application {
 
 const PROVIDED = { "@tandemsim/sesame": sesame };
 
-export async function loadApplication(model: KahnModel): Promise<Application> {
+export async function loadApplication(model: KahnModel, onInput: KahnOptions["onInput"]): Promise<Application> {
   const { module, parameters: texts } = model.application;
   const script = await compileScript(module, PROVIDED);
   const files = new Set(script.files);
+  for (const file of files) onInput?.(file);
   const placeOf = (error: unknown): string | undefined => placeIn(script, error);
   const readInput = (name: string): Uint8Array => {
     const path = resolvePath(dirname(module), name);
     const cause = missingFile("input", name, path);
     if (cause) throw new Error(cause);
     files.add(path);
+    onInput?.(path);
     return readFileSync(path);
   };
   try {

@@ -5,7 +5,7 @@ import type { Application } from "./application.ts";
 import type { KahnModel } from "./model.ts";
 import type { KahnOptions, KahnResult } from "./options.ts";
 import { openShadows } from "./shadows/open.ts";
-import { presentSources, sourcesOf } from "./sources.ts";
+import { filesIn, presentSources, type Sources, sourcesOf } from "./sources.ts";
 
 function checkCalibrated({ calibration, errorAt }: KahnModel, names: readonly string[]): void {
   const stranger = names.find((name) => !Object.hasOwn(calibration, name));
@@ -32,7 +32,7 @@ async function timed(run: () => Promise<SesameResult>): Promise<KahnResult> {
 }
 
 export async function runModel(model: KahnModel, options: KahnOptions): Promise<KahnResult> {
-  const { replay: trace, record: file, maxCycles, ganttSpans, signal, onOutput } = options;
+  const { replay: trace, record: file, maxCycles, ganttSpans, signal, onInput, onOutput } = options;
   const calibrate = [...new Set(options.calibrate)];
   const system = { architecture: model.architecture, mapping: model.mapping, maxCycles, ganttSpans, signal };
   let application: Application | undefined;
@@ -40,10 +40,14 @@ export async function runModel(model: KahnModel, options: KahnOptions): Promise<
     if (trace !== undefined) {
       if (calibrate.length > 0 || file !== undefined)
         throw new SimulationError("a replay neither calibrates nor records");
-      return await timed(() => replay(trace, { ...system, sources: ({ sources }) => presentSources(model, sources) }));
+      const sources = (summary: { sources: Sources }): Sources => {
+        for (const input of filesIn(model, summary.sources)) onInput?.(input);
+        return presentSources(model, summary.sources);
+      };
+      return await timed(() => replay(trace, { ...system, sources }));
     }
     checkCalibrated(model, calibrate);
-    application = await (await import("./application.ts")).loadApplication(model);
+    application = await (await import("./application.ts")).loadApplication(model, onInput);
     const { network, files } = application;
     // Hashed before the run, so that an edit during it makes the trace stale. Inputs may yet be added.
     const before = file === undefined ? {} : sourcesOf(model, files, calibrate);

@@ -6,7 +6,7 @@ import { folderOf, missingFile } from "../platform/files.ts";
 import { normalKey } from "../platform/nearest.ts";
 import type { KahnModel, ShadowSpec } from "./model.ts";
 
-type Sources = Record<string, string>;
+export type Sources = Record<string, string>;
 
 const FILE = "the file ";
 const SHADOW = "the shadow of ";
@@ -41,11 +41,17 @@ export function sourcesOf(model: KahnModel, files: Iterable<string>, calibrated:
   ]);
 }
 
+function namedIn(sources: Readonly<Sources>, prefix: string): string[] {
+  return Object.keys(sources).flatMap((key) => (key.startsWith(prefix) ? key.slice(prefix.length) : []));
+}
+
+/** The application's code, and the inputs that it has read. */
+export function filesIn(model: KahnModel, recorded: Readonly<Sources>): string[] {
+  return namedIn(recorded, FILE).map((file) => resolve(dirname(model.application.module), file));
+}
+
 /** The same things as they are now. A model that is only for replaying need not name the shadows. */
 export function presentSources(model: KahnModel, recorded: Readonly<Sources>): Sources {
-  const named = (prefix: string): string[] =>
-    Object.keys(recorded).flatMap((key) => (key.startsWith(prefix) ? key.slice(prefix.length) : []));
-  const files = named(FILE).map((file) => resolve(dirname(model.application.module), file));
-  const shadows = named(SHADOW).filter((name) => Object.hasOwn(model.calibration, name));
-  return { ...recorded, ...sourcesOf(model, files, shadows) };
+  const shadows = namedIn(recorded, SHADOW).filter((name) => Object.hasOwn(model.calibration, name));
+  return { ...recorded, ...sourcesOf(model, filesIn(model, recorded), shadows) };
 }

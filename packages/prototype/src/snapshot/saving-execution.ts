@@ -73,7 +73,7 @@ export class SavingExecution implements Execution {
     const snapshot = state && this.complete(state);
     if (snapshot !== undefined && !first.isStopped) {
       options.saveSnapshot.onSaved(encodeSnapshot(snapshot), Math.ceil(snapshot.tick / setup.run.busCycle));
-    } else if (!setup.board.stopped) options.onWarning?.("the run ended before its snapshot, so none was saved");
+    } else options.onWarning?.("the run ended before its snapshot, so none was saved");
     if (snapshot === undefined) return [first.report()];
 
     this.files.close();

@@ -30,6 +30,9 @@ class SweepReader {
     const entries = checkShape(document, sweepFile);
     const { calibrate = [], files = [], limits = {} } = entries;
     const model = this.existing("model", entries.model, ["model"]);
+    if (/\.xml$/i.test(model)) {
+      throw document.error(["model"], "an SDF3 graph is swept through a system file that names it and maps it");
+    }
     const base = openModelFile(model, "a platform, a Kahn model or a dataflow system");
     if (base.peek("model")) throw document.error(["model"], `"${entries.model}" is a sweep, not a model`);
     const kind = kindOf(base);

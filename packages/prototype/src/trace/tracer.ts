@@ -20,6 +20,9 @@ function windowOf({ from = { cycles: 0 }, to }: TraceOptions, run: RunSetup): Wi
     from: Math.max(tickOf(from), run.resumed?.tick ?? 0),
     to: to ? tickOf(to) : Number.POSITIVE_INFINITY,
   };
+  if (run.resumed && window.to <= run.resumed.tick) {
+    refuse(`the trace would end before the snapshot, which is at cycle ${Math.ceil(run.resumed.tick / run.busCycle)}`);
+  }
   if (!(window.from < window.to)) refuse("the trace would end no later than it starts");
   if (window.from >= run.limit)
     refuse(`the trace would start after the ${run.limit < LAST_TICK ? "run's limit" : "end of time"}`);

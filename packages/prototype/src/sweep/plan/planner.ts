@@ -82,7 +82,9 @@ export class Planner {
   }
 
   private openTraces(): Promise<Traces> {
-    this.traces ??= import("./traces.ts").then(({ Traces }) => new Traces(this.sweep, this.options, this.version));
+    this.traces ??= import("./traces.ts").then(
+      ({ Traces }) => new Traces(this.sweep, this.options, this.version, this.hashes),
+    );
     return this.traces;
   }
 
