@@ -7,7 +7,7 @@ import { platformAlone, type Stage } from "./sesame/alone.ts";
 import { calibrating, checkSameCycles, kpn, raceForSeconds, resultOf, type Timed, withServer } from "./sesame/runs.ts";
 
 /** Enough for the slower runs of each experiment to last two or three seconds. */
-const FRAMES = { uncalibrated: 1000, translator: 400, interpreter: 64, accuracy: 64, memory: 64 };
+const FRAMES = { uncalibrated: 1000, translator: 400, interpreter: 64, accuracy: 64, memory: 200 };
 const ENGINES = ["translator", "interpreter"] as const;
 const STAGES = ["rgb2yuv", "dct", "quant", "vle"];
 const TARGET_MILLION_EVENTS = 2;

@@ -1,6 +1,6 @@
 // How a processor finds its next firing from time stamps alone: the paper's algorithms 2 and 3, and fixed orders.
 import type { PlannedProcessor } from "../system/plan.ts";
-import { NEVER, type StampedActor } from "./stamped-actor.ts";
+import { NEVER, type StampedActor, Standing } from "./stamped-actor.ts";
 
 export const enum Verdict {
   /** No actor that it could take is ready. */
@@ -31,9 +31,7 @@ class FixedOrder implements Arbitration {
 
   choose(): number {
     const place = this.places[this.position];
-    const actor = this.actors[place];
-    if (actor.isStale) actor.refresh();
-    return actor.isReady ? place : Verdict.Starved;
+    return this.actors[place].refresh() === Standing.Ready ? place : Verdict.Starved;
   }
 
   noteFired(): void {
@@ -43,7 +41,7 @@ class FixedOrder implements Arbitration {
   }
 
   bound(): number {
-    for (const actor of this.actors) if (actor.isStale) actor.refresh();
+    for (const actor of this.actors) actor.refresh();
     return this.actors[this.places[this.position]].stamp;
   }
 }
@@ -68,8 +66,8 @@ class DynamicOrder implements Arbitration {
     let isRivalFirst = false;
     for (let step = 0, place = this.position; step < actors.length; step++) {
       const actor = actors[place];
-      if (actor.isStale) actor.refresh();
-      if (actor.isReady) {
+      const standing = actor.refresh();
+      if (standing === Standing.Ready) {
         if (actor.stamp < bestStamp && bestStamp > floor) {
           best = place;
           bestStamp = actor.stamp;
@@ -77,7 +75,7 @@ class DynamicOrder implements Arbitration {
         }
       } else {
         // Plain conservative simulation waits on every empty input. The smart kind asks when the actor could be ready.
-        const stamp = !isSmart ? actor.firstMissing : actor.isHeldLocally ? NEVER : actor.stamp;
+        const stamp = !isSmart ? actor.firstMissing : standing === Standing.HeldLocally ? NEVER : actor.stamp;
         if (stamp < rivalStamp && rivalStamp > floor) {
           rivalStamp = stamp;
           isRivalFirst = false;
@@ -97,8 +95,7 @@ class DynamicOrder implements Arbitration {
   bound(): number {
     let least = NEVER;
     for (const actor of this.actors) {
-      if (actor.isStale) actor.refresh();
-      if (!actor.isHeldLocally && actor.stamp < least) least = actor.stamp;
+      if (actor.refresh() !== Standing.HeldLocally && actor.stamp < least) least = actor.stamp;
     }
     return least;
   }

@@ -2,7 +2,7 @@ import type { Plan } from "../system/plan.ts";
 import { type Arbitration, arbitrationOf, Verdict } from "./arbitration.ts";
 import type { Engine, EngineCounts } from "./engine.ts";
 import type { StampLog } from "./stamp-log.ts";
-import { Input, StampedActor } from "./stamped-actor.ts";
+import { Input, StampedActor, Standing } from "./stamped-actor.ts";
 
 /** A processor, with its own time. */
 class Station {
@@ -107,7 +107,7 @@ export class ConservativeEngine implements Engine {
     // Logs may have gained room, or news from another thread.
     for (const station of this.stations) {
       stirred.add(station);
-      for (const actor of station.actors) actor.isStale = !actor.isReady;
+      for (const actor of station.actors) if (actor.standing !== Standing.Ready) actor.standing = Standing.Stale;
     }
     for (const end = counts.firings + most; counts.firings < end; ) {
       const station = stirred.take();
@@ -149,8 +149,8 @@ export class ConservativeEngine implements Engine {
     const readers = sender.readers[place];
     for (let i = 0; i < readers.length; i++) {
       const { actor, station } = readers[i];
-      if (actor.isReady) continue;
-      actor.isStale = true;
+      if (actor.standing === Standing.Ready) continue;
+      actor.standing = Standing.Stale;
       if (station !== sender) this.stirred.add(station);
     }
   }

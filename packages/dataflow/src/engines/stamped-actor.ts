@@ -37,16 +37,22 @@ export class Input {
   }
 }
 
+export const enum Standing {
+  /** Its inputs may have changed since `refresh`. One that is ready stays so, and is never stale. */
+  Stale,
+  Ready,
+  /** It lacks only tokens from other processors. */
+  Short,
+  /** It lacks a token from its own processor, and so cannot be the next to fire there. */
+  HeldLocally,
+}
+
 /** An actor that knows only the time stamps of its tokens, and its producers' control tokens. */
 export class StampedActor {
   readonly inputs: Input[] = [];
-  isReady = false;
-  /** Whether any of its inputs may have changed since `refresh`. One that is ready stays so, and is never stale. */
-  isStale = true;
+  standing: Standing = Standing.Stale;
   /** When it is ready, or while tokens are missing, the earliest that it can be. */
   stamp = 0;
-  /** Whether it lacks a token from its own processor, and so cannot be the next to fire there. */
-  isHeldLocally = false;
   /** The earliest that any missing token from another processor can come. */
   firstMissing = NEVER;
   private lastEnd = 0;
@@ -56,9 +62,9 @@ export class StampedActor {
     readonly log: StampLog,
   ) {}
 
-  /** The paper's algorithm 1. */
-  refresh(): void {
-    this.isStale = false;
+  /** The paper's algorithm 1. It does nothing unless the actor is stale. */
+  refresh(): Standing {
+    if (this.standing !== Standing.Stale) return this.standing;
     const { inputs } = this;
     let stamp = this.lastEnd;
     let firstMissing = NEVER;
@@ -76,8 +82,8 @@ export class StampedActor {
     }
     this.stamp = stamp;
     this.firstMissing = firstMissing;
-    this.isHeldLocally = isHeldLocally;
-    this.isReady = !isHeldLocally && firstMissing === NEVER;
+    this.standing = isHeldLocally ? Standing.HeldLocally : firstMissing === NEVER ? Standing.Ready : Standing.Short;
+    return this.standing;
   }
 
   /** Equation (2). Returns its end. */
@@ -88,8 +94,7 @@ export class StampedActor {
     log.add(end);
     log.promise = endOf(end, time);
     this.lastEnd = end;
-    this.isReady = false;
-    this.isStale = true;
+    this.standing = Standing.Stale;
     return end;
   }
 
