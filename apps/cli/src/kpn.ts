@@ -5,7 +5,7 @@ import { cannotWrite, ExitStatus, UsageError } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
 import { formatKahnResult } from "./kpn-format.ts";
 import { kahnPage } from "./pages/kpn-page.ts";
-import { checkResultFile, checkResultFiles, writeReport, writeResultFile, writeWhole } from "./result-file.ts";
+import { checkResultFiles, writeReport, writeResultFile, writeWhole } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 
 export interface KpnFlags
@@ -20,14 +20,14 @@ export interface KpnFlags
 
 const GANTT_SPANS = 20_000;
 
-function writerInto(folder: string, inputs: string[]): KahnOptions["onOutput"] {
+function writerInto(folder: string, inputs: string[], results: (string | undefined)[]): KahnOptions["onOutput"] {
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
     throw cannotWrite(folder, error);
   }
   return (name, bytes) => {
-    checkResultFile(join(folder, name), { inputs, outputs: [] });
+    checkResultFiles([join(folder, name), ...results], { inputs, outputs: [] });
     writeWhole(join(folder, name), bytes);
   };
 }
@@ -40,8 +40,8 @@ export async function kpn(file: string, flags: KpnFlags, terminal: Terminal): Pr
   }
   const model = await loadKahnModel(file, { settings });
   const inputs = options.replay === undefined ? [...model.files] : [...model.files, options.replay];
-  const onOutput = out === undefined ? undefined : writerInto(out, inputs);
   const results = [json, report, saveLatencies, options.record];
+  const onOutput = out === undefined ? undefined : writerInto(out, inputs, results);
   checkResultFiles(results, { inputs, outputs: [] });
   const { gantt, ...result } = await runKahnModel(model, {
     ...options,

@@ -97,6 +97,9 @@ describe("kpn", () => {
     ["--replay run.trace --calibrate source", "cannot be used with"],
     ["--save-latencies table.json", "--save-latencies needs --calibrate"],
     ["--record app.ts", "app.ts: the result would overwrite an input of the run"],
+    ["--calibrate source --json source.js", "source.js: the result would overwrite an input of the run"],
+    ["--out both --json both/0.txt", "both/0.txt: two results would be written to this file"],
+    ["--place nowhere", "nowhere"],
     ["--out app.ts", "app.ts: cannot be written: a file is in the way"],
   ])("refuses %s", (flags, message) => {
     const { status, stderr } = kpn(flags);

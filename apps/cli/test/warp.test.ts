@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { childrenOf, stillAlive } from "../../../tools/testing/processes.ts";
@@ -143,4 +143,38 @@ describe("an endless run", () => {
     expect(await endBy((run) => run.kill("SIGINT"))).toEqual({ status: 130, stderr: "" });
     expect(await endBy((run) => run.stdout.destroy())).toEqual({ status: 141, stderr: "" });
   });
+});
+
+describe("--check compares with a sequential run", () => {
+  const counter = (name, fields) =>
+    save(
+      name,
+      `export default () => ({
+  processes: 1,
+  until: 5,
+  nameOf: () => "counter",
+  create: (_, __, count = 0) => ({
+    start: (context) => context.schedule(1),
+    handle: (context) => void (count++, context.schedule(1)),
+    ${fields}
+  }),
+});`,
+    );
+
+  test("which finds what a closure hides", () => {
+    const { status, stderr } = tandemsim("warp", counter("hidden.js", "finish: () => count"), "--check");
+    expect([status, stderr]).toEqual([125, expect.stringContaining("hidden.js: the result of counter differs")]);
+  });
+
+  test("unless a process is irreversible", () => {
+    const file = counter("motor.js", "irreversible: true, finish: () => console.log(count)");
+    const { status, stdout } = tandemsim("warp", file, "--check", "--threads", "1");
+    expect([status, stdout]).toEqual([0, "4\n"]);
+  });
+});
+
+test("a model in UTF-16 reads like the clean one", () => {
+  const text = readFileSync(join(cwd, RALLY), "utf8").replaceAll("\n", "\r\n");
+  const { stdout } = tandemsim("warp", save("wide.ts", Buffer.from(`\ufeff${text}`, "utf16le")), "--outputs");
+  expect(stdout).toBe(observe("--threads 1").stdout);
 });

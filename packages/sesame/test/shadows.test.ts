@@ -93,6 +93,14 @@ describe.each(MODES)("in the mode %s", (mode) => {
     });
   });
 
+  test("a shadow that never puts cycles is named", async () => {
+    const { run } = squarer();
+    const mute = { run: (host) => run({ read: host.read.bind(host), write: host.write.bind(host), putCycles() {} }) };
+    await expect(calibrate(new LocalShadow(mute), mode)).rejects.toThrow(
+      "the shadow of square has failed: it has never put its cycles",
+    );
+  });
+
   test("a server that goes away is named", async () => {
     let server: Link;
     const shadow = linked(
@@ -111,13 +119,17 @@ describe.each(MODES)("in the mode %s", (mode) => {
       ["crash", /^the shadow of square has failed: \S+ exited with code 3$/],
       ["killed", /was killed by SIGKILL$/],
       ["garbled", /has printed "shadow write 0 1 2 3 4", which is no call$/],
-      ["silent", /has made no call for 2 s; does it flush its output\?$/],
+      ["silent", /has not read or written for 2 s; does it flush its output\?$/],
+      ["spinning", /has not read or written for 2 s/],
       ["limit", /^limit$/],
       ["finished", /^finished$/],
     ])("%s", async (fault, outcome) => {
       const started = [];
       const onLog = (line) => started.push({ pid: Number(line.split(" ")[1]) });
-      const shadow = new CommandShadow([...COMMAND, fault], { onLog, timeout: fault === "silent" ? 2 : 60 });
+      const shadow = new CommandShadow([...COMMAND, fault], {
+        onLog,
+        timeout: ["silent", "spinning"].includes(fault) ? 2 : 60,
+      });
       const options = fault === "limit" ? { count: 1e9, maxCycles: 100 } : {};
       const { status, message } = await calibrate(shadow, mode, options).catch((error) => error);
       expect(status ?? message).toMatch(outcome);

@@ -6,6 +6,7 @@ const FAULTS = {
   crash: () => process.exit(3),
   killed: () => process.kill(process.pid, "SIGKILL"),
   garbled: () => console.log("shadow write 0 1 2 3 4"),
+  spinning: () => new Promise(() => setInterval(() => console.log(`shadow cycles ${++cycles}`), 5)),
   silent: () => {
     const helper = spawn(process.execPath, ["-e", "setInterval(() => {}, 1000)"], { stdio: "inherit" });
     console.log(`pid ${helper.pid}`);

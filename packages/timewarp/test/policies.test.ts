@@ -168,6 +168,45 @@ describe("the checking mode", () => {
   });
 });
 
+test("an event that throws only while it coasts ends the run", async () => {
+  const seen = new Set();
+  const onTick = ({ now }) => {
+    if (seen.has(now) && now % 100 === 90) throw new Error("twice");
+    seen.add(now);
+  };
+  // The message is for time 96, so only coasting can repeat the tick at 90.
+  const sender = ticker(1, { onTick: (context) => context.now === 95 && context.send(1, 1) });
+  const options = { checkpointInterval: 1000, jumpForward: false };
+  const { history } = await interleave(modelOf(500, sender, ticker(10, { onTick })), options);
+  expect(history.error).toMatch(/process 1 throws at time 90 only when the event is run again.*: twice$/);
+});
+
+test("a Buffer, and a key called constructor, survive rollbacks", async () => {
+  const counter = () => ({
+    state: { bytes: Buffer.alloc(4), words: { constructor: 0 } },
+    start: (context) => context.schedule(10),
+    handle(context) {
+      this.state.bytes.writeInt32LE(this.state.bytes.readInt32LE() + 1);
+      this.state.words.constructor++;
+      if (context.source === context.self) context.schedule(10);
+    },
+  });
+  const { history, statistics } = await interleave(modelOf(500, laggard(1, 100), counter));
+  expect(history.results[1]).toEqual({ bytes: Buffer.of(53, 0, 0, 0), words: { constructor: 53 } });
+  expect(statistics.rolledBack).toBeGreaterThan(0);
+});
+
+test.each([
+  [{ state: 0 }, "its state must be an object, not 0"],
+  [{ state: { rows: new Array(2).fill([]) } }, "`state.rows.0` and `state.rows.1` are one object"],
+  [{ async handle() {} }, "its `handle` must run to its end"],
+  [{ *start() {} }, "its `start` must run to its end"],
+])("a process that could not roll back is refused: %#", (part, cause) =>
+  expect(runOptimistic(modelOf(10, () => ({ handle() {}, ...part })))).rejects.toThrow(
+    `process 0 cannot be created: ${cause}`,
+  ),
+);
+
 test("a state that stops being data names its process", async () => {
   const model = modelOf(500, laggard(1, 100), ticker(10, { onTick: (_, state) => (state.when = new Date(0)) }));
   const { history } = await interleave(model);

@@ -15,7 +15,7 @@ export interface KahnOptions {
   maxCycles?: number;
   /** How many spans of activity to keep for a Gantt chart. */
   ganttSpans?: number;
-  /** Hears of the application's code, and of each input that it reads or that a replayed trace was made from. */
+  /** Hears of the application's code, its inputs, the files in shadows' commands, and what a replayed trace was made from. */
   onInput?(file: string): void;
   onOutput?(name: string, bytes: Uint8Array): void;
   /** Receives what a command prints besides its calls. */

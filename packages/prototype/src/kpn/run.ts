@@ -5,7 +5,7 @@ import type { Application } from "./application.ts";
 import type { KahnModel } from "./model.ts";
 import type { KahnOptions, KahnResult } from "./options.ts";
 import { openShadows } from "./shadows/open.ts";
-import { filesIn, presentSources, type Sources, sourcesOf } from "./sources.ts";
+import { commandFiles, filesIn, presentSources, type Sources, sourcesOf } from "./sources.ts";
 
 function checkCalibrated({ calibration, errorAt }: KahnModel, names: readonly string[]): void {
   const stranger = names.find((name) => !Object.hasOwn(calibration, name));
@@ -47,6 +47,7 @@ export async function runModel(model: KahnModel, options: KahnOptions): Promise<
       return await timed(() => replay(trace, { ...system, sources }));
     }
     checkCalibrated(model, calibrate);
+    for (const input of commandFiles(model, calibrate)) onInput?.(input);
     application = await (await import("./application.ts")).loadApplication(model, onInput);
     const { network, files } = application;
     // Hashed before the run, so that an edit during it makes the trace stale. Inputs may yet be added.

@@ -45,6 +45,15 @@ function namedIn(sources: Readonly<Sources>, prefix: string): string[] {
   return Object.keys(sources).flatMap((key) => (key.startsWith(prefix) ? key.slice(prefix.length) : []));
 }
 
+/** The words of these processes' commands that are files. */
+export function commandFiles(model: KahnModel, calibrated: readonly string[]): string[] {
+  return calibrated
+    .map((name) => model.calibration[name])
+    .flatMap((spec) => ("command" in spec ? spec.command : []))
+    .map((word) => resolve(folderOf(model), word))
+    .filter((path) => !missingFile("source", path, path));
+}
+
 /** The application's code, and the inputs that it has read. */
 export function filesIn(model: KahnModel, recorded: Readonly<Sources>): string[] {
   return namedIn(recorded, FILE).map((file) => resolve(dirname(model.application.module), file));

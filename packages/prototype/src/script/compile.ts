@@ -1,8 +1,22 @@
-import { dirname, resolve } from "node:path";
+import { readFileSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type BuildFailure, build } from "esbuild";
+import { type BuildFailure, build, type Plugin } from "esbuild";
 import { PlatformError } from "../platform/mistake.ts";
+import { decodeText } from "../platform/text.ts";
 import { type Provided, SCRIPT_NAME, type Script, shown } from "./script.ts";
+
+/** esbuild itself reads only UTF-8. */
+const ANY_ENCODING: Plugin = {
+  name: "encodings",
+  setup({ onLoad }): void {
+    onLoad({ filter: /\.([cm]?[jt]s|json)$/, namespace: "file" }, ({ path }) => {
+      const bytes = readFileSync(path);
+      const contents = bytes.subarray(0, 4).includes(0) ? decodeText(bytes, basename(path)) : undefined;
+      return contents === undefined ? undefined : { contents, loader: "default" };
+    });
+  },
+};
 
 /** Bundles a user's TypeScript or JavaScript. The path is absolute. */
 export async function compileScript(file: string, provided: Provided): Promise<Script> {
@@ -19,6 +33,7 @@ export async function compileScript(file: string, provided: Provided): Promise<S
     define: { "import.meta.url": JSON.stringify(pathToFileURL(file).href) },
     sourcemap: "external",
     sourcesContent: false,
+    plugins: [ANY_ENCODING],
     metafile: true,
     write: false,
     logLevel: "silent",

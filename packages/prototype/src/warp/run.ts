@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
+import { isDeepStrictEqual } from "node:util";
 import {
   type Commit,
   type Model,
@@ -52,8 +53,11 @@ function explained({ script }: WarpModel, error: unknown): unknown {
   return new SimulationError(place + error.message, { cause: error });
 }
 
-export async function runModel(source: WarpModel, { onOutput, plot, ...options }: WarpOptions): Promise<WarpResult> {
-  const model = await makeModel(source);
+async function runOnce(
+  source: WarpModel,
+  model: Model,
+  { onOutput, plot, ...options }: WarpOptions,
+): Promise<WarpResult> {
   const hash = createHash("sha256");
   const plotter = plot ? new Plotter() : undefined;
   let outputs = 0;
@@ -81,4 +85,34 @@ export async function runModel(source: WarpModel, { onOutput, plot, ...options }
   } catch (error) {
     throw explained(source, error);
   }
+}
+
+/**
+ * The checking mode runs each event twice, so what a process keeps out of its sight, as in a closure, counts double.
+ * A sequential run shows that. It is left out if a process is irreversible, since that must not act twice.
+ */
+async function compareWithTwin(source: WarpModel, checked: WarpResult, signal: WarpOptions["signal"]): Promise<void> {
+  const model = await makeModel(source);
+  const create = model.create.bind(model);
+  const irreversible = new Error("irreversible");
+  model.create = (id, journal) => {
+    const process = create(id, journal);
+    if (process.irreversible) throw irreversible;
+    return process;
+  };
+  const twin = await runOnce(source, model, { sequential: true, signal }).catch((error) => {
+    if (error?.cause?.cause !== irreversible) throw error;
+  });
+  if (twin === undefined || twin.digest === checked.digest) return;
+  const id = twin.results.findIndex((result, index) => !isDeepStrictEqual(result, checked.results[index]));
+  const what = id < 0 ? "the outputs differ" : `the result of ${model.nameOf?.(id) ?? `process ${id}`} differs`;
+  throw new SimulationError(
+    `${shown(source.script.file)}: ${what} from a sequential run's; does an event change something outside \`state\`?`,
+  );
+}
+
+export async function runModel(source: WarpModel, options: WarpOptions): Promise<WarpResult> {
+  const result = await runOnce(source, await makeModel(source), options);
+  if (options.check && !options.sequential) await compareWithTwin(source, result, options.signal);
+  return result;
 }

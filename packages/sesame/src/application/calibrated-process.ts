@@ -39,6 +39,7 @@ export class CalibratedProcess extends RunningProcess {
   private readonly unread: number[];
   private readonly written: number[];
   private cycles = 0;
+  private hasPutCycles = false;
   private accounted = 0;
   private lastOperation = -1;
   private readonly tallies = new Map<number, { count: number; cycles: number }>();
@@ -96,6 +97,7 @@ export class CalibratedProcess extends RunningProcess {
     const figures = await this.shadow.finish().catch((error) => {
       throw this.shadowFailure(error);
     });
+    if (!this.hasPutCycles && this.tallies.size > 0) throw this.shadowFailure("it has never put its cycles");
     const operations = [...this.tallies].map(([id, tally]) => ({ name: this.application.operations[id], ...tally }));
     return { process: this.spec.name, operations, figures };
   }
@@ -147,6 +149,7 @@ export class CalibratedProcess extends RunningProcess {
         throw new Error(`its cycle count went from ${this.cycles} to ${call.cycles}`);
       }
       this.cycles = call.cycles;
+      this.hasPutCycles = true;
     } else if (this.compares && this.steps.length === 0) return false;
     else this.communicate(call);
     this.call = undefined;

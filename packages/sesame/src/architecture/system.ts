@@ -79,8 +79,9 @@ export class System implements Parts, Surroundings {
     const { simulation, source, processes, options } = this;
     const { maxCycles = Number.POSITIVE_INFINITY, signal } = options;
     signal?.throwIfAborted();
+    const until = maxCycles < Number.MAX_SAFE_INTEGER ? maxCycles + 1 : Number.POSITIVE_INFINITY;
     let nextBreath = performance.now() + SLICE_MILLISECONDS;
-    while (this.runKernel(maxCycles + 1)) {
+    while (this.runKernel(until)) {
       const filling = source.fill(this.starving.map(({ index }) => index));
       if (filling !== undefined) await filling;
       for (const { fed } of this.starving) fed.notify(0);

@@ -5,7 +5,7 @@ import { type Figures, Inbox, type Shadow, type ShadowCall } from "./shadow.ts";
 
 export interface CommandOptions {
   cwd?: string;
-  /** The seconds for which it may compute without a call. The default is 60. */
+  /** The seconds for which it may compute without a read or a write. The default is 60. */
   timeout?: number;
   /** Receives the lines of its output that are no calls. */
   onLog?(line: string): void;
@@ -39,7 +39,7 @@ export class CommandShadow implements Shadow {
   private awaitedPort: number | undefined;
   private failure: Error | undefined;
   private hasEnded = false;
-  /** The time for which it has been waited for since it last spoke. */
+  /** The time for which it has been waited for since it last read or wrote. */
   private silence = 0;
   private wake: (() => void) | undefined;
 
@@ -92,7 +92,7 @@ export class CommandShadow implements Shadow {
     });
     // A stall of this process is not the shadow's fault.
     this.silence += Math.min(performance.now() - start, 100);
-    if (this.silence > 1000 * timeout) this.fail(`has made no call for ${timeout} s; does it flush its output?`);
+    if (this.silence > 1000 * timeout) this.fail(`has not read or written for ${timeout} s; does it flush its output?`);
   }
 
   /** The end of its input tells it to print its figures and to exit. */
@@ -151,7 +151,7 @@ export class CommandShadow implements Shadow {
     }
     const [match, cycles, read, write, data = "", figure, value = "0"] = CALL.exec(line) ?? [];
     const bytes = parseBytes(data);
-    this.silence = 0;
+    if ((read ?? write) !== undefined) this.silence = 0;
     if (match === undefined || bytes === undefined || !Number.isFinite(Number(value)))
       this.fail(`has printed ${JSON.stringify(line.slice(0, 80))}, which is no call`);
     else if (cycles !== undefined) this.calls.push({ kind: "cycles", cycles: Number(cycles) });

@@ -1,5 +1,5 @@
 import { blame, type Context, type Journal, type LogicalProcess, type Model, type TimeWarpError } from "../model.ts";
-import { copy } from "../state/data.ts";
+import { checkState, copy } from "../state/data.ts";
 import { START_DEPTH } from "./instant.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "./pool.ts";
 
@@ -9,6 +9,15 @@ export function mix(value: number): number {
   const a = Math.imul(value ^ (value >>> 16), 0x7feb352d);
   const b = Math.imul(a ^ (a >>> 15), 0x846ca68b);
   return b ^ (b >>> 16);
+}
+
+function checkProcess(process: LogicalProcess): void {
+  if (typeof process?.handle !== "function") throw new Error("it has no `handle`");
+  for (const name of ["start", "handle"] as const) {
+    if (/^(Async|Generator)/.test(process[name]?.constructor.name ?? ""))
+      throw new Error(`its \`${name}\` must run to its end, and so cannot be async or a generator`);
+  }
+  checkState(process.state);
 }
 
 /** A process, with the part of its state that the engine keeps for it. */
@@ -29,8 +38,7 @@ export class Actor {
     this.key = mix(mix(model.seed ?? 0) + Math.imul(id + 1, 0x9e3779b9));
     try {
       this.process = model.create(id, journal);
-      if (typeof this.process?.handle !== "function") throw new Error("it has no `handle`");
-      copy(this.process.state);
+      checkProcess(this.process);
     } catch (error) {
       throw blame(model, id, "cannot be created", error);
     }

@@ -95,8 +95,6 @@ export class History extends Actor {
     if (this.last !== NONE) pool.words[this.last + Word.Next] = NONE;
     if (checkpoint.first === from) checkpoint.first = NONE;
     states.restore(checkpoint, this);
-    // No checkpoint is taken after a failure, so coasting brings one back if it still stands.
-    this.failed = NONE;
     this.sinceCheckpoint = this.coast(checkpoint.first, NONE);
     let length = 0;
     for (let id = latest; id !== this.last; length++) {
@@ -186,9 +184,15 @@ export class History extends Actor {
   /** Runs events again for their effect on the state. What they send has been sent already. Returns how many. */
   private coast(first: EventId, end: EventId): number {
     const { pool, executor, counters } = this.archive;
+    // No checkpoint is taken after a failure, so coasting brings one back if it still stands.
+    const known = this.failed;
+    this.failed = NONE;
     let count = 0;
     for (let id = first; id !== end; id = pool.words[id + Word.Next], count++) {
-      this.execute(id);
+      if (!this.execute(id) && id !== known) {
+        const what = `throws at time ${this.time} only when the event is run again, so its state does not restore`;
+        throw blame(this.model, this.id, what, executor.thrown);
+      }
       executor.discard();
     }
     counters.coasted += count;

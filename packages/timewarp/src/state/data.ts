@@ -19,19 +19,43 @@ function copyObject(value: object, nesting: number): object {
     for (let i = 0; i < items.length; i++) if (typeof items[i] !== "number") items[i] = copy(items[i], nesting);
     return items;
   }
-  if (value.constructor === Object) {
+  if (isPlain(value)) {
     const fields: Record<string, unknown> = { ...value };
     for (const key in fields) if (typeof fields[key] !== "number") fields[key] = copy(fields[key], nesting);
     return fields;
   }
-  // A Buffer's `slice` makes no copy.
-  if (value instanceof Uint8Array) return new Uint8Array(value);
+  // A Buffer's own `slice` makes no copy.
+  if (value instanceof Uint8Array) return Uint8Array.prototype.slice.call(value);
   if (ArrayBuffer.isView(value) && "slice" in value) return (value as TypedArray).slice();
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [copy(key, nesting), copy(item, nesting)]));
   if (value instanceof Set) return new Set([...value].map((item) => copy(item, nesting)));
   throw new TypeError(
     `${value.constructor?.name ?? "an object with no prototype"} is not data; use plain objects, arrays, maps and sets`,
   );
+}
+
+/** The first test is the quicker, but fails for an object with a key called `constructor`. */
+function isPlain(value: object): boolean {
+  return value.constructor === Object || Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** Throws TypeError for a state that a rollback could not put back as it was. */
+export function checkState(state: unknown): void {
+  if (state === undefined) return;
+  if (typeof state !== "object" || state === null) throw new TypeError(`its state must be an object, not ${state}`);
+  copy(state);
+  const paths = new Map<object, string>();
+  const visit = (value: unknown, path: string): void => {
+    if (typeof value !== "object" || value === null || Object.isFrozen(value)) return;
+    const other = paths.get(value);
+    if (other !== undefined)
+      throw new TypeError(`\`${other}\` and \`${path}\` are one object, and a rollback would make them two`);
+    paths.set(value, path);
+    if (ArrayBuffer.isView(value)) return;
+    const parts = value instanceof Map || value instanceof Set ? [...value.values()] : value;
+    for (const [key, part] of Object.entries(parts)) visit(part, `${path}.${key}`);
+  };
+  visit(state, "state");
 }
 
 /** Makes `target` a copy of `source`, an earlier copy of itself. */
@@ -63,7 +87,7 @@ export function sizeOf(value: unknown): number {
   if (typeof value === "string") return SLOT_BYTES + value.length;
   if (typeof value !== "object" || value === null) return SLOT_BYTES;
   let bytes = OBJECT_BYTES;
-  if (value.constructor === Object) for (const key in value) bytes += sizeOf((value as Record<string, unknown>)[key]);
+  if (isPlain(value)) for (const key in value) bytes += sizeOf((value as Record<string, unknown>)[key]);
   else if (ArrayBuffer.isView(value)) bytes += value.byteLength;
   else for (const item of value as Iterable<unknown>) bytes += sizeOf(item);
   return bytes;
@@ -72,7 +96,7 @@ export function sizeOf(value: unknown): number {
 /** The order of keys counts, since a process can observe it. */
 export function isSameData(a: unknown, b: unknown): boolean {
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return Object.is(a, b);
-  if (a.constructor !== b.constructor) return false;
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
   if (ArrayBuffer.isView(a)) return Buffer.compare(bytesOf(a), bytesOf(b as ArrayBufferView)) === 0;
   const [left, right] = [a, b].map((value) =>
     Symbol.iterator in value ? [...(value as unknown[])] : Object.entries(value),

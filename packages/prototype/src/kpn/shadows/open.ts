@@ -68,6 +68,11 @@ export async function openShadows(
   names: readonly string[],
   options: KahnOptions,
 ): Promise<Map<string, ShadowBinding>> {
+  try {
+    checkPlace(options.place ?? "thread");
+  } catch (error) {
+    throw new SimulationError((error as Error).message, { cause: error });
+  }
   const fallback = names.length > 1 && availableParallelism() > 1 ? "worker" : "thread";
   const outcomes = await Promise.allSettled(names.map((name) => openShadow(model, name, fallback, options)));
   const shadows = outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? outcome.value : []));
