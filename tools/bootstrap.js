@@ -103,8 +103,14 @@ const commands = {
   },
   test(args) {
     buildQuietly();
-    // One package at a time: vitest already uses every processor, and the tests start threads of their own.
-    nx("test", ["--parallel=1", "--output-style=stream-without-prefixes", ...args]);
+    const flags = ["--parallel=1", "--output-style=stream-without-prefixes"];
+    // Flags are for nx, which takes one package at a time. One run over all files leaves no processor idle in between.
+    if (args.some((arg) => arg.startsWith("-"))) nx("test", [...flags, ...args]);
+    else tool("vitest", "vitest", ["run", ...args]);
+  },
+  "test:thorough"(args) {
+    toolEnvironment.TANDEMSIM_THOROUGH = "1";
+    commands.test(args);
   },
   lint(args) {
     tool("@biomejs/biome", "biome", ["check", "--error-on-warnings", ...args]);

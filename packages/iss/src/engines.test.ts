@@ -1,9 +1,11 @@
 // Runs arbitrary words as code, unpredictable and privileged ones too, and holds the two engines equal throughout.
+
 import { describe, expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { allocate, Core, coreFootprint, GuestFault } from "./index.ts";
 
-const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 30);
+const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(12, 30));
 const CODE = 0x400;
 const CODE_BYTES = 0x200;
 const DATA = 0x5000;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { sample } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile, EVERY_BUILD } from "../../../tools/testing/toolchain.ts";
 import { expectToMatchQemu } from "./support/conformance.ts";
@@ -12,7 +13,7 @@ function program(name, build = { state: "arm", optimisation: "O2" }) {
   return compile(new URL(`programs/${name}.c`, import.meta.url), build);
 }
 
-describe.each(EVERY_BUILD)("$state -$optimisation", (build) => {
+describe.each(sample(EVERY_BUILD, 3))("$state -$optimisation", (build) => {
   test.each(["control-flow", "data-types"])("%s", (name) => {
     expect(expectToMatchQemu({ elf: program(name, build) }, comparison).exitCode).toBe(0);
   });

@@ -1,4 +1,5 @@
 import { describe, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { STATES } from "../../../tools/testing/toolchain.ts";
 import { randomSequences } from "./random/sequence.ts";
@@ -16,7 +17,7 @@ function seedsFrom(range) {
 needTools("gcc-arm-none-eabi", "qemu-system-arm");
 
 describe.each(STATES)("random %s sequences", (state) => {
-  test.each(seedsFrom(process.env.TANDEMSIM_SEEDS ?? "1-8"))("seed %i", (seed) => {
+  test.each(seedsFrom(process.env.TANDEMSIM_SEEDS ?? byDepth("1-4", "1-8")))("seed %i", (seed) => {
     const timing = seed % 4 === 0 ? "simple" : "arm926";
     expectSnippetsToMatchQemu(randomSequences(state, seed, SEQUENCES_PER_SEED), { seed, timing });
   });

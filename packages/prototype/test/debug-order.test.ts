@@ -1,12 +1,14 @@
 // Whatever a debugger does, it sees the instructions of the sequential twin in their order, and changes no result.
+
 import { expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { debug, hex, recordTwin, threadOf, word } from "./debugging.ts";
 import { runTwin } from "./support.ts";
 import { randomTraffic } from "./traffic.ts";
 
-const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 4);
+const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(2, 4));
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
 

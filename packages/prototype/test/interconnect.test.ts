@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { runPlatform } from "../src/index.ts";
 import { folder, observe, platformOf, program, runTwin } from "./support.ts";
@@ -10,7 +11,7 @@ import { randomTraffic } from "./traffic.ts";
 
 const ALARM = fileURLToPath(new URL("alarm-device.js", import.meta.url));
 const WAIT = "mcr p15, 0, r0, c7, c0, 4";
-const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 8);
+const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(3, 8));
 
 /** One core for each body, with one cycle an instruction. Each body starts at time 2. */
 function simple(bodies, rest) {

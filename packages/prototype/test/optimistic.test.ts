@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
 import { observe, platformOf, program, runTwin, save } from "./support.ts";
 import { randomTraffic } from "./traffic.ts";
 
-const SEEDS = Array.from({ length: 8 * Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 1) }, (_, seed) => seed);
+const SEEDS = Array.from({ length: byDepth(4, 8) * Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 1) }, (_, seed) => seed);
 const firmware = {};
 
 function withMailbox(platform, interruptPeriod = 1) {

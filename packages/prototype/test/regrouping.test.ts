@@ -1,9 +1,11 @@
 // Cores move between threads in mid-run, and the result stays the same.
+
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { ClockBoard } from "@tandemsim/backplane";
 import { expect, test, vi } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
 import { CoreGroup } from "../src/run/core-group.ts";
@@ -12,7 +14,7 @@ import { prepare } from "../src/run/setup.ts";
 import { folder, observe, platformOf, program, runTwin, save } from "./support.ts";
 import { randomTraffic } from "./traffic.ts";
 
-const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 8);
+const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(3, 8));
 
 vi.mock("node:os", async (original) => ({ ...(await original()), availableParallelism: () => 2 }));
 vi.mock("../src/run/threads/thread-policy.ts", () => ({
@@ -64,7 +66,7 @@ async function runMoving(platform, options) {
 }
 
 test.each(Array.from({ length: SEEDS }, (_, seed) => seed))("cores move with their devices, seed %i", async (seed) => {
-  const { platform, options } = randomTraffic(seed, 150);
+  const { platform, options } = randomTraffic(seed, byDepth(60, 150));
   platform.generators = [
     { name: "gen", cycles: 20_000, patterns: [{ period: 300, bursts: 3, gap: 9, access: "swap" }] },
   ];

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
 import { observe, platformOf, program, runTwin, save } from "./support.ts";
@@ -17,7 +18,7 @@ describe("a program with data races", () => {
     { state: "thumb", optimisation: "Os", cores: 5, timing: "arm926", seed: 2 },
     { state: "arm", optimisation: "O0", cores: 4, timing: "simple", seed: 3 },
   ])("has the twin's result on every thread count and engine: %j", async ({ cores, timing, seed, ...build }) => {
-    const platform = platformOf(races(build), cores, { args: [`${seed}`, "6000"], timing });
+    const platform = platformOf(races(build), cores, { args: [`${seed}`, byDepth("2000", "6000")], timing });
     const expected = await runTwin(platform);
     expect(expected.output.match(/ends with/g)).toHaveLength(cores);
     for (const options of HOSTS) {
@@ -37,7 +38,7 @@ describe("a program with data races", () => {
   });
 
   test("has the twin's result on 64 cores", async () => {
-    const platform = platformOf(races({ state: "arm", optimisation: "O2" }), 64, { args: ["5", "150"] });
+    const platform = platformOf(races({ state: "arm", optimisation: "O2" }), 64, { args: ["5", byDepth("40", "150")] });
     const expected = await runTwin(platform);
     for (const threads of [1, 3]) expect((await observe(platform, { threads })).model).toEqual(expected);
   });

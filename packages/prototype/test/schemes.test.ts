@@ -1,8 +1,10 @@
 // One result under every scheme, update period, link and thread count.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
@@ -34,7 +36,7 @@ describe.each(CASES)("%s over %s, seed %i", (sync, link, seed) => {
   test("a program with data races has the twin's result", async () => {
     const build = { state: seed % 2 ? "thumb" : "arm", optimisation: "O2" };
     const firmware = save(compile(new URL("races.c", import.meta.url), build));
-    const platform = platformOf(firmware, 3, { args: [`${seed}`, isSlow ? "50" : "500"] });
+    const platform = platformOf(firmware, 3, { args: [`${seed}`, isSlow ? "50" : byDepth("200", "500")] });
     const { model, host: figures } = await observe(platform, host);
     expect(model, JSON.stringify(host)).toEqual(await runTwin(platform));
     expect(model.output.match(/ends with/g)).toHaveLength(3);
@@ -42,7 +44,7 @@ describe.each(CASES)("%s over %s, seed %i", (sync, link, seed) => {
   });
 
   test("random traffic through devices has the twin's result", async () => {
-    const { platform, options } = randomTraffic(seed, isSlow ? 30 : 120);
+    const { platform, options } = randomTraffic(seed, isSlow ? byDepth(10, 30) : byDepth(30, 120));
     const { model } = await observe(platform, { ...options, ...host });
     expect(model, JSON.stringify(host)).toEqual(await runTwin(platform, options));
   });

@@ -5,6 +5,7 @@ import { ElfError } from "@tandemsim/iss";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { byDepth } from "../../../../tools/testing/depth.ts";
 import { loadPlatform } from "./load.ts";
 import { type Platform, PlatformError } from "./platform.ts";
 
@@ -171,7 +172,7 @@ cores:
       const outcome = await load(text).then(() => "read", String);
       expect(outcome).toMatch(/^read$|^PlatformError: .*p\.yaml:[1-9]\d*:[1-9]\d*: /);
     });
-    await fc.assert(property, { seed: 1, numRuns: 2000 });
+    await fc.assert(property, { seed: 1, numRuns: byDepth(600, 2000) });
   });
 });
 
