@@ -37,7 +37,7 @@ function publish(): void {
   const hasChanges = (): boolean => execute(ROOT, "git", "status", "--porcelain") !== "";
   if (execute(ROOT, "git", "branch", "--show-current").trim() !== "main") throw new Error("a release is made on main");
   if (hasChanges()) throw new Error("the checkout has changes that are not committed");
-  for (const check of ["lint", "test"]) step(ROOT, process.execPath, "tools/bootstrap.js", check);
+  for (const check of ["lint", "test:thorough"]) step(ROOT, process.execPath, "tools/bootstrap.js", check);
   versionAndBuild(ROOT);
   // After an upload that broke off, the versions are committed already, and pnpm sends only what is missing.
   if (hasChanges()) {
