@@ -8,6 +8,7 @@ const MOST_DELAY = 256;
 /** These bound the search on a stream that is not periodic. */
 const MAX_CANDIDATES = 4096;
 const MAX_FAILURES = 40;
+const MAX_PROBES = 2_000_000;
 /** A pause of up to this many gaps does not end a group. Nested loops make such pauses. */
 const LONGEST_PAUSE = 6;
 
@@ -16,7 +17,22 @@ interface Chain {
   readonly period: number;
 }
 
-function isChain(times: ReadonlySet<number>, { start, period }: Chain, end: number): boolean {
+/** The times that no chain explains yet. It counts the work of the search, since a dense stream is full of chance chains. */
+class Unexplained {
+  readonly times: Set<number>;
+  probes = 0;
+
+  constructor(times: readonly number[]) {
+    this.times = new Set(times);
+  }
+
+  has(time: number): boolean {
+    this.probes++;
+    return this.times.has(time);
+  }
+}
+
+function isChain(times: Unexplained, { start, period }: Chain, end: number): boolean {
   let [links, missing] = [0, 0];
   for (let time = start; time <= end; time += period) {
     links++;
@@ -29,7 +45,7 @@ function isChain(times: ReadonlySet<number>, { start, period }: Chain, end: numb
 function chainFrom(
   sorted: readonly number[],
   index: number,
-  left: ReadonlySet<number>,
+  left: Unexplained,
   known: Iterable<number>,
 ): Chain | undefined {
   const start = sorted[index];
@@ -86,13 +102,14 @@ function bridgePauses(runs: readonly Required<Omit<Pattern, "jitter">>[]): Patte
 
 /** Returns the periodic patterns among sorted times, and the times that they leave unexplained. */
 export function findPeriodic(sorted: readonly number[]): { patterns: Pattern[]; rest: number[] } {
-  const left = new Set(sorted);
+  const left = new Unexplained(sorted);
   const end = sorted[sorted.length - 1];
   const chains: Chain[] = [];
   const periods = new Set<number>();
   const missing: number[] = [];
   const disturbed = new Set<number>();
   for (let index = 0, failures = 0; index < sorted.length && failures < MAX_FAILURES + chains.length; index++) {
+    if (left.probes > MAX_PROBES) break;
     // What follows a missing link may be that link, come late.
     if (!left.has(sorted[index]) || disturbed.has(Math.floor(sorted[index] / MOST_DELAY))) continue;
     const chain = chainFrom(sorted, index, left, periods);
@@ -104,13 +121,13 @@ export function findPeriodic(sorted: readonly number[]): { patterns: Pattern[]; 
     periods.add(chain.period);
     const { start, period } = chain;
     for (let time = start % period; time <= end; time += period) {
-      if (left.delete(time)) continue;
+      if (left.times.delete(time)) continue;
       missing.push(time);
       if (time > start) disturbed.add(Math.floor(time / MOST_DELAY)).add(Math.floor(time / MOST_DELAY) + 1);
     }
   }
   for (const time of missing) {
-    for (let delay = 1; delay <= MOST_DELAY; delay++) if (left.delete(time + delay)) break;
+    for (let delay = 1; delay <= MOST_DELAY; delay++) if (left.times.delete(time + delay)) break;
   }
-  return { patterns: [...periods].flatMap((period) => joinChains(chains, period)), rest: [...left] };
+  return { patterns: [...periods].flatMap((period) => joinChains(chains, period)), rest: [...left.times] };
 }
