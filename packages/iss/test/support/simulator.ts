@@ -1,6 +1,6 @@
 import { argvOf, filesIn, type Guest, type Outcome } from "../../../../tools/testing/guest.ts";
 import { inTemporaryFolder } from "../../../../tools/testing/temporary-folder.ts";
-// The build, since the test runner's loader makes the source interpret several times more slowly.
+// The build, since the test runner's loader makes the source interpret more slowly.
 import { Core, parseElf, Semihost } from "../../dist/index.js";
 
 const RAM_SIZE = 16 << 20;
