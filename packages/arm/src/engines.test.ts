@@ -19,6 +19,23 @@ const RETRY_OR_SKIP = 0xe25ef004; // subs pc, lr, #4
 const RESTART = 0xe3a0fb01; // mov pc, #CODE
 const VECTORS = [RESTART, RETURN, RETURN, RESTART, RETRY_OR_SKIP, RESTART, RETRY_OR_SKIP, RETRY_OR_SKIP];
 
+/** A change of mode, a move from or to a status register, a transfer of the user's registers, a call or a return. */
+function systemWord(random) {
+  const mode = random.pick([0x10, 0x11, 0x12, 0x13, 0x13, 0x17, 0x1b, 0x1f, 0x05]) | random.pick([0, 0x80, 0xc0]);
+  const base = (8 + random.below(6)) << 16;
+  return random.pick([
+    0x0321f000 | mode,
+    0x0361f000 | mode | random.pick([0, 0, 0, 0x20]),
+    0x0120f000 | (random.below(16) << 16) | (random.below(2) << 22) | random.below(8),
+    0x014f0000 | (random.below(8) << 12),
+    0x08400000 | base | (random.word() & 0x019060ff) | 1,
+    0x08d08003 | base,
+    0x0f000000 | random.below(100),
+    0x0f000000 | random.below(100),
+    random.pick([RETURN, RETRY_OR_SKIP]) & 0x0fffffff,
+  ]);
+}
+
 function armWord(random, index) {
   const cond = random.oneIn(3) ? random.below(15) : 14;
   const bits = random.word();
@@ -40,6 +57,7 @@ function armWord(random, index) {
       0x012fff1e, 0x08bd8010, 0x092d4010, 0x010f0000, 0x0128f001, 0x0321f01f, 0x0321f0df, 0x059f3010, 0x0e102fb0,
       0x0e070f9a,
     ]),
+    random.oneIn(2) ? bits & 0x03ff7f7f : systemWord(random),
     random.oneIn(2) ? bits & 0x0fffffff : 0x01a00000 | (bits & 0xf00f & ~0x8000),
   ]);
   return (cond << 28) | body;
@@ -81,9 +99,20 @@ function build(options) {
         { base: ROM, size: 0x1000, latency: 2, readOnly: true, ...romPlacement },
       ],
       bus: {
-        read: (address) => (serves(address) ? machine.core.cycles : undefined),
+        read(address) {
+          if (!serves(address)) return undefined;
+          // Some registers change in every cycle, and the others in every 64th or with a write.
+          const { core } = machine;
+          core.addWaitStates((address & 0xf0) === 0 ? 40 : (address >> 4) & 3);
+          if (address & 4) return core.cycles;
+          core.leaseValue((core.cycles | 63) + 1);
+          return (core.cycles >> 6) * 0x01010101 + machine.calls.length + address;
+        },
         write(address, size, value) {
-          if (serves(address)) machine.calls.push([machine.core.cycles, address, size, value]);
+          const { core } = machine;
+          if (serves(address)) machine.calls.push([core.cycles, core.instructions, core.cpsr, address, size, value]);
+          if (serves(address) && (address & 0x1c) === 0) core.irq = !core.irq;
+          if (serves(address) && (address & 0x1c) === 4) core.setRegister(3, value + 1);
           return serves(address);
         },
       },
@@ -155,6 +184,7 @@ function compareEngines(seed, thumb, run = runPlainly, translation = {}) {
       SHARED + 0x800,
       SHARED,
       ROM + 0x100,
+      DEVICE + 0x800,
       DEVICE + 0x800,
       CODE + 0x100,
     ]);

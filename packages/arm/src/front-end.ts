@@ -76,8 +76,8 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
   ) {
     this.cpu = parts.cpu;
     this.cp15 = new Cp15(parts.index);
-    this.emitter = new ArmEmitter(this.cp15);
     this.exceptions = new Exceptions(parts, this.cp15);
+    this.emitter = new ArmEmitter(this.cp15, this.exceptions);
     this.transfers = new Transfers(parts.cpu, parts.space, this.cp15);
     this.system = new SystemInstructions(parts, this.cp15, this.exceptions, callHost);
   }
@@ -126,6 +126,10 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
 
   checkJumpToZero(insn: ArmInstruction): void {
     this.exceptions.checkJumpToZero(insn);
+  }
+
+  isPure(insn: ArmInstruction): boolean {
+    return insn.op <= Op.Nop;
   }
 
   inspect(insn: ArmInstruction): ObservedArmInstruction {
@@ -177,7 +181,7 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
     cpu.resting.set(saved.banked);
     cpu.spsrs.set(saved.spsrs);
     cp15.restore(saved.cp15);
-    if ((control ^ cp15.control) & Control.NoLoadInterworking) this.parts.code.listener?.discardAll();
+    if ((control ^ cp15.control) & Control.Translated) this.parts.code.listener?.discardAll();
     for (const [address, word] of saved.strayWords) exceptions.strayWords.set(address, word);
     exceptions.restore(saved.exception);
   }

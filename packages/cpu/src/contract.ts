@@ -57,6 +57,12 @@ export interface Processor {
   stall(cycles: number): void;
   /** From a bus callback, makes the current instruction take longer. */
   addWaitStates(cycles: number): void;
+  /**
+   * From a bus's `read`: promises that each like read which starts before this time would give the same value after the
+   * same wait states, and change nothing. The core need not make those. The lease ends early with the present run, and
+   * with any access to the bus that has no lease.
+   */
+  leaseValue?(until: number): void;
   /** The level of an interrupt input. It may be set between runs, or from a callback. */
   getPin(pin: string): boolean;
   setPin(pin: string, level: boolean): void;

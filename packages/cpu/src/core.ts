@@ -1,13 +1,14 @@
 import type { CoreInstance, ObservableCore, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import { Outcome } from "./interpret/executor.ts";
-import { Handover, Interpreter, type Observer } from "./interpret/interpreter.ts";
+import type { Interpreter, Observer } from "./interpret/interpreter.ts";
 import { ElfError, type ElfImage } from "./load/image.ts";
 import { expectCode, placeImage } from "./load/place.ts";
 import type { SharedAccessObserver } from "./memory/address-space.ts";
 import type { CodeState } from "./memory/code-cache.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { buildParts, type CoreParts, describeKey } from "./parts.ts";
+import { RunLoop } from "./run-loop.ts";
 import { checkShape, restoreCounters, type SavedCounters, saveCounters } from "./saved-state.ts";
 import type { SemihostGuest } from "./semihost/guest.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
@@ -17,9 +18,8 @@ import type { CacheCounts } from "./state/cache.ts";
 import { type AddressRange, type CoreLayout, Slot } from "./state/layout.ts";
 import type { StopReason } from "./state/stop-reason.ts";
 import { evaluateForecast } from "./translate/analyse/forecast.ts";
-import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import type { ResumeRegions } from "./translate/runtime.ts";
-import { type TranslationStatistics, Translator, type TranslatorState } from "./translate/translator.ts";
+import type { TranslationStatistics, Translator, TranslatorState } from "./translate/translator.ts";
 
 /** What `Core.suspend` gives and `Core.resume` takes. It can be sent to a worker, and its fields are not for use. */
 export interface SuspendedCore {
@@ -58,12 +58,9 @@ export interface SavedCore extends SavedRegisters {
   readonly semihost?: SavedSemihost;
 }
 
-/** Translated code may run this far past `pauseAt`, so that it stops where it can start again. */
-const PAUSE_SLACK = 4 * CHECK_INTERVAL;
-
 /**
- * One core of any instruction set: the run loop over its interpreter and its translator, with its memory and its saved
- * state. The interfaces that it implements describe its members.
+ * One core of any instruction set: its run loop, its memory and its saved state.
+ * The interfaces that it implements describe its members.
  */
 export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = SavedCore>
   implements CoreInstance, SavableCore<Saved>, RollbackCore, ObservableCore
@@ -77,9 +74,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   private readonly interpreter: Interpreter;
   private readonly translator: Translator;
   private readonly semihost: Semihost | undefined;
-  private exit: number | undefined;
+  private readonly loop: RunLoop;
   private kept: Checkpoint | undefined;
-  private pauseAt = Number.POSITIVE_INFINITY;
 
   constructor(instructionSet: InstructionSet<Front>, options: CoreOptions = {}) {
     const { semihost } = options;
@@ -89,14 +85,15 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       parts,
       semihost && ((...words) => this.callHost(semihost, ...words)),
     );
-    const translator = new Translator(parts, frontEnd.emitter);
+    const loop = new RunLoop(parts, frontEnd, (pin, address) => this.onInterrupt?.(pin, address));
     this.semihost = semihost;
     this.pinBits = instructionSet.pins;
     this.parts = parts;
     this.frontEnd = frontEnd;
-    this.translator = translator;
-    this.interpreter = new Interpreter(parts, frontEnd, (insn) => frontEnd.emitter && translator.noteHot(insn));
-    this.statistics = translator.statistics;
+    this.loop = loop;
+    this.translator = loop.translator;
+    this.interpreter = loop.interpreter;
+    this.statistics = loop.translator.statistics;
   }
 
   load(image: ElfImage): string[] {
@@ -111,44 +108,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY, sleeps = true): StopReason {
-    const { interpreter, translator } = this;
-    const { cpu, prediction } = this.parts;
     if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
-    const deadline = Math.ceil(until);
-    this.pauseAt = Math.ceil(pauseAt);
-    const isChecking = prediction === "check";
-    let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
-    if (interpreter.probe?.seesAll) handover = Handover.Never;
-    for (;;) {
-      if (this.exit !== undefined) return "exited";
-      if (cpu.asleep && cpu.isWoken) cpu.asleep = false;
-      if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
-      if (cpu.cycles >= deadline) return "deadline";
-      if (cpu.cycles >= this.pauseAt) return "paused";
-      if (cpu.hasInterrupt) {
-        this.takeInterrupt();
-        continue;
-      }
-      let reason: StopReason | undefined;
-      if (handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable) {
-        reason = translator.resume(this.budgetUntil(deadline));
-      } else {
-        reason = interpreter.run(Math.min(deadline, this.pauseAt), handover);
-        if (reason !== undefined) return reason;
-        if (handover !== Handover.Never) handover = Handover.AtOnce;
-        const { entry } = interpreter;
-        if (entry === null) continue;
-        if (isChecking) return "paused";
-        if (cpu.isTranslatable) reason = translator.run(entry, this.budgetUntil(deadline));
-        else translator.needsStep = true;
-      }
-      if (reason !== undefined) {
-        interpreter.blockedOn = "memory";
-        return reason;
-      }
-      if (cpu.cycles + translator.wanted > deadline) handover = Handover.Never;
-      else handover = translator.needsStep ? Handover.AfterOneInstruction : Handover.AtOnce;
-    }
+    return this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps);
   }
 
   approach(): StopReason {
@@ -163,23 +124,11 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   step(): StopReason {
-    const { cpu, space } = this.parts;
-    const before = cpu.instructions;
-    space.isGranted = true;
-    try {
-      while (cpu.instructions === before && this.exit === undefined) {
-        const reason = this.interpreter.run(0, Handover.Never);
-        if (reason !== undefined) return reason;
-      }
-    } finally {
-      space.isGranted = false;
-    }
-    return this.exit === undefined ? "paused" : "exited";
+    return this.loop.step();
   }
 
   pause(): void {
-    this.pauseAt = 0;
-    this.interpreter.limit = 0;
+    this.loop.pause();
   }
 
   stall(cycles: number): void {
@@ -188,6 +137,10 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   addWaitStates(cycles: number): void {
     this.parts.space.waited += checkCycles(cycles);
+  }
+
+  leaseValue(until: number): void {
+    this.parts.space.offeredUntil = until;
   }
 
   getPin(pin: string): boolean {
@@ -215,7 +168,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   get exitCode(): number | undefined {
-    return this.exit;
+    return this.loop.exitCode;
   }
 
   get asleep(): boolean {
@@ -338,7 +291,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   save(): Saved {
-    return this.toStored({ ...this.saveRegisters(), exitCode: this.exit, semihost: this.semihost?.save() });
+    return this.toStored({ ...this.saveRegisters(), exitCode: this.exitCode, semihost: this.semihost?.save() });
   }
 
   /** It keeps its translations. */
@@ -347,7 +300,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     checkShape(saved, saveCounters(this.parts));
     this.restoreRegisters(saved);
     this.takeSharedUse();
-    this.exit = saved.exitCode;
+    this.loop.exitCode = saved.exitCode;
     if (saved.semihost) this.semihost?.restore(saved.semihost, files);
     if (image === undefined) return;
     this.adopt(image);
@@ -360,7 +313,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   suspend(): SuspendedCore {
-    const { parts, translator, semihost, exit, horizon, blockedOn, kept } = this;
+    const { parts, translator, semihost, exitCode: exit, horizon, blockedOn, kept } = this;
     parts.rights.revokeAll();
     return {
       registers: this.saveRegisters(),
@@ -378,7 +331,12 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     this.translator.restore(translator);
     if (semihost) this.semihost?.resume(semihost);
     if (image) this.adopt(image);
-    ({ exit: this.exit, horizon: this.horizon, blockedOn: this.interpreter.blockedOn, kept: this.kept } = rest);
+    ({
+      exit: this.loop.exitCode,
+      horizon: this.horizon,
+      blockedOn: this.interpreter.blockedOn,
+      kept: this.kept,
+    } = rest);
   }
 
   checkpoint(): number {
@@ -459,13 +417,6 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return this.parts.space.ramAt(this.parts.ram.base + start, end - start) as Uint8Array;
   }
 
-  private takeInterrupt(): void {
-    const { pc } = this;
-    const pin = this.frontEnd.takeInterrupt();
-    this.onInterrupt?.(pin, pc);
-    this.parts.cpu.cycles += this.parts.timing.exceptionCycles;
-  }
-
   private adopt(image: ElfImage): void {
     this.parts.symbols = image.symbols;
     try {
@@ -473,16 +424,6 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     } catch (error) {
       throw error instanceof RangeError ? new ElfError(`${image.name}: ${error.message}`) : error;
     }
-  }
-
-  private budgetUntil(deadline: number): number {
-    return Math.min(deadline, this.pauseAt + PAUSE_SLACK) - this.parts.cpu.cycles;
-  }
-
-  private sleepUntil(deadline: number): StopReason {
-    const { cpu } = this.parts;
-    if (Number.isFinite(deadline)) cpu.cycles = Math.max(cpu.cycles, deadline);
-    return "asleep";
   }
 
   /** The host acts for the guest here, so it may not write what the guest may not. */
@@ -502,7 +443,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     if (cpu.cycles >= space.horizon && !space.isGranted) return Outcome.BlockedOnHost;
     const result = semihost.call(cpu.state[operation] >>> 0, cpu.state[parameter] >>> 0, this.semihostGuest());
     if (result.kind === "wait") return Outcome.NeedsInput;
-    if (result.kind === "exit") this.exit = result.code;
+    if (result.kind === "exit") this.loop.exitCode = result.code;
     else cpu.state[operation] = result.value;
     return Outcome.NextAndCheck;
   }

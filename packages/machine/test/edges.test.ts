@@ -44,6 +44,16 @@ test.each(KINDS)("each word in RAM is one access to the cache, when the rest is 
     );
 });
 
+test("a transfer that aborts before it comes to shared RAM holds the bus for a cycle, on every host", async () => {
+  const body = `mov r6, #50; ldr r7, =${RAM_END + PAGE - 8}
+    1: mrc p15, 0, r1, c0, c0, 5; add r1, #40; delay; ldm r7, {r2-r5}; subs r6, #1; bne 1b; mov r1, #0; exit`;
+  const platform = { ...platformWith(body, ["nothing", "shared"]), bus: { arbitration: "round-robin", latency: 1 } };
+  platform.interruptPeriod = 10_000;
+  const twin = await runTwin(platform);
+  expect(twin.bus.masters[0]).toMatchObject({ transactions: 50, busyCycles: 50 });
+  expect((await observe(platform, { threads: 1 })).model).toEqual(twin);
+});
+
 const SEEDS = Array.from({ length: byDepth(5, 40) * Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 1) }, (_, i) => i);
 
 test.each(SEEDS)("random transfers across edges have the twin's result, seed %i", async (seed) => {

@@ -1,6 +1,18 @@
 import { type Decoder, Flow, NO_KEY } from "@tandemsim/cpu";
 import { decode, writesPc } from "./decode.ts";
-import { ArmInstruction, Bit, Cond, isDataProcessing, isLoad, keyOf, Op, Operand, Reg } from "./instruction.ts";
+import {
+  ArmInstruction,
+  Bit,
+  Cond,
+  isDataProcessing,
+  isLoad,
+  isSemihostingSvc,
+  keyOf,
+  Op,
+  Operand,
+  Reg,
+  returnsFromException,
+} from "./instruction.ts";
 import { suffixTarget } from "./thumb.ts";
 
 type Peek = (key: number) => ArmInstruction | undefined;
@@ -14,6 +26,7 @@ export const ARM_DECODER: Decoder<ArmInstruction> = {
   decode: (key, word) =>
     word === undefined ? Object.assign(new ArmInstruction(key, 0), { op: Op.FetchAbort }) : decode(key, word),
   classify(insn, peek) {
+    if (insn.op === Op.Svc && !isSemihostingSvc(insn)) insn.flow = Flow.Call;
     if (!writesPc(insn)) return;
     insn.likelyTarget = directTarget(insn, peek) ?? NO_KEY;
     insn.flow = classifyFlow(insn, peek);
@@ -29,6 +42,7 @@ function classifyFlow(insn: ArmInstruction, peek: Peek): Flow {
     return dropsLr(callee, peek) ? Flow.IndirectJump : Flow.Call;
   }
   if (insn.op === Op.B) return Flow.Jump;
+  if (returnsFromException(insn)) return Flow.Return;
   const previous = before(insn, peek);
   if (previous !== undefined && isMove(previous, Reg.Lr, Reg.Pc)) return Flow.Call;
   if (insn.op === Op.Ldm || isPop(insn) || jumpsToLr(insn)) return Flow.Return;

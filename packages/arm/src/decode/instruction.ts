@@ -221,6 +221,17 @@ export function blockOffset(insn: ArmInstruction, bytes: number): number {
   return insn.has(Bit.Up) ? skip : 4 - skip - bytes;
 }
 
+/** Whether it is an SVC with the number that calls a semihosting host. */
+export function isSemihostingSvc({ op, imm, key }: ArmInstruction): boolean {
+  return op === Op.Svc && imm === (key & 1 ? 0xab : 0x123456);
+}
+
+/** Whether it copies the SPSR to the CPSR as it jumps. */
+export function returnsFromException(insn: ArmInstruction): boolean {
+  if (insn.op === Op.Ldm) return insn.has(Bit.UserBank) && insn.imm >> Reg.Pc !== 0;
+  return isDataProcessing(insn.op) && insn.rd === Reg.Pc && insn.has(Bit.SetFlags);
+}
+
 /** `HLT 0xF000` and, in Thumb, `HLT 0x3C`. ARMv5 has no HLT, but a semihosting host answers these on any core. */
 export function isSemihostingHalt(word: number, isThumb: boolean): boolean {
   return word >>> 0 === (isThumb ? 0xbabc : 0xe10f0070);

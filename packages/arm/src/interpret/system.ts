@@ -1,12 +1,9 @@
 import { type CoreParts, type HostCall, Outcome } from "@tandemsim/cpu";
-import { type ArmInstruction, Bit, isSemihostingHalt, Op, Reg } from "../decode/instruction.ts";
+import { type ArmInstruction, Bit, isSemihostingHalt, isSemihostingSvc, Op, Reg } from "../decode/instruction.ts";
 import { Control, type Cp15, Cp15Register, invalidatesCache } from "../state/cp15.ts";
 import type { Exceptions } from "../state/exceptions.ts";
 import { type ArmRegisters, Mode, Psr } from "../state/registers.ts";
 import { shift } from "./alu.ts";
-
-const ARM_SEMIHOSTING = 0x123456;
-const THUMB_SEMIHOSTING = 0xab;
 
 /** Status-register moves, CP15, and the instructions that trap. */
 export class SystemInstructions {
@@ -34,9 +31,7 @@ export class SystemInstructions {
         if (cpu.mode !== Mode.User) return this.readCp15(insn);
         break;
       case Op.Svc:
-        if (this.callHost !== undefined && insn.imm === (cpu.pc & 1 ? THUMB_SEMIHOSTING : ARM_SEMIHOSTING)) {
-          return this.callHost(0, 1);
-        }
+        if (this.callHost !== undefined && isSemihostingSvc(insn)) return this.callHost(0, 1);
         break;
       case Op.Undefined:
         if (this.callHost !== undefined && isSemihostingHalt(insn.word, (cpu.pc & 1) === 1)) return this.callHost(0, 1);
@@ -76,7 +71,7 @@ export class SystemInstructions {
     if (register === Cp15Register.Control) {
       if (value & Control.Mmu) throw exceptions.unsupported("the MMU");
       if (value & Control.BigEndian) throw exceptions.unsupported("big-endian operation");
-      if ((value ^ cp15.control) & Control.NoLoadInterworking) code.listener?.discardAll();
+      if ((value ^ cp15.control) & Control.Translated) code.listener?.discardAll();
     }
     if (invalidatesCache(register)) {
       if (register !== Cp15Register.InvalidateDataCache) this.parts.instructionCache?.invalidate();

@@ -6,6 +6,8 @@ export const enum Control {
   HighVectors = 1 << 13,
   /** L4: loads into the PC do not change state, as on ARMv4T. */
   NoLoadInterworking = 1 << 15,
+  /** The bits that translated code takes as constants. */
+  Translated = HighVectors | NoLoadInterworking,
   Writable = 0xf387,
   AlwaysSet = 0x50078,
 }

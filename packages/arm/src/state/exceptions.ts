@@ -58,7 +58,18 @@ export class Exceptions {
     const view = new DataView(data.buffer, data.byteOffset, data.length);
     for (let address = start; address + 4 <= Math.min(start + headerBytes, VECTOR_TABLE_BYTES); address += 4) {
       this.strayWords.set(address, view.getInt32(address - start, true));
+      this.parts.code.listener?.discardAll();
     }
+  }
+
+  addressOf(vector: Vector): number {
+    return (this.cp15.control & Control.HighVectors ? HIGH_VECTORS : 0) | vector;
+  }
+
+  /** Whether a vector is in private RAM or ROM, and the guest has written it. */
+  isReady(vector: Vector): boolean {
+    const insn = this.parts.code.peek(this.addressOf(vector));
+    return insn !== undefined && !this.isUnwritten(insn);
   }
 
   takeInterrupt(): "irq" | "fiq" {
@@ -108,7 +119,8 @@ export class Exceptions {
 
   save(): SavedException | undefined {
     const { vector, fromKey: from, fromLr: lr, cause } = this;
-    if (!this.cpu.isAtHandler) return undefined;
+    // Translated code keeps no record of an exception whose vector is ready, and a saved state must not show the engine.
+    if (!this.cpu.isAtHandler || this.isReady(vector)) return undefined;
     if (cause === undefined) return { vector, from, lr };
     if ("address" in cause) return { vector, from, lr, abort: { ...cause } };
     const kind = (["svc", "breakpoint", "fetch"] as const).find((trap) => TRAPS[trap] === cause.op) ?? "undefined";
@@ -127,7 +139,7 @@ export class Exceptions {
     return describeKey(this.parts, key);
   }
 
-  private isUnwritten(insn: ArmInstruction): boolean {
+  private isUnwritten(insn: Pick<ArmInstruction, "key" | "word">): boolean {
     return insn.word === 0 || insn.word === this.strayWords.get(insn.key);
   }
 
@@ -142,7 +154,7 @@ export class Exceptions {
     cpu.writeCpsr((cpsr & ~Psr.Mode) | mode | Psr.IrqDisabled | (vector === Vector.Fiq ? Psr.FiqDisabled : 0));
     cpu.spsr = cpsr;
     cpu.state[Reg.Lr] = link;
-    cpu.pc = (this.cp15.control & Control.HighVectors ? HIGH_VECTORS : 0) | vector;
+    cpu.pc = this.addressOf(vector);
     cpu.interlock = 0;
   }
 

@@ -32,9 +32,10 @@ export const enum Flag {
   N = 8,
 }
 
-const USER_BANK = 0;
-const FIQ_BANK = 1;
-const BANKS = 6;
+export const USER_BANK = 0;
+export const FIQ_BANK = 1;
+/** R8 to R14. */
+export const BANK_SIZE = 7;
 
 /** The bank of a mode, or -1 if there is no such mode. */
 function bankOf(mode: number): number {
@@ -59,7 +60,7 @@ function bankOf(mode: number): number {
 
 /** Where a register from R8 to R14 rests while its bank is not the current one. */
 function restingPlace(bank: number, register: number): number {
-  return (register < Reg.Sp && bank !== FIQ_BANK ? USER_BANK : bank) * 7 + register - 8;
+  return (register < Reg.Sp && bank !== FIQ_BANK ? USER_BANK : bank) * BANK_SIZE + register - 8;
 }
 
 /** The words of the state after R0 to R15 of the current mode. R15 holds what the running instruction reads. */
@@ -71,6 +72,11 @@ export const enum Word {
   Carry,
   /** The CPSR without NZCV and T. It is the first word that is no local. */
   Control,
+  /** R8 to R14 of each of the six banks while it is not the current one, and then the SPSR of each. */
+  Resting = 32,
+  Spsrs = Resting + 6 * 7,
+  /** A table for translated code: four times the bank of each value of the mode bits. */
+  Banks = Spsrs + 6,
 }
 
 /** Values of `Word.Carry` which say that C follows from comparing the minuend with the subtrahend. */
@@ -84,13 +90,13 @@ export class ArmRegisters extends CoreState {
   /** NZCV, in the low four bits. */
   flags = 0;
 
-  /** R8 to R14 of each bank while it is not the current one, and the SPSRs. */
-  readonly resting = new Int32Array(BANKS * 7);
-  readonly spsrs = new Int32Array(BANKS);
+  readonly resting = this.state.subarray(Word.Resting, Word.Spsrs);
+  readonly spsrs = this.state.subarray(Word.Spsrs, Word.Banks);
 
   constructor(layout: CoreLayout) {
     super(layout);
     this.state[Word.Control] = Mode.Supervisor | Psr.IrqDisabled | Psr.FiqDisabled;
+    for (let mode = 0; mode <= Psr.Mode; mode++) this.state[Word.Banks + mode] = 4 * bankOf(mode);
   }
 
   get hasInterrupt(): boolean {

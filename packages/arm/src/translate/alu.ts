@@ -58,7 +58,7 @@ function emitShifterCarry(frame: ArmFrame, insn: ArmInstruction): Assembler {
 }
 
 /** Pushes the result, without touching the flags. */
-function emitResult(frame: ArmFrame, insn: ArmInstruction): Assembler {
+export function emitResult(frame: ArmFrame, insn: ArmInstruction): Assembler {
   const { code } = frame;
   const { op } = insn;
   if (op === Op.Mov) return emitShift(frame, insn);

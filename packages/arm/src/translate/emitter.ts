@@ -11,22 +11,39 @@ import {
   countBytes,
   isDataProcessing,
   isLoad,
+  isSemihostingSvc,
   Op,
   Operand,
   Reg,
+  returnsFromException,
   sizeOfAccess,
 } from "../decode/instruction.ts";
 import { Control, type Cp15, invalidatesCache, isConstant, isInert } from "../state/cp15.ts";
-import { Word } from "../state/registers.ts";
-import { emitConditionalMove, emitDataProcessing } from "./alu.ts";
+import { type Exceptions, Vector } from "../state/exceptions.ts";
+import { Psr, Word } from "../state/registers.ts";
+import { emitConditionalMove, emitDataProcessing, emitResult } from "./alu.ts";
 import { emitCondition } from "./conditions.ts";
 import { flagsRead, flagsTested, flagsWritten, knownAfter, meet } from "./flags.ts";
 import { ArmFrame } from "./frame.ts";
 import { emitMultiply } from "./multiply.ts";
-import { emitCoprocessor, emitReadStatus, emitWriteStatus } from "./status.ts";
+import { emitCoprocessor, emitExceptionReturn, emitReadStatus, emitSupervisorCall, emitWriteStatus } from "./status.ts";
 import { emitTransfer } from "./transfers.ts";
 
 const REGISTERS = (1 << Reg.Pc) - 1;
+const BANKED = (1 << Reg.Sp) | (1 << Reg.Lr);
+
+/** Whether it may change the mode, or names registers of another. */
+function touchesBanks(insn: ArmInstruction): boolean {
+  if (insn.op === Op.Msr) return (insn.psrMask & Psr.Mode) !== 0 && !insn.has(Bit.Spsr);
+  return insn.op === Op.Svc || insn.has(Bit.UserBank) || returnsFromException(insn);
+}
+
+function bailoutsOf(insn: ArmInstruction): Bailouts {
+  const { op } = insn;
+  // An MSR is where a pending interrupt comes in.
+  if (op === Op.Msr && !insn.has(Bit.Spsr)) return Bailouts.Often;
+  return op >= Op.Mcr || insn.has(Bit.Spsr) || touchesBanks(insn) ? Bailouts.Rarely : Bailouts.Never;
+}
 
 /** How far a transfer moves its base, or would with writeback. Undefined if that depends on a register. */
 function strideOf(insn: ArmInstruction): number | undefined {
@@ -82,28 +99,32 @@ export class ArmEmitter implements Emitter<ArmInstruction, ArmFrame> {
   readonly knownAfter = knownAfter;
   readonly meet = meet;
 
-  constructor(private readonly cp15: Cp15) {}
+  constructor(
+    private readonly cp15: Cp15,
+    private readonly exceptions: Exceptions,
+  ) {}
 
   canTranslate(insn: ArmInstruction): boolean {
     if (insn.op === Op.Mrc) return insn.rd !== Reg.Pc && isConstant(insn.imm);
     if (insn.op === Op.Mcr) return isInert(insn.imm) && !invalidatesCache(insn.imm);
-    if (insn.op > Op.Nop || insn.has(Bit.UserBank) || insn.has(Bit.Spsr)) return false;
-    if (!writesPc(insn)) return true;
-    if (isLoad(insn.op) || insn.op === Op.Ldm) return (this.cp15.control & Control.NoLoadInterworking) === 0;
-    return !insn.has(Bit.SetFlags);
+    if (insn.op === Op.Svc) return !isSemihostingSvc(insn) && this.exceptions.isReady(Vector.Svc);
+    if (insn.op > Op.Nop) return false;
+    const loadsPc = writesPc(insn) && accessesMemory(insn.op) && !returnsFromException(insn);
+    return !loadsPc || (this.cp15.control & Control.NoLoadInterworking) === 0;
   }
 
   summarise(insn: ArmInstruction): Summary {
     const { op, cond } = insn;
     const isLiteral = op === Op.Ldr && insn.rn === Reg.Pc && insn.operand === Operand.Imm && insn.has(Bit.PreIndex);
+    const banked = touchesBanks(insn) ? BANKED : 0;
     return {
-      reads: (insn.reads & REGISTERS) | flagsRead(insn),
-      writes: (insn.writes & REGISTERS) | flagsWritten(insn),
+      reads: (insn.reads & REGISTERS) | flagsRead(insn) | banked,
+      writes: (insn.writes & REGISTERS) | flagsWritten(insn) | banked,
       tests: cond === Cond.Always ? undefined : flagsTested(cond),
       isDirect: op === Op.B,
-      bailouts: op === Op.Msr ? Bailouts.Often : op === Op.Mcr || op === Op.Mrc ? Bailouts.Rarely : Bailouts.Never,
+      bailouts: bailoutsOf(insn),
       access: accessesMemory(op) ? accessOf(insn) : undefined,
-      step: stepOf(insn),
+      step: banked === 0 ? stepOf(insn) : undefined,
       literal: isLiteral ? insn.rd : undefined,
     };
   }
@@ -114,12 +135,17 @@ export class ArmEmitter implements Emitter<ArmInstruction, ArmFrame> {
 
   emit(frame: ArmFrame, node: Node, insn: ArmInstruction): void {
     const { op } = insn;
-    if (isDataProcessing(op)) emitDataProcessing(frame, insn);
+    if (returnsFromException(insn)) {
+      emitExceptionReturn(frame, node, () =>
+        op === Op.Ldm ? emitTransfer(frame, node, insn) : emitResult(frame, insn).set(Local.Target),
+      );
+    } else if (isDataProcessing(op)) emitDataProcessing(frame, insn);
     else if (op <= Op.Clz) emitMultiply(frame, insn);
     else if (accessesMemory(op)) emitTransfer(frame, node, insn);
-    else if (op === Op.Mrs) emitReadStatus(frame, insn);
+    else if (op === Op.Mrs) emitReadStatus(frame, node, insn);
     else if (op === Op.Msr) emitWriteStatus(frame, node, insn);
     else if (op === Op.Mcr || op === Op.Mrc) emitCoprocessor(frame, node, insn, this.cp15);
+    else if (op === Op.Svc) emitSupervisorCall(frame, node, insn, this.exceptions);
     else if (op !== Op.Nop) emitBranch(frame, insn);
   }
 

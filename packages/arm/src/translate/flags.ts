@@ -1,4 +1,13 @@
-import { type ArmInstruction, Bit, Cond, isDataProcessing, isLogical, Op, Operand } from "../decode/instruction.ts";
+import {
+  type ArmInstruction,
+  Bit,
+  Cond,
+  isDataProcessing,
+  isLogical,
+  Op,
+  Operand,
+  returnsFromException,
+} from "../decode/instruction.ts";
 
 /**
  * Translated code does not compute flags. It keeps four words from which they follow, mostly values that it has
@@ -54,7 +63,8 @@ export function takesCarry(op: Op): boolean {
 /** The flag words that an instruction writes, if its condition passes. */
 export function flagsWritten(insn: ArmInstruction): number {
   const { op } = insn;
-  if (op === Op.Msr) return insn.psrMask < 0 ? FlagMask.All : 0;
+  if (op === Op.Msr) return insn.psrMask < 0 && !insn.has(Bit.Spsr) ? FlagMask.All : 0;
+  if (returnsFromException(insn)) return FlagMask.All;
   if (!insn.has(Bit.SetFlags)) return 0;
   if (!isDataProcessing(op)) return FlagMask.Result;
   if (!isLogical(op)) return FlagMask.All;
@@ -63,7 +73,7 @@ export function flagsWritten(insn: ArmInstruction): number {
 
 /** The flag words that an instruction reads, apart from its condition. */
 export function flagsRead(insn: ArmInstruction): number {
-  if (insn.op === Op.Mrs) return FlagMask.All;
+  if (insn.op === Op.Svc || (insn.op === Op.Mrs && !insn.has(Bit.Spsr))) return FlagMask.All;
   if (takesCarry(insn.op) || insn.operand === Operand.Rrx) return FlagMask.Carry;
   // A shift by a register that holds 0 keeps the carry.
   return insn.operand >= Operand.LslReg && insn.has(Bit.SetFlags) && isLogical(insn.op) ? FlagMask.CarryWord : 0;
@@ -82,6 +92,7 @@ export function knownAfter(insn: ArmInstruction, before: Known): Known {
   const written = flagsWritten(insn);
   if (written === 0) return before;
   if (written === FlagMask.Result) return withoutResult(before);
+  if (returnsFromException(insn)) return Known.CarryBit;
   const { op } = insn;
   if (op === Op.Sub || op === Op.Cmp || op === Op.Rsb) return Known.Subtraction;
   if (op === Op.Add || op === Op.Cmn) return addsAsSubtraction(insn) ? Known.Subtraction : Known.Borrow;

@@ -1,7 +1,10 @@
-import { Local, type Node, Slot, W } from "@tandemsim/cpu";
-import { type ArmInstruction, Op } from "../decode/instruction.ts";
+// Status registers, modes and exceptions. Each emitter leaves the rare cases to the interpreter: a change to or from FIQ
+// mode, a mode that does not exist or has no SPSR, N and Z both set, and a change that lets an interrupt in.
+import { type Assembler, Local, type Node, Slot, W } from "@tandemsim/cpu";
+import { type ArmInstruction, Bit, Op, Reg } from "../decode/instruction.ts";
 import type { Cp15 } from "../state/cp15.ts";
-import { Mode, Psr, Word } from "../state/registers.ts";
+import { type Exceptions, Vector } from "../state/exceptions.ts";
+import { BANK_SIZE, FIQ_BANK, Mode, Psr, USER_BANK, Word } from "../state/registers.ts";
 import { emitShift } from "./alu.ts";
 import { emitCarry, emitOverflow } from "./conditions.ts";
 import type { ArmFrame } from "./frame.ts";
@@ -10,47 +13,169 @@ const N = 1 << 31;
 const Z = 1 << 30;
 const V = 1 << 28;
 
-/** MRS from the CPSR. */
-export function emitReadStatus(frame: ArmFrame, insn: ArmInstruction): void {
+/** The new value of a status register, and four times the numbers of the present bank and of the new one. */
+const STATUS = Local.A;
+const FROM = Local.B;
+const TO = Local.C;
+
+/** Pushes the CPSR without its T bit. */
+function emitCpsr(frame: ArmFrame): Assembler {
   frame.loadSlot(Word.Control);
   frame.get(Word.Result).with(W.And, N).op(W.Or);
   frame.get(Word.Result).op(W.Eqz).with(W.Shl, 30).op(W.Or);
   emitCarry(frame).with(W.Shl, 29).op(W.Or);
-  emitOverflow(frame).with(W.ShrU, 3).with(W.And, V).op(W.Or);
+  return emitOverflow(frame).with(W.ShrU, 3).with(W.And, V).op(W.Or);
+}
+
+/** Pops a status word, and sets a local to four times the bank of its mode. */
+function emitBank(frame: ArmFrame, local: Local): void {
+  frame.code.with(W.And, Psr.Mode).with(W.Shl, 2);
+  frame.loadSlotAt(Word.Banks).set(local);
+}
+
+function emitPresentBank(frame: ArmFrame): void {
+  frame.loadSlot(Word.Control);
+  emitBank(frame, FROM);
+}
+
+function emitSpsr(frame: ArmFrame): Assembler {
+  frame.code.get(FROM);
+  return frame.loadSlotAt(Word.Spsrs);
+}
+
+function emitIsUser(frame: ArmFrame): Assembler {
+  return frame.loadSlot(Word.Control).with(W.And, Psr.Mode).with(W.Eq, Mode.User);
+}
+
+/** Pushes whether the core cannot go from bank `FROM` to the mode and masks in `STATUS` here. It sets `TO`. */
+function emitIsRareChange(frame: ArmFrame): Assembler {
+  const { code } = frame;
+  code.get(STATUS);
+  emitBank(frame, TO);
+  code.get(FROM).with(W.Eq, 4 * FIQ_BANK);
+  code.get(TO).with(W.Eq, 4 * FIQ_BANK);
+  code.op(W.Xor).get(TO).with(W.LtS, 0).op(W.Or);
+  return frame.loadSlot(Slot.Lines).get(STATUS).with(W.Xor, -1).op(W.And).op(W.Or);
+}
+
+/** Puts SP and LR to rest in bank `FROM`, and takes those of bank `TO`. */
+function emitBankSwitch(frame: ArmFrame): void {
+  const { code } = frame;
+  code.get(FROM).get(TO).op(W.Ne).if();
+  for (const register of [Reg.Sp, Reg.Lr]) {
+    const place = Word.Resting + register - 8;
+    frame.addressing.rebase(code.get(FROM).with(W.Mul, BANK_SIZE));
+    frame.get(register);
+    frame.storeSlot(place).get(TO).with(W.Mul, BANK_SIZE);
+    frame.loadSlotAt(place);
+    frame.write(register);
+  }
+  code.end();
+}
+
+/** Copies these bits of `STATUS` to the CPSR. The flags are among them all or not at all. */
+function emitSetCpsr(frame: ArmFrame, mask: number): void {
+  const { code } = frame;
+  const control = mask & ~Psr.Nzcv;
+  frame.base();
+  frame.loadSlot(Word.Control).with(W.And, ~control).get(STATUS).with(W.And, control).op(W.Or);
+  frame.storeSlot(Word.Control);
+  if ((mask & N) === 0) return;
+  code.get(STATUS).with(W.Xor, Z);
+  code.with(W.And, N | Z);
+  frame.write(Word.Result).get(STATUS).with(W.Shl, 3).with(W.And, N);
+  frame.write(Word.Minuend).int(1);
+  frame.write(Word.Subtrahend).get(STATUS).with(W.ShrU, 29).with(W.And, 1);
+  frame.write(Word.Carry);
+}
+
+/** Stops in a mode that has no SPSR. It sets `FROM`. */
+function emitSpsrCheck(frame: ArmFrame, node: Node): void {
+  emitPresentBank(frame);
+  frame.interpretIf(node, () => frame.code.get(FROM).with(W.Eq, 4 * USER_BANK));
+}
+
+export function emitReadStatus(frame: ArmFrame, node: Node, insn: ArmInstruction): void {
+  if (insn.has(Bit.Spsr)) {
+    emitSpsrCheck(frame, node);
+    emitSpsr(frame);
+  } else emitCpsr(frame);
   frame.write(insn.rd);
 }
 
-/** MSR to the CPSR. It stops for a change of mode, in user mode, and where an interrupt would be let in. */
 export function emitWriteStatus(frame: ArmFrame, node: Node, insn: ArmInstruction): void {
   const { code } = frame;
+  emitShift(frame, insn).set(STATUS);
+  if (insn.has(Bit.Spsr)) {
+    const written = insn.psrMask & Psr.Defined;
+    emitSpsrCheck(frame, node);
+    frame.addressing.rebase(code.get(FROM));
+    emitSpsr(frame).with(W.And, ~written).get(STATUS).with(W.And, written).op(W.Or);
+    frame.storeSlot(Word.Spsrs);
+    return;
+  }
   const mask = insn.psrMask & Psr.Writable;
-  emitShift(frame, insn).set(Local.A);
+  if (mask & N) frame.interpretIf(node, () => code.get(STATUS).with(W.GeU, N | Z));
+  if (mask & Psr.Mode) {
+    emitPresentBank(frame);
+    frame.interpretIf(node, () => {
+      emitIsRareChange(frame);
+      emitIsUser(frame).op(W.Or);
+    });
+    emitBankSwitch(frame);
+  }
+  emitSetCpsr(frame, mask);
+}
+
+/** Returns from an exception to the address that `jump` leaves in `Local.Target`. That may use the scratch locals. */
+export function emitExceptionReturn(frame: ArmFrame, node: Node, jump: () => void): void {
+  const { code } = frame;
+  emitSpsrCheck(frame, node);
+  emitSpsr(frame).set(STATUS);
   frame.interpretIf(node, () => {
-    if (mask & N) code.get(Local.A).with(W.GeU, N | Z);
-    else code.int(0);
-    if ((mask & Psr.Mode) === 0) return;
-    frame.loadSlot(Word.Control).get(Local.A).op(W.Xor).with(W.And, Psr.Mode).op(W.Or);
-    code.get(Local.A).with(W.And, Psr.Mode).with(W.Eq, Mode.User).op(W.Or);
-    frame.loadSlot(Slot.Lines).get(Local.A).with(W.Xor, -1).op(W.And).op(W.Or);
+    emitIsRareChange(frame).get(STATUS);
+    code.with(W.GeU, N | Z).op(W.Or);
   });
-  const control = mask & ~Psr.Nzcv;
-  frame.base();
-  frame.loadSlot(Word.Control).with(W.And, ~control).get(Local.A).with(W.And, control).op(W.Or);
-  frame.storeSlot(Word.Control);
-  if ((mask & N) === 0) return;
-  code
-    .get(Local.A)
-    .with(W.Xor, Z)
-    .with(W.And, N | Z);
-  frame.write(Word.Result).get(Local.A).with(W.Shl, 3).with(W.And, N);
-  frame.write(Word.Minuend).int(1);
-  frame.write(Word.Subtrahend).get(Local.A).with(W.ShrU, 29).with(W.And, 1);
-  frame.write(Word.Carry);
+  jump();
+  emitPresentBank(frame);
+  emitSpsr(frame).tee(STATUS);
+  emitBank(frame, TO);
+  emitBankSwitch(frame);
+  emitSetCpsr(frame, Psr.Writable);
+  code.get(Local.Target).with(W.Or, 1).get(Local.Target).with(W.And, ~3);
+  code.get(STATUS).with(W.And, Psr.Thumb).op(W.Select).set(Local.Target);
+}
+
+/** An SVC. It stops if the guest has cleared the vector since, for the interpreter to report that. */
+export function emitSupervisorCall(frame: ArmFrame, node: Node, insn: ArmInstruction, exceptions: Exceptions): void {
+  const { code, addressing, parts } = frame;
+  const vector = exceptions.addressOf(Vector.Svc);
+  const offset = parts.code.offsetOf(vector);
+  for (const unwritten of offset < parts.ram.size ? new Set([0, exceptions.strayWords.get(vector) ?? 0]) : []) {
+    const word = (): Assembler => frame.base().memory(W.Load, addressing.offsetOf("ram") + offset);
+    frame.interpretIf(node, () => word().with(W.Eq, unwritten));
+  }
+  emitPresentBank(frame);
+  frame.loadSlot(Word.Control).with(W.And, ~Psr.Mode);
+  code.with(W.Or, Mode.Supervisor | Psr.IrqDisabled).set(STATUS);
+  frame.interpretIf(node, () => emitIsRareChange(frame));
+  addressing.rebase(code.get(TO));
+  emitCpsr(frame).with(W.Or, insn.key & 1 ? Psr.Thumb : 0);
+  frame.storeSlot(Word.Spsrs);
+  emitBankSwitch(frame);
+  emitSetCpsr(frame, Psr.Mode | Psr.IrqDisabled);
+  code.int(insn.nextKey & ~1);
+  frame.write(Reg.Lr).int(vector).set(Local.Target);
+}
+
+/** Stops unless the user's SP and LR are at rest and its other registers are not, as LDM and STM with `^` assume. */
+export function emitUserBankCheck(frame: ArmFrame, node: Node): void {
+  emitPresentBank(frame);
+  frame.interpretIf(node, () => frame.code.get(FROM).with(W.LeS, 4 * Math.max(USER_BANK, FIQ_BANK)));
 }
 
 /** A read of a CP15 register that is constant, or a write that does nothing. It stops in user mode, where both trap. */
 export function emitCoprocessor(frame: ArmFrame, node: Node, insn: ArmInstruction, cp15: Cp15): void {
-  const isUser = (): unknown => frame.loadSlot(Word.Control).with(W.And, Psr.Mode).with(W.Eq, Mode.User);
-  frame.interpretIf(node, isUser);
+  frame.interpretIf(node, () => emitIsUser(frame));
   if (insn.op === Op.Mrc) frame.code.int(cp15.read(insn.imm)).set(Local.Guest + insn.rd);
 }

@@ -1,8 +1,19 @@
 import { emitAccess, Local, type Node, type Port, W } from "@tandemsim/cpu";
-import { type ArmInstruction, Bit, blockOffset, countRegisters, isStore, Op, Reg } from "../decode/instruction.ts";
+import {
+  type ArmInstruction,
+  Bit,
+  blockOffset,
+  countRegisters,
+  isStore,
+  Op,
+  Reg,
+  returnsFromException,
+} from "../decode/instruction.ts";
 import { STORED_PC_EXCESS } from "../interpret/transfers.ts";
+import { Word } from "../state/registers.ts";
 import { emitShift } from "./alu.ts";
 import type { ArmFrame } from "./frame.ts";
+import { emitUserBankCheck } from "./status.ts";
 
 function storeRegister(
   frame: ArmFrame,
@@ -12,6 +23,17 @@ function storeRegister(
   displacement: number,
 ): void {
   port.store(displacement, () => frame.read(insn, register).with(W.Add, register === Reg.Pc ? STORED_PC_EXCESS : 0));
+}
+
+/** Stores or loads the user's SP or LR, in a mode that has its own. */
+function moveResting(frame: ArmFrame, port: Port, isStored: boolean, register: number, displacement: number): void {
+  const place = Word.Resting + register - 8;
+  if (isStored) port.store(displacement, () => frame.loadSlot(place));
+  else {
+    frame.base();
+    port.load(displacement);
+    frame.storeSlot(place);
+  }
 }
 
 function emitSingle(frame: ArmFrame, node: Node, insn: ArmInstruction): void {
@@ -54,12 +76,16 @@ function emitMultiple(frame: ArmFrame, node: Node, insn: ArmInstruction): void {
     frame.read(insn, rn).with(W.Add, insn.has(Bit.Up) ? bytes : -bytes);
     frame.write(rn);
   };
+  const isUserBank = insn.has(Bit.UserBank) && !returnsFromException(insn);
+  if (isUserBank) emitUserBankCheck(frame, node);
   frame.read(insn, rn).with(W.Add, blockOffset(insn, bytes)).set(Local.Address);
   emitAccess(frame, node, (port) => {
     if (!writes) writeBack();
     for (let register = 0, displacement = 0; register <= Reg.Pc; register++) {
       if (((list >> register) & 1) === 0) continue;
-      if (writes) storeRegister(frame, port, insn, register, displacement);
+      if (isUserBank && (register === Reg.Sp || register === Reg.Lr))
+        moveResting(frame, port, writes, register, displacement);
+      else if (writes) storeRegister(frame, port, insn, register, displacement);
       else {
         port.load(displacement);
         frame.write(register);

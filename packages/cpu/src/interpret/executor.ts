@@ -48,6 +48,11 @@ export interface Executor<I extends Instruction = Instruction> {
   checkHandler?(insn: I): void;
   /** Looks at the instruction at address 0 when the guest has come there, which is often through a null pointer. */
   checkJumpToZero?(insn: I): void;
+  /**
+   * Whether all that an instruction reads and changes is `CoreState.allRegisters` and the memory that `inspect` names.
+   * A loop of such instructions that only waits is skipped.
+   */
+  isPure?(insn: I): boolean;
   /** Says what an instruction is about to do, for a debugger, a trace, and a run that must stop just before it. */
   inspect(insn: I): ObservedInstruction;
 }

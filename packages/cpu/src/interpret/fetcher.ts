@@ -30,17 +30,22 @@ export class Fetcher {
     return insn;
   }
 
+  /** As `cached`, for the start of a function or of an exception's handler. */
+  callee(key: number): Instruction | null {
+    const insn = this.cached(key, key);
+    if (insn !== null && !insn.called) {
+      insn.called = true;
+      insn.owner = key;
+    }
+    return insn;
+  }
+
   /** Where a jump has led. This is the slow path, for a target that differs from the jump's last one. */
   afterJump(from: Instruction, key: number): Instruction | null {
     switch (from.flow) {
-      case Flow.Call: {
-        from.target = this.cached(key, key);
-        if (from.target !== null && !from.target.called) {
-          from.target.called = true;
-          from.target.owner = key;
-        }
+      case Flow.Call:
+        from.target = this.callee(key);
         return from.target;
-      }
       case Flow.SwitchCall: {
         // Neither end of a switch helper is linked, so that every pass through it comes this way.
         this.switchCall = from;

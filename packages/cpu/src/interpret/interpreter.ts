@@ -61,9 +61,14 @@ export class Interpreter {
     if (code.isFull) code.makeRoom();
     this.limit = limit;
     this.entry = null;
-    const insn = fetcher.cached(cpu.pc) ?? fetcher.uncached(cpu.pc);
+    const { isAtHandler } = cpu;
+    const cached = isAtHandler ? fetcher.callee(cpu.pc) : fetcher.cached(cpu.pc);
+    const insn = cached ?? fetcher.uncached(cpu.pc);
     if (insn === null) return this.postpone(Outcome.Blocked);
-    if (cpu.isAtHandler) this.executor.checkHandler?.(insn);
+    if (isAtHandler) {
+      this.executor.checkHandler?.(insn);
+      if (cached !== null) this.arriveAt(cached);
+    }
     if (handover === Handover.AtOnce && insn.slot !== 0 && this.handsOver(insn)) return undefined;
     try {
       return this.runFrom(insn, handover !== Handover.Never);
@@ -118,10 +123,7 @@ export class Interpreter {
         next = insn.target;
         if (next === null || next.key !== cpu.pc) next = fetcher.afterJump(insn, cpu.pc);
         if (next === null) return undefined;
-        if (next.heat > 0 && next.slot === 0 && --next.heat === 0) {
-          this.onHot(next);
-          return undefined;
-        }
+        if (this.arriveAt(next)) return undefined;
       } else {
         if (outcome === Outcome.NextAndCheck) cpu.pc = insn.nextKey;
         else cpu.interlock = 0;
@@ -130,6 +132,13 @@ export class Interpreter {
       if (next.slot !== 0 && mayHandOver && this.handsOver(next)) return undefined;
       insn = next;
     }
+  }
+
+  /** Counts a jump to an instruction. Returns whether that has made it hot. */
+  private arriveAt(insn: Instruction): boolean {
+    const isHot = insn.heat > 0 && insn.slot === 0 && --insn.heat === 0;
+    if (isHot) this.onHot(insn);
+    return isHot;
   }
 
   private halts({ observer, seesAll }: Probe, insn: Instruction): boolean {
@@ -175,8 +184,13 @@ export class Interpreter {
 
   /** An aborted instruction counts as one cycle, whatever its kind. */
   private abort(abort: DataAbort): void {
-    const { cpu, code, timing } = this.parts;
-    cpu.cycles += 1 + this.settleAccesses(code.get(cpu.pc)) + timing.exceptionCycles;
+    const { cpu, code, timing, space, shared } = this.parts;
+    const insn = code.get(cpu.pc);
+    if (insn !== undefined && shared.length > 0) {
+      const { dataAddress, dataLength } = this.executor.inspect(insn);
+      space.noteAborted(dataAddress, dataLength);
+    }
+    cpu.cycles += 1 + this.settleAccesses(insn) + timing.exceptionCycles;
     cpu.instructions++;
     this.executor.takeAbort(abort);
   }

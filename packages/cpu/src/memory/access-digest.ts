@@ -13,13 +13,48 @@ export function accessKind(size: number, write: boolean): number {
   return (size << 28) | (write ? 1 << 27 : 0);
 }
 
+function nextLow(low: number, time: number, value: number): number {
+  const rotated = (low << Digest.LowRotation) | (low >>> (32 - Digest.LowRotation));
+  return (Math.imul(rotated ^ value, Digest.LowFactor) + time) | 0;
+}
+
+function nextHigh(high: number, addressAndKind: number, low: number): number {
+  const rotated = (high << Digest.HighRotation) | (high >>> (32 - Digest.HighRotation));
+  return (Math.imul(rotated ^ addressAndKind, Digest.HighFactor) + low) | 0;
+}
+
 /** Folds one shared access into the core's running 64-bit digest. `value` is zero-extended. */
 export function digestAccess(state: Int32Array, time: number, address: number, kind: number, value: number): void {
-  const low = state[Slot.DigestLow];
-  const high = state[Slot.DigestHigh];
-  const lowRotated = (low << Digest.LowRotation) | (low >>> (32 - Digest.LowRotation));
-  const highRotated = (high << Digest.HighRotation) | (high >>> (32 - Digest.HighRotation));
-  const mixed = (Math.imul(lowRotated ^ value, Digest.LowFactor) + (time | 0)) | 0;
-  state[Slot.DigestLow] = mixed;
-  state[Slot.DigestHigh] = Math.imul(highRotated ^ address ^ kind, Digest.HighFactor) + mixed;
+  const low = nextLow(state[Slot.DigestLow], time | 0, value);
+  state[Slot.DigestLow] = low;
+  state[Slot.DigestHigh] = nextHigh(state[Slot.DigestHigh], address ^ kind, low);
+}
+
+/** A read of shared RAM in a loop, this many cycles `after` the start of a lap. */
+export interface SharedRead {
+  readonly after: number;
+  readonly address: number;
+  readonly kind: number;
+  readonly value: number;
+}
+
+/** `digestAccess` for the reads of many laps. Each step needs the one before, so the words stay in host registers. */
+export function digestRepeatedReads(
+  state: Int32Array,
+  reads: readonly SharedRead[],
+  start: number,
+  period: number,
+  laps: number,
+): void {
+  const table = Int32Array.from(reads.flatMap(({ after, address, kind, value }) => [after, address ^ kind, value]));
+  let low = state[Slot.DigestLow];
+  let high = state[Slot.DigestHigh];
+  for (let lap = 0, time = start | 0; lap < laps; lap++, time = (time + period) | 0) {
+    for (let at = 0; at < table.length; at += 3) {
+      low = nextLow(low, (time + table[at]) | 0, table[at + 2]);
+      high = nextHigh(high, table[at + 1], low);
+    }
+  }
+  state[Slot.DigestLow] = low;
+  state[Slot.DigestHigh] = high;
 }

@@ -95,6 +95,17 @@ export class AddressSpace {
   /** Ranges whose accesses an observer must see. Translated code is given no right to their pages. */
   watched: readonly AddressRange[] = [];
 
+  /** What the bus's present `read` has passed to `Core.leaseValue`. */
+  offeredUntil = 0;
+  /**
+   * For whoever has reset it to infinity: the earliest end of the leases of all accesses to the bus since then, where one
+   * without a lease counts as 0. The last read is in the three fields after it.
+   */
+  leasedUntil = 0;
+  readAddress = 0;
+  readSize: AccessSize = 4;
+  readValue = 0;
+
   /** The part of `waited` that was for shared RAM, or -1 if it has not touched any. */
   private sharedCycles = -1;
   private readonly base: number = 0;
@@ -152,6 +163,15 @@ export class AddressSpace {
     }
     this.abandon();
     return waited;
+  }
+
+  /**
+   * An instruction that aborts before it comes to the shared RAM among these bytes has had the bus for a cycle all the
+   * same. One that touches a gated range is counted by whoever has let it through.
+   */
+  noteAborted(address: number, length: number): void {
+    if (this.sharedCycles >= 0 || overlapsAny(this.gated, address, length)) return;
+    if (overlapsAny(this.ordered, address, length)) this.sharedCycles = 1;
   }
 
   /** Forgets the current instruction, which will be run again. */
@@ -343,7 +363,10 @@ export class AddressSpace {
   }
 
   private readBus(address: number, size: AccessSize): number | undefined {
+    this.offeredUntil = 0;
     const value = this.mustRetry ? RETRY : this.bus?.read(address >>> 0, size);
+    const until = this.offeredUntil > 0 ? Math.min(this.offeredUntil, Number.MAX_SAFE_INTEGER) : 0;
+    if (until < this.leasedUntil) this.leasedUntil = until;
     this.mustRetry = value === RETRY;
     return value === RETRY ? 0 : value;
   }
@@ -354,7 +377,10 @@ export class AddressSpace {
       this.touched |= Touch.Other;
       const value = this.readBus(address, size);
       if (value === undefined) throw new DataAbort(address, false, "unmapped");
-      return truncate(value, size);
+      this.readAddress = address | 0;
+      this.readSize = size;
+      this.readValue = truncate(value, size);
+      return this.readValue;
     }
     const value = load(window.view, (address - window.base) >>> 0, size);
     const cycles = this.charge(window);
@@ -367,6 +393,7 @@ export class AddressSpace {
     const window = this.windowAt(address);
     if (window === undefined) {
       this.touched |= Touch.Other;
+      this.leasedUntil = 0;
       const answer = this.mustRetry
         ? RETRY
         : this.bus === undefined

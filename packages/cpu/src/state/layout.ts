@@ -67,7 +67,9 @@ export const enum Slot {
   DataAccesses,
   /** In a convoy, the low word of the time from which its times count. */
   Origin,
-  Count,
+  /** The values that translated code may take in place of a read from the bus. See `translate/leases.ts`. */
+  Leases,
+  Count = Leases + 28,
 }
 
 const WASM_PAGE = 0x10000;

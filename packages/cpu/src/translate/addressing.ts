@@ -1,7 +1,7 @@
-import { type CoreLayout, ENTRY_TABLE_BYTES } from "../state/layout.ts";
+import { type CoreLayout, ENTRY_TABLE_BYTES, Slot } from "../state/layout.ts";
 import { type Assembler, W } from "../wasm/assembler.ts";
 import { Global, Signature } from "../wasm/module.ts";
-import type { Local } from "./convention.ts";
+import { COUNTER_SHIFT, Local, MAX_BUDGET } from "./convention.ts";
 
 /**
  * How translated code reaches its core's part of the memory. Constant addresses are the fastest. Relative ones count
@@ -38,6 +38,14 @@ export class Addressing {
   /** Stores the value on top of the stack, under which there must be the `base`. */
   storeSlot(code: Assembler, slot: number): Assembler {
     return code.memory(W.Store, this.layout.state - this.origin + 4 * slot);
+  }
+
+  /** Leaves the counter in `Slot.CyclesLeft` and `Slot.Executed`. */
+  storeCounter(code: Assembler): void {
+    this.base(code).get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap);
+    this.storeSlot(code, Slot.CyclesLeft);
+    this.base(code).get(Local.Counter).op(W.Wrap).with(W.Xor, -1).with(W.And, MAX_BUDGET);
+    this.storeSlot(code, Slot.Executed);
   }
 
   /** Pushes the slot that the entry table has for the key in `local`. */

@@ -21,6 +21,11 @@ export const MAX_DEPTH = 400;
 
 /** The value of `Slot.Exit` when no region starts at `Slot.ExitKey`. Positive values stand for an `Exit`. */
 export const MISS = -1;
+/** Its value when `Helper.Interpret` has run an instruction, and has kept the core's state. */
+export const TAKEN_OVER = -2;
+
+/** The most wait states of an access to the bus after which translated code goes on. */
+export const MAX_WAIT_STATES = 32;
 
 export const enum Local {
   Key,
@@ -52,6 +57,11 @@ export const enum Helper {
   /** Misses in the table of rights. Each takes an address. */
   GrantRead,
   GrantWrite,
+  /**
+   * Runs the instruction of an exit, whose code it takes, with all state in memory. Returns its wait states, or a
+   * negative number if the region must return `NO_KEY`.
+   */
+  Interpret,
   /** The front end's own are numbered from here. */
   FrontEnd,
 }
@@ -115,7 +125,7 @@ export function addExit({ list, turns }: RegionExits, exit: Exit): number {
 }
 
 export function exitOf(exits: readonly RegionExits[], code: number): Exit | undefined {
-  if (code === MISS) return undefined;
+  if (code < 0) return undefined;
   const { list, turns } = exits[(code & ~TURN_EXIT) >> INDEX_BITS];
   return (code >= TURN_EXIT ? turns : list)[code & INDEX_MASK];
 }

@@ -64,8 +64,7 @@ class RuntimeEmitter {
     code.op(W.CallIndirect).op(Signature.Region).op(0).set(Local.Counter).set(Local.Key);
     this.load(Slot.Exit).op(W.Eqz).if();
     this.addressing.lookUpRegion(code, Local.Key).set(REGION).br(dispatch).end().end();
-    this.store(Slot.CyclesLeft, () => code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap));
-    this.store(Slot.Executed, () => code.get(Local.Counter).op(W.Wrap).with(W.Xor, -1).with(W.And, MAX_BUDGET));
+    this.addressing.storeCounter(code);
   }
 
   /** Pushes it as a convoy's time. */

@@ -62,6 +62,7 @@ export class TranslationCache {
   constructor(
     private readonly parts: CoreParts,
     private readonly emitter: Emitter,
+    private readonly interpret: (exitCode: number) => number,
     contents?: CacheContents,
   ) {
     const { layout } = parts;
@@ -173,6 +174,7 @@ export class TranslationCache {
       const cache = kind === Helper.FetchMiss ? instructionCache : dataCache;
       return (cache as Cache).access(argument >>> 0, kind === Helper.WriteMiss);
     }
+    if (kind === Helper.Interpret) return this.interpret(argument);
     if (kind >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
     space.grant(argument, kind === Helper.GrantWrite);
     return 0;

@@ -1,18 +1,31 @@
 import { recordTarget } from "../interpret/fetcher.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import type { CoreParts } from "../parts.ts";
-import { type Instruction, NO_KEY } from "../state/instruction.ts";
+import { type Instruction, NO_KEY, stallBefore } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
-import { CYCLE, codeOfTurn, type Exit, ExitReason, exitOf, MAX_BUDGET, NO_ACCESS, TURN_EXIT } from "./convention.ts";
+import {
+  CYCLE,
+  codeOfTurn,
+  type Exit,
+  ExitReason,
+  exitOf,
+  MAX_BUDGET,
+  MAX_WAIT_STATES,
+  NO_ACCESS,
+  TAKEN_OVER,
+  TURN_EXIT,
+} from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
+import { Leases, leaseFor } from "./leases.ts";
 import type { ResumeRegions } from "./runtime.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
 export interface TranslationStatistics {
-  /** Instructions that were executed as translated code. */
+  /** Instructions that were not interpreted, and those of them that were skipped, in loops that only waited. */
   translatedInstructions: number;
+  skippedInstructions: number;
   /** Regions that have been made, and of those, dropped because their code was written. */
   regions: number;
   invalidations: number;
@@ -40,6 +53,13 @@ export interface TranslatorState {
   readonly knowledge: object;
 }
 
+/** What it takes to run one instruction in the middle of translated code. */
+export interface InPlace {
+  interpretOne(): StopReason | undefined;
+  /** Whether a callback has asked for the run to end. */
+  readonly isPaused: boolean;
+}
+
 const MAX_BATCH = 32;
 const MAX_BACKOFF = 6;
 const TOLERATED_REVISITS = 50;
@@ -53,7 +73,13 @@ export class Translator implements CodeListener {
   /** After `run`, whether the next instruction is for the interpreter. */
   needsStep = false;
   milliseconds = 0;
-  readonly statistics: TranslationStatistics = { translatedInstructions: 0, regions: 0, invalidations: 0, flushes: 0 };
+  readonly statistics: TranslationStatistics = {
+    translatedInstructions: 0,
+    skippedInstructions: 0,
+    regions: 0,
+    invalidations: 0,
+    flushes: 0,
+  };
 
   private cache: TranslationCache | undefined;
   private readonly functions = new Map<number, Unit>();
@@ -69,12 +95,20 @@ export class Translator implements CodeListener {
   private turn: Exit | undefined;
   private turnAfter = 0;
   private budgetEnd = 0;
+  /** The instruction count at which translated code started. */
+  private startedAfter = 0;
+  private readonly leases: Leases;
+  /** Whether the frames of translated code must not go on after an instruction that it has had interpreted. */
+  private mustUnwind = false;
+  private reasonInPlace: StopReason | undefined;
 
   /** Without an emitter nothing gets hot, so nothing is translated. */
   constructor(
     private readonly parts: CoreParts,
     private readonly emitter: Emitter | undefined,
+    private readonly inPlace: InPlace,
   ) {
+    this.leases = new Leases(parts.cpu.state);
     parts.code.listener = this;
   }
 
@@ -115,7 +149,7 @@ export class Translator implements CodeListener {
   restore({ statistics, contents, knowledge }: TranslatorState): void {
     Object.assign(this.statistics, statistics);
     Object.assign(this, knowledge);
-    this.cache = contents && new TranslationCache(this.parts, this.emitter as Emitter, contents);
+    this.cache = contents && new TranslationCache(this.parts, this.emitter as Emitter, this.interpret, contents);
   }
 
   /** Gets ready to go on from its turn, up to the time `until`. `leave` must follow. */
@@ -123,6 +157,8 @@ export class Translator implements CodeListener {
     const { cpu } = this.parts;
     const { state } = cpu;
     state[Slot.CyclesLeft] = this.prepare(until - cpu.cycles);
+    // A convoy keeps no horizon for the interpreter.
+    this.mustUnwind = true;
     state[Slot.Executed] = 0;
     state[Slot.Origin] = origin;
     state[Slot.Exit] = codeOfTurn(this.turn as Exit);
@@ -130,10 +166,10 @@ export class Translator implements CodeListener {
   }
 
   private enter(slot: number, key: number, cycles: number): StopReason | undefined {
-    const { cpu, space } = this.parts;
-    const { state } = cpu;
+    const { state } = this.parts.cpu;
     const budget = this.prepare(cycles);
-    state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
+    this.mustUnwind = false;
+    this.storeHorizon();
     state[Slot.FirstRegion] = slot;
     state[Slot.Exit] = 0;
     (this.cache as TranslationCache).run(key, budget);
@@ -148,27 +184,72 @@ export class Translator implements CodeListener {
     cpu.state[Slot.BudgetEnd] = this.budgetEnd;
     cpu.state[Slot.JumpTarget] = NO_KEY;
     cpu.storeForTranslation();
+    this.startedAfter = cpu.instructions;
+    this.leases.revokeAll();
     return budget;
   }
 
-  /** Takes the core's state back from translated code. */
-  leave(): StopReason | undefined {
+  private storeHorizon(): void {
+    const { cpu, space } = this.parts;
+    cpu.state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
+  }
+
+  /** Serves `Helper.Interpret`. */
+  private readonly interpret = (exitCode: number): number => {
+    const { cpu, code, space, timing } = this.parts;
+    const exit = exitOf((this.cache as TranslationCache).exits, exitCode) as Exit;
+    const insn = code.get(exit.key);
+    cpu.state[Slot.Exit] = exitCode;
+    if (this.mustUnwind || insn?.touched !== exit.detail) return -1;
+    this.takeState(exit);
+    cpu.state[Slot.Exit] = TAKEN_OVER;
+    const due = cpu.cycles + stallBefore(timing, insn, exit.interlock) + insn.cycles;
+    space.leasedUntil = Number.POSITIVE_INFINITY;
+    this.reasonInPlace = this.inPlace.interpretOne();
+    const waitStates = cpu.cycles - due;
+    if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
+    if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
+    if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
+    if (space.leasedUntil === 0) this.leases.revokeAll();
+    else if (space.leasedUntil !== Number.POSITIVE_INFINITY) {
+      const lease = leaseFor(exit.key, space.readSize);
+      this.leases.grant(lease, space.readAddress, space.readValue, waitStates, this.budgetEnd - space.leasedUntil);
+    }
+    cpu.storeForTranslation();
+    this.storeHorizon();
+    cpu.state[Slot.Exit] = 0;
+    return waitStates;
+  };
+
+  /** Brings the core's fields up to date with translated code that stands at an exit, or has missed. */
+  private takeState(exit: Exit | undefined): void {
     const { cpu, dataCache } = this.parts;
     const { state } = cpu;
-    const code = state[Slot.Exit];
-    const exit = exitOf((this.cache as TranslationCache).exits, code);
     cpu.loadAfterTranslation();
-    const executed = state[Slot.Executed] + (exit?.instructions ?? 0);
     cpu.cycles = this.budgetEnd - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
-    cpu.instructions += executed;
+    cpu.instructions = this.startedAfter + state[Slot.Executed] + (exit?.instructions ?? 0);
     cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
-    this.statistics.translatedInstructions += executed;
     if (dataCache !== undefined) {
       dataCache.accesses += state[Slot.DataAccesses];
       state[Slot.DataAccesses] = 0;
     }
+  }
 
+  /** Takes the core's state back from translated code. */
+  leave(): StopReason | undefined {
+    const { cpu } = this.parts;
+    const code = cpu.state[Slot.Exit];
+    const exit = code < 0 ? undefined : exitOf((this.cache as TranslationCache).exits, code);
+    if (code !== TAKEN_OVER) this.takeState(exit);
+    const executed = cpu.instructions - this.startedAfter;
+    this.statistics.translatedInstructions += executed;
+    if (code === TAKEN_OVER) {
+      this.turn = undefined;
+      this.wanted = 0;
+      this.needsStep = false;
+      return this.reasonInPlace;
+    }
     if (exit?.reason !== ExitReason.Turn) {
       this.needsStep = this.learnFrom(exit) || executed === 0;
       return undefined;
@@ -230,8 +311,15 @@ export class Translator implements CodeListener {
     }
   }
 
+  /** The handler will return to the present instruction, which is no reason to make an entry of that. */
+  noteInterrupt(): void {
+    const insn = this.parts.code.get(this.parts.cpu.pc);
+    if (insn !== undefined && insn.slot === 0 && insn.heat > 0) insn.heat++;
+  }
+
   /** The core has gone back in time, so where translated code has stopped means nothing. */
   forgetTurn(): void {
+    this.mustUnwind = true;
     this.turn = undefined;
   }
 
@@ -240,11 +328,13 @@ export class Translator implements CodeListener {
     const retired = this.cache?.invalidate(offset) ?? 0;
     this.statistics.invalidations += retired;
     if (retired > 0) this.rewritten.add(offset);
+    this.mustUnwind = true;
   }
 
   discardAll(): void {
     if (this.cache === undefined) return;
     this.turn = undefined;
+    this.mustUnwind = true;
     this.cache.retireAll();
     this.cache = undefined;
     this.functions.clear();
@@ -310,7 +400,7 @@ export class Translator implements CodeListener {
       this.discardAll();
       return;
     }
-    this.cache ??= new TranslationCache(parts, emitter);
+    this.cache ??= new TranslationCache(parts, emitter, this.interpret);
     for (const unit of this.due) {
       if (this.cache.isFull) break;
       const graph = new Discovery(parts, emitter, unit.owner, unit.tile, this.rewritten).run(unit.entries, unit.hot);

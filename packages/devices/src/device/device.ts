@@ -193,6 +193,11 @@ export class Device extends Module {
     return register;
   }
 
+  /** After a read at an offset: the `stableUntil` of the register there. */
+  stableUntil(offset: number): number {
+    return this.registers.get(offset - (offset % 4))?.stableUntil ?? Number.POSITIVE_INFINITY;
+  }
+
   /**
    * Declares state that is in no register, and returns it. It is a plain object, an array or a typed array, and holds
    * only data. A restore refills it with copies, so reach what is inside through it each time.

@@ -21,9 +21,18 @@ export interface RegisterSpec {
   peek?(): number;
   /** Takes the place of `peek` for all but debug reads, and so may have side effects. */
   read?(): number;
+  /**
+   * Called after a read: the tick before which further reads would give the same value and change nothing, unless an
+   * event or some other access comes first. A core may then skip a loop that polls the register. The default is infinity
+   * for a register with neither `peek` nor `read`, and otherwise 0.
+   */
+  stableUntil?(): number;
   /** Called after the masked value has been stored. `lanes` has ones in the bytes that the access wrote. */
   write?(value: number, previous: number, lanes: number): void;
 }
+
+/** The `stableUntil` of a register that only events and accesses change. */
+export const UNTIL_DISTURBED = (): number => Number.POSITIVE_INFINITY;
 
 export class Register {
   readonly name: string;
@@ -55,6 +64,12 @@ export class Register {
     else if (spec.peek !== undefined) value = spec.peek();
     refuseAsync(value, "a register's read");
     return value >>> 0;
+  }
+
+  /** @internal */
+  get stableUntil(): number {
+    const { spec } = this;
+    return spec.stableUntil?.() ?? (spec.peek === undefined && spec.read === undefined ? Number.POSITIVE_INFINITY : 0);
   }
 
   /** @internal Writes `size` bytes, starting at the register's byte number `lane`. */

@@ -126,7 +126,8 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       // A state that an earlier release has saved has no share.
       state.shareOfLook =
         (state.shareOfLook ?? 0) + 1 / POLLS_OF_A_LOOK[isTested === false ? "ofOtherBits" : "unclear"];
-      const isRepeated = ++state.polls >= POLLS_OF_A_LOOK.inARow || state.shareOfLook >= 1;
+      state.polls = Math.min(state.polls + 1, POLLS_OF_A_LOOK.inARow);
+      const isRepeated = state.polls === POLLS_OF_A_LOOK.inARow || state.shareOfLook >= 1;
       const isLook = isRepeated || isTested === true;
       if (isLook) {
         state.shareOfLook = 0;
@@ -134,6 +135,12 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       }
       listen(isLook);
       return value;
+    }
+
+    /** The tick before which further polls would bring nothing about. */
+    function pollsMatterFrom(): number {
+      if (input === undefined || !input.heedsLooks) return NEVER;
+      return state.polls >= POLLS_OF_A_LOOK.inARow ? input.looksMatterFrom() : 0;
     }
 
     function take(): number {
@@ -185,6 +192,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       access: "ro",
       peek: flags,
       read: () => poll(flags(), Flag.RXFE | Flag.RXFF),
+      stableUntil: pollsMatterFrom,
     });
     device.register({ name: "UARTILPR", offset: 0x20, mask: 0xff });
     const integerDivisor = device.register({ name: "UARTIBRD", offset: 0x24, mask: 0xffff });
@@ -213,8 +221,15 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       access: "ro",
       peek: raw,
       read: () => poll(raw(), Interrupt.RX | Interrupt.RT),
+      stableUntil: () => Math.min(pollsMatterFrom(), state.timeoutAt),
     });
-    device.register({ name: "UARTMIS", offset: 0x40, access: "ro", peek: () => raw() & mask.value });
+    device.register({
+      name: "UARTMIS",
+      offset: 0x40,
+      access: "ro",
+      peek: () => raw() & mask.value,
+      stableUntil: () => state.timeoutAt,
+    });
     device.register({
       name: "UARTICR",
       offset: 0x44,

@@ -43,7 +43,9 @@ export const pl031: DeviceType = {
       update();
     }
 
-    device.register({ name: "RTCDR", offset: 0x00, access: "ro", peek: count });
+    const nextSecond = (): number => clock.ticksFor(seconds() + 1);
+    const nextMatch = (): number => state.matchAt;
+    device.register({ name: "RTCDR", offset: 0x00, access: "ro", peek: count, stableUntil: nextSecond });
     const match = device.register({ name: "RTCMR", offset: 0x04, write: aim });
     device.register({
       name: "RTCLR",
@@ -55,8 +57,14 @@ export const pl031: DeviceType = {
     });
     device.register({ name: "RTCCR", offset: 0x0c, access: "ro", reset: 1 });
     const mask = device.register({ name: "RTCIMSC", offset: 0x10, mask: 1, write: update });
-    device.register({ name: "RTCRIS", offset: 0x14, access: "ro", peek: raw });
-    device.register({ name: "RTCMIS", offset: 0x18, access: "ro", peek: () => raw() & mask.value });
+    device.register({ name: "RTCRIS", offset: 0x14, access: "ro", peek: raw, stableUntil: nextMatch });
+    device.register({
+      name: "RTCMIS",
+      offset: 0x18,
+      access: "ro",
+      peek: () => raw() & mask.value,
+      stableUntil: nextMatch,
+    });
     device.register({
       name: "RTCICR",
       offset: 0x1c,

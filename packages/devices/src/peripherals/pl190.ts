@@ -1,4 +1,5 @@
 import type { DeviceType } from "../device/device.ts";
+import { UNTIL_DISTURBED } from "../device/register.ts";
 import { bitSet, identify, inputLevels } from "./common-registers.ts";
 
 /** A priority is the number of a vector, and 0 is the most urgent. Sources with no vector come after them all. */
@@ -43,9 +44,21 @@ export const pl190: DeviceType = {
 
     const handler = (): number => (addresses[Math.min(mostUrgent(), current())] ?? defaultAddress).value;
 
-    device.register({ name: "VICIRQStatus", offset: 0x00, access: "ro", peek: irqStatus });
-    device.register({ name: "VICFIQStatus", offset: 0x04, access: "ro", peek: fiqStatus });
-    device.register({ name: "VICRawIntr", offset: 0x08, access: "ro", peek: raw });
+    device.register({
+      name: "VICIRQStatus",
+      offset: 0x00,
+      access: "ro",
+      peek: irqStatus,
+      stableUntil: UNTIL_DISTURBED,
+    });
+    device.register({
+      name: "VICFIQStatus",
+      offset: 0x04,
+      access: "ro",
+      peek: fiqStatus,
+      stableUntil: UNTIL_DISTURBED,
+    });
+    device.register({ name: "VICRawIntr", offset: 0x08, access: "ro", peek: raw, stableUntil: UNTIL_DISTURBED });
     const select = device.register({ name: "VICIntSelect", offset: 0x0c, write: update });
     const enable = bitSet(device, { name: "VICIntEnable", clear: "VICIntEnClear", offset: 0x10, changed: update });
     const soft = bitSet(device, { name: "VICSoftInt", clear: "VICSoftIntClear", offset: 0x18, changed: update });

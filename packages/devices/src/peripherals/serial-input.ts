@@ -21,6 +21,7 @@ const PAUSES_A_SECOND = 100;
 const SCATTERED_LOOKS = 4;
 /** A guest that never sleeps is taken to need no time to think once so many bytes in a row have had no late reply. */
 const PROMPT_BYTES = 16;
+const LOOKS_IN_A_ROW = 3;
 const LINE_ENDS = [0x0a, 0x0d];
 
 /**
@@ -36,6 +37,8 @@ export class SerialInput {
   private bytes: Uint8Array = new Uint8Array(0);
   private sent = 0;
   private askAgainAt = 0;
+  /** It decides only which looks a core may skip, and so is not saved. */
+  private lookedAt = 0;
   /** What the guest has done, which sets the pace of an interactive source. */
   private pace = {
     /** The tick by which the line can have carried another character. */
@@ -89,6 +92,19 @@ export class SerialInput {
     const pc = this.device.host.coreState?.()?.pc ?? -1;
     pace.isWanted ||= isRepeated || pc === pace.lookPc || ++pace.looks >= SCATTERED_LOOKS;
     pace.lookPc = pc;
+  }
+
+  /**
+   * After a repeated look: the tick before which further ones would bring nothing about. That is a few looks before the
+   * source is next asked, since the host tells from looks in a row whether the guest can do anything but wait.
+   */
+  looksMatterFrom(): number {
+    const { device, receiver, source } = this;
+    const margin = LOOKS_IN_A_ROW * (device.now - this.lookedAt);
+    this.lookedAt = device.now;
+    if (!receiver.hasRoom()) return NEVER;
+    if (receiver.isInterruptDriven()) return 0;
+    return Math.max(source.isInteractive ? this.dueAt() : 0, this.askAgainAt) - margin;
   }
 
   /** The guest has begun to listen. If it has asked for receive interrupts, it may be about to print its prompt. */

@@ -1,6 +1,7 @@
 import type { SimEvent } from "@tandemsim/kernel";
 import type { Device, DeviceType } from "../device/device.ts";
 import type { Rate } from "../device/rate.ts";
+import { UNTIL_DISTURBED } from "../device/register.ts";
 import { identify } from "./common-registers.ts";
 
 const enum Control {
@@ -13,6 +14,7 @@ const enum Control {
 
 /** By bits 3:2 of the control register. The manual leaves the last undefined. */
 const PRESCALES = [1, 16, 256, 1];
+const NEVER = Number.POSITIVE_INFINITY;
 
 interface TimerState {
   control: number;
@@ -54,6 +56,7 @@ class Timer {
       this.catchUp();
       return Number(value());
     };
+    const expiry = (): number => (this.state.expired ? NEVER : this.timeAfter(this.state.stepsToZero));
     const writing = (change: (value: number) => void) => (value: number) => {
       this.catchUp();
       change(value);
@@ -78,12 +81,14 @@ class Timer {
       offset: base + 0x04,
       access: "ro",
       peek: reading(() => this.state.count),
+      stableUntil: () => this.timeAfter(1),
     });
     device.register({
       name: `${timer}Control`,
       offset: base + 0x08,
       mask: 0xef,
       peek: () => this.state.control,
+      stableUntil: UNTIL_DISTURBED,
       write: writing((value) => {
         this.state.control = value;
         // QEMU reloads here and the hardware does not. Firmware for QEMU fires a one-shot timer again this way.
@@ -104,8 +109,15 @@ class Timer {
       offset: base + 0x10,
       access: "ro",
       peek: reading(() => this.state.expired),
+      stableUntil: expiry,
     });
-    device.register({ name: `${timer}MIS`, offset: base + 0x14, access: "ro", peek: reading(() => this.interrupts) });
+    device.register({
+      name: `${timer}MIS`,
+      offset: base + 0x14,
+      access: "ro",
+      peek: reading(() => this.interrupts),
+      stableUntil: expiry,
+    });
     device.register({
       name: `${timer}BGLoad`,
       offset: base + 0x18,
@@ -163,11 +175,16 @@ class Timer {
     state.count = state.stepsToZero === period ? 0 : state.stepsToZero;
   }
 
+  /** The tick by which it has counted so many further steps. */
+  private timeAfter(steps: number): number {
+    const { state } = this;
+    return state.running ? state.startedAt + this.clock.ticksFor((state.counted + steps) * this.prescale) : NEVER;
+  }
+
   private update(): void {
     const { state } = this;
     if (state.running && !state.expired && state.control & Control.IntEnable) {
-      const cycles = (state.counted + state.stepsToZero) * this.prescale;
-      this.device.schedule(this.alarm, state.startedAt + this.clock.ticksFor(cycles));
+      this.device.schedule(this.alarm, this.timeAfter(state.stepsToZero));
     } else this.alarm.cancel();
     this.changed();
   }

@@ -1,4 +1,5 @@
 import type { DeviceType } from "../device/device.ts";
+import { UNTIL_DISTURBED } from "../device/register.ts";
 import { bitSet, inputLevels } from "./common-registers.ts";
 
 /** The inputs that can also go straight to the primary controller's inputs of the same numbers. */
@@ -23,8 +24,8 @@ export const versatileSic: DeviceType = {
       for (const [index, input] of PASSING.entries()) passes[index].set((passed & (1 << input)) !== 0);
     }
 
-    device.register({ name: "SIC_STATUS", offset: 0x00, access: "ro", peek: status });
-    device.register({ name: "SIC_RAWSTAT", offset: 0x04, access: "ro", peek: raw });
+    device.register({ name: "SIC_STATUS", offset: 0x00, access: "ro", peek: status, stableUntil: UNTIL_DISTURBED });
+    device.register({ name: "SIC_RAWSTAT", offset: 0x04, access: "ro", peek: raw, stableUntil: UNTIL_DISTURBED });
     const enable = bitSet(device, { name: "SIC_ENSET", clear: "SIC_ENCLR", offset: 0x08, changed });
     const soft = bitSet(device, { name: "SIC_SOFTINTSET", clear: "SIC_SOFTINTCLR", offset: 0x10, mask: 1, changed });
     const passing = bitSet(device, {

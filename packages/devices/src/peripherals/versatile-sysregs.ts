@@ -1,4 +1,5 @@
 import type { DeviceType } from "../device/device.ts";
+import type { RegisterSpec } from "../device/register.ts";
 import { bitSet } from "./common-registers.ts";
 
 const UNLOCK_KEY = 0xa05f;
@@ -13,9 +14,10 @@ export const versatileSysregs: DeviceType = {
   byteLanes: false,
   restorable: true,
   create(device) {
-    const counter = (hz: number): (() => number) => {
+    const counter = (hz: number): Pick<RegisterSpec, "peek" | "stableUntil"> => {
       const clock = device.rate(hz);
-      return () => clock.cyclesIn(device.now);
+      const peek = (): number => clock.cyclesIn(device.now);
+      return { peek, stableUntil: () => clock.ticksFor(peek() + 1) };
     };
 
     device.register({ name: "SYS_ID", offset: 0x00, access: "ro", reset: 0x41007004 });
@@ -27,7 +29,7 @@ export const versatileSysregs: DeviceType = {
         if (value !== UNLOCK_KEY) lock.value = value & 0x7fff;
       },
     });
-    device.register({ name: "SYS_100HZ", offset: 0x24, access: "ro", peek: counter(100) });
+    device.register({ name: "SYS_100HZ", offset: 0x24, access: "ro", ...counter(100) });
     device.register({ name: "SYS_CFGDATA1", offset: 0x28 });
     device.register({ name: "SYS_CFGDATA2", offset: 0x2c });
     bitSet(device, { name: "SYS_FLAGS", clear: "SYS_FLAGSCLR", offset: 0x30 });
@@ -48,7 +50,7 @@ export const versatileSysregs: DeviceType = {
       mask: ~DISPLAY_FIELD,
       peek: (): number => display.value | VGA,
     });
-    device.register({ name: "SYS_24MHZ", offset: 0x5c, access: "ro", peek: counter(24_000_000) });
+    device.register({ name: "SYS_24MHZ", offset: 0x5c, access: "ro", ...counter(24_000_000) });
     device.register({ name: "SYS_PROCID0", offset: 0x84, access: "ro", reset: 0x02000000 });
     device.register({ name: "SYS_PROCID1", offset: 0x88, access: "ro", reset: 0xff000000 });
   },

@@ -1,4 +1,5 @@
 import type { Device } from "../device/device.ts";
+import { UNTIL_DISTURBED } from "../device/register.ts";
 
 const enum Status {
   NotEmpty = 1,
@@ -71,12 +72,19 @@ export function wordQueue(device: Device, { prefix, base, depth, changed }: Word
       changed();
     },
   });
-  device.register({ name: `${prefix}LEVEL`, offset: base + 0x4, access: "ro", peek: () => level });
+  device.register({
+    name: `${prefix}LEVEL`,
+    offset: base + 0x4,
+    access: "ro",
+    peek: () => level,
+    stableUntil: UNTIL_DISTURBED,
+  });
   device.register({
     name: `${prefix}STATUS`,
     offset: base + 0x8,
     access: "ro",
     peek: () => (level > 0 ? Status.NotEmpty : 0) | (level === depth ? Status.Full : 0) | errors,
+    stableUntil: UNTIL_DISTURBED,
   });
   device.register({
     name: `${prefix}CLEAR`,

@@ -161,12 +161,14 @@ export class Attachments {
         : domain.access(access);
       core.addWaitStates(Math.ceil(ticks / setup.cycle));
       if (domain.nextEvent < nextEvent || !domain.effects.isEmpty) core.pause();
+      else if (access.value === undefined) core.leaseValue?.(Math.ceil(domain.stableUntil(address) / setup.cycle));
       return value;
     }
     const isShared = this.bus.gated?.some((range) => holds(range, address));
     if (isShared) return (this.port as BusPort).access(core, access);
     if (setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
     this.noteIgnored(address);
+    core.leaseValue?.(Number.POSITIVE_INFINITY);
     return 0;
   }
 

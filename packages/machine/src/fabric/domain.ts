@@ -141,6 +141,18 @@ export class Domain {
     }
   }
 
+  /** After a read: the tick before which further ones would give the same value, and change nothing. */
+  stableUntil(address: number): number {
+    if (this.bus.onTransaction !== undefined) return 0;
+    const placed = this.deviceAt(address) as PlacedDevice;
+    try {
+      const until = this.devices[this.setup.devices.indexOf(placed)].stableUntil(address - placed.base);
+      return Math.min(until, this.nextEvent);
+    } catch (error) {
+      throw this.failure(error, placed.name);
+    }
+  }
+
   /** A debugger's view of the word that holds an address, at a tick before which no access can come. */
   peek(address: number, tick: number): Uint8Array | undefined {
     if (this.deviceAt(address) === undefined) return undefined;

@@ -44,6 +44,7 @@ export function advance(locals: Locals, node: Node, analyser: Analyser): void {
   const written = writtenBy(node);
   locals.cached |= readBy(node) | written;
   locals.dirty |= written;
+  if (node.callsInterpreter) locals.known = 0;
   if (written === 0) return;
   const known = analyser.knownAfter?.(node.insn as Instruction, locals.known) ?? 0;
   locals.known = node.isPredicated ? meet(analyser, locals.known, known) : known;

@@ -148,6 +148,8 @@ export class Discovery {
       node.role = Role.Execute;
       node.successors = [next()];
       this.foldLiteral(insn, node.summary);
+      node.callsInterpreter =
+        (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !this.parts.isChecked;
       if (this.takesTurn(insn)) this.resumeAt(node);
       if (this.mayInterpret(insn) || node.summary.bailouts === Bailouts.Often) this.resumeAfter(node, after);
       return;

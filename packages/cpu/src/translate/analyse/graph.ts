@@ -65,6 +65,8 @@ export class Node {
   isAfterTest = false;
   /** For an access, what it must check. Undefined if an earlier check has covered it. */
   span: Span | undefined;
+  /** For an access that has gone to the bus or been unaligned: the interpreter makes those, with no exit. */
+  callsInterpreter = false;
   /** Whether it looks its instruction up in the instruction cache. */
   startsLine = false;
   predecessors = 0;

@@ -2,6 +2,7 @@ import { Touch } from "../../memory/address-space.ts";
 import type { CoreParts } from "../../parts.ts";
 import { type Instruction, stallBefore } from "../../state/instruction.ts";
 import { burstCycles } from "../../state/layout.ts";
+import { MAX_WAIT_STATES } from "../convention.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
 import { type Block, type Graph, type Item, type Loop, type Node, Role } from "./graph.ts";
@@ -74,7 +75,7 @@ function worstCycles(node: Node, { shared, instructionCache, dataCache, timing }
   for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared << index; index++) {
     if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, burstCycles(shared[index], accesses));
   }
-  return before + insn.cycles + waits;
+  return before + insn.cycles + Math.max(waits, node.callsInterpreter ? MAX_WAIT_STATES : 0);
 }
 
 /** No instruction may start after the budget ends, so each check asks for the longest path to the next one. */

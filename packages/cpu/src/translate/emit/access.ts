@@ -4,14 +4,15 @@ import { type AccessSize, Touch } from "../../memory/address-space.ts";
 import { PAGE_BYTES, RIGHTS_ENTRIES, Rights } from "../../memory/rights-table.ts";
 import type { Instruction } from "../../state/instruction.ts";
 import { burstCycles, PAGE_SHIFT, Slot } from "../../state/layout.ts";
-import { type Assembler, W } from "../../wasm/assembler.ts";
+import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
 import type { Node, Span } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
 import { COUNTER_SHIFT, CYCLE, ExitReason, Helper, Local } from "../convention.ts";
+import { Lease, leaseFor } from "../leases.ts";
 import { emitDataAccess } from "./caches.ts";
 import type { Frame } from "./frame.ts";
 
-/** Guest addresses from `base` lie at `offset` in the core's memory. */
+/** Guest addresses from `base` lie at `offset` in the core's memory. For a lease, that is its first slot. */
 interface Window {
   readonly base: number;
   readonly size: number;
@@ -27,12 +28,13 @@ export class Port {
     private readonly frame: Frame,
     private readonly window: Window,
     private readonly size: AccessSize,
-    private readonly kind: "private" | "checked" | "shared" | "rom",
+    private readonly kind: "private" | "checked" | "shared" | "rom" | "leased",
   ) {}
 
   /** Pushes the zero-extended value. */
   load(displacement: number): Assembler {
     const { code } = this.frame;
+    if (this.kind === "leased") return this.frame.loadSlot(this.window.offset + Lease.Value);
     if (this.kind === "private" || this.kind === "checked") emitDataAccess(this.frame, displacement, false);
     this.index().memory(LOADS[this.size], this.window.offset + displacement);
     if (this.kind !== "shared") return code;
@@ -159,6 +161,31 @@ function emitChecked(frame: Frame, node: Node, { size, bytes, writes }: AccessSh
   body(new Port(frame, { base: 0, size: 0, offset: 0 }, size, "checked"));
 }
 
+/** Takes the value from a lease if there is one, and otherwise calls the interpreter. It ends by branching to `done`. */
+function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port) => void): void {
+  const { code } = frame;
+  const { size, count, writes } = node.summary.access as AccessShape;
+  if (count === 1 && !writes) {
+    const lease = leaseFor(node.key, size);
+    frame
+      .loadSlot(lease + Lease.Address)
+      .get(Local.Address)
+      .op(W.Eq);
+    emitCyclesLeft(frame);
+    frame
+      .loadSlot(lease + Lease.End)
+      .op(W.GtS)
+      .op(W.And)
+      .if();
+    body(new Port(frame, { base: 0, size: 0, offset: lease }, size, "leased"));
+    frame.loadSlot(lease + Lease.WaitStates);
+    frame.chargeCycles();
+    code.br(done).end();
+  }
+  frame.callInterpreter(node);
+  code.br(done);
+}
+
 /** Compares the address with the bounds of private RAM, and of each shared RAM that it has been seen to touch. */
 function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: (port: Port) => void): void {
   const { code, parts, addressing } = frame;
@@ -172,7 +199,7 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
     return;
   }
 
-  const done = insn.touched >= Touch.Shared ? code.block() : undefined;
+  const done = insn.touched >= Touch.Shared || node.callsInterpreter ? code.block() : undefined;
   for (let index = 0; done !== undefined && index < parts.shared.length; index++) {
     const shared = parts.shared[index];
     if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
@@ -188,7 +215,13 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
 
   // A store that stays above the code needs no other check. One that has strayed below consults the code map.
   const checksMap = span.writes && (insn.touched & Touch.NearCode) !== 0;
-  exitIf(() => emitOutside(code, window, span, span.writes && !checksMap ? parts.code.codeLimit : 0));
+  const isOutside = (): void => emitOutside(code, window, span, span.writes && !checksMap ? parts.code.codeLimit : 0);
+  if (node.callsInterpreter) {
+    isOutside();
+    code.if();
+    emitBusAccess(frame, node, done as Scope, body);
+    code.end();
+  } else exitIf(isOutside);
   if (checksMap) {
     exitIf(() => {
       for (let word = 0; word < span.end / 4; word++) {

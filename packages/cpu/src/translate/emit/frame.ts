@@ -6,7 +6,17 @@ import { Global, HELPER } from "../../wasm/module.ts";
 import type { Addressing } from "../addressing.ts";
 import { type Locals, type Node, Role } from "../analyse/graph.ts";
 import type { Analyser } from "../analyse/summary.ts";
-import { addExit, CYCLE, ExitReason, Helper, INDEX_BITS, Local, NO_ACCESS, type RegionExits } from "../convention.ts";
+import {
+  addExit,
+  COUNTER_SHIFT,
+  CYCLE,
+  ExitReason,
+  Helper,
+  INDEX_BITS,
+  Local,
+  NO_ACCESS,
+  type RegionExits,
+} from "../convention.ts";
 
 /** Exits that have the same locals to write back share the code that does it. */
 interface ExitGroup extends Locals {
@@ -80,6 +90,12 @@ export class Frame implements Locals {
     return this.addressing.loadSlot(this.code, slot);
   }
 
+  /** Pops a distance in bytes, and pushes the word that lies so far after a slot. */
+  loadSlotAt(slot: number): Assembler {
+    const { addressing, code } = this;
+    return addressing.rebase(code).memory(W.Load, addressing.offsetOf("state") + 4 * slot);
+  }
+
   storeSlot(slot: number): Assembler {
     return this.addressing.storeSlot(this.code, slot);
   }
@@ -110,6 +126,13 @@ export class Frame implements Locals {
     if (amount !== 0) this.code.get(Local.Counter).long(amount).op(W.I64Sub).set(Local.Counter);
   }
 
+  /** Pops a number of cycles, and charges them. */
+  chargeCycles(): void {
+    const { code } = this;
+    code.op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl).set(Local.Wide);
+    code.get(Local.Counter).get(Local.Wide).op(W.I64Sub).set(Local.Counter);
+  }
+
   private addExit(node: Node, reason: ExitReason, detail: number): number {
     const { owner, slot } = this.setup;
     const cycles = this.owedCycles;
@@ -137,6 +160,25 @@ export class Frame implements Locals {
     else this.exitIf(node, ExitReason.Interpret, detail, test);
   }
 
+  /** Has the interpreter run a node's access in place of its code, and goes on if that has left the core able to. */
+  callInterpreter(node: Node): void {
+    const { code } = this;
+    const exit = this.addExit(node, ExitReason.Interpret, (node.insn as Instruction).touched);
+    this.storeLocals(this.dirty);
+    this.addressing.storeCounter(code);
+    this.callHelper(Helper.Interpret, () => this.withSlot(code.int(exit))).tee(Local.A);
+    code.with(W.LtS, 0).if().int(NO_KEY).get(Local.Counter).op(W.Return).end().get(Local.A);
+    this.chargeCycles();
+    // A bus callback may have changed any register.
+    this.loadLocals(this.cached | node.summary.writes);
+  }
+
+  /** Adds the region's slot to the index of an exit, on top of the stack. */
+  private withSlot(code: Assembler): Assembler {
+    if (this.addressing.isRelative) return code.global(Global.Slot).with(W.Shl, INDEX_BITS).op(W.Or);
+    return code.with(W.Or, this.setup.slot << INDEX_BITS);
+  }
+
   /** Emits the groups' code after the body, and writes the complete function to `output`. */
   finish(output: Assembler): void {
     const { code } = this;
@@ -150,9 +192,7 @@ export class Frame implements Locals {
         this.base().get(Local.Target);
         this.storeSlot(Slot.ExitKey);
       }
-      this.base().get(Local.A);
-      if (this.addressing.isRelative) code.global(Global.Slot).with(W.Shl, INDEX_BITS).op(W.Or);
-      else code.with(W.Or, this.setup.slot << INDEX_BITS);
+      this.withSlot(this.base().get(Local.A));
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
     output.append([2, 1, Type.I64, Local.Guest + this.setup.locals - Local.Label, Type.I32]);

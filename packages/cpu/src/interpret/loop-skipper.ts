@@ -1,0 +1,159 @@
+import { accessKind, digestRepeatedReads, type SharedRead } from "../memory/access-digest.ts";
+import type { CoreParts } from "../parts.ts";
+import { Slot } from "../state/layout.ts";
+import type { Executor } from "./executor.ts";
+
+/** The instructions that a lap may have, and how often it may pass its first one with other values in the registers. */
+const MAX_STEPS = 96;
+const MAX_PASSES = 3;
+/** In cycles: the time between two watches, which doubles while they are in vain. */
+const INTERVAL = { least: 1 << 13, first: 1 << 16, most: 1 << 22 };
+/** A watch costs about as much as running this many cycles of translated code. */
+const WORTHWHILE = 1 << 15;
+/** The most cycles that one watch skips, so that a guest which loops for ever does not race to the end of time. */
+const MAX_SKIP = 1 << 20;
+
+/** The counters that a lap moves. */
+interface Counts {
+  readonly cycles: number;
+  readonly instructions: number;
+  readonly misses: number;
+  readonly cacheAccesses: number;
+  readonly sharedCount: number;
+  readonly sharedCycles: number;
+}
+
+/** Where a watch began, and what the core has done since. */
+interface Lap {
+  readonly key: number;
+  readonly interlock: number;
+  readonly registers: readonly number[];
+  readonly counts: Counts;
+  steps: number;
+  passes: number;
+  /** The value that each byte of private RAM had before it was first written, by address. */
+  readonly overwritten: Map<number, number>;
+  readonly sharedReads: SharedRead[];
+}
+
+/**
+ * Skips loops that only wait. Now and then it watches the interpreter for a few instructions. If those bring the core
+ * back to the very state in which it was, then so will each further lap, until something that the lap has read changes:
+ * a device's lease ends, another core may write, or the run reaches its limit. Those laps are counted and not run.
+ */
+export class LoopSkipper {
+  /** The time from which `watch` is to be called before each instruction. */
+  due: number;
+  private interval = INTERVAL.first;
+  private lap: Lap | undefined;
+
+  constructor(
+    private readonly parts: CoreParts,
+    private readonly executor: Executor,
+    private readonly statistics: { translatedInstructions: number; skippedInstructions: number },
+  ) {
+    // The interpreting engine is the reference, so it runs every lap.
+    const isWanted = parts.heat > 0 && parts.prediction !== "check" && executor.isPure !== undefined;
+    this.due = isWanted ? INTERVAL.first : Number.POSITIVE_INFINITY;
+  }
+
+  /** Ends a watch, since the core's state may have changed by other means than its instructions. */
+  giveUp(): void {
+    if (this.lap !== undefined) this.backOff();
+  }
+
+  /**
+   * Returns true if the interpreter is to run exactly one instruction next. It may move the time on, though not as far
+   * as `limit`. Nothing is skipped while there is an `observer`.
+   */
+  watch(limit: number, observer: unknown): boolean {
+    const { cpu, space } = this.parts;
+    if (observer !== undefined || space.onSharedAccess !== undefined || cpu.isAtHandler) return this.backOff();
+    this.lap ??= this.begin();
+    const { lap } = this;
+    if (space.leasedUntil <= cpu.cycles || this.misses !== lap.counts.misses) return this.backOff();
+    if (lap.steps > 0 && cpu.pc === lap.key && cpu.interlock === lap.interlock) {
+      if (this.isAsAtStart(lap)) return this.skip(lap, limit);
+      if (++lap.passes === MAX_PASSES) return this.backOff();
+    }
+    return (++lap.steps <= MAX_STEPS && this.record(lap)) || this.backOff();
+  }
+
+  private get misses(): number {
+    const { instructionCache, dataCache } = this.parts;
+    return (instructionCache?.misses ?? 0) + (dataCache?.misses ?? 0);
+  }
+
+  private begin(): Lap {
+    const { cpu, space, dataCache } = this.parts;
+    const { pc: key, interlock, cycles, instructions, state } = cpu;
+    const counts = {
+      cycles,
+      instructions,
+      misses: this.misses,
+      cacheAccesses: dataCache?.accesses ?? 0,
+      sharedCount: state[Slot.SharedCount],
+      sharedCycles: state[Slot.SharedCycles],
+    };
+    space.leasedUntil = Number.POSITIVE_INFINITY;
+    const registers = cpu.allRegisters();
+    return { key, interlock, registers, counts, steps: 0, passes: 0, overwritten: new Map(), sharedReads: [] };
+  }
+
+  /** Notes what the next instruction will do to memory. Returns false if it does more than a skipped lap may. */
+  private record({ counts, overwritten, sharedReads }: Lap): boolean {
+    const { cpu, code, space } = this.parts;
+    const insn = code.peek(cpu.pc);
+    if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
+    const { dataAddress: address, dataLength: length, writes } = this.executor.inspect(insn);
+    if (length === 0) return true;
+    if (space.isPrivate(address, length)) {
+      for (const [index, byte] of writes ? (space.ramAt(address, length) as Uint8Array).entries() : [])
+        if (!overwritten.has(address + index)) overwritten.set(address + index, byte);
+      return true;
+    }
+    if (writes || length > 4) return false;
+    const bytes = space.isReadOnly(address, length) ? undefined : space.ramAt(address, length);
+    if (bytes === undefined) return true;
+    const value = bytes.reduceRight((word, byte) => (word << 8) | byte, 0);
+    sharedReads.push({ after: cpu.cycles - counts.cycles, address, kind: accessKind(length, false), value });
+    return true;
+  }
+
+  private isAsAtStart({ registers, overwritten }: Lap): boolean {
+    const { cpu, space } = this.parts;
+    if (cpu.allRegisters().some((value, index) => value !== registers[index])) return false;
+    for (const [address, byte] of overwritten) if (space.ramAt(address, 1)?.[0] !== byte) return false;
+    return true;
+  }
+
+  private skip({ counts: before, sharedReads }: Lap, limit: number): boolean {
+    const { cpu, space, dataCache } = this.parts;
+    const { state } = cpu;
+    const period = cpu.cycles - before.cycles;
+    const isShared = sharedReads.length > 0;
+    const end = Math.min(limit, space.leasedUntil, isShared ? space.horizon : limit, cpu.cycles + MAX_SKIP);
+    const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period), 0);
+    if (isShared) {
+      digestRepeatedReads(state, sharedReads, cpu.cycles, period, laps);
+      state[Slot.SharedCount] += laps * (state[Slot.SharedCount] - before.sharedCount);
+      state[Slot.SharedCycles] += laps * (state[Slot.SharedCycles] - before.sharedCycles);
+      state[Slot.SharedEnd] += laps * period;
+    }
+    if (dataCache !== undefined) dataCache.accesses += laps * (dataCache.accesses - before.cacheAccesses);
+    const instructions = laps * (cpu.instructions - before.instructions);
+    cpu.cycles += laps * period;
+    cpu.instructions += instructions;
+    this.statistics.translatedInstructions += instructions;
+    this.statistics.skippedInstructions += instructions;
+    if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / 2;
+    return this.backOff();
+  }
+
+  private backOff(): false {
+    this.lap = undefined;
+    this.interval = Math.min(2 * this.interval, INTERVAL.most);
+    this.due = this.parts.cpu.cycles + this.interval;
+    return false;
+  }
+}

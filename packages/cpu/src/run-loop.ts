@@ -1,0 +1,121 @@
+import type { FrontEnd } from "./instruction-set.ts";
+import { Handover, Interpreter } from "./interpret/interpreter.ts";
+import { LoopSkipper } from "./interpret/loop-skipper.ts";
+import type { CoreParts } from "./parts.ts";
+import type { StopReason } from "./state/stop-reason.ts";
+import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
+import { type InPlace, Translator } from "./translate/translator.ts";
+
+/** Translated code may run this far past a time that need not be met exactly, so that it stops where it can start again. */
+const PAUSE_SLACK = 4 * CHECK_INTERVAL;
+
+/** Passes a core between its interpreter and its translated code, and takes its interrupts. `Processor` describes it. */
+export class RunLoop implements InPlace {
+  exitCode: number | undefined;
+  readonly interpreter: Interpreter;
+  readonly translator: Translator;
+
+  private readonly skipper: LoopSkipper;
+  private pauseAt = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly parts: CoreParts,
+    private readonly frontEnd: FrontEnd,
+    private readonly onInterrupt: (pin: string, address: number) => void,
+  ) {
+    const translator = new Translator(parts, frontEnd.emitter, this);
+    this.translator = translator;
+    this.interpreter = new Interpreter(parts, frontEnd, (insn) => frontEnd.emitter && translator.noteHot(insn));
+    this.skipper = new LoopSkipper(parts, frontEnd, translator.statistics);
+  }
+
+  run(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
+    const { interpreter, translator, skipper } = this;
+    const { cpu, prediction } = this.parts;
+    this.pauseAt = pauseAt;
+    const isChecking = prediction === "check";
+    let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
+    if (interpreter.probe?.seesAll) handover = Handover.Never;
+    skipper.giveUp();
+    for (;;) {
+      if (this.exitCode !== undefined) return "exited";
+      if (cpu.asleep && cpu.isWoken) cpu.asleep = false;
+      if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
+      if (cpu.cycles >= deadline) return "deadline";
+      if (cpu.cycles >= this.pauseAt) return "paused";
+      if (cpu.hasInterrupt) {
+        this.takeInterrupt();
+        continue;
+      }
+      let reason: StopReason | undefined;
+      if (cpu.cycles >= skipper.due && skipper.watch(Math.min(deadline, this.pauseAt), interpreter.probe)) {
+        reason = this.interpretOne();
+        if (reason !== undefined) return reason;
+        continue;
+      }
+      const softLimit = Math.min(this.pauseAt, skipper.due);
+      const budgetEnd = Math.min(deadline, softLimit + PAUSE_SLACK);
+      if (handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable) {
+        reason = translator.resume(budgetEnd - cpu.cycles);
+      } else {
+        reason = interpreter.run(Math.min(deadline, softLimit), handover);
+        if (reason !== undefined) return reason;
+        if (handover !== Handover.Never) handover = Handover.AtOnce;
+        const { entry } = interpreter;
+        if (entry === null) continue;
+        if (isChecking) return "paused";
+        if (cpu.isTranslatable) reason = translator.run(entry, budgetEnd - cpu.cycles);
+        else translator.needsStep = true;
+      }
+      if (reason !== undefined) {
+        interpreter.blockedOn = "memory";
+        return reason;
+      }
+      if (cpu.cycles + translator.wanted > deadline) handover = Handover.Never;
+      else handover = translator.needsStep ? Handover.AfterOneInstruction : Handover.AtOnce;
+    }
+  }
+
+  step(): StopReason {
+    const { cpu, space } = this.parts;
+    const before = cpu.instructions;
+    space.isGranted = true;
+    try {
+      while (cpu.instructions === before && this.exitCode === undefined) {
+        const reason = this.interpretOne();
+        if (reason !== undefined) return reason;
+      }
+    } finally {
+      space.isGranted = false;
+    }
+    return this.exitCode === undefined ? "paused" : "exited";
+  }
+
+  pause(): void {
+    this.pauseAt = 0;
+    this.interpreter.limit = 0;
+  }
+
+  interpretOne(): StopReason | undefined {
+    return this.interpreter.run(0, Handover.Never);
+  }
+
+  get isPaused(): boolean {
+    return this.pauseAt === 0;
+  }
+
+  private takeInterrupt(): void {
+    const { cpu, timing } = this.parts;
+    const address = (cpu.pc & ~1) >>> 0;
+    this.skipper.giveUp();
+    this.translator.noteInterrupt();
+    this.onInterrupt(this.frontEnd.takeInterrupt(), address);
+    cpu.cycles += timing.exceptionCycles;
+  }
+
+  private sleepUntil(deadline: number): StopReason {
+    const { cpu } = this.parts;
+    if (Number.isFinite(deadline)) cpu.cycles = Math.max(cpu.cycles, deadline);
+    return "asleep";
+  }
+}
