@@ -1,4 +1,5 @@
 // Joins the command and the packages in contents.ts into one script, from their sources.
+import { isAscii } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join, relative } from "node:path";
@@ -75,9 +76,13 @@ async function link(outfile: string, graph: Graph, write: boolean): Promise<Grap
     target: "node20",
     // Leaves `require` where an unbundled package is imported dynamically.
     supported: { "dynamic-import": false },
-    banner: { js: '(function ($host, require, $entry) { "use strict";' },
+    banner: { js: '(function ($host, require, $entry) { "use strict"; const { performance } = $host;' },
     footer: { js: "})" },
     plugins: [linker(graph)],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    legalComments: "none",
     sourcemap: write,
     metafile: true,
     logLevel: write ? "warning" : "error",
@@ -89,6 +94,8 @@ export async function bundleCommand(dist: string): Promise<void> {
   const outfile = join(dist, "bundle.js");
   // The first pass only finds out what imports what.
   await link(outfile, await link(outfile, {}, false), true);
+  // esbuild escapes other characters everywhere but in regular expressions and raw strings.
+  if (!isAscii(readFileSync(outfile))) throw new Error("the bundle must be ASCII, since it is read as Latin-1");
   for (const folder of Object.keys(BUNDLED)) {
     for (const name of inlinedBy(folder)) copyLicence(join(ROOT, folder, "node_modules", name), dist);
   }

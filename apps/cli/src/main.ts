@@ -28,7 +28,14 @@ function buildProgram(terminal: Terminal, writeOut: (text: string) => void): Com
     .description("Runs multicore ARM firmware: parallel, cycle-counted and exactly repeatable.")
     .version(version)
     .exitOverride()
-    .configureOutput({ writeOut, outputError: (text, write) => write(abridgeArguments(text)) })
+    .configureOutput({
+      writeOut,
+      writeErr: (text) => terminal.stderr.write(text),
+      outputError: (text, write) => write(abridgeArguments(text)),
+    })
+    .hook("preAction", (_, command) => {
+      if (command.name() !== "run") terminal.openStreams();
+    })
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  tandemsim init primes work && tandemsim run work/platform.yaml");
 
@@ -67,8 +74,6 @@ async function runCommand(terminal: Terminal): Promise<void> {
 }
 
 const terminal = new Terminal();
-// With nowhere to report to, a closed standard error is no reason to stop.
-process.stderr.on("error", () => {});
 // A custom device's module is the user's code, which may throw from a timer, await nothing, or keep a timer running.
 function abandon(cause: string): never {
   terminal.message(`tandemsim: ${cause}`);
@@ -89,4 +94,7 @@ try {
   process.exitCode = status ?? ExitStatus.Failure;
 }
 process.off("beforeExit", reportStall);
-setTimeout(() => process.stdout.write("", () => process.stderr.write("", () => process.exit())), 100).unref();
+setTimeout(
+  () => terminal.stdout.open().write("", () => terminal.stderr.open().write("", () => process.exit())),
+  100,
+).unref();

@@ -15,7 +15,7 @@ import { formatProgress, formatSummary, grouped } from "./format.ts";
 import { interruptOnSignals, statusForSignal } from "./interrupt.ts";
 import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { runPage } from "./pages/run-page.ts";
-import { canBlock, checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
+import { canBlock, checkResultFiles, streamOf, writeReport, writeResultFile } from "./result-file.ts";
 import { StandardInput } from "./standard-input.ts";
 import { type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
@@ -103,9 +103,11 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     checkResultFiles(results, { inputs: [...inputs, ...resumed], outputs });
   }
 
+  const isUnusual = await mayStall(platform, results);
+  if (isUnusual || results.some(streamOf)) terminal.openStreams();
   // The reason may also be the error that standard output gave.
-  const interrupt = await interruptOnSignals(await mayStall(platform, results));
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  const interrupt = await interruptOnSignals(isUnusual);
+  terminal.stdout.onError((error) => {
     interrupt.abort(error.code === "EPIPE" ? "SIGPIPE" : error);
   });
   const input = new StandardInput(terminal, interrupt, flags.quiet === true);

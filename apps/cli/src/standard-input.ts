@@ -1,6 +1,6 @@
 import { PassThrough } from "node:stream";
-import { isatty } from "node:tty";
 import { noteRawTerminal } from "./interrupt.ts";
+import { isTerminal } from "./standard-stream.ts";
 import type { Terminal } from "./terminal.ts";
 
 const enum Key {
@@ -30,7 +30,7 @@ const FATAL_SIGNALS = [
 
 /** Standard input for the guests. It is opened only once one reads it, and a terminal is raw only while a UART does. */
 export class StandardInput {
-  readonly isTerminal = isatty(0);
+  readonly isTerminal = isTerminal(0);
   private isOpen = false;
   private isRaw = false;
   private hasExplained = false;

@@ -1,5 +1,6 @@
 import { cannotWrite } from "./errors.ts";
 import { watchSignalsNow } from "./interrupt.ts";
+import { StandardStream } from "./standard-stream.ts";
 
 const NEWLINE = 0x0a;
 const CLEAR_LINE = "\r\x1b[K";
@@ -13,6 +14,8 @@ const TERMINAL_BUFFER = 1024;
 export class Terminal {
   /** Whether someone types to a guest, which a progress report would get in the way of. */
   isRaw = false;
+  readonly stdout = new StandardStream(1);
+  readonly stderr = new StandardStream(2);
   private readonly started = performance.now();
   private lastReport = 0;
   private showsProgress = false;
@@ -20,27 +23,31 @@ export class Terminal {
   /** Whether a guest has left a line unfinished on each stream. */
   private readonly midLine = { stdout: false, stderr: false };
 
+  /** For code that may use `process.stdout` and `process.stderr` itself. */
+  openStreams(): void {
+    this.stdout.open();
+    this.stderr.open();
+  }
+
   guestOutput(stream: "stdout" | "stderr", bytes: Uint8Array): void {
     if (bytes.length === 0) return;
     this.clearProgress();
     this.midLine[stream] = bytes[bytes.length - 1] !== NEWLINE;
-    if (process[stream].isTTY) this.bytesToTerminal += bytes.length;
+    if (this[stream].isTerminal) this.bytesToTerminal += bytes.length;
     if (this.bytesToTerminal > TERMINAL_BUFFER) watchSignalsNow();
-    process[stream].write(bytes);
+    this[stream].write(bytes);
   }
 
   /** Writes a command's result to standard output. A reader that has seen enough, as `head` has, is no failure. */
   async result(text: string): Promise<void> {
-    // The callback gets the same error.
-    process.stdout.on("error", () => {});
-    const error = await new Promise((resolve) => process.stdout.write(text, resolve));
+    const error = await new Promise((resolve) => this.stdout.open().write(text, resolve));
     if (error && (error as NodeJS.ErrnoException).code !== "EPIPE") throw cannotWrite("standard output", error);
   }
 
   /** Writes whole lines to standard error. */
   message(text: string): void {
     this.clearProgress();
-    process.stderr.write(`${this.isMidLine() ? "\n" : ""}${text}\n`);
+    this.stderr.write(`${this.isMidLine() ? "\n" : ""}${text}\n`);
     this.midLine.stdout = this.midLine.stderr = false;
   }
 
@@ -54,20 +61,20 @@ export class Terminal {
   /** Reports progress if a report is due and would not break into a guest's line. */
   progress(describe: (seconds: number) => string): void {
     const seconds = (performance.now() - this.started) / 1000;
-    const { isTTY } = process.stderr;
+    const isTTY = this.stderr.isTerminal;
     if (this.isRaw && isTTY) return;
     if (seconds < this.lastReport + (isTTY ? TERMINAL_INTERVAL : LOG_INTERVAL) || this.isMidLine()) return;
     this.lastReport = seconds;
     this.showsProgress = isTTY;
-    process.stderr.write(isTTY ? CLEAR_LINE + describe(seconds) : `${describe(seconds)}\n`);
+    this.stderr.write(isTTY ? CLEAR_LINE + describe(seconds) : `${describe(seconds)}\n`);
   }
 
   clearProgress(): void {
-    if (this.showsProgress) process.stderr.write(CLEAR_LINE);
+    if (this.showsProgress) this.stderr.write(CLEAR_LINE);
     this.showsProgress = false;
   }
 
   private isMidLine(): boolean {
-    return this.midLine.stderr || (this.midLine.stdout && process.stdout.isTTY && process.stderr.isTTY);
+    return this.midLine.stderr || (this.midLine.stdout && this.stdout.isTerminal && this.stderr.isTerminal);
   }
 }

@@ -1,9 +1,11 @@
-import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 
 /** Starts the entry of this name. */
 export type Bundle = (host: Host, require: (id: string) => unknown, entry: string) => void;
+
+/** Each of these takes up to 2 ms to load, and many runs use none. The bundle looks up an import at each use. */
+const SLOW_TO_LOAD = /^node:(child_process|crypto|module|stream|tty|v8|worker_threads)$/;
 
 /**
  * Gives the bundle what its code had as ES modules. An id is a chain of imports from the command, such as
@@ -11,6 +13,9 @@ export type Bundle = (host: Host, require: (id: string) => unknown, entry: strin
  */
 export class Host {
   private readonly loaded = new Map<string, unknown>();
+
+  /** Stands in for the global of this name, whose first use loads several of Node's modules. */
+  readonly performance = { now: (): number => 1000 * process.uptime() };
 
   constructor(private readonly launcher: string) {}
 
@@ -26,8 +31,8 @@ export class Host {
   }
 
   require(id: string): unknown {
-    // Commander asks for this as it loads, for a feature that the command does not use.
-    if (id === "node:child_process") return new Proxy({}, { get: (_, name) => require(id)[name] });
+    if (id === "node:process") return process;
+    if (SLOW_TO_LOAD.test(id)) return new Proxy({}, { get: (_, name) => require(id)[name] });
     return this.loaded.get(id) ?? require(id.startsWith("node:") ? id : this.pathOf(id));
   }
 
@@ -42,7 +47,9 @@ export class Host {
   }
 
   private pathOf(id: string): string {
-    return id.split(">").reduce((from, name) => (name ? createRequire(from).resolve(name) : from), this.launcher);
+    return id
+      .split(">")
+      .reduce((from, name) => (name ? require("node:module").createRequire(from).resolve(name) : from), this.launcher);
   }
 
   private urlOf(id: string): string {

@@ -33,8 +33,9 @@ function readCache(): Buffer | undefined {
   }
 }
 
+// The bundle is ASCII, and Latin-1 needs no decoding.
 const filename = join(__dirname, "bundle.js");
-export const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: readCache() });
+export const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readCache() });
 
 const host = new Host(__filename);
 const bundle: Bundle = script.runInThisContext();

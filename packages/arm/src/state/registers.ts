@@ -65,13 +65,22 @@ function restingPlace(bank: number, register: number): number {
 
 /** The words of the state after R0 to R15 of the current mode. R15 holds what the running instruction reads. */
 export const enum Word {
-  /** The flags, as translated code keeps them: see `translate/flags.ts`. */
+  /** The flags, as translated code keeps them in locals: see `translate/flags.ts`. */
   Result = 16,
   Minuend,
   Subtrahend,
   Carry,
   /** The CPSR without NZCV and T. It is the first word that is no local. */
   Control,
+  /**
+   * The flags in memory. Unless `HasResult` is set, the result is the difference of the operands. `StoredCarry` is
+   * `Carry` XOR `CarryTag.NoBorrow`. So two 64-bit stores of zero-extended operands say all about a comparison.
+   */
+  StoredMinuend = 22,
+  HasResult,
+  StoredSubtrahend,
+  StoredCarry,
+  StoredResult,
   /** R8 to R14 of each of the six banks while it is not the current one, and then the SPSR of each. */
   Resting = 32,
   Spsrs = Resting + 6 * 7,
@@ -110,18 +119,19 @@ export class ArmRegisters extends CoreState {
 
   override storeForTranslation(): void {
     const { flags, state } = this;
-    state[Word.Result] = flags & Flag.Z ? 0 : flags & Flag.N ? -1 : 1;
-    state[Word.Minuend] = flags << 31;
-    state[Word.Subtrahend] = 1;
-    state[Word.Carry] = (flags >> 1) & 1;
+    state[Word.StoredResult] = flags & Flag.Z ? 0 : flags & Flag.N ? -1 : 1;
+    state[Word.HasResult] = 1;
+    state[Word.StoredMinuend] = flags << 31;
+    state[Word.StoredSubtrahend] = 1;
+    state[Word.StoredCarry] = ((flags >> 1) & 1) ^ CarryTag.NoBorrow;
   }
 
   override loadAfterTranslation(): void {
     const { state } = this;
-    const result = state[Word.Result];
-    const left = state[Word.Minuend];
-    const right = state[Word.Subtrahend];
-    const tag = state[Word.Carry];
+    const left = state[Word.StoredMinuend];
+    const right = state[Word.StoredSubtrahend];
+    const result = state[Word.HasResult] === 0 ? (left - right) | 0 : state[Word.StoredResult];
+    const tag = state[Word.StoredCarry] ^ CarryTag.NoBorrow;
     const carry = (tag ^ (tag >= CarryTag.NoBorrow && left >>> 0 >= right >>> 0 ? 1 : 0)) & 1;
     const overflow = ((left ^ right) & (left ^ (left - right))) >>> 31;
     this.flags = (result < 0 ? Flag.N : result === 0 ? Flag.Z : 0) | (carry << 1) | overflow;
@@ -196,7 +206,12 @@ export class ArmRegisters extends CoreState {
   }
 
   allRegisters(): number[] {
-    return [...this.state.subarray(0, Reg.Pc), this.pc, this.cpsr, ...this.resting, ...this.spsrs];
+    const { state } = this;
+    const words: number[] = [];
+    for (let word = 0; word < Reg.Pc; word++) words.push(state[word]);
+    words.push(this.pc, this.cpsr);
+    for (let word = Word.Resting; word < Word.Banks; word++) words.push(state[word]);
+    return words;
   }
 
   private isUserRegisterResting(register: number): boolean {

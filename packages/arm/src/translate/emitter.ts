@@ -56,6 +56,8 @@ function accessOf(insn: ArmInstruction): AccessShape {
   const { op, rn } = insn;
   const bytes = countBytes(insn);
   const offset = op >= Op.Ldm ? blockOffset(insn, bytes) : insn.has(Bit.PreIndex) ? strideOf(insn) : 0;
+  const isScaled = insn.operand === Operand.Reg || insn.operand === Operand.Lsl;
+  const isIndexed = offset === undefined && isScaled && insn.has(Bit.Up) && insn.rm !== Reg.Pc;
   return {
     size: sizeOfAccess(op),
     bytes,
@@ -63,6 +65,7 @@ function accessOf(insn: ArmInstruction): AccessShape {
     writes: !isLoad(op) && op !== Op.Ldm,
     base: rn === Reg.Pc ? NO_BASE : rn,
     displacement: rn === Reg.Pc && offset !== undefined ? insn.pcValue + offset : offset,
+    index: isIndexed ? { local: insn.rm, shift: insn.operand === Operand.Lsl ? insn.imm : 0 } : undefined,
   };
 }
 

@@ -25,6 +25,56 @@ export class ArmFrame extends Frame {
     return code.get(Local.Guest + local);
   }
 
+  override loadLocals(mask: number): void {
+    super.loadLocals(mask & ~FlagMask.All);
+    if ((mask & FlagMask.All) === 0) return;
+    if (mask & FlagMask.Result) {
+      this.loadSlot(Word.StoredResult);
+      this.loadSlot(Word.StoredMinuend);
+      this.loadSlot(Word.StoredSubtrahend).op(W.Sub);
+      this.loadSlot(Word.HasResult)
+        .op(W.Select)
+        .set(Local.Guest + Word.Result);
+    }
+    if (mask & FlagMask.Overflow) {
+      this.loadSlot(Word.StoredMinuend).set(Local.Guest + Word.Minuend);
+      this.loadSlot(Word.StoredSubtrahend).set(Local.Guest + Word.Subtrahend);
+    }
+    if (mask & FlagMask.CarryWord)
+      this.loadSlot(Word.StoredCarry)
+        .with(W.Xor, CarryTag.NoBorrow)
+        .set(Local.Guest + Word.Carry);
+  }
+
+  /** The minuend and the subtrahend are always read and written together, and never without the result. */
+  override storeLocals(mask: number): void {
+    super.storeLocals(mask & ~FlagMask.All);
+    if ((mask & FlagMask.All) === 0) return;
+    if (mask & FlagMask.Overflow) {
+      const isComparison = this.hasSubtraction;
+      this.storeFlagWord(Word.Minuend, Word.StoredMinuend, isComparison);
+      this.storeFlagWord(Word.Subtrahend, Word.StoredSubtrahend, isComparison);
+      if (isComparison) return;
+    }
+    if (mask & FlagMask.Result) {
+      this.storeFlagWord(Word.Result, Word.StoredResult, false);
+      this.base().int(1);
+      this.storeSlot(Word.HasResult);
+    }
+    if (mask & FlagMask.CarryWord) {
+      this.base();
+      this.get(Word.Carry).with(W.Xor, CarryTag.NoBorrow);
+      this.storeSlot(Word.StoredCarry);
+    }
+  }
+
+  private storeFlagWord(local: Word, slot: Word, clearsNext: boolean): void {
+    this.base();
+    this.get(local);
+    if (clearsNext) this.addressing.storeSlot(this.code.op(W.ExtendU), slot, W.I64Store);
+    else this.storeSlot(slot);
+  }
+
   /** Whether all the flags follow from two locals, as those of their difference. */
   get hasSubtraction(): boolean {
     return this.known === Known.Subtraction && (~this.cached & FlagMask.Overflow) === 0;

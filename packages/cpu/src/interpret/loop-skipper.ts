@@ -1,13 +1,13 @@
-import { accessKind, digestRepeatedReads, type SharedRead } from "../memory/access-digest.ts";
+import { accessKind, digestLaps, type SharedRead } from "../memory/access-digest.ts";
 import type { CoreParts } from "../parts.ts";
 import { Slot } from "../state/layout.ts";
 import type { Executor } from "./executor.ts";
 
 /** The instructions that a lap may have, and how often it may pass its first one with other values in the registers. */
-const MAX_STEPS = 96;
+const MAX_STEPS = 64;
 const MAX_PASSES = 3;
-/** In cycles: the time between two watches, which doubles while they are in vain. */
-const INTERVAL = { least: 1 << 13, first: 1 << 16, most: 1 << 22 };
+/** In cycles: the time between two watches, which grows while they are in vain. */
+const INTERVAL = { least: 1 << 13, first: 1 << 16, most: 1 << 26, growth: 4 };
 /** A watch costs about as much as running this many cycles of translated code. */
 const WORTHWHILE = 1 << 15;
 /** The most cycles that one watch skips, so that a guest which loops for ever does not race to the end of time. */
@@ -135,7 +135,7 @@ export class LoopSkipper {
     const end = Math.min(limit, space.leasedUntil, isShared ? space.horizon : limit, cpu.cycles + MAX_SKIP);
     const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period), 0);
     if (isShared) {
-      digestRepeatedReads(state, sharedReads, cpu.cycles, period, laps);
+      digestLaps(state, sharedReads, cpu.cycles, period, laps);
       state[Slot.SharedCount] += laps * (state[Slot.SharedCount] - before.sharedCount);
       state[Slot.SharedCycles] += laps * (state[Slot.SharedCycles] - before.sharedCycles);
       state[Slot.SharedEnd] += laps * period;
@@ -146,13 +146,13 @@ export class LoopSkipper {
     cpu.instructions += instructions;
     this.statistics.translatedInstructions += instructions;
     this.statistics.skippedInstructions += instructions;
-    if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / 2;
+    if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / INTERVAL.growth;
     return this.backOff();
   }
 
   private backOff(): false {
     this.lap = undefined;
-    this.interval = Math.min(2 * this.interval, INTERVAL.most);
+    this.interval = Math.min(INTERVAL.growth * this.interval, INTERVAL.most);
     this.due = this.parts.cpu.cycles + this.interval;
     return false;
   }

@@ -36,8 +36,8 @@ export class Addressing {
   }
 
   /** Stores the value on top of the stack, under which there must be the `base`. */
-  storeSlot(code: Assembler, slot: number): Assembler {
-    return code.memory(W.Store, this.layout.state - this.origin + 4 * slot);
+  storeSlot(code: Assembler, slot: number, store = W.Store): Assembler {
+    return code.memory(store, this.layout.state - this.origin + 4 * slot);
   }
 
   /** Leaves the counter in `Slot.CyclesLeft` and `Slot.Executed`. */

@@ -3,7 +3,7 @@ import type { Cache } from "../state/cache.ts";
 import type { Instruction } from "../state/instruction.ts";
 import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT } from "../state/layout.ts";
 import { Assembler } from "../wasm/assembler.ts";
-import { ModuleBuilder, Signature } from "../wasm/module.ts";
+import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Addressing } from "./addressing.ts";
 import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
@@ -83,18 +83,26 @@ export class TranslationCache {
   }
 
   /** Emits a region, which can run after the next `compile` at the latest. */
-  add(graph: Graph): Region {
+  add(graph: Graph, cautious: ReadonlySet<number>): Region {
     const { parts, emitter, addressing } = this;
     const { code } = parts;
-    const plan = planRegion(graph, parts, emitter);
+    const plan = planRegion(graph, parts, emitter, cautious);
     const slot = this.slots++;
-    const setup = { code: this.body.reset(), parts, addressing, owner: graph.owner, slot, locals: emitter.locals };
+    const setup = {
+      code: this.body.reset(),
+      parts,
+      addressing,
+      owner: graph.owner,
+      slot,
+      index: HELPER + 1 + this.batch.length,
+      locals: emitter.locals,
+    };
     const frame = emitter.createFrame?.(setup) ?? new Frame(setup);
     new ControlEmitter(frame, plan, emitter).emit();
     frame.finish(this.output.reset());
     this.exits[slot] = frame.exits;
 
-    this.builder.add(Signature.Region, hex(graph.entries[0].key), this.output.contents());
+    this.builder.add(Signature.Region, hex(graph.entries[0].key), this.output.contents(), this.output.unlikelyBranches);
     this.instructions += graph.size;
 
     const words = new Set(graph.literals.values());

@@ -91,6 +91,8 @@ export class Translator implements CodeListener {
   /** Units that are due. They wait for one more request, so that several can share a module. */
   private readonly due = new Set<Unit>();
   private readonly rewritten = new Set<number>();
+  /** The keys at which an address check has failed, though the access there has only ever been to private RAM. */
+  private readonly cautious = new Set<number>();
   /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
   private turn: Exit | undefined;
   private turnAfter = 0;
@@ -138,11 +140,11 @@ export class Translator implements CodeListener {
 
   /** Returns its compiled modules and its records of what to translate. They are not copied, so it must not run again. */
   save(): TranslatorState {
-    const { statistics, functions, tiles, tiled, firstPrice, due, rewritten } = this;
+    const { statistics, functions, tiles, tiled, firstPrice, due, rewritten, cautious } = this;
     return {
       statistics,
       contents: this.cache?.save(),
-      knowledge: { functions, tiles, tiled, firstPrice, due, rewritten },
+      knowledge: { functions, tiles, tiled, firstPrice, due, rewritten, cautious },
     };
   }
 
@@ -271,6 +273,7 @@ export class Translator implements CodeListener {
       // A new translation would provide for the kinds of memory that this access, or one checked with it, touches.
       const isSurprise =
         insn !== undefined && exit.detail !== NO_ACCESS && (insn.touched !== exit.detail || exit.detail === 0);
+      if (exit.detail === 0) this.cautious.add(cpu.pc);
       if (isSurprise) this.heat(insn, false, exit.owner);
       return true;
     }
@@ -419,7 +422,7 @@ export class Translator implements CodeListener {
       unit.revisits.clear();
       if (graph.entries.length === 0) continue;
       if (unit.region !== undefined) this.cache.retire(unit.region);
-      unit.region = this.cache.add(graph);
+      unit.region = this.cache.add(graph, this.cautious);
       unit.translations++;
       this.statistics.regions++;
       for (const insn of graph.instructions) if (insn.heat > 0) insn.heat = parts.heat;

@@ -11,6 +11,7 @@ export const enum W {
   Load8U = 0x2d,
   Load16U = 0x2f,
   Store = 0x36,
+  I64Store = 0x37,
   Store8 = 0x3a,
   Store16 = 0x3b,
   Eqz = 0x45,
@@ -62,12 +63,15 @@ export type Scope = number;
 /** A reusable buffer of WebAssembly bytes, which keeps count of the scopes that are open. */
 export class Assembler {
   length = 0;
+  /** The offsets of the branches that are seldom taken, in order. */
+  unlikelyBranches: number[] = [];
   private bytes = new Uint8Array(1 << 12);
   private depth = 0;
 
   reset(): this {
     this.length = 0;
     this.depth = 0;
+    this.unlikelyBranches = [];
     return this;
   }
 
@@ -148,6 +152,18 @@ export class Assembler {
   loop(): Scope {
     this.op(0x03).op(Type.Void);
     return ++this.depth;
+  }
+
+  /** Says of the `if` or `brIf` that comes next that its condition seldom holds. */
+  unlikely(): this {
+    this.unlikelyBranches.push(this.length);
+    return this;
+  }
+
+  /** Appends another's code, with its hints. */
+  include(other: Assembler): this {
+    for (const offset of other.unlikelyBranches) this.unlikelyBranches.push(this.length + offset);
+    return this.append(other.contents());
   }
 
   if(): this {

@@ -49,7 +49,7 @@ export class ModuleBuilder {
   private readonly bodies = new Assembler();
   private readonly section = new Assembler();
   private readonly output = new Assembler();
-  private functions: { signature: Signature; name: string }[] = [];
+  private functions: { signature: Signature; name: string; unlikelyBranches: readonly number[] }[] = [];
 
   constructor(
     private readonly memory: WebAssembly.Memory,
@@ -58,8 +58,8 @@ export class ModuleBuilder {
   ) {}
 
   /** `body` starts with its locals and ends with `end`. Profilers show the name. */
-  add(signature: Signature, name: string, body: Uint8Array): void {
-    this.functions.push({ signature, name });
+  add(signature: Signature, name: string, body: Uint8Array, unlikelyBranches: readonly number[] = []): void {
+    this.functions.push({ signature, name, unlikelyBranches });
     this.bodies.sized(body);
   }
 
@@ -90,6 +90,14 @@ export class ModuleBuilder {
         .op(0)
         .unsigned(index + 1);
     this.endSection(Section.Export);
+
+    // With these V8 moves exits out of line, and spills registers there. An engine that knows no hints passes them over.
+    section.sized(ascii("metadata.code.branch_hint")).unsigned(functions.length);
+    for (const [index, { unlikelyBranches }] of functions.entries()) {
+      section.unsigned(index + 1).unsigned(unlikelyBranches.length);
+      for (const offset of unlikelyBranches) section.unsigned(offset).op(1).op(0);
+    }
+    this.endSection(Section.Custom);
 
     section.unsigned(functions.length).append(this.bodies.contents());
     this.endSection(Section.Code);

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { sha256 } from "@noble/hashes/sha2";
 import type { CacheCounts, Engine, SharedRam } from "@tandemsim/cpu";
 import type { CoreReport } from "../components/subsystem.ts";
 import type { BusResult } from "../fabric/interconnect.ts";
@@ -104,15 +105,22 @@ function statusOf(reports: readonly CoreReport[], hasMetLimit: boolean, run: Run
   throw new SimulationError(`${who} asleep, waiting for an interrupt, with nothing to wake them: ${named.join(", ")}`);
 }
 
+/** Up to this many bytes, hashing in JavaScript takes less time than loading `node:crypto`. */
+const HASHED_IN_SCRIPT = 1024;
+
 function digestOf(reports: readonly CoreReport[], shared: readonly SharedRam[]): string {
-  const hash = createHash("sha256");
+  const bytes = [...reports.map(({ fingerprint }) => fingerprint.length), ...shared.map(({ size }) => size)].reduce(
+    (sum, size) => sum + size,
+    0,
+  );
+  const hash = bytes <= HASHED_IN_SCRIPT ? sha256.create() : createHash("sha256");
   for (const { fingerprint } of reports) hash.update(fingerprint);
   for (const { memory, offset, size } of shared) {
     for (let done = 0; done < size; done += HASH_CHUNK) {
       hash.update(new Uint8Array(memory.buffer, offset + done, Math.min(HASH_CHUNK, size - done)));
     }
   }
-  return hash.digest("hex");
+  return Buffer.from(hash.digest()).toString("hex");
 }
 
 /** Throws `SimulationError` if the cores ended in a deadlock. */

@@ -32,6 +32,7 @@ export function formBlocks(entries: readonly Node[]): Block[] {
   }
   for (const block of blocks) {
     block.successors = block.nodes[block.nodes.length - 1].successors.map((node) => node.block as Block);
+    for (const next of block.successors) next.predecessors.push(block);
   }
   return blocks;
 }

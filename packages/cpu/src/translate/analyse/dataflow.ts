@@ -1,6 +1,6 @@
 import type { Instruction } from "../../state/instruction.ts";
 import { type Block, type Locals, type Loop, type Node, Role } from "./graph.ts";
-import { isHeader } from "./loops.ts";
+import { isHeader, isSimpleHeader } from "./loops.ts";
 import { type Analyser, Bailouts } from "./summary.ts";
 
 /**
@@ -9,7 +9,8 @@ import { type Analyser, Bailouts } from "./summary.ts";
  * block; an edge loads and stores whatever it takes to get there.
  *
  * Every exit must leave exact state, dead values included. V8 has about nine registers to spare and allocates them
- * badly under pressure, so values that only an exit wants are stored rather than carried round a loop.
+ * badly under pressure, so values that only an exit wants are stored rather than carried round a loop. A simple
+ * loop does neither with those that each lap replaces before it can come to an exit.
  */
 
 const EVERYTHING = -1;
@@ -50,13 +51,13 @@ export function advance(locals: Locals, node: Node, analyser: Analyser): void {
   locals.known = node.isPredicated ? meet(analyser, locals.known, known) : known;
 }
 
-/** Sets `live` and `visible` in every block, and `used` and `written` in every loop. */
+/** Sets `live` and `visible` in every block, and `used` in every loop. */
 function findLiveness(order: readonly Block[]): void {
   const replaced = new Int32Array(order.length);
   for (const block of order) {
     let read = 0;
     let written = 0;
-    block.visible = block.checksBudget ? EVERYTHING : 0;
+    block.visible = block.checksBudget && !isSimpleHeader(block) ? EVERYTHING : 0;
     for (const node of block.nodes) {
       read |= readBy(node);
       block.live |= readBy(node) & ~written;
@@ -64,10 +65,7 @@ function findLiveness(order: readonly Block[]): void {
       written |= writtenBy(node);
     }
     replaced[block.id] = block.nodes[block.nodes.length - 1].role === Role.Call ? EVERYTHING : written;
-    for (let { loop } = block; loop !== null; loop = loop.loop) {
-      loop.used |= read | written;
-      loop.written |= written;
-    }
+    for (let { loop } = block; loop !== null; loop = loop.loop) loop.used |= read | written;
   }
   for (let changed = true; changed; ) {
     changed = false;
@@ -76,7 +74,7 @@ function findLiveness(order: readonly Block[]): void {
       let { live, visible } = block;
       for (const next of block.successors) {
         live |= next.live & ~replaced[block.id];
-        visible |= next.visible & ~replaced[block.id];
+        visible |= (isSimpleHeader(next) ? EVERYTHING : next.visible) & ~replaced[block.id];
       }
       changed ||= live !== block.live || visible !== block.visible;
       block.live = live;

@@ -38,6 +38,18 @@ export interface Span {
   writes: boolean;
 }
 
+/** An address check that is made before a lap of a loop, on `base + (index << shift)` with the values at its header. */
+export interface LoopGuard {
+  readonly base: number;
+  /** `NO_BASE` if there is none. */
+  readonly index: number;
+  readonly shift: number;
+  readonly distance: number;
+  readonly span: Span;
+  /** Whether the loop leaves those locals alone, so that one check serves all laps. */
+  readonly isInvariant: boolean;
+}
+
 /** A leaf function that is copied into its caller. */
 export interface InlinedCall {
   readonly call: Instruction;
@@ -88,6 +100,7 @@ export class Node {
 export class Block {
   readonly nodes: Node[] = [];
   successors: Block[] = [];
+  readonly predecessors: Block[] = [];
   /** The innermost loop around it. */
   loop: Loop | null = null;
 
@@ -110,6 +123,12 @@ export class Loop {
   /** The locals that it reads or writes, and those that it writes. */
   used = 0;
   written = 0;
+  /**
+   * A simple loop is entered only at its header. Its budget check and its guards are made on the edges that lead there,
+   * where the values that the last lap has left dead are still at hand. So those are stored only if a check fails.
+   */
+  isSimple = true;
+  readonly guards: LoopGuard[] = [];
 
   constructor(
     readonly header: Block,

@@ -1,4 +1,4 @@
-import { Block, type Item, Loop } from "./graph.ts";
+import { Block, type Item, Loop, Role } from "./graph.ts";
 
 /**
  * Nests the blocks into loops. A loop is a strongly connected component, and its header is the member that a
@@ -59,6 +59,36 @@ export function flatten(items: readonly Item[], into: Block[] = []): Block[] {
     else flatten(item.items, into);
   }
   return into;
+}
+
+export function encloses(outer: Loop, inner: Loop | null): boolean {
+  for (let loop = inner; loop !== null; loop = loop.loop) if (loop === outer) return true;
+  return false;
+}
+
+/** Sets `isSimple` and `written` in every loop. Entries must be in place. */
+export function classifyLoops(order: readonly Block[]): void {
+  for (const block of order) {
+    if (block.loop === null) continue;
+    let written = 0;
+    let leavesRegion = false;
+    for (const node of block.nodes) {
+      if (node.role === Role.Execute) written |= node.summary.writes;
+      leavesRegion ||= node.role === Role.Call || node.callsInterpreter;
+    }
+    for (let loop: Loop | null = block.loop; loop !== null; loop = loop.loop) {
+      loop.written |= written;
+      if (leavesRegion || (block !== loop.header && isEnteredFromOutside(block, loop))) loop.isSimple = false;
+    }
+  }
+}
+
+function isEnteredFromOutside({ nodes, predecessors }: Block, loop: Loop): boolean {
+  return nodes[0].isEntry || predecessors.some((from) => !encloses(loop, from.loop));
+}
+
+export function isSimpleHeader(block: Block): boolean {
+  return block.loop?.header === block && block.loop.isSimple;
 }
 
 export function isHeader(block: Block): boolean {

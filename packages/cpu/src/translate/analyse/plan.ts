@@ -6,8 +6,8 @@ import { MAX_WAIT_STATES } from "../convention.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
 import { type Block, type Graph, type Item, type Loop, type Node, Role } from "./graph.ts";
-import { flatten, isHeader, nestLoops } from "./loops.ts";
-import { placeAddressChecks } from "./spans.ts";
+import { classifyLoops, flatten, isHeader, nestLoops } from "./loops.ts";
+import { CheckPlacer } from "./spans.ts";
 import type { Analyser } from "./summary.ts";
 
 /** Straight code checks the budget about this often, which bounds what is interpreted before a deadline. */
@@ -22,14 +22,16 @@ export interface Plan {
   readonly literals: Graph["literals"];
 }
 
-export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser): Plan {
+export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, cautious: ReadonlySet<number>): Plan {
   const items = nestLoops(formBlocks([...graph.entries, ...graph.turns]));
   const order = flatten(items);
   const entries = new Map(graph.entries.map((node) => [node.key, node.block as Block]));
   addLoopEntries(order, entries);
   for (const block of order) placeFetches(block, parts);
   placeBudgetChecks(order, parts);
-  for (const block of order) placeAddressChecks(block, graph.literals, !parts.isChecked);
+  classifyLoops(order);
+  const checks = new CheckPlacer(graph.literals, cautious, !parts.isChecked);
+  for (const block of order) checks.place(block);
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
 }

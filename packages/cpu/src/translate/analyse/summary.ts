@@ -13,6 +13,8 @@ export interface AccessShape {
   readonly base: number;
   /** From that local's value to the lowest address. Undefined if that is not a constant. */
   readonly displacement: number | undefined;
+  /** In place of a displacement: a local whose value, shifted left, is added. */
+  readonly index?: { readonly local: number; readonly shift: number };
 }
 
 /** How often the code for an instruction gives up by `Frame.interpretIf`, apart from the checks on its access. */

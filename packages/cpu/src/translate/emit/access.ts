@@ -2,10 +2,10 @@
 import { accessKind, Digest } from "../../memory/access-digest.ts";
 import { type AccessSize, Touch } from "../../memory/address-space.ts";
 import { PAGE_BYTES, RIGHTS_ENTRIES, Rights } from "../../memory/rights-table.ts";
-import type { Instruction } from "../../state/instruction.ts";
-import { burstCycles, PAGE_SHIFT, Slot } from "../../state/layout.ts";
+import { type Instruction, NO_BASE } from "../../state/instruction.ts";
+import { type AddressRange, burstCycles, PAGE_SHIFT, Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
-import type { Node, Span } from "../analyse/graph.ts";
+import type { LoopGuard, Node, Span } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
 import { COUNTER_SHIFT, CYCLE, ExitReason, Helper, Local } from "../convention.ts";
 import { Lease, leaseFor } from "../leases.ts";
@@ -109,7 +109,7 @@ function emitTurn(frame: Frame, node: Node, cycles: number): void {
 }
 
 /** Pushes a value that is not zero if the span is unaligned, or is not in the window from `lowest` up. */
-function emitOutside(code: Assembler, window: Window, { start, end, alignment }: Span, lowest = 0): void {
+function emitOutside(code: Assembler, window: AddressRange, { start, end, alignment }: Span, lowest = 0): void {
   const first = (skipped: number): Assembler => code.get(Local.Address).with(W.Add, start - window.base - skipped);
   const bytes = end - start;
   if (window.size - lowest < bytes) code.int(1);
@@ -123,6 +123,21 @@ function emitOutside(code: Assembler, window: Window, { start, end, alignment }:
     if (alignment > 1) code.with(W.Rotr, alignment >> 1);
     code.with(W.GtU, (window.size - lowest - bytes) / alignment);
   }
+}
+
+/** Stops at a loop's header unless an access of the coming lap is to private RAM. Its locals must be loaded. */
+export function emitGuard(frame: Frame, header: Node, { base, index, shift, distance, span }: LoopGuard): void {
+  const { code, parts } = frame;
+  code.get(Local.Guest + base).with(W.Add, distance);
+  if (index !== NO_BASE)
+    code
+      .get(Local.Guest + index)
+      .with(W.Shl, shift)
+      .op(W.Add);
+  code.set(Local.Address);
+  frame.exitIf(header, ExitReason.Interpret, 0, () =>
+    emitOutside(code, parts.ram, span, span.writes ? parts.code.codeLimit : 0),
+  );
 }
 
 /**
@@ -153,7 +168,7 @@ function emitChecked(frame: Frame, node: Node, { size, bytes, writes }: AccessSh
     .with(W.ShrU, PAGE_SHIFT - Rights.EntryShift)
     .with(W.And, (RIGHTS_ENTRIES - 1) << Rights.EntryShift);
   addressing.rebase(code).set(Local.Host);
-  misses().if();
+  misses().unlikely().if();
   frame.callHelper(writes ? Helper.GrantWrite : Helper.GrantRead, () => code.get(Local.Address)).op(W.Drop);
   frame.interpretIf(node, misses);
   code.end();

@@ -12,7 +12,7 @@ function emitLookUp(frame: Frame, cache: Cache, access: Helper, pushOffset: () =
   code.memory(W.Load8U, addressing.offsetOf(access === Helper.FetchMiss ? "instructionLines" : "dataLines"));
   if (access === Helper.WriteMiss) code.with(W.Ne, Line.Dirty);
   else code.op(W.Eqz);
-  code.if().get(Local.Counter);
+  code.unlikely().if().get(Local.Counter);
   frame.callHelper(access, pushOffset).op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl);
   code.op(W.I64Sub).set(Local.Counter).end();
 }

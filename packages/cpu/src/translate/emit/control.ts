@@ -3,9 +3,10 @@ import { Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
 import { advance, readBy } from "../analyse/dataflow.ts";
 import { Block, type Item, type Loop, type Node, Role } from "../analyse/graph.ts";
-import { isHeader } from "../analyse/loops.ts";
+import { encloses, isHeader, isSimpleHeader } from "../analyse/loops.ts";
 import type { Plan } from "../analyse/plan.ts";
 import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
+import { emitGuard } from "./access.ts";
 import { emitFetch } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
 import { emitSwitch } from "./switch.ts";
@@ -14,11 +15,6 @@ import { emitSwitch } from "./switch.ts";
 interface Route {
   readonly block: Block;
   readonly entering: boolean;
-}
-
-function encloses(outer: Loop, inner: Loop | null): boolean {
-  for (let loop = inner; loop !== null; loop = loop.loop) if (loop === outer) return true;
-  return false;
 }
 
 /**
@@ -65,8 +61,8 @@ export class ControlEmitter {
     const { entries, turns } = this.plan;
     const keys = [...entries.keys()];
     const blocks = [...entries.values()];
-    code.get(Local.Depth).with(W.LtS, 0).if().get(Local.Key).get(Local.Counter).op(W.Return).end();
-    code.get(Local.Key).with(W.Ne, keys[0]).if();
+    code.get(Local.Depth).with(W.LtS, 0).unlikely().if().get(Local.Key).get(Local.Counter).op(W.Return).end();
+    code.get(Local.Key).with(W.Ne, keys[0]).unlikely().if();
     if (turns.length > 0) {
       frame.loadSlot(Slot.Token).set(Local.A);
       frame.base().int(0);
@@ -84,12 +80,16 @@ export class ControlEmitter {
 
   private emitLoop(loop: Loop): void {
     const { code } = this;
+    if (loop.isSimple) {
+      this.begin(loop.header);
+      this.emitLapChecks(loop, true);
+    }
     this.tops.set(loop, code.loop());
     this.openScopes(loop.items, 1);
     const routes = this.routes.get(loop);
     if (routes !== undefined) {
       const ways = [...routes.values()];
-      code.get(Local.Label).if();
+      code.get(Local.Label).unlikely().if();
       emitSwitch(code, Local.Label, [...routes.keys()], (i) => this.route(loop, ways[i], true));
       // The label is zero here already. Saying so spares V8 from keeping it in a register round the loop.
       code.op(W.Unreachable).end().int(0).set(Local.Label);
@@ -120,24 +120,46 @@ export class ControlEmitter {
   private jump(from: Block, to: Block, owed: number): void {
     const { frame } = this;
     const [first] = to.nodes;
-    frame.storeLocals(frame.dirty & ~to.start.dirty & to.visible);
+    const isSimple = isSimpleHeader(to);
+    const isNextLap = isSimple && encloses(to.loop as Loop, from.loop);
+    const unwanted = frame.dirty & ~to.start.dirty;
+    if (!isNextLap) frame.storeLocals(isSimple ? unwanted : unwanted & to.visible);
     frame.loadLocals(to.start.cached & ~frame.cached);
     if (first.predecessors === 1 && !first.isEntry) this.inherited.set(to, owed);
     else frame.charge(owed);
+    if (isNextLap) {
+      frame.owed = 0;
+      this.emitLapChecks(to.loop as Loop, false);
+      frame.owed = owed;
+      frame.storeLocals(unwanted & to.visible);
+    }
     this.route(from.loop, { block: to, entering: false });
   }
 
-  private emitBlock(block: Block): void {
+  private emitLapChecks({ header, guards }: Loop, isFirstLap: boolean): void {
+    this.emitBudgetCheck(header);
+    for (const guard of guards) if (isFirstLap || !guard.isInvariant) emitGuard(this.frame, header.nodes[0], guard);
+  }
+
+  private emitBudgetCheck(block: Block): void {
     const { code, frame } = this;
+    const needed = (block.need + frame.owedCycles) * CYCLE;
+    const test = (): Assembler => code.get(Local.Counter).long(needed).op(W.I64LtS);
+    frame.exitIf(block.nodes[0], ExitReason.Budget, block.need, test);
+  }
+
+  private begin(block: Block): void {
+    const { frame } = this;
     frame.cached = block.start.cached;
     frame.dirty = block.start.dirty;
     frame.known = block.start.known;
     frame.owed = this.inherited.get(block) ?? 0;
-    if (block.checksBudget) {
-      const needed = (block.need + frame.owedCycles) * CYCLE;
-      const test = (): Assembler => code.get(Local.Counter).long(needed).op(W.I64LtS);
-      frame.exitIf(block.nodes[0], ExitReason.Budget, block.need, test);
-    }
+  }
+
+  private emitBlock(block: Block): void {
+    const { frame } = this;
+    this.begin(block);
+    if (block.checksBudget && !isSimpleHeader(block)) this.emitBudgetCheck(block);
     for (const node of block.nodes) {
       if (node.startsLine) emitFetch(frame, node.key);
       frame.loadLocals(readBy(node) & ~frame.cached);
@@ -172,7 +194,7 @@ export class ControlEmitter {
         this.chain();
         break;
       case Role.Expect:
-        code.get(Local.Target).with(W.Ne, node.cases[0]).if();
+        code.get(Local.Target).with(W.Ne, node.cases[0]).unlikely().if();
         this.return().end();
         break;
       case Role.Dispatch:
@@ -184,7 +206,7 @@ export class ControlEmitter {
         this.chain();
         break;
       case Role.Call:
-        this.call(node.cases[0]);
+        this.call(node.cases[0], node.summary.isDirect === true && this.plan.entries.has(insn.likelyTarget));
         break;
       case Role.Return:
         this.return();
@@ -234,12 +256,14 @@ export class ControlEmitter {
     this.frame.addressing.callRegion(this.code, Local.Target, W.ReturnCallIndirect);
   }
 
-  private call(returnKey: number): void {
+  private call(returnKey: number, isRecursive: boolean): void {
     const { code } = this;
     this.settle();
     this.frame.owed = 0;
     code.get(Local.Target).get(Local.Depth).with(W.Sub, 1).get(Local.Counter);
-    this.frame.addressing.callRegion(code, Local.Target, W.CallIndirect).set(Local.Counter).tee(Local.Target);
-    code.with(W.Ne, returnKey).if().get(Local.Target).get(Local.Counter).op(W.Return).end();
+    if (isRecursive) code.op(W.Call).unsigned(this.frame.setup.index);
+    else this.frame.addressing.callRegion(code, Local.Target, W.CallIndirect);
+    code.set(Local.Counter).tee(Local.Target);
+    code.with(W.Ne, returnKey).unlikely().if().get(Local.Target).get(Local.Counter).op(W.Return).end();
   }
 }

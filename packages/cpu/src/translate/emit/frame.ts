@@ -32,6 +32,8 @@ export interface FrameSetup {
   /** The key of the function that the region is made for, and its slot in the table. */
   readonly owner: number;
   readonly slot: number;
+  /** Its index among the functions of its module. */
+  readonly index: number;
   readonly locals: number;
 }
 
@@ -50,7 +52,7 @@ export class Frame implements Locals {
 
   private readonly groups = new Map<number, ExitGroup>();
 
-  constructor(private readonly setup: FrameSetup) {
+  constructor(readonly setup: FrameSetup) {
     this.code = setup.code;
     this.parts = setup.parts;
     this.addressing = setup.addressing;
@@ -150,7 +152,7 @@ export class Frame implements Locals {
   exitIf(node: Node, reason: ExitReason, detail: number, test: () => void): void {
     this.code.int(this.addExit(node, reason, detail));
     test();
-    this.code.brIf(this.exitScope(node)).op(W.Drop);
+    this.code.unlikely().brIf(this.exitScope(node)).op(W.Drop);
   }
 
   /** Leaves a node's instruction to the interpreter: always, or if the value that `test` pushes is not zero. */
@@ -167,7 +169,7 @@ export class Frame implements Locals {
     this.storeLocals(this.dirty);
     this.addressing.storeCounter(code);
     this.callHelper(Helper.Interpret, () => this.withSlot(code.int(exit))).tee(Local.A);
-    code.with(W.LtS, 0).if().int(NO_KEY).get(Local.Counter).op(W.Return).end().get(Local.A);
+    code.with(W.LtS, 0).unlikely().if().int(NO_KEY).get(Local.Counter).op(W.Return).end().get(Local.A);
     this.chargeCycles();
     // A bus callback may have changed any register.
     this.loadLocals(this.cached | node.summary.writes);
@@ -197,7 +199,7 @@ export class Frame implements Locals {
     }
     output.append([2, 1, Type.I64, Local.Guest + this.setup.locals - Local.Label, Type.I32]);
     for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
-    output.append(code.contents()).end();
+    output.include(code).end();
   }
 
   private exitScope(node: Node): Scope {
