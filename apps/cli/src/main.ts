@@ -94,7 +94,8 @@ try {
   process.exitCode = status ?? ExitStatus.Failure;
 }
 process.off("beforeExit", reportStall);
-setTimeout(
-  () => terminal.stdout.open().write("", () => terminal.stderr.open().write("", () => process.exit())),
-  100,
-).unref();
+const exit = (): Promise<never> =>
+  Promise.all([terminal.stdout.flush(), terminal.stderr.flush()]).then(() => process.exit());
+// Left to end by itself, Node would first let V8 optimise all the code that is waiting for that.
+if (terminal.isShared) setTimeout(exit, 100).unref();
+else await exit();

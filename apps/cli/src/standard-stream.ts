@@ -48,6 +48,11 @@ export class StandardStream {
     if (written < bytes.length) this.open().write(bytes.subarray(written));
   }
 
+  /** Resolves once all that has been written is out of this process. */
+  flush(): Promise<unknown> {
+    return new Promise((resolve) => this.stream?.write("", resolve) ?? resolve(undefined));
+  }
+
   private writeDirectly(bytes: Uint8Array): number {
     try {
       return writeSync(this.descriptor, bytes);

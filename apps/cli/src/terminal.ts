@@ -14,6 +14,8 @@ const TERMINAL_BUFFER = 1024;
 export class Terminal {
   /** Whether someone types to a guest, which a progress report would get in the way of. */
   isRaw = false;
+  /** Whether other code may write to the streams, and may have other work to finish too. */
+  isShared = false;
   readonly stdout = new StandardStream(1);
   readonly stderr = new StandardStream(2);
   private readonly started = performance.now();
@@ -25,6 +27,7 @@ export class Terminal {
 
   /** For code that may use `process.stdout` and `process.stderr` itself. */
   openStreams(): void {
+    this.isShared = true;
     this.stdout.open();
     this.stderr.open();
   }

@@ -30,7 +30,7 @@ export interface CoreOptions {
   placement?: Placement;
   /** Arrivals at an instruction before it is translated. The default is 100; 1 translates at first sight. */
   hotThreshold?: number;
-  /** Guest instructions that the translation cache holds before it starts afresh. The default is 250,000. */
+  /** Guest instructions that the translation cache holds before it retires its oldest. The default is 2,500,000. */
   cacheCapacity?: number;
   /** The default is `off`. */
   prediction?: Prediction;
@@ -95,7 +95,7 @@ export function configure(options: CoreOptions, timings: Readonly<Record<string,
     hotThreshold = 100,
     index = 0,
   } = options;
-  const { cacheCapacity = 250_000, prediction = "off" } = options;
+  const { cacheCapacity = 2_500_000, prediction = "off" } = options;
   const ram = { base: options.ram?.base ?? 0, size: options.ram?.size ?? 0 };
   if (engine !== "translator" && engine !== "interpreter") {
     throw new RangeError(`engine must be "translator" or "interpreter", not "${engine}"`);

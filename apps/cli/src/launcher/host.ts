@@ -1,5 +1,7 @@
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import type { Worker } from "node:worker_threads";
+import type { V8Flags } from "./v8-flags.ts";
 
 /** Starts the entry of this name. */
 export type Bundle = (host: Host, require: (id: string) => unknown, entry: string) => void;
@@ -17,7 +19,10 @@ export class Host {
   /** Stands in for the global of this name, whose first use loads several of Node's modules. */
   readonly performance = { now: (): number => 1000 * process.uptime() };
 
-  constructor(private readonly launcher: string) {}
+  constructor(
+    private readonly launcher: string,
+    private readonly flags: V8Flags,
+  ) {}
 
   /** A script from a code cache cannot call `import()` itself. */
   import(url: string): Promise<unknown> {
@@ -27,12 +32,14 @@ export class Host {
   /** Imports ES modules, so that the code that is about to be initialised can `require` them. */
   async preload(ids: string[]): Promise<void> {
     const missing = ids.filter((id) => !this.loaded.has(id));
-    await Promise.all(missing.map(async (id) => this.loaded.set(id, await import(this.urlOf(id)))));
+    if (missing.length === 0) return;
+    const release = this.flags.hold();
+    await Promise.all(missing.map(async (id) => this.loaded.set(id, await import(this.urlOf(id))))).finally(release);
   }
 
   require(id: string): unknown {
     if (id === "node:process") return process;
-    if (SLOW_TO_LOAD.test(id)) return new Proxy({}, { get: (_, name) => require(id)[name] });
+    if (SLOW_TO_LOAD.test(id)) return new Proxy({}, { get: (_, name) => Reflect.get(this.builtin(id), name) });
     return this.loaded.get(id) ?? require(id.startsWith("node:") ? id : this.pathOf(id));
   }
 
@@ -46,10 +53,38 @@ export class Host {
     return join(dirname(this.launcher), `${name}.js`);
   }
 
+  private builtin(id: string): object {
+    if (!this.loaded.has(id)) {
+      const release = this.flags.hold();
+      const module = require(id);
+      this.loaded.set(
+        id,
+        id === "node:worker_threads" ? { ...module, Worker: this.holdingWorker(module.Worker) } : module,
+      );
+      release();
+    }
+    return this.loaded.get(id) as object;
+  }
+
+  /** A thread loads Node's modules as it starts, which takes 25 ms longer under other flags than the usual ones. */
+  private holdingWorker(Base: typeof Worker): typeof Worker {
+    const { flags } = this;
+    return class extends Base {
+      constructor(...args: ConstructorParameters<typeof Worker>) {
+        const release = flags.hold();
+        super(...args);
+        const started = (): void => {
+          this.off("online", started).off("exit", started);
+          release();
+        };
+        this.on("online", started).on("exit", started);
+      }
+    };
+  }
+
   private pathOf(id: string): string {
-    return id
-      .split(">")
-      .reduce((from, name) => (name ? require("node:module").createRequire(from).resolve(name) : from), this.launcher);
+    const { createRequire } = this.builtin("node:module") as typeof import("node:module");
+    return id.split(">").reduce((from, name) => (name ? createRequire(from).resolve(name) : from), this.launcher);
   }
 
   private urlOf(id: string): string {

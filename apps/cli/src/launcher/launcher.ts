@@ -5,6 +5,7 @@ import { getPriority, setPriority } from "node:os";
 import { basename, join } from "node:path";
 import { Script } from "node:vm";
 import { type Bundle, Host } from "./host.ts";
+import { V8Flags } from "./v8-flags.ts";
 
 /** At this niceness V8's four compiler threads together weigh about as much as one that simulates. */
 const COMPILERS_NICENESS = 5;
@@ -20,7 +21,10 @@ function putCompilersLast(): void {
   }
 }
 
-if (process.platform === "linux" && basename(__filename) === "main.js") putCompilersLast();
+const isMain = basename(__filename) === "main.js";
+if (process.platform === "linux" && isMain) putCompilersLast();
+const flags = new V8Flags(isMain);
+flags.tune();
 
 /** V8 refuses a cache from another version or other flags, but cannot tell Node's patches to one version apart. */
 export const cacheFile = join(__dirname, `bundle-${process.version}-${process.arch}.cache`);
@@ -37,6 +41,6 @@ function readCache(): Buffer | undefined {
 const filename = join(__dirname, "bundle.js");
 export const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData: readCache() });
 
-const host = new Host(__filename);
+const host = new Host(__filename, flags);
 const bundle: Bundle = script.runInThisContext();
 bundle(host, (id) => host.require(id), basename(__filename, ".js"));

@@ -19,16 +19,26 @@ export interface CodeState {
 }
 
 const FACTS = 7;
-const MAX_INSTRUCTIONS = 1 << 18;
-/** Instructions beyond those are forgotten in batches of this many, while they are still cheap to collect. */
-const OVERFLOW = 1 << 12;
 /**
- * All are forgotten after this many batches, and then after twice as many, since the hot code may be other code by now.
+ * This many instructions are kept whatever they are. Further ones are forgotten in batches, while they are still cheap
+ * to collect, unless they hold a profile. No translation rests on a decoded instruction.
  */
+const MAX_INSTRUCTIONS = 1 << 17;
+const OVERFLOW = 1 << 12;
+/** Code that has to be decoded again and again is dear to interpret, so it is translated this much sooner. */
+const OVERFLOW_HEAT = 1 / 8;
+const MAX_WITH_PROFILES = 1 << 19;
+/** The older instructions make room after this many batches, and then after twice as many, since the hot code may have moved. */
 const FIRST_PATIENCE = 1 << 10;
 const LIMIT_STEP = 0x4000;
 /** Each rise of `codeLimit` discards every translation, so after this many it rises for the last time. */
 const MAX_LIMIT_RISES = 4;
+
+/** Its marks in the map stay, for the translations made from it. Links are cut, to free it at once. */
+function drop(insn: Instruction): void {
+  insn.key = NO_KEY;
+  insn.next = insn.target = null;
+}
 
 /**
  * The decoded instructions of private RAM and of ROM, and the record of which bytes they came from. The record is exact to
@@ -46,8 +56,6 @@ export class CodeCache {
   private overflow = new Map<number, Instruction>();
   private patience = FIRST_PATIENCE;
   private batches = 0;
-  /** Whether a translation may rest on an instruction in `overflow`. */
-  private isOverflowInUse = false;
   private readonly view: DataView;
   /** With their bases as offsets from that of private RAM, like every other offset here. */
   private readonly roms: readonly { start: number; view: DataView }[];
@@ -89,6 +97,13 @@ export class CodeCache {
     return offset < this.codeLimit && this.map.subarray(offset >>> 2, (offset + length) >>> 2).some(Boolean);
   }
 
+  /** Whether an instruction at an offset may have run, and been forgotten since. */
+  mayBeForgotten(offset: number): boolean {
+    return (
+      this.batches > 0 && (offset < this.ram.size ? this.map[offset >>> 2] !== 0 : this.romAt(offset) !== undefined)
+    );
+  }
+
   /** Whether an offset is in ROM, or among the code in RAM: where a word that has never run may well be code. */
   isAmongCode(offset: number): boolean {
     return offset < this.codeLimit || this.romAt(offset) !== undefined;
@@ -120,9 +135,10 @@ export class CodeCache {
     if (insn === undefined) return undefined;
     this.decoder.classify(insn, this.peek);
     insn.owner = owner ?? this.ownerBefore(key) ?? key;
-    insn.heat = this.initialHeat;
+    const isKept = this.instructions.size < MAX_INSTRUCTIONS;
+    insn.heat = isKept ? this.initialHeat : this.overflowHeat;
     this.timing.annotate(insn);
-    (this.instructions.size < MAX_INSTRUCTIONS ? this.instructions : this.overflow).set(key, insn);
+    (isKept ? this.instructions : this.overflow).set(key, insn);
     const offset = this.offsetOf(key);
     if (offset >= this.ram.size) return insn;
     const last = offset + ((insn.nextKey - key) | 0) - 2;
@@ -167,28 +183,39 @@ export class CodeCache {
     return this.overflow.size >= OVERFLOW;
   }
 
-  /** A translation has been made from this instruction. */
-  pin({ key }: Instruction): void {
-    this.isOverflowInUse ||= this.overflow.has(key);
+  makeRoom(): void {
+    if (this.batches >= this.patience) {
+      this.patience *= 2;
+      for (const insn of this.instructions.values()) {
+        if (this.hasProfile(insn)) continue;
+        this.instructions.delete(insn.key);
+        drop(insn);
+      }
+    }
+    this.dropOverflow();
+    if (this.instructions.size > MAX_WITH_PROFILES) this.clear();
   }
 
-  /** Keeps the older instructions if it can. Their translations then serve a part of a guest that is too large. */
-  makeRoom(): void {
-    if (!this.isOverflowInUse && ++this.batches < this.patience) this.dropOverflow();
-    else {
-      if (!this.isOverflowInUse) this.patience *= 2;
-      this.clear();
+  /** The part of `makeRoom` that leaves all translations alone. */
+  dropOverflow(): void {
+    this.batches++;
+    for (const insn of this.overflow.values()) {
+      if (this.hasProfile(insn)) this.instructions.set(insn.key, insn);
+      else drop(insn);
     }
+    // `Map.clear` would chain its tables, and one that had grown old would keep all later instructions from the collector.
+    this.overflow = new Map();
   }
 
   clear(): void {
     this.listener?.discardAll();
-    for (const { key } of this.all()) this.map[this.offsetOf(key) >>> 2] = 0;
-    this.drop(this.instructions);
+    for (const insn of this.all()) {
+      this.map[this.offsetOf(insn.key) >>> 2] = 0;
+      drop(insn);
+    }
     this.instructions.clear();
-    this.dropOverflow();
+    this.overflow = new Map();
     this.batches = 0;
-    this.isOverflowInUse = false;
   }
 
   /** Returns the profile of each instruction. The instructions themselves can be decoded again, and the map is in memory. */
@@ -207,7 +234,6 @@ export class CodeCache {
   restore({ codeLimit, limitRises, facts, details }: CodeState): void {
     this.codeLimit = codeLimit;
     this.limitRises = limitRises;
-    this.isOverflowInUse = facts.length > FACTS * MAX_INSTRUCTIONS;
     for (let at = 0; at < facts.length; at += FACTS) {
       const insn = this.fetch(facts[at], facts[at + 1]) as Instruction;
       insn.flow = facts[at + 2];
@@ -224,21 +250,13 @@ export class CodeCache {
     yield* this.overflow.values();
   }
 
-  /** Their marks in the map stay, which only makes a store there look for them. Links are cut, to free them at once. */
-  private drop(instructions: Map<number, Instruction>): void {
-    for (const insn of instructions.values()) {
-      insn.key = NO_KEY;
-      insn.next = insn.target = null;
-    }
+  private get overflowHeat(): number {
+    return Math.ceil(this.initialHeat * OVERFLOW_HEAT);
   }
 
-  /**
-   * `Map.clear` would chain its tables, and one that had grown old would keep all later instructions from the
-   * collector.
-   */
-  private dropOverflow(): void {
-    this.drop(this.overflow);
-    this.overflow = new Map();
+  private hasProfile({ slot, called, heat, touched, seenTargets }: Instruction): boolean {
+    const isWarm = heat !== this.initialHeat && heat !== this.overflowHeat;
+    return slot !== 0 || called || isWarm || touched !== 0 || seenTargets !== null;
   }
 
   private markHalf(offset: number): void {

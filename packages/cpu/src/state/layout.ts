@@ -63,8 +63,11 @@ export const enum Slot {
   SharedCount,
   SharedCycles,
   SharedEnd,
-  /** Accesses to the data cache by translated code. */
+  /** Accesses to the data cache by translated code, and the single stores among them that have missed. */
   DataAccesses,
+  WriteMisses,
+  /** For `Helper.WriteMiss`. */
+  WordsWritten,
   /** In a convoy, the low word of the time from which its times count. */
   Origin,
   /** The values that translated code may take in place of a read from the bus. See `translate/leases.ts`. */

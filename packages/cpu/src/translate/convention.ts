@@ -50,7 +50,7 @@ export const enum Local {
 
 /** The first argument of the one function that translated code imports. It returns without unwinding any frame. */
 export const enum Helper {
-  /** Misses in the caches. Each takes an offset in RAM, and returns cycles. */
+  /** Misses in the caches. Each takes an offset in RAM, and returns cycles. The third is for `Slot.WordsWritten` words. */
   FetchMiss,
   ReadMiss,
   WriteMiss,
@@ -91,6 +91,7 @@ export interface Exit {
   /** What has run, and has not been subtracted from the counter. */
   readonly cycles: number;
   readonly instructions: number;
+  readonly cacheAccesses: number;
   /**
    * For `Budget`, the cycles that it wanted. For `Interpret`, the instruction's `touched` at translation. For `Turn`,
    * the token with which the region in `slot` goes on, or 0.

@@ -1,7 +1,7 @@
 import type { CoreParts } from "../parts.ts";
 import type { Cache } from "../state/cache.ts";
 import type { Instruction } from "../state/instruction.ts";
-import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT } from "../state/layout.ts";
+import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT, Slot } from "../state/layout.ts";
 import { Assembler } from "../wasm/assembler.ts";
 import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Addressing } from "./addressing.ts";
@@ -12,32 +12,40 @@ import { entryIndex, Helper, type RegionExits } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
 import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
+import { includes, type SortedSet, sortedSetOf } from "./sorted-set.ts";
 
 /** V8 gives every module its own copy of the function table, so their number has a limit of its own. */
 const MAX_MODULES = 1000;
 const MAX_REGIONS = 8000;
+/** The share of each limit that a full cache hands on to the next. */
+const SURVIVING = 0.75;
 
 export interface Region {
   readonly slot: number;
   readonly size: number;
-  readonly covered: ReadonlySet<number>;
+  readonly covered: SortedSet;
   /** The keys at which it can start. */
   readonly entries: readonly number[];
   /** The offsets of the words from which it was made. */
-  readonly words: ReadonlySet<number>;
+  readonly words: SortedSet;
+}
+
+/** A module with the regions that it was made for, which have consecutive slots. Some may have been retired. */
+interface Batch {
+  readonly module: WebAssembly.Module;
+  readonly regions: readonly Region[];
 }
 
 export interface CacheContents {
   readonly exits: RegionExits[];
-  /** Each holds the functions of consecutive slots. */
-  readonly modules: readonly { module: WebAssembly.Module; firstSlot: number }[];
+  /** The oldest first. */
+  readonly batches: readonly Batch[];
   readonly regions: ReadonlySet<Region>;
-  readonly instructions: number;
 }
 
 /**
  * Compiles regions and keeps them. V8 frees no function while its table lives, so space is not reclaimed piecemeal:
- * when the cache is full, the translator drops it and starts another.
+ * when the cache is full, the translator starts another with the younger modules, whose machine code is used again.
  */
 export class TranslationCache {
   readonly run: RunRegions;
@@ -53,10 +61,12 @@ export class TranslationCache {
   private readonly output = new Assembler();
   private readonly regions = new Set<Region>();
   private readonly byPage = new Map<number, Set<Region>>();
-  private batch: Region[] = [];
-  private slots = 1;
-  private readonly modules: CacheContents["modules"][number][] = [];
-  private instructions = 0;
+  private readonly batches: Batch[] = [];
+  /** The regions that have yet to be compiled. */
+  private pending: Region[] = [];
+  private readonly isSlotTaken = new Uint8Array(MAX_REGIONS + 1);
+  private nextSlot = 1;
+  private readonly used = { modules: 0, slots: 0, instructions: 0 };
 
   /** With `contents`, it takes over from a cache of the same core, whose entry table is still as that left it. */
   constructor(
@@ -71,15 +81,15 @@ export class TranslationCache {
     this.builder = new ModuleBuilder(layout.memory, (kind, argument) => this.help(kind, argument), layout.state);
     [this.run, this.resume] = installRuntime(this.builder, this.addressing, this.table);
     this.exits = contents?.exits ?? [{ list: [], turns: [] }];
-    this.instructions = contents?.instructions ?? 0;
-    for (const { module, firstSlot } of contents?.modules ?? []) this.install(module, firstSlot);
+    for (const batch of contents?.batches ?? []) {
+      for (const region of batch.regions) this.reserve(region);
+      this.install(batch);
+    }
     for (const region of contents?.regions ?? []) this.register(region);
   }
 
   get isFull(): boolean {
-    return (
-      this.instructions >= this.parts.cacheCapacity || this.slots >= MAX_REGIONS || this.modules.length >= MAX_MODULES
-    );
+    return this.exceeds(1);
   }
 
   /** Emits a region, which can run after the next `compile` at the latest. */
@@ -87,14 +97,16 @@ export class TranslationCache {
     const { parts, emitter, addressing } = this;
     const { code } = parts;
     const plan = planRegion(graph, parts, emitter, cautious);
-    const slot = this.slots++;
+    const slot = this.isSlotTaken.indexOf(0, this.nextSlot);
+    if (slot !== this.nextSlot) this.compile();
+    this.nextSlot = slot + 1;
     const setup = {
       code: this.body.reset(),
       parts,
       addressing,
       owner: graph.owner,
       slot,
-      index: HELPER + 1 + this.batch.length,
+      index: HELPER + 1 + this.pending.length,
       locals: emitter.locals,
     };
     const frame = emitter.createFrame?.(setup) ?? new Frame(setup);
@@ -103,21 +115,19 @@ export class TranslationCache {
     this.exits[slot] = frame.exits;
 
     this.builder.add(Signature.Region, hex(graph.entries[0].key), this.output.contents(), this.output.unlikelyBranches);
-    this.instructions += graph.size;
 
     const words = new Set(graph.literals.values());
-    for (const insn of graph.instructions) {
+    for (const insn of graph.instructions)
       words.add(code.offsetOf(insn.key & ~3)).add(code.offsetOf((insn.nextKey - 2) & ~3));
-      code.pin(insn);
-    }
     const entries = [...plan.entries.keys()];
-    if (parts.prediction !== "off") {
-      for (const [key, block] of plan.entries) {
-        (code.get(key) as Instruction).forecast = forecastFrom(block.nodes[0], graph.literals, code);
-      }
+    for (const [key, block] of plan.entries) {
+      const insn = code.get(key) as Instruction;
+      insn.slot = slot;
+      if (parts.prediction !== "off") insn.forecast = forecastFrom(block.nodes[0], graph.literals, code);
     }
-    const region = { slot, size: graph.size, covered: graph.covered, entries, words };
-    this.batch.push(region);
+    const region = { slot, size: graph.size, covered: sortedSetOf(graph.covered), entries, words: sortedSetOf(words) };
+    this.reserve(region);
+    this.pending.push(region);
     // Another core is likelier to make the same region than the same batch.
     if (this.addressing.isRelative) this.compile();
     return region;
@@ -125,17 +135,13 @@ export class TranslationCache {
 
   /** Compiles the regions added since the last call as one module, and links them in. */
   compile(): void {
-    const { batch } = this;
-    if (batch.length === 0) return;
-    this.batch = [];
-    this.install(this.builder.compile(), batch[0].slot);
-    for (const region of batch) {
+    const regions = this.pending;
+    if (regions.length === 0) return;
+    this.pending = [];
+    this.install({ module: this.builder.compile(), regions });
+    for (const region of regions) {
       this.register(region);
-      for (const key of region.entries) {
-        const insn = this.parts.code.get(key) as Instruction;
-        insn.slot = region.slot;
-        this.link(insn);
-      }
+      for (const key of region.entries) this.link(this.parts.code.get(key) as Instruction);
     }
   }
 
@@ -150,14 +156,40 @@ export class TranslationCache {
 
   /** A module's machine code is shared between threads, so nothing is compiled again. */
   save(): CacheContents {
-    const { exits, modules, regions, instructions } = this;
-    return { exits, modules, regions, instructions };
+    const { exits, batches, regions } = this;
+    return { exits, batches, regions };
+  }
+
+  /**
+   * Returns what the next cache is to start with: without the modules whose regions have all been retired, and without
+   * the oldest generation of the others if that leaves too little room. `onRetire` hears of each region of those.
+   */
+  survivors(onRetire: (region: Region) => void): CacheContents {
+    const { regions, used } = this;
+    const exits = this.exits.slice(0, 1);
+    const batches: Batch[] = [];
+    const leaveOut = (batch: Batch): void => {
+      used.modules--;
+      for (const region of batch.regions) {
+        used.slots--;
+        used.instructions -= region.size;
+        if (regions.has(region)) onRetire(region);
+        this.retire(region);
+      }
+    };
+    for (const batch of this.batches) {
+      if (batch.regions.some((region) => regions.has(region))) batches.push(batch);
+      else leaveOut(batch);
+    }
+    while (this.exceeds(SURVIVING)) leaveOut(batches.shift() as Batch);
+    for (const { slot } of batches.flatMap((batch) => batch.regions)) exits[slot] = this.exits[slot];
+    return { exits, batches, regions };
   }
 
   /** Makes a region unreachable. None of its frames can be live, since JavaScript is running. */
   retire(region: Region): void {
     if (!this.regions.delete(region)) return;
-    for (const word of region.words) this.byPage.get(word >>> PAGE_SHIFT)?.delete(region);
+    for (const page of pagesOf(region)) this.byPage.get(page)?.delete(region);
     for (const key of region.entries) {
       const insn = this.parts.code.get(key);
       if (insn?.slot === region.slot) insn.slot = 0;
@@ -167,7 +199,7 @@ export class TranslationCache {
 
   /** Retires the regions that were made from a word, and returns their number. */
   invalidate(offset: number): number {
-    const stale = [...(this.byPage.get(offset >>> PAGE_SHIFT) ?? [])].filter(({ words }) => words.has(offset));
+    const stale = [...(this.byPage.get(offset >>> PAGE_SHIFT) ?? [])].filter(({ words }) => includes(words, offset));
     for (const region of stale) this.retire(region);
     return stale.length;
   }
@@ -177,10 +209,13 @@ export class TranslationCache {
   }
 
   private help(kind: Helper, argument: number): number {
-    const { instructionCache, dataCache, space } = this.parts;
-    if (kind <= Helper.WriteMiss) {
-      const cache = kind === Helper.FetchMiss ? instructionCache : dataCache;
-      return (cache as Cache).access(argument >>> 0, kind === Helper.WriteMiss);
+    const { instructionCache, dataCache, space, cpu } = this.parts;
+    if (kind === Helper.FetchMiss) return (instructionCache as Cache).access(argument >>> 0, false);
+    if (kind === Helper.ReadMiss) return (dataCache as Cache).access(argument >>> 0, false);
+    if (kind === Helper.WriteMiss) {
+      for (let word = 0; word < cpu.state[Slot.WordsWritten]; word++)
+        dataCache?.access((argument + 4 * word) >>> 0, true);
+      return 0;
     }
     if (kind === Helper.Interpret) return this.interpret(argument);
     if (kind >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
@@ -188,20 +223,37 @@ export class TranslationCache {
     return 0;
   }
 
-  private install(module: WebAssembly.Module, firstSlot: number): void {
+  private exceeds(share: number): boolean {
+    const { modules, slots, instructions } = this.used;
+    return (
+      instructions >= share * this.parts.cacheCapacity || slots >= share * MAX_REGIONS || modules >= share * MAX_MODULES
+    );
+  }
+
+  private reserve({ slot, size }: Region): void {
+    this.isSlotTaken[slot] = 1;
+    this.used.slots++;
+    this.used.instructions += size;
+  }
+
+  private install(batch: Batch): void {
     const { table } = this;
-    const functions = this.builder.instantiate(module, table, firstSlot);
-    this.modules.push({ module, firstSlot });
-    this.slots = firstSlot + functions.length;
-    while (table.length < this.slots) table.grow(table.length);
+    const firstSlot = batch.regions[0].slot;
+    const functions = this.builder.instantiate(batch.module, table, firstSlot);
+    this.batches.push(batch);
+    this.used.modules++;
+    while (table.length < firstSlot + functions.length) table.grow(table.length);
     for (const [index, compiled] of functions.entries()) table.set(firstSlot + index, compiled);
   }
 
   private register(region: Region): void {
     this.regions.add(region);
-    for (const word of region.words) {
-      const page = word >>> PAGE_SHIFT;
-      this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(region));
-    }
+    for (const page of pagesOf(region)) this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(region));
   }
+}
+
+function pagesOf({ words }: Region): number[] {
+  const pages: number[] = [];
+  for (const word of words) if (word >>> PAGE_SHIFT !== pages[pages.length - 1]) pages.push(word >>> PAGE_SHIFT);
+  return pages;
 }

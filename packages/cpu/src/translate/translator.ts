@@ -20,6 +20,7 @@ import {
 import type { Emitter } from "./emit/frame.ts";
 import { Leases, leaseFor } from "./leases.ts";
 import type { ResumeRegions } from "./runtime.ts";
+import { includes } from "./sorted-set.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
 export interface TranslationStatistics {
@@ -29,7 +30,7 @@ export interface TranslationStatistics {
   /** Regions that have been made, and of those, dropped because their code was written. */
   regions: number;
   invalidations: number;
-  /** How often the whole cache was dropped. */
+  /** How often the cache has been dropped, or has filled up and lost its oldest generation. */
   flushes: number;
 }
 
@@ -220,6 +221,8 @@ export class Translator implements CodeListener {
     cpu.storeForTranslation();
     this.storeHorizon();
     cpu.state[Slot.Exit] = 0;
+    // The region still owes these, and they have been counted.
+    cpu.state[Slot.DataAccesses] = -exit.cacheAccesses;
     return waitStates;
   };
 
@@ -233,8 +236,9 @@ export class Translator implements CodeListener {
     cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
     if (dataCache !== undefined) {
-      dataCache.accesses += state[Slot.DataAccesses];
-      state[Slot.DataAccesses] = 0;
+      dataCache.accesses += state[Slot.DataAccesses] + (exit?.cacheAccesses ?? 0);
+      dataCache.misses += state[Slot.WriteMisses];
+      state[Slot.DataAccesses] = state[Slot.WriteMisses] = 0;
     }
   }
 
@@ -283,7 +287,7 @@ export class Translator implements CodeListener {
   /** Hears that the interpreter keeps arriving at an instruction. */
   noteHot(insn: Instruction): void {
     const { region, revisits } = this.unitOf(insn.owner, insn.key);
-    if (insn.called || region === undefined || !this.cache?.has(region) || !region.covered.has(insn.key)) {
+    if (insn.called || region === undefined || !this.cache?.has(region) || !includes(region.covered, insn.key)) {
       this.request(insn, insn.called, insn.owner);
       return;
     }
@@ -394,15 +398,26 @@ export class Translator implements CodeListener {
     }
   }
 
+  private retireGeneration(full: TranslationCache): void {
+    const retired = new Set<Region | undefined>();
+    this.cache = new TranslationCache(
+      this.parts,
+      this.emitter as Emitter,
+      this.interpret,
+      full.survivors((region) => retired.add(region)),
+    );
+    for (const units of [this.functions, this.tiles]) {
+      for (const [key, unit] of units) if (retired.has(unit.region) && !this.due.has(unit)) units.delete(key);
+    }
+    this.firstPrice = retired.size === 0 ? this.firstPrice >> 1 : Math.min(2 * this.firstPrice + 1, 2 ** MAX_BACKOFF);
+    this.statistics.flushes++;
+  }
+
   private translateDue(): void {
     const { parts } = this;
     const emitter = this.emitter as Emitter;
     this.turn = undefined;
-    if (this.cache?.isFull) {
-      this.firstPrice = Math.min(2 * this.firstPrice + 1, 2 ** MAX_BACKOFF);
-      this.discardAll();
-      return;
-    }
+    if (this.cache?.isFull) this.retireGeneration(this.cache);
     this.cache ??= new TranslationCache(parts, emitter, this.interpret);
     for (const unit of this.due) {
       if (this.cache.isFull) break;
@@ -426,6 +441,7 @@ export class Translator implements CodeListener {
       unit.translations++;
       this.statistics.regions++;
       for (const insn of graph.instructions) if (insn.heat > 0) insn.heat = parts.heat;
+      if (parts.code.isFull) parts.code.dropOverflow();
     }
     this.due.clear();
     this.cache.compile();

@@ -98,8 +98,10 @@ export class Discovery {
     const { code } = this.parts;
     if (code.stops.has(key & ~1)) return undefined;
     const known = code.get(key);
-    if (known !== undefined || this.speculation <= 0) return known;
+    if (known !== undefined) return known;
     const offset = code.offsetOf(key);
+    if (code.mayBeForgotten(offset)) return code.fetch(key, owner);
+    if (this.speculation <= 0) return undefined;
     const word = offset - (offset & 3);
     if (!code.isAmongCode(offset) || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
     this.speculation--;
@@ -209,9 +211,9 @@ export class Discovery {
   }
 
   private foldLiteral(insn: Instruction, { literal, access }: Summary): void {
-    const { code, ram, dataCache, isChecked } = this.parts;
-    // A data cache and the table of rights must both see the load.
-    if (literal === undefined || dataCache !== undefined || isChecked) return;
+    const { code, ram, isChecked } = this.parts;
+    // The table of rights must see the load.
+    if (literal === undefined || isChecked) return;
     const offset = ((access?.displacement as number) - ram.base) >>> 0;
     if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
     code.watchLiteral(offset);

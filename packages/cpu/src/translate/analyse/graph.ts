@@ -77,6 +77,8 @@ export class Node {
   isAfterTest = false;
   /** For an access, what it must check. Undefined if an earlier check has covered it. */
   span: Span | undefined;
+  /** Whether that check has covered its base too, so that the displacement can be part of the host's address. */
+  hasBaseInRam = false;
   /** For an access that has gone to the bus or been unaligned: the interpreter makes those, with no exit. */
   callsInterpreter = false;
   /** Whether it looks its instruction up in the instruction cache. */

@@ -12,6 +12,8 @@ import type { Analyser } from "./summary.ts";
 
 /** Straight code checks the budget about this often, which bounds what is interpreted before a deadline. */
 export const CHECK_INTERVAL = 160;
+/** The longest path then has a miss at every access, so it is many times as long as the likely one. */
+const CHECK_INTERVAL_WITH_CACHES = 4 * CHECK_INTERVAL;
 
 /** A region, ready to be emitted. */
 export interface Plan {
@@ -27,7 +29,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
   const order = flatten(items);
   const entries = new Map(graph.entries.map((node) => [node.key, node.block as Block]));
   addLoopEntries(order, entries);
-  for (const block of order) placeFetches(block, parts);
+  placeFetches(order, parts);
   placeBudgetChecks(order, parts);
   classifyLoops(order);
   const checks = new CheckPlacer(graph.literals, cautious, !parts.isChecked);
@@ -52,14 +54,21 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
 }
 
 /** A hit changes nothing in a cache, so only the first instruction of a run in one line need look. */
-function placeFetches(block: Block, { instructionCache, code, ram }: CoreParts): void {
+function placeFetches(order: readonly Block[], { instructionCache, code, ram }: CoreParts): void {
   if (instructionCache === undefined) return;
-  let previous = -1;
-  for (const node of block.nodes) {
-    const offset = code.offsetOf(node.key);
-    if (!isInstructionStart(node) || offset >= ram.size) continue;
-    node.startsLine = offset >>> instructionCache.lineShift !== previous;
-    previous = offset >>> instructionCache.lineShift;
+  const NO_LINE = -1;
+  const lastLines = new Int32Array(order.length).fill(NO_LINE);
+  for (const block of order) {
+    const before = block.predecessors.map(({ id }) => lastLines[id]);
+    let previous = block.nodes[0].isEntry || before.some((line) => line !== before[0]) ? NO_LINE : before[0];
+    for (const node of block.nodes) {
+      const offset = code.offsetOf(node.key);
+      if (node.role === Role.Call) previous = NO_LINE;
+      if (!isInstructionStart(node) || offset >= ram.size) continue;
+      node.startsLine = offset >>> instructionCache.lineShift !== previous;
+      previous = offset >>> instructionCache.lineShift;
+    }
+    lastLines[block.id] = previous;
   }
 }
 
@@ -82,6 +91,8 @@ function worstCycles(node: Node, { shared, instructionCache, dataCache, timing }
 
 /** No instruction may start after the budget ends, so each check asks for the longest path to the next one. */
 function placeBudgetChecks(order: readonly Block[], parts: CoreParts): void {
+  const interval =
+    (parts.dataCache ?? parts.instructionCache) === undefined ? CHECK_INTERVAL : CHECK_INTERVAL_WITH_CACHES;
   for (const block of order) {
     const [first] = block.nodes;
     block.checksBudget = first.isEntry || first.role === Role.Returned || isHeader(block);
@@ -90,6 +101,6 @@ function placeBudgetChecks(order: readonly Block[], parts: CoreParts): void {
     const block = order[i];
     for (const next of block.successors) if (!next.checksBudget) block.need = Math.max(block.need, next.need);
     for (const node of block.nodes) block.need += worstCycles(node, parts);
-    if (block.need > CHECK_INTERVAL) block.checksBudget = true;
+    if (block.need > interval) block.checksBudget = true;
   }
 }

@@ -24,6 +24,7 @@ export function follow<Origin>(node: Node, pointers: Pointers<Origin>, zero?: Po
 
 /** Accesses further apart than this are checked apart, so that a check seldom fails for an access yet to come. */
 const MAX_SPAN = 4096;
+const ONE_BYTE: Span = { start: 0, end: 1, alignment: 1, writes: false };
 
 /**
  * What a local's value is counted from: the address that an instruction has checked, or the value that a local had at
@@ -110,7 +111,10 @@ export class CheckPlacer {
       return;
     }
     if (pointer !== undefined && cover(block, pointer.origin, pointer.distance + displacement, span)) {
+      const { check, isBold } = pointer.origin as Required<Origin>;
       node.span = undefined;
+      node.hasBaseInRam =
+        displacement <= 0 || (isBold && absorb(check.span, pointer.distance - check.distance, ONE_BYTE));
       return;
     }
     const origin = { check: { span, distance: 0 }, block, isBold: !this.cautious.has(node.key) };

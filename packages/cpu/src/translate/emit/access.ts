@@ -29,13 +29,14 @@ export class Port {
     private readonly window: Window,
     private readonly size: AccessSize,
     private readonly kind: "private" | "checked" | "shared" | "rom" | "leased",
+    /** The local that the window's offset is to be added to. */
+    private readonly pointer = Local.Address,
   ) {}
 
   /** Pushes the zero-extended value. */
   load(displacement: number): Assembler {
     const { code } = this.frame;
     if (this.kind === "leased") return this.frame.loadSlot(this.window.offset + Lease.Value);
-    if (this.kind === "private" || this.kind === "checked") emitDataAccess(this.frame, displacement, false);
     this.index().memory(LOADS[this.size], this.window.offset + displacement);
     if (this.kind !== "shared") return code;
     code.tee(Local.B);
@@ -45,7 +46,6 @@ export class Port {
   store(displacement: number, pushValue: () => void): void {
     const { code } = this.frame;
     const isShared = this.kind === "shared";
-    if (!isShared) emitDataAccess(this.frame, displacement, true);
     if (this.kind === "private" && this.frame.parts.dirty !== undefined) this.markDirty(displacement);
     this.index();
     pushValue();
@@ -67,7 +67,7 @@ export class Port {
   private index(): Assembler {
     const { code, addressing } = this.frame;
     if (this.kind === "checked") return code.get(Local.Host);
-    code.get(Local.Address).with(W.Sub, this.window.base);
+    code.get(this.pointer).with(W.Sub, this.window.base);
     return this.kind === "private" ? addressing.rebase(code) : code;
   }
 
@@ -142,7 +142,7 @@ export function emitGuard(frame: Frame, header: Node, { base, index, shift, dist
 
 /**
  * Emits an instruction's accesses, from the address in `Local.Address`, with an exit for any that translated code cannot
- * make. `body` is called once for each kind of memory that is provided for, and may change registers.
+ * make. The base must not have changed yet. `body` is called once for each kind of memory that is provided for, and may change registers.
  */
 export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void): void {
   (frame.parts.isChecked ? emitChecked : emitFlat)(frame, node, node.summary.access as AccessShape, body);
@@ -173,6 +173,7 @@ function emitChecked(frame: Frame, node: Node, { size, bytes, writes }: AccessSh
   frame.interpretIf(node, misses);
   code.end();
   field(Rights.Addend).get(Local.Address).op(W.Add).set(Local.Host);
+  emitDataAccess(frame, node);
   body(new Port(frame, { base: 0, size: 0, offset: 0 }, size, "checked"));
 }
 
@@ -210,7 +211,12 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
   const window = { base: ram.base, size: ram.size, offset: addressing.offsetOf("ram") };
   const exitIf = (test: () => void): void => frame.interpretIf(node, test);
   if (span === undefined) {
-    body(new Port(frame, window, size, "private"));
+    const { base, displacement = 0 } = node.summary.access as AccessShape;
+    if (node.hasBaseInRam) code.get(Local.Guest + base).set(Local.Host);
+    emitDataAccess(frame, node);
+    if (node.hasBaseInRam)
+      body(new Port(frame, { ...window, offset: window.offset + displacement }, size, "private", Local.Host));
+    else body(new Port(frame, window, size, "private"));
     return;
   }
 
@@ -246,6 +252,7 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
       }
     });
   }
+  emitDataAccess(frame, node);
   body(new Port(frame, window, size, "private"));
   if (done !== undefined) code.end();
 }

@@ -1,33 +1,88 @@
+// The caches' timing in translated code. A hit changes nothing, so it costs one look at the map of lines.
 import { type Cache, Line } from "../../state/cache.ts";
 import { Slot } from "../../state/layout.ts";
-import { W } from "../../wasm/assembler.ts";
-import { COUNTER_SHIFT, Helper, Local } from "../convention.ts";
+import { type Assembler, W } from "../../wasm/assembler.ts";
+import type { Node } from "../analyse/graph.ts";
+import type { AccessShape } from "../analyse/summary.ts";
+import { Helper, Local } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
-/** Looks up the line of the offset in RAM that `pushOffset` gives. On anything but a plain hit, it calls the model. */
-function emitLookUp(frame: Frame, cache: Cache, access: Helper, pushOffset: () => unknown): void {
-  const { code, addressing } = frame;
-  pushOffset();
-  addressing.rebase(code.with(W.ShrU, cache.lineShift));
-  code.memory(W.Load8U, addressing.offsetOf(access === Helper.FetchMiss ? "instructionLines" : "dataLines"));
-  if (access === Helper.WriteMiss) code.with(W.Ne, Line.Dirty);
-  else code.op(W.Eqz);
-  code.unlikely().if().get(Local.Counter);
-  frame.callHelper(access, pushOffset).op(W.ExtendU).long(COUNTER_SHIFT).op(W.I64Shl);
-  code.op(W.I64Sub).set(Local.Counter).end();
+/** Turns the offset in RAM on top of the stack into the index of its `Line`. */
+function emitLineIndex({ code, addressing }: Frame, cache: Cache): Assembler {
+  return addressing.rebase(code.with(W.ShrU, cache.lineShift));
+}
+
+function emitConstantLookUp(frame: Frame, miss: Helper.FetchMiss | Helper.ReadMiss, offset: number): void {
+  const { code, addressing, parts } = frame;
+  const isFetch = miss === Helper.FetchMiss;
+  const { lineShift } = (isFetch ? parts.instructionCache : parts.dataCache) as Cache;
+  frame
+    .base()
+    .memory(W.Load8U, addressing.offsetOf(isFetch ? "instructionLines" : "dataLines") + (offset >>> lineShift));
+  code.op(W.Eqz).unlikely().if();
+  frame.callHelper(miss, () => code.int(offset));
+  frame.chargeCycles();
+  code.end();
 }
 
 export function emitFetch(frame: Frame, key: number): void {
-  const { instructionCache, code } = frame.parts;
-  const offset = code.offsetOf(key);
-  emitLookUp(frame, instructionCache as Cache, Helper.FetchMiss, () => frame.code.int(offset));
+  emitConstantLookUp(frame, Helper.FetchMiss, frame.parts.code.offsetOf(key));
 }
 
-/** For an access to private RAM, this far from `Local.Address`. It emits nothing if there is no data cache. */
-export function emitDataAccess(frame: Frame, displacement: number, write: boolean): void {
+/** An access that is sure to be made is counted with the next update of the counter. */
+function count(frame: Frame, node: Node, accesses: number): void {
+  if (node.isPredicated || node.insn?.touched !== 0) frame.addToSlot(Slot.DataAccesses, accesses);
+  else frame.owedAccesses += accesses;
+}
+
+/** For a load from this offset in RAM whose value is taken as a constant. */
+export function emitLiteralAccess(frame: Frame, node: Node, offset: number): void {
+  if (frame.parts.dataCache === undefined) return;
+  count(frame, node, 1);
+  emitConstantLookUp(frame, Helper.ReadMiss, offset);
+}
+
+/** For all of an instruction's accesses to private RAM, from `Local.Address` up. */
+export function emitDataAccess(frame: Frame, node: Node): void {
   const { dataCache, ram } = frame.parts;
   if (dataCache === undefined) return;
-  const pushOffset = (): unknown => frame.code.get(Local.Address).with(W.Add, displacement - ram.base);
-  frame.addToSlot(Slot.DataAccesses, 1);
-  emitLookUp(frame, dataCache, write ? Helper.WriteMiss : Helper.ReadMiss, pushOffset);
+  const { code, addressing } = frame;
+  const { size, bytes, count: accesses, writes } = node.summary.access as AccessShape;
+  const lines = addressing.offsetOf("dataLines");
+  const offset = (distance: number): Assembler => code.get(Local.Address).with(W.Add, distance - ram.base);
+  const state = (distance: number): Assembler => {
+    offset(distance);
+    return emitLineIndex(frame, dataCache).memory(W.Load8U, lines);
+  };
+  count(frame, node, accesses);
+  // A swap reads its bytes and then writes them.
+  const reads = !writes || accesses * size > bytes;
+  // These distances meet every line that the bytes can lie in.
+  const probes = [0];
+  for (let at = 0; at < bytes - size; probes.push(at)) at = Math.min(at + (1 << dataCache.lineShift), bytes - size);
+  for (const distance of probes) {
+    if (writes) state(distance).with(W.Ne, Line.Dirty);
+    else state(distance).op(W.Eqz);
+    if (distance > 0) code.op(W.Or);
+  }
+  code.unlikely().if();
+  for (const distance of reads ? probes : []) {
+    frame.callHelper(Helper.ReadMiss, () => offset(distance));
+    frame.chargeCycles();
+  }
+  if (writes && bytes > size) {
+    frame.base().int(bytes / size);
+    frame.storeSlot(Slot.WordsWritten);
+    frame.callHelper(Helper.WriteMiss, () => offset(0)).op(W.Drop);
+  } else if (writes) {
+    // A store allocates no line and never waits, so all that it does is count a miss or make a line dirty.
+    frame.base();
+    frame.loadSlot(Slot.WriteMisses);
+    state(0).op(W.Eqz).op(W.Add);
+    frame.storeSlot(Slot.WriteMisses);
+    offset(0);
+    emitLineIndex(frame, dataCache);
+    state(0).with(W.Ne, Line.Absent).with(W.Mul, Line.Dirty).memory(W.Store8, lines);
+  }
+  code.end();
 }

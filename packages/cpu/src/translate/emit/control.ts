@@ -7,7 +7,7 @@ import { encloses, isHeader, isSimpleHeader } from "../analyse/loops.ts";
 import type { Plan } from "../analyse/plan.ts";
 import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { emitGuard } from "./access.ts";
-import { emitFetch } from "./caches.ts";
+import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
 import { emitSwitch } from "./switch.ts";
 
@@ -27,7 +27,7 @@ export class ControlEmitter {
   private readonly tops = new Map<Loop, Scope>();
   private readonly routes = new Map<Loop, Map<number, Route>>();
   /** What a block with one predecessor takes over, to be subtracted from the counter further on. */
-  private readonly inherited = new Map<Block, number>();
+  private readonly inherited = new Map<Block, Pick<Frame, "owed" | "owedAccesses">>();
 
   constructor(
     private readonly frame: Frame,
@@ -117,20 +117,22 @@ export class ControlEmitter {
     code.br((isBackEdge ? this.tops.get(block.loop as Loop) : this.before.get(item)) as Scope);
   }
 
-  private jump(from: Block, to: Block, owed: number): void {
+  private jump(from: Block, to: Block): void {
     const { frame } = this;
+    const { owed, owedAccesses } = frame;
     const [first] = to.nodes;
     const isSimple = isSimpleHeader(to);
     const isNextLap = isSimple && encloses(to.loop as Loop, from.loop);
     const unwanted = frame.dirty & ~to.start.dirty;
     if (!isNextLap) frame.storeLocals(isSimple ? unwanted : unwanted & to.visible);
     frame.loadLocals(to.start.cached & ~frame.cached);
-    if (first.predecessors === 1 && !first.isEntry) this.inherited.set(to, owed);
-    else frame.charge(owed);
+    if (first.predecessors === 1 && !first.isEntry) this.inherited.set(to, { owed, owedAccesses });
+    else frame.settleCounts();
     if (isNextLap) {
-      frame.owed = 0;
+      frame.owed = frame.owedAccesses = 0;
       this.emitLapChecks(to.loop as Loop, false);
       frame.owed = owed;
+      frame.owedAccesses = owedAccesses;
       frame.storeLocals(unwanted & to.visible);
     }
     this.route(from.loop, { block: to, entering: false });
@@ -153,7 +155,9 @@ export class ControlEmitter {
     frame.cached = block.start.cached;
     frame.dirty = block.start.dirty;
     frame.known = block.start.known;
-    frame.owed = this.inherited.get(block) ?? 0;
+    const inherited = this.inherited.get(block);
+    frame.owed = inherited?.owed ?? 0;
+    frame.owedAccesses = inherited?.owedAccesses ?? 0;
   }
 
   private emitBlock(block: Block): void {
@@ -167,7 +171,7 @@ export class ControlEmitter {
       advance(frame, node, this.emitter);
     }
     const last = block.nodes[block.nodes.length - 1];
-    if (last.role !== Role.Dispatch && block.successors.length > 0) this.jump(block, block.successors[0], frame.owed);
+    if (last.role !== Role.Dispatch && block.successors.length > 0) this.jump(block, block.successors[0]);
   }
 
   private emitNode(block: Block, node: Node): void {
@@ -179,7 +183,7 @@ export class ControlEmitter {
         break;
       case Role.Test:
         this.emitter.emitCondition(frame, insn).if();
-        this.jump(block, block.successors[1], frame.owed);
+        this.jump(block, block.successors[1]);
         code.end();
         frame.owed += this.costOf(node, insn.skippedCycles);
         break;
@@ -198,7 +202,7 @@ export class ControlEmitter {
         this.return().end();
         break;
       case Role.Dispatch:
-        emitSwitch(code, Local.Target, node.cases, (i) => this.jump(block, block.successors[i], frame.owed));
+        emitSwitch(code, Local.Target, node.cases, (i) => this.jump(block, block.successors[i]));
         frame.base().int(insn.key);
         frame.storeSlot(Slot.JumpSite);
         frame.base().get(Local.Target);
@@ -235,14 +239,17 @@ export class ControlEmitter {
     const { frame } = this;
     const literal = this.plan.literals.get(insn);
     if (literal === undefined) this.emitter.emit(frame, node, insn);
-    else frame.code.int(frame.parts.code.wordAt(literal)).set(Local.Guest + (node.summary.literal as number));
+    else {
+      emitLiteralAccess(frame, node, literal);
+      frame.code.int(frame.parts.code.wordAt(literal)).set(Local.Guest + (node.summary.literal as number));
+    }
   }
 
   /** Puts all state where another region expects it. */
   private settle(): void {
     const { frame } = this;
     frame.storeLocals(frame.dirty);
-    frame.charge(frame.owed);
+    frame.settleCounts();
   }
 
   private return(): Assembler {
@@ -259,7 +266,7 @@ export class ControlEmitter {
   private call(returnKey: number, isRecursive: boolean): void {
     const { code } = this;
     this.settle();
-    this.frame.owed = 0;
+    this.frame.owed = this.frame.owedAccesses = 0;
     code.get(Local.Target).get(Local.Depth).with(W.Sub, 1).get(Local.Counter);
     if (isRecursive) code.op(W.Call).unsigned(this.frame.setup.index);
     else this.frame.addressing.callRegion(code, Local.Target, W.CallIndirect);

@@ -44,6 +44,8 @@ export class Frame implements Locals {
   known = 0;
   /** What has run since the counter was last brought up to date, in the counter's units. */
   owed = 0;
+  /** The accesses to the data cache that are yet to be counted. */
+  owedAccesses = 0;
 
   readonly code: Assembler;
   readonly parts: CoreParts;
@@ -128,6 +130,12 @@ export class Frame implements Locals {
     if (amount !== 0) this.code.get(Local.Counter).long(amount).op(W.I64Sub).set(Local.Counter);
   }
 
+  /** Brings the counts up to date on a way out of the present block. The other ways still owe as much. */
+  settleCounts(): void {
+    this.charge(this.owed);
+    if (this.owedAccesses > 0) this.addToSlot(Slot.DataAccesses, this.owedAccesses);
+  }
+
   /** Pops a number of cycles, and charges them. */
   chargeCycles(): void {
     const { code } = this;
@@ -140,7 +148,17 @@ export class Frame implements Locals {
     const cycles = this.owedCycles;
     const instructions = (this.owed - cycles * CYCLE) | 0;
     const key = node.role >= Role.Expect ? NO_KEY : node.key;
-    return addExit(this.exits, { reason, key, owner, interlock: node.interlock, cycles, instructions, detail, slot });
+    return addExit(this.exits, {
+      reason,
+      key,
+      owner,
+      interlock: node.interlock,
+      cycles,
+      instructions,
+      cacheAccesses: this.owedAccesses,
+      detail,
+      slot,
+    });
   }
 
   /** Stops before a node, which must have changed nothing yet. */
