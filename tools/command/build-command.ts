@@ -9,11 +9,13 @@ import { ENTRIES, ROOT } from "./contents.ts";
 
 const LIMIT_REACHED = 124;
 
-/** The cache holds the functions that these runs call. Each adds to what the one before has left. */
+/** A cache holds the functions that these runs call. Each adds to the one that the launcher chooses for it. */
 const WARM_UPS = [
   "run examples/primes/platform.yaml --threads 1 -- 20000",
   "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000 --dir SCRATCH",
+  "run --board versatilepb examples/rtos/rtos.elf --max-cycles 1000000",
   "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000",
+  "run examples/jpeg/jpeg.elf --board versatilepb --max-cycles 1000000 --dir SCRATCH",
 ];
 
 /** Runs the launcher that is its first argument, as Node would, and saves the cache however the run ends. */

@@ -81,6 +81,8 @@ async function link(outfile: string, graph: Graph, write: boolean): Promise<Grap
     plugins: [linker(graph)],
     minifyWhitespace: true,
     minifySyntax: true,
+    // Short names load 2 ms sooner, and spoil a profile.
+    minifyIdentifiers: process.env.TANDEMSIM_DEBUG === undefined,
     lineLimit: 200,
     legalComments: "none",
     sourcemap: write,

@@ -35,7 +35,7 @@ test.each([
     damage(
       join(
         dist,
-        readdirSync(dist).find((name) => name.endsWith(".cache")),
+        readdirSync(dist).find((name) => name.startsWith("bundle-all-")),
       ),
     );
     expect(node(...flags, join(dist, "main.js"), ...DEMO)).toBe(PRINTED);

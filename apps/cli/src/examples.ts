@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { cannotWrite, UsageError } from "./errors.ts";
 
 /** The build copies the examples next to the bundle. */
-const EXAMPLES = fileURLToPath(new URL("examples", import.meta.url));
+const examplesFolder = (): string => fileURLToPath(new URL("examples", import.meta.url));
 
 /** The folder of start-up code and helpers that several examples are built on. It is not an example itself. */
 const RUNTIME = "runtime";
@@ -15,11 +15,11 @@ export const PLATFORM_FILE = "platform.yaml";
 const COMMANDS = { "model.yaml": "kpn", "model.ts": "warp", "system.yaml": "sdf" };
 
 export function exampleFolder(name: string): string {
-  const names = readdirSync(EXAMPLES, { withFileTypes: true }).flatMap((entry) =>
+  const names = readdirSync(examplesFolder(), { withFileTypes: true }).flatMap((entry) =>
     entry.isDirectory() && entry.name !== RUNTIME ? entry.name : [],
   );
   if (!names.includes(name)) throw new UsageError(`there is no example "${name}"; choose from: ${names.join(", ")}`);
-  return join(EXAMPLES, name);
+  return join(examplesFolder(), name);
 }
 
 function usesRuntime(folder: string): boolean {
@@ -40,7 +40,7 @@ export function commandToRun(example: string, copy: string): string {
 
 /** Where each entry of a copy comes from, by name. An example's own files, such as its README, hide the runtime's. */
 function contentsOf(folder: string): Map<string, string> {
-  const folders = usesRuntime(folder) ? [join(EXAMPLES, RUNTIME), folder] : [folder];
+  const folders = usesRuntime(folder) ? [join(examplesFolder(), RUNTIME), folder] : [folder];
   return new Map(folders.flatMap((parent) => readdirSync(parent).map((file) => [file, join(parent, file)] as const)));
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addExploreCommands } from "./commands/explore.ts";
 import { addKahnCommands } from "./commands/kpn.ts";
-import { addRunCommands } from "./commands/run.ts";
+import { addPlatformCommands, addRunCommand } from "./commands/run.ts";
 import { addDataflowCommand } from "./commands/sdf.ts";
 import { addTuneCommand } from "./commands/tune.ts";
 import { addWarpCommand } from "./commands/warp.ts";
@@ -39,8 +39,11 @@ function buildProgram(terminal: Terminal, writeOut: (text: string) => void): Com
     .showHelpAfterError("(add --help for usage)")
     .addHelpText("after", "\nExample:\n  tandemsim init primes work && tandemsim run work/platform.yaml");
 
+  addRunCommand(program, terminal);
+  // Setting the others up takes a millisecond, which a short run would notice.
+  if (process.argv[2] === "run") return program;
   for (const add of [
-    addRunCommands,
+    addPlatformCommands,
     addTuneCommand,
     addKahnCommands,
     addWarpCommand,

@@ -63,14 +63,16 @@ function addRunFlags(command: Command): Command {
     .option("--quiet", "print no progress and no summary");
 }
 
-export function addRunCommands(program: Command, terminal: Terminal): void {
+export function addRunCommand(program: Command, terminal: Terminal): void {
   addRunFlags(addLoadFlags(program.command("run")))
     .description("run a platform until every core has exited")
     .addHelpText("after", "\nExample:\n  tandemsim run app.elf --json result.json -- input.txt")
     .action(async (file: string, args: string[], flags: RunFlags) => {
       process.exitCode = await run(file, args, flags, terminal);
     });
+}
 
+export function addPlatformCommands(program: Command, terminal: Terminal): void {
   addLoadFlags(program.command("check"))
     .description("validate a platform and its firmware, and print its memory map and interrupt wiring")
     .option("--json <file>", "write the same to this file")

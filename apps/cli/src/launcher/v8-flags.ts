@@ -5,6 +5,8 @@ const SETTINGS = [
   // Translated code bounds its own depth, and returns when its budget of cycles ends.
   { tuned: "--no-wasm-stack-checks", usual: "--wasm-stack-checks", lastVersion: 13 },
   { tuned: "--experimental-wasm-branch-hinting", usual: "--no-experimental-wasm-branch-hinting", lastVersion: 12 },
+  // V8 may take the translator's short-lived graphs for long-lived ones, which costs a large guest 200 MB.
+  { tuned: "--no-allocation-site-pretenuring", usual: "--allocation-site-pretenuring", lastVersion: 13 },
   // Node 20 would optimise much JavaScript that has nearly done its work, while translated code waits for the compiler.
   { tuned: "--interrupt-budget=500000", usual: "--interrupt-budget=67584", lastVersion: 11 },
 ];
