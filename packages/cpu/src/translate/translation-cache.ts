@@ -17,6 +17,8 @@ import { includes, type SortedSet, sortedSetOf } from "./sorted-set.ts";
 /** V8 gives every module its own copy of the function table, so their number has a limit of its own. */
 const MAX_MODULES = 1000;
 const MAX_REGIONS = 8000;
+/** A core that shares its code gives each region a module of its own, until it has this many. */
+const MAX_SINGLE_REGIONS = 300;
 /** The share of each limit that a full cache hands on to the next. */
 const SURVIVING = 0.75;
 
@@ -129,7 +131,7 @@ export class TranslationCache {
     this.reserve(region);
     this.pending.push(region);
     // Another core is likelier to make the same region than the same batch.
-    if (this.addressing.isRelative) this.compile();
+    if (this.addressing.isRelative && this.used.modules < MAX_SINGLE_REGIONS) this.compile();
     return region;
   }
 

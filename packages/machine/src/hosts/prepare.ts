@@ -20,9 +20,6 @@ import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
 import type { Platform } from "../platform/platform.ts";
 import { resolveCores } from "../platform/type-finder.ts";
 
-/** From this many cores with one firmware, one copy of its translations is faster than a better copy for each. */
-const LEAST_TWINS = 8;
-
 export interface Prepared {
   readonly run: RunSetup;
   readonly cores: ComponentSetup[];
@@ -96,7 +93,8 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
         kind: "core",
         type: coreTypes[core].reference,
         image,
-        sharesCode: twins >= LEAST_TWINS,
+        // Compiling their translations once gains more than a slightly better copy for each would.
+        sharesCode: twins > 1,
       };
     }),
     ...(platform.generators ?? []).map((spec): GeneratorSetup => ({ ...spec, ...common(spec), kind: "generator" })),

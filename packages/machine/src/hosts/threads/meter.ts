@@ -29,6 +29,13 @@ export class Meter {
       this.window = { start: performance.now(), used, busy: 0 };
     }
     const activeCores = since("instructions") / Math.max(since("busiestInstructions"), 1);
-    return { milliseconds, busy, blocks: since("blocks"), activeCores, load: this.load };
+    return {
+      milliseconds,
+      busy,
+      instructions: since("instructions"),
+      blocks: since("blocks"),
+      activeCores,
+      load: this.load,
+    };
   }
 }

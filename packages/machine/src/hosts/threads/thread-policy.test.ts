@@ -17,7 +17,7 @@ function costOf(phases, processors = 2) {
       const blocks = (work * phase.blocks) / threads;
       const busy = threads === 1 ? 10 : (1.05 * work) / threads + blocks * 0.0007;
       for (let thread = 0; thread < threads && policy.threads === threads; thread++) {
-        policy.observe({ milliseconds: 10, busy, blocks, activeCores: 8, load: 1 });
+        policy.observe({ milliseconds: 10, busy, instructions: 1e6 * busy, blocks, activeCores: 8, load: 1 });
       }
       if (policy.threads !== threads) policy.noteMove(5);
       time += policy.threads === threads ? 0 : 5;
@@ -56,6 +56,18 @@ test.each([
   ["compilers have the other processor", { activeCores: 4, load: 2 }],
 ])("it stays on one thread while %s", (_, sample) => {
   const policy = new ThreadPolicy(2, 2);
-  for (let i = 0; i < 1000; i++) policy.observe({ milliseconds: 10, busy: 10, blocks: 0, ...sample });
+  for (let i = 0; i < 1000; i++)
+    policy.observe({ milliseconds: 10, busy: 10, instructions: 1e7, blocks: 0, ...sample });
   expect(policy.threads).toBe(1);
+});
+
+test.each([
+  ["at full speed", { instructions: 2e7, blocks: 3 }, 2],
+  ["that are still being translated", { instructions: 3e5, blocks: 3 }, 1],
+  ["that meet every few microseconds", { instructions: 2e7, blocks: 1500 }, 1],
+])("in its first 200 ms, a run of cores %s comes to this many threads", (_, sample, threads) => {
+  const policy = new ThreadPolicy(2, 2);
+  for (let i = 0; i < 20 && policy.threads === 1; i++)
+    policy.observe({ milliseconds: 10, busy: 10, activeCores: 4, load: 1, ...sample });
+  expect(policy.threads).toBe(threads);
 });

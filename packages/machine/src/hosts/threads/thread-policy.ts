@@ -3,6 +3,7 @@ export interface Sample {
   readonly milliseconds: number;
   /** The part of that in which it had something to run. */
   readonly busy: number;
+  readonly instructions: number;
   /** How often one of its cores had to stop at a sync point. */
   readonly blocks: number;
   /** Its cores' instructions, over those of the busiest. */
@@ -19,6 +20,13 @@ const EFFICIENCY = 0.9;
 const LEAST_GAIN = 15;
 const MOST_GAIN = 20_000;
 const BACKOFF = 4;
+/**
+ * A first trial that fails costs about 300 ms, since workers start cold and compete with V8's compilers. So until one
+ * has been made, a gain counts in full only for cores that run at full speed and seldom meet, by these figures for a
+ * millisecond. Cores that are still warming up meet far more often once they are fast.
+ */
+const SURE = { instructions: 200_000, blocks: 2 };
+const DOUBTFUL_SHARE = 0.05;
 /**
  * The loss in milliseconds after which the cores move to one thread again. The longer a parallel phase has paid off, the
  * more it may lose first, up to the second figure.
@@ -60,11 +68,13 @@ export class ThreadPolicy {
     this.gainNeeded = Math.max(this.gainNeeded, BACKOFF * milliseconds);
   }
 
-  private considerSpreading({ busy, blocks, activeCores, load }: Sample): void {
+  private considerSpreading({ busy, instructions, blocks, activeCores, load }: Sample): void {
     const spare = Math.max(this.processors - Math.max(load - 1, 0), 1);
     const threads = Math.max(Math.min(this.width, spare, activeCores), 1);
     const elsewhere = busy / (threads * EFFICIENCY) + blocks * HAND_OVER;
-    this.regret = Math.max(this.regret + busy - elsewhere, 0);
+    const isSure = !this.isFirstPhase || (instructions >= SURE.instructions * busy && blocks <= SURE.blocks * busy);
+    const gain = busy - elsewhere;
+    this.regret = Math.max(this.regret + (isSure || gain < 0 ? gain : DOUBTFUL_SHARE * gain), 0);
     if (this.regret < this.gainNeeded) return;
     this.threads = this.width;
     this.regret = 0;
