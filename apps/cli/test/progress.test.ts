@@ -8,6 +8,7 @@ test("a log gets a line of progress every five seconds, but never inside a guest
   const now = vi.spyOn(performance, "now").mockReturnValue(0);
   const write = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   const terminal = new Terminal();
+  terminal.openStreams();
   const reportAt = (seconds) => {
     now.mockReturnValue(1000 * seconds);
     terminal.progress((elapsed) => formatProgress({ cycles: 4e8, instructions: 3e8 }, elapsed, 2e8));

@@ -26,7 +26,7 @@ const BACKOFF = 4;
  * millisecond. Cores that are still warming up meet far more often once they are fast.
  */
 const SURE = { instructions: 200_000, blocks: 2 };
-const DOUBTFUL_SHARE = 0.05;
+const DOUBTFUL_SHARE = 0.07;
 /**
  * The loss in milliseconds after which the cores move to one thread again. The longer a parallel phase has paid off, the
  * more it may lose first, up to the second figure.

@@ -1,0 +1,61 @@
+// Firmware that polls its own devices gives the interpreter's result, although most of its reads are never made.
+import { expect, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { observe, platformOf, program, save } from "./support.ts";
+
+needTools("gcc-arm-none-eabi");
+
+const BASE = 0x10000000;
+const START_TIMER = (control) => `ldr r0, =3000; str r0, [r4]; mov r0, #${control}; str r0, [r4, #8]`;
+const ECHO = `mov r5, #5; 1: ldr r0, [r4, #0x18]; tst r0, #0x10; bne 1b; ldr r0, [r4]; str r0, [r4]; subs r5, #1; bne 1b`;
+
+function guest(device, body) {
+  const platform = platformOf(program(`mov r4, #${BASE}; ${body}; mov r1, #0; exit`), 1);
+  platform.cores[0].devices = [{ name: "device", base: BASE, latency: 2, ...device }];
+  return platform;
+}
+
+async function* typed() {
+  yield Buffer.from("hello");
+}
+
+test.each([
+  ["a timer's count", { type: "sp804" }, `${START_TIMER(0xc2)}; 1: ldr r0, [r4, #4]; add r2, r0; cmp r0, #5; bhi 1b`],
+  [
+    "a slow timer's count",
+    { type: "sp804", options: { clock: 77_777 } },
+    `${START_TIMER(0xc6)}; ldr r3, =2980; 1: ldr r0, [r4, #4]; cmp r0, r3; bhi 1b`,
+  ],
+  ["a timer's status", { type: "sp804" }, `${START_TIMER(0xc2)}; 1: ldr r0, [r4, #0x10]; cmp r0, #0; beq 1b`],
+  ["the board's counter", { type: "versatile-sysregs" }, "1: ldr r0, [r4, #0x24]; cmp r0, #0; beq 1b"],
+  ["a UART on standard input", { type: "pl011", options: { input: "stdin" } }, ECHO],
+  ["a UART on a file", { type: "pl011", options: { input: save(Buffer.from("hello")) } }, ECHO],
+  ["a UART's timeout", { type: "pl011", options: { input: "stdin" } }, "1: ldr r0, [r4, #0x3c]; tst r0, #0x40; beq 1b"],
+])("polling %s ends at the same cycle on both engines", async (_, device, body) => {
+  const platform = guest(device, body);
+  const [interpreted, translated] = await Promise.all(
+    ["interpreter", "translator"].map((engine) => observe(platform, { engine, input: typed(), maxCycles: 3_000_000 })),
+  );
+  expect(translated.model).toEqual(interpreted.model);
+  expect(translated.model.status).toBe("exited");
+});
+
+test.each([
+  ["until an event", () => Number.POSITIVE_INFINITY, (reads) => reads < 1000],
+  ["for no time", undefined, (reads) => reads > 50_000],
+])("a device that promises its value %s is read as often as that asks", async (_, stableUntil, isRight) => {
+  let reads = 0;
+  const type = {
+    size: 4,
+    create(device) {
+      let isReady = 0;
+      const ready = device.alarm("ready", () => (isReady = 1));
+      device.schedule(ready, 500_001 * device.cycle);
+      device.register({ name: "STATUS", offset: 0, peek: () => isReady + 0 * reads++, stableUntil });
+    },
+  };
+  const platform = guest({ type }, "1: ldr r0, [r4]; cmp r0, #0; beq 1b");
+  const { model } = await observe(platform);
+  expect(isRight(reads), `${reads} reads`).toBe(true);
+  expect(model).toEqual((await observe(platform, { engine: "interpreter" })).model);
+});
