@@ -37,7 +37,7 @@ export interface CoreOptions {
   /** Allows `Core.checkpoint`, at a small cost on every store. */
   canRollBack?: boolean;
   /**
-   * For many cores with one firmware, in one memory. The host then compiles their common code once, and keeps one copy
+   * For cores with one firmware, in one memory. The host then compiles their common code once, and keeps one copy
    * of it, which runs a little slower than a core's own.
    */
   sharesCode?: boolean;

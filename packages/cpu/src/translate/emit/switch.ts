@@ -4,19 +4,21 @@ import type { Local } from "../convention.ts";
 const MAX_COMPARISONS = 3;
 const HASH_ATTEMPTS = 24;
 
-/** The factor that spreads the values best over `2 ** bits` buckets, and those buckets, as indices into `values`. */
-function hashInto(values: readonly number[], bits: number): { factor: number; buckets: Map<number, number[]> } {
-  let best = { factor: 0, buckets: new Map<number, number[]>() };
-  for (let attempt = 0; attempt < HASH_ATTEMPTS && best.buckets.size < values.length; attempt++) {
+/** The factor that spreads the values best over `2 ** bits` buckets. */
+function bestFactor(values: readonly number[], bits: number): number {
+  const lastUsedBy = new Int8Array(2 ** bits).fill(-1);
+  let best = { factor: 0, filled: 0 };
+  for (let attempt = 0; attempt < HASH_ATTEMPTS && best.filled < values.length; attempt++) {
     const factor = Math.imul(0x9e3779b1, 2 * attempt + 1);
-    const buckets = new Map<number, number[]>();
-    for (const [index, value] of values.entries()) {
-      const hash = Math.imul(value, factor) >>> (32 - bits);
-      buckets.set(hash, [...(buckets.get(hash) ?? []), index]);
+    let filled = 0;
+    for (let index = 0; index < values.length; index++) {
+      const hash = Math.imul(values[index], factor) >>> (32 - bits);
+      if (lastUsedBy[hash] !== attempt) filled++;
+      lastUsedBy[hash] = attempt;
     }
-    if (buckets.size > best.buckets.size) best = { factor, buckets };
+    if (filled > best.filled) best = { factor, filled };
   }
-  return best;
+  return best.factor;
 }
 
 /**
@@ -39,7 +41,12 @@ export function emitSwitch(
     return;
   }
   const bits = Math.ceil(Math.log2(values.length)) + 1;
-  const { factor, buckets } = hashInto(values, bits);
+  const factor = bestFactor(values, bits);
+  const buckets = new Map<number, number[]>();
+  for (const [index, value] of values.entries()) {
+    const hash = Math.imul(value, factor) >>> (32 - bits);
+    buckets.set(hash, [...(buckets.get(hash) ?? []), index]);
+  }
   const otherwise = code.block();
   const table = new Array<number>(2 ** bits).fill(otherwise);
   for (const hash of [...buckets.keys()].reverse()) table[hash] = code.block();
