@@ -1,7 +1,7 @@
-// Firmware that polls its own devices gives the interpreter's result, although most of its reads are never made.
+// Firmware that polls devices gives the interpreter's result, although most of its reads are never made.
 import { expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
-import { observe, platformOf, program, save } from "./support.ts";
+import { observe, platformOf, program, runTwin, save } from "./support.ts";
 
 needTools("gcc-arm-none-eabi");
 
@@ -58,4 +58,25 @@ test.each([
   const { model } = await observe(platform);
   expect(isRight(reads), `${reads} reads`).toBe(true);
   expect(model).toEqual((await observe(platform, { engine: "interpreter" })).model);
+});
+
+const MAILBOX = "mov r4, #0x60000000";
+const SENDER = `mov r5, #3; 2: ldr r1, =20011; delay; str r5, [r4]; str r5, [r9]; subs r5, #1; bne 2b; b 8f`;
+
+test.each([
+  ["its status", "ldr r0, [r4, #8]"],
+  ["its status, and counts the laps", "add r6, #1; ldr r0, [r4, #8]"],
+  ["its status, and reads shared RAM", "ldr r6, [r9]; ldr r0, [r4, #8]"],
+  ["a byte of its status, and its level", "ldr r6, [r4, #4]; ldrb r0, [r4, #8]"],
+])("a core that waits for a shared mailbox by %s has the twin's result", async (_, look) => {
+  const receiver = `mov r5, #3; 1: ${look}; tst r0, #1; beq 1b; ldr r0, [r4]; add r7, r0; subs r5, #1; bne 1b`;
+  const firmware = program(`${MAILBOX}; cmp r8, #0; beq 7f; ${SENDER}; 7: ${receiver}; 8: mov r1, r7; exit`);
+  for (const bus of [undefined, { arbitration: "round-robin", latency: 2 }]) {
+    const devices = [{ name: "mailbox", type: "mailbox", base: 0x60000000, latency: 1, irq: ["cpu0.irq", "cpu1.irq"] }];
+    const platform = { ...platformOf(firmware, 2), devices, bus };
+    const twin = await runTwin(platform);
+    expect(twin.cores[0].exitCode).toBe(6);
+    for (const host of [{ threads: 1 }, { threads: 2 }, { threads: 1, sync: "optimistic" }])
+      expect((await observe(platform, host)).model, JSON.stringify(host)).toEqual(twin);
+  }
 });

@@ -34,6 +34,8 @@ interface Lap {
   /** The value that each byte of private RAM had before it was first written, by address. */
   readonly overwritten: Map<number, number>;
   readonly sharedReads: SharedRead[];
+  /** The times of its reads from gated ranges. */
+  readonly gatedReads: number[];
 }
 
 /**
@@ -97,11 +99,21 @@ export class LoopSkipper {
     };
     space.leasedUntil = Number.POSITIVE_INFINITY;
     const registers = cpu.allRegisters();
-    return { key, interlock, registers, counts, steps: 0, passes: 0, overwritten: new Map(), sharedReads: [] };
+    return {
+      key,
+      interlock,
+      registers,
+      counts,
+      steps: 0,
+      passes: 0,
+      overwritten: new Map(),
+      sharedReads: [],
+      gatedReads: [],
+    };
   }
 
   /** Notes what the next instruction will do to memory. Returns false if it does more than a skipped lap may. */
-  private record({ counts, overwritten, sharedReads }: Lap): boolean {
+  private record({ counts, overwritten, sharedReads, gatedReads }: Lap): boolean {
     const { cpu, code, space } = this.parts;
     const insn = code.peek(cpu.pc);
     if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
@@ -113,6 +125,7 @@ export class LoopSkipper {
       return true;
     }
     if (writes || length > 4) return false;
+    if (space.isGated(address, length)) gatedReads.push(cpu.cycles);
     const bytes = space.isReadOnly(address, length) ? undefined : space.ramAt(address, length);
     if (bytes === undefined) return true;
     const value = bytes.reduceRight((word, byte) => (word << 8) | byte, 0);
@@ -127,8 +140,8 @@ export class LoopSkipper {
     return true;
   }
 
-  private skip({ counts: before, sharedReads }: Lap, limit: number): boolean {
-    const { cpu, space, dataCache } = this.parts;
+  private skip({ counts: before, sharedReads, gatedReads }: Lap, limit: number): boolean {
+    const { cpu, space, dataCache, bus } = this.parts;
     const { state } = cpu;
     const period = cpu.cycles - before.cycles;
     const isShared = sharedReads.length > 0;
@@ -140,6 +153,12 @@ export class LoopSkipper {
       state[Slot.SharedCycles] += laps * (state[Slot.SharedCycles] - before.sharedCycles);
       state[Slot.SharedEnd] += laps * period;
     }
+    if (gatedReads.length > 0 && laps > 0)
+      bus?.onSkipped?.(
+        gatedReads.map((time) => time + period),
+        period,
+        laps,
+      );
     if (dataCache !== undefined) dataCache.accesses += laps * (dataCache.accesses - before.cacheAccesses);
     const instructions = laps * (cpu.instructions - before.instructions);
     cpu.cycles += laps * period;

@@ -20,6 +20,13 @@ export interface Bus {
   write(address: number, size: AccessSize, value: number): boolean | void | typeof RETRY;
   /** An instruction that touches one of these ranges stops the core as `blocked`, and runs only by `Core.step`. */
   readonly gated?: readonly AddressRange[];
+  /** Lets the present instruction into a gated range without a stop, if it returns true. */
+  admits?(address: number): boolean;
+  /**
+   * A lease on a read from a gated range lets the core skip a waiting loop, but each read still counts. This hears of
+   * those that have been skipped: one at each of the `times` in the first lap, and again every `period` cycles.
+   */
+  onSkipped?(times: readonly number[], period: number, laps: number): void;
   /**
    * With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM.
    */
@@ -141,8 +148,12 @@ export class AddressSpace {
   /** Whether another core may still have an earlier access to any of these bytes. */
   mustWait(address: number, length: number): boolean {
     if (this.isGranted === true) return false;
-    if (this.gated.length > 0 && overlapsAny(this.gated, address, length)) return true;
+    if (this.isGated(address, length) && this.bus?.admits?.(address) !== true) return true;
     return this.cpu.cycles >= this.horizon && overlapsAny(this.ordered, address, length);
+  }
+
+  isGated(address: number, length: number): boolean {
+    return this.gated.length > 0 && overlapsAny(this.gated, address, length);
   }
 
   isReadOnly(address: number, length: number): boolean {
@@ -170,7 +181,7 @@ export class AddressSpace {
    * same. One that touches a gated range is counted by whoever has let it through.
    */
   noteAborted(address: number, length: number): void {
-    if (this.sharedCycles >= 0 || overlapsAny(this.gated, address, length)) return;
+    if (this.sharedCycles >= 0 || this.isGated(address, length)) return;
     if (overlapsAny(this.ordered, address, length)) this.sharedCycles = 1;
   }
 

@@ -214,7 +214,7 @@ export class Translator implements CodeListener {
     if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
     if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
     if (space.leasedUntil === 0) this.leases.revokeAll();
-    else if (space.leasedUntil !== Number.POSITIVE_INFINITY) {
+    else if (space.leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(space.readAddress, 1)) {
       const lease = leaseFor(exit.key, space.readSize);
       this.leases.grant(lease, space.readAddress, space.readValue, waitStates, this.budgetEnd - space.leasedUntil);
     }

@@ -1,5 +1,5 @@
 import { type ComponentSimulator, IDLE, type Progress } from "@tandemsim/backplane";
-import { GuestFault, type Processor, type StopReason } from "@tandemsim/cpu";
+import { type CoreInstance, GuestFault, type Processor, type StopReason } from "@tandemsim/cpu";
 import type { BusPort } from "../fabric/bus-port.ts";
 import type { Domain } from "../fabric/domain.ts";
 import type { Sampler } from "../fabric/sampler.ts";
@@ -99,6 +99,7 @@ export class CoreComponent implements ComponentSimulator {
 
   advance(horizon: number, pauseAt: number, isWoken = false): Progress {
     this.horizon = horizon;
+    if (this.port !== undefined) this.port.repeated.answer = undefined;
     // A scheduler calls a component that was held up only at its turn, which may be that of a wake-up.
     this.hasTurn = this.wasHeldUp || this.time < horizon || (isWoken && this.speculation !== undefined);
     if (this.hasTurn) this.readSharedState();
@@ -301,10 +302,11 @@ export class CoreComponent implements ComponentSimulator {
       this.sampler?.afterAccess(tick);
       this.readSharedState();
     }
+    const { pc } = core as Partial<CoreInstance>;
     const reason = core.step();
     if (reason === "blocked" || reason === "halted") return "blocked";
     if (reason === "input") return "waiting";
-    const held = port.end(core, tick);
+    const held = port.end(core, tick, pc);
     this.timeline?.add(Activity.Accessing, tick, tick + held);
     return this.afterSyncPoint(core.exitCode);
   }
@@ -350,7 +352,8 @@ export class CoreComponent implements ComponentSimulator {
 
   private recordFastPath(since: number): void {
     const { core, cycle } = this;
-    const use = core.takeSharedUse();
+    const forRam = core.takeSharedUse();
+    const use = this.port === undefined ? forRam : this.port.repeated.takeUse(forRam);
     if (use === undefined) return;
     this.port?.recordFastPath(use);
     this.timeline?.add(Activity.Accessing, since, core.cycles * cycle, use.cycles * cycle);

@@ -47,6 +47,8 @@ export class Attachments {
     this.bus = {
       gated: wiring.shared.map(({ base, size }) => ({ base, size })),
       guestOnly: true,
+      admits: (address) => (this.port as BusPort).repeated.admits(this.core as CoreInstance, address),
+      onSkipped: (...laps) => this.port?.repeated.count(...laps),
       read: (address, size) => this.access({ address, size, value: undefined }),
       write: (address, size, value) => {
         const result = this.access({ address, size, value });
@@ -165,7 +167,10 @@ export class Attachments {
       return value;
     }
     const isShared = this.bus.gated?.some((range) => holds(range, address));
-    if (isShared) return (this.port as BusPort).access(core, access);
+    const port = this.port as BusPort;
+    if (isShared && !port.isActive && port.repeated.answer)
+      return port.repeated.repeat(core as CoreInstance, access) ?? RETRY;
+    if (isShared) return port.access(core, access);
     if (setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
     this.noteIgnored(address);
     core.leaseValue?.(Number.POSITIVE_INFINITY);

@@ -1,10 +1,10 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import { type Processor, RETRY, type SharedUse } from "@tandemsim/cpu";
 import type { Arbiter } from "@tandemsim/devices";
-import { hashInto } from "../model/running-hash.ts";
 import { HUB } from "../model/setup.ts";
 import { momentOf, Phase } from "../model/timebase.ts";
 import type { Access, Exchange, Reply } from "./exchange.ts";
+import { digestAccess, RepeatedRead } from "./repeated-read.ts";
 
 const enum Stage {
   Idle,
@@ -34,6 +34,8 @@ export class BusPort {
   /** A running hash of the times, addresses and values of the core's accesses to shared devices. */
   readonly digest = new Uint32Array(2);
 
+  readonly repeated: RepeatedRead;
+
   private stage: Stage = Stage.Idle;
   private replies: Reply[] = [];
   private replayed = 0;
@@ -46,7 +48,9 @@ export class BusPort {
     private readonly arbiter: Arbiter | undefined,
     private readonly exchange: Exchange,
     private readonly board: ClockBoard,
-  ) {}
+  ) {
+    this.repeated = new RepeatedRead(this.digest, cycle);
+  }
 
   get isActive(): boolean {
     return this.stage !== Stage.Idle;
@@ -78,6 +82,7 @@ export class BusPort {
   begin(): void {
     this.stage = this.arbiter === undefined ? Stage.Running : Stage.Requesting;
     this.replies = [];
+    this.repeated.answer = undefined;
   }
 
   /** Does one stage, at the core's turn. Returns whether the core has the bus, and should run its instruction. */
@@ -101,10 +106,8 @@ export class BusPort {
   prepareAttempt(tick: number): boolean {
     this.replayed = 0;
     if (this.stage !== Stage.Posted) return false;
-    const { address, size, value } = this.posted as Access;
     const { reply } = this.exchange;
-    for (const word of [tick, address, value === undefined ? size : -size, reply.value ?? -1])
-      hashInto(this.digest, word);
+    digestAccess(this.digest, tick, this.posted as Access, reply.value);
     this.replies.push(reply);
     this.stage = Stage.Running;
     return true;
@@ -131,14 +134,26 @@ export class BusPort {
     return this.replies[this.replayed++];
   }
 
-  /** The instruction that got the bus at this tick is done. Returns for how many ticks it has held the bus. */
-  end(core: Processor, tick: number): number {
+  /** The instruction at `pc`, which got the bus at this tick, is done. Returns for how many ticks it has held the bus. */
+  end(core: Processor, tick: number, pc: number | undefined): number {
     this.stage = Stage.Idle;
     const forDevices = this.replies.reduce(
       (sum, { ticks, isOwn }) => sum + (isOwn ? 0 : Math.ceil(ticks / this.cycle)),
       0,
     );
-    const held = Math.max((core.takeSharedUse()?.cycles ?? 0) + forDevices, 1) * this.cycle;
+    const forRam = core.takeSharedUse();
+    const held = Math.max((forRam?.cycles ?? 0) + forDevices, 1) * this.cycle;
+    const [reply] = this.replies;
+    if (
+      pc !== undefined &&
+      forRam === undefined &&
+      this.replies.length === 1 &&
+      !reply.isOwn &&
+      reply.value !== undefined
+    ) {
+      const until = Math.ceil(this.exchange.stableUntil / this.cycle);
+      this.repeated.answer = { pc, access: this.posted as Access, value: reply.value, waitStates: forDevices, until };
+    }
     this.arbiter?.release(tick + held);
     return held;
   }

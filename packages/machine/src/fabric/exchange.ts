@@ -24,6 +24,7 @@ const enum Word {
   /** -1 stands for undefined. */
   Value,
   Ticks,
+  StableUntil,
   /** Cores that will make no more accesses. */
   Done,
   NextEvent,
@@ -83,6 +84,15 @@ export class Exchange {
   set reply({ value, ticks }: Reply) {
     this.words[Word.Value] = value ?? -1;
     this.words[Word.Ticks] = ticks;
+  }
+
+  /** The tick before which the read that was answered last would give the same reply again, and change nothing. */
+  get stableUntil(): number {
+    return this.words[Word.StableUntil];
+  }
+
+  set stableUntil(tick: number) {
+    this.words[Word.StableUntil] = tick;
   }
 
   private get value(): number | undefined {

@@ -118,6 +118,8 @@ export class Hub implements ComponentSimulator {
       domain.advanceTo(access.tick);
       this.requester = access.core;
       exchange.reply = domain.access(access);
+      exchange.stableUntil =
+        access.value === undefined && domain.effects.isEmpty ? domain.stableUntil(access.address) : 0;
     }
     for (;;) {
       if (!domain.effects.isEmpty && !domain.carryOutEffects(io, this.time)) return "waiting";
