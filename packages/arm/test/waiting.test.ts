@@ -102,3 +102,17 @@ test("an idle loop is interrupted at the instruction at which the interpreter is
   for (let tick = 0; tick < 12; tick++) runAlike(twins, 150_000 + tick, (core) => core.setPin("irq", tick > 0));
   expect(skippedShare(twins)).toBeGreaterThan(0.7);
 });
+
+test.each([0, 1, 2, 3, 4])("a load that comes %i instructions after a multiple one pays its own wait states", (gap) => {
+  const body = `main: mov r1, #0x50000000; 1: ldm r1, {r2, r3}; ${"nop; ".repeat(gap)} ldr r0, [r1, #4]; add r4, #1; b 1b`;
+  const twins = twinsOf(body, { busOf: counter(1_000_000).busOf });
+  runAlike(twins, 100_000);
+  expect(translatedShare(twins)).toBeGreaterThan(0.9);
+});
+
+test("a lease that ended long ago is none", () => {
+  const busOf = (core) => ({ read: () => core().leaseValue(1) ?? core().cycles, write() {} });
+  const twins = twinsOf("main: mov r1, #0x50000000; 1: ldr r0, [r1]; add r2, r0; b 1b", { busOf });
+  runAlike(twins, 20_000, (core) => core.stall(3e9));
+  expect(translatedShare(twins)).toBeGreaterThan(0.9);
+});

@@ -106,11 +106,10 @@ export class AddressSpace {
   offeredUntil = 0;
   /**
    * For whoever has reset it to infinity: the earliest end of the leases of all accesses to the bus since then, where one
-   * without a lease counts as 0. The last read is in the three fields after it.
+   * without a lease counts as 0. The last read is in the two fields after it.
    */
   leasedUntil = 0;
   readAddress = 0;
-  readSize: AccessSize = 4;
   readValue = 0;
 
   /** The part of `waited` that was for shared RAM, or -1 if it has not touched any. */
@@ -389,7 +388,6 @@ export class AddressSpace {
       const value = this.readBus(address, size);
       if (value === undefined) throw new DataAbort(address, false, "unmapped");
       this.readAddress = address | 0;
-      this.readSize = size;
       this.readValue = truncate(value, size);
       return this.readValue;
     }

@@ -98,6 +98,8 @@ export interface Exit {
    */
   readonly detail: number;
   readonly slot: number;
+  /** For a call of the interpreter by a single load, the first slot of its lease, and otherwise 0. */
+  readonly lease: number;
 }
 
 /** The exits of a region. Those for a turn that can be resumed are in `turns`, by token. */

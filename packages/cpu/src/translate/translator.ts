@@ -18,7 +18,7 @@ import {
   TURN_EXIT,
 } from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
-import { Leases, leaseFor } from "./leases.ts";
+import { Leases } from "./leases.ts";
 import type { ResumeRegions } from "./runtime.ts";
 import { includes } from "./sorted-set.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
@@ -213,10 +213,10 @@ export class Translator implements CodeListener {
     if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
     if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
     if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
-    if (space.leasedUntil === 0) this.leases.revokeAll();
-    else if (space.leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(space.readAddress, 1)) {
-      const lease = leaseFor(exit.key, space.readSize);
-      this.leases.grant(lease, space.readAddress, space.readValue, waitStates, this.budgetEnd - space.leasedUntil);
+    const { leasedUntil, readAddress, readValue } = space;
+    if (leasedUntil <= cpu.cycles) this.leases.revokeAll();
+    else if (exit.lease !== 0 && leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(readAddress, 1)) {
+      this.leases.grant(exit.lease, readAddress, readValue, waitStates, this.budgetEnd - leasedUntil);
     }
     cpu.storeForTranslation();
     this.storeHorizon();

@@ -62,6 +62,9 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
     const fifo = device.keep<number[]>([]);
     const state = device.keep({ raised: 0, timeoutAt: NEVER, polls: 0, shareOfLook: 0, listening: false });
 
+    /** The bytes in the receiver as the last poll began, which may itself have brought one in. */
+    let polledLevel = 0;
+
     const hasFifo = (): boolean => (lineControl.value & LineControl.FEN) !== 0;
     const isFull = (): boolean => fifo.length >= (hasFifo() ? FIFO_DEPTH : 1);
     const flags = (): number => Flag.TXFE | (fifo.length === 0 ? Flag.RXFE : 0) | (isFull() ? Flag.RXFF : 0);
@@ -121,6 +124,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
 
     /** `bits` are those of the register that tell of the receiver. */
     function poll(value: number, bits: number): number {
+      polledLevel = fifo.length;
       if (input === undefined || !input.heedsLooks) return value;
       const isTested = device.host.testsBits?.(bits);
       // A state that an earlier release has saved has no share.
@@ -139,6 +143,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
 
     /** The tick before which further polls would bring nothing about. */
     function pollsMatterFrom(): number {
+      if (fifo.length !== polledLevel) return 0;
       if (input === undefined || !input.heedsLooks) return NEVER;
       return state.polls >= POLLS_OF_A_LOOK.inARow ? input.looksMatterFrom() : 0;
     }

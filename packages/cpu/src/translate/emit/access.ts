@@ -181,8 +181,8 @@ function emitChecked(frame: Frame, node: Node, { size, bytes, writes }: AccessSh
 function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port) => void): void {
   const { code } = frame;
   const { size, count, writes } = node.summary.access as AccessShape;
-  if (count === 1 && !writes) {
-    const lease = leaseFor(node.key, size);
+  const lease = count === 1 && !writes ? leaseFor(node.key, size) : 0;
+  if (lease !== 0) {
     frame
       .loadSlot(lease + Lease.Address)
       .get(Local.Address)
@@ -198,7 +198,7 @@ function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port)
     frame.chargeCycles();
     code.br(done).end();
   }
-  frame.callInterpreter(node);
+  frame.callInterpreter(node, lease);
   code.br(done);
 }
 

@@ -143,7 +143,7 @@ export class Frame implements Locals {
     code.get(Local.Counter).get(Local.Wide).op(W.I64Sub).set(Local.Counter);
   }
 
-  private addExit(node: Node, reason: ExitReason, detail: number): number {
+  private addExit(node: Node, reason: ExitReason, detail: number, lease = 0): number {
     const { owner, slot } = this.setup;
     const cycles = this.owedCycles;
     const instructions = (this.owed - cycles * CYCLE) | 0;
@@ -158,6 +158,7 @@ export class Frame implements Locals {
       cacheAccesses: this.owedAccesses,
       detail,
       slot,
+      lease,
     });
   }
 
@@ -181,9 +182,9 @@ export class Frame implements Locals {
   }
 
   /** Has the interpreter run a node's access in place of its code, and goes on if that has left the core able to. */
-  callInterpreter(node: Node): void {
+  callInterpreter(node: Node, lease: number): void {
     const { code } = this;
-    const exit = this.addExit(node, ExitReason.Interpret, (node.insn as Instruction).touched);
+    const exit = this.addExit(node, ExitReason.Interpret, (node.insn as Instruction).touched, lease);
     this.storeLocals(this.dirty);
     this.addressing.storeCounter(code);
     this.callHelper(Helper.Interpret, () => this.withSlot(code.int(exit))).tee(Local.A);
