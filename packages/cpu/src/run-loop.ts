@@ -4,7 +4,8 @@ import { LoopSkipper } from "./interpret/loop-skipper.ts";
 import type { CoreParts } from "./parts.ts";
 import type { StopReason } from "./state/stop-reason.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
-import { type InPlace, Translator } from "./translate/translator.ts";
+import type { InPlace } from "./translate/boundary.ts";
+import { Translator } from "./translate/translator.ts";
 
 /** Translated code may run this far past a time that need not be met exactly, so that it stops where it can start again. */
 const PAUSE_SLACK = 4 * CHECK_INTERVAL;

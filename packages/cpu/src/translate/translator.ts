@@ -1,24 +1,13 @@
 import { recordTarget } from "../interpret/fetcher.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import type { CoreParts } from "../parts.ts";
-import { type Instruction, NO_KEY, stallBefore } from "../state/instruction.ts";
+import { type Instruction, NO_KEY } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
-import {
-  CYCLE,
-  codeOfTurn,
-  type Exit,
-  ExitReason,
-  exitOf,
-  MAX_BUDGET,
-  MAX_WAIT_STATES,
-  NO_ACCESS,
-  TAKEN_OVER,
-  TURN_EXIT,
-} from "./convention.ts";
+import { Boundary, type InPlace } from "./boundary.ts";
+import { codeOfTurn, type Exit, ExitReason, exitOf, NO_ACCESS, TAKEN_OVER, TURN_EXIT } from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
-import { Leases } from "./leases.ts";
 import type { ResumeRegions } from "./runtime.ts";
 import { includes } from "./sorted-set.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
@@ -54,20 +43,13 @@ export interface TranslatorState {
   readonly knowledge: object;
 }
 
-/** What it takes to run one instruction in the middle of translated code. */
-export interface InPlace {
-  interpretOne(): StopReason | undefined;
-  /** Whether a callback has asked for the run to end. */
-  readonly isPaused: boolean;
-}
-
 const MAX_BATCH = 32;
 const MAX_BACKOFF = 6;
 const TOLERATED_REVISITS = 50;
 /** A region of this many instructions costs about as much to remake as one request has cost to interpret. */
 const INSTRUCTIONS_PER_REQUEST = 50;
 
-/** Decides what to translate and when, and moves the core's state into translated code and out again. */
+/** Decides what to translate and when, runs it, and learns from where it stops. */
 export class Translator implements CodeListener {
   /** After `run`, the cycles that translated code wanted in order to go on, or 0 if it stopped for another cause. */
   wanted = 0;
@@ -97,21 +79,15 @@ export class Translator implements CodeListener {
   /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
   private turn: Exit | undefined;
   private turnAfter = 0;
-  private budgetEnd = 0;
-  /** The instruction count at which translated code started. */
-  private startedAfter = 0;
-  private readonly leases: Leases;
-  /** Whether the frames of translated code must not go on after an instruction that it has had interpreted. */
-  private mustUnwind = false;
-  private reasonInPlace: StopReason | undefined;
+  private readonly boundary: Boundary;
 
   /** Without an emitter nothing gets hot, so nothing is translated. */
   constructor(
     private readonly parts: CoreParts,
     private readonly emitter: Emitter | undefined,
-    private readonly inPlace: InPlace,
+    inPlace: InPlace,
   ) {
-    this.leases = new Leases(parts.cpu.state);
+    this.boundary = new Boundary(parts, inPlace);
     parts.code.listener = this;
   }
 
@@ -159,9 +135,7 @@ export class Translator implements CodeListener {
   joinConvoy(origin: number, until: number): ResumeRegions {
     const { cpu } = this.parts;
     const { state } = cpu;
-    state[Slot.CyclesLeft] = this.prepare(until - cpu.cycles);
-    // A convoy keeps no horizon for the interpreter.
-    this.mustUnwind = true;
+    state[Slot.CyclesLeft] = this.boundary.enter(until - cpu.cycles, true);
     state[Slot.Executed] = 0;
     state[Slot.Origin] = origin;
     state[Slot.Exit] = codeOfTurn(this.turn as Exit);
@@ -170,91 +144,29 @@ export class Translator implements CodeListener {
 
   private enter(slot: number, key: number, cycles: number): StopReason | undefined {
     const { state } = this.parts.cpu;
-    const budget = this.prepare(cycles);
-    this.mustUnwind = false;
-    this.storeHorizon();
+    const budget = this.boundary.enter(cycles, false);
     state[Slot.FirstRegion] = slot;
     state[Slot.Exit] = 0;
     (this.cache as TranslationCache).run(key, budget);
     return this.leave();
   }
 
-  /** Moves the state to where translated code keeps it, and returns the budget in cycles. */
-  private prepare(cycles: number): number {
-    const { cpu } = this.parts;
-    const budget = Math.min(cycles, MAX_BUDGET) | 0;
-    this.budgetEnd = cpu.cycles + budget;
-    cpu.state[Slot.BudgetEnd] = this.budgetEnd;
-    cpu.state[Slot.JumpTarget] = NO_KEY;
-    cpu.storeForTranslation();
-    this.startedAfter = cpu.instructions;
-    this.leases.revokeAll();
-    return budget;
-  }
-
-  private storeHorizon(): void {
-    const { cpu, space } = this.parts;
-    cpu.state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
-  }
-
-  /** Serves `Helper.Interpret`. */
-  private readonly interpret = (exitCode: number): number => {
-    const { cpu, code, space, timing } = this.parts;
-    const exit = exitOf((this.cache as TranslationCache).exits, exitCode) as Exit;
-    const insn = code.get(exit.key);
-    cpu.state[Slot.Exit] = exitCode;
-    if (this.mustUnwind || insn?.touched !== exit.detail) return -1;
-    this.takeState(exit);
-    cpu.state[Slot.Exit] = TAKEN_OVER;
-    const due = cpu.cycles + stallBefore(timing, insn, exit.interlock) + insn.cycles;
-    space.leasedUntil = Number.POSITIVE_INFINITY;
-    this.reasonInPlace = this.inPlace.interpretOne();
-    const waitStates = cpu.cycles - due;
-    if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
-    if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
-    if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
-    const { leasedUntil, readAddress, readValue } = space;
-    if (leasedUntil <= cpu.cycles) this.leases.revokeAll();
-    else if (exit.lease !== 0 && leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(readAddress, 1)) {
-      this.leases.grant(exit.lease, readAddress, readValue, waitStates, this.budgetEnd - leasedUntil);
-    }
-    cpu.storeForTranslation();
-    this.storeHorizon();
-    cpu.state[Slot.Exit] = 0;
-    // The region still owes these, and they have been counted.
-    cpu.state[Slot.DataAccesses] = -exit.cacheAccesses;
-    return waitStates;
-  };
-
-  /** Brings the core's fields up to date with translated code that stands at an exit, or has missed. */
-  private takeState(exit: Exit | undefined): void {
-    const { cpu, dataCache } = this.parts;
-    const { state } = cpu;
-    cpu.loadAfterTranslation();
-    cpu.cycles = this.budgetEnd - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
-    cpu.instructions = this.startedAfter + state[Slot.Executed] + (exit?.instructions ?? 0);
-    cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
-    cpu.interlock = exit?.interlock ?? 0;
-    if (dataCache !== undefined) {
-      dataCache.accesses += state[Slot.DataAccesses] + (exit?.cacheAccesses ?? 0);
-      dataCache.misses += state[Slot.WriteMisses];
-      state[Slot.DataAccesses] = state[Slot.WriteMisses] = 0;
-    }
-  }
+  private readonly interpret = (exitCode: number): number =>
+    this.boundary.interpret(exitCode, exitOf((this.cache as TranslationCache).exits, exitCode) as Exit);
 
   /** Takes the core's state back from translated code. */
   leave(): StopReason | undefined {
     const { cpu } = this.parts;
     const code = cpu.state[Slot.Exit];
     const exit = code < 0 ? undefined : exitOf((this.cache as TranslationCache).exits, code);
-    if (code !== TAKEN_OVER) this.takeState(exit);
-    const executed = cpu.instructions - this.startedAfter;
+    if (code !== TAKEN_OVER) this.boundary.takeState(exit);
+    const executed = cpu.instructions - this.boundary.startedAfter;
     this.statistics.translatedInstructions += executed;
     if (code === TAKEN_OVER) {
       this.turn = undefined;
       this.wanted = 0;
       this.needsStep = false;
-      return this.reasonInPlace;
+      return this.boundary.reasonInPlace;
     }
     if (exit?.reason !== ExitReason.Turn) {
       this.needsStep = this.learnFrom(exit) || executed === 0;
@@ -326,7 +238,7 @@ export class Translator implements CodeListener {
 
   /** The core has gone back in time, so where translated code has stopped means nothing. */
   forgetTurn(): void {
-    this.mustUnwind = true;
+    this.boundary.mustUnwind = true;
     this.turn = undefined;
   }
 
@@ -335,13 +247,13 @@ export class Translator implements CodeListener {
     const retired = this.cache?.invalidate(offset) ?? 0;
     this.statistics.invalidations += retired;
     if (retired > 0) this.rewritten.add(offset);
-    this.mustUnwind = true;
+    this.boundary.mustUnwind = true;
   }
 
   discardAll(): void {
     if (this.cache === undefined) return;
     this.turn = undefined;
-    this.mustUnwind = true;
+    this.boundary.mustUnwind = true;
     this.cache.retireAll();
     this.cache = undefined;
     this.functions.clear();

@@ -1,0 +1,97 @@
+import type { CoreParts } from "../parts.ts";
+import { NO_KEY, stallBefore } from "../state/instruction.ts";
+import { Slot } from "../state/layout.ts";
+import type { StopReason } from "../state/stop-reason.ts";
+import { CYCLE, type Exit, MAX_BUDGET, MAX_WAIT_STATES, TAKEN_OVER } from "./convention.ts";
+import { Leases } from "./leases.ts";
+
+/** What it takes to run one instruction in the middle of translated code. */
+export interface InPlace {
+  interpretOne(): StopReason | undefined;
+  /** Whether a callback has asked for the run to end. */
+  readonly isPaused: boolean;
+}
+
+/** Moves a core's state into translated code and out again: at its ends, and around an instruction in its middle. */
+export class Boundary {
+  /** The instruction count at which translated code started. */
+  startedAfter = 0;
+  /** Whether the frames of translated code must not go on after an instruction that it has had interpreted. */
+  mustUnwind = false;
+  /** Why that instruction has stopped the core, if it has. */
+  reasonInPlace: StopReason | undefined;
+
+  private budgetEnd = 0;
+  private readonly leases: Leases;
+
+  constructor(
+    private readonly parts: CoreParts,
+    private readonly inPlace: InPlace,
+  ) {
+    this.leases = new Leases(parts.cpu.state);
+  }
+
+  /** Moves the state to where translated code keeps it, and returns the budget in cycles. A convoy keeps no horizon. */
+  enter(cycles: number, isConvoy: boolean): number {
+    const { cpu } = this.parts;
+    const budget = Math.min(cycles, MAX_BUDGET) | 0;
+    this.budgetEnd = cpu.cycles + budget;
+    cpu.state[Slot.BudgetEnd] = this.budgetEnd;
+    cpu.state[Slot.JumpTarget] = NO_KEY;
+    cpu.storeForTranslation();
+    this.startedAfter = cpu.instructions;
+    this.leases.revokeAll();
+    this.mustUnwind = isConvoy;
+    if (!isConvoy) this.storeHorizon();
+    return budget;
+  }
+
+  private storeHorizon(): void {
+    const { cpu, space } = this.parts;
+    cpu.state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
+  }
+
+  /** Serves `Helper.Interpret`. */
+  interpret(exitCode: number, exit: Exit): number {
+    const { cpu, code, space, timing } = this.parts;
+    const insn = code.get(exit.key);
+    cpu.state[Slot.Exit] = exitCode;
+    if (this.mustUnwind || insn?.touched !== exit.detail) return -1;
+    this.takeState(exit);
+    cpu.state[Slot.Exit] = TAKEN_OVER;
+    const due = cpu.cycles + stallBefore(timing, insn, exit.interlock) + insn.cycles;
+    space.leasedUntil = Number.POSITIVE_INFINITY;
+    this.reasonInPlace = this.inPlace.interpretOne();
+    const waitStates = cpu.cycles - due;
+    if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
+    if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
+    if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
+    const { leasedUntil, readAddress, readValue } = space;
+    if (leasedUntil <= cpu.cycles) this.leases.revokeAll();
+    else if (exit.lease !== 0 && leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(readAddress, 1)) {
+      this.leases.grant(exit.lease, readAddress, readValue, waitStates, this.budgetEnd - leasedUntil);
+    }
+    cpu.storeForTranslation();
+    this.storeHorizon();
+    cpu.state[Slot.Exit] = 0;
+    // The region still owes these, and they have been counted.
+    cpu.state[Slot.DataAccesses] = -exit.cacheAccesses;
+    return waitStates;
+  }
+
+  /** Brings the core's fields up to date with translated code that stands at an exit, or has missed. */
+  takeState(exit: Exit | undefined): void {
+    const { cpu, dataCache } = this.parts;
+    const { state } = cpu;
+    cpu.loadAfterTranslation();
+    cpu.cycles = this.budgetEnd - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
+    cpu.instructions = this.startedAfter + state[Slot.Executed] + (exit?.instructions ?? 0);
+    cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
+    cpu.interlock = exit?.interlock ?? 0;
+    if (dataCache !== undefined) {
+      dataCache.accesses += state[Slot.DataAccesses] + (exit?.cacheAccesses ?? 0);
+      dataCache.misses += state[Slot.WriteMisses];
+      state[Slot.DataAccesses] = state[Slot.WriteMisses] = 0;
+    }
+  }
+}
