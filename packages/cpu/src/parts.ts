@@ -7,7 +7,7 @@ import { Cache, type CacheOptions } from "./state/cache.ts";
 import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
-import { dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
+import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
 
 /**
  * Whether translation also predicts sync points, for `Core.lookahead`. With `check`, translated code is made and never
@@ -57,10 +57,12 @@ export function buildParts<State extends CoreState>(
   const { ram, layout, shared } = config;
   const bytesAt = (offset: number, length: number): Buffer => Buffer.from(layout.memory.buffer, offset, length);
   const linesAt = (offset: number): Uint8Array => new Uint8Array(layout.memory.buffer, offset, lineMapBytes(ram.size));
+  const tablesOf = (cache: number): Int32Array =>
+    new Int32Array(layout.memory.buffer, layout.cacheTables + cache * CACHE_TABLE_BYTES, CACHE_TABLE_BYTES / 4);
   const rights = new RightsTable(layout);
   const code = new CodeCache(ram, layout, shared, decoder, config.timing, rights, config.heat);
-  const instructionCache = config.icache && new Cache(config.icache, linesAt(layout.instructionLines));
-  const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines));
+  const instructionCache = config.icache && new Cache(config.icache, linesAt(layout.instructionLines), tablesOf(0));
+  const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines), tablesOf(1));
   const dirty = config.canRollBack
     ? new DirtyMap(ram.size, PAGE_SHIFT, bytesAt(layout.dirtyMap, dirtyMapBytes(ram.size)))
     : undefined;

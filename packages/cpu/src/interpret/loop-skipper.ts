@@ -11,7 +11,9 @@ const INTERVAL = { least: 1 << 13, first: 1 << 16, most: 1 << 26, growth: 4 };
 /** A watch costs about as much as running this many cycles of translated code. */
 const WORTHWHILE = 1 << 15;
 /** The most cycles that one watch skips, so that a guest which loops for ever does not race to the end of time. */
-const MAX_SKIP = 1 << 20;
+const MAX_SKIP = 1 << 21;
+/** After a skip of this many cycles, the core probably still waits, so it is watched again at once. */
+const LONG_SKIP = 1 << 19;
 
 /** The counters that a lap moves. */
 interface Counts {
@@ -166,7 +168,9 @@ export class LoopSkipper {
     this.statistics.translatedInstructions += instructions;
     this.statistics.skippedInstructions += instructions;
     if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / INTERVAL.growth;
-    return this.backOff();
+    this.backOff();
+    if (laps * period >= LONG_SKIP) this.due = Math.min(this.due, end);
+    return false;
   }
 
   private backOff(): false {

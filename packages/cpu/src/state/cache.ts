@@ -42,21 +42,25 @@ export class Cache {
   /** Counted by the data cache's users. */
   accesses = 0;
 
-  private readonly ways: number;
+  readonly ways: number;
   /** The number of the line in each way of each set, or -1; and the way that each set replaces next. */
-  private readonly tags: Int32Array;
-  private readonly victims: Int32Array;
+  readonly tags: Int32Array;
+  readonly victims: Int32Array;
 
-  /** `lines` has a `Line` for each line of private RAM, counted from its base. */
+  /** `lines` has a `Line` for each line of private RAM, counted from its base. The tables go in `room` if they fit. */
   constructor(
     { size, ways, line, missPenalty }: Required<CacheOptions>,
-    private readonly lines: Uint8Array,
+    readonly lines: Uint8Array,
+    room: Int32Array,
   ) {
     this.lineShift = Math.log2(line) | 0;
     this.penalty = missPenalty;
     this.ways = ways;
-    this.tags = new Int32Array(size / line).fill(-1);
-    this.victims = new Int32Array(size / line / ways);
+    const tags = size / line;
+    const words = tags + tags / ways;
+    const tables = words <= room.length ? room : new Int32Array(words);
+    this.tags = tables.subarray(0, tags).fill(-1);
+    this.victims = tables.subarray(tags, words).fill(0);
   }
 
   holds(offset: number): boolean {

@@ -63,9 +63,10 @@ export const enum Slot {
   SharedCount,
   SharedCycles,
   SharedEnd,
-  /** Accesses to the data cache by translated code, and the single stores among them that have missed. */
+  /** Accesses to the data cache by translated code, and the misses in each cache that it has served itself. */
   DataAccesses,
-  WriteMisses,
+  DataMisses,
+  FetchMisses,
   /** For `Helper.WriteMiss`. */
   WordsWritten,
   /** In a convoy, the low word of the time from which its times count. */
@@ -85,12 +86,16 @@ const SKEW = { step: 0x1000 + 25 * 64, range: WASM_PAGE };
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
 export const ENTRY_TABLE_BYTES = 0x80000;
 export const RIGHTS_TABLE_BYTES = 0x4000;
+/** For the tags and victims of one cache. */
+export const CACHE_TABLE_BYTES = 0x10000;
 
 export interface CoreLayout {
   readonly memory: WebAssembly.Memory;
   readonly state: number;
   readonly rightsTable: number;
   readonly entryTable: number;
+  /** Those of the instruction cache, and then those of the data cache. */
+  readonly cacheTables: number;
   /** One byte for each word of RAM, whose two low bits say which halves have been decoded. */
   readonly codeMap: number;
   /** One byte for each line that a cache could hold. */
@@ -121,7 +126,7 @@ export function dirtyMapBytes(ramSize: number): number {
 }
 
 function bytesBeforeRam(ramSize: number): number {
-  const tables = STATE_BYTES + RIGHTS_TABLE_BYTES + ENTRY_TABLE_BYTES;
+  const tables = STATE_BYTES + RIGHTS_TABLE_BYTES + ENTRY_TABLE_BYTES + 2 * CACHE_TABLE_BYTES;
   return wholePages(tables + ramSize / 4 + 2 * lineMapBytes(ramSize) + dirtyMapBytes(ramSize));
 }
 
@@ -134,7 +139,8 @@ export function layOutCore(ramSize: number, { memory, offset: start }: Placement
   const offset = start + ((index * SKEW.step) % SKEW.range);
   const rightsTable = offset + STATE_BYTES;
   const entryTable = rightsTable + RIGHTS_TABLE_BYTES;
-  const codeMap = entryTable + ENTRY_TABLE_BYTES;
+  const cacheTables = entryTable + ENTRY_TABLE_BYTES;
+  const codeMap = cacheTables + 2 * CACHE_TABLE_BYTES;
   const instructionLines = codeMap + ramSize / 4;
   const dataLines = instructionLines + lineMapBytes(ramSize);
   return {
@@ -142,6 +148,7 @@ export function layOutCore(ramSize: number, { memory, offset: start }: Placement
     state: offset,
     rightsTable,
     entryTable,
+    cacheTables,
     codeMap,
     instructionLines,
     dataLines,

@@ -81,17 +81,21 @@ export class Boundary {
 
   /** Brings the core's fields up to date with translated code that stands at an exit, or has missed. */
   takeState(exit: Exit | undefined): void {
-    const { cpu, dataCache } = this.parts;
+    const { cpu, instructionCache, dataCache } = this.parts;
     const { state } = cpu;
     cpu.loadAfterTranslation();
     cpu.cycles = this.budgetEnd - state[Slot.CyclesLeft] + (exit?.cycles ?? 0);
     cpu.instructions = this.startedAfter + state[Slot.Executed] + (exit?.instructions ?? 0);
     cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
+    if (instructionCache !== undefined) {
+      instructionCache.misses += state[Slot.FetchMisses];
+      state[Slot.FetchMisses] = 0;
+    }
     if (dataCache !== undefined) {
       dataCache.accesses += state[Slot.DataAccesses] + (exit?.cacheAccesses ?? 0);
-      dataCache.misses += state[Slot.WriteMisses];
-      state[Slot.DataAccesses] = state[Slot.WriteMisses] = 0;
+      dataCache.misses += state[Slot.DataMisses];
+      state[Slot.DataAccesses] = state[Slot.DataMisses] = 0;
     }
   }
 }

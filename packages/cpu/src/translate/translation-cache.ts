@@ -8,6 +8,7 @@ import { Addressing } from "./addressing.ts";
 import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
+import { withCacheMisses } from "./cache-misses.ts";
 import { entryIndex, Helper, type RegionExits } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
@@ -80,7 +81,8 @@ export class TranslationCache {
     const { layout } = parts;
     this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
     this.addressing = new Addressing(layout, parts.sharesCode);
-    this.builder = new ModuleBuilder(layout.memory, (kind, argument) => this.help(kind, argument), layout.state);
+    const helper = withCacheMisses((kind, argument) => this.help(kind, argument), parts, this.table);
+    this.builder = new ModuleBuilder(layout.memory, helper, layout.state);
     [this.run, this.resume] = installRuntime(this.builder, this.addressing, this.table);
     this.exits = contents?.exits ?? [{ list: [], turns: [] }];
     for (const batch of contents?.batches ?? []) {

@@ -47,6 +47,7 @@ export class Domain {
   nextEvent = 0;
 
   private latest: PlacedDevice | undefined;
+  private latestIndex = -1;
   private readonly payload = new Payload(4);
   private readonly word = new DataView(this.payload.data.buffer);
 
@@ -146,7 +147,7 @@ export class Domain {
     if (this.bus.onTransaction !== undefined) return 0;
     const placed = this.deviceAt(address) as PlacedDevice;
     try {
-      const until = this.devices[this.setup.devices.indexOf(placed)].stableUntil(address - placed.base);
+      const until = this.devices[this.latestIndex].stableUntil(address - placed.base);
       return Math.min(until, this.nextEvent);
     } catch (error) {
       throw this.failure(error, placed.name);
@@ -165,7 +166,8 @@ export class Domain {
   deviceAt(address: number): PlacedDevice | undefined {
     // Firmware mostly comes back to the device that it used last.
     if (this.latest === undefined || !holds(this.latest, address)) {
-      this.latest = this.setup.devices.find((device) => holds(device, address));
+      this.latestIndex = this.setup.devices.findIndex((device) => holds(device, address));
+      this.latest = this.setup.devices[this.latestIndex];
     }
     return this.latest;
   }

@@ -77,9 +77,9 @@ export function emitDataAccess(frame: Frame, node: Node): void {
   } else if (writes) {
     // A store allocates no line and never waits, so all that it does is count a miss or make a line dirty.
     frame.base();
-    frame.loadSlot(Slot.WriteMisses);
+    frame.loadSlot(Slot.DataMisses);
     state(0).op(W.Eqz).op(W.Add);
-    frame.storeSlot(Slot.WriteMisses);
+    frame.storeSlot(Slot.DataMisses);
     offset(0);
     emitLineIndex(frame, dataCache);
     state(0).with(W.Ne, Line.Absent).with(W.Mul, Line.Dirty).memory(W.Store8, lines);
