@@ -6,7 +6,7 @@ const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** In milliseconds after SIGTERM: when the process ends with its work unfinished, by itself or else by force. */
 const GRACE = { ofMainThread: 750, ofProcess: 850 };
 /** A run that is over sooner than this many milliseconds does not pay for the thread that watches for signals. */
-const WATCH_DELAY = 1000;
+const WATCH_DELAY = 300;
 
 /** Signals and the terminal's mode belong to the process, so there is one of these. */
 const rawFlag = new Int32Array(new SharedArrayBuffer(4));

@@ -48,7 +48,7 @@ export function digestLaps(
 ): void {
   if (reads.length === 1) {
     const [{ after, address, kind, value }] = reads;
-    digestRepeats(state, (start + after) | 0, period | 0, laps | 0, address ^ kind, value | 0);
+    digestRepeats(state, start + after, period, laps, address ^ kind, value);
     return;
   }
   for (let lap = 0; lap < laps; lap++) {

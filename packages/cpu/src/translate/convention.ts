@@ -128,7 +128,7 @@ export function addExit({ list, turns }: RegionExits, exit: Exit): number {
 }
 
 export function exitOf(exits: readonly RegionExits[], code: number): Exit | undefined {
-  if (code < 0) return undefined;
+  if (code === MISS) return undefined;
   const { list, turns } = exits[(code & ~TURN_EXIT) >> INDEX_BITS];
   return (code >= TURN_EXIT ? turns : list)[code & INDEX_MASK];
 }

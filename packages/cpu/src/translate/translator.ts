@@ -158,7 +158,7 @@ export class Translator implements CodeListener {
   leave(): StopReason | undefined {
     const { cpu } = this.parts;
     const code = cpu.state[Slot.Exit];
-    const exit = code < 0 ? undefined : exitOf((this.cache as TranslationCache).exits, code);
+    const exit = code === TAKEN_OVER ? undefined : exitOf((this.cache as TranslationCache).exits, code);
     if (code !== TAKEN_OVER) this.boundary.takeState(exit);
     const executed = cpu.instructions - this.boundary.startedAfter;
     this.statistics.translatedInstructions += executed;

@@ -281,20 +281,6 @@ export class Device extends Module {
   /** Takes one aligned byte, halfword or word, or a burst of words. Returns whether it did. */
   private serve(payload: Payload, isDebug: boolean): boolean {
     const { address, data, length, command } = payload;
-    // Most accesses are a core's read of one word.
-    if (
-      command === "read" &&
-      length === 4 &&
-      (address & 3) === 0 &&
-      address + 4 <= this.size &&
-      payload.streamingWidth === undefined &&
-      payload.byteEnables === undefined
-    ) {
-      const value = this.registers.get(address)?.busRead(isDebug) ?? 0;
-      for (let i = 0; i < 4; i++) data[i] = value >>> (8 * i);
-      payload.response = "ok";
-      return true;
-    }
     const size = Math.min(length, 4);
     const width = Math.min(payload.streamingWidth ?? length, length);
     if (payload.byteEnables !== undefined) payload.response = "byte-enable-error";

@@ -4,7 +4,7 @@ import type { Arbiter } from "@tandemsim/devices";
 import { HUB } from "../model/setup.ts";
 import { momentOf, Phase } from "../model/timebase.ts";
 import type { Access, Exchange, Reply } from "./exchange.ts";
-import { digestAccess, RepeatedRead } from "./repeated-read.ts";
+import { digestDeviceAccess, RepeatedRead } from "./repeated-read.ts";
 
 const enum Stage {
   Idle,
@@ -107,7 +107,7 @@ export class BusPort {
     this.replayed = 0;
     if (this.stage !== Stage.Posted) return false;
     const { reply } = this.exchange;
-    digestAccess(this.digest, tick, this.posted as Access, reply.value);
+    digestDeviceAccess(this.digest, tick, this.posted as Access, reply.value);
     this.replies.push(reply);
     this.stage = Stage.Running;
     return true;

@@ -3,7 +3,12 @@ import { hashInto } from "../model/running-hash.ts";
 import type { Access } from "./exchange.ts";
 
 /** Folds an access to a shared device into a core's digest. `answer` is undefined if it has failed. */
-export function digestAccess(digest: Uint32Array, tick: number, { address, size, value }: Access, answer = -1): void {
+export function digestDeviceAccess(
+  digest: Uint32Array,
+  tick: number,
+  { address, size, value }: Access,
+  answer = -1,
+): void {
   hashInto(digest, tick);
   hashInto(digest, address);
   hashInto(digest, value === undefined ? size : -size);
@@ -53,7 +58,7 @@ export class RepeatedRead {
   count(times: readonly number[], period: number, laps: number): void {
     const { access, value, waitStates } = this.answer as StableAnswer;
     for (let lap = 0; lap < laps; lap++) {
-      for (const time of times) digestAccess(this.digest, (time + lap * period) * this.cycle, access, value);
+      for (const time of times) digestDeviceAccess(this.digest, (time + lap * period) * this.cycle, access, value);
     }
     const held = Math.max(waitStates, 1);
     this.use ??= { transactions: 0, cycles: 0, end: 0 };

@@ -154,7 +154,8 @@ export class System implements Parts, RunContext {
     if (kinds.isAmong(processor, all)) return "shadow";
     if (!shadowed.lacksAnnotations) return "table";
     throw new SesameError(
-      `the shadow of ${process} does not stand for "${processor}", and a trace of version 1 lacks the operations that its latency table needs; record the trace again`,
+      `the shadow of ${process} does not stand for "${processor}", and a trace of version 1 ` +
+        "lacks the operations that its latency table needs; record the trace again",
       ["mapping", "processes", keyFor(this.options.mapping.processes, process)],
     );
   }

@@ -142,7 +142,8 @@ export function emitGuard(frame: Frame, header: Node, { base, index, shift, dist
 
 /**
  * Emits an instruction's accesses, from the address in `Local.Address`, with an exit for any that translated code cannot
- * make. The base must not have changed yet. `body` is called once for each kind of memory that is provided for, and may change registers.
+ * make. The base must not have changed yet. `body` is called once for each kind of memory that is provided for, and
+ * may change registers.
  */
 export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void): void {
   (frame.parts.isChecked ? emitChecked : emitFlat)(frame, node, node.summary.access as AccessShape, body);
@@ -212,11 +213,11 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
   const exitIf = (test: () => void): void => frame.interpretIf(node, test);
   if (span === undefined) {
     const { base, displacement = 0 } = node.summary.access as AccessShape;
-    if (node.hasBaseInRam) code.get(Local.Guest + base).set(Local.Host);
     emitDataAccess(frame, node);
-    if (node.hasBaseInRam)
+    if (node.hasBaseInRam) {
+      code.get(Local.Guest + base).set(Local.Host);
       body(new Port(frame, { ...window, offset: window.offset + displacement }, size, "private", Local.Host));
-    else body(new Port(frame, window, size, "private"));
+    } else body(new Port(frame, window, size, "private"));
     return;
   }
 
