@@ -17,7 +17,7 @@ import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { runPage } from "./pages/run-page.ts";
 import { canBlock, checkResultFiles, streamOf, writeReport, writeResultFile } from "./result-file.ts";
 import { StandardInput } from "./standard-input.ts";
-import { type SyncFlags, syncOptions } from "./sync-flags.ts";
+import { earlyWorkers, type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 import { isTraced, type TraceFlags } from "./trace-flags.ts";
 
@@ -88,7 +88,9 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const sync = syncOptions(flags, terminal);
   const debugging = debugOptions(flags, terminal, exitStatusOf);
   const tracing = isTraced(flags) ? new (await import("./tracing.ts")).Tracing(flags) : undefined;
+  const workers = await earlyWorkers(flags);
   const platform = await loadPlatform(file, loadOptions(flags));
+  if (platform.cores.length + (platform.generators?.length ?? 0) < 2) await workers?.close();
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
     core.timing = flags.timing ?? core.timing;
@@ -113,6 +115,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const input = new StandardInput(terminal, interrupt, flags.quiet === true);
   const options: RunOptions = {
     ...sync,
+    workers,
     engine: flags.engine,
     maxCycles: flags.maxCycles,
     maxSeconds: flags.maxTime,

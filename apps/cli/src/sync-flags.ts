@@ -1,5 +1,13 @@
 // The flags that say how a run uses the host.
-import type { Engine, LinkKind, RunOptions, Scheme } from "@tandemsim/prototype";
+import { availableParallelism } from "node:os";
+import {
+  type Engine,
+  type LinkKind,
+  type RunOptions,
+  type Scheme,
+  type SpareWorkers,
+  startWorkers,
+} from "@tandemsim/prototype";
 import { UsageError } from "./errors.ts";
 import type { Terminal } from "./terminal.ts";
 import type { UpdatePeriods } from "./values.ts";
@@ -33,6 +41,12 @@ function checkTogether(flags: SyncFlags): void {
   }
   if (link !== "tcp") throw new UsageError(`--listen is for TCP, and cannot go with --link ${link}`);
   if (allowRemote && !token) throw new UsageError("--allow-remote needs a token: set TANDEMSIM_TOKEN, or give --token");
+}
+
+/** Starts the threads that the flags ask for, so that they load while the platform does. */
+export async function earlyWorkers({ threads, link = "memory", listen }: SyncFlags): Promise<SpareWorkers | undefined> {
+  if (typeof threads !== "number" || threads < 2 || link !== "memory" || listen !== undefined) return undefined;
+  return startWorkers(Math.min(threads, availableParallelism()));
 }
 
 export function syncOptions(flags: SyncFlags, terminal: Terminal): RunOptions {

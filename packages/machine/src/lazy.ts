@@ -1,5 +1,6 @@
 // These keep the parts that an ordinary run does not need off its start-up path.
 import type * as Conformance from "./conformance.ts";
+import type { SpareWorkers } from "./hosts/threads/spare-workers.ts";
 import type * as Profiling from "./observe/sync-profile.ts";
 
 export const checkConformance: typeof Conformance.checkConformance = async (...args) =>
@@ -7,6 +8,10 @@ export const checkConformance: typeof Conformance.checkConformance = async (...a
 
 export const runTwin: typeof Conformance.runTwin = async (...args) =>
   (await import("./conformance.ts")).runTwin(...args);
+
+export async function startWorkers(count: number): Promise<SpareWorkers> {
+  return new (await import("./hosts/threads/spare-workers.ts")).WorkerReserve(count);
+}
 
 export const profileSyncPoints: typeof Profiling.profileSyncPoints = async (...args) =>
   (await import("./observe/sync-profile.ts")).profileSyncPoints(...args);

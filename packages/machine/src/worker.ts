@@ -1,6 +1,6 @@
 // The entry of a worker thread: runs one group of cores on the main thread's orders.
 import { setTimeout as sleep } from "node:timers/promises";
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { type MessagePort, parentPort } from "node:worker_threads";
 import { ClockBoard } from "@tandemsim/backplane";
 import { CoreGroup } from "./hosts/core-group.ts";
 import { backlogOf, ControlWord, type FromWorker, type ToWorker, type WorkerSetup } from "./hosts/threads/protocol.ts";
@@ -52,4 +52,4 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
   });
 }
 
-serve(parentPort as MessagePort, workerData);
+parentPort?.once("message", (setup: WorkerSetup) => serve(parentPort as MessagePort, setup));

@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import { describe, expect, test, vi } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { observeWith } from "../../../tools/testing/platforms.ts";
-import { runPlatform } from "../src/index.ts";
+import { runPlatform, startWorkers } from "../src/index.ts";
 import { folder, platformOf, program } from "./support.ts";
 
 // Mocks reach the sources, and not the built package.
@@ -23,6 +23,23 @@ vi.mock("node:worker_threads", async (original) => {
 });
 
 needTools("gcc-arm-none-eabi");
+
+test("a run takes workers that were started ahead of it, and starts those that it lacks", async () => {
+  const platform = platformOf(program("add r1, r8, #'0'; putchar; mov r1, #0; exit"), 3);
+  const before = workers.length;
+  const spare = await startWorkers(2);
+  const { model } = await observe(platform, { threads: 3, workers: spare });
+  expect(model.output).toBe("012");
+  expect(workers.length - before).toBe(3);
+  await spare.close();
+});
+
+test("a spare worker that has ended is not used", async () => {
+  const spare = await startWorkers(1);
+  await spare.close();
+  const { model } = await observe(platformOf(program("mov r1, #0; exit"), 2), { threads: 2, workers: spare });
+  expect(model.status).toBe("exited");
+});
 
 describe.each([1, 2])("on %i threads", (threads) => {
   test("a fault ends the run after all earlier output and before any later", async () => {

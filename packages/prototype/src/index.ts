@@ -40,6 +40,8 @@ export {
   SimulationError,
   type SimulatorSpec,
   type SnapshotOptions,
+  type SpareWorkers,
+  startWorkers,
   type TimelineResult,
   type TraceKind,
   type TraceOptions,

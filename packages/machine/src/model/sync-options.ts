@@ -1,4 +1,5 @@
 // The options that say how a run uses the host. None of them can change its result.
+import type { SpareWorkers } from "../hosts/threads/spare-workers.ts";
 import type { Platform } from "../platform/platform.ts";
 import { processorsOf } from "../platform/stand-ins.ts";
 import { SimulationError } from "./errors.ts";
@@ -32,6 +33,8 @@ export interface SyncOptions {
    * the calling thread, between turns of its event loop. By default the number is chosen while running.
    */
   threads?: number | "auto";
+  /** From `startWorkers`. The run takes those that it needs. */
+  workers?: SpareWorkers;
   /** The default is `distributed`, or `periodic` if there is an update period. */
   sync?: Scheme;
   /** With `pipe` or `tcp` the cores run in other processes. The default is `memory`, or `tcp` with `listen`. */

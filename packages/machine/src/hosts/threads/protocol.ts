@@ -16,6 +16,7 @@ export function backlogOf(bytes: Uint8Array): number {
   return bytes.length + 256;
 }
 
+/** The first message to a worker. */
 export interface WorkerSetup {
   readonly group: GroupSetup;
   readonly board: SharedArrayBuffer;

@@ -9,6 +9,7 @@ import {
 } from "../core-group.ts";
 import { divide, type Execution, type ExecutionSetup, hasTypeInCode } from "../execution.ts";
 import { Meter } from "./meter.ts";
+import type { WorkerReserve } from "./spare-workers.ts";
 import { type Sample, ThreadPolicy } from "./thread-policy.ts";
 import type { WorkerPool } from "./worker-group.ts";
 
@@ -120,7 +121,8 @@ export class ThreadedExecution implements Execution {
 
   private async openPool(): Promise<WorkerPool> {
     const { WorkerPool } = await import("./worker-group.ts");
-    this.pool ??= new WorkerPool(this.setup.board, this.setup.supervisor.write);
+    const { board, supervisor, options } = this.setup;
+    this.pool ??= new WorkerPool(board, supervisor.write, options.workers as WorkerReserve | undefined);
     return this.pool;
   }
 

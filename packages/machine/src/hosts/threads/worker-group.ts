@@ -1,11 +1,11 @@
-import { createRequire } from "node:module";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import type { ClockBoard } from "@tandemsim/backplane";
 import type { MovingCore } from "../../components/subsystem.ts";
 import { reviveError, SimulationError } from "../../model/errors.ts";
 import type { Destination } from "../../model/host-io.ts";
 import type { Group, GroupHost, GroupReport, GroupSetup, MainHost } from "../core-group.ts";
 import { backlogOf, ControlWord, type FromWorker, type ToWorker, type WorkerSetup } from "./protocol.ts";
+import { spawnWorker, type WorkerReserve } from "./spare-workers.ts";
 
 /** The workers of one run. Their messages arrive in any order, so it puts their output back into simulated order. */
 export class WorkerPool {
@@ -17,6 +17,7 @@ export class WorkerPool {
   constructor(
     readonly board: ClockBoard,
     private readonly write: GroupHost["write"],
+    private readonly reserve: WorkerReserve | undefined,
   ) {}
 
   set isHeld(isHeld: boolean) {
@@ -24,7 +25,7 @@ export class WorkerPool {
   }
 
   start(setup: GroupSetup, host: MainHost): Group {
-    const worker = new WorkerGroup(setup, host, this);
+    const worker = new WorkerGroup(this.reserve?.take() ?? spawnWorker(), setup, host, this);
     this.workers.push(worker);
     return worker;
   }
@@ -52,25 +53,18 @@ export class WorkerPool {
 
 /** Stands on the main thread for a group of cores on a worker thread. */
 class WorkerGroup implements Group {
-  private readonly worker: Worker;
   private readonly names: Set<string>;
   private pending: { resolve(value: unknown): void; reject(error: unknown): void } | undefined;
   private death: Error | undefined;
 
   constructor(
+    private readonly worker: Worker,
     group: GroupSetup,
     private readonly host: MainHost,
     private readonly pool: WorkerPool,
   ) {
-    const workerData: WorkerSetup = { group, board: pool.board.buffer, control: pool.control };
     this.names = new Set(group.cores.map(({ name }) => name));
-    this.worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
-      workerData,
-      // The parent's options, such as --eval's --input-type or a loader, are not for this entry.
-      execArgv: [],
-      // A guest's files move with its core, so one thread may close what another has opened.
-      trackUnmanagedFds: false,
-    });
+    worker.postMessage({ group, board: pool.board.buffer, control: pool.control } satisfies WorkerSetup);
     this.worker.on("message", (message: FromWorker) => this.receive(message));
     this.worker.on("error", (error) => this.die(`failed: ${error.message}`));
     this.worker.on("exit", (code) => this.die(`ended early, with code ${code}`));
