@@ -330,6 +330,9 @@ importers:
       '@tandemsim/report':
         specifier: workspace:^
         version: link:../report
+      '@tandemsim/riscv':
+        specifier: workspace:*
+        version: link:../riscv
       zod:
         specifier: ^4.6.7
         version: 4.6.7
@@ -384,6 +387,12 @@ importers:
         specifier: 6.1.0
         version: 6.1.0
 
+  packages/riscv:
+    dependencies:
+      '@tandemsim/cpu':
+        specifier: workspace:*
+        version: link:../cpu
+
   packages/sesame:
     dependencies:
       '@tandemsim/kernel':
@@ -428,6 +437,9 @@ importers:
       '@tandemsim/model-file':
         specifier: workspace:*
         version: link:../model-file
+      '@tandemsim/riscv':
+        specifier: workspace:*
+        version: link:../riscv
       '@tandemsim/sesame':
         specifier: workspace:^
         version: link:../sesame

@@ -13,6 +13,7 @@ export const SCOPE = "@tandemsim/";
 const PARTS: Record<string, Rule> = {
   cpu: { mayImport: [], noThirdParty: true },
   arm: { mayImport: ["cpu"], noThirdParty: true },
+  riscv: { mayImport: ["cpu"], noThirdParty: true },
   iss: { mayImport: ["arm", "cpu"], noThirdParty: true },
   "model-file": { mayImport: [] },
   kernel: { mayImport: [], noThirdParty: true },
@@ -29,12 +30,27 @@ const PARTS: Record<string, Rule> = {
 };
 
 const ENGINES = Object.keys(PARTS).filter((name) => name !== "iss");
-const SIMULATOR = ["analyzer", "arm", "backplane", "cpu", "devices", "gdb", "kernel", "link", "model-file", "report"];
+const SIMULATOR = [
+  "analyzer",
+  "arm",
+  "backplane",
+  "cpu",
+  "devices",
+  "gdb",
+  "kernel",
+  "link",
+  "model-file",
+  "report",
+  "riscv",
+];
 
 /** The rule for each package folder. Only those after the parts know more than one engine. */
 export const RULES: ReadonlyMap<string, Rule> = new Map([
   ...Object.entries(PARTS).map(([name, rule]): [string, Rule] => [`packages/${name}`, rule]),
-  ["packages/machine", { mayImport: SIMULATOR, onlyIn: { arm: "src/platform/core-types.ts" } }],
+  [
+    "packages/machine",
+    { mayImport: SIMULATOR, onlyIn: { arm: "src/platform/core-types.ts", riscv: "src/platform/core-types.ts" } },
+  ],
   ["packages/studies", { mayImport: [...ENGINES, "machine"] }],
   ["packages/prototype", { mayImport: [...ENGINES, "machine", "studies"] }],
   ["apps/cli", { mayImport: [...ENGINES, "machine", "studies", "prototype"] }],

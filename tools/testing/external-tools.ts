@@ -1,13 +1,16 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { beforeEach } from "vitest";
+import { PICORV32_SOURCE } from "../picorv32/rtl.ts";
+import { RISCV_GCC } from "./riscv.ts";
 
 function ask(program: string, question: string): string | undefined {
   const result = spawnSync(program, [question], { encoding: "utf8" });
   return result.status === 0 ? result.stdout : undefined;
 }
 
-/** How to tell that each tool is there, by the name of its Debian package. */
+/** How to tell that each tool is there, by the name of its Debian package if it has one. */
 const PROBES = {
   gcc: () => ask("gcc", "--version") !== undefined && ask("g++", "--version") !== undefined,
   "gcc-arm-none-eabi": () => ask("arm-none-eabi-gcc", "--version") !== undefined,
@@ -16,6 +19,12 @@ const PROBES = {
   "picolibc-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=picolibc.specs") ?? ""),
   "u-boot-tools": () => ask("mkimage", "-V") !== undefined,
   "qemu-system-arm": () => ask("qemu-system-arm", "--version") !== undefined,
+  "gcc-riscv64-unknown-elf": () => ask(RISCV_GCC, "--version") !== undefined,
+  "picolibc-riscv64-unknown-elf": () => isAbsolute(ask(RISCV_GCC, "-print-file-name=picolibc.specs") ?? ""),
+  "qemu-system-misc": () => ask("qemu-system-riscv32", "--version") !== undefined,
+  "device-tree-compiler": () => ask("dtc", "--version") !== undefined,
+  verilator: () => ask("verilator", "--version") !== undefined,
+  "PicoRV32's RTL, from tools/picorv32/fetch.sh": () => existsSync(PICORV32_SOURCE),
   "libsystemc-dev": () => isAbsolute(ask("g++", "-print-file-name=libsystemc.so") ?? ""),
   // The viewer itself needs a display, and its converters do not.
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,

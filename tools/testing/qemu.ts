@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { argvOf, filesIn, type Guest, type Outcome } from "./guest.ts";
+import { LIKE_RV32IMAC, qemuVirtFlags } from "./riscv.ts";
 import { inTemporaryFolder } from "./temporary-folder.ts";
 
 const SILENCE = "-audiodev none,id=silent -global pl041.audiodev=silent";
@@ -21,25 +22,34 @@ export function qemuFlags(image: string, argv: readonly string[]): string[] {
 
 /** For a guest that uses only the processor and semihosting. */
 export function runOnQemu(guest: Guest): Outcome {
-  return run(guest, []);
+  return run(guest, "qemu-system-arm", (elf) => qemuFlags(elf, argvOf(guest)));
 }
 
 /** For a guest that uses the board's devices. Its image may also be a raw binary. */
 export function runOnQemuBoard(guest: Guest): Outcome {
-  return run(guest, BOARD.split(" "));
+  return run(guest, "qemu-system-arm", (elf) => [...qemuFlags(elf, argvOf(guest)), ...BOARD.split(" ")]);
 }
 
-function run(guest: Guest, extraFlags: string[]): Outcome {
+/** For a RISC-V guest. What it prints through semihosting or the UART is all standard output. */
+export function runOnQemuVirt(guest: Guest, flags: readonly string[] = []): Outcome {
+  return run(guest, "qemu-system-riscv32", (elf) => [
+    ...qemuVirtFlags(elf, guest.args ?? []),
+    "-cpu",
+    LIKE_RV32IMAC,
+    ...flags,
+  ]);
+}
+
+function run(guest: Guest, qemu: string, flagsFor: (elf: string) => string[]): Outcome {
   return inTemporaryFolder((folder) => {
     const [elf, cwd, stdin, stdout, stderr] = ["elf", "cwd", "in", "out", "err"].map((name) => join(folder, name));
     mkdirSync(cwd);
     writeFileSync(elf, guest.elf);
     writeFileSync(stdin, guest.stdin ?? "", "latin1");
 
-    const flags = [...qemuFlags(elf, argvOf(guest)), ...extraFlags];
     // Files, not pipes, so that how much one read or write moves does not depend on the host's scheduling.
     const stdio = [openSync(stdin, "r"), openSync(stdout, "w"), openSync(stderr, "w")];
-    const result = spawnSync("qemu-system-arm", flags, { cwd, stdio, timeout: 30_000, killSignal: "SIGKILL" });
+    const result = spawnSync(qemu, flagsFor(elf), { cwd, stdio, timeout: 30_000, killSignal: "SIGKILL" });
     stdio.forEach(closeSync);
     if (result.status === null) throw new Error(`QEMU did not finish: ${result.error ?? result.signal}`);
     return {

@@ -3,6 +3,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { RISCV_GCC } from "./riscv.ts";
 
 export type State = "arm" | "thumb";
 
@@ -78,6 +79,21 @@ export function assemble(source: string, origin = 0x8000): Uint8Array {
 export function compileIn(cwd: string, args: string[]): Uint8Array {
   const files = args.filter((arg) => /\.(c|S|ld)$/.test(arg));
   return gcc(args, files.map((name) => textWithHeaders(resolve(cwd, name))).join("\0"), { cwd });
+}
+
+/** Builds for RV32IMAC, unless the arguments name another architecture. Its C files are given by their whole paths. */
+export function compileRiscv(args: readonly string[], input?: string): Uint8Array {
+  const target = args.some((arg) => arg.startsWith("-march="))
+    ? []
+    : ["-march=rv32imac", "-misa-spec=2.2", "-mabi=ilp32"];
+  const source = [input, ...args.filter((arg) => /\.[cS]$/.test(arg)).map(textWithHeaders)].join("\0");
+  return readFileSync(buildOnce(RISCV_GCC, [...target, ...args], source, { input }));
+}
+
+/** As `assemble`, with all that `rv32imac` has. The assembler compresses what it can. */
+export function assembleRiscv(source: string, origin = 0x80000000): Uint8Array {
+  const flags = ["-march=rv32imac_zicsr_zifencei_zba_zbb_zbs", "-mabi=ilp32", "-mno-relax", "-nostdlib"];
+  return compileRiscv([...flags, `-Wl,--nmagic,-Ttext=${origin.toString(16)}`, "-x", "assembler", "-"], `${source}\n`);
 }
 
 /** Builds C++ text into a program for this host, and returns its path. */

@@ -50,6 +50,7 @@ function formatView({ map, interrupts }: { map: MapEntry[]; interrupts: Interrup
 function formatGroup(group: CoreGroupReport): string[] {
   const { names, clockHz, timing, firmware, unmapped } = group;
   const traits = [...(group.type ? [group.type] : []), `${clockHz / 1e6} MHz`, `${timing} timing`];
+  for (const [field, cycles] of Object.entries(group.timingData ?? {})) traits.push(`${field} ${cycles}`);
   for (const key of ["icache", "dcache"] as const) if (group[key]) traits.push(`${formatSize(group[key].size)} ${key}`);
   if (unmapped === "ignore") traits.push("unmapped addresses ignored");
   return [

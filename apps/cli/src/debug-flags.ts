@@ -40,7 +40,8 @@ export function debugOptions(
   if (file !== undefined && (snapshotAt ?? maxCycles ?? maxTime) === undefined) {
     throw new UsageError("--save-snapshot needs a time: give --snapshot-at, --max-cycles or --max-time");
   }
-  const onListening = (bound: number): void => terminal.message(`tandemsim: waiting for gdb on 127.0.0.1:${bound}`);
+  const onListening = (bound: number, cores?: readonly string[]): void =>
+    terminal.message(`tandemsim: waiting for gdb on 127.0.0.1:${bound}${cores ? ` for ${cores.join(", ")}` : ""}`);
   const onSaved = (bytes: Uint8Array, cycles: number): void => {
     writeWhole(file as string, bytes);
     if (!quiet) terminal.message(`tandemsim: saved ${file} at cycle ${grouped(cycles)}`);

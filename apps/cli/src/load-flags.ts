@@ -5,6 +5,6 @@ export interface LoadFlags extends Omit<LoadOptions, "settings"> {
   set?: Settings;
 }
 
-export function loadOptions({ board, loadAddress, set }: LoadFlags): LoadOptions {
-  return { board, loadAddress, settings: set };
+export function loadOptions({ board, cores, loadAddress, set }: LoadFlags): LoadOptions {
+  return { board, cores, loadAddress, settings: set };
 }

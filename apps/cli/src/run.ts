@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import {
   type CoreSpec,
   loadPlatform,
@@ -38,13 +38,14 @@ async function mayStall(platform: Platform, results: readonly string[]): Promise
   const { cores, devices: shared = [] } = platform;
   const parts = cores.reduce((sum, { devices = [] }) => sum + 1 + devices.length, shared.length);
   if (parts > MANY_PARTS || results.some(canBlock)) return true;
-  if (parts === cores.length && cores.every(({ type }) => type === undefined)) return false;
+  if (parts === cores.length && cores.every(({ type, timing }) => type === undefined && /^[\w-]+$/.test(timing)))
+    return false;
   const { modules, outputs } = await platformFiles(platform);
   return modules.length > 0 || outputs.some(canBlock);
 }
 
 function guestStatus({ cores }: RunResult): number {
-  const code = cores.find(({ exitCode }) => exitCode !== 0)?.exitCode ?? 0;
+  const code = cores.find(({ exitCode }) => exitCode)?.exitCode ?? 0;
   // A process has only eight bits for it, and a failure must not come out as success.
   return code === 0 ? 0 : code & 0xff || 1;
 }
@@ -93,7 +94,9 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   if (platform.cores.length + (platform.generators?.length ?? 0) < 2) await workers?.close();
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
-    core.timing = flags.timing ?? core.timing;
+    if (flags.timing === undefined) continue;
+    core.timing = /^\.|\.[cm]?[jt]s$/.test(flags.timing) ? resolve(flags.timing) : flags.timing;
+    core.timingData = undefined;
   }
   const results = [flags.json, flags.report, flags.saveSnapshot, flags.trace, flags.perfetto, flags.vcd].filter(
     (each) => each !== undefined,

@@ -49,6 +49,10 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   readonly pins: readonly string[];
   /** Its timing models. The first is the default. */
   readonly timings: readonly string[];
+  /** What a platform may set in any of those, which then comes as `CoreOptions.timingData`. */
+  readonly timingFields?: InstructionSet["timingFields"];
+  /** It has load-reserved and store-conditional, so all cores of its platform get a `CoreOptions.monitor`. */
+  readonly reserves?: boolean;
   /** Without this, it takes raw binaries, Intel HEX and S-records, and no ELF file or uImage. */
   readonly firmware?: FirmwareTarget;
   /** The bytes that `CoreOptions.placement` must have for a core with this much private RAM. */
@@ -70,18 +74,19 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
 
 type OwnPart<C extends Core<FrontEnd, object>> = Pick<
   CoreType<C>,
-  "name" | "create" | "firmware" | "saving" | "debugging" | "tracing"
+  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing"
 >;
 
 /** The type of a core that is built on `Core`, with every capability that the framework can supply by itself. */
 export function defineCoreType<C extends Core<FrontEnd, object>>(
-  { pins, timings }: InstructionSet,
+  { pins, timings, timingFields }: InstructionSet,
   own: OwnPart<C>,
 ): CoreType<C> {
   return {
     api: CORE_API,
     pins: Object.keys(pins),
     timings: Object.keys(timings),
+    timingFields,
     footprint: coreFootprint,
     convoy: (cores) => new Convoy(cores),
     saving: { version: 1 },

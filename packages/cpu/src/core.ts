@@ -79,12 +79,13 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   constructor(instructionSet: InstructionSet<Front>, options: CoreOptions = {}) {
     const { semihost } = options;
-    const config = configure(options, instructionSet.timings);
+    const config = configure(options, instructionSet);
     const parts = buildParts(config, instructionSet.decoder, instructionSet.createState(config.layout));
     const frontEnd = instructionSet.createFrontEnd(
       parts,
       semihost && ((...words) => this.callHost(semihost, ...words)),
     );
+    parts.policy.protection = frontEnd.protection;
     const loop = new RunLoop(parts, frontEnd, (pin, address) => this.onInterrupt?.(pin, address));
     this.semihost = semihost;
     this.pinBits = instructionSet.pins;
@@ -194,6 +195,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     const insn = code.get(cpu.pc);
     if (insn === undefined || insn.slot === 0 || insn.forecast === null || cpu.isAtHandler || cpu.hasInterrupt)
       return 0;
+    // Any access may then lead to a handler.
+    if (this.parts.policy.checks(cpu.pc)) return 0;
     return evaluateForecast(insn.forecast, cpu.state, ram, code.codeLimit);
   }
 
@@ -265,6 +268,11 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   describeAddress(address: number): string {
     return describeKey(this.parts, address);
+  }
+
+  /** The cycles of the instruction at an address in private RAM or ROM, with no stall, decoded as that at the PC is. */
+  cyclesAt(address: number): number | undefined {
+    return this.parts.code.fetch((address & ~1) | (this.pcKey & 1))?.cycles;
   }
 
   testsBits(bits: number): boolean | undefined {

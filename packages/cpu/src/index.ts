@@ -14,8 +14,9 @@ export {
 export type { FrontEnd, HostCall, InstructionSet } from "./instruction-set.ts";
 export { type ObservedInstruction, Outcome } from "./interpret/executor.ts";
 export type { Observer } from "./interpret/interpreter.ts";
+export { type AttributeForm, readAttributes } from "./load/attributes.ts";
 export { parseBinary } from "./load/binary.ts";
-export { isElf, parseElf } from "./load/elf.ts";
+export { isElf, parseElf, peekElfHeader } from "./load/elf.ts";
 export { ElfError, type ElfImage, type ElfSegment, type FirmwareTarget, type Mismatch } from "./load/image.ts";
 export { isIntelHex, parseIntelHex } from "./load/intel-hex.ts";
 export { isSRecords, parseSRecords } from "./load/s-records.ts";
@@ -31,6 +32,8 @@ export {
   Touch,
 } from "./memory/address-space.ts";
 export { DirtyMap } from "./memory/dirty-map.ts";
+export { type Protection, Right } from "./memory/protection.ts";
+export { type MonitorPlacement, monitorFootprint, ReservationMonitor } from "./memory/reservations.ts";
 export { type CoreOptions, checkCache, type Engine } from "./options.ts";
 export { type CoreParts, describeKey, type Prediction } from "./parts.ts";
 export { checkShape } from "./saved-state.ts";
@@ -40,7 +43,16 @@ export { Semihost, type SemihostConsole, type SemihostOptions } from "./semihost
 export type { CacheCounts, CacheOptions } from "./state/cache.ts";
 export { CoreState } from "./state/core-state.ts";
 export { type FaultKind, GuestFault } from "./state/guest-fault.ts";
-export { type Decoder, Flow, Instruction, NO_BASE, NO_KEY, type Peek, type TimingModel } from "./state/instruction.ts";
+export {
+  type Decoder,
+  Flow,
+  Instruction,
+  NO_BASE,
+  NO_KEY,
+  type Peek,
+  type TimingField,
+  type TimingModel,
+} from "./state/instruction.ts";
 export {
   type AddressRange,
   allocate,
@@ -55,7 +67,8 @@ export type { StopReason } from "./state/stop-reason.ts";
 export type { Node } from "./translate/analyse/graph.ts";
 export { type AccessShape, Bailouts, type Summary } from "./translate/analyse/summary.ts";
 export { Local } from "./translate/convention.ts";
-export { emitAccess, type Port } from "./translate/emit/access.ts";
+export { emitAccess } from "./translate/emit/access.ts";
 export { type Emitter, Frame, type FrameSetup } from "./translate/emit/frame.ts";
+export type { Port } from "./translate/emit/port.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";
 export { type Assembler, W } from "./wasm/assembler.ts";

@@ -1,8 +1,9 @@
 import type { Executor, Outcome } from "./interpret/executor.ts";
 import type { ElfImage } from "./load/image.ts";
+import type { Protection } from "./memory/protection.ts";
 import type { CoreParts } from "./parts.ts";
 import type { CoreState } from "./state/core-state.ts";
-import type { Decoder, Instruction, TimingModel } from "./state/instruction.ts";
+import type { Decoder, Instruction, TimingField, TimingModel } from "./state/instruction.ts";
 import type { CoreLayout } from "./state/layout.ts";
 import type { Emitter } from "./translate/emit/frame.ts";
 
@@ -16,6 +17,8 @@ export type HostCall = (operation: number, parameter: number) => Outcome;
 export interface FrontEnd<Saved extends object = object, I extends Instruction = Instruction> extends Executor<I> {
   /** Without one, the core only interprets. */
   readonly emitter?: Emitter<I>;
+  /** With one, bit 0 of a key is its privilege. Call `parts.policy.noteChange` when its answers change. */
+  readonly protection?: Protection;
   /** An image has been loaded and the PC is at its entry. `stackTop` is undefined if there is no private RAM. */
   start?(image: ElfImage, stackTop: number | undefined): void;
   /** Its registers, the PC included. The framework saves the counters, the pins and the caches. */
@@ -34,6 +37,8 @@ export interface InstructionSet<Front extends FrontEnd = FrontEnd, State extends
   readonly pins: Readonly<Record<string, number>>;
   /** By name. The first is the default. */
   readonly timings: Readonly<Record<string, TimingModel>>;
+  /** What a user may set in any of them, through `TimingModel.with`. */
+  readonly timingFields?: Readonly<Record<string, TimingField>>;
   createState(layout: CoreLayout): State;
   /** `callHost` is undefined for a core with no semihosting. */
   createFrontEnd(parts: CoreParts<State>, callHost: HostCall | undefined): Front;

@@ -1,6 +1,8 @@
+import type { InstructionSet } from "./instruction-set.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
+import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
 import type { CoreConfig, Prediction } from "./parts.ts";
-import type { Semihost } from "./semihost/semihost.ts";
+import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
 import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
@@ -17,6 +19,8 @@ export interface CoreOptions {
   engine?: Engine;
   /** The name of one of the instruction set's timing models. The default is its first. */
   timing?: string;
+  /** Values that replace those of the model, for an instruction set that has `timingFields`. */
+  timingData?: Readonly<Record<string, number>>;
   /** Timing models of caches on private RAM. There are none by default. */
   icache?: CacheOptions;
   dcache?: CacheOptions;
@@ -26,6 +30,11 @@ export interface CoreOptions {
   index?: number;
   /** RAM that other cores use too. See `Core.horizon`. */
   shared?: readonly SharedRam[];
+  /** Lets a store-conditional see every write to shared RAM. Without it, one fails only if the value has changed. */
+  monitor?: MonitorPlacement;
+  /** For a register that tells the time: the address of a device's count of 64 bits, and failing that the core's clock. */
+  timeAddress?: number;
+  clockHz?: number;
   /** `coreFootprint` zeroed bytes from `allocate`. By default the core has a memory of its own. */
   placement?: Placement;
   /** Arrivals at an instruction before it is translated. The default is 100; 1 translates at first sight. */
@@ -85,25 +94,28 @@ export function checkCache(
   return { size, ways, line, missPenalty };
 }
 
+function timingOf({ timings, timingFields = {} }: InstructionSet, options: CoreOptions): TimingModel {
+  const { timing = Object.keys(timings)[0], timingData = {} } = options;
+  if (!Object.hasOwn(timings, timing)) {
+    const names = Object.keys(timings).map((name) => `"${name}"`);
+    throw new RangeError(`timing must be ${names.join(" or ")}, not "${timing}"`);
+  }
+  for (const [name, value] of Object.entries(timingData)) {
+    if (!Object.hasOwn(timingFields, name)) throw new RangeError(`the timing of this core has no field "${name}"`);
+    checkWhole(`the timing's ${name}`, value, timingFields[name].least, timingFields[name].most);
+  }
+  return timings[timing].with?.(timingData) ?? timings[timing];
+}
+
 /** Checks the options, fills in their defaults and finds the core its memory. */
-export function configure(options: CoreOptions, timings: Readonly<Record<string, TimingModel>>): CoreConfig {
-  const {
-    bus,
-    engine = "translator",
-    timing = Object.keys(timings)[0],
-    shared = [],
-    hotThreshold = 100,
-    index = 0,
-  } = options;
+export function configure(options: CoreOptions, instructionSet: InstructionSet): CoreConfig {
+  const { bus, engine = "translator", monitor, shared = [], hotThreshold = 100, index = 0 } = options;
   const { cacheCapacity = 2_500_000, prediction = "off" } = options;
   const ram = { base: options.ram?.base ?? 0, size: options.ram?.size ?? 0 };
   if (engine !== "translator" && engine !== "interpreter") {
     throw new RangeError(`engine must be "translator" or "interpreter", not "${engine}"`);
   }
-  if (!Object.hasOwn(timings, timing)) {
-    const names = Object.keys(timings).map((name) => `"${name}"`);
-    throw new RangeError(`timing must be ${names.join(" or ")}, not "${timing}"`);
-  }
+  const timing = timingOf(instructionSet, options);
   checkWhole("the number of shared RAMs", shared.length, 0, MAX_SHARED_RAMS);
   for (const { latency, burst = latency } of shared) {
     checkWhole("latency", latency, 0, MAX_LATENCY);
@@ -112,11 +124,14 @@ export function configure(options: CoreOptions, timings: Readonly<Record<string,
   checkRanges([ram, ...shared]);
   checkWhole("hotThreshold", hotThreshold, 1, 2 ** 30);
   return {
-    index: checkWhole("index", index, 0, 2 ** 31 - 1),
+    index: checkWhole("index", index, 0, (monitor?.cores ?? 2 ** 31) - 1),
     ram,
     shared,
+    monitor: monitor && new ReservationMonitor(monitor),
     bus,
-    timing: timings[timing],
+    clockHz: checkWhole("clockHz", options.clockHz ?? DEFAULT_CLOCK_HZ, 1, Number.MAX_SAFE_INTEGER),
+    timeAddress: options.timeAddress,
+    timing,
     heat: engine === "translator" ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
     prediction,

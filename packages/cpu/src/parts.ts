@@ -2,6 +2,8 @@ import type { SymbolTable } from "./load/symbols.ts";
 import { AddressSpace, type Bus } from "./memory/address-space.ts";
 import { CodeCache } from "./memory/code-cache.ts";
 import { DirtyMap } from "./memory/dirty-map.ts";
+import { ProtectionPolicy } from "./memory/protection.ts";
+import type { ReservationMonitor } from "./memory/reservations.ts";
 import { RightsTable } from "./memory/rights-table.ts";
 import { Cache, type CacheOptions } from "./state/cache.ts";
 import type { CoreState } from "./state/core-state.ts";
@@ -20,7 +22,10 @@ export interface CoreConfig {
   readonly index: number;
   readonly ram: AddressRange;
   readonly shared: readonly SharedRam[];
+  readonly monitor: ReservationMonitor | undefined;
   readonly bus: Bus | undefined;
+  readonly clockHz: number;
+  readonly timeAddress: number | undefined;
   readonly layout: CoreLayout;
   readonly timing: TimingModel;
   /** Arrivals at an instruction between two requests to translate it; 0 for never. */
@@ -42,6 +47,7 @@ export interface CoreParts<State extends CoreState = CoreState> extends CoreConf
   readonly code: CodeCache;
   readonly space: AddressSpace;
   readonly rights: RightsTable;
+  readonly policy: ProtectionPolicy;
   readonly instructionCache: Cache | undefined;
   readonly dataCache: Cache | undefined;
   /** The pages of private RAM that have been written, if the core can roll back. */
@@ -66,12 +72,18 @@ export function buildParts<State extends CoreState>(
   const dirty = config.canRollBack
     ? new DirtyMap(ram.size, PAGE_SHIFT, bytesAt(layout.dirtyMap, dirtyMapBytes(ram.size)))
     : undefined;
-  const space = new AddressSpace(cpu, code, ram, layout, shared, config.bus, dataCache, dirty, rights);
+  const space = new AddressSpace(cpu, code, ram, layout, shared, config.bus, dataCache, dirty, config.monitor);
+  const policy = new ProtectionPolicy(cpu.state, rights, code);
   // A spread would give each core's parts a hidden class of their own, and slow down all that uses several.
   return Object.assign(
-    { cpu, decoder, code, space, rights, instructionCache, dataCache, dirty, symbols: undefined },
+    { cpu, decoder, code, space, rights, policy, instructionCache, dataCache, dirty, symbols: undefined },
     config,
   );
+}
+
+/** Whether the translation of the code at a key looks its addresses up in the table of rights. */
+export function isCheckedAt(parts: CoreParts, key: number): boolean {
+  return parts.policy.checks(key) || parts.isChecked;
 }
 
 /** The address of a key with the symbol that it falls in, such as `0x00008130 (main+0x1c)`. */

@@ -13,6 +13,8 @@ export interface GdbOptions {
 
 export interface GdbServer {
   readonly port: number;
+  /** Whether a gdb is connected now. */
+  readonly isConnected: boolean;
   /** Settles when the server has closed and the target has stopped. It rejects with what the target has thrown. */
   readonly ended: Promise<Ending>;
   /** Ends it as `killed`. */
@@ -56,5 +58,12 @@ export async function serveGdb(target: Target, { port = 0, onDrop }: GdbOptions 
     wake?.();
   });
   await once(server.listen(port, "127.0.0.1"), "listening");
-  return { port: (server.address() as AddressInfo).port, ended: serve().finally(close), close };
+  return {
+    port: (server.address() as AddressInfo).port,
+    get isConnected() {
+      return connections.some(({ isOpen }) => isOpen);
+    },
+    ended: serve().finally(close),
+    close,
+  };
 }

@@ -14,7 +14,7 @@ export type { LinkKind, ListenOptions, Scheme, UpdatePeriod } from "./model/sync
 export { checkCount, checkSyncOptions, LINKS, SCHEMES } from "./model/sync-options.ts";
 export type { SyncProfile, SyncProfileOptions } from "./observe/sync-profile.ts";
 export { BOARDS, type BoardName } from "./platform/board.ts";
-export { MAX_IMAGE_MIB, parseFirmware } from "./platform/firmware.ts";
+export { defaultRamBase, MAX_IMAGE_MIB, parseFirmware } from "./platform/firmware.ts";
 export {
   type CoreGroupReport,
   type InterruptRoute,

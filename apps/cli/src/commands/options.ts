@@ -1,7 +1,7 @@
 // The arguments and flags that several commands have.
 import { BOARDS } from "@tandemsim/prototype";
 import { type Command, Option } from "commander";
-import { collectSetting, parseAddress, parseWait } from "../values.ts";
+import { collectSetting, parseAddress, parseCount, parseWait } from "../values.ts";
 
 const FILE_HELP = "a platform file, or firmware (ELF, Intel HEX, S-records, uImage or raw) for one core with 128 MiB";
 
@@ -10,6 +10,7 @@ export function addLoadFlags(command: Command, help = FILE_HELP): Command {
     .argument("<file>", help)
     .addOption(setOption())
     .option("--board <name|file>", `give the core the RAM and devices of a board file, or of ${BOARDS.join(", ")}`)
+    .option("--cores <n>", "for --board virt: how many harts run the firmware (default: 1)", parseCount)
     .option("--load-address <n>", "take the file as a raw binary that goes and starts here", parseAddress);
 }
 
@@ -18,7 +19,7 @@ export function setOption(): Option {
 }
 
 export function engineOption(): Option {
-  return new Option("--engine <name>", "how to run ARM code")
+  return new Option("--engine <name>", "how to run guest code")
     .choices(["translator", "interpreter"])
     .default("translator");
 }

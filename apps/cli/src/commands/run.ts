@@ -25,7 +25,12 @@ function addRunFlags(command: Command): Command {
     .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
     .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
     .addOption(engineOption())
-    .addOption(new Option("--timing <model>", "the timing model of every core: for an arm926, arm926 or simple"))
+    .addOption(
+      new Option(
+        "--timing <model>",
+        "the timing model of every core: arm926, five-stage, picorv32, simple or a module",
+      ),
+    )
     .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))
     .option(
       "--update-period <n>",

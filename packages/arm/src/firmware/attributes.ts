@@ -1,10 +1,7 @@
 // What an ELF file was built for, from the build attributes of the addenda to the ABI for the Arm architecture.
-
-const FORMAT = 0x41;
-const VENDOR = "aeabi\0";
+import { type AttributeForm, readAttributes } from "@tandemsim/cpu";
 
 const enum Tag {
-  File = 1,
   CpuRawName = 4,
   CpuName = 5,
   CpuArch = 6,
@@ -35,33 +32,11 @@ const V5TEJ = 5;
 const V7 = 10;
 const IN_VFP_REGISTERS = 1;
 
-/** The attributes of the whole file that are numbers. A damaged section gives those before the damage. */
-function readAttributes(section: Uint8Array): Map<number, number> {
-  const attributes = new Map<number, number>();
-  const bytes = Buffer.from(section.buffer, section.byteOffset, section.length);
-  let at = 1;
-  const number = (): number => {
-    let value = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = bytes[at++] ?? 0;
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
-  };
-  if (bytes[0] !== FORMAT) return attributes;
-  // Each vendor has a part, which starts with its length and the vendor's name.
-  while (at + 4 <= bytes.length && bytes.toString("latin1", at + 4, at + 4 + VENDOR.length) !== VENDOR)
-    at += Math.max(bytes.readUInt32LE(at), 4);
-  at += 4 + VENDOR.length;
-  if (bytes[at] !== Tag.File || at + 5 > bytes.length) return attributes;
-  const end = Math.min(at + bytes.readUInt32LE(at + 1), bytes.length);
-  for (at += 5; at < end; ) {
-    const tag = number();
-    const isText = tag === Tag.CpuRawName || tag === Tag.CpuName || (tag > Tag.Compatibility && tag % 2 === 1);
-    if (!isText) attributes.set(tag, number());
-    if (isText || tag === Tag.Compatibility) at = bytes.indexOf(0, at) + 1 || end;
-  }
-  return attributes;
+function formOf(tag: number): AttributeForm {
+  if (tag === Tag.Compatibility) return "both";
+  return tag === Tag.CpuRawName || tag === Tag.CpuName || (tag > Tag.Compatibility && tag % 2 === 1)
+    ? "text"
+    : "number";
 }
 
 /** Something that an ARM926EJ-S lacks, and that a file was built for. */
@@ -73,7 +48,7 @@ export interface Demand {
 }
 
 export function demandOf(section: Uint8Array): Demand | undefined {
-  const attributes = readAttributes(section);
+  const attributes = readAttributes(section, "aeabi", formOf).numbers;
   const architecture = attributes.get(Tag.CpuArch) ?? 0;
   const isHardFloat = attributes.get(Tag.VfpArgs) === IN_VFP_REGISTERS;
   const hasVfp = isHardFloat || (attributes.get(Tag.FpArch) ?? 0) > 0;

@@ -80,9 +80,10 @@ export class Fetcher {
     }
     if (space.mustRetry) return null;
     let insn = this.outside.get(key);
-    if (insn !== undefined && insn.word === word) return insn;
+    if (insn !== undefined && insn.word === word && timing.readsAhead !== true) return insn;
     insn = decoder.decode(key, word);
-    timing.annotate(insn);
+    const following = timing.readsAhead === true && insn.nextKey & 2 ? space.ramAt(insn.nextKey & ~1, 2) : undefined;
+    timing.annotate(insn, following && following[0] | (following[1] << 8));
     if (this.outside.size >= MAX_OUTSIDE_INSTRUCTIONS) this.outside.clear();
     if (word !== undefined) this.outside.set(key, insn);
     return insn;

@@ -62,6 +62,13 @@ export function isElf(bytes: Uint8Array): boolean {
   return MAGIC.every((byte, index) => bytes[index] === byte);
 }
 
+/** What tells the type of core that a file is for. Undefined unless it starts as a little-endian ELF file. */
+export function peekElfHeader(bytes: Uint8Array): { machine: number; entry: number } | undefined {
+  if (!isElf(bytes) || bytes.length < FILE_HEADER_SIZE || bytes[5] !== ELFDATA2LSB) return undefined;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, FILE_HEADER_SIZE);
+  return { machine: view.getUint16(18, true), entry: view.getUint32(24, true) };
+}
+
 /** Reads a statically linked, little-endian, 32-bit executable. `name` is for messages. */
 export function parseElf(bytes: Uint8Array, name: string, target: FirmwareTarget): ElfImage {
   const file = new ElfFile(bytes, name, target);
@@ -74,7 +81,7 @@ export function parseElf(bytes: Uint8Array, name: string, target: FirmwareTarget
     .some((note) => LINUX_NOTE.equals(note.subarray(0, LINUX_NOTE.length)));
   const mismatch = isForLinux
     ? { cause: `ABI note: ${refusalOfLinux("a Linux program", target)}`, isFatal: true }
-    : target.mismatchOf?.(symbols);
+    : target.mismatchOf?.(symbols, file.word(36));
   return { name, entry: loadedEntry(file.word(24), segments), segments, symbols, ...(mismatch && { mismatch }) };
 }
 
@@ -126,9 +133,9 @@ class ElfFile {
 
     // The machine comes first: "built for x86-64" says more than "64-bit" does.
     const machine = this.view.getUint16(18, encoding === ELFDATA2LSB);
-    const { name, elfMachine, compiler } = this.target;
+    const { name, wideName, elfMachine, compiler } = this.target;
     if (machine !== elfMachine || elfClass === ELFCLASS64) {
-      const target = MACHINES[machine] ?? `machine ${machine}`;
+      const target = (machine === elfMachine ? wideName : undefined) ?? MACHINES[machine] ?? `machine ${machine}`;
       const traits = `${elfClass === ELFCLASS64 ? 64 : 32}-bit${encoding === ELFDATA2MSB ? ", big-endian" : ""}`;
       fail(`built for ${target} (${traits}), not 32-bit ${name}; build with ${compiler}`);
     }

@@ -49,11 +49,15 @@ export interface FirmwareTarget {
   readonly name: string;
   /** The ELF header's `e_machine`. */
   readonly elfMachine: number;
+  /** The name of its variant with 64 bits, which is refused. */
+  readonly wideName?: string;
+  /** Where its usual board has RAM. A core that is given none gets it there, if its firmware starts there or above. */
+  readonly ramBase?: number;
   /** Its number in a uImage's header, and its name for `mkimage -A`. */
   readonly uImage?: { readonly code: number; readonly name: string };
   /** The compiler and flags that build for it, and the flags that add a C library for bare metal. */
   readonly compiler: string;
   readonly libraryFlags: string;
-  /** Reads from an ELF file's sections whether it asks for more than this core has. */
-  mismatchOf?(sections: SymbolTable): Mismatch | undefined;
+  /** Reads from an ELF file's sections, and the flags in its header, whether it asks for more than this core has. */
+  mismatchOf?(sections: SymbolTable, flags: number): Mismatch | undefined;
 }

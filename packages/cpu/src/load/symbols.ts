@@ -48,7 +48,7 @@ const STT_LOPROC = 13;
 const MAX_NAME_LENGTH = 4096;
 
 /** These only mark where data and each kind of code begin. */
-const MAPPING_SYMBOL = /^\$[atd](\.|$)/;
+const MAPPING_SYMBOL = /^\$([atdx](\.|$)|xrv)/;
 
 /** An ELF file's symbols. Most runs never ask for one, so they are read on first use. */
 export class SymbolTable {

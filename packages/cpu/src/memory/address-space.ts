@@ -4,7 +4,7 @@ import { type AddressRange, type CoreLayout, hex, PAGE_SHIFT, type SharedRam, Sl
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache } from "./code-cache.ts";
 import type { DirtyMap } from "./dirty-map.ts";
-import { PAGE_BYTES, type RightsTable } from "./rights-table.ts";
+import type { ReservationMonitor } from "./reservations.ts";
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -53,7 +53,7 @@ export class DataAbort {
   constructor(
     readonly address: number,
     readonly write: boolean,
-    readonly cause: "unmapped" | "unaligned" | "read-only",
+    readonly cause: "unmapped" | "unaligned" | "read-only" | "protected",
   ) {}
 }
 
@@ -119,6 +119,7 @@ export class AddressSpace {
   private readonly view: DataView;
   private readonly windows: readonly Window[];
   private readonly ordered: readonly AddressRange[];
+  private readonly roms: readonly AddressRange[];
   private readonly gated: readonly AddressRange[];
 
   constructor(
@@ -130,7 +131,7 @@ export class AddressSpace {
     private readonly bus: Bus | undefined,
     private readonly cache: Cache | undefined,
     private readonly dirty: DirtyMap | undefined,
-    private readonly rights: RightsTable,
+    private readonly monitor: ReservationMonitor | undefined,
   ) {
     this.base = ram.base | 0;
     this.size = ram.size;
@@ -141,6 +142,7 @@ export class AddressSpace {
       return { base, size, latency, burst, readOnly, memory, offset, onWrite, view, touch: Touch.Shared << index };
     });
     this.ordered = this.windows.filter(({ readOnly }) => !readOnly);
+    this.roms = this.windows.filter(({ readOnly }) => readOnly);
     this.gated = bus?.gated ?? [];
   }
 
@@ -156,11 +158,12 @@ export class AddressSpace {
   }
 
   isReadOnly(address: number, length: number): boolean {
-    return overlapsAny(
-      this.windows.filter(({ readOnly }) => readOnly),
-      address,
-      length,
-    );
+    return overlapsAny(this.roms, address, length);
+  }
+
+  /** Whether other cores can write any of these bytes. */
+  isShared(address: number, length: number): boolean {
+    return overlapsAny(this.ordered, address, length);
   }
 
   /** Accounts for the current instruction's use of shared RAM, and returns all the cycles that it has waited. */
@@ -181,7 +184,7 @@ export class AddressSpace {
    */
   noteAborted(address: number, length: number): void {
     if (this.sharedCycles >= 0 || this.isGated(address, length)) return;
-    if (overlapsAny(this.ordered, address, length)) this.sharedCycles = 1;
+    if (this.isShared(address, length)) this.sharedCycles = 1;
   }
 
   /** Forgets the current instruction, which will be run again. */
@@ -216,16 +219,6 @@ export class AddressSpace {
 
   isWatched(address: number, length: number): boolean {
     return overlapsAny(this.watched, address, length);
-  }
-
-  /** Serves a miss in the table of rights. If no right can be given, the interpreter makes the access. */
-  grant(address: number, isWrite: boolean): void {
-    const page = address & -PAGE_BYTES;
-    const offset = (page - this.base) >>> 0;
-    if (!this.isPrivate(page, PAGE_BYTES) || this.isWatched(page, PAGE_BYTES)) return;
-    if (isWrite && this.code.holdsCode(offset, PAGE_BYTES)) return;
-    if (isWrite) this.dirty?.mark(offset, PAGE_BYTES);
-    this.rights.grant(page, this.view.byteOffset + offset, isWrite);
   }
 
   /** Whether a range lies wholly in private RAM. */
@@ -321,6 +314,7 @@ export class AddressSpace {
     const window = this.windowAt(address);
     if (window?.readOnly) this.code.clear();
     window?.onWrite?.((address - window.base) >>> 0, length);
+    if (window?.readOnly === false) this.monitor?.noteWrite(address, length);
     this.code.invalidate((address - this.base) >>> 0, length);
     this.dirty?.mark((address - this.base) >>> 0, length);
   }
@@ -418,6 +412,7 @@ export class AddressSpace {
     }
     store(window.view, (address - window.base) >>> 0, size, value);
     window.onWrite?.((address - window.base) >>> 0, size);
+    this.monitor?.noteWrite(address, size);
     const cycles = this.charge(window);
     if (this.onSharedAccess !== undefined) this.showAccess(window, address, size, true, cycles);
     digestAccess(this.cpu.state, this.cpu.cycles, address, accessKind(size, true), value);

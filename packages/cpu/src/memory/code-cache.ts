@@ -137,13 +137,15 @@ export class CodeCache {
     insn.owner = owner ?? this.ownerBefore(key) ?? key;
     const isKept = this.instructions.size < MAX_INSTRUCTIONS;
     insn.heat = isKept ? this.initialHeat : this.overflowHeat;
-    this.timing.annotate(insn);
-    (isKept ? this.instructions : this.overflow).set(key, insn);
     const offset = this.offsetOf(key);
-    if (offset >= this.ram.size) return insn;
     const last = offset + ((insn.nextKey - key) | 0) - 2;
+    const readsAhead = this.timing.readsAhead === true && (last & 2) === 0;
+    this.timing.annotate(insn, readsAhead ? this.wordAt(last) >>> 16 : undefined);
+    (isKept ? this.instructions : this.overflow).set(key, insn);
+    if (offset >= this.ram.size) return insn;
     this.markHalf(offset);
     this.markHalf(last);
+    if (readsAhead) this.markHalf(last + 2);
     if (last >= this.codeLimit) this.outgrowLimit(last);
     return insn;
   }
@@ -278,12 +280,13 @@ export class CodeCache {
     return previous?.flow === Flow.None || previous?.flow === Flow.Call ? previous.owner : undefined;
   }
 
-  /** Forgets each instruction that covers a halfword: one that starts there or just before, under either of its keys. */
+  /** Forgets each instruction that covers a halfword, under either of its keys, or whose timing has read it. */
   private forgetAt(address: number): void {
-    for (let distance = -2; distance < 2; distance++) {
+    const readAhead = this.timing.readsAhead === true ? address & 2 : 0;
+    for (let distance = -2 - readAhead; distance < 2; distance++) {
       const key = (address + distance) | 0;
       const insn = this.get(key);
-      if (insn === undefined || (insn.nextKey & ~1) === address) continue;
+      if (insn === undefined || (((insn.nextKey & ~1) + readAhead - address) | 0) <= 0) continue;
       insn.key = NO_KEY;
       this.instructions.delete(key);
       this.overflow.delete(key);

@@ -1,4 +1,5 @@
 import { type CoreLayout, PAGE_SHIFT, RIGHTS_TABLE_BYTES } from "../state/layout.ts";
+import { Right } from "./protection.ts";
 
 /** The words of an entry. A tag is the complement of a page's guest address, so that zeroed memory grants nothing. */
 export const enum Rights {
@@ -6,11 +7,20 @@ export const enum Rights {
   WriteTag,
   /** Added to a guest address in the page, this gives its offset in the core's WebAssembly memory. */
   Addend,
+  /** Only code under a `Protection` looks at this. */
+  ExecuteTag,
   EntryShift = 4,
 }
 
 export const PAGE_BYTES = 1 << PAGE_SHIFT;
-export const RIGHTS_ENTRIES = RIGHTS_TABLE_BYTES >> Rights.EntryShift;
+/** The table has a bank of entries for each privilege. A core with no `Protection` uses the first alone. */
+export const BANK_BYTES = RIGHTS_TABLE_BYTES / 2;
+export const RIGHTS_ENTRIES = BANK_BYTES >> Rights.EntryShift;
+
+/** The offset in the table of the entry for an address. */
+export function entryOffset(bank: number, address: number): number {
+  return bank * BANK_BYTES + (((address >>> PAGE_SHIFT) % RIGHTS_ENTRIES) << Rights.EntryShift);
+}
 
 /**
  * A direct-mapped cache of the pages that `checked` translated code may access by itself. `AddressSpace.grant` fills it
@@ -18,27 +28,30 @@ export const RIGHTS_ENTRIES = RIGHTS_TABLE_BYTES >> Rights.EntryShift;
  */
 export class RightsTable {
   private readonly words: Int32Array;
-  private isEmpty = true;
+  /** The banks from this one up are empty. */
+  private usedBanks = 0;
 
   constructor(layout: CoreLayout) {
     this.words = new Int32Array(layout.memory.buffer, layout.rightsTable, RIGHTS_TABLE_BYTES / 4);
   }
 
-  grant(page: number, offset: number, mayWrite: boolean): void {
-    this.words.set([~page, mayWrite ? ~page : 0, offset - page], this.entryOf(page));
-    this.isEmpty = false;
+  grantData(bank: number, page: number, offset: number, rights: number): void {
+    const tagFor = (right: Right): number => (rights & right ? ~page : 0);
+    this.words.set([tagFor(Right.Read), tagFor(Right.Write), offset - page], entryOffset(bank, page) / 4);
+    this.usedBanks = Math.max(this.usedBanks, bank + 1);
+  }
+
+  grantExecution(bank: number, page: number): void {
+    this.words[entryOffset(bank, page) / 4 + Rights.ExecuteTag] = ~page;
+    this.usedBanks = Math.max(this.usedBanks, bank + 1);
   }
 
   revokeWrites(address: number): void {
-    if (!this.isEmpty) this.words[this.entryOf(address) + Rights.WriteTag] = 0;
+    for (let bank = 0; bank < this.usedBanks; bank++) this.words[entryOffset(bank, address) / 4 + Rights.WriteTag] = 0;
   }
 
   revokeAll(): void {
-    if (!this.isEmpty) this.words.fill(0);
-    this.isEmpty = true;
-  }
-
-  private entryOf(address: number): number {
-    return ((address >>> PAGE_SHIFT) % RIGHTS_ENTRIES) << (Rights.EntryShift - 2);
+    if (this.usedBanks > 0) this.words.fill(0, 0, (this.usedBanks * BANK_BYTES) / 4);
+    this.usedBanks = 0;
   }
 }

@@ -89,7 +89,7 @@ const enum Operation {
 }
 
 const ADP_STOPPED_APPLICATION_EXIT = 0x20026;
-const DEFAULT_CLOCK_HZ = 200_000_000;
+export const DEFAULT_CLOCK_HZ = 200_000_000;
 const MAX_HANDLES = 64;
 const LAST_OPEN_MODE = 11;
 

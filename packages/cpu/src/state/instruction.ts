@@ -103,13 +103,25 @@ export interface Decoder<I extends Instruction = Instruction> {
  * model's own. 0 is an empty pipeline, as after any jump. A model that never sets `Instruction.late` has no other.
  */
 export interface TimingModel<I extends Instruction = Instruction> {
-  annotate(insn: I): void;
+  /** With `readsAhead`, `following` is the rest of the aligned word in which the instruction ends, if there is any. */
+  annotate(insn: I, following?: number): void;
+  /** Says that costs depend on what a prefetch finds, so that a write there changes them. */
+  readonly readsAhead?: boolean;
   /** Cycles from an interrupt or a data abort to the first instruction of its handler. */
   readonly exceptionCycles: number;
   /** The cycles that an instruction waits before it starts. */
   stallBefore?(insn: I, interlock: number): number;
   /** The interlock that an instruction leaves for the next one in memory. The default is its `late`. */
   interlockAfter?(insn: I, interlock: number, stall: number): number;
+  /** For a model that is a table of `InstructionSet.timingFields`: the same with some values replaced. */
+  with?(data: Readonly<Record<string, number>>): TimingModel<I>;
+}
+
+/** One number of a timing model that is data. */
+export interface TimingField {
+  readonly description: string;
+  readonly least: number;
+  readonly most: number;
 }
 
 export function stallBefore(timing: TimingModel, insn: Instruction, interlock: number): number {

@@ -71,6 +71,8 @@ export const enum Slot {
   WordsWritten,
   /** In a convoy, the low word of the time from which its times count. */
   Origin,
+  /** What translations have assumed of the front end's `Protection`: see `memory/protection.ts`. */
+  Protection,
   /** The values that translated code may take in place of a read from the bus. See `translate/leases.ts`. */
   Leases,
   Count = Leases + 28,
@@ -85,7 +87,7 @@ const SKEW = { step: 0x1000 + 25 * 64, range: WASM_PAGE };
 
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
 export const ENTRY_TABLE_BYTES = 0x80000;
-export const RIGHTS_TABLE_BYTES = 0x4000;
+export const RIGHTS_TABLE_BYTES = 0x8000;
 /** For the tags and victims of one cache. */
 export const CACHE_TABLE_BYTES = 0x10000;
 

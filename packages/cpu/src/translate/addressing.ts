@@ -31,8 +31,8 @@ export class Addressing {
     return this.layout[part] - this.origin;
   }
 
-  loadSlot(code: Assembler, slot: number): Assembler {
-    return this.base(code).memory(W.Load, this.layout.state - this.origin + 4 * slot);
+  loadSlot(code: Assembler, slot: number, load = W.Load): Assembler {
+    return this.base(code).memory(load, this.layout.state - this.origin + 4 * slot);
   }
 
   /** Stores the value on top of the stack, under which there must be the `base`. */

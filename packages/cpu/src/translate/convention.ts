@@ -54,9 +54,14 @@ export const enum Helper {
   FetchMiss,
   ReadMiss,
   WriteMiss,
-  /** Misses in the table of rights. Each takes an address. */
+  /** Misses in the table of rights. Each takes an address, with the bank in its bit 0. */
   GrantRead,
   GrantWrite,
+  GrantExecution,
+  /** The monitor of reservations. Each takes an address in shared RAM. */
+  Reserve,
+  HoldsReservation,
+  NoteWrite,
   /**
    * Runs the instruction of an exit, whose code it takes, with all state in memory. Returns its wait states, or a
    * negative number if the region must return `NO_KEY`.

@@ -1,7 +1,6 @@
 import type { CoreParts } from "../parts.ts";
-import type { Cache } from "../state/cache.ts";
 import type { Instruction } from "../state/instruction.ts";
-import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT, Slot } from "../state/layout.ts";
+import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT } from "../state/layout.ts";
 import { Assembler } from "../wasm/assembler.ts";
 import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Addressing } from "./addressing.ts";
@@ -12,6 +11,7 @@ import { withCacheMisses } from "./cache-misses.ts";
 import { entryIndex, Helper, type RegionExits } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
+import { helpWithMemory } from "./helpers.ts";
 import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
 import { includes, type SortedSet, sortedSetOf } from "./sorted-set.ts";
 
@@ -213,18 +213,9 @@ export class TranslationCache {
   }
 
   private help(kind: Helper, argument: number): number {
-    const { instructionCache, dataCache, space, cpu } = this.parts;
-    if (kind === Helper.FetchMiss) return (instructionCache as Cache).access(argument >>> 0, false);
-    if (kind === Helper.ReadMiss) return (dataCache as Cache).access(argument >>> 0, false);
-    if (kind === Helper.WriteMiss) {
-      for (let word = 0; word < cpu.state[Slot.WordsWritten]; word++)
-        dataCache?.access((argument + 4 * word) >>> 0, true);
-      return 0;
-    }
     if (kind === Helper.Interpret) return this.interpret(argument);
     if (kind >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
-    space.grant(argument, kind === Helper.GrantWrite);
-    return 0;
+    return helpWithMemory(this.parts, kind, argument);
   }
 
   private exceeds(share: number): boolean {

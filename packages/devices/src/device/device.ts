@@ -52,6 +52,10 @@ export interface DeviceType<Options extends DeviceOptions = DeviceOptions> {
   master?: boolean;
   /** False for hardware that takes a byte or halfword write as a whole word, with zeros in the other bytes. */
   byteLanes?: boolean;
+  /** With 1, each byte is a register, and a wider access reaches only the one at its address. The default is 4. */
+  registerBytes?: 1 | 4;
+  /** The offset of a count of 64 bits that is the time of the cores which see it, as RISC-V's `mtime` is. */
+  timeOffset?: number;
   /**
    * How many registers it declares, where an option can make them many. A platform counts them towards its limit
    * before any device is made.
@@ -146,6 +150,7 @@ export class Device extends Module {
 
   private readonly port: MasterPort | undefined;
   private readonly hasByteLanes: boolean;
+  private readonly registerBytes: number;
   private readonly registers = new Map<number, Register>();
   private inputHandler: (index: number, level: boolean) => void = () => {};
 
@@ -160,6 +165,7 @@ export class Device extends Module {
     this.size = type.size;
     this.cycle = cycle;
     this.hasByteLanes = type.byteLanes ?? true;
+    this.registerBytes = type.registerBytes ?? 4;
     this.outputs = outputsOf(type, options).map((output) => new InterruptLine(output));
     this.inputs = Array.from({ length: type.inputs ?? 0 }, (_, index) => {
       return new InterruptInput((level) => refuseAsync(this.inputHandler(index, level), "an input handler"));
@@ -182,12 +188,15 @@ export class Device extends Module {
 
   register(spec: RegisterSpec): Register {
     const { name, offset } = spec;
-    if (!Number.isInteger(offset / 4) || offset < 0 || offset >= this.size) {
-      throw new RangeError(`the offset of register ${name} must be a multiple of 4 below ${this.size}, not ${offset}`);
+    const { registerBytes } = this;
+    if (!Number.isInteger(offset / registerBytes) || offset < 0 || offset >= this.size) {
+      throw new RangeError(
+        `the offset of register ${name} must be a multiple of ${registerBytes} below ${this.size}, not ${offset}`,
+      );
     }
     const other = this.registers.get(offset);
     if (other !== undefined) throw new RangeError(`registers ${other.name} and ${name} have the same offset`);
-    const register = new Register(spec, this.hasByteLanes);
+    const register = new Register(registerBytes === 1 ? { mask: 0xff, ...spec } : spec, this.hasByteLanes);
     this.registers.set(offset, register);
     this.inventory?.addRegister(register);
     return register;
@@ -195,7 +204,7 @@ export class Device extends Module {
 
   /** After a read at an offset: the `stableUntil` of the register there. */
   stableUntil(offset: number): number {
-    return this.registers.get(offset - (offset % 4))?.stableUntil ?? Number.POSITIVE_INFINITY;
+    return this.registers.get(offset - (offset % this.registerBytes))?.stableUntil ?? Number.POSITIVE_INFINITY;
   }
 
   /**
@@ -289,13 +298,15 @@ export class Device extends Module {
     else payload.response = "ok";
     if (!payload.ok) return false;
 
-    for (let done = 0; done < length; done += size) {
+    // A debugger sees each of the registers in a word.
+    const step = isDebug ? Math.min(size, this.registerBytes) : size;
+    for (let done = 0; done < length; done += step) {
       const offset = address + (done % width);
-      const lane = offset % 4;
+      const lane = offset % this.registerBytes;
       const register = this.registers.get(offset - lane);
       if (command === "read") {
         const value = (register?.busRead(isDebug) ?? 0) >>> (8 * lane);
-        for (let i = 0; i < size; i++) data[done + i] = value >>> (8 * i);
+        for (let i = 0; i < step; i++) data[done + i] = value >>> (8 * i);
       } else if (command === "write") {
         let value = 0;
         for (let i = 0; i < size; i++) value |= data[done + i] << (8 * i);

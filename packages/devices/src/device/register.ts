@@ -4,7 +4,7 @@ const ACCESSES = ["rw", "ro", "wo"];
 export interface RegisterSpec {
   /** As in the data sheet. */
   name: string;
-  /** In bytes, a multiple of 4. */
+  /** In bytes, a multiple of its device's `registerBytes`. */
   offset: number;
   reset?: number;
   /** A read-only register ignores writes, and a write-only one reads as 0. The default is `rw`. */

@@ -1,5 +1,6 @@
 import type { DeviceType } from "../device/device.ts";
 import { identify } from "./common-registers.ts";
+import { ReceiverPolls } from "./receiver-polls.ts";
 import { SerialInput } from "./serial-input.ts";
 
 const enum Flag {
@@ -30,11 +31,6 @@ const RX_LEVELS = [2, 4, 8, 12, 14];
 const TIMEOUT_BITS = 32;
 const UART_CLOCK = 24_000_000;
 const DEFAULT_BAUD = 115_200;
-/**
- * A read of the flags is a look at the receiver if the guest's code tests those bits. Otherwise reads add up to one: a
- * few in a row, since a guest that only prints makes one or two for each byte, or many more between its writes.
- */
-const POLLS_OF_A_LOOK = { inARow: 16, unclear: 256, ofOtherBits: 16_384 };
 const NEVER = Number.POSITIVE_INFINITY;
 
 export const pl011: DeviceType<{ output: string; input: string }> = {
@@ -61,9 +57,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
 
     const fifo = device.keep<number[]>([]);
     const state = device.keep({ raised: 0, timeoutAt: NEVER, polls: 0, shareOfLook: 0, listening: false });
-
-    /** The bytes in the receiver as the last poll began, which may itself have brought one in. */
-    let polledLevel = 0;
+    const polls = new ReceiverPolls(device, input, state, fifo);
 
     const hasFifo = (): boolean => (lineControl.value & LineControl.FEN) !== 0;
     const isFull = (): boolean => fifo.length >= (hasFifo() ? FIFO_DEPTH : 1);
@@ -116,38 +110,6 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       update();
     }
 
-    function listen(starts = false): void {
-      if (starts && !state.listening) input?.noteListening();
-      state.listening ||= starts;
-      if (state.listening) input?.advance();
-    }
-
-    /** `bits` are those of the register that tell of the receiver. */
-    function poll(value: number, bits: number): number {
-      polledLevel = fifo.length;
-      if (input === undefined || !input.heedsLooks) return value;
-      const isTested = device.host.testsBits?.(bits);
-      // A state that an earlier release has saved has no share.
-      state.shareOfLook =
-        (state.shareOfLook ?? 0) + 1 / POLLS_OF_A_LOOK[isTested === false ? "ofOtherBits" : "unclear"];
-      state.polls = Math.min(state.polls + 1, POLLS_OF_A_LOOK.inARow);
-      const isRepeated = state.polls === POLLS_OF_A_LOOK.inARow || state.shareOfLook >= 1;
-      const isLook = isRepeated || isTested === true;
-      if (isLook) {
-        state.shareOfLook = 0;
-        input.noteLook(isRepeated);
-      }
-      listen(isLook);
-      return value;
-    }
-
-    /** The tick before which further polls would bring nothing about. */
-    function pollsMatterFrom(): number {
-      if (fifo.length !== polledLevel) return 0;
-      if (input === undefined || !input.heedsLooks) return NEVER;
-      return state.polls >= POLLS_OF_A_LOOK.inARow ? input.looksMatterFrom() : 0;
-    }
-
     function take(): number {
       const [wasEmpty, wasFull] = [isEmpty(), isFull()];
       const byte = fifo.shift() ?? 0;
@@ -163,14 +125,13 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
         if (state.timeoutAt === NEVER) state.timeoutAt = device.now + ticksForBits(TIMEOUT_BITS);
       }
       update();
-      listen(true);
+      polls.listen(true);
       return byte;
     }
 
     function transmit(byte: number): void {
-      state.polls = 0;
       output(Uint8Array.of(byte));
-      input?.noteTransmitted();
+      polls.noteTransmitted();
       state.raised |= Interrupt.TX;
       if (control.value & LOOPBACK) {
         if (isFull()) {
@@ -196,19 +157,19 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       offset: 0x18,
       access: "ro",
       peek: flags,
-      read: () => poll(flags(), Flag.RXFE | Flag.RXFF),
-      stableUntil: pollsMatterFrom,
+      read: () => polls.poll(flags(), Flag.RXFE | Flag.RXFF),
+      stableUntil: () => polls.matterFrom(),
     });
     device.register({ name: "UARTILPR", offset: 0x20, mask: 0xff });
     const integerDivisor = device.register({ name: "UARTIBRD", offset: 0x24, mask: 0xffff });
     const fractionalDivisor = device.register({ name: "UARTFBRD", offset: 0x28, mask: 0x3f });
-    const lineControl = device.register({ name: "UARTLCR_H", offset: 0x2c, mask: 0xff, write: () => listen() });
+    const lineControl = device.register({ name: "UARTLCR_H", offset: 0x2c, mask: 0xff, write: () => polls.listen() });
     const control = device.register({
       name: "UARTCR",
       offset: 0x30,
       reset: 0x300,
       mask: 0xff87,
-      write: () => listen(),
+      write: () => polls.listen(),
     });
     const levels = device.register({ name: "UARTIFLS", offset: 0x34, reset: 0x12, mask: 0x3f });
     const mask = device.register({
@@ -217,7 +178,7 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       mask: 0x7ff,
       write() {
         update();
-        listen(isInterruptDriven());
+        polls.listen(isInterruptDriven());
       },
     });
     device.register({
@@ -225,8 +186,8 @@ export const pl011: DeviceType<{ output: string; input: string }> = {
       offset: 0x3c,
       access: "ro",
       peek: raw,
-      read: () => poll(raw(), Interrupt.RX | Interrupt.RT),
-      stableUntil: () => Math.min(pollsMatterFrom(), state.timeoutAt),
+      read: () => polls.poll(raw(), Interrupt.RX | Interrupt.RT),
+      stableUntil: () => Math.min(polls.matterFrom(), state.timeoutAt),
     });
     device.register({
       name: "UARTMIS",

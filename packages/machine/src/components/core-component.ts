@@ -11,7 +11,7 @@ import { Activity, type Timeline } from "../model/timeline.ts";
 import { Predictor } from "./predictor.ts";
 import type { Speculation } from "./speculation.ts";
 
-/** `stopped` is by a text on the console. */
+/** `stopped` is by a text on the console, or by the exit of another core. */
 export type CoreStatus = "running" | "exited" | "limit" | "asleep" | "stopped";
 
 export interface ComponentParts {
@@ -19,7 +19,7 @@ export interface ComponentParts {
   readonly core: Processor;
   /** The ticks in one of its cycles. */
   readonly cycle: number;
-  readonly run: Pick<RunSetup, "limit" | "policy">;
+  readonly run: Pick<RunSetup, "limit" | "policy" | "stopsAtExit">;
   readonly io: HostIo;
   readonly domain: Domain | undefined;
   readonly port: BusPort | undefined;
@@ -282,6 +282,7 @@ export class CoreComponent implements ComponentSimulator {
   private afterSyncPoint(exitCode: number | undefined): Progress | undefined {
     if (exitCode === undefined) return Number.isFinite(this.parts.io.stoppedAt) ? this.finish("stopped") : undefined;
     this.exitCode = exitCode;
+    if (this.parts.run.stopsAtExit) this.parts.io.stop(this.moment);
     this.port?.noteCoreDone();
     return this.finish("exited");
   }

@@ -43,7 +43,7 @@ export class FirmwareCore implements Lifecycle {
     devices: Bus | undefined,
     canRollBack: boolean,
   ) {
-    const { index, ram, timing, placement, icache, dcache, clockHz, sharesCode } = setup;
+    const { index, ram, timing, timingData, placement, icache, dcache, clockHz, sharesCode } = setup;
     const { engine, prediction } = run.policy;
     const { directory, scratch, hasRemoteFiles } = run.features;
     this.image = parseFirmware(setup.image, setup, type);
@@ -57,9 +57,10 @@ export class FirmwareCore implements Lifecycle {
       argv: [basename(setup.firmware), ...setup.args],
     });
     const bus = devices ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
-    const memory = { ram, placement, icache, dcache, bus, shared: sharedAsSeenBy(setup, run) };
+    const memory = { ram, placement, icache, dcache, bus, shared: sharedAsSeenBy(setup, run), monitor: run.monitor };
+    const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
     const host = { semihost: this.semihost, engine, prediction, canRollBack, sharesCode };
-    this.processor = type.create({ index, timing, ...memory, ...host }) as CapableCore;
+    this.processor = type.create({ index, ...time, ...memory, ...host }) as CapableCore;
   }
 
   boot(): string[] {
@@ -70,7 +71,15 @@ export class FirmwareCore implements Lifecycle {
       );
     }
     for (const [register, value] of (setup.registers ?? []).entries()) processor.setRegister?.(register, value);
-    return processor.load(this.image);
+    for (const { address, bytes } of setup.preload ?? []) {
+      try {
+        processor.writeMemory(address, bytes);
+      } catch (error) {
+        if (!(error instanceof RangeError)) throw error;
+        throw new SimulationError(`${setup.name}: ${bytes.length} bytes of its board do not fit: ${error.message}`);
+      }
+    }
+    return processor.load({ ...this.image, entry: setup.resetAddress ?? this.image.entry });
   }
 
   /** For its next start. Throws RangeError if they cannot be passed. */

@@ -4,7 +4,7 @@ import type { ForeignSetup, RunSetup } from "../model/setup.ts";
 import { LAST_TICK } from "../model/timebase.ts";
 import { BusMaster, type Intent } from "./bus-master.ts";
 import type { ProcessorFigures } from "./lifecycle.ts";
-import { sharedAsSeenBy } from "./shared-view.ts";
+import { monitored, sharedAsSeenBy } from "./shared-view.ts";
 
 /** The other side is `include/tandemsim.h`. Each of its messages starts with a time, in the simulator's own cycles. */
 const enum Message {
@@ -62,7 +62,7 @@ export class ForeignSimulator extends BusMaster {
     private readonly write: SemihostConsole["write"],
     bus: Bus | undefined,
   ) {
-    super(sharedAsSeenBy(setup, run), bus);
+    super(monitored(sharedAsSeenBy(setup, run), run), bus);
     this.link = peer.link;
   }
 

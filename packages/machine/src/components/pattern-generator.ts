@@ -2,7 +2,7 @@ import type { GeneratorSetup, RunSetup } from "../model/setup.ts";
 import type { AccessPattern } from "../platform/platform.ts";
 import { defaultAddressOf } from "../platform/stand-ins.ts";
 import { BusMaster, type Intent, type MasterState, type Transaction } from "./bus-master.ts";
-import { sharedAsSeenBy } from "./shared-view.ts";
+import { monitored, sharedAsSeenBy } from "./shared-view.ts";
 
 interface Stream {
   readonly pattern: AccessPattern;
@@ -34,7 +34,7 @@ export class PatternGenerator extends BusMaster {
     private readonly setup: GeneratorSetup,
     run: RunSetup,
   ) {
-    super(sharedAsSeenBy(setup, run), undefined);
+    super(monitored(sharedAsSeenBy(setup, run), run), undefined);
     const base = defaultAddressOf(run.shared) as number;
     this.streams = setup.patterns.map((pattern) => {
       const { access = "write", address = base, words = 1 } = pattern;

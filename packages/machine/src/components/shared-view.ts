@@ -1,4 +1,4 @@
-import type { SharedRam } from "@tandemsim/cpu";
+import { ReservationMonitor, type SharedRam } from "@tandemsim/cpu";
 import type { ComponentSetup, RunSetup } from "../model/setup.ts";
 
 /** The regions with their delays in a processor's own cycles. ROM is not reached through the bus. */
@@ -12,4 +12,17 @@ export function sharedAsSeenBy({ cycle }: ComponentSetup, { shared, busCycle, in
       burst: inOwnCycles(region.burst ?? region.latency),
     };
   });
+}
+
+/** For a master that is no core: regions whose `onWrite` also ends the cores' reservations. */
+export function monitored(regions: readonly SharedRam[], run: RunSetup): readonly SharedRam[] {
+  if (run.monitor === undefined) return regions;
+  const monitor = new ReservationMonitor(run.monitor);
+  return regions.map((region) => ({
+    ...region,
+    onWrite(offset: number, length: number): void {
+      region.onWrite?.(offset, length);
+      monitor.noteWrite(region.base + offset, length);
+    },
+  }));
 }

@@ -3,10 +3,10 @@ import type { RunResult } from "../hosts/result.ts";
 export interface DebugOptions {
   /** Waits for gdb before the first instruction. The run then uses one thread, whatever the other options say. */
   gdb?: {
-    /** On 127.0.0.1. Port 0 is any that is free. */
+    /** On 127.0.0.1. Port 0 is any that is free. gdb takes one architecture, so each further type of core gets the next port. */
     port: number;
-    /** Hears of the port as bound, once gdb can connect. */
-    onListening?(port: number): void;
+    /** Hears of the port as bound, once gdb can connect. If there are several, it hears of each, with its cores. */
+    onListening?(port: number, cores?: readonly string[]): void;
     /** The exit code that gdb is told. By default it is the first of a core that is not 0. */
     exitCodeOf?(result: RunResult): number;
   };

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { CoreInstance, Debugging, DebugRegister } from "@tandemsim/cpu";
 import type { MonitorReply, Resumption, Stop, Target, Thread } from "@tandemsim/gdb";
-import type { FirmwareCore } from "../components/firmware-core.ts";
+import type { CapableCore, FirmwareCore } from "../components/firmware-core.ts";
 import type { Subsystem } from "../components/subsystem.ts";
 import type { Ram } from "../observe/rams.ts";
 import type { StoppableRun } from "../observe/stoppable-run.ts";
@@ -10,6 +10,7 @@ import type { RunControl } from "./run-control.ts";
 
 const MONITOR_HELP = `monitor time: the simulated time, and how far each core has got
 monitor reset, or system_reset: starts the whole platform again, and stops before its first instruction`;
+const BUSY = "another gdb has the platform running; interrupt it there first";
 /** The forms that IDEs send to a probe. */
 const RESET = /^(system_reset|reset( (halt|init|\d+))?)$/;
 
@@ -18,7 +19,7 @@ function stateOf({ component, processor }: Subsystem): string {
   return processor.asleep ? "asleep" : component.state;
 }
 
-/** A platform as gdb sees it: a thread for each core, with that core's view of memory. */
+/** The cores of one type as gdb sees them: a thread for each, with that core's view of memory. */
 export class PlatformTarget implements Target {
   readonly architecture: string;
   readonly features: Target["features"];
@@ -31,12 +32,14 @@ export class PlatformTarget implements Target {
 
   constructor(
     private readonly run: StoppableRun,
+    /** The index of the core of each thread. */
+    private readonly members: readonly number[],
     private readonly control: RunControl,
     private readonly onResume: (resumption: Resumption) => Promise<Stop>,
     /** Whether a reset gives the guests the same console input again. */
     private readonly repeatsInput: boolean,
   ) {
-    const { architecture, features } = (run.subsystems[0].core as FirmwareCore).type.debugging as Debugging;
+    const { architecture, features } = (run.subsystems[members[0]].core as FirmwareCore).type.debugging as Debugging;
     this.architecture = architecture;
     this.registers = features.flatMap(({ registers }) => registers);
     this.features = features.map(({ registers, ...feature }) => {
@@ -45,20 +48,19 @@ export class PlatformTarget implements Target {
   }
 
   threads(): Thread[] {
-    const { subsystems, cores } = this.run;
-    return subsystems
-      .slice(0, cores.length)
-      .map((subsystem) => ({ name: subsystem.setup.name, state: stateOf(subsystem) }));
+    const { subsystems } = this.run;
+    return this.members.map((core) => ({ name: subsystems[core].setup.name, state: stateOf(subsystems[core]) }));
   }
 
   readRegister(thread: number, register: number): Uint8Array {
     const bytes = Buffer.alloc(4);
-    bytes.writeUInt32LE(this.registers[register].read(this.run.cores[thread]) >>> 0);
+    bytes.writeUInt32LE(this.registers[register].read(this.run.cores[this.members[thread]]) >>> 0);
     return bytes;
   }
 
   async writeRegister(thread: number, register: number, bytes: Uint8Array): Promise<boolean> {
-    const core = this.run.cores[thread];
+    if (this.control.isMoving) return false;
+    const core = this.run.cores[this.members[thread]];
     const value = Buffer.from(bytes).readUInt32LE();
     const { read, write, accepts, alignsPc, type } = this.registers[register];
     const isPc = type === "code_ptr";
@@ -69,7 +71,7 @@ export class PlatformTarget implements Target {
     await this.control.edit(() => {
       write(core, value);
       if (alignsPc) pc?.rewrite();
-      if (isPc) this.run.wake(thread);
+      if (isPc) this.run.wake(this.members[thread]);
     });
     return true;
   }
@@ -78,10 +80,10 @@ export class PlatformTarget implements Target {
     const pieces: Uint8Array[] = [];
     for (let at = address; at < address + length; at += pieces[pieces.length - 1].length) {
       const left = address + length - at;
-      const ram = this.ramAt(thread, at);
+      const ram = this.ramAt(this.members[thread], at);
       const piece = ram
         ? ram.read(at, Math.min(left, ram.base + ram.size - at))
-        : this.run.peek(thread, at)?.subarray(at % 4, (at % 4) + left);
+        : this.run.peek(this.members[thread], at)?.subarray(at % 4, (at % 4) + left);
       if (piece === undefined) break;
       pieces.push(piece);
     }
@@ -90,9 +92,10 @@ export class PlatformTarget implements Target {
 
   /** Only RAM and ROM, and all of the bytes or none. */
   async writeMemory(thread: number, address: number, bytes: Uint8Array): Promise<boolean> {
+    if (this.control.isMoving) return false;
     const pieces: [ram: Ram, address: number, bytes: Uint8Array][] = [];
     for (let done = 0; done < bytes.length; done += pieces[pieces.length - 1][2].length) {
-      const ram = this.ramAt(thread, address + done);
+      const ram = this.ramAt(this.members[thread], address + done);
       if (ram === undefined) return false;
       pieces.push([ram, address + done, bytes.subarray(done, ram.base + ram.size - address)]);
     }
@@ -104,16 +107,24 @@ export class PlatformTarget implements Target {
     return true;
   }
 
-  resume(resumption: Resumption): Promise<Stop> {
+  async resume(resumption: Resumption): Promise<Stop> {
+    const { members } = this;
+    const { thread } = resumption;
+    if (this.control.isMoving) return { reason: "signal", thread, signal: "SIGINT", message: BUSY };
     this.writtenPc = undefined;
-    this.downloads.settle(this.run.cores);
-    return this.onResume(resumption);
+    this.downloads.settle(this.cores);
+    const stop = await this.onResume({ ...resumption, thread: members[thread] });
+    // A core of another type may have failed, which the stop's message then says.
+    return "thread" in stop
+      ? { ...stop, thread: members.includes(stop.thread) ? members.indexOf(stop.thread) : thread }
+      : stop;
   }
 
   async monitor(typed: string): Promise<MonitorReply> {
     const command = typed.trim().toLowerCase().replace(/\s+/g, " ");
     if (command === "time") return this.describeTime();
     if (command === "" || command === "help") return MONITOR_HELP;
+    if (this.control.isMoving) return { refusal: BUSY };
     // The run stands still whenever it can hear a command.
     if (command === "halt") return "";
     if (!RESET.test(command))
@@ -126,7 +137,7 @@ export class PlatformTarget implements Target {
     const { subsystems } = this.run;
     const isOwn = ({ setup }: Subsystem): boolean =>
       setup.kind === "core" && basename(setup.firmware) === basename(file);
-    if (file !== "" && !subsystems.some(isOwn)) return false;
+    if (this.control.isMoving || (file !== "" && !subsystems.some(isOwn))) return false;
     try {
       for (const { core } of subsystems) core?.setArguments(args.length > 0 ? args : undefined);
     } catch (error) {
@@ -136,20 +147,23 @@ export class PlatformTarget implements Target {
     return this.reset();
   }
 
+  private get cores(): CapableCore[] {
+    return this.members.map((core) => this.run.cores[core]);
+  }
+
   private async reset(): Promise<boolean> {
-    const { run, control, downloads } = this;
+    const { run, control, downloads, cores } = this;
     this.writtenPc = undefined;
-    downloads.settle(run.cores);
+    downloads.settle(cores);
     if (!(await control.restart(this.repeatsInput))) return false;
     for (const [thread, { writes, pcKey }] of downloads.kept) {
       for (const { address, bytes } of writes) await this.writeMemory(thread, address, bytes);
-      const core = run.cores[thread];
       await control.edit(() => {
-        core.pcKey = pcKey;
-        run.wake(thread);
+        cores[thread].pcKey = pcKey;
+        run.wake(this.members[thread]);
       });
     }
-    downloads.settle(run.cores);
+    downloads.settle(cores);
     return true;
   }
 
@@ -161,9 +175,9 @@ export class PlatformTarget implements Target {
     return [`cycle ${Math.floor(position.tick / setup.busCycle)}`, ...lines].join("\n");
   }
 
-  private ramAt(thread: number, address: number): Ram | undefined {
+  private ramAt(core: number, address: number): Ram | undefined {
     const { rams, setup } = this.run;
-    const visible = [rams[setup.shared.length + thread], ...rams.slice(0, setup.shared.length)];
+    const visible = [rams[setup.shared.length + core], ...rams.slice(0, setup.shared.length)];
     return visible.find(({ base, size }) => address >= base && address < base + size);
   }
 }

@@ -25,6 +25,10 @@ export class RunControl {
   /** An error that has been shown. Going on from there with nothing changed ends the run with it. */
   fatal: SimulationError | undefined;
 
+  /** Whether a gdb has it running. With several types of core there may be other gdbs. */
+  isMoving = false;
+
+  private marked: readonly number[] = [];
   private readonly run: StoppableRun;
   private readonly search: Search;
   private readonly blindSpots = new BlindSpots();
@@ -57,7 +61,19 @@ export class RunControl {
     return true;
   }
 
-  async resume(resumption: Resumption): Promise<Stop> {
+  /** `marked` are the cores that this gdb sees. */
+  async resume(resumption: Resumption, marked: readonly number[]): Promise<Stop> {
+    if (marked !== this.marked) this.blindSpots.clear();
+    this.marked = marked;
+    this.isMoving = true;
+    try {
+      return await this.move(resumption);
+    } finally {
+      this.isMoving = false;
+    }
+  }
+
+  private async move(resumption: Resumption): Promise<Stop> {
     const { run, search, blindSpots } = this;
     const { direction, isStep, isAlone, thread } = resumption;
     if (this.fatal && direction === "forward") return { reason: "termination", signal: signalFor(this.fatal) };
@@ -107,6 +123,7 @@ export class RunControl {
     };
     return {
       marks: isBlind ? blindSpots.marksBeside(marks, this.run.cores[thread].pc) : marks,
+      marked: this.marked,
       follows: isStep ? [thread] : undefined,
       accepts,
       signal,

@@ -14,6 +14,8 @@ export interface Hit {
 
 export interface Query {
   readonly marks: readonly Mark[];
+  /** The cores that the marks are for. The default is all. */
+  readonly marked?: readonly number[];
   /** The cores of which each instruction is a hit. */
   readonly follows?: readonly number[];
   /** Whether a hit ends the search. It may hear of one twice, out of order, or beyond where the search ends. */
@@ -112,7 +114,7 @@ export class Search {
   }
 
   /** `take` gets each hit that is accepted, and says whether to halt there. */
-  private arm({ marks, follows = [], accepts }: Query, take: (hit: Hit) => boolean): void {
+  private arm({ marks, marked, follows = [], accepts }: Query, take: (hit: Hit) => boolean): void {
     const { run } = this;
     const watchpoints = marks.filter(({ kind }) => kind !== "breakpoint");
     const watched = watchpoints.map(({ address, length }) => ({ base: address, size: length }));
@@ -121,6 +123,7 @@ export class Search {
     this.breakpoints = breakpoints;
     for (const [index, core] of run.cores.entries()) {
       const isFollowed = follows.includes(index);
+      const isMarked = marked?.includes(index) ?? true;
       const offer = (mark?: Mark, address?: number): boolean => {
         const hit = { position: run.positionOf(index), mark, address };
         const halts = accepts(hit) && take(hit);
@@ -128,6 +131,7 @@ export class Search {
         return halts;
       };
       const observer = (instruction: ObservedInstruction): boolean => {
+        if (!isMarked) return isFollowed && offer();
         const breakpoint = breakpoints.get(instruction.address);
         if (breakpoint !== undefined && offer(breakpoint)) return true;
         if (instruction.dataLength > 0) {

@@ -105,10 +105,9 @@ export class Attachments {
       const isEndless = this.run.components === 1 && this.run.limit >= LAST_TICK;
       const isAlone = (): boolean => isEndless && domain.nextEvent === Number.POSITIVE_INFINITY;
       domain.effects.poller = new Poller(core, isAlone);
-      domain.bus.map(
-        new TargetSocket(domain.bus, "ram", { transport: (payload, delay) => this.serveRam(core, payload) + delay }),
-        (setup as CoreSetup).ram,
-      );
+      const { ram } = setup as CoreSetup;
+      const transport = (payload: Payload, delay: number): number => this.serveRam(core, payload) + delay;
+      if (ram.size > 0) domain.bus.map(new TargetSocket(domain.bus, "ram", { transport }), ram);
     }
     return crossingWires(this.interconnect.wiring).flatMap(({ core: index, target }, crossing) => {
       if (index !== setup.index) return [];

@@ -2,6 +2,7 @@ import { type ClockBoard, type ComponentSimulator, IDLE, type Progress } from "@
 import type { SharedRam } from "@tandemsim/cpu";
 import { type InterruptSink, Memory } from "@tandemsim/devices";
 import { TargetSocket } from "@tandemsim/kernel";
+import { monitored } from "../components/shared-view.ts";
 import { Crossings, type SavedCrossing } from "../model/crossings.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { HUB, type Interconnect, type RunSetup } from "../model/setup.ts";
@@ -60,7 +61,10 @@ export class Hub implements ComponentSimulator {
     this.timeline = run.features.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
     this.exchange = new Exchange(interconnect.exchange);
     this.crossings = new Crossings(interconnect.crossings);
-    for (const [index, { base, size, latency, burst, readOnly, memory, offset, onWrite }] of run.shared.entries()) {
+    for (const [index, { base, size, latency, burst, readOnly, memory, offset, onWrite }] of monitored(
+      run.shared,
+      run,
+    ).entries()) {
       const region = new Memory(domain.bus, `region${index}`, new Uint8Array(memory.buffer, offset, size), {
         readOnly,
       });

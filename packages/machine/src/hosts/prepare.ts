@@ -1,6 +1,6 @@
 // Turns a platform into the setup of a run.
 
-import { allocate, type Placement } from "@tandemsim/cpu";
+import { allocate, type MonitorPlacement, monitorFootprint, type Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import {
@@ -25,14 +25,21 @@ export interface Prepared {
   readonly cores: ComponentSetup[];
 }
 
-/** Sets aside all RAM. Shared RAM comes first, so that the most cores have it close. */
+/**
+ * Sets aside all RAM, and a monitor of reservations for `monitoredCores`, if there are any. What is shared comes first,
+ * so that the most cores have it close.
+ */
 export function placeMemory(
   shared: readonly { size: number }[],
   footprints: readonly number[],
+  monitoredCores: number,
   source: string | undefined,
-): Placement[] {
+): { placements: Placement[]; monitor: MonitorPlacement | undefined } {
+  const forMonitor = monitoredCores > 0 ? [monitorFootprint(monitoredCores)] : [];
   try {
-    return allocate([...shared.map(({ size }) => size), ...footprints]);
+    const placements = allocate([...forMonitor, ...shared.map(({ size }) => size), ...footprints]);
+    const monitor = monitoredCores > 0 ? { ...(placements.shift() as Placement), cores: monitoredCores } : undefined;
+    return { placements, monitor };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new SimulationError(`${source ?? "the platform"}: its RAM cannot be set aside: ${error.message}`);
@@ -68,7 +75,13 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
   const files = new Set(platform.cores.map(({ firmware }) => firmware));
   const images = new Map([...files].map((file) => [file, readInput(file, MAX_IMAGE_MIB)]));
   const footprints = platform.cores.map(({ ram }, core) => coreTypes[core].type.footprint(ram.size));
-  const placements = placeMemory(platform.shared, footprints, platform.source);
+  const isMonitored = coreTypes.some(({ type }) => type.reserves) && platform.shared.some(({ readOnly }) => !readOnly);
+  const { placements, monitor } = placeMemory(
+    platform.shared,
+    footprints,
+    isMonitored ? footprints.length : 0,
+    platform.source,
+  );
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
@@ -92,6 +105,8 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
         ...memory,
         kind: "core",
         type: coreTypes[core].reference,
+        timing: coreTypes[core].timing.timing,
+        timingData: coreTypes[core].timing.timingData,
         image,
         // Compiling their translations once gains more than a slightly better copy for each would.
         sharesCode: twins > 1,
@@ -101,10 +116,12 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
     ...(platform.simulators ?? []).map((spec): ForeignSetup => ({ ...spec, ...common(spec), kind: "foreign" })),
   ];
   const isPredictionOfUse = scheme === "distributed" && cores.length > 1 && options.threads !== 1;
+  const stopsAtExit = platform.exit === "any" && cores.length > 1;
 
   const run: RunSetup = {
     ...sharedRegions(platform, placements),
     placements: placements.slice(platform.shared.length),
+    monitor,
     interconnect,
     components: cores.length + (hasHub ? 1 : 0),
     hasHub,
@@ -113,7 +130,8 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
     limit: Math.min(maxCycles * busCycle, Math.max(Math.round(maxSeconds * ticksPerSecond), 1), LAST_TICK),
     interruptPeriod,
     internalInterruptPeriod,
-    watch: expect.length + failOn.length > 0 ? { texts, buffer: new Watch(texts).buffer } : undefined,
+    stopsAtExit,
+    watch: stopsAtExit || expect.length + failOn.length > 0 ? { texts, buffer: new Watch(texts).buffer } : undefined,
     shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),
     policy: {
       // Translated code cannot stop after every cycle.

@@ -29,7 +29,7 @@ export class HostIo {
     private readonly watch: Watch | undefined,
   ) {}
 
-  /** The moment at which output has stopped the run, or infinity. */
+  /** The moment at which output or an exit has stopped the run, or infinity. */
   get stoppedAt(): number {
     return this.watch?.stoppedAt ?? Number.POSITIVE_INFINITY;
   }
@@ -37,6 +37,11 @@ export class HostIo {
   write(destination: Destination, bytes: Uint8Array, moment: number): void {
     this.send(destination, bytes);
     if (destination === "stdout" || destination === "stderr") this.watch?.feed(destination, bytes, moment);
+  }
+
+  /** Stops the run, because a core has exited. */
+  stop(moment: number): void {
+    this.watch?.noteExit(moment);
   }
 
   /** Whether a component has asked for something, and waits. */

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import type { CoreType, Engine, FileRecord, Placement, Prediction, SharedRam } from "@tandemsim/cpu";
+import type { CoreType, Engine, FileRecord, MonitorPlacement, Placement, Prediction, SharedRam } from "@tandemsim/cpu";
 import { FileServer } from "@tandemsim/cpu";
 import type { BusSpec, CoreSpec, GeneratorSpec, SimulatorSpec } from "../platform/platform.ts";
 import type { Wiring } from "../platform/wiring.ts";
@@ -65,6 +65,8 @@ export interface RunModel {
   readonly sharedContents: readonly number[];
   /** Each core's RAM. A memory that comes in a message of its own is a new object, and seems to be another memory. */
   readonly placements?: readonly Placement[];
+  /** For a run with shared RAM and a core that can reserve a word of it. */
+  readonly monitor?: MonitorPlacement;
   readonly interconnect: Interconnect | undefined;
   /** The cores, and before them the shared devices if there are any. */
   readonly components: number;
@@ -76,6 +78,8 @@ export interface RunModel {
   readonly limit: number;
   readonly interruptPeriod: number;
   readonly internalInterruptPeriod: number | undefined;
+  /** Whether the first core that exits stops the others, through `watch`. */
+  readonly stopsAtExit?: boolean;
   readonly watch: { readonly texts: WatchedTexts; readonly buffer: SharedArrayBuffer } | undefined;
   /** The moments in a cycle of the fastest core. */
   readonly shortestCycle: number;

@@ -8,13 +8,15 @@ export interface WatchedTexts {
 const enum Word {
   /** The moment of the match that stopped the run, plus one. */
   StoppedAt,
-  /** Which text that was: its index among the expected ones and then the others. */
+  /** Which text that was: its index among the expected ones and then the others, or `BY_EXIT`. */
   Matched,
   /** How many of the expected texts have appeared. */
   Seen,
   /** For each text and each of the two streams, how many of its bytes the stream ends with. */
   Progress,
 }
+
+const BY_EXIT = -1;
 
 export interface SavedWatch extends WatchedTexts {
   readonly stoppedAt: number;
@@ -47,7 +49,7 @@ class Pattern {
 
 /**
  * Looks for texts in the console's output. Its state is shared by all threads and used only by the component whose
- * turn it is, so a match stops the run at the same moment on any host.
+ * turn it is, so a match, or an exit that ends the run, stops it at the same moment on any host.
  */
 export class Watch {
   private readonly words: Float64Array;
@@ -66,10 +68,11 @@ export class Watch {
     return (this.words[Word.StoppedAt] || Number.POSITIVE_INFINITY) - 1;
   }
 
-  get verdict(): { status: "expected" | "failed"; matched: string } | undefined {
+  get verdict(): { status: "expected" | "failed" | "exited"; matched?: string } | undefined {
     if (this.words[Word.StoppedAt] === 0) return undefined;
     const { expect, failOn } = this.texts;
     const index = this.words[Word.Matched];
+    if (index === BY_EXIT) return { status: "exited" };
     return { status: index < expect.length ? "expected" : "failed", matched: [...expect, ...failOn][index] };
   }
 
@@ -85,8 +88,13 @@ export class Watch {
 
   /** One that looks for other texts starts afresh. */
   restore({ expect, failOn, stoppedAt, matched, seen, progress }: SavedWatch): void {
+    if (matched === BY_EXIT) this.noteExit(stoppedAt);
     if (JSON.stringify([expect, failOn]) !== JSON.stringify([this.texts.expect, this.texts.failOn])) return;
     this.words.set([Number.isFinite(stoppedAt) ? stoppedAt + 1 : 0, matched, seen, ...progress]);
+  }
+
+  noteExit(moment: number): void {
+    if (this.verdict === undefined) this.words.set([moment + 1, BY_EXIT]);
   }
 
   /** A text to fail on outweighs an expected one that the same write completes. */

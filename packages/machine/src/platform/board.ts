@@ -1,9 +1,12 @@
 import { isLinuxUImage } from "@tandemsim/cpu";
 import { firmwareFormat } from "./firmware.ts";
-import type { CoreSpec, DeviceSpec } from "./platform.ts";
+import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 
-/** All that one board gives its core. A board file holds the same. */
-export interface Board extends Pick<CoreSpec, "type" | "ram" | "unmapped" | "devices"> {
+/** All that a board gives each of its cores, and what they share. The first core gets the `preload`. */
+export interface Board
+  extends Pick<CoreSpec, "type" | "ram" | "unmapped" | "devices" | "resetAddress" | "preload">,
+    Partial<Pick<Platform, "shared" | "exit">> {
+  sharedDevices?: DeviceSpec[];
   /** The default of the platform's clock. */
   clockHz?: number;
   /** Where a raw binary goes, and the registers that it or a Linux kernel starts with. */
@@ -31,15 +34,43 @@ function versatileDevices(): DeviceSpec[] {
   ];
 }
 
-export const BUILT_IN_BOARDS = {
-  versatilepb: {
+function versatile(): Board {
+  return {
     ram: { base: 0, size: 128 * 2 ** 20 },
     unmapped: "ignore",
     devices: versatileDevices(),
     // QEMU boots a raw binary as it would Linux, with the machine's number in R1 and the address of the tags in R2.
     boot: { address: 0x10000, registers: [0, 0x183, 0x100] },
-  },
-} satisfies Record<string, Board>;
+  };
+}
+
+function withRam(board: Board, { base = board.ram.base, size = board.ram.size }: Partial<CoreSpec["ram"]>): Board {
+  return { ...board, ram: { base, size } };
+}
+
+interface BuiltInBoard {
+  readonly mostCores: number;
+  build(cores: readonly string[], ram: Partial<CoreSpec["ram"]>): Promise<Board>;
+}
+
+export const BUILT_IN_BOARDS = {
+  versatilepb: { mostCores: 1, build: async (_, ram) => withRam(versatile(), ram) },
+  virt: { mostCores: 512, build: async (cores, ram) => (await import("./virt.ts")).virt(cores, ram) },
+} satisfies Record<string, BuiltInBoard>;
+
+export function mostCoresOn(board: string): number {
+  return isBoardFile(board) ? 1 : BUILT_IN_BOARDS[board as BoardName].mostCores;
+}
+
+/** Takes a built-in board's name or the path of a board file. What a platform says of the RAM replaces the board's own. */
+export async function loadBoard(
+  board: string,
+  cores: readonly string[],
+  ram: Partial<CoreSpec["ram"]> = {},
+): Promise<Board> {
+  if (!isBoardFile(board)) return BUILT_IN_BOARDS[board as BoardName].build(cores, ram);
+  return withRam(await (await import("./read-board.ts")).readBoard(board), ram);
+}
 
 export type BoardName = keyof typeof BUILT_IN_BOARDS;
 export const BOARDS = Object.keys(BUILT_IN_BOARDS) as readonly BoardName[];
@@ -52,13 +83,15 @@ export function isBoardFile(board: string): boolean {
 /** Puts a core on a board. The board's devices come before the core's own. */
 export function onBoard(
   core: CoreSpec,
-  { type, unmapped, devices = [], boot = {} }: Board,
+  { type, ram, unmapped, resetAddress, devices = [], boot = {} }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";
   return {
     ...(type && { type }),
     ...core,
+    ram: { ...ram },
+    ...(resetAddress !== undefined && { resetAddress }),
     ...(isRaw && { loadAddress: core.loadAddress ?? boot.address }),
     ...((isRaw || isLinuxUImage(firmwareStart)) && { registers: boot.registers?.slice() }),
     unmapped: core.unmapped ?? unmapped,
@@ -66,5 +99,20 @@ export function onBoard(
       ...devices.map((device) => ({ ...device, ...(device.options && { options: { ...device.options } }) })),
       ...(core.devices ?? []),
     ],
+  };
+}
+
+/** Adds what the cores of a board share. It comes after the platform's own, whose places in a file so stay as they are. */
+export function withSharedParts(
+  platform: Platform,
+  { shared = [], sharedDevices, preload, exit, source }: Board,
+): Platform {
+  return {
+    ...platform,
+    ...(source && { boardFile: source }),
+    ...(exit && { exit: platform.exit ?? exit }),
+    ...(sharedDevices && { devices: [...(platform.devices ?? []), ...sharedDevices] }),
+    cores: platform.cores.map((core, index) => (index === 0 && preload ? { ...core, preload } : core)),
+    shared: [...platform.shared, ...shared],
   };
 }

@@ -1,19 +1,30 @@
 // The one door through which cores come in. Workers load this too, so it imports neither the YAML parser nor the schema.
 import { fileURLToPath } from "node:url";
 import { arm926 } from "@tandemsim/arm";
-import { CORE_API, type CoreType } from "@tandemsim/cpu";
+import { CORE_API, type CoreType, peekElfHeader } from "@tandemsim/cpu";
 import { importDefault, isMapping, PlatformError } from "@tandemsim/model-file";
 import { guardCoreType } from "./core-guard.ts";
 
-/** The type of a core that names none. */
+/** The type of a core that names none, unless its firmware is an ELF file for another. */
 export const DEFAULT_CORE: CoreType = arm926;
-export const BUILT_IN_CORES: ReadonlyMap<string, CoreType> = new Map([[DEFAULT_CORE.name, DEFAULT_CORE]]);
+
+/** All but the default are loaded when a platform needs them. */
+export const BUILT_IN_CORES: ReadonlyMap<string, { elfMachine: number; load(): Promise<CoreType> }> = new Map([
+  [DEFAULT_CORE.name, { elfMachine: 40, load: async () => DEFAULT_CORE }],
+  ["rv32imac", { elfMachine: 243, load: async () => (await import("@tandemsim/riscv")).rv32imac }],
+]);
+
+/** The name of the built-in type for firmware that starts with these bytes. */
+export function typeForFirmware(start: Uint8Array): string {
+  const machine = peekElfHeader(start)?.machine;
+  return [...BUILT_IN_CORES].find(([, { elfMachine }]) => elfMachine === machine)?.[0] ?? DEFAULT_CORE.name;
+}
 
 /** Takes a built-in type's name, a module's file URL, or the type. Throws PlatformError. */
 export async function loadCoreType(type: string | CoreType): Promise<CoreType> {
   if (typeof type !== "string") return checkType(type, "the type");
   const builtIn = BUILT_IN_CORES.get(type);
-  if (builtIn) return builtIn;
+  if (builtIn) return builtIn.load();
   const file = fileURLToPath(type);
   return guardCoreType(checkType(await importDefault(type, "a core type"), `the default export of ${file}`), file);
 }

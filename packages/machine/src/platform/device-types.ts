@@ -53,6 +53,9 @@ function flawOf(type: Record<string, unknown>): string | undefined {
   if (!isWhole(inputs, 0, MAX_LINES)) return `"inputs" must be a whole number from 0 to ${MAX_LINES}`;
   if (typeof master !== "boolean") return '"master" must be true or false';
   if (typeof (type.byteLanes ?? true) !== "boolean") return '"byteLanes" must be true or false';
+  if (![1, 4].includes((type.registerBytes ?? 4) as number)) return '"registerBytes" must be 1 or 4';
+  if (type.timeOffset !== undefined && !(isWhole(type.timeOffset, 0, size - 8) && type.timeOffset % 4 === 0))
+    return '"timeOffset" must be a multiple of 4, with two words of the device from there';
   if (typeof (type.registerCount ?? create) !== "function") return '"registerCount" must be a function';
   if (!isMapping(options)) return '"options" must be an object';
   for (const [key, spec] of Object.entries(options)) {

@@ -10,7 +10,9 @@ import {
   parseIntelHex,
   parseSRecords,
   parseUImage,
+  peekElfHeader,
 } from "@tandemsim/cpu";
+import { missingFile, readStart } from "@tandemsim/model-file";
 import type { CoreSpec } from "./platform.ts";
 
 export const MAX_IMAGE_MIB = 1024;
@@ -36,6 +38,11 @@ export function isFirmware(file: string, bytes: Uint8Array): boolean {
   return RAW_NAME.test(file) || Object.values(FORMATS).some(({ name, starts }) => name.test(file) || starts(bytes));
 }
 
+/** The first kibibyte. Firmware that is missing is reported later, with its place. */
+export function firmwareStart(file: string): Uint8Array {
+  return missingFile("firmware", file, file) ? new Uint8Array(0) : readStart(file, 1024);
+}
+
 /** The first kibibyte is enough to tell. What is nothing else counts as ELF, whose reader says what is wrong. */
 export function firmwareFormat(
   bytes: Uint8Array,
@@ -46,6 +53,12 @@ export function firmwareFormat(
     FORMAT_NAMES.find((format) => FORMATS[format].name.test(firmware)) ??
     (loadAddress !== undefined || RAW_NAME.test(firmware) ? "raw" : "elf")
   );
+}
+
+/** Where RAM starts if nothing says: at 0, or where the architecture's usual board has it if the firmware starts there. */
+export function defaultRamBase(start: Uint8Array, { firmware }: Pick<CoreType, "firmware">): number {
+  const usual = firmware?.ramBase ?? 0;
+  return (peekElfHeader(start)?.entry ?? 0) >= usual ? usual : 0;
 }
 
 /** Reads a core's firmware, in any format. Throws ElfError. */

@@ -26,7 +26,7 @@ export interface InterruptRoute {
 }
 
 /** Cores that differ only in their names and arguments. */
-export interface CoreGroupReport extends Pick<CoreSpec, "timing" | "icache" | "dcache"> {
+export interface CoreGroupReport extends Pick<CoreSpec, "timing" | "timingData" | "icache" | "dcache"> {
   names: string[];
   /** The name of their type, unless that is the default. */
   type?: string;
@@ -71,19 +71,23 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
   const groups = new Map<string, CoreGroupReport>();
   const firmwares = new Map<string, CoreGroupReport["firmware"]>();
   for (const [index, core] of platform.cores.entries()) {
-    const { timing, icache, dcache, clockHz = platform.clockHz, unmapped = "abort" } = core;
-    const { type } = resolution.coreTypes[index];
+    const { icache, dcache, clockHz = platform.clockHz, unmapped = "abort" } = core;
+    const {
+      type,
+      timing: { timing, timingData },
+    } = resolution.coreTypes[index];
     const placing = JSON.stringify([type.name, core.firmware, core.loadAddress, core.ram]);
     const firmware = firmwares.get(placing) ?? inspectFirmware(core, type, platform);
     firmwares.set(placing, firmware);
 
     const devices = resolution.private[index];
-    const map = mapOf([{ name: "ram", kind: "ram", ...core.ram, latency: 0 }], devices, core);
+    const map = mapOf(core.ram.size > 0 ? [{ name: "ram", kind: "ram", ...core.ram, latency: 0 }] : [], devices, core);
     const interrupts = routesOf(devices, platform, resolution);
     const traits = {
       ...(type !== DEFAULT_CORE && { type: type.name }),
       clockHz,
       timing,
+      ...(timingData && { timingData }),
       icache,
       dcache,
       unmapped,
@@ -141,7 +145,7 @@ function inspectFirmware(core: CoreSpec, type: CoreType, { shared }: Platform): 
   const contents = readStart(file, limit);
   const { entry, segments, mismatch } = parseFirmware(contents, core, type);
   if (mismatch?.isFatal) throw new ElfError(`${file}: ${mismatch.cause}`);
-  const memories = [core.ram, ...shared].sort((a, b) => a.base - b.base);
+  const memories = [core.ram, ...shared].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
   for (const { address, data } of segments) {
     // A segment may run on from one memory into the next.
     let reached = address;

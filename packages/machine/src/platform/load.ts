@@ -1,10 +1,19 @@
 import { resolve } from "node:path";
-import { ElfError, type ElfImage, type FirmwareTarget, isElf, parseElf } from "@tandemsim/cpu";
+import { type CoreType, ElfError, type ElfImage, type FirmwareTarget, isElf, parseElf } from "@tandemsim/cpu";
 import type { Settings } from "@tandemsim/model-file";
 import { checkFileSize, decodeText, MAX_FILE_BYTES, PlatformError, readStart } from "@tandemsim/model-file";
-import { BOARDS, type Board, type BoardName, BUILT_IN_BOARDS, isBoardFile, onBoard } from "./board.ts";
-import { DEFAULT_CORE } from "./core-types.ts";
-import { firmwareFormat, isFirmware, MAX_IMAGE_MIB, parseFirmware, titleOf } from "./firmware.ts";
+import {
+  BOARDS,
+  type BoardName,
+  BUILT_IN_BOARDS,
+  isBoardFile,
+  loadBoard,
+  mostCoresOn,
+  onBoard,
+  withSharedParts,
+} from "./board.ts";
+import { typeForFirmware } from "./core-types.ts";
+import { defaultRamBase, firmwareFormat, isFirmware, MAX_IMAGE_MIB, parseFirmware, titleOf } from "./firmware.ts";
 import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
 import { checkPlatform } from "./rules.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
@@ -15,8 +24,10 @@ const MEBIBYTE = 2 ** 20;
 const BARE_RAM_SIZE = 128 * MEBIBYTE;
 
 export interface LoadOptions {
-  /** Supplies the one core's RAM and devices, as `board` in a platform file does: a name, or a board file. */
+  /** Supplies the cores' RAM and devices, as `board` in a platform file does: a name, or a board file. */
   board?: BoardName | (string & {});
+  /** How many cores run bare firmware, on a board that can have several. The default is 1. */
+  cores?: number;
   /** Where a raw binary goes, and starts. It is refused for any other file. */
   loadAddress?: number;
   /** Replace values of a platform file. */
@@ -24,7 +35,7 @@ export interface LoadOptions {
 }
 
 /**
- * Reads a platform file, or makes a one-core platform for bare firmware.
+ * Reads a platform file, or makes a platform for bare firmware.
  * Throws PlatformError, or ElfError for what looks meant as firmware but is in no known format.
  */
 export async function loadPlatform(file: string, options: LoadOptions = {}): Promise<Platform> {
@@ -38,13 +49,9 @@ export async function loadPlatform(file: string, options: LoadOptions = {}): Pro
   }
   const isBare = bytes.length === 0 || loadAddress !== undefined || isFirmware(file, bytes);
   const text = isBare ? undefined : decodeText(bytes, file);
-  if (text === undefined) {
-    const isFile = board !== undefined && isBoardFile(board);
-    const chosen = isFile
-      ? await (await import("./read-board.ts")).readBoard(board)
-      : BUILT_IN_BOARDS[board as BoardName];
-    return barePlatform(file, bytes, chosen, options);
-  }
+  if (text === undefined) return barePlatform(file, bytes, options);
+  if (options.cores !== undefined)
+    throw new PlatformError(`${file}: in a platform file, give the number of cores as a core's "count"`);
 
   checkFileSize(bytes, file, "a platform file");
   const { readPlatform } = await import("./read.ts");
@@ -65,16 +72,22 @@ function isPicolibc({ segments, symbols }: ElfImage): boolean {
  * picolibc's own linker script puts flash at 0x10000000 and RAM at 0x20000000. A program that is linked so gets one RAM
  * that reaches from its code to its stack. If it is stripped, the stack is taken to be within 128 MiB of its data.
  */
-function picolibcRam(file: string, start: Uint8Array): CoreSpec["ram"] | undefined {
+function picolibcRam(
+  file: string,
+  start: Uint8Array,
+  type: CoreType,
+  usual: CoreSpec["ram"],
+): CoreSpec["ram"] | undefined {
   try {
     const image = parseElf(
       start.length > MAX_FILE_BYTES ? readStart(file, MAX_IMAGE_MIB * 2 ** 20) : start,
       file,
-      DEFAULT_CORE.firmware as FirmwareTarget,
+      type.firmware as FirmwareTarget,
     );
     const { segments, symbols } = image;
     const starts = segments.flatMap(({ address, virtualAddress }) => [address, virtualAddress]);
-    if (starts.every((address) => address < BARE_RAM_SIZE) || !isPicolibc(image)) return undefined;
+    const isInUsual = (address: number): boolean => address >= usual.base && address < usual.base + usual.size;
+    if (starts.every(isInUsual) || !isPicolibc(image)) return undefined;
     const lowest = starts.reduce((least, address) => Math.min(least, address));
     const dataEnd = segments.reduce(
       (most, { address, virtualAddress, memorySize }) => Math.max(most, Math.max(address, virtualAddress) + memorySize),
@@ -90,19 +103,25 @@ function picolibcRam(file: string, start: Uint8Array): CoreSpec["ram"] | undefin
   }
 }
 
-async function barePlatform(
-  file: string,
-  start: Uint8Array,
-  board: Board | undefined,
-  { loadAddress, settings = {} }: LoadOptions,
-): Promise<Platform> {
+function coreNames({ board, cores = 1 }: LoadOptions): string[] {
+  const most = board === undefined ? 1 : mostCoresOn(board);
+  if (Number.isInteger(cores) && cores >= 1 && cores <= most)
+    return cores === 1 ? ["cpu"] : Array.from({ length: cores }, (_, index) => `cpu${index}`);
+  const subject = board === undefined ? "firmware with no board runs on" : `the board ${board} has`;
+  throw new PlatformError(`${subject} ${most === 1 ? "one core" : `from 1 to ${most} cores`}, not ${cores}`);
+}
+
+async function barePlatform(file: string, start: Uint8Array, options: LoadOptions): Promise<Platform> {
+  const { loadAddress, settings = {} } = options;
+  const names = coreNames(options);
+  const board = options.board === undefined ? undefined : await loadBoard(options.board, names);
   const [setting] = Object.keys(settings);
   if (setting !== undefined) throw new PlatformError(`${file}: only a platform file has a "${setting}" to set`);
-  const ram = { base: 0, size: BARE_RAM_SIZE, ...board?.ram };
   const { type } = await new TypeFinder(CORE_TYPES, ".").find(
-    { name: "cpu", type: board?.type ?? DEFAULT_CORE.name },
+    { name: "cpu", type: board?.type ?? typeForFirmware(start) },
     [],
   );
+  const ram = board?.ram ?? { base: defaultRamBase(start, type), size: BARE_RAM_SIZE };
   const core: CoreSpec = { name: "cpu", firmware: resolve(file), args: [], ram, timing: type.timings[0], loadAddress };
   const format = firmwareFormat(start, core);
   // The magic number is missing, so this throws, and says what the file is instead.
@@ -110,15 +129,15 @@ async function barePlatform(
   if (format !== "raw" && loadAddress !== undefined) {
     throw new PlatformError(`${file}: a load address is for a raw binary; ${titleOf(format)} has its own addresses`);
   }
-  if (format === "elf" && board === undefined) core.ram = picolibcRam(file, start) ?? ram;
-  const platform: Platform = {
+  if (format === "elf" && board === undefined) core.ram = picolibcRam(file, start, type, ram) ?? ram;
+  const alone: Platform = {
     source: file,
-    ...(board?.source && { boardFile: board.source }),
     clockHz: board?.clockHz ?? DEFAULT_CLOCK_HZ,
-    cores: [board === undefined ? core : onBoard(core, board, start)],
+    cores: board === undefined ? [core] : names.map((name) => onBoard({ ...core, name, args: [] }, board, start)),
     shared: [],
     interruptPeriod: DEFAULT_INTERRUPT_PERIOD,
   };
+  const platform = board === undefined ? alone : withSharedParts(alone, board);
   checkPlatform(platform);
   return platform;
 }

@@ -26,22 +26,28 @@ export interface BusSpec {
 
 export interface CoreSpec {
   name: string;
-  /** As a device's. The default is `arm926`. */
+  /** As a device's. The default follows from an ELF file, and is otherwise `arm926`. */
   type?: string | CoreType;
   /** The path of an ELF file, Intel HEX, S-records, a uImage or a raw binary. A platform file's relative paths have been resolved. */
   firmware: string;
   /** The guest's arguments, after `argv[0]`. */
   args: string[];
-  /** Private to this core. */
+  /** Private to this core. Its size may be 0 if there is shared RAM. */
   ram: { base: number; size: number };
-  /** One of its type's timing models. */
+  /** One of its type's timing models, or for a type whose timing is data, a module as for `type`. */
   timing: "arm926" | "simple" | (string & {});
+  /** Values that replace those of `timing`. */
+  timingData?: Record<string, number>;
   /** The default is the platform's. */
   clockHz?: number;
   /** Where firmware that is a raw binary goes, and starts. */
   loadAddress?: number;
   /** Its first registers at the start, as a boot loader would leave them. */
   registers?: number[];
+  /** Where it starts, whatever its firmware says. */
+  resetAddress?: number;
+  /** Bytes that go into memory before its firmware, such as a boot ROM or a device tree. */
+  preload?: { address: number; bytes: Uint8Array }[];
   icache?: CacheOptions;
   dcache?: CacheOptions;
   /** Private to this core. */
@@ -121,6 +127,8 @@ export interface Platform {
   bus?: BusSpec;
   /** On the shared bus. */
   devices?: DeviceSpec[];
+  /** Whether the run ends once all cores have exited, the default, or once any has. */
+  exit?: "all" | "any";
 }
 
 export const DEFAULT_RAM_SIZE = 16 * 1024 * 1024;

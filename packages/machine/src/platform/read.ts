@@ -1,8 +1,19 @@
+import type { CoreType } from "@tandemsim/cpu";
 import type { Path, Settings } from "@tandemsim/model-file";
-import { folderOf, Mistake, missingFile, normalKey, readStart, resolvePath, showPath } from "@tandemsim/model-file";
+import {
+  CYCLES,
+  folderOf,
+  Mistake,
+  missingFile,
+  normalKey,
+  parseQuantity,
+  resolvePath,
+  showPath,
+} from "@tandemsim/model-file";
 import { checkShape, locate, mismatch, openModelText, type SourceDocument } from "@tandemsim/model-file/yaml";
-import { type Board, type BoardName, BUILT_IN_BOARDS, isBoardFile, onBoard } from "./board.ts";
-import { DEFAULT_CORE } from "./core-types.ts";
+import { type Board, isBoardFile, loadBoard, mostCoresOn, onBoard, withSharedParts } from "./board.ts";
+import { typeForFirmware } from "./core-types.ts";
+import { defaultRamBase, firmwareStart } from "./firmware.ts";
 import {
   type CoreSpec,
   DEFAULT_CLOCK_HZ,
@@ -11,7 +22,6 @@ import {
   type GeneratorSpec,
   type Platform,
 } from "./platform.ts";
-import { readBoard } from "./read-board.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
@@ -28,9 +38,9 @@ export async function readPlatform(
   const document = openModelText(text, file, { kind: "a platform file", settings, stranger });
   const model = readEntries(document);
   const folder = folderOf({ source: file });
-  const board = await boardOf(model.board, given, folder, document);
-  model.board ??= given;
+  model.board = given ?? model.board;
   const entryOfCore = countEntries(model, "cores", document);
+  const board = await boardOf(model, given, folder, document);
   const entryOfGenerator = countEntries(model, "generators", document);
   const platform = await build(model, board, file, new DeviceReader(document, folder)).catch((error: unknown) => {
     throw locate(document, error);
@@ -50,19 +60,31 @@ export async function readPlatform(
   return platform;
 }
 
+function namesOf({ name, count }: { name: string; count?: number }): string[] {
+  return count === undefined ? [name] : Array.from({ length: count }, (_, copy) => `${name}${copy}`);
+}
+
 /** A board that is `given`, from the current folder, takes the place of one that the file names from its own. */
 async function boardOf(
-  named: string | undefined,
+  model: PlatformFile,
   given: string | undefined,
   folder: string,
   document: SourceDocument,
 ): Promise<Board | undefined> {
-  const board = given ?? named;
-  if (board === undefined || !isBoardFile(board)) return BUILT_IN_BOARDS[board as BoardName];
-  if (given !== undefined) return readBoard(given);
-  const cause = missingFile("board", board, resolvePath(folder, board));
+  const { board, cores } = model;
+  if (board === undefined) return undefined;
+  const isOwnFile = given === undefined && isBoardFile(board);
+  const cause = isOwnFile && missingFile("board", board, resolvePath(folder, board));
   if (cause) throw document.error(["board"], cause);
-  return readBoard(resolvePath(folder, board));
+  const differing = cores.findIndex(
+    ({ ram }, index) => index > 0 && ram !== undefined && JSON.stringify(ram) !== JSON.stringify(cores[0].ram),
+  );
+  if (differing > 0)
+    throw document.error(
+      ["cores", differing, "ram"],
+      "the cores of a board have one RAM, so give it in the first entry",
+    );
+  return loadBoard(isOwnFile ? resolvePath(folder, board) : board, cores.flatMap(namesOf), cores[0]?.ram);
 }
 
 function readEntries(document: SourceDocument): PlatformFile {
@@ -80,8 +102,11 @@ function countEntries(model: PlatformFile, key: "cores" | "generators", document
     const total = entryOfCore.length + count;
     if (count < 1) throw document.error(place, `${showPath(place)} must be at least 1`);
     const isBoard = model.board !== undefined && key === "cores";
-    if (total > (isBoard ? 1 : MAX_CORES)) {
-      const limit = isBoard ? `the board ${model.board} has one` : `a platform may have at most ${MAX_CORES}`;
+    const most = isBoard ? mostCoresOn(model.board as string) : MAX_CORES;
+    if (total > most) {
+      const limit = isBoard
+        ? `the board ${model.board} has ${most === 1 ? "one" : `at most ${most}`}`
+        : `a platform may have at most ${most}`;
       throw document.error(place, `this makes ${total} ${key}; ${limit}`);
     }
     while (entryOfCore.length < total) entryOfCore.push(index);
@@ -92,6 +117,8 @@ function countEntries(model: PlatformFile, key: "cores" | "generators", document
 /** Undoes what `count` and `board` did to the indexes in a path. */
 function entryPath(path: Path, model: PlatformFile, platform: Platform, entryOfCore: number[]): Path {
   const [key, core, field, device, ...rest] = path;
+  if ((key === "shared" || key === "devices") && typeof core === "number" && core >= (model[key]?.length ?? 0))
+    return ["board"];
   if (key !== "cores" || typeof core !== "number") return path;
   const entry = entryOfCore[core];
   if (field !== "devices" || typeof device !== "number") return [key, entry, ...path.slice(2)];
@@ -108,42 +135,32 @@ async function build(
   const folder = folderOf({ source: file });
   const cores: CoreSpec[] = [];
   const finder = new TypeFinder(CORE_TYPES, folder);
-  for (const [index, { count, clock, ...entry }] of model.cores.entries()) {
+  for (const [index, { count, clock, timing, ...entry }] of model.cores.entries()) {
     const path = ["cores", index];
-    const { timings } = (
-      await finder.find({ name: entry.name, type: entry.type ?? board?.type ?? DEFAULT_CORE.name }, path)
-    ).type;
-    const timing = timings.find((name) => normalKey(name) === normalKey(entry.timing ?? timings[0]));
-    if (timing === undefined) {
-      throw new Mistake(
-        [...path, "timing"],
-        `${showPath([...path, "timing"])} ${mismatch(timings.join(" or "), entry.timing)}`,
-      );
-    }
+    const firmware = resolvePath(folder, entry.firmware);
+    const start = firmwareStart(firmware);
+    const { type } = await finder.find(
+      { name: entry.name, type: entry.type ?? board?.type ?? typeForFirmware(start) },
+      path,
+    );
     const core: CoreSpec = {
       ...entry,
-      firmware: resolvePath(folder, entry.firmware),
+      firmware,
       args: entry.args ?? [],
-      ram: {
-        base: entry.ram?.base ?? board?.ram.base ?? 0,
-        size: entry.ram?.size ?? board?.ram.size ?? DEFAULT_RAM_SIZE,
-      },
-      timing,
+      ram: { base: entry.ram?.base ?? defaultRamBase(start, type), size: entry.ram?.size ?? DEFAULT_RAM_SIZE },
+      ...timingOf(timing, type, [...path, "timing"]),
       clockHz: clock,
       devices: await reader.read(entry.devices, [...path, "devices"]),
     };
-    const complete = board ? onBoard(core, board, firmwareStart(core.firmware)) : core;
-    if (count === undefined) cores.push(complete);
-    for (let copy = 0; copy < (count ?? 0); copy++) {
-      cores.push({ ...complete, name: `${core.name}${copy}`, args: [...core.args], ram: { ...core.ram } });
-    }
+    const complete = board ? onBoard(core, board, start) : core;
+    for (const name of namesOf({ name: core.name, count }))
+      cores.push({ ...complete, name, args: [...core.args], ram: { ...complete.ram } });
   }
   const { bus, interrupts } = model;
   // A list of priorities would mean nothing to a first-come bus.
   const arbitration = bus?.arbitration ?? (bus?.priority ? "priority" : "first-come");
-  return {
+  const platform: Platform = {
     source: file,
-    ...(board?.source && { boardFile: board.source }),
     clockHz: model.clock ?? board?.clockHz ?? DEFAULT_CLOCK_HZ,
     cores,
     ...(model.generators && { generators: model.generators.flatMap(generatorsOf) }),
@@ -157,16 +174,30 @@ async function build(
     internalInterruptPeriod: interrupts?.internalPeriod,
     bus: bus && { arbitration, latency: bus.latency ?? 1, priority: bus.priority },
     devices: await reader.read(model.devices, ["devices"]),
+    ...(model.exit && { exit: model.exit }),
   };
+  return board ? withSharedParts(platform, board) : platform;
+}
+
+/** The values are checked with the platform's rules, where the type of a core that is built in code is known too. */
+function timingOf(
+  given: Record<string, string> = {},
+  type: CoreType,
+  path: Path,
+): Pick<CoreSpec, "timing" | "timingData"> {
+  const { base = type.timings[0], ...values } = given;
+  const entries = Object.entries(values).map(([key, text]) => {
+    const parsed = parseQuantity(text, CYCLES);
+    if ("value" in parsed) return [key, parsed.value];
+    throw new Mistake([...path, key], `${showPath([...path, key])} ${parsed.refusal}`);
+  });
+  const model = type.timings.find((name) => normalKey(name) === normalKey(base));
+  if (model === undefined && type.timingFields === undefined)
+    throw new Mistake(path, `${showPath(path)} ${mismatch(type.timings.join(" or "), base)}`);
+  return { timing: model ?? base, ...(entries.length > 0 && { timingData: Object.fromEntries(entries) }) };
 }
 
 function generatorsOf(entry: NonNullable<PlatformFile["generators"]>[number]): GeneratorSpec[] {
   const { name, count, clock: clockHz, patterns = [], ...rest } = entry;
-  const names = count === undefined ? [name] : Array.from({ length: count }, (_, copy) => `${name}${copy}`);
-  return names.map((name) => ({ name, clockHz, ...rest, patterns: structuredClone(patterns) }));
-}
-
-/** Firmware that is missing is reported later, with its place. */
-function firmwareStart(file: string): Uint8Array {
-  return missingFile("firmware", file, file) ? new Uint8Array(0) : readStart(file, 1024);
+  return namesOf({ name, count }).map((name) => ({ name, clockHz, ...rest, patterns: structuredClone(patterns) }));
 }

@@ -1,6 +1,5 @@
 // The rules that need the devices' types. The devices package is loaded only if the platform has a device.
 import { fileURLToPath } from "node:url";
-import type { CoreType } from "@tandemsim/cpu";
 import type { AnyDeviceType, DeviceOptions, OptionValue } from "@tandemsim/devices";
 import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, withSource } from "@tandemsim/model-file";
 import { flawOfOutputs } from "./device-types.ts";
@@ -8,7 +7,7 @@ import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files
 import type { DeviceSpec, Platform } from "./platform.ts";
 import { checkRegion, deviceLabel, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
-import { DEVICE_TYPES, type FoundType, resolveCores, TypeFinder } from "./type-finder.ts";
+import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
 
@@ -23,14 +22,15 @@ export interface ResolvedDevice extends PlacedDevice, Terminals {
   /** Zero for a type that does not say. */
   registerCount: number;
   streams: Stream[];
+  timeAddress: number | undefined;
 }
 
 export interface Resolution {
   private: ResolvedDevice[][];
   shared: ResolvedDevice[];
   masters: string[];
-  coreTypes: readonly FoundType<CoreType>[];
-  /** The files of custom cores and devices. */
+  coreTypes: readonly ResolvedCore[];
+  /** The files of custom cores, timings and devices. */
   modules: string[];
   /** Every file that a run reads, those modules included. */
   inputFiles: string[];
@@ -51,6 +51,9 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
     masters: resolution.masters,
     outputFiles: resolution.outputFiles,
     privateInputFiles: filesOf(resolution.private.flat(), "input"),
+    timeAddresses: resolution.private.map(
+      (own) => [...own, ...resolution.shared].find(({ timeAddress }) => timeAddress !== undefined)?.timeAddress,
+    ),
     isMovable: resolution.private.flat().every(({ restorable }) => restorable),
   };
 }
@@ -103,6 +106,7 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
   const modules = [...references].flatMap((url) =>
     typeof url === "string" && url.startsWith("file:") ? fileURLToPath(url) : [],
   );
+  modules.push(...new Set(coreTypes.flatMap(({ timing }) => timing.module ?? [])));
   const inputs = [...inputsOf(platform), ...modules];
   checkContents(platform);
   checkStreams(streams, inputs);
@@ -149,7 +153,8 @@ async function resolveDevice(
   const outputs = await outputNames(type, options, path, label);
   const registerCount = countRegisters(type, options, path, label);
   const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
-  return { ...placed, label, path, irq, inputs, outputs, master, restorable, registerCount, streams };
+  const timeAddress = type.timeOffset === undefined ? undefined : base + type.timeOffset;
+  return { ...placed, timeAddress, label, path, irq, inputs, outputs, master, restorable, registerCount, streams };
 }
 
 async function completeOptions(

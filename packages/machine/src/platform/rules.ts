@@ -1,15 +1,17 @@
 // The rules between a platform's values that need no device's type. Each may rely on those before it.
 
-import { type CoreType, checkCache, hex } from "@tandemsim/cpu";
+import { checkCache, hex } from "@tandemsim/cpu";
 import type { Arbitration } from "@tandemsim/devices";
 import { Mistake, type Path, withSource } from "@tandemsim/model-file";
-import { DEFAULT_CORE } from "./core-types.ts";
+import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
+import { firmwareStart } from "./firmware.ts";
 import type { AccessPattern, CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
 import { defaultAddressOf, processorsOf } from "./stand-ins.ts";
 
 export const UNMAPPED = ["abort", "ignore"] as const;
 /** Repeated here, so that a platform with no devices need not load their package. */
 export const ARBITRATIONS = ["first-come", "priority", "round-robin"] as const satisfies readonly Arbitration[];
+export const EXITS = ["all", "any"] as const;
 export const ACCESSES = ["read", "write", "swap"] as const;
 export const MAX_CORES = 1024;
 const MAX_PRIVATE_DEVICES = 64;
@@ -52,11 +54,12 @@ export function checkRules(platform: Platform): void {
   checkRange(["interrupts", "internalPeriod"], internal, internalInterruptPeriod, 1, interruptPeriod);
   checkRange(["cores"], "the number of cores", processorsOf(platform).length, 1, MAX_CORES);
   checkRange(["shared"], "the number of shared regions", shared.length, 0, MAX_SHARED_REGIONS);
+  checkChoice(["exit"], '"exit"', platform.exit ?? "all", EXITS);
   checkCoreText(cores);
   checkNames(["cores"], "core", cores);
   checkNames(["shared"], "shared region", shared);
 
-  for (const [index, core] of cores.entries()) checkCore(["cores", index], core);
+  for (const [index, core] of cores.entries()) checkCore(["cores", index], core, platform);
   const taken = cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
   for (const [index, region] of shared.entries()) {
     const path = ["shared", index];
@@ -120,11 +123,20 @@ function checkPattern(path: Path, of: string, pattern: AccessPattern, { shared }
   throw new Mistake([...path, "address"], `a burst ${of} (${span({ base: address, size: 4 * words })}) ${cause}`);
 }
 
-function checkCore(path: Path, core: CoreSpec): void {
+function checkCore(path: Path, core: CoreSpec, { shared }: Platform): void {
   const of = `of core "${core.name}"`;
   const { clockHz = 1, loadAddress = 0, registers = [], unmapped = "abort", devices = [] } = core;
-  checkRam([...path, "ram"], ramLabel(core), core.ram);
-  if (core.type === undefined) checkTiming(path, core, DEFAULT_CORE);
+  // A core needs no RAM of its own if it can run in shared RAM.
+  if (core.ram.size !== 0 || shared.every(({ readOnly }) => readOnly))
+    checkRam([...path, "ram"], ramLabel(core), core.ram);
+  const { timings, name: defaultType } = DEFAULT_CORE;
+  if (
+    core.type === undefined &&
+    !timings.includes(core.timing) &&
+    typeForFirmware(firmwareStart(core.firmware)) === defaultType
+  )
+    checkChoice([...path, "timing"], `the timing ${of}`, core.timing, timings);
+  checkRange([...path, "resetAddress"], `the reset address ${of}`, core.resetAddress ?? 0, 0, ADDRESS_SPACE - 2);
   checkChoice([...path, "unmapped"], `"unmapped" ${of}`, unmapped, UNMAPPED);
   checkRange([...path, "clock"], `the clock ${of} in Hz`, clockHz, 1, MAX_CLOCK_HZ);
   checkAddress([...path, "loadAddress"], `the load address ${of}`, loadAddress);
@@ -143,10 +155,6 @@ function checkCore(path: Path, core: CoreSpec): void {
   }
   checkRange([...path, "devices"], `the number of devices ${of}`, devices.length, 0, MAX_PRIVATE_DEVICES);
   checkDevices([...path, "devices"], devices, core.name);
-}
-
-export function checkTiming(path: Path, { name, timing }: CoreSpec, { timings }: CoreType): void {
-  checkChoice([...path, "timing"], `the timing of core "${name}"`, timing, timings);
 }
 
 function checkSharedDevices(platform: Platform): void {
@@ -246,7 +254,7 @@ function checkCoreText(cores: readonly CoreSpec[]): void {
 }
 
 export function refuseOverlap(path: Path, region: LabelledRegion, other: LabelledRegion): void {
-  if (region.base >= other.base + other.size || other.base >= region.base + region.size) return;
+  if (other.size === 0 || region.base >= other.base + other.size || other.base >= region.base + region.size) return;
   throw new Mistake(path, `${region.label} (${span(region)}) overlaps ${other.label} (${span(other)})`);
 }
 

@@ -3,6 +3,7 @@
 
 import { ADDRESS, COUNT, CYCLES, FREQUENCY, normalKey, type Parsed, parseBoolean, SIZE } from "@tandemsim/model-file";
 import {
+  abbreviated,
   args,
   byName,
   cache,
@@ -23,7 +24,7 @@ import {
 } from "@tandemsim/model-file/yaml";
 import * as z from "zod/mini";
 import { BOARDS, isBoardFile } from "./board.ts";
-import { ACCESSES, ARBITRATIONS, MAX_CORES, UNMAPPED } from "./rules.ts";
+import { ACCESSES, ARBITRATIONS, EXITS, MAX_CORES, UNMAPPED } from "./rules.ts";
 
 const OWN_CLOCK = "Its own clock, in place of the platform's.";
 const PROCESSOR_NAME = "Unique among the cores, generators and simulators.";
@@ -73,7 +74,7 @@ export const deviceEntry = mapping({
 const ofCore = {
   type: optional(
     word("a built-in type, the path of a module or an npm package"),
-    "The kind of core: arm926, the path of a module, or an npm package.",
+    "The kind of core: arm926, rv32imac, the path of a module, or an npm package. By default its ELF file tells.",
   ),
   ram: optional(section(ram), "RAM that is private to each core."),
   devices: listOf(deviceEntry, "device", "Devices that are private to each core."),
@@ -89,7 +90,12 @@ const core = mapping({
   ),
   args: optional(section(args), "The guest's arguments."),
   ...ofCore,
-  timing: optional(word("the name of a timing model"), "One of its type's timing models, such as arm926 or simple."),
+  timing: optional(
+    noted(abbreviated("base", byName(word("the name of a timing model, or a number of cycles"))), {
+      type: ["string", "object"],
+    }),
+    "One of its type's timing models, a module, or a mapping of cycles with one of those as its base.",
+  ),
   clock: optional(quantity(FREQUENCY), OWN_CLOCK),
   loadAddress: optional(quantity(ADDRESS), "Where a raw binary goes, and starts."),
   icache: optional(section(cache), "An instruction cache."),
@@ -178,7 +184,7 @@ export const platformFile = mapping({
   ...ofFile,
   board: optional(
     noted(board, { anyOf: [{ enum: BOARDS }, { pattern: "\\.(ya?ml|json)$" }] }),
-    "Supplies the one core's RAM and devices.",
+    "Supplies the cores' RAM and devices.",
   ),
   cores: optional(noted(list(core, CORES), { minItems: 1 }), "The cores, in the order of their indexes."),
   generators: listOf(generator, "generator", "Pattern generators, which stand in for cores."),
@@ -187,6 +193,7 @@ export const platformFile = mapping({
   bus: optional(section(bus), "Makes masters wait for each other."),
   devices: listOf(deviceEntry, "device", "Devices that every core sees."),
   interrupts: optional(section(interrupts), "How cores sample interrupts from other components."),
+  exit: optional(choice(EXITS), "Whether the run ends once all cores have exited, or once any has."),
 });
 
 export const boardFile = mapping({

@@ -2,10 +2,12 @@ import { pathToFileURL } from "node:url";
 import type { CoreType } from "@tandemsim/cpu";
 import type { AnyDeviceType } from "@tandemsim/devices";
 import { findModule, folderOf, Mistake, normalKey, type Path, PlatformError, suggest } from "@tandemsim/model-file";
-import { BUILT_IN_CORES, DEFAULT_CORE, loadCoreType } from "./core-types.ts";
+import { BUILT_IN_CORES, loadCoreType, typeForFirmware } from "./core-types.ts";
 import { loadDeviceType } from "./device-types.ts";
+import { firmwareStart } from "./firmware.ts";
 import type { Platform } from "./platform.ts";
-import { checkRules, checkTiming } from "./rules.ts";
+import { checkRules } from "./rules.ts";
+import { type ResolvedTiming, resolveTiming } from "./timing.ts";
 
 export interface FoundType<Type> {
   /** What a worker loads it by: a built-in type's name, a module's file URL, or the type itself. */
@@ -66,14 +68,23 @@ export class TypeFinder<Type> {
   }
 }
 
+export interface ResolvedCore extends FoundType<CoreType> {
+  readonly timing: ResolvedTiming;
+}
+
 /** Holds a platform to the rules that need no device's type, and gives the type of each core. Throws Mistake. */
-export async function resolveCores(platform: Platform): Promise<FoundType<CoreType>[]> {
+export async function resolveCores(platform: Platform): Promise<ResolvedCore[]> {
   checkRules(platform);
-  const finder = new TypeFinder(CORE_TYPES, folderOf(platform));
-  const found: FoundType<CoreType>[] = [];
+  const folder = folderOf(platform);
+  const finder = new TypeFinder(CORE_TYPES, folder);
+  const resolved: ResolvedCore[] = [];
   for (const [index, core] of platform.cores.entries()) {
-    found.push(await finder.find({ name: core.name, type: core.type ?? DEFAULT_CORE.name }, ["cores", index]));
-    if (core.type !== undefined) checkTiming(["cores", index], core, found[index].type);
+    const path = ["cores", index];
+    const found = await finder.find(
+      { name: core.name, type: core.type ?? typeForFirmware(firmwareStart(core.firmware)) },
+      path,
+    );
+    resolved.push({ ...found, timing: await resolveTiming(core, found.type, folder, path) });
   }
-  return found;
+  return resolved;
 }

@@ -34,6 +34,8 @@ export interface Wiring {
   outputFiles: string[];
   /** Those that the `input` options of private devices name. */
   privateInputFiles: string[];
+  /** For each core, where the first device that it sees with a `timeOffset` has its count. */
+  timeAddresses: (number | undefined)[];
   /** Whether every private device can be saved and restored, so that its core can move between threads. */
   isMovable: boolean;
 }

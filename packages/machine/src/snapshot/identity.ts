@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { checkCache } from "@tandemsim/cpu";
 import type { ComponentSetup, RunSetup } from "../model/setup.ts";
-import { DEFAULT_CORE } from "../platform/core-types.ts";
+import { BUILT_IN_CORES, DEFAULT_CORE } from "../platform/core-types.ts";
 import type { PlacedDevice } from "../platform/wiring.ts";
 
 /** A part of a platform, by a name fit for a message. A property that is left out has its default. */
@@ -54,10 +54,25 @@ function describeComponent(setup: ComponentSetup): Part[] {
     return cache && [size, ways, line, missPenalty].join("/");
   });
   // A module's path may change. The name of its type is checked with its state.
-  const type = setup.type === DEFAULT_CORE.name ? undefined : "custom";
+  const named = BUILT_IN_CORES.has(setup.type as string) ? setup.type : "custom";
+  const type = named === DEFAULT_CORE.name ? undefined : named;
+  const timingData = Object.entries(setup.timingData ?? {}).map(([field, value]) => [`timing ${field}`, value]);
+  const start = {
+    "reset address": setup.resetAddress,
+    preload: setup.preload?.map(({ address, bytes }) => `${hex(address)}:${hashOf(bytes)}`),
+  };
   const memory = { "RAM base": hex(ram.base), "RAM size": ram.size, icache, dcache, unmapped };
   return [
-    part(`core ${name}`, { index, type, clock, timing, arguments: JSON.stringify(args), ...memory }),
+    part(`core ${name}`, {
+      index,
+      type,
+      clock,
+      timing,
+      ...Object.fromEntries(timingData),
+      arguments: JSON.stringify(args),
+      ...memory,
+      ...start,
+    }),
     part(`firmware of ${name}`, { "SHA-256": hashOf(image), "load address": loadAddress }),
   ];
 }
@@ -77,6 +92,7 @@ export function identify(run: RunSetup, cores: readonly ComponentSetup[], region
     ...(wiring?.shared.map((device) => describeDevice("", device)) ?? []),
     ...(bus ? [part("bus", { arbitration: bus.arbitration, latency: bus.latency, masters: wiring?.masters })] : []),
     part("platform", {
+      exit: run.stopsAtExit ? "any" : undefined,
       "clock period": `${busCycle}/${ticksPerSecond} s`,
       "interrupt period": interruptPeriod,
       "internal interrupt period": internalInterruptPeriod,

@@ -90,7 +90,7 @@ const watch = z.object({
   expect: z.array(z.string()),
   failOn: z.array(z.string()),
   stoppedAt: time,
-  matched: count,
+  matched: z.int().check(z.gte(-1)),
   seen: count,
   progress: z.array(count),
 });
@@ -104,6 +104,7 @@ export const SNAPSHOT = z.object({
   hub: z.optional(hub),
   arbiter: z.optional(arbiter),
   watch: z.optional(watch),
+  reservations: z.optional(z.array(z.tuple([count, count]))),
   files: z.array(file),
   /** The bytes follow the fields, in this order. */
   ram: z.array(z.array(z.object({ address: count, length: count }))),

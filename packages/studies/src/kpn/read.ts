@@ -1,13 +1,14 @@
 import { realpathSync } from "node:fs";
 import { checkCache } from "@tandemsim/cpu";
-import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE } from "@tandemsim/machine";
+import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE, defaultRamBase } from "@tandemsim/machine";
 import type { Path, Settings } from "@tandemsim/model-file";
-import { folderOf, missingFile, normalKey, resolvePath, suggest } from "@tandemsim/model-file";
+import { folderOf, missingFile, normalKey, readStart, resolvePath, suggest } from "@tandemsim/model-file";
 import { applySettings, checkShape, openModelFile, type SourceDocument } from "@tandemsim/model-file/yaml";
 import { type ProcessorSpec, REFINED_EVENTS } from "@tandemsim/sesame";
-import type { KahnModel, ShadowSpec } from "./model.ts";
+import type { FirmwareShadowSpec, KahnModel, ShadowSpec } from "./model.ts";
 import { latencyTable, type ModelFile, modelFile, type ShadowEntry } from "./schema.ts";
 import { defaultKinds, kindNamed, mappedProcessor } from "./shadow-kinds.ts";
+import { kindFor } from "./shadows/core-kinds.ts";
 import { checkPlace } from "./shadows/place.ts";
 
 const MAX_PROCESSORS = 4096;
@@ -125,7 +126,7 @@ class ModelReader {
 
   /** Firmware is looked for only when it is to run. */
   private shadow(entry: ShadowEntry, path: Path): ShadowSpec {
-    const { firmware, command, mode, timeout, place, args = [], ram, timing = "arm926", icache, dcache } = entry;
+    const { firmware, command, mode, timeout, place, args = [], ram, icache, dcache } = entry;
     const refusal = (key: string, message: string): Error => this.document.error([...path, key], message);
     if (command?.length) {
       const stranger = FIRMWARE_KEYS.find((key) => entry[key] !== undefined);
@@ -148,8 +149,17 @@ class ModelReader {
       }
     }
     const file = resolvePath(this.folder, firmware);
-    if (!missingFile("firmware", firmware, file)) this.files.push(file);
-    const memory = { base: ram?.base ?? 0, size: ram?.size ?? DEFAULT_RAM_SIZE };
+    const isThere = !missingFile("firmware", firmware, file);
+    if (isThere) this.files.push(file);
+    const start = isThere ? readStart(file, 1024) : new Uint8Array(0);
+    const { type } = kindFor(start);
+    const timing = entry.timing ?? (type.timings[0] as FirmwareShadowSpec["timing"]);
+    if (isThere && !type.timings.includes(timing))
+      throw refusal(
+        "timing",
+        `the timing of ${type.name} firmware must be ${type.timings.join(" or ")}, not "${timing}"`,
+      );
+    const memory = { base: ram?.base ?? defaultRamBase(start, type), size: ram?.size ?? DEFAULT_RAM_SIZE };
     return {
       firmware: file,
       args,

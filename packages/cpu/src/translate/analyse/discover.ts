@@ -1,5 +1,5 @@
 import { Touch } from "../../memory/address-space.ts";
-import type { CoreParts } from "../../parts.ts";
+import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import type { Decoder, Instruction } from "../../state/instruction.ts";
 import { Flow, interlockAfter, NO_KEY, stallBefore, visibleInterlock } from "../../state/instruction.ts";
 import { type Graph, type InlinedCall, Node, Role } from "./graph.ts";
@@ -151,7 +151,7 @@ export class Discovery {
       node.successors = [next()];
       this.foldLiteral(insn, node.summary);
       node.callsInterpreter =
-        (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !this.parts.isChecked;
+        (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !isCheckedAt(this.parts, node.key);
       if (this.takesTurn(insn)) this.resumeAt(node);
       if (this.mayInterpret(insn) || node.summary.bailouts === Bailouts.Often) this.resumeAfter(node, after);
       return;
@@ -195,7 +195,7 @@ export class Discovery {
 
   /** Whether it has made an access that the interpreter may have to make in its place. */
   private mayInterpret(insn: Instruction): boolean {
-    if (this.parts.isChecked) return insn.touched !== 0;
+    if (isCheckedAt(this.parts, insn.key)) return insn.touched !== 0;
     return (insn.touched & Touch.Other) !== 0 || (this.interpretsShared && this.takesTurn(insn));
   }
 
@@ -211,9 +211,9 @@ export class Discovery {
   }
 
   private foldLiteral(insn: Instruction, { literal, access }: Summary): void {
-    const { code, ram, isChecked } = this.parts;
+    const { code, ram } = this.parts;
     // The table of rights must see the load.
-    if (literal === undefined || isChecked) return;
+    if (literal === undefined || isCheckedAt(this.parts, insn.key)) return;
     const offset = ((access?.displacement as number) - ram.base) >>> 0;
     if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
     code.watchLiteral(offset);

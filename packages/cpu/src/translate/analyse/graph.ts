@@ -83,6 +83,8 @@ export class Node {
   callsInterpreter = false;
   /** Whether it looks its instruction up in the instruction cache. */
   startsLine = false;
+  /** Whether it looks its instruction up in the table of rights. */
+  startsPage = false;
   predecessors = 0;
   block: Block | null = null;
 

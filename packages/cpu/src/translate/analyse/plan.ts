@@ -1,7 +1,8 @@
 import { Touch } from "../../memory/address-space.ts";
-import type { CoreParts } from "../../parts.ts";
+import { type CoreParts, isCheckedAt } from "../../parts.ts";
+import type { Cache } from "../../state/cache.ts";
 import { type Instruction, stallBefore } from "../../state/instruction.ts";
-import { burstCycles } from "../../state/layout.ts";
+import { burstCycles, PAGE_SHIFT } from "../../state/layout.ts";
 import { MAX_WAIT_STATES } from "../convention.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
@@ -32,7 +33,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
   placeFetches(order, parts);
   placeBudgetChecks(order, parts);
   classifyLoops(order);
-  const checks = new CheckPlacer(graph.literals, cautious, !parts.isChecked);
+  const checks = new CheckPlacer(graph.literals, cautious, (key) => isCheckedAt(parts, key));
   for (const block of order) checks.place(block);
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
@@ -53,23 +54,40 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
   }
 }
 
-/** A hit changes nothing in a cache, so only the first instruction of a run in one line need look. */
-function placeFetches(order: readonly Block[], { instructionCache, code, ram }: CoreParts): void {
-  if (instructionCache === undefined) return;
-  const NO_LINE = -1;
-  const lastLines = new Int32Array(order.length).fill(NO_LINE);
+const NOWHERE = -1;
+
+/**
+ * Sets `mark` in each instruction that may be the first of a run in one unit of memory. `unitOf` gives the unit of an
+ * instruction, or `NOWHERE` for one that never continues a run, or undefined for one that is of no concern.
+ */
+function markRuns(
+  order: readonly Block[],
+  unitOf: (node: Node) => number | undefined,
+  mark: "startsLine" | "startsPage",
+): void {
+  const lastUnits = new Int32Array(order.length).fill(NOWHERE);
   for (const block of order) {
-    const before = block.predecessors.map(({ id }) => lastLines[id]);
-    let previous = block.nodes[0].isEntry || before.some((line) => line !== before[0]) ? NO_LINE : before[0];
+    const before = block.predecessors.map(({ id }) => lastUnits[id]);
+    let previous = block.nodes[0].isEntry || before.some((unit) => unit !== before[0]) ? NOWHERE : before[0];
     for (const node of block.nodes) {
-      const offset = code.offsetOf(node.key);
-      if (node.role === Role.Call) previous = NO_LINE;
-      if (!isInstructionStart(node) || offset >= ram.size) continue;
-      node.startsLine = offset >>> instructionCache.lineShift !== previous;
-      previous = offset >>> instructionCache.lineShift;
+      if (node.role === Role.Call) previous = NOWHERE;
+      const unit = isInstructionStart(node) ? unitOf(node) : undefined;
+      if (unit === undefined) continue;
+      if (unit !== previous || unit === NOWHERE) node[mark] = true;
+      previous = unit;
     }
-    lastLines[block.id] = previous;
+    lastUnits[block.id] = previous;
   }
+}
+
+/** A hit changes nothing in a cache or in the table of rights, so only the first instruction of a run need look. */
+function placeFetches(order: readonly Block[], { instructionCache, code, ram, policy }: CoreParts): void {
+  const lineOf = ({ key }: Node): number | undefined =>
+    code.offsetOf(key) < ram.size ? code.offsetOf(key) >>> (instructionCache as Cache).lineShift : undefined;
+  const pageOf = ({ key, insn }: Node): number =>
+    (key ^ ((insn as Instruction).nextKey - 2)) >>> PAGE_SHIFT === 0 ? key >>> PAGE_SHIFT : NOWHERE;
+  if (instructionCache !== undefined) markRuns(order, lineOf, "startsLine");
+  if (policy.checks(order[0].nodes[0].key)) markRuns(order, pageOf, "startsPage");
 }
 
 function isInstructionStart({ role, isAfterTest }: Node): boolean {

@@ -62,7 +62,7 @@ export class CheckPlacer {
   constructor(
     private readonly literals: Graph["literals"],
     private readonly cautious: ReadonlySet<number>,
-    private readonly mayMerge: boolean,
+    private readonly isChecked: (key: number) => boolean,
   ) {}
 
   /** Sets `span` in each node that has to check an address. Blocks must come in the order in which they are emitted. */
@@ -103,7 +103,7 @@ export class CheckPlacer {
     const { base, displacement, index } = access;
     const span = { start: 0, end: access.bytes, alignment: access.size, writes: access.writes };
     node.span = span;
-    if (!this.mayMerge || node.insn?.touched !== 0 || base === NO_BASE || node.isPredicated) return;
+    if (node.insn?.touched !== 0 || base === NO_BASE || node.isPredicated || this.isChecked(node.key)) return;
     const pointer = pointers[base];
     if (displacement === undefined) {
       if (pointer && index && guardIndexed(block, pointer, pointers[index.local], index.shift, span))

@@ -1,110 +1,34 @@
 // The address seam: how translated code gets from a guest address to the bytes.
-import { accessKind, Digest } from "../../memory/access-digest.ts";
-import { type AccessSize, Touch } from "../../memory/address-space.ts";
-import { PAGE_BYTES, RIGHTS_ENTRIES, Rights } from "../../memory/rights-table.ts";
+import { Touch } from "../../memory/address-space.ts";
+import { isCheckedAt } from "../../parts.ts";
 import { type Instruction, NO_BASE } from "../../state/instruction.ts";
-import { type AddressRange, burstCycles, PAGE_SHIFT, Slot } from "../../state/layout.ts";
+import { type AddressRange, burstCycles, Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
 import type { LoopGuard, Node, Span } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
-import { COUNTER_SHIFT, CYCLE, ExitReason, Helper, Local } from "../convention.ts";
+import { CYCLE, ExitReason, Local } from "../convention.ts";
 import { Lease, leaseFor } from "../leases.ts";
 import { emitDataAccess } from "./caches.ts";
 import type { Frame } from "./frame.ts";
+import { Port } from "./port.ts";
+import { emitDataCheck } from "./rights.ts";
 
-/** Guest addresses from `base` lie at `offset` in the core's memory. For a lease, that is its first slot. */
-interface Window {
-  readonly base: number;
-  readonly size: number;
-  readonly offset: number;
-}
+/** What an instruction does once the kind of its memory is known. */
+export type AccessBody = (port: Port) => void;
 
-const LOADS = { 1: W.Load8U, 2: W.Load16U, 4: W.Load } as const;
-const STORES = { 1: W.Store8, 2: W.Store16, 4: W.Store } as const;
-
-/** Emits accesses at `Local.Address` that are known to fall in one window. */
-export class Port {
-  constructor(
-    private readonly frame: Frame,
-    private readonly window: Window,
-    private readonly size: AccessSize,
-    private readonly kind: "private" | "checked" | "shared" | "rom" | "leased",
-    /** The local that the window's offset is to be added to. */
-    private readonly pointer = Local.Address,
-  ) {}
-
-  /** Pushes the zero-extended value. */
-  load(displacement: number): Assembler {
-    const { code } = this.frame;
-    if (this.kind === "leased") return this.frame.loadSlot(this.window.offset + Lease.Value);
-    this.index().memory(LOADS[this.size], this.window.offset + displacement);
-    if (this.kind !== "shared") return code;
-    code.tee(Local.B);
-    return this.digest(displacement, false);
-  }
-
-  store(displacement: number, pushValue: () => void): void {
-    const { code } = this.frame;
-    const isShared = this.kind === "shared";
-    if (this.kind === "private" && this.frame.parts.dirty !== undefined) this.markDirty(displacement);
-    this.index();
-    pushValue();
-    if (isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
-    if (isShared) code.tee(Local.B);
-    code.memory(STORES[this.size], this.window.offset + displacement);
-    if (isShared) this.digest(displacement, true);
-  }
-
-  private markDirty(displacement: number): void {
-    const { code, addressing } = this.frame;
-    code
-      .get(Local.Address)
-      .with(W.Add, displacement - this.window.base)
-      .with(W.ShrU, PAGE_SHIFT);
-    addressing.rebase(code).int(1).memory(W.Store8, addressing.offsetOf("dirtyMap"));
-  }
-
-  private index(): Assembler {
-    const { code, addressing } = this.frame;
-    if (this.kind === "checked") return code.get(Local.Host);
-    code.get(this.pointer).with(W.Sub, this.window.base);
-    return this.kind === "private" ? addressing.rebase(code) : code;
-  }
-
-  /** `digestAccess`, with the value in `Local.B`. */
-  private digest(displacement: number, write: boolean): Assembler {
-    const { frame } = this;
-    const { code } = frame;
-    frame.base();
-    frame.loadSlot(Slot.DigestLow).with(W.Rotl, Digest.LowRotation).get(Local.B).op(W.Xor);
-    code.with(W.Mul, Digest.LowFactor);
-    frame.loadSlot(Slot.BudgetEnd).op(W.Add);
-    emitCyclesLeft(frame).op(W.Sub).tee(Local.B);
-    frame.storeSlot(Slot.DigestLow);
-    frame.base();
-    frame.loadSlot(Slot.DigestHigh).with(W.Rotl, Digest.HighRotation);
-    code.get(Local.Address).with(W.Add, displacement).op(W.Xor).with(W.Xor, accessKind(this.size, write));
-    code.with(W.Mul, Digest.HighFactor).get(Local.B).op(W.Add);
-    return frame.storeSlot(Slot.DigestHigh);
-  }
-}
-
-/** Pushes the cycles of the budget that are left when the current instruction starts. */
-function emitCyclesLeft(frame: Frame): Assembler {
-  return frame.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, frame.owedCycles);
-}
-
-/** Stops unless it is this core's turn, and otherwise does the accounts of `AddressSpace.retire`. */
-function emitTurn(frame: Frame, node: Node, cycles: number): void {
+function emitTurn(frame: Frame, node: Node): void {
   frame.exitIf(node, ExitReason.Turn, node.token, () => {
-    emitCyclesLeft(frame);
+    frame.cyclesLeft();
     frame.loadSlot(Slot.TurnEnd).op(W.LeS);
   });
+}
+
+/** The accounts of `AddressSpace.retire`. */
+function emitSharedUse(frame: Frame, cycles: number): void {
   frame.addToSlot(Slot.SharedCount, 1);
   frame.addToSlot(Slot.SharedCycles, cycles);
   frame.base();
-  frame.loadSlot(Slot.BudgetEnd).with(W.Add, cycles);
-  emitCyclesLeft(frame).op(W.Sub);
+  frame.time().with(W.Add, cycles);
   frame.storeSlot(Slot.SharedEnd);
 }
 
@@ -143,43 +67,27 @@ export function emitGuard(frame: Frame, header: Node, { base, index, shift, dist
 /**
  * Emits an instruction's accesses, from the address in `Local.Address`, with an exit for any that translated code cannot
  * make. The base must not have changed yet. `body` is called once for each kind of memory that is provided for, and
- * may change registers.
+ * may change registers. `declines` may look at the memory first, and pushes a value that is not zero to leave the
+ * instruction to the interpreter.
  */
-export function emitAccess(frame: Frame, node: Node, body: (port: Port) => void): void {
-  (frame.parts.isChecked ? emitChecked : emitFlat)(frame, node, node.summary.access as AccessShape, body);
+export function emitAccess(frame: Frame, node: Node, body: AccessBody, declines?: AccessBody): void {
+  const shape = node.summary.access as AccessShape;
+  if (!isCheckedAt(frame.parts, node.key)) {
+    emitFlat(frame, node, shape, body, declines);
+    return;
+  }
+  emitDataCheck(frame, node, shape);
+  emitPrivate(frame, node, new Port(frame, { base: 0, size: 0, offset: 0 }, shape.size, "checked"), body, declines);
 }
 
-/** Looks the address up in the table of rights. The bytes must be aligned and in one page. */
-function emitChecked(frame: Frame, node: Node, { size, bytes, writes }: AccessShape, body: (port: Port) => void): void {
-  const { code, addressing } = frame;
-  const field = (word: Rights): Assembler =>
-    code.get(Local.Host).memory(W.Load, addressing.offsetOf("rightsTable") + 4 * word);
-  const misses = (): Assembler => {
-    // The entry is that of the first access, and its tag is compared with the address of the last.
-    code
-      .get(Local.Address)
-      .with(W.Add, bytes - size)
-      .with(W.And, -PAGE_BYTES | (size - 1));
-    return field(writes ? Rights.WriteTag : Rights.ReadTag)
-      .op(W.Xor)
-      .with(W.Ne, -1);
-  };
-  code
-    .get(Local.Address)
-    .with(W.ShrU, PAGE_SHIFT - Rights.EntryShift)
-    .with(W.And, (RIGHTS_ENTRIES - 1) << Rights.EntryShift);
-  addressing.rebase(code).set(Local.Host);
-  misses().unlikely().if();
-  frame.callHelper(writes ? Helper.GrantWrite : Helper.GrantRead, () => code.get(Local.Address)).op(W.Drop);
-  frame.interpretIf(node, misses);
-  code.end();
-  field(Rights.Addend).get(Local.Address).op(W.Add).set(Local.Host);
+function emitPrivate(frame: Frame, node: Node, port: Port, body: AccessBody, declines: AccessBody | undefined): void {
+  if (declines !== undefined) frame.interpretIf(node, () => declines(port));
   emitDataAccess(frame, node);
-  body(new Port(frame, { base: 0, size: 0, offset: 0 }, size, "checked"));
+  body(port);
 }
 
 /** Takes the value from a lease if there is one, and otherwise calls the interpreter. It ends by branching to `done`. */
-function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port) => void): void {
+function emitBusAccess(frame: Frame, node: Node, done: Scope, body: AccessBody): void {
   const { code } = frame;
   const { size, count, writes } = node.summary.access as AccessShape;
   const lease = count === 1 && !writes ? leaseFor(node.key, size) : 0;
@@ -188,7 +96,7 @@ function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port)
       .loadSlot(lease + Lease.Address)
       .get(Local.Address)
       .op(W.Eq);
-    emitCyclesLeft(frame);
+    frame.cyclesLeft();
     frame
       .loadSlot(lease + Lease.End)
       .op(W.GtS)
@@ -204,7 +112,13 @@ function emitBusAccess(frame: Frame, node: Node, done: Scope, body: (port: Port)
 }
 
 /** Compares the address with the bounds of private RAM, and of each shared RAM that it has been seen to touch. */
-function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: (port: Port) => void): void {
+function emitFlat(
+  frame: Frame,
+  node: Node,
+  { size, count }: AccessShape,
+  body: AccessBody,
+  declines: AccessBody | undefined,
+): void {
   const { code, parts, addressing } = frame;
   const { layout, ram } = parts;
   const { span } = node;
@@ -213,11 +127,11 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
   const exitIf = (test: () => void): void => frame.interpretIf(node, test);
   if (span === undefined) {
     const { base, displacement = 0 } = node.summary.access as AccessShape;
-    emitDataAccess(frame, node);
-    if (node.hasBaseInRam) {
-      code.get(Local.Guest + base).set(Local.Host);
-      body(new Port(frame, { ...window, offset: window.offset + displacement }, size, "private", Local.Host));
-    } else body(new Port(frame, window, size, "private"));
+    if (node.hasBaseInRam) code.get(Local.Guest + base).set(Local.Host);
+    const port = node.hasBaseInRam
+      ? new Port(frame, { ...window, offset: window.offset + displacement }, size, "private", Local.Host)
+      : new Port(frame, window, size, "private");
+    emitPrivate(frame, node, port, body, declines);
     return;
   }
 
@@ -229,8 +143,11 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
     const cycles = burstCycles(shared, count);
     emitOutside(code, shared, span);
     code.op(W.Eqz).if();
-    if (!shared.readOnly) emitTurn(frame, node, cycles);
-    body(new Port(frame, shared, size, shared.readOnly ? "rom" : "shared"));
+    const port = new Port(frame, shared, size, shared.readOnly ? "rom" : "shared");
+    if (!shared.readOnly) emitTurn(frame, node);
+    if (declines !== undefined) exitIf(() => declines(port));
+    if (!shared.readOnly) emitSharedUse(frame, cycles);
+    body(port);
     frame.charge(cycles * CYCLE);
     code.br(done).end();
   }
@@ -253,7 +170,6 @@ function emitFlat(frame: Frame, node: Node, { size, count }: AccessShape, body: 
       }
     });
   }
-  emitDataAccess(frame, node);
-  body(new Port(frame, window, size, "private"));
+  emitPrivate(frame, node, new Port(frame, window, size, "private"), body, declines);
   if (done !== undefined) code.end();
 }

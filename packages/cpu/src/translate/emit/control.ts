@@ -9,6 +9,7 @@ import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { emitGuard } from "./access.ts";
 import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
+import { emitExecuteCheck } from "./rights.ts";
 import { emitSwitch } from "./switch.ts";
 
 /** A way into a block: from inside the region, or from its start, when the locals are still to be loaded. */
@@ -165,6 +166,7 @@ export class ControlEmitter {
     this.begin(block);
     if (block.checksBudget && !isSimpleHeader(block)) this.emitBudgetCheck(block);
     for (const node of block.nodes) {
+      if (node.startsPage) emitExecuteCheck(frame, node);
       if (node.startsLine) emitFetch(frame, node.key);
       frame.loadLocals(readBy(node) & ~frame.cached);
       this.emitNode(block, node);

@@ -64,6 +64,17 @@ export class Frame implements Locals {
     return Math.floor(this.owed / CYCLE) | 0;
   }
 
+  /** Pushes the cycles of the budget that are left when the current instruction starts. */
+  cyclesLeft(): Assembler {
+    return this.code.get(Local.Counter).long(COUNTER_SHIFT).op(W.I64ShrS).op(W.Wrap).with(W.Sub, this.owedCycles);
+  }
+
+  /** Pushes the low word of the time at which the current instruction starts. */
+  time(): Assembler {
+    this.loadSlot(Slot.BudgetEnd);
+    return this.cyclesLeft().op(W.Sub);
+  }
+
   /** Pushes one of the front end's locals. A subclass may derive it from others, by what is `known`. */
   get(local: number): Assembler {
     return this.code.get(Local.Guest + local);

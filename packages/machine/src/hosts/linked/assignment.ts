@@ -49,6 +49,7 @@ export async function sendAssignment(link: Link, { run, cores, spin }: Assignmen
       ...mapBuffers(run, (buffer: SharedArrayBuffer) => buffer.byteLength),
       shared: run.shared.map((region) => ({ ...region, memory: undefined })),
       placements: undefined,
+      monitor: run.monitor && { ...run.monitor, memory: undefined },
       features: { ...run.features, directory: undefined, scratch: undefined },
     },
     cores: cores.map((core) => ({ ...core, placement: undefined, image: undefined })),
@@ -66,9 +67,10 @@ export async function receiveAssignment(link: Link): Promise<Assignment> {
   const { run, cores, spin } = description;
   const images = firmwareOf(cores);
   for (const file of images.keys()) images.set(file, await link.receiveBlob(Message.Image, MAX_IMAGE_MIB * 2 ** 20));
-  const placements = placeMemory(
+  const { placements, monitor } = placeMemory(
     run.shared,
     cores.flatMap((core) => (core.kind === "core" ? core.footprint : [])),
+    run.monitor?.cores ?? 0,
     undefined,
   );
   const shared = run.shared.map((region) => ({ ...region, ...placements.shift() }));
@@ -77,6 +79,7 @@ export async function receiveAssignment(link: Link): Promise<Assignment> {
     run: {
       ...mapBuffers(run, (size: number) => new SharedArrayBuffer(size)),
       shared,
+      monitor,
       // Whatever the run says, a guest here opens no file of this host.
       features: { ...run.features, directory: undefined, scratch: undefined, hasRemoteFiles: true },
     },

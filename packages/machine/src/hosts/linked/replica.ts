@@ -1,4 +1,4 @@
-import { DirtyMap } from "@tandemsim/cpu";
+import { DirtyMap, monitorFootprint } from "@tandemsim/cpu";
 import { type FrameReader, type Link, LinkSet } from "@tandemsim/link";
 import type { RunSetup } from "../../model/setup.ts";
 import { Message } from "./messages.ts";
@@ -18,9 +18,14 @@ function blockOf(bytes: Uint8Array): Block {
 }
 
 /** The small buffers through which components share all but RAM. */
-function tablesOf({ interconnect, watch }: RunSetup): SharedArrayBuffer[] {
+function tablesOf({ interconnect, watch, monitor }: RunSetup): Uint8Array[] {
   const { exchange, crossings, arbiter } = interconnect ?? {};
-  return [exchange, crossings, arbiter, watch?.buffer].filter((buffer) => buffer !== undefined);
+  const tables = [exchange, crossings, arbiter, watch?.buffer].flatMap((buffer) =>
+    buffer ? new Uint8Array(buffer) : [],
+  );
+  return monitor
+    ? [...tables, new Uint8Array(monitor.memory.buffer, monitor.offset, monitorFootprint(monitor.cores))]
+    : tables;
 }
 
 /**
@@ -38,7 +43,7 @@ export class Replica {
     run: RunSetup,
   ) {
     const regions = run.shared.map(({ memory, offset, size }) => blockOf(new Uint8Array(memory.buffer, offset, size)));
-    const tables = tablesOf(run).map((buffer) => blockOf(new Uint8Array(buffer)));
+    const tables = tablesOf(run).map(blockOf);
     for (const table of tables) this.known.set(table, new Uint8Array(table.bytes.length));
     this.blocks = [...regions, ...tables];
   }

@@ -8,7 +8,7 @@ import { folderOf, missingFile, PlatformError } from "@tandemsim/model-file";
 import { CommandShadow, LinkedShadow, LocalShadow, type Shadow, type ShadowBinding } from "@tandemsim/sesame";
 import type { FirmwareShadowSpec, KahnModel } from "../model.ts";
 import type { KahnOptions } from "../options.ts";
-import { ArmShadow } from "./arm-shadow.ts";
+import { FirmwareShadow } from "./firmware-shadow.ts";
 import { checkPlace } from "./place.ts";
 import { PROTOCOL, SetupMessage, type ShadowSetup } from "./protocol.ts";
 
@@ -52,7 +52,7 @@ async function openShadow(model: KahnModel, name: string, fallback: string, opti
     const image = readFirmware(spec, name, model);
     const setup = { ...spec, engine, clockHz: model.clockHz };
     const place = checkPlace(options.place ?? spec.place ?? fallback);
-    if (place === "thread") return new LocalShadow(new ArmShadow(setup, image));
+    if (place === "thread") return new LocalShadow(new FirmwareShadow(setup, image));
     return await send(await reach(place, token), setup, image);
   } catch (error) {
     if (error instanceof PlatformError) throw error;

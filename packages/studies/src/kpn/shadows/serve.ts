@@ -2,7 +2,7 @@ import { type Link, listen } from "@tandemsim/link";
 import { asSimulationError, MAX_IMAGE_MIB } from "@tandemsim/machine";
 import { serveShadow } from "@tandemsim/sesame";
 import type { ShadowServerOptions } from "../options.ts";
-import { ArmShadow } from "./arm-shadow.ts";
+import { FirmwareShadow } from "./firmware-shadow.ts";
 import { PROTOCOL, SetupMessage } from "./protocol.ts";
 
 /** A caller is silent for as long as its application computes, so only one whose host has gone should time out. */
@@ -14,7 +14,7 @@ export function serveFirmware(link: Link): Promise<void> {
     const frame = await link.next();
     if (frame.type !== SetupMessage.Setup) throw link.malformed("a shadow's set-up must come first");
     const setup = JSON.parse(frame.text());
-    const shadow = new ArmShadow(setup, await link.receiveBlob(SetupMessage.Firmware, MAX_IMAGE_MIB * 2 ** 20));
+    const shadow = new FirmwareShadow(setup, await link.receiveBlob(SetupMessage.Firmware, MAX_IMAGE_MIB * 2 ** 20));
     link.begin(SetupMessage.Ready).end();
     await serveShadow(link, shadow);
   });

@@ -64,7 +64,7 @@ export async function evaluatePlatform(model: string, task: Task, workplace: Wor
   });
   if (result.status === "limit") return overLimit(maxCycles);
   const metrics = metricsOf(result, platform.clockHz);
-  const culprit = result.cores.find(({ exitCode }) => exitCode !== 0);
+  const culprit = result.cores.find(({ exitCode }) => exitCode !== 0 && exitCode !== null);
   if (!culprit) return { status: "ok", metrics };
   const lastLine = tail.toString().trim().split("\n").at(-1);
   const cause = `${culprit.name} exited with ${culprit.exitCode}${lastLine && `; the console ends: ${lastLine}`}`;

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
-import { ArmCore, arm926 } from "@tandemsim/arm";
 import { Semihost } from "@tandemsim/cpu";
 import { parseFirmware } from "@tandemsim/machine";
 import type { ShadowHost, ShadowSimulator } from "@tandemsim/sesame";
+import { type CoreKind, kindFor, type ShadowCore } from "./core-kinds.ts";
 import type { ShadowSetup } from "./protocol.ts";
 
 /** The semihosting operations of `tandemsim_shadow.h`. */
@@ -14,8 +14,6 @@ const enum Operation {
 
 type CallResult = ReturnType<Semihost["call"]>;
 
-const THUMB = 1 << 5;
-const TRAP_CYCLES = { arm926: 3, simple: 1 };
 const SLICE_CYCLES = 200_000;
 /** What a link can carry in one frame. */
 const MAX_TOKEN_BYTES = 1_000_000;
@@ -38,8 +36,9 @@ class ShadowSemihost extends Semihost {
 }
 
 /** Firmware as a shadow. Its clock stops at a put-cycles, and starts again when the next read or write has returned. */
-export class ArmShadow implements ShadowSimulator {
-  private readonly core: ArmCore;
+export class FirmwareShadow implements ShadowSimulator {
+  private readonly kind: CoreKind;
+  private readonly core: ShadowCore;
   private host: ShadowHost | undefined;
   private cycles = 0;
   private instructions = 0;
@@ -56,8 +55,9 @@ export class ArmShadow implements ShadowSimulator {
   ) {
     const { ram, timing, icache, dcache, engine, limit } = setup;
     const semihost = new ShadowSemihost(setup, (operation, port) => this.serve(operation, port));
-    this.core = new ArmCore({ ram, timing, icache, dcache, engine, semihost });
-    this.core.load(parseFirmware(image, setup, arm926));
+    this.kind = kindFor(image);
+    this.core = this.kind.create({ ram, timing, icache, dcache, engine, semihost, clockHz: setup.clockHz });
+    this.core.load(parseFirmware(image, setup, this.kind.type));
     this.deadline = limit;
   }
 
@@ -67,8 +67,8 @@ export class ArmShadow implements ShadowSimulator {
     const reason = core.run(this.deadline, core.cycles + SLICE_CYCLES, false);
     if (this.hasCommunicated) {
       this.hasCommunicated = this.hasPutCycles = false;
-      this.cyclesAtStart = core.cycles;
-      this.instructionsAtStart = core.instructions;
+      // The trap is done, and the PC is at the first instruction after it.
+      this.startClockAfter(this.kind.tail.map((distance) => distance - this.kind.tail[0]));
       this.deadline = core.cycles + setup.limit;
       return "paused";
     }
@@ -94,12 +94,12 @@ export class ArmShadow implements ShadowSimulator {
   }
 
   private serve(operation: Operation, port: number): CallResult {
-    // The header sets R0 with this many instructions of one cycle each.
-    if (operation === Operation.PutCycles) return this.putCycles(this.core.cpsr & THUMB ? 2 : 1);
+    const { core, kind } = this;
+    if (operation === Operation.PutCycles) return this.putCycles(kind.setUp(core));
     // Without the call, it is better to count the arguments' few cycles than to lose the computation.
-    if (!this.hasPutCycles) this.putCycles(0);
-    const address = this.core.getRegister(2);
-    const size = this.core.getRegister(3);
+    if (!this.hasPutCycles) this.putCycles([]);
+    const address = core.getRegister(kind.dataRegister);
+    const size = core.getRegister(kind.dataRegister + 1);
     const result = operation === Operation.Read ? this.read(port, address, size) : this.write(port, address, size);
     if (result.kind === "return") {
       this.hasCommunicated = true;
@@ -108,12 +108,23 @@ export class ArmShadow implements ShadowSimulator {
     return result;
   }
 
-  private putCycles(own: number): CallResult {
+  /** Those of the instructions at these distances from the PC. */
+  private cyclesOf(distances: readonly number[]): number {
     const { core } = this;
-    this.cycles += Math.max(core.cycles - this.cyclesAtStart - own, 0);
-    this.instructions += Math.max(core.instructions - this.instructionsAtStart - own, 0);
-    this.cyclesAtStart = core.cycles + TRAP_CYCLES[this.setup.timing];
-    this.instructionsAtStart = core.instructions + 1;
+    return distances.reduce((sum, distance) => sum + (core.cyclesAt(core.pc + distance) ?? 0), 0);
+  }
+
+  private startClockAfter(distances: readonly number[]): void {
+    this.cyclesAtStart = this.core.cycles + this.cyclesOf(distances);
+    this.instructionsAtStart = this.core.instructions + distances.length;
+  }
+
+  /** `own` are the call's instructions that have run already, which do not count. */
+  private putCycles(own: readonly number[]): CallResult {
+    const { core } = this;
+    this.cycles += Math.max(core.cycles - this.cyclesAtStart - this.cyclesOf(own), 0);
+    this.instructions += Math.max(core.instructions - this.instructionsAtStart - own.length, 0);
+    this.startClockAfter([0, ...this.kind.tail]);
     this.hasPutCycles = true;
     this.host?.putCycles(this.cycles);
     return DONE;

@@ -1,0 +1,36 @@
+import { grant } from "../memory/grants.ts";
+import { Right } from "../memory/protection.ts";
+import type { CoreParts } from "../parts.ts";
+import type { Cache } from "../state/cache.ts";
+import { Slot } from "../state/layout.ts";
+import { Helper } from "./convention.ts";
+
+/** Serves those helpers of translated code that concern memory. */
+export function helpWithMemory(parts: CoreParts, kind: Helper, argument: number): number {
+  const { instructionCache, dataCache, monitor, cpu, index } = parts;
+  switch (kind) {
+    case Helper.FetchMiss:
+      return (instructionCache as Cache).access(argument >>> 0, false);
+    case Helper.ReadMiss:
+      return (dataCache as Cache).access(argument >>> 0, false);
+    case Helper.WriteMiss:
+      for (let word = 0; word < cpu.state[Slot.WordsWritten]; word++)
+        dataCache?.access((argument + 4 * word) >>> 0, true);
+      return 0;
+    case Helper.Reserve:
+      monitor?.reserve(index, argument);
+      return 0;
+    case Helper.HoldsReservation:
+      return monitor?.holds(index, argument) ? 1 : 0;
+    case Helper.NoteWrite:
+      monitor?.noteWrite(argument, 1);
+      return 0;
+    default:
+      grant(
+        parts,
+        argument,
+        kind === Helper.GrantRead ? Right.Read : kind === Helper.GrantWrite ? Right.Write : Right.Execute,
+      );
+      return 0;
+  }
+}

@@ -1,0 +1,38 @@
+// The cores that can run a shadow, each with the form that `tandemsim_shadow.h` gives its calls.
+import { ArmCore, arm926 } from "@tandemsim/arm";
+import { type CoreOptions, type CoreType, peekElfHeader } from "@tandemsim/cpu";
+import { RiscvCore, type RiscvCoreOptions, rv32imac } from "@tandemsim/riscv";
+
+export type ShadowCore = ArmCore | RiscvCore;
+
+export interface CoreKind {
+  readonly type: Pick<CoreType, "name" | "timings" | "firmware">;
+  create(options: CoreOptions): ShadowCore;
+  /** The register that holds a token's address. The next holds its size. */
+  readonly dataRegister: number;
+  /** Where the instructions of a put-cycles lie that come before its trap, counted from that. */
+  setUp(core: ShadowCore): readonly number[];
+  /** The same for those of any call that come after its trap. */
+  readonly tail: readonly number[];
+}
+
+const ARM: CoreKind = {
+  type: arm926,
+  create: (options) => new ArmCore(options),
+  dataRegister: 2,
+  setUp: (core) => (core.pcKey & 1 ? [-4, -2] : [-4]),
+  tail: [],
+};
+
+const RISCV: CoreKind = {
+  type: rv32imac,
+  create: (options) => new RiscvCore(options as RiscvCoreOptions),
+  dataRegister: 12,
+  setUp: () => [-8, -4],
+  tail: [4],
+};
+
+/** For firmware that starts with these bytes. */
+export function kindFor(start: Uint8Array): CoreKind {
+  return peekElfHeader(start)?.machine === rv32imac.firmware?.elfMachine ? RISCV : ARM;
+}
