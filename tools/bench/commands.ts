@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { qemuFlags } from "../testing/qemu.ts";
+import { qemuVirtFlags, RISCV_GCC, SEMIHOSTED } from "../testing/riscv.ts";
 import { type Command, execute } from "./measure.ts";
 import { NEWLIB, type Program } from "./programs.ts";
 import { scratchPath } from "./scratch.ts";
@@ -29,6 +30,13 @@ export function compile({ name, state, optimisation, recipe }: Program): string 
   const target = ["-mcpu=arm926ej-s", `-m${state}`, `-${optimisation}`];
   const script = linkerScript ? ["-T", repositoryPath(linkerScript)] : [];
   execute(["arm-none-eabi-gcc", ...target, ...sources.map(repositoryPath), ...script, ...flags, "-o", elf]);
+  return elf;
+}
+
+/** The same for RISC-V with picolibc. `flags` choose the architecture and how it reaches the console. */
+export function compileForRiscv({ name, optimisation }: Program, flags = ["-march=rv32imac", ...SEMIHOSTED]): string {
+  const elf = scratchPath(`${name}-riscv.elf`);
+  execute([RISCV_GCC, `-${optimisation}`, ...flags, repositoryPath(`tools/guests/${name}.c`), "-lm", "-o", elf]);
   return elf;
 }
 
@@ -60,6 +68,11 @@ export function qemuSystem(elf: string, args: readonly string[], icount = "shift
 /** The same for firmware that prints through the first UART, and whose idle time is to be skipped. */
 export function qemuBoard(elf: string, args: readonly string[]): Command {
   return [...qemuSystem(elf, args, "shift=0,sleep=off"), "-serial", "stdio"];
+}
+
+/** QEMU's fastest way to run RISC-V firmware. With `-icount` among the `flags` it is repeatable. */
+export function qemuVirt(elf: string, args: readonly string[], flags: readonly string[] = []): Command {
+  return ["qemu-system-riscv32", ...qemuVirtFlags(elf, args), ...flags];
 }
 
 /** QEMU's user mode, which counts nothing and models no memory system. */

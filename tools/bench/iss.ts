@@ -9,17 +9,27 @@ import {
   type Report,
   type Result,
 } from "./benchmark.ts";
-import { BOARD, compile, instructionsOf, qemuBoard, qemuSystem, qemuUser } from "./commands.ts";
+import {
+  BOARD,
+  compile,
+  compileForRiscv,
+  instructionsOf,
+  qemuBoard,
+  qemuSystem,
+  qemuUser,
+  qemuVirt,
+} from "./commands.ts";
 import type { Command } from "./measure.ts";
 import { observable, raceObserved, typical } from "./observe.ts";
 import { PROGRAMS, RTOS, RUN_SECONDS, repeatsFor, type TimedProgram } from "./programs.ts";
 import { splitTime, TIME_SPLIT_NOTE, type TimeSplit } from "./time-split.ts";
 
-const GROUPS = ["short", "medium", "long"] as const;
+const ARM_GROUPS = ["short", "medium", "long"] as const;
+const GROUPS = [...ARM_GROUPS, "riscv"] as const;
 
 /** A result is named after its workload or group, and then this suffix. */
 const PEERS = [
-  { heading: "qemu-arm s", suffix: "" },
+  { heading: "QEMU s", suffix: "" },
   { heading: "-icount s", suffix: "/icount" },
 ] as const;
 
@@ -42,12 +52,15 @@ interface Measurement extends TimeSplit {
 
 /** `rtos` is in no group, and so in no mean. It is here for the split of its time. */
 export const WORKLOADS: readonly Workload[] = [
-  ...GROUPS.flatMap((group) =>
+  ...ARM_GROUPS.flatMap((group) =>
     PROGRAMS.map((program) => {
       const name = group === "long" ? program.name : `${program.name}-${group}`;
       return { name, group, program, repeats: repeatsFor(program, RUN_SECONDS[group]) };
     }),
   ),
+  ...PROGRAMS.map((program): Workload => {
+    return { name: `${program.name}-riscv`, group: "riscv", program, repeats: program.riscvRepeatsPerSecond };
+  }),
   { name: RTOS.name, program: RTOS, repeats: RTOS.repeats },
 ];
 
@@ -62,13 +75,14 @@ const PARTS = [
 /** The command of each of `PEERS` that is to be raced. */
 function peersOf({ group, program, repeats }: Workload, elf: string): (Command | undefined)[] {
   const args = [String(repeats)];
+  if (group === "riscv") return [qemuVirt(elf, args), qemuVirt(elf, args, ["-icount", "shift=0"])];
   if (program === RTOS) return [undefined, qemuBoard(elf, args)];
   return [qemuUser(elf, args), group === "long" ? qemuSystem(elf, args) : undefined];
 }
 
 function measure(workload: Workload, runs: number): Measurement {
   const { name, group, program, repeats } = workload;
-  const elf = compile(program);
+  const elf = group === "riscv" ? compileForRiscv(program) : compile(program);
   const flags = program === RTOS ? BOARD : [];
   const peers = peersOf(workload, elf);
   const raced = peers.filter((peer) => peer !== undefined);
@@ -80,7 +94,7 @@ function measure(workload: Workload, runs: number): Measurement {
   return {
     name,
     group,
-    build: `${program.state} -${program.optimisation}`,
+    build: `${group === "riscv" ? "rv32imac" : program.state} -${program.optimisation}`,
     mips: instructionsOf(observation.summary) / ours / 1e6,
     ours,
     peers: peers.map((peer) => peer && theirs[raced.indexOf(peer)]),
@@ -154,6 +168,7 @@ function run({ runs, only }: Options): Report {
 }
 
 export const iss: Benchmark = {
-  summary: "one core against qemu-arm and QEMU's -icount, over tools/guests, in the groups short, medium and long",
+  summary:
+    "one core against QEMU at its fastest and with -icount, over tools/guests, in the groups short, medium, long and riscv",
   run,
 };

@@ -11,6 +11,7 @@ import { iss } from "./iss.ts";
 import { kernel, kernelMemory } from "./kernel.ts";
 import { parallel } from "./parallel.ts";
 import { periodic } from "./periodic.ts";
+import { rtl } from "./rtl.ts";
 import { scaling } from "./scaling.ts";
 import { sesame } from "./sesame.ts";
 import { startup } from "./startup.ts";
@@ -21,6 +22,7 @@ import { timewarp } from "./timewarp.ts";
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
   Object.entries({
     iss,
+    rtl,
     firmware,
     engine,
     parallel,

@@ -15,6 +15,8 @@ export interface TimedProgram extends Program {
 export interface CalibratedProgram extends TimedProgram {
   /** The argument that takes `qemu-arm` 7.2 one second of processor time on a family 25 EPYC. */
   repeatsPerSecond: number;
+  /** The same for `qemu-system-riscv32` 7.2, in wall time on a family 26 EPYC. */
+  riscvRepeatsPerSecond: number;
 }
 
 /** What `qemu-arm` takes for each length of run. A long one lasts five seconds even on a somewhat faster host. */
@@ -29,37 +31,45 @@ function calibrated(
   state: Program["state"],
   optimisation: Program["optimisation"],
   repeatsPerSecond: number,
+  riscvRepeatsPerSecond: number,
 ): CalibratedProgram {
-  return { name, state, optimisation, repeatsPerSecond, repeats: RUN_SECONDS.long * repeatsPerSecond };
+  return {
+    name,
+    state,
+    optimisation,
+    repeatsPerSecond,
+    riscvRepeatsPerSecond,
+    repeats: RUN_SECONDS.long * repeatsPerSecond,
+  };
 }
 
 export const PROGRAMS: readonly CalibratedProgram[] = [
-  calibrated("nbody", "arm", "O2", 1_400),
-  calibrated("raytrace", "thumb", "O2", 220),
-  calibrated("ledger", "arm", "O2", 1_700),
-  calibrated("bytecode", "arm", "O2", 1_100),
-  calibrated("compress", "arm", "O3", 2_200),
-  calibrated("aes", "thumb", "O2", 6_800),
-  calibrated("sha256", "arm", "O3", 12_000),
-  calibrated("dsp", "arm", "O3", 3_500),
-  calibrated("containers", "arm", "Os", 1_400),
-  calibrated("search", "thumb", "Os", 3_300),
-  calibrated("json", "thumb", "O2", 8_700),
-  calibrated("bignum", "arm", "O2", 2_500),
-  calibrated("csv", "thumb", "O2", 1_600),
-  calibrated("netlist", "arm", "O2", 8_900),
-  calibrated("statechart", "thumb", "O2", 1_500),
-  calibrated("recursion", "arm", "O2", 1_100),
-  calibrated("widgets", "arm", "O2", 6_100),
-  calibrated("routes", "arm", "O0", 2_700),
-  calibrated("matrix", "arm", "O2", 11_000),
-  calibrated("modular", "arm", "O2", 29_000),
-  calibrated("crc32", "arm", "O2", 10_000),
-  calibrated("vectors", "arm", "O2", 10_000),
-  calibrated("mergesort", "arm", "O2", 3_200),
-  calibrated("viterbi", "arm", "Os", 14_000),
-  calibrated("regex", "thumb", "O2", 6_000),
-  calibrated("primecount", "arm", "O2", 2_800),
+  calibrated("nbody", "arm", "O2", 1_400, 1_100),
+  calibrated("raytrace", "thumb", "O2", 220, 210),
+  calibrated("ledger", "arm", "O2", 1_700, 820),
+  calibrated("bytecode", "arm", "O2", 1_100, 730),
+  calibrated("compress", "arm", "O3", 2_200, 2_500),
+  calibrated("aes", "thumb", "O2", 6_800, 7_200),
+  calibrated("sha256", "arm", "O3", 12_000, 6_500),
+  calibrated("dsp", "arm", "O3", 3_500, 4_000),
+  calibrated("containers", "arm", "Os", 1_400, 940),
+  calibrated("search", "thumb", "Os", 3_300, 4_300),
+  calibrated("json", "thumb", "O2", 8_700, 16_000),
+  calibrated("bignum", "arm", "O2", 2_500, 1_400),
+  calibrated("csv", "thumb", "O2", 1_600, 850),
+  calibrated("netlist", "arm", "O2", 8_900, 5_400),
+  calibrated("statechart", "thumb", "O2", 1_500, 980),
+  calibrated("recursion", "arm", "O2", 1_100, 730),
+  calibrated("widgets", "arm", "O2", 6_100, 3_500),
+  calibrated("routes", "arm", "O0", 2_700, 1_500),
+  calibrated("matrix", "arm", "O2", 11_000, 7_000),
+  calibrated("modular", "arm", "O2", 29_000, 30_000),
+  calibrated("crc32", "arm", "O2", 10_000, 5_700),
+  calibrated("vectors", "arm", "O2", 10_000, 16_000),
+  calibrated("mergesort", "arm", "O2", 3_200, 1_800),
+  calibrated("viterbi", "arm", "Os", 14_000, 11_000),
+  calibrated("regex", "thumb", "O2", 6_000, 4_500),
+  calibrated("primecount", "arm", "O2", 2_800, 78_000),
 ];
 
 /** The argument that takes `qemu-arm` about this long. */
