@@ -5,10 +5,10 @@ import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { assemble } from "../../../tools/testing/toolchain.ts";
-import { cwd, env, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
+import { cwd, EXAMPLES, env, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
 
 needTools("gdb-multiarch", "gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
 
@@ -241,4 +241,68 @@ test("banked registers and CP15 can be read and written, and reading them change
   const { log, status } = await session("banks.elf", "banks.elf", commands);
   expect(log).toContain('Could not write register "SCTLR"');
   expect(status).toBe(9);
+});
+
+describe("a platform with ARM and RISC-V cores", () => {
+  const example = (file) => join(EXAMPLES, "mixed", file);
+  const gdbFor = (symbols, port, commands) => {
+    const script = [`target remote 127.0.0.1:${port}`, ...commands.split(/[;\n]/)].flatMap((each) => [
+      "-ex",
+      each.trim(),
+    ]);
+    return start("gdb-multiarch", ["-nx", "-batch", "-iex", "set debuginfod enabled off", example(symbols), ...script]);
+  };
+  async function startRun() {
+    const run = start(process.execPath, [
+      MAIN,
+      "run",
+      example("platform.yaml"),
+      ...words("--gdb 0 --quiet --json result.json"),
+    ]);
+    const [, arm, riscv] = await run.until("stderr", /:(\d+) for host\n.*:(\d+) for helper0, helper1\n/);
+    return { run, arm, riscv };
+  }
+
+  test("gdb goes both ways through the RISC-V cores, and reads their CSRs", async () => {
+    const { run, riscv } = await startRun();
+    const commands = `break is_prime if number == 97; continue; backtrace; print/x $mcause; print $priv; info threads; delete
+      watch *(unsigned *)0x40000004; reverse-continue; x/i $pc; delete; stepi; reverse-stepi; x/i $pc; continue`;
+    const { both: log } = await gdbFor("helper.elf", riscv, commands).ended;
+    expect(log).toMatch(/hit Breakpoint 1, is_prime \(number=.*97\).*\n#1 .*work_up_to.*\$1 = 0x8000000b\n\$2 = 3\n/s);
+    expect(log).toMatch(/"helper0".*\n.*"helper1"/);
+    expect(log).toMatch(/Old value = 24\nNew value = 23\n.*amoadd.*amoadd.*exited normally/s);
+    expectUnchanged(await run.ended, example("platform.yaml"));
+  });
+
+  test("a gdb for each takes its turn, and a breakpoint holds for its own cores alone", async () => {
+    const { run, arm, riscv } = await startRun();
+    const flag = join(cwd, "arm-is-done");
+    const helper = start("gdb-multiarch", [
+      "-nx",
+      "-batch",
+      example("helper.elf"),
+      ...[
+        `target remote 127.0.0.1:${riscv}`,
+        "echo connected\\n",
+        `shell until [ -f ${flag} ]; do sleep 0.1; done`,
+        "maintenance flush dcache",
+        "print *(unsigned *)0x40000004",
+        "break is_prime",
+        "continue",
+        "delete",
+        "continue",
+      ].flatMap((each) => ["-ex", each]),
+    ]);
+    await helper.until("stdout", /connected/);
+    const { both: armLog } = await gdbFor(
+      "host.elf",
+      arm,
+      "break *0x80000000; rwatch *(unsigned *)0x40000004 if *(unsigned *)0x40000004; continue; info threads; detach",
+    ).ended;
+    expect(armLog).toMatch(/Hardware read watchpoint 2.*Value = 25\n/s);
+    expect(armLog).not.toContain("helper");
+    writeFileSync(flag, "");
+    expect((await helper.ended).both).toMatch(/\$1 = 25\n.*is_prime \(number=.*100\).*exited normally/s);
+    expectUnchanged(await run.ended, example("platform.yaml"));
+  });
 });

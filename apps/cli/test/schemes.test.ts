@@ -12,6 +12,7 @@ const SIZES = {
   jpeg: "-- 32 16",
   lu: "-- 32",
   mailbox: "--max-cycles 150000",
+  mixed: "--max-cycles 150000",
   patterns: "--max-cycles 15000",
   primes: "-- 3000",
   radix: "-- 1000",

@@ -48,6 +48,28 @@ const REGISTERS = {
   pl031: { 0: few, 4: of(1, 2, 3), 8: of(0, 1), 16: of(0, 1, 1), 20: few, 28: few },
   "versatile-sic": { 0: few, 4: few, 8: inputBits, 12: inputBits, 16: few, 20: few, 32: inputBits, 36: inputBits },
   "versatile-sysregs": { 8: any, 32: of(0xa05f, 1), 36: few, 48: any, 52: any, 64: of(1, 0x100), 80: any, 92: few },
+  ns16550: { 0: few, 4: of(0, 0x10) },
+  clint: {
+    0: few,
+    4: few,
+    16384: of(0, 30, 200, 900),
+    16388: of(0, 0, 1),
+    16392: of(50, 400),
+    49144: of(0, 20, -9),
+    49148: of(0, 0, -1),
+  },
+  plic: {
+    4: few,
+    8: few,
+    84: few,
+    4096: few,
+    8192: inputBits,
+    8320: inputBits,
+    2097152: few,
+    2097156: of(1, 2, 21),
+    2101252: of(1, 2),
+  },
+  "test-finisher": { 0: of(0x5555, 0x23333, 1) },
   mailbox: { ...queue(0), ...queue(0x20), 16: few, 20: few, 48: few },
   semaphores: { 0: few, 4: few, 124: few },
   fifo: { ...queue(0), 16: few, 20: few, 24: few, 28: few },
@@ -67,6 +89,13 @@ const ROUTINES = {
       ["write", base, load],
       ["write", base + 8, 0xe0],
     ]),
+  ns16550: (base) =>
+    fc
+      .tuple(of([1, 1], [1, 3], [1, 0], [2, 0x41], [2, 0], [3, 0x83], [3, 3]), fc.nat(20), of(2, 5))
+      .map(([[offset, value], polls, polled]) => [
+        ["write", base + offset, value, 1],
+        ...Array(polls).fill(["read", base + polled, 1]),
+      ]),
   pl011: (base) => fc.nat(12).map((polls) => Array(polls).fill(["read", base + 0x18])),
   fifo: (base) => fc.array(any, { maxLength: 4 }).map((words) => words.map((word) => ["write", base, word])),
 };
@@ -79,7 +108,8 @@ function stepsFor([type], index) {
     fc.oneof(...registers.map(([at, values]) => values.map((value) => [["write", at, value]]))),
   ];
   if (type in ROUTINES) steps.push(ROUTINES[type](base));
-  if (type === "pl190" || type === "versatile-sic") steps.push(of(0, 1, 2, 21).map((n) => [["toggle", index, n]]));
+  if (type === "pl190" || type === "plic" || type === "versatile-sic")
+    steps.push(of(0, 1, 2, 21).map((n) => [["toggle", index, n]]));
   return fc.oneof(...steps);
 }
 
@@ -106,6 +136,11 @@ export const MODELS = {
   "pl011 with a file": { devices: [["pl011", { input: "file" }]], waits: SERIAL },
   "pl011 with a file in pieces": { devices: [["pl011", { input: "file" }]], waits: SERIAL, chunk: 3 },
   "pl011 with a keyboard": { devices: [["pl011", { input: "stdin" }]], waits: SERIAL },
+  "ns16550 with a file": { devices: [["ns16550", { input: "file" }]], waits: SERIAL, chunk: 3 },
+  "ns16550 with a keyboard": { devices: [["ns16550", { input: "stdin" }]], waits: SERIAL },
+  clint: { devices: [["clint", { harts: 2 }]] },
+  plic: { devices: [["plic", { contexts: 2 }]] },
+  "test-finisher": { devices: [["test-finisher"]] },
   sp804: { devices: [["sp804"]] },
   pl190: { devices: [["pl190"]] },
   pl031: { devices: [["pl031"]], waits: [1, 400_000, 1_000_000] },

@@ -67,10 +67,10 @@ export function system({ devices: specs, wires = [], policy, latency, cycle = 10
     sim.settle();
   }
 
-  function access(command, address, value) {
+  function access(command, address, value, size = 4) {
     const word = Uint32Array.of(value);
     settle();
-    bus.access(new Payload(new Uint8Array(word.buffer)).prepare(command, address));
+    bus.access(new Payload(new Uint8Array(word.buffer)).prepare(command, address, size));
     if (command === "read") note(`read ${address.toString(16)}: ${word[0]}`);
     settle();
     return word[0];
@@ -82,8 +82,8 @@ export function system({ devices: specs, wires = [], policy, latency, cycle = 10
     devices,
     outside,
     log,
-    read: (address) => access("read", address, 0),
-    write: (address, value) => void access("write", address, value),
+    read: (address, size) => access("read", address, 0, size),
+    write: (address, value, size) => void access("write", address, value, size),
     wait(ticks) {
       const end = sim.now + ticks;
       for (settle(); sim.now < end; settle()) sim.runUntil(Math.min(sim.nextEventTime, end));

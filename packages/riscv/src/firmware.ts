@@ -63,6 +63,7 @@ export const RISCV_FIRMWARE: FirmwareTarget = {
   wideName: "RV64",
   elfMachine: 243,
   ramBase: 0x80000000,
+  dropsHeaders: true,
   uImage: { code: 26, name: "riscv" },
   compiler: `riscv64-unknown-elf-gcc ${FLAGS}`,
   libraryFlags: "--specs=picolibc.specs --oslib=semihost --crt0=semihost",

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { childrenOf } from "../../../tools/testing/processes.ts";
-import { assemble, compile, STATES } from "../../../tools/testing/toolchain.ts";
+import { assemble, compile, compileRiscv, STATES } from "../../../tools/testing/toolchain.ts";
 import { serveShadows } from "../src/index.ts";
 import { APPLICATION, project } from "./kahn-support.ts";
 
@@ -84,6 +84,35 @@ describe("the calls' own cost is no part of the measure", () => {
     ])("with %s timing", async (timing, computation, branch) => {
       const [, ...spans] = await computations(inC(state), { settings: { "calibration.twice.timing": timing } });
       expect(spans).toEqual([computation, branch, computation, branch, computation, branch]);
+    });
+  });
+
+  describe("on RISC-V", () => {
+    needTools("gcc-riscv64-unknown-elf");
+    test.each([
+      [undefined, 4, 2],
+      ["simple", 3, 1],
+      ["picorv32", 13, 3],
+    ])("with timing %s", async (timing, computation, jump) => {
+      const source = `#include "tandemsim_shadow.h"
+        static int token;
+        void _start(void) {
+          register int *address __asm__("s1") = &token;
+          for (;;) {
+            shadow_put_cycles();
+            shadow_read(0, address, 4);
+            __asm__ volatile("lw t1, (s1); add t1, t1, t1; sw t1, (s1)" : "+r"(address) : : "t1", "memory");
+            shadow_put_cycles();
+            shadow_write(0, address, 4);
+          }
+        }`;
+      const made = project({ "tandemsim_shadow.h": HEADER, "twice.c": source });
+      const flags = "-march=rv32im -mabi=ilp32 -O1 -nostdlib -ffreestanding -Wl,-Ttext=0x80000000,--no-relax".split(
+        " ",
+      );
+      made.put("twice.elf", compileRiscv([...flags, made.path("twice.c")]));
+      const [, ...spans] = await computations(made, { settings: timing && { "calibration.twice.timing": timing } });
+      expect(spans).toEqual([computation, jump, computation, jump, computation, jump]);
     });
   });
 

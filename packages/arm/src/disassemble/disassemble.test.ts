@@ -117,7 +117,9 @@ function isValidThumb(halfword) {
 describe("against objdump", () => {
   needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
   const RAW = ["-D", "-b", "binary", "-m", "armv5tej"];
-  const examples = readdirSync(new URL("examples", ROOT), { recursive: true }).filter((name) => name.endsWith(".elf"));
+  const examples = readdirSync(new URL("examples", ROOT), { recursive: true }).filter(
+    (name) => name.endsWith(".elf") && readFileSync(new URL(`examples/${name}`, ROOT)).readUInt16LE(18) === 40,
+  );
 
   test.each(examples)("%s", (name) => {
     const elf = readFileSync(new URL(`examples/${name}`, ROOT));

@@ -74,8 +74,9 @@ export function parseElf(bytes: Uint8Array, name: string, target: FirmwareTarget
   const file = new ElfFile(bytes, name, target);
   file.checkMagic();
   file.checkTarget();
-  const segments = file.segments();
+  const mapped = file.segments();
   const symbols = file.symbols();
+  const segments = target.dropsHeaders ? mapped.flatMap((segment) => withoutHeaders(segment, symbols)) : mapped;
   const isForLinux = symbols
     .sectionsOfType(SHT_NOTE)
     .some((note) => LINUX_NOTE.equals(note.subarray(0, LINUX_NOTE.length)));
@@ -83,6 +84,15 @@ export function parseElf(bytes: Uint8Array, name: string, target: FirmwareTarget
     ? { cause: `ABI note: ${refusalOfLinux("a Linux program", target)}`, isFatal: true }
     : target.mismatchOf?.(symbols, file.word(36));
   return { name, entry: loadedEntry(file.word(24), segments), segments, symbols, ...(mismatch && { mismatch }) };
+}
+
+function withoutHeaders(segment: ElfSegment, sections: SymbolTable): ElfSegment[] {
+  const { address, virtualAddress, data, memorySize, headerBytes } = segment;
+  const skipped = headerBytes === 0 ? 0 : sections.firstSectionFrom(virtualAddress) - virtualAddress;
+  if (skipped === 0 || skipped === Number.POSITIVE_INFINITY) return [segment];
+  if (skipped >= memorySize) return memorySize > data.length ? [segment] : [];
+  const rest = { data: data.subarray(skipped), memorySize: memorySize - skipped, headerBytes: 0 };
+  return [{ ...segment, ...rest, address: address + skipped, virtualAddress: virtualAddress + skipped }];
 }
 
 /** The header gives a run-time address. Code that is stored elsewhere, and moves itself, starts where it is stored. */

@@ -53,6 +53,8 @@ export interface FirmwareTarget {
   readonly wideName?: string;
   /** Where its usual board has RAM. A core that is given none gets it there, if its firmware starts there or above. */
   readonly ramBase?: number;
+  /** Leaves out the file's own headers, which a linker maps in the page before the code, and so often before RAM. */
+  readonly dropsHeaders?: boolean;
   /** Its number in a uImage's header, and its name for `mkimage -A`. */
   readonly uImage?: { readonly code: number; readonly name: string };
   /** The compiler and flags that build for it, and the flags that add a C library for bare metal. */

@@ -32,6 +32,7 @@ interface Section {
 
 export const SECTION_HEADER_SIZE = 40;
 const SYMBOL_SIZE = 16;
+const SHT_PROGBITS = 1;
 const SHT_SYMTAB = 2;
 const SHF_ALLOC = 2;
 const SHN_UNDEF = 0;
@@ -103,6 +104,13 @@ export class SymbolTable {
     return sections.flatMap(({ type, offset, size }) =>
       type === wanted ? [this.file.subarray(offset, offset + size)] : [],
     );
+  }
+
+  /** The lowest address, from this one up, at which a section of the program's code or data starts. */
+  firstSectionFrom(start: number): number {
+    return readSections(this.file, this.sectionTable, this.sectionCount)
+      .filter(({ type, flags, address }) => type === SHT_PROGBITS && flags & SHF_ALLOC && address >= start)
+      .reduce((least, { address }) => Math.min(least, address), Number.POSITIVE_INFINITY);
   }
 
   /** The code, as the mapping symbols mark it. A stripped file has none. */

@@ -47,8 +47,8 @@ export const clint: DeviceType<{ harts: number; clock: number }> = {
       const offset = Offset.Mtimecmp + 8 * hart;
       const compareLow = device.register({ name: `MTIMECMP${hart}`, offset, write: update });
       const compareHigh = device.register({ name: `MTIMECMPH${hart}`, offset: offset + 4, write: update });
-      // Both registers are 0 at reset.
-      timer.set(true);
+      // Both registers are 0 at reset, so the line rises at once.
+      device.schedule(alarm, 0);
       return update;
     });
 

@@ -49,13 +49,13 @@ export interface CoreProfile {
 /** The stored form of a run's result. Only `host` depends on the host, unless the run was interrupted. */
 export interface RunResult {
   version: 1;
-  /** Every core exited, a limit was reached, the signal was aborted, or a text of `expect` or `failOn` appeared. */
+  /** The cores exited, a limit was reached, the signal was aborted, or a text of `expect` or `failOn` appeared. */
   status: "exited" | "limit" | "interrupted" | "expected" | "failed";
   /** The text that stopped the run. */
   matched?: string;
   /** The first text of `expect` that never appeared. */
   missing?: string;
-  /** The time of the last core, in cycles of the platform's clock. */
+  /** The time of the last core, or of the one whose exit has stopped the others, in cycles of the platform's clock. */
   cycles: number;
   /** SHA-256 over all registers and counters, shared RAM, and each core's shared accesses with time and value. */
   digest: string;
@@ -142,6 +142,7 @@ export async function summarise(
   const cyclesOf = ({ state, cycles, cycle }: CoreReport): number =>
     state === "asleep" && ending.status === "limit" ? Math.max(cycles, Math.ceil(run.limit / cycle)) : cycles;
   const duration = Math.max(...reports.map((report) => cyclesOf(report) * report.cycle));
+  const ender = run.stopsAtExit ? reports.find(({ exitCode }) => exitCode !== null) : undefined;
   const bus =
     run.interconnect && (await import("../fabric/index.ts")).busResult(run.interconnect, duration, run.busCycle);
   const total = (key: "translatedInstructions" | "checkedSyncPoints"): number =>
@@ -150,7 +151,7 @@ export async function summarise(
     version: 1,
     ...ending,
     ...(watch?.missing !== undefined && { missing: watch.missing }),
-    cycles: Math.ceil(duration / run.busCycle),
+    cycles: Math.ceil((ender === undefined ? duration : ender.cycles * ender.cycle) / run.busCycle),
     digest: digestOf(reports, run.shared),
     cores: reports.map((report) => {
       const { name, instructions, exitCode, figures } = report;

@@ -36,6 +36,7 @@ function versatileDevices(): DeviceSpec[] {
 
 function versatile(): Board {
   return {
+    type: "arm926",
     ram: { base: 0, size: 128 * 2 ** 20 },
     unmapped: "ignore",
     devices: versatileDevices(),

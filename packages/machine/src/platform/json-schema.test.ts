@@ -56,6 +56,7 @@ const complete = () => ({
     { name: "m", type: "fifo", base: "2G", latency: 0, options: { depth: 2 }, irq: { readable: ["cpu0.irq"] } },
   ],
   interrupts: { period: 10, internalPeriod: 5 },
+  exit: "all",
 });
 
 const read = (model) => readPlatform(JSON.stringify(model), "p.json").then(() => "read", String);

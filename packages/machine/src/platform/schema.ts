@@ -91,9 +91,15 @@ const core = mapping({
   args: optional(section(args), "The guest's arguments."),
   ...ofCore,
   timing: optional(
-    noted(abbreviated("base", byName(word("the name of a timing model, or a number of cycles"))), {
-      type: ["string", "object"],
-    }),
+    noted(
+      abbreviated(
+        "base",
+        byName(noted(word("the name of a timing model, or a number of cycles"), { type: ["string", "integer"] })),
+      ),
+      {
+        type: ["string", "object"],
+      },
+    ),
     "One of its type's timing models, a module, or a mapping of cycles with one of those as its base.",
   ),
   clock: optional(quantity(FREQUENCY), OWN_CLOCK),
