@@ -1,7 +1,7 @@
 ARM_COMPILE ?= arm-none-eabi-
 RISCV_COMPILE ?= riscv64-unknown-elf-
 
-CFLAGS = -O2 -g -ffile-prefix-map=$(CURDIR)=. -gno-record-gcc-switches -std=c11 -Wall -Wextra -ffreestanding -fno-ident
+CFLAGS = -O2 -g -fdebug-prefix-map=$(CURDIR)=. -gno-record-gcc-switches -std=c11 -Wall -Wextra -ffreestanding -fno-ident
 LDFLAGS = -nostdlib -Wl,--build-id=none,--nmagic,--no-warn-rwx-segments
 
 all: host.elf helper.elf

@@ -9,6 +9,7 @@ const platformOf = (example) => join(EXAMPLES, example, "platform.yaml");
 /** The flags that make each example's run short. */
 const SIZES = {
   fft: "-- 256",
+  harts: "--max-cycles 10000",
   jpeg: "-- 32 16",
   lu: "-- 32",
   mailbox: "--max-cycles 150000",
