@@ -71,4 +71,4 @@ export { emitAccess } from "./translate/emit/access.ts";
 export { type Emitter, Frame, type FrameSetup } from "./translate/emit/frame.ts";
 export type { Port } from "./translate/emit/port.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";
-export { type Assembler, W } from "./wasm/assembler.ts";
+export { type Assembler, Type, W } from "./wasm/assembler.ts";

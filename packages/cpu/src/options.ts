@@ -140,6 +140,10 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     isChecked: options.addressing === "checked",
     icache: options.icache && checkCache(options.icache, ram.size),
     dcache: options.dcache && checkCache(options.dcache, ram.size),
-    layout: layOutCore(ram.size, options.placement ?? allocate([coreFootprint(ram.size)])[0], index),
+    layout: layOutCore(
+      ram,
+      options.placement ?? allocate([coreFootprint(ram.size)], options.sharesCode ? undefined : ram)[0],
+      index,
+    ),
   };
 }

@@ -14,6 +14,8 @@ export interface AddressRange {
 export interface Placement {
   readonly memory: WebAssembly.Memory;
   readonly offset: number;
+  /** Says that the rest of the memory belongs to it too. */
+  readonly isLast?: boolean;
 }
 
 /** Memory that other cores can see. */
@@ -137,8 +139,19 @@ export function coreFootprint(ramSize: number): number {
   return bytesBeforeRam(ramSize) + wholePages(ramSize + SKEW.range);
 }
 
-export function layOutCore(ramSize: number, { memory, offset: start }: Placement, index: number): CoreLayout {
+/**
+ * The bytes that a memory needs so that a RAM can lie a page above its guest address. Translated code then uses guest
+ * addresses as they are, which is about a tenth faster than subtracting the base from each.
+ */
+function reachOf({ base, size }: AddressRange): number {
+  return base === 0 ? 0 : base + WASM_PAGE + size;
+}
+
+export function layOutCore(ram: AddressRange, { memory, offset: start, isLast }: Placement, index: number): CoreLayout {
+  const ramSize = ram.size;
   const offset = start + ((index * SKEW.step) % SKEW.range);
+  const afterTables = offset + bytesBeforeRam(ramSize);
+  const mayLieHigh = isLast === true && reachOf(ram) <= memory.buffer.byteLength;
   const rightsTable = offset + STATE_BYTES;
   const entryTable = rightsTable + RIGHTS_TABLE_BYTES;
   const cacheTables = entryTable + ENTRY_TABLE_BYTES;
@@ -155,21 +168,38 @@ export function layOutCore(ramSize: number, { memory, offset: start }: Placement
     instructionLines,
     dataLines,
     dirtyMap: dataLines + lineMapBytes(ramSize),
-    ram: offset + bytesBeforeRam(ramSize),
+    ram: mayLieHigh ? Math.max(ram.base + WASM_PAGE, afterTables) : afterTables,
   };
 }
 
 /** Node 20 cannot view a whole 4 GiB memory as one typed array, so stay a page short. */
 const MEMORY_LIMIT = 2 ** 32 - WASM_PAGE;
 
-/** Gives each size a zeroed stretch, in order and in as few memories as that allows. */
-export function allocate(sizes: readonly number[]): Placement[] {
+function memoryOf(bytes: number): WebAssembly.Memory {
+  const pages = wholePages(bytes) / WASM_PAGE;
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
+
+/** Pages that are never touched cost nothing, except on Windows, and on a host that refuses to promise them. */
+function memoryReaching(reach: number, needed: number): WebAssembly.Memory {
+  if (reach <= needed || reach > MEMORY_LIMIT || process.platform === "win32") return memoryOf(needed);
+  try {
+    return memoryOf(reach);
+  } catch {
+    return memoryOf(needed);
+  }
+}
+
+/**
+ * Gives each size a zeroed stretch, in order and in as few memories as that allows. If the last is for a core with
+ * the RAM `last`, it is given room to run faster, where the host allows.
+ */
+export function allocate(sizes: readonly number[], last?: AddressRange): Placement[] {
   const placements: Placement[] = [];
   let offsets: number[] = [];
   let used = 0;
-  const closeMemory = (): void => {
-    const pages = used / WASM_PAGE;
-    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  const closeMemory = (reach = 0): void => {
+    const memory = memoryReaching(reach, used);
     for (const offset of offsets) placements.push({ memory, offset });
     offsets = [];
     used = 0;
@@ -180,8 +210,10 @@ export function allocate(sizes: readonly number[]): Placement[] {
     offsets.push(used);
     used += size;
   }
-  closeMemory();
-  return placements;
+  closeMemory(last && reachOf(last));
+  return placements.map((placement, index) =>
+    last && index === sizes.length - 1 ? { ...placement, isLast: true } : placement,
+  );
 }
 
 export function hex(value: number, digits = 8): string {

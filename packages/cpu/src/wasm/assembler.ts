@@ -173,9 +173,13 @@ export class Assembler {
     return this.append(other.contents());
   }
 
-  if(): this {
+  if(result: Type = Type.Void): this {
     this.depth++;
-    return this.op(0x04).op(Type.Void);
+    return this.op(0x04).op(result);
+  }
+
+  else(): this {
+    return this.op(0x05);
   }
 
   end(): this {

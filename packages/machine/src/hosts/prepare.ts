@@ -1,6 +1,6 @@
 // Turns a platform into the setup of a run.
 
-import { allocate, type MonitorPlacement, monitorFootprint, type Placement } from "@tandemsim/cpu";
+import { type AddressRange, allocate, type MonitorPlacement, monitorFootprint, type Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import {
@@ -34,10 +34,11 @@ export function placeMemory(
   footprints: readonly number[],
   monitoredCores: number,
   source: string | undefined,
+  lastRam?: AddressRange,
 ): { placements: Placement[]; monitor: MonitorPlacement | undefined } {
   const forMonitor = monitoredCores > 0 ? [monitorFootprint(monitoredCores)] : [];
   try {
-    const placements = allocate([...forMonitor, ...shared.map(({ size }) => size), ...footprints]);
+    const placements = allocate([...forMonitor, ...shared.map(({ size }) => size), ...footprints], lastRam);
     const monitor = monitoredCores > 0 ? { ...(placements.shift() as Placement), cores: monitoredCores } : undefined;
     return { placements, monitor };
   } catch (error) {
@@ -75,12 +76,16 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
   const files = new Set(platform.cores.map(({ firmware }) => firmware));
   const images = new Map([...files].map((file) => [file, readInput(file, MAX_IMAGE_MIB)]));
   const footprints = platform.cores.map(({ ram }, core) => coreTypes[core].type.footprint(ram.size));
+  const twinsOf = (core?: { firmware: string }): number =>
+    platform.cores.filter(({ firmware }) => firmware === core?.firmware).length;
   const isMonitored = coreTypes.some(({ type }) => type.reserves) && platform.shared.some(({ readOnly }) => !readOnly);
   const { placements, monitor } = placeMemory(
     platform.shared,
     footprints,
     isMonitored ? footprints.length : 0,
     platform.source,
+    // Twins reach their RAM from a base that they add to each address anyway.
+    twinsOf(platform.cores.at(-1)) === 1 ? platform.cores.at(-1)?.ram : undefined,
   );
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
@@ -97,7 +102,6 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
     ...platform.cores.map(({ devices: _, ...spec }, core): CoreSetup => {
       const image = images.get(spec.firmware) as Uint8Array;
       const placement = placements[platform.shared.length + core];
-      const twins = platform.cores.filter(({ firmware }) => firmware === spec.firmware).length;
       const memory = { footprint: footprints[core], placement };
       return {
         ...spec,
@@ -109,7 +113,7 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
         timingData: coreTypes[core].timing.timingData,
         image,
         // Compiling their translations once gains more than a slightly better copy for each would.
-        sharesCode: twins > 1,
+        sharesCode: twinsOf(spec) > 1,
       };
     }),
     ...(platform.generators ?? []).map((spec): GeneratorSetup => ({ ...spec, ...common(spec), kind: "generator" })),

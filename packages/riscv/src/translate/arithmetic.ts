@@ -1,4 +1,4 @@
-import { type Assembler, W } from "@tandemsim/cpu";
+import { type Assembler, Type, W } from "@tandemsim/cpu";
 import { Op } from "../decode/instruction.ts";
 
 /** Pushes an operand. It has no effect, so an operation may ask for it several times. */
@@ -33,6 +33,8 @@ const UNARY: Readonly<Partial<Record<Op, W>>> = {
   [Op.SextB]: W.Extend8S,
   [Op.SextH]: W.Extend16S,
 };
+/** For `Op.Div` and the three after it. */
+const DIVISIONS = [W.DivS, W.DivU, W.RemS, W.RemU];
 /** For `Op.Min` and the three after it: when the first operand is the result. */
 const PREFERS_FIRST = [W.LtS, W.LtU, W.GtS, W.GtU];
 
@@ -56,21 +58,22 @@ export function emitOperation(code: Assembler, op: Op, a: Operand, b: Operand): 
     .op(W.Wrap);
 }
 
-/** WebAssembly traps on a divisor of 0, and on an overflow, so those divide by 1 and then have their result replaced. */
+/** WebAssembly traps on a divisor of 0, and on the overflow that only a signed division by -1 can have. */
 function emitDivision(code: Assembler, op: Op, a: Operand, b: Operand): Assembler {
-  const isOrdinary = (): Assembler => (op === Op.Div ? b().with(W.Add, 1).with(W.GtU, 1) : b());
-  a();
-  b().int(1);
-  isOrdinary()
-    .op(W.Select)
-    .op([W.DivS, W.DivU, W.RemS, W.RemU][op - Op.Div]);
+  if (op === Op.Div) b().with(W.Add, 1).with(W.LeU, 1);
+  else b().op(W.Eqz);
+  code.unlikely().if(Type.I32);
   if (op === Op.Div) {
     code.int(0);
     a().op(W.Sub).int(-1);
     b().op(W.Select);
   } else if (op === Op.Divu) code.int(-1);
   else a();
-  return isOrdinary().op(W.Select);
+  code.else();
+  a();
+  return b()
+    .op(DIVISIONS[op - Op.Div])
+    .end();
 }
 
 function emitBitManipulation(code: Assembler, op: Op, a: Operand, b: Operand): Assembler {

@@ -40,7 +40,7 @@ export class Port {
 
   /** Pushes the same value from RAM, and leaves no trace in the digest. */
   peek(displacement: number): Assembler {
-    return this.index().memory(LOADS[this.size], this.window.offset + displacement);
+    return this.index().memory(LOADS[this.size], this.offsetOf(displacement));
   }
 
   /** Reserves the word with the monitor, if other cores can write it. */
@@ -64,7 +64,7 @@ export class Port {
     pushValue();
     if (isShared && this.size < 4) code.with(W.And, (1 << (8 * this.size)) - 1);
     if (isShared) code.tee(Local.B);
-    code.memory(STORES[this.size], this.window.offset + displacement);
+    code.memory(STORES[this.size], this.offsetOf(displacement));
     if (isShared) this.digest(displacement, true);
     if (this.isMonitored) this.tellMonitor(displacement);
   }
@@ -97,10 +97,20 @@ export class Port {
     addressing.rebase(code).int(1).memory(W.Store8, addressing.offsetOf("dirtyMap"));
   }
 
+  /** What is subtracted from a guest address. The rest of the way to its bytes is the access's constant offset. */
+  private get subtrahend(): number {
+    const { base, offset } = this.window;
+    return offset >= base ? 0 : base;
+  }
+
+  private offsetOf(displacement: number): number {
+    return this.window.offset - this.window.base + this.subtrahend + displacement;
+  }
+
   private index(): Assembler {
     const { code, addressing } = this.frame;
     if (this.kind === "checked") return code.get(Local.Host);
-    code.get(this.pointer).with(W.Sub, this.window.base);
+    code.get(this.pointer).with(W.Sub, this.subtrahend);
     return this.kind === "private" ? addressing.rebase(code) : code;
   }
 
