@@ -25,7 +25,7 @@ function abridgeArguments(message: string): string {
 function buildProgram(terminal: Terminal, writeOut: (text: string) => void): Command {
   const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
   const program = new Command("tandemsim")
-    .description("Runs multicore ARM firmware: parallel, cycle-counted and exactly repeatable.")
+    .description("Runs multicore ARM and RISC-V firmware: parallel, cycle-counted and exactly repeatable.")
     .version(version)
     .exitOverride()
     .configureOutput({

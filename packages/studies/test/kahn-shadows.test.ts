@@ -113,6 +113,9 @@ describe("the calls' own cost is no part of the measure", () => {
       made.put("twice.elf", compileRiscv([...flags, made.path("twice.c")]));
       const [, ...spans] = await computations(made, { settings: timing && { "calibration.twice.timing": timing } });
       expect(spans).toEqual([computation, jump, computation, jump, computation, jump]);
+      const kindsBeside = async (kind) =>
+        (await made.load({ "architecture.processors.p.kind": kind })).calibration.twice.kinds;
+      expect([await kindsBeside("arm9"), await kindsBeside("RISC-V")]).toEqual([["dsp"], ["RISC-V"]]);
     });
   });
 

@@ -109,10 +109,11 @@ class ModelReader {
 
   private kindsOf(
     process: string,
-    { kind, command }: ShadowEntry,
+    { kind, firmware }: ShadowEntry,
     entries: ModelFile["architecture"]["processors"],
   ): string[] {
-    if (!kind?.length) return defaultKinds(!command?.length, mappedProcessor(this.original, process), entries);
+    const family = firmware === undefined ? undefined : kindFor(this.startOf(firmware)).family;
+    if (!kind?.length) return defaultKinds(family, mappedProcessor(this.original, process), entries);
     return kind.map((word, index) => {
       const found = kindNamed(word, entries);
       if (found !== undefined) return found;
@@ -122,6 +123,12 @@ class ModelReader {
         `there is no kind of processor "${word}"; ${hint}`,
       );
     });
+  }
+
+  /** Enough to tell its core, or nothing if it is missing. */
+  private startOf(firmware: string): Uint8Array {
+    const file = resolvePath(this.folder, firmware);
+    return missingFile("firmware", firmware, file) ? new Uint8Array(0) : readStart(file, 1024);
   }
 
   /** Firmware is looked for only when it is to run. */
@@ -151,7 +158,7 @@ class ModelReader {
     const file = resolvePath(this.folder, firmware);
     const isThere = !missingFile("firmware", firmware, file);
     if (isThere) this.files.push(file);
-    const start = isThere ? readStart(file, 1024) : new Uint8Array(0);
+    const start = this.startOf(firmware);
     const { type } = kindFor(start);
     const timing = entry.timing ?? (type.timings[0] as FirmwareShadowSpec["timing"]);
     if (isThere && !type.timings.includes(timing))

@@ -4,9 +4,6 @@ import type { ModelFile } from "./schema.ts";
 
 type ProcessorEntry = ModelFile["architecture"]["processors"][number];
 
-/** Firmware runs on an ARM core, so a processor that is named or declared as one is what it stands for. */
-const ARM = /^arm/i;
-
 function valueAt(mapping: unknown, key: string): unknown {
   return isMapping(mapping) ? mapping[normalKey(key)] : undefined;
 }
@@ -33,14 +30,17 @@ export function kindNamed(word: string, entries: readonly ProcessorEntry[]): str
   return entry && nameOfKind(entry);
 }
 
-/** For a shadow that names no kind. `home` is the processor that the file gives its process, before any setting. */
+/**
+ * For a shadow that names no kind. Firmware stands for a processor of its core's `family`, if there is one. `home` is the
+ * processor that the file gives its process, before any setting.
+ */
 export function defaultKinds(
-  isFirmware: boolean,
+  family: RegExp | undefined,
   home: string | undefined,
   entries: readonly ProcessorEntry[],
 ): string[] {
-  const arms = isFirmware ? entries.filter(({ name, kind }) => ARM.test(kind ?? name)) : [];
+  const alike = entries.filter(({ name, kind }) => family?.test(kind ?? name));
   const own = home === undefined ? undefined : kindNamed(home, entries);
-  if (own !== undefined && (arms.length === 0 || arms.some((entry) => nameOfKind(entry) === own))) return [own];
-  return [...arms, ...entries].slice(0, 1).map(nameOfKind);
+  if (own !== undefined && (alike.length === 0 || alike.some((entry) => nameOfKind(entry) === own))) return [own];
+  return [...alike, ...entries].slice(0, 1).map(nameOfKind);
 }

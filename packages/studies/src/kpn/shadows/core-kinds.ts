@@ -7,6 +7,8 @@ export type ShadowCore = ArmCore | RiscvCore;
 
 export interface CoreKind {
   readonly type: Pick<CoreType, "name" | "timings" | "firmware">;
+  /** Matches the names and kinds of processors that say they are such a core. */
+  readonly family: RegExp;
   create(options: CoreOptions): ShadowCore;
   /** The register that holds a token's address. The next holds its size. */
   readonly dataRegister: number;
@@ -18,6 +20,7 @@ export interface CoreKind {
 
 const ARM: CoreKind = {
   type: arm926,
+  family: /^arm/i,
   create: (options) => new ArmCore(options),
   dataRegister: 2,
   setUp: (core) => (core.pcKey & 1 ? [-4, -2] : [-4]),
@@ -26,6 +29,7 @@ const ARM: CoreKind = {
 
 const RISCV: CoreKind = {
   type: rv32imac,
+  family: /^(risc-?v|rv32)/i,
   create: (options) => new RiscvCore(options as RiscvCoreOptions),
   dataRegister: 12,
   setUp: () => [-8, -4],
