@@ -100,6 +100,10 @@ describe("bare firmware", () => {
   test.each([
     ["for virt", SEMIHOSTED],
     ["with picolibc's own addresses", DEFAULTS],
+    [
+      "with 256 MiB",
+      [...DEFAULTS, "-Wl,--defsym=__flash=0x80000000,--defsym=__ram=0x80100000,--defsym=__ram_size=256M"],
+    ],
     ["at address 0", [...DEFAULTS, "-Wl,--defsym=__flash=0,--defsym=__ram=0x100000"]],
   ])("linked %s runs with no flag", (_, flags) => {
     expect(runHere(put("hello.elf", build(flags)), "-- world")).toMatchObject({ stdout: "hello world\n", exitCode: 2 });

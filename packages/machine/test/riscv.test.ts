@@ -159,6 +159,7 @@ describe("timing as data", () => {
     [() => "./absent.js", /yaml:5:13: the timing of core "cpu": module not found/],
     [() => moduleWith("3"), /core\d+.mjs, the default export must be an object of cycles/],
     [() => moduleWith("{ load: 1.5 }"), /core\d+.mjs, "load" must be a whole number/],
+    [() => moduleWith("{ load: 3n }"), /core\d+.mjs, "load" must be a whole number .* not 3n/],
   ])("mistake %# is refused with its place", async (timing, message) => {
     await expect(loadPlatform(fileWith(timing()))).rejects.toThrow(message);
   });

@@ -98,6 +98,21 @@ test.each([
   expect(translatedShare(twins)).toBeGreaterThan(0.9);
 });
 
+test.each([
+  ["past its data", "addi s2, s2, 4", 7, "s1", 256],
+  ["out of its code", "j beyond", 1, "s3", 0],
+])("regions within a page stay translated, until a task goes %s", (_, stray, cause, base, distance) => {
+  const twins = twinsOf(`li s1, 0x8000f100; mv s2, s1; li s0, 20000; lla s3, beyond; lla t0, user; csrw mepc, t0
+    srli t0, t0, 2; csrw pmpaddr0, t0; srli t0, s3, 2; csrw pmpaddr1, t0; srli t0, s1, 2; ori t0, t0, 31; csrw pmpaddr2, t0
+    li t0, 0x1b0c00; csrw pmpcfg0, t0; mret
+    .balign 4; handler: csrr a0, mcause; csrr a1, mtval; sub a1, a1, ${base}; wfi
+    .balign 16; user: sw s0, 0(s2); lw a2, 252(s1); addi s0, s0, -1; bgtz s0, user; ${stray}; j user
+    .balign 16; beyond: j user`);
+  expect(runAlike(twins, 1_000_000)).toBe("asleep");
+  expect([twins[1].getRegister(10), twins[1].getRegister(11)]).toEqual([cause, distance]);
+  expect(translatedShare(twins)).toBeGreaterThan(0.95);
+});
+
 test("hot code in machine mode heeds MPRV and a locked entry", () => {
   const twins = twinsOf(`li s1, 0x8000f000; srli t0, s1, 2; csrw pmpaddr0, t0; csrwi pmpcfg0, 0x11; li s2, 0x20000
     call stores; csrs mstatus, s2; call stores; csrc mstatus, s2; call stores; li t0, 0x91; csrw pmpcfg0, t0; call stores; wfi

@@ -40,5 +40,8 @@ int main(void) {
   printf("claimed: %u %x %x %x\n", source, READ(mip) >> 8, (unsigned)PENDING, (unsigned)CLAIM(0));
   UART(IER) = 0, CLAIM(0) = source;
   printf("completed: %x %x\n", READ(mip) >> 8, (unsigned)PENDING);
+  UART(IER) = 2, UART(IER) = 0;
+  printf("pulsed: %x", READ(mip) >> 8);
+  printf(" %x\n", (unsigned)CLAIM(0));
   return 0;
 }

@@ -1,27 +1,49 @@
 // Serves misses in the table of rights. Where no right can be given, the interpreter runs the instruction.
 import type { CoreParts } from "../parts.ts";
+import type { Instruction } from "../state/instruction.ts";
 import { Right } from "./protection.ts";
-import { PAGE_BYTES } from "./rights-table.ts";
+import { FOR_BLOCKS, PAGE_BYTES, shiftOf } from "./rights-table.ts";
 
 /** The bank of the table that the code at a key uses. */
 export function bankOf({ policy }: CoreParts, key: number): number {
   return policy.protection === undefined ? 0 : key & 1;
 }
 
-/** `request` is an address in the page, with the bank in its bit 0. */
-export function grant(parts: CoreParts, request: number, wanted: Right): void {
-  const { space, code, rights, ram, layout, dirty, policy } = parts;
-  const [page, bank] = [request & -PAGE_BYTES, request & 1];
-  const permitted = policy.protection?.rightsTo(bank, page >>> 0, PAGE_BYTES) ?? Right.All;
-  if ((permitted & wanted) === 0) return;
-  if (wanted === Right.Execute) {
-    rights.grantExecution(bank, page);
-    return;
+/** The starts of the pages or blocks that an instruction lies in, each with the bank that has the right to execute it. */
+export function unitsOfCode(parts: CoreParts, { key, nextKey }: Instruction): Map<number, number> {
+  const units = new Map<number, number>();
+  for (const half of [key, nextKey - 2]) {
+    const bank = bankOf(parts, key) + (parts.policy.dividedCode.has(half & -PAGE_BYTES) ? FOR_BLOCKS : 0);
+    units.set(half & (-1 << shiftOf(bank)), bank);
   }
-  const offset = (page - ram.base) >>> 0;
-  if (!space.isPrivate(page, PAGE_BYTES) || space.isWatched(page, PAGE_BYTES)) return;
+  return units;
+}
+
+/** Tries the page and then the block of `request`, which is an address with the privilege in its bit 0. */
+export function grant(parts: CoreParts, request: number, wanted: Right): void {
+  const { policy } = parts;
+  const privilege = request & 1;
+  const isDivided = wanted === Right.Execute && policy.dividedCode.has(request & -PAGE_BYTES);
+  if (!isDivided && grantIn(parts, privilege, request, wanted)) return;
+  if (grantIn(parts, privilege + FOR_BLOCKS, request, wanted)) policy.noteDivided(request & -PAGE_BYTES, wanted);
+}
+
+/** Returns false if the `Protection` is against it. */
+function grantIn(parts: CoreParts, bank: number, address: number, wanted: Right): boolean {
+  const { space, code, rights, ram, layout, dirty, policy } = parts;
+  const length = 1 << shiftOf(bank);
+  const start = address & -length;
+  const permitted = policy.protection?.rightsTo(bank & 1, start >>> 0, length) ?? Right.All;
+  if ((permitted & wanted) === 0) return false;
+  if (wanted === Right.Execute) {
+    rights.grantExecution(bank, start);
+    return true;
+  }
+  const offset = (start - ram.base) >>> 0;
+  if (!space.isPrivate(start, length) || space.isWatched(start, length)) return true;
   // An instruction that writes may read as well.
-  if (wanted === Right.Write && (code.holdsCode(offset, PAGE_BYTES) || (permitted & Right.Read) === 0)) return;
-  if (wanted === Right.Write) dirty?.mark(offset, PAGE_BYTES);
-  rights.grantData(bank, page, layout.ram + offset, wanted | Right.Read);
+  if (wanted === Right.Write && (code.holdsCode(offset, length) || (permitted & Right.Read) === 0)) return true;
+  if (wanted === Right.Write) dirty?.mark(offset, length);
+  rights.grantData(bank, start, layout.ram + offset, wanted | Right.Read);
+  return true;
 }

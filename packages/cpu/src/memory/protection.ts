@@ -32,6 +32,11 @@ const enum Translated {
  */
 export class ProtectionPolicy {
   protection: Protection | undefined = undefined;
+  /** The pages of code within which rights have differed, and whether any of data has. Those are looked up by blocks. */
+  readonly dividedCode = new Set<number>();
+  hasDividedData = false;
+  /** Whether there are translations from before the last change of those two. */
+  isOutdated = false;
 
   constructor(
     private readonly state: Int32Array,
@@ -48,6 +53,12 @@ export class ProtectionPolicy {
       (state[Slot.Protection] & (Translated.WithChecks << privilege)) !== 0 || protection.restricts(privilege);
     state[Slot.Protection] |= (mustCheck ? Translated.WithChecks : Translated.WithoutChecks) << privilege;
     return mustCheck;
+  }
+
+  noteDivided(page: number, right: Right): void {
+    this.isOutdated ||= right === Right.Execute ? !this.dividedCode.has(page) : !this.hasDividedData;
+    if (right === Right.Execute) this.dividedCode.add(page);
+    else this.hasDividedData = true;
   }
 
   /** The front end calls this from its interpreter whenever an answer of its `Protection` may have changed. */

@@ -13,17 +13,29 @@ export const enum Rights {
 }
 
 export const PAGE_BYTES = 1 << PAGE_SHIFT;
-/** The table has a bank of entries for each privilege. A core with no `Protection` uses the first alone. */
-export const BANK_BYTES = RIGHTS_TABLE_BYTES / 2;
+/** A page within which the rights differ has them for each block of this many bytes instead. */
+const BLOCK_SHIFT = 4;
+
+/**
+ * The table has a bank of entries for the pages of each privilege, and then one for the blocks of each, whose number has
+ * this added. A core with no `Protection` uses the first alone.
+ */
+export const FOR_BLOCKS = 2;
+export const BANK_BYTES = RIGHTS_TABLE_BYTES / 4;
 export const RIGHTS_ENTRIES = BANK_BYTES >> Rights.EntryShift;
+
+/** Each entry of a bank covers `2 ** shiftOf(bank)` bytes. */
+export function shiftOf(bank: number): number {
+  return bank < FOR_BLOCKS ? PAGE_SHIFT : BLOCK_SHIFT;
+}
 
 /** The offset in the table of the entry for an address. */
 export function entryOffset(bank: number, address: number): number {
-  return bank * BANK_BYTES + (((address >>> PAGE_SHIFT) % RIGHTS_ENTRIES) << Rights.EntryShift);
+  return bank * BANK_BYTES + (((address >>> shiftOf(bank)) % RIGHTS_ENTRIES) << Rights.EntryShift);
 }
 
 /**
- * A direct-mapped cache of the pages that `checked` translated code may access by itself. `AddressSpace.grant` fills it
+ * A direct-mapped cache of the pages that `checked` translated code may access by itself. `grant` fills it
  * on a miss, and whoever needs to see the next access to a page revokes the right. It never shows in a result.
  */
 export class RightsTable {

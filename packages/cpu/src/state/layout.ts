@@ -89,7 +89,7 @@ const SKEW = { step: 0x1000 + 25 * 64, range: WASM_PAGE };
 
 /** The entry table has 16 bits for each halfword of this much code; addresses wrap around it. */
 export const ENTRY_TABLE_BYTES = 0x80000;
-export const RIGHTS_TABLE_BYTES = 0x8000;
+export const RIGHTS_TABLE_BYTES = 0x10000;
 /** For the tags and victims of one cache. */
 export const CACHE_TABLE_BYTES = 0x10000;
 

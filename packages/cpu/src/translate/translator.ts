@@ -179,8 +179,10 @@ export class Translator implements CodeListener {
 
   /** Notes what kept translated code from going on. Returns whether that is an instruction for the interpreter. */
   private learnFrom(exit: Exit | undefined): boolean {
-    const { cpu, code } = this.parts;
+    const { cpu, code, policy } = this.parts;
     this.turn = undefined;
+    if (policy.isOutdated) this.discardAll();
+    policy.isOutdated = false;
     this.wanted = exit?.reason === ExitReason.Budget ? exit.detail : 0;
     if (exit === undefined) this.missed(cpu.pc);
     else if (exit.reason === ExitReason.Uncovered) this.heat(code.fetch(cpu.pc, exit.owner), false, exit.owner);

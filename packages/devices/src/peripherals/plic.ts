@@ -32,14 +32,17 @@ export const plic: DeviceType<{ contexts: number }> = {
   registerCount: ({ contexts }) => SOURCES + WORDS + (WORDS + 2) * contexts,
   restorable: true,
   create(device) {
-    /** A bit for each source: the levels of the inputs, and those that have been claimed and not completed. */
+    /** A bit for each source: the levels of the inputs, and the requests that await a claim, and its completion. */
     const levels = device.keep(new Int32Array(WORDS));
+    const requests = device.keep(new Int32Array(WORDS));
     const claimed = device.keep(new Int32Array(WORDS));
-    const pending = (word: number): number => levels[word] & ~claimed[word];
 
+    /** A gateway passes on one request at a time, which its source cannot take back. */
     function setBit(words: Int32Array, source: number, isSet: boolean): void {
       if (source === 0 || source >= SOURCES) return;
-      words[source >> 5] = (words[source >> 5] & ~(1 << source)) | (Number(isSet) << source);
+      const word = source >> 5;
+      words[word] = (words[word] & ~(1 << source)) | (Number(isSet) << source);
+      requests[word] = (requests[word] | levels[word]) & ~claimed[word];
       update();
     }
 
@@ -62,7 +65,7 @@ export const plic: DeviceType<{ contexts: number }> = {
         name: `PENDING${word}`,
         offset,
         access: "ro",
-        peek: () => pending(word),
+        peek: () => requests[word],
         stableUntil: UNTIL_DISTURBED,
       });
     }
@@ -75,7 +78,7 @@ export const plic: DeviceType<{ contexts: number }> = {
       function find(): number {
         let [best, priority] = [0, threshold.value];
         for (let word = 0; word < WORDS; word++) {
-          for (let rest = pending(word) & enables[word].value; rest !== 0; rest &= rest - 1) {
+          for (let rest = requests[word] & enables[word].value; rest !== 0; rest &= rest - 1) {
             const source = 32 * word + 31 - Math.clz32(rest & -rest);
             if (priorities[source].value > priority) [best, priority] = [source, priorities[source].value];
           }

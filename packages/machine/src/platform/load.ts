@@ -87,13 +87,15 @@ function picolibcRam(
     const { segments, symbols } = image;
     const starts = segments.flatMap(({ address, virtualAddress }) => [address, virtualAddress]);
     const isInUsual = (address: number): boolean => address >= usual.base && address < usual.base + usual.size;
-    if (starts.every(isInUsual) || !isPicolibc(image)) return undefined;
+    const stack = symbols.find("__stack")?.address;
+    if ((starts.every(isInUsual) && (stack === undefined || isInUsual(stack - 1))) || !isPicolibc(image))
+      return undefined;
     const lowest = starts.reduce((least, address) => Math.min(least, address));
     const dataEnd = segments.reduce(
       (most, { address, virtualAddress, memorySize }) => Math.max(most, Math.max(address, virtualAddress) + memorySize),
       0,
     );
-    const end = Math.max(dataEnd, symbols.find("__stack")?.address ?? Math.min(dataEnd + BARE_RAM_SIZE, 2 ** 32));
+    const end = Math.max(dataEnd, stack ?? Math.min(dataEnd + BARE_RAM_SIZE, 2 ** 32));
     const base = lowest - (lowest % MEBIBYTE);
     return { base, size: Math.ceil((end - base) / MEBIBYTE) * MEBIBYTE };
   } catch (error) {

@@ -1,5 +1,6 @@
 // A core's timing: one of its type's models, or a module, with any values that the platform sets on top.
 import { pathToFileURL } from "node:url";
+import { inspect } from "node:util";
 import type { CoreType } from "@tandemsim/cpu";
 import {
   findModule,
@@ -31,7 +32,7 @@ function checkData(data: object, type: CoreType, fail: (key: string, cause: stri
       );
     const { least, most } = fields[name];
     if (Number.isInteger(value) && value >= least && value <= most) return [name, value];
-    return fail(key, `"${name}" must be a whole number from ${least} to ${most}, not ${JSON.stringify(value)}`);
+    return fail(key, `"${name}" must be a whole number from ${least} to ${most}, not ${inspect(value, { depth: 0 })}`);
   });
   return Object.fromEntries(entries);
 }

@@ -1,8 +1,9 @@
 import { Touch } from "../../memory/address-space.ts";
+import { unitsOfCode } from "../../memory/grants.ts";
 import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import type { Cache } from "../../state/cache.ts";
 import { type Instruction, stallBefore } from "../../state/instruction.ts";
-import { burstCycles, PAGE_SHIFT } from "../../state/layout.ts";
+import { burstCycles } from "../../state/layout.ts";
 import { MAX_WAIT_STATES } from "../convention.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
@@ -81,11 +82,14 @@ function markRuns(
 }
 
 /** A hit changes nothing in a cache or in the table of rights, so only the first instruction of a run need look. */
-function placeFetches(order: readonly Block[], { instructionCache, code, ram, policy }: CoreParts): void {
+function placeFetches(order: readonly Block[], parts: CoreParts): void {
+  const { instructionCache, code, ram, policy } = parts;
   const lineOf = ({ key }: Node): number | undefined =>
     code.offsetOf(key) < ram.size ? code.offsetOf(key) >>> (instructionCache as Cache).lineShift : undefined;
-  const pageOf = ({ key, insn }: Node): number =>
-    (key ^ ((insn as Instruction).nextKey - 2)) >>> PAGE_SHIFT === 0 ? key >>> PAGE_SHIFT : NOWHERE;
+  const pageOf = ({ insn }: Node): number => {
+    const [first, second] = unitsOfCode(parts, insn as Instruction).keys();
+    return second === undefined ? first : NOWHERE;
+  };
   if (instructionCache !== undefined) markRuns(order, lineOf, "startsLine");
   if (policy.checks(order[0].nodes[0].key)) markRuns(order, pageOf, "startsPage");
 }
