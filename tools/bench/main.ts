@@ -14,6 +14,7 @@ import { periodic } from "./periodic.ts";
 import { rtl } from "./rtl.ts";
 import { scaling } from "./scaling.ts";
 import { sesame } from "./sesame.ts";
+import { smp } from "./smp.ts";
 import { startup } from "./startup.ts";
 import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
@@ -23,6 +24,7 @@ const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
   Object.entries({
     iss,
     rtl,
+    smp,
     firmware,
     engine,
     parallel,

@@ -19,6 +19,7 @@ export interface SyncFlags {
   updatePeriod?: UpdatePeriods;
   prediction: boolean;
   checkPrediction?: boolean;
+  checkRollback?: boolean;
   link?: LinkKind;
   listen?: string;
   peers?: number;
@@ -65,6 +66,7 @@ export function syncOptions(flags: SyncFlags, terminal: Terminal): RunOptions {
     updatePeriod: updatePeriod === "auto" ? undefined : updatePeriod,
     updatePeriods,
     prediction: flags.checkPrediction ? "check" : flags.prediction,
+    checkRollback: flags.checkRollback,
     listen: address === undefined ? undefined : { address, peers, token, allowRemote, seconds, onListening },
   };
 }

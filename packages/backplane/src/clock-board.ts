@@ -112,7 +112,7 @@ export class ClockBoard {
     return this.words[this.control + Control.Wakes];
   }
 
-  /** @internal Infinity if the component has not been woken. */
+  /** Infinity if the component has not been woken. */
   wakeTime(index: number): number {
     const line = index * LINE_WORDS;
     const high = Atomics.load(this.words, line + Word.WakeHigh);

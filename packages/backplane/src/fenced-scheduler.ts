@@ -61,8 +61,10 @@ export class FencedScheduler extends BoardScheduler<"fenced"> {
     this.otherTime = first.time === IDLE ? NEVER : this.fenceTime;
     this.otherIndex = this.fenceIndex;
     // As in a sequential run, any turn uses up a wake-up, even one for a later time.
-    if (first.wokenAt !== NEVER) this.board.takeWake(first.index, first.time);
-    first.wokenAt = NEVER;
+    if (first.wokenAt !== NEVER && first.wokenAt > first.time) {
+      this.board.takeWake(first.index, first.time);
+      first.wokenAt = NEVER;
+    }
     return 0;
   }
 

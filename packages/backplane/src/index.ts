@@ -1,7 +1,7 @@
 export type { SchedulerOptions, SchedulerStatistics, SchedulerStatus } from "./board-scheduler.ts";
 export { CentralScheduler } from "./central-scheduler.ts";
 export { ClockBoard } from "./clock-board.ts";
-export { type ComponentGroup, type ComponentSimulator, IDLE, type Progress } from "./component.ts";
+export { type ComponentGroup, type ComponentSimulator, horizonBefore, IDLE, type Progress } from "./component.ts";
 export { DistributedScheduler } from "./distributed-scheduler.ts";
 export { FencedScheduler } from "./fenced-scheduler.ts";
 export { runBackplane, serveBackplane } from "./linked/lazy.ts";

@@ -28,8 +28,8 @@ export interface Processor {
    * A scheduler keeps it at the earliest time at which another processor may do the same.
    */
   horizon: number;
-  /** What it stands at when it is `blocked`: an access to shared RAM or to the bus, or a call to the host. */
-  readonly blockedOn: "memory" | "host";
+  /** What it stands at when it is `blocked`: an access to shared RAM or to the bus, a call to the host, or main memory. */
+  readonly blockedOn: "memory" | "host" | "rivals";
   /**
    * Between runs, the cycles that must pass before it can touch anything but its private RAM, call the host or fault,
    * unless an interrupt line rises or the host writes to it. 0 is always right.
@@ -126,6 +126,28 @@ export interface RollbackCore {
   checkpoint(): number;
   /** Goes back to the checkpoint. What it has done outside itself, semihosting included, stays done. */
   rollBack(): void;
+}
+
+/**
+ * What a core with the option `mainMemory` can do, between runs. If that `speculates`, it runs in transactions, each of
+ * which `begin` opens at its turn. In one, it touches neither shared RAM nor the host, and `horizon` is for the ordered words
+ * of main memory. Outside one, it may be run only at its turn, and for one instruction.
+ */
+export interface MainMemoryCore {
+  /** Returns false if there are rivals. */
+  begin(): boolean;
+  /** At its turn, makes all that it has done final. */
+  commit(): void;
+  /** Goes back to the last `begin`, or to the last ordered access since. The transaction stays open. */
+  rollBack(): void;
+  /** Rolls back, runs to the same time again, and returns whether that has given the same state. */
+  replay(): boolean;
+  /** Whether it stands at an ordered word, and would commit by itself if it were run at its turn. */
+  readonly isAtTurn: boolean;
+  /** Whether its transaction has been in a loop that only waits. */
+  readonly hasPolled: boolean;
+  /** Once it is `blocked` outside a transaction: the cores that must go back to its time and commit, by `index`. */
+  takeRivals(): number[];
 }
 
 /** What the cores of a type with `debugging` or `tracing` can do, between runs. */

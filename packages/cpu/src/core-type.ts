@@ -2,10 +2,10 @@ import type { CoreInstance } from "./contract.ts";
 import { Convoy } from "./convoy.ts";
 import type { Core } from "./core.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
-import type { ObservedInstruction } from "./interpret/executor.ts";
 import type { FirmwareTarget } from "./load/image.ts";
 import type { SymbolTable } from "./load/symbols.ts";
 import type { CoreOptions } from "./options.ts";
+import type { ObservedInstruction } from "./state/instruction.ts";
 import { coreFootprint } from "./state/layout.ts";
 
 /** The version of the contract. It goes up only for a change that an older simulator could not serve. */
@@ -67,6 +67,8 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   readonly saving?: { readonly version: number; upgrade?(state: object, version: number): object };
   /** Its cores are `RollbackCore`s, so they can run ahead under `optimistic`. */
   readonly rollback?: boolean;
+  /** Its cores take the option `mainMemory`, and are `MainMemoryCore`s. */
+  readonly mainMemory?: boolean;
   /** With either, its cores are `ObservableCore`s. Debugging also needs `saving`, in order to go back. */
   readonly debugging?: Debugging<C>;
   readonly tracing?: Tracing<C>;
@@ -91,6 +93,7 @@ export function defineCoreType<C extends Core<FrontEnd, object>>(
     convoy: (cores) => new Convoy(cores),
     saving: { version: 1 },
     rollback: true,
+    mainMemory: true,
     ...own,
   };
 }

@@ -1,4 +1,5 @@
-import type { CoreInstance, ObservableCore, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
+import type { Checkpoint, Checkpoints, SavedRegisters } from "./checkpoints.ts";
+import type { CoreInstance, MainMemoryCore, ObservableCore, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import { Outcome } from "./interpret/executor.ts";
 import type { Interpreter, Observer } from "./interpret/interpreter.ts";
@@ -6,10 +7,11 @@ import { ElfError, type ElfImage } from "./load/image.ts";
 import { expectCode, placeImage } from "./load/place.ts";
 import type { SharedAccessObserver } from "./memory/address-space.ts";
 import type { CodeState } from "./memory/code-cache.ts";
+import type { Transaction } from "./memory/transaction.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { buildParts, type CoreParts, describeKey } from "./parts.ts";
 import { RunLoop } from "./run-loop.ts";
-import { checkShape, restoreCounters, type SavedCounters, saveCounters } from "./saved-state.ts";
+import { checkShape, saveCounters } from "./saved-state.ts";
 import type { SemihostGuest } from "./semihost/guest.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
 import type { FileRecord } from "./semihost/remote-files.ts";
@@ -40,18 +42,6 @@ export interface SuspendedCore {
   };
 }
 
-interface Checkpoint {
-  readonly registers: SavedRegisters;
-  /** A copy of private RAM. It is shared, so that it can follow its core to another thread. */
-  readonly ram: Uint8Array;
-}
-
-interface SavedRegisters extends SavedCounters {
-  /** What the front end's `save` has given. */
-  readonly frontEnd: object;
-  readonly pins: Readonly<Record<string, boolean>>;
-}
-
 /** What `Core.save` gives and `Core.restore` takes. */
 export interface SavedCore extends SavedRegisters {
   readonly exitCode?: number;
@@ -63,7 +53,7 @@ export interface SavedCore extends SavedRegisters {
  * The interfaces that it implements describe its members.
  */
 export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = SavedCore>
-  implements CoreInstance, SavableCore<Saved>, RollbackCore, ObservableCore
+  implements CoreInstance, SavableCore<Saved>, RollbackCore, MainMemoryCore, ObservableCore
 {
   readonly statistics: Readonly<TranslationStatistics>;
   onInterrupt: ObservableCore["onInterrupt"] = undefined;
@@ -75,7 +65,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   private readonly translator: Translator;
   private readonly semihost: Semihost | undefined;
   private readonly loop: RunLoop;
-  private kept: Checkpoint | undefined;
+  private readonly checkpoints: Checkpoints;
 
   constructor(instructionSet: InstructionSet<Front>, options: CoreOptions = {}) {
     const { semihost } = options;
@@ -86,12 +76,13 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       semihost && ((...words) => this.callHost(semihost, ...words)),
     );
     parts.policy.protection = frontEnd.protection;
-    const loop = new RunLoop(parts, frontEnd, (pin, address) => this.onInterrupt?.(pin, address));
+    const loop = new RunLoop(parts, frontEnd, instructionSet.pins, (pin, address) => this.onInterrupt?.(pin, address));
     this.semihost = semihost;
     this.pinBits = instructionSet.pins;
     this.parts = parts;
     this.frontEnd = frontEnd;
     this.loop = loop;
+    this.checkpoints = loop.checkpoints;
     this.translator = loop.translator;
     this.interpreter = loop.interpreter;
     this.statistics = loop.translator.statistics;
@@ -110,7 +101,9 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY, sleeps = true): StopReason {
     if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
-    return this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps);
+    const { transaction } = this.parts;
+    if (transaction === undefined) return this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps);
+    return this.withRights(transaction, () => this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps));
   }
 
   approach(): StopReason {
@@ -125,7 +118,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   step(): StopReason {
-    return this.loop.step();
+    const { transaction } = this.parts;
+    return transaction === undefined ? this.loop.step() : this.withRights(transaction, () => this.loop.step());
   }
 
   pause(): void {
@@ -182,10 +176,12 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   set horizon(time: number) {
-    this.parts.space.horizon = time;
+    const { transaction, space } = this.parts;
+    if (transaction?.isOpen) transaction.horizon = time;
+    else space.horizon = time;
   }
 
-  get blockedOn(): "memory" | "host" {
+  get blockedOn(): CoreInstance["blockedOn"] {
     return this.interpreter.blockedOn;
   }
 
@@ -227,14 +223,15 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   /** The counts of the caches that it has. An instruction from outside private RAM counts as a hit. */
   get caches(): { icache?: CacheCounts; dcache?: CacheCounts } {
-    const { instructionCache, dataCache } = this.parts;
+    const { instructionCache, dataCache, transaction } = this.parts;
+    const coherence = transaction && { coherenceMisses: dataCache?.coherenceMisses };
     const counts = (accesses: number, misses: number): CacheCounts => ({
       hits: Math.max(accesses - misses, 0),
       misses,
     });
     return {
       ...(instructionCache && { icache: counts(this.instructions, instructionCache.misses) }),
-      ...(dataCache && { dcache: counts(dataCache.accesses, dataCache.misses) }),
+      ...(dataCache && { dcache: { ...counts(dataCache.accesses, dataCache.misses), ...coherence } }),
     };
   }
 
@@ -299,13 +296,19 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   save(): Saved {
-    return this.toStored({ ...this.saveRegisters(), exitCode: this.exitCode, semihost: this.semihost?.save() });
+    return this.toStored({
+      ...this.checkpoints.saveRegisters(),
+      exitCode: this.exitCode,
+      semihost: this.semihost?.save(),
+    });
   }
 
   /** It keeps its translations. */
   restore(stored: Saved, image?: ElfImage, files?: readonly FileRecord[]): void {
     const saved = this.fromStored(stored);
     checkShape(saved, saveCounters(this.parts));
+    this.commit();
+    this.parts.transaction?.main.suspectReservations();
     this.restoreRegisters(saved);
     this.takeSharedUse();
     this.loop.exitCode = saved.exitCode;
@@ -317,18 +320,23 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   /** They are whole pages of 1 KiB. It cannot be used beside `checkpoint`. */
   takeWritten(): AddressRange[] {
-    return this.takeDirty().map(([start, end]) => ({ base: this.parts.ram.base + start, size: end - start }));
+    return this.checkpoints
+      .takeDirty()
+      .map(([start, end]) => ({ base: this.parts.ram.base + start, size: end - start }));
   }
 
   suspend(): SuspendedCore {
-    const { parts, translator, semihost, exitCode: exit, horizon, blockedOn, kept } = this;
+    const { parts, translator, semihost, exitCode: exit, horizon, blockedOn, checkpoints } = this;
     parts.rights.revokeAll();
+    checkpoints.adoptInline();
+    // What has been decoded from main memory rests on claims that a new instance has to make for itself.
+    if (parts.transaction !== undefined) parts.code.clear();
     return {
-      registers: this.saveRegisters(),
+      registers: checkpoints.saveRegisters(),
       code: parts.code.save(),
       translator: translator.save(),
       semihost: semihost?.suspend(),
-      rest: { exit, horizon, blockedOn, kept },
+      rest: { exit, horizon, blockedOn, kept: checkpoints.kept },
     };
   }
 
@@ -343,30 +351,52 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       exit: this.loop.exitCode,
       horizon: this.horizon,
       blockedOn: this.interpreter.blockedOn,
-      kept: this.kept,
+      kept: this.checkpoints.kept,
     } = rest);
   }
 
   checkpoint(): number {
-    const written = this.takeDirty();
-    const ram = this.kept?.ram ?? new Uint8Array(new SharedArrayBuffer(this.parts.ram.size));
-    for (const [start, end] of written) ram.set(this.ramBetween(start, end), start);
-    this.kept = { registers: this.saveRegisters(), ram };
-    return written.reduce((sum, [start, end]) => sum + end - start, 0);
+    return this.checkpoints.take();
   }
 
   rollBack(): void {
-    const { kept } = this;
-    const { code } = this.parts;
-    if (kept === undefined) throw new Error("there is no checkpoint to roll back to");
-    this.restoreRegisters(kept.registers);
-    for (const [start, end] of this.takeDirty()) {
-      const bytes = this.ramBetween(start, end);
-      for (let at = start; at < Math.min(end, code.codeLimit); at++) {
-        if (bytes[at - start] !== kept.ram[at]) code.invalidate(at, 1);
-      }
-      bytes.set(kept.ram.subarray(start, end));
-    }
+    this.checkpoints.rollBack();
+    this.translator.forgetTurn();
+    if (this.hasPolled) this.loop.expectWait();
+  }
+
+  begin(): boolean {
+    const { transaction, space, code } = this.parts;
+    if (transaction?.begin() !== true) return false;
+    space.horizon = 0;
+    code.catchUp();
+    this.checkpoints.take();
+    return true;
+  }
+
+  commit(): void {
+    this.parts.transaction?.commit();
+    this.translator.forgetTurn();
+  }
+
+  replay(): boolean {
+    const { cycles } = this;
+    const transaction = this.parts.transaction as Transaction;
+    const [registers, written] = [this.fingerprint(), transaction.written()];
+    this.rollBack();
+    this.horizon = 0;
+    this.run(cycles, undefined, false);
+    const isSame = ([start, bytes]: [number, Uint8Array]): boolean =>
+      Buffer.compare(bytes, transaction.main.bytes.subarray(start, start + bytes.length)) === 0;
+    return Buffer.compare(registers, this.fingerprint()) === 0 && [...written].every(isSame);
+  }
+
+  get hasPolled(): boolean {
+    return this.parts.transaction?.hasPolled === true;
+  }
+
+  takeRivals(): number[] {
+    return this.parts.transaction?.rivals.splice(0) ?? [];
   }
 
   /** Whether translated code has stopped for its turn at shared RAM, and could go on in a `Convoy`. */
@@ -400,29 +430,22 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return stored as SavedCore;
   }
 
-  private saveRegisters(): SavedRegisters {
-    const pins: Record<string, boolean> = {};
-    for (const pin in this.pinBits) pins[pin] = this.getPin(pin);
-    return Object.assign(saveCounters(this.parts), { frontEnd: this.frontEnd.save(), pins });
-  }
-
   private restoreRegisters(saved: SavedRegisters): void {
-    this.frontEnd.restore(saved.frontEnd);
-    restoreCounters(this.parts, saved);
-    for (const pin in this.pinBits) this.setPin(pin, saved.pins[pin]);
+    this.checkpoints.restoreRegisters(saved);
     this.translator.forgetTurn();
   }
 
-  private takeDirty(): [start: number, end: number][] {
-    const { dirty, rights } = this.parts;
-    if (dirty === undefined) throw new Error("only a core with the option `canRollBack` knows what it has written");
-    // Checked code marks a page only when it is given the right to write there.
-    rights.revokeAll();
-    return dirty.takeAll();
-  }
-
-  private ramBetween(start: number, end: number): Uint8Array {
-    return this.parts.space.ramAt(this.parts.ram.base + start, end - start) as Uint8Array;
+  /** Runs in main memory. An instruction between transactions has its rights only while it runs. */
+  private withRights(transaction: Transaction, run: () => StopReason): StopReason {
+    transaction.hasRefused = false;
+    if (transaction.isOpen) return run();
+    transaction.rivals.length = 0;
+    this.parts.code.catchUp();
+    try {
+      return run();
+    } finally {
+      transaction.commit();
+    }
   }
 
   private adopt(image: ElfImage): void {
@@ -447,8 +470,10 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   private callHost(semihost: Semihost, operation: number, parameter: number): Outcome {
-    const { cpu, space } = this.parts;
+    const { cpu, space, transaction } = this.parts;
     if (cpu.cycles >= space.horizon && !space.isGranted) return Outcome.BlockedOnHost;
+    // The host takes no rights to the guest's memory.
+    if (transaction?.demandQuiet() === false) return Outcome.BlockedOnHost;
     const result = semihost.call(cpu.state[operation] >>> 0, cpu.state[parameter] >>> 0, this.semihostGuest());
     if (result.kind === "wait") return Outcome.NeedsInput;
     if (result.kind === "exit") this.loop.exitCode = result.code;

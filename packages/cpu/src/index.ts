@@ -1,5 +1,13 @@
 // For those who run cores.
-export type { CoreInstance, ObservableCore, Processor, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
+export type {
+  CoreInstance,
+  MainMemoryCore,
+  ObservableCore,
+  Processor,
+  RollbackCore,
+  SavableCore,
+  SharedUse,
+} from "./contract.ts";
 export { Convoy } from "./convoy.ts";
 export { Core, type SavedCore, type SuspendedCore } from "./core.ts";
 export {
@@ -12,7 +20,7 @@ export {
 } from "./core-type.ts";
 // For those who write a front end.
 export type { FrontEnd, HostCall, InstructionSet } from "./instruction-set.ts";
-export { type ObservedInstruction, Outcome } from "./interpret/executor.ts";
+export { Outcome } from "./interpret/executor.ts";
 export type { Observer } from "./interpret/interpreter.ts";
 export { type AttributeForm, readAttributes } from "./load/attributes.ts";
 export { parseBinary } from "./load/binary.ts";
@@ -32,6 +40,8 @@ export {
   Touch,
 } from "./memory/address-space.ts";
 export { DirtyMap } from "./memory/dirty-map.ts";
+export { type MainMemoryPlacement, type MainMemoryShape, mainMemoryFootprint } from "./memory/main-layout.ts";
+export { MainMemory } from "./memory/main-memory.ts";
 export { type Protection, Right } from "./memory/protection.ts";
 export { type MonitorPlacement, monitorFootprint, ReservationMonitor } from "./memory/reservations.ts";
 export { type CoreOptions, checkCache, type Engine } from "./options.ts";
@@ -49,6 +59,7 @@ export {
   Instruction,
   NO_BASE,
   NO_KEY,
+  type ObservedInstruction,
   type Peek,
   type TimingField,
   type TimingModel,
@@ -59,6 +70,7 @@ export {
   type CoreLayout,
   coreFootprint,
   hex,
+  offsetOfRam,
   type Placement,
   type SharedRam,
   Slot,

@@ -1,5 +1,6 @@
 import type { InstructionSet } from "./instruction-set.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
+import { type MainMemoryPlacement, ownTablesAt } from "./memory/main-layout.ts";
 import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
 import type { CoreConfig, Prediction } from "./parts.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
@@ -13,6 +14,11 @@ export type Engine = "translator" | "interpreter";
 export interface CoreOptions {
   /** The core's private RAM. Only code in here, or in ROM, is translated. Base and size are multiples of four. */
   ram?: AddressRange;
+  /**
+   * In place of `ram`, a memory that other cores run in too. The core's `placement` must be in the same WebAssembly memory,
+   * and have the `perCore` bytes of `mainMemoryFootprint` more. `MainMemoryCore` says how to run it.
+   */
+  mainMemory?: MainMemoryPlacement;
   /** Serves every address that is not RAM. Without it, an access to one aborts. */
   bus?: Bus;
   /** The default is `translator`. */
@@ -111,7 +117,11 @@ function timingOf({ timings, timingFields = {} }: InstructionSet, options: CoreO
 export function configure(options: CoreOptions, instructionSet: InstructionSet): CoreConfig {
   const { bus, engine = "translator", monitor, shared = [], hotThreshold = 100, index = 0 } = options;
   const { cacheCapacity = 2_500_000, prediction = "off" } = options;
-  const ram = { base: options.ram?.base ?? 0, size: options.ram?.size ?? 0 };
+  const { mainMemory, placement } = options;
+  const { base = 0, size = 0 } = mainMemory ?? options.ram ?? {};
+  const ram = { base, size };
+  if (mainMemory !== undefined && placement?.memory !== mainMemory.memory)
+    throw new RangeError("a core must be placed in the same WebAssembly memory as its main memory");
   if (engine !== "translator" && engine !== "interpreter") {
     throw new RangeError(`engine must be "translator" or "interpreter", not "${engine}"`);
   }
@@ -132,18 +142,33 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     clockHz: checkWhole("clockHz", options.clockHz ?? DEFAULT_CLOCK_HZ, 1, Number.MAX_SAFE_INTEGER),
     timeAddress: options.timeAddress,
     timing,
-    heat: engine === "translator" ? hotThreshold : 0,
+    heat: engine === "translator" && mainMemory?.speculates !== false ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
-    prediction,
-    canRollBack: options.canRollBack ?? false,
+    prediction: mainMemory ? "off" : prediction,
+    canRollBack: options.canRollBack === true && mainMemory === undefined,
     sharesCode: options.sharesCode ?? false,
     isChecked: options.addressing === "checked",
     icache: options.icache && checkCache(options.icache, ram.size),
     dcache: options.dcache && checkCache(options.dcache, ram.size),
-    layout: layOutCore(
-      ram,
-      options.placement ?? allocate([coreFootprint(ram.size)], options.sharesCode ? undefined : ram)[0],
-      index,
-    ),
+    dataLatency: options.dcache ? 0 : (mainMemory?.latency ?? 0),
+    ...(mainMemory
+      ? layOutInMainMemory(mainMemory, placement as Placement, index)
+      : { main: undefined, layout: layOutCore(ram, placement ?? ownPlacement(ram, options), index) }),
   };
+}
+
+function ownPlacement(ram: AddressRange, { sharesCode }: CoreOptions): Placement {
+  return allocate([coreFootprint(ram.size)], sharesCode ? undefined : ram)[0];
+}
+
+/** Its tables for the memory take the place of a RAM of its own. */
+function layOutInMainMemory(
+  memory: MainMemoryPlacement,
+  placement: Placement,
+  index: number,
+): Pick<CoreConfig, "main" | "layout"> {
+  const layout = layOutCore({ base: 0, size: 0 }, { ...placement, isLast: false }, index);
+  const tables = ownTablesAt(layout.ram, memory);
+  const { instructionLines, dataLines } = tables;
+  return { main: { memory, tables }, layout: { ...layout, ram: memory.offset, instructionLines, dataLines } };
 }

@@ -2,9 +2,12 @@ import type { SymbolTable } from "./load/symbols.ts";
 import { AddressSpace, type Bus } from "./memory/address-space.ts";
 import { CodeCache } from "./memory/code-cache.ts";
 import { DirtyMap } from "./memory/dirty-map.ts";
+import type { MainMemoryPlacement, OwnTables } from "./memory/main-layout.ts";
+import { MainMemory } from "./memory/main-memory.ts";
 import { ProtectionPolicy } from "./memory/protection.ts";
 import type { ReservationMonitor } from "./memory/reservations.ts";
 import { RightsTable } from "./memory/rights-table.ts";
+import { Transaction } from "./memory/transaction.ts";
 import { Cache, type CacheOptions } from "./state/cache.ts";
 import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
@@ -21,6 +24,10 @@ export type Prediction = "off" | "on" | "check";
 export interface CoreConfig {
   readonly index: number;
   readonly ram: AddressRange;
+  /** If that is a main memory: where it lies, and the core's own tables for it. */
+  readonly main: { readonly memory: MainMemoryPlacement; readonly tables: OwnTables } | undefined;
+  /** The wait states of each access to data there. */
+  readonly dataLatency: number;
   readonly shared: readonly SharedRam[];
   readonly monitor: ReservationMonitor | undefined;
   readonly bus: Bus | undefined;
@@ -52,6 +59,7 @@ export interface CoreParts<State extends CoreState = CoreState> extends CoreConf
   readonly dataCache: Cache | undefined;
   /** The pages of private RAM that have been written, if the core can roll back. */
   readonly dirty: DirtyMap | undefined;
+  readonly transaction: Transaction | undefined;
   symbols: SymbolTable | undefined;
 }
 
@@ -60,23 +68,48 @@ export function buildParts<State extends CoreState>(
   decoder: Decoder,
   cpu: State,
 ): CoreParts<State> {
-  const { ram, layout, shared } = config;
+  const { ram, layout, shared, main, index, monitor, dataLatency } = config;
   const bytesAt = (offset: number, length: number): Buffer => Buffer.from(layout.memory.buffer, offset, length);
   const linesAt = (offset: number): Uint8Array => new Uint8Array(layout.memory.buffer, offset, lineMapBytes(ram.size));
   const tablesOf = (cache: number): Int32Array =>
     new Int32Array(layout.memory.buffer, layout.cacheTables + cache * CACHE_TABLE_BYTES, CACHE_TABLE_BYTES / 4);
   const rights = new RightsTable(layout);
-  const code = new CodeCache(ram, layout, shared, decoder, config.timing, rights, config.heat);
+  const transaction = main && new Transaction(new MainMemory(main.memory), main.tables, cpu, index, monitor);
+  const fetchLatency = config.icache ? 0 : (main?.memory.latency ?? 0);
+  const code = new CodeCache(
+    ram,
+    layout,
+    shared,
+    decoder,
+    config.timing,
+    rights,
+    config.heat,
+    transaction,
+    fetchLatency,
+  );
   const instructionCache = config.icache && new Cache(config.icache, linesAt(layout.instructionLines), tablesOf(0));
   const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines), tablesOf(1));
+  if (dataCache) transaction?.main.watchCache(index, dataCache);
   const dirty = config.canRollBack
     ? new DirtyMap(ram.size, PAGE_SHIFT, bytesAt(layout.dirtyMap, dirtyMapBytes(ram.size)))
     : undefined;
-  const space = new AddressSpace(cpu, code, ram, layout, shared, config.bus, dataCache, dirty, config.monitor);
+  const space = new AddressSpace(
+    cpu,
+    code,
+    ram,
+    layout,
+    shared,
+    config.bus,
+    dataCache,
+    dirty,
+    monitor,
+    transaction,
+    dataLatency,
+  );
   const policy = new ProtectionPolicy(cpu.state, rights, code);
   // A spread would give each core's parts a hidden class of their own, and slow down all that uses several.
   return Object.assign(
-    { cpu, decoder, code, space, rights, policy, instructionCache, dataCache, dirty, symbols: undefined },
+    { cpu, decoder, code, space, rights, policy, instructionCache, dataCache, dirty, transaction, symbols: undefined },
     config,
   );
 }

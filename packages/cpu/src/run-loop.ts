@@ -1,4 +1,5 @@
-import type { FrontEnd } from "./instruction-set.ts";
+import { Checkpoints } from "./checkpoints.ts";
+import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import { Handover, Interpreter } from "./interpret/interpreter.ts";
 import { LoopSkipper } from "./interpret/loop-skipper.ts";
 import type { CoreParts } from "./parts.ts";
@@ -15,6 +16,7 @@ export class RunLoop implements InPlace {
   exitCode: number | undefined;
   readonly interpreter: Interpreter;
   readonly translator: Translator;
+  readonly checkpoints: Checkpoints;
 
   private readonly skipper: LoopSkipper;
   private pauseAt = Number.POSITIVE_INFINITY;
@@ -22,21 +24,30 @@ export class RunLoop implements InPlace {
   constructor(
     private readonly parts: CoreParts,
     private readonly frontEnd: FrontEnd,
+    pinBits: InstructionSet["pins"],
     private readonly onInterrupt: (pin: string, address: number) => void,
   ) {
     const translator = new Translator(parts, frontEnd.emitter, this);
     this.translator = translator;
     this.interpreter = new Interpreter(parts, frontEnd, (insn) => frontEnd.emitter && translator.noteHot(insn));
     this.skipper = new LoopSkipper(parts, frontEnd, translator.statistics);
+    this.checkpoints = new Checkpoints(parts, frontEnd, pinBits, translator.boundary);
+    if (parts.transaction !== undefined) parts.transaction.onPolling = () => this.expectWait();
+  }
+
+  /** Has the core watched for a loop that only waits, as soon as the present instruction is done. */
+  expectWait(): void {
+    this.skipper.expectWait();
+    this.interpreter.limit = 0;
   }
 
   run(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
     const { interpreter, translator, skipper } = this;
-    const { cpu, prediction } = this.parts;
+    const { cpu, prediction, transaction } = this.parts;
     this.pauseAt = pauseAt;
     const isChecking = prediction === "check";
     let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
-    if (interpreter.probe?.seesAll) handover = Handover.Never;
+    if (interpreter.probe?.seesAll || transaction?.isOpen === false) handover = Handover.Never;
     skipper.giveUp();
     for (;;) {
       if (this.exitCode !== undefined) return "exited";
@@ -44,6 +55,9 @@ export class RunLoop implements InPlace {
       if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
       if (cpu.cycles >= deadline) return "deadline";
       if (cpu.cycles >= this.pauseAt) return "paused";
+      const resumes = handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable;
+      if (transaction !== undefined && (!resumes || cpu.hasInterrupt || cpu.cycles >= skipper.due))
+        this.checkpoints.adoptInline();
       if (cpu.hasInterrupt) {
         this.takeInterrupt();
         continue;
@@ -56,7 +70,7 @@ export class RunLoop implements InPlace {
       }
       const softLimit = Math.min(this.pauseAt, skipper.due);
       const budgetEnd = Math.min(deadline, softLimit + PAUSE_SLACK);
-      if (handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable) {
+      if (resumes) {
         reason = translator.resume(budgetEnd - cpu.cycles);
       } else {
         reason = interpreter.run(Math.min(deadline, softLimit), handover);

@@ -56,7 +56,7 @@ async function outcomeOf(
 /** The definition of a right result: the interpreter, one instruction at a time, always on the earliest component. */
 export function runTwin(platform: Platform, options: ModelOptions = {}): Promise<ModelOutcome> {
   return outcomeOf(async (write) => {
-    const { run, cores } = await prepare(platform, { ...options, engine: "interpreter" });
+    const { run, cores } = await prepare(platform, { ...options, engine: "interpreter" }, false);
     const board = new ClockBoard(run.components);
     const group = new CoreGroup({ run, cores }, board, { write });
     try {

@@ -33,6 +33,7 @@ export {
   DEFAULT_RAM_SIZE,
   type DeviceSpec,
   type GeneratorSpec,
+  type MemorySpec,
   type Platform,
   type SharedSpec,
   type SimulatorSpec,

@@ -8,6 +8,7 @@ import type { RunCallbacks } from "./hosts/supervisor.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import type { SyncOptions } from "./model/sync-options.ts";
 import { ObservedExecution, type RunObserver } from "./observe/observed-execution.ts";
+import { regionsOf } from "./platform/memory.ts";
 import type { Platform } from "./platform/platform.ts";
 import { readSnapshot } from "./snapshot/file.ts";
 import { identify } from "./snapshot/identity.ts";
@@ -34,10 +35,11 @@ export async function prepareObserved(
 ): Promise<Prepared & { executionFor: ExecutionFor }> {
   const { gdb, trace, saveSnapshot: request, resume, onWarning, engine = "translator" } = options;
   if (trace) checkTraceable(platform, trace, options);
-  let prepared = await prepare(platform, options);
+  // A trace sees every instruction, and so leaves a transaction nothing to run.
+  let prepared = await prepare(platform, options, trace === undefined || gdb !== undefined);
   if (gdb) await checkDebuggable(prepared, options);
   if (request) await checkSavable(prepared);
-  const regions = platform.shared.map(({ name }) => name);
+  const regions = regionsOf(platform).map(({ name }) => name);
   const identity = request || resume !== undefined ? identify(prepared.run, prepared.cores, regions) : [];
   if (resume !== undefined) {
     const snapshot = readSnapshot(resume);
@@ -46,7 +48,7 @@ export async function prepareObserved(
   }
   const { run } = prepared;
   const observers: RunObserver[] = [];
-  if (trace) observers.push(new Tracer(trace, run, platform.shared));
+  if (trace) observers.push(new Tracer(trace, run, regionsOf(platform)));
   if (request)
     observers.push(new Saver({ request, run, identity, onWarning, prepareAgain: () => prepare(platform, options) }));
   const observed: ExecutionFor = async (setup) => {

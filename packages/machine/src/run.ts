@@ -7,7 +7,14 @@ import { type RunCallbacks, Supervisor } from "./hosts/supervisor.ts";
 import { ThreadedExecution } from "./hosts/threads/threaded-execution.ts";
 import { asSimulationError } from "./model/errors.ts";
 import type { ModelOptions } from "./model/setup.ts";
-import { checkCount, checkSyncOptions, linkOf, type SyncOptions, schemeOf } from "./model/sync-options.ts";
+import {
+  checkCount,
+  checkSyncOptions,
+  linkOf,
+  type SyncOptions,
+  schemeOf,
+  withinProcess,
+} from "./model/sync-options.ts";
 import type { ObservationOptions } from "./observation.ts";
 import type { Platform } from "./platform/platform.ts";
 
@@ -47,11 +54,16 @@ async function start(
  * input is at fault, the last also for a guest that faults or deadlocks, and for a peer that fails.
  */
 export async function runPlatform(platform: Platform, given: RunOptions = {}): Promise<RunResult> {
-  const options: RunOptions =
+  let options: RunOptions =
     given.gdb || given.trace ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
   const { signal } = options;
   checkOptions(options);
   checkSyncOptions(options, platform);
+  if (platform.memory !== undefined) {
+    const { options: changes, warning } = withinProcess(options, platform);
+    options = { ...options, ...changes };
+    if (warning !== undefined) options.onWarning?.(warning);
+  }
   const { run, cores, executionFor } = await start(platform, options);
   const board = new ClockBoard(run.components);
   const supervisor = new Supervisor(board, options);

@@ -26,6 +26,7 @@ export {
   type LoadOptions,
   loadPlatform,
   type MapEntry,
+  type MemorySpec,
   type OptimismResult,
   type Platform,
   type PlatformReport,

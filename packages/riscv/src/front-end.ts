@@ -138,6 +138,7 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
       dataLength: 0,
       reads: false,
       writes: false,
+      isExclusive: op === Op.Lr || op === Op.Sc,
     };
     const isAccess = accessesMemory(op);
     const address = isAccess ? memory.addressOf(insn) : this.system.timeAddressOf(insn);

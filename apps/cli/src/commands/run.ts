@@ -39,6 +39,7 @@ function addRunFlags(command: Command): Command {
     )
     .option("--no-prediction", "for distributed: do not predict sync points")
     .option("--check-prediction", "hold every sync point to the predictions; this is slow")
+    .option("--check-rollback", "make cores in main memory run each transaction twice, and compare")
     .addOption(new Option("--link <kind>", "with pipe or tcp, cores run in child processes").choices(LINKS))
     .option("--listen <address>", "wait at [HOST:]PORT for `tandemsim join` and foreign simulators")
     .option("--peers <n>", "how many will join, among which the cores are divided (default: 1)", parseCountFromZero)

@@ -152,8 +152,7 @@ export function emitSupervisorCall(frame: ArmFrame, node: Node, insn: ArmInstruc
   const vector = exceptions.addressOf(Vector.Svc);
   const offset = parts.code.offsetOf(vector);
   for (const unwritten of offset < parts.ram.size ? new Set([0, exceptions.strayWords.get(vector) ?? 0]) : []) {
-    const word = (): Assembler => frame.base().memory(W.Load, addressing.offsetOf("ram") + offset);
-    frame.interpretIf(node, () => word().with(W.Eq, unwritten));
+    frame.interpretIf(node, () => frame.loadRamWord(offset).with(W.Eq, unwritten));
   }
   emitPresentBank(frame);
   frame.loadSlot(Word.Control).with(W.And, ~Psr.Mode);

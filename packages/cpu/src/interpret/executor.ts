@@ -1,5 +1,5 @@
 import type { DataAbort } from "../memory/address-space.ts";
-import type { Instruction } from "../state/instruction.ts";
+import type { Instruction, ObservedInstruction } from "../state/instruction.ts";
 
 /** How an instruction ended. */
 export const enum Outcome {
@@ -16,21 +16,6 @@ export const enum Outcome {
   BlockedOnHost,
   /** It has not run, because the console has no input for it yet. */
   NeedsInput,
-}
-
-/** An instruction that is about to run. One object may serve for all of them, so copy what is to be kept. */
-export interface ObservedInstruction {
-  address: number;
-  word: number;
-  /** In bytes. */
-  length: number;
-  /** Whether its condition holds. */
-  passes: boolean;
-  /** The data that it will access. The length is 0 if there is none. */
-  dataAddress: number;
-  dataLength: number;
-  reads: boolean;
-  writes: boolean;
 }
 
 /** The interpreting half of a front end, for one core. Any of these may throw `GuestFault`. */

@@ -69,7 +69,9 @@ export class Fetcher {
 
   /** Fetches from shared RAM or the bus, where the code can change unseen. Null means that the core must wait. */
   uncached(key: number): Instruction | null {
-    const { space, timing, decoder } = this.parts;
+    const { space, timing, decoder, code, transaction } = this.parts;
+    // Code in main memory comes here if it could not be claimed, and then only its last halfword may go on.
+    if (transaction !== undefined && (space.isPrivate(key & ~1, 4) || !code.claim(key))) return null;
     const address = key & ~1;
     const size = decoder.shortestAt(key);
     if (space.mustWait(address, decoder.isLong === undefined ? size : 4)) return null;

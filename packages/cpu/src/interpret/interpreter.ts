@@ -1,11 +1,12 @@
-import { type AddressSpace, DataAbort } from "../memory/address-space.ts";
+import { type AddressSpace, DataAbort, Touch } from "../memory/address-space.ts";
+import type { Transaction } from "../memory/transaction.ts";
 import type { CoreParts } from "../parts.ts";
 import type { Cache } from "../state/cache.ts";
 import type { CoreState } from "../state/core-state.ts";
-import type { Instruction, TimingModel } from "../state/instruction.ts";
+import type { Instruction, ObservedInstruction, TimingModel } from "../state/instruction.ts";
 import { interlockAfter, stallBefore, visibleInterlock } from "../state/instruction.ts";
 import type { StopReason } from "../state/stop-reason.ts";
-import { type Executor, type ObservedInstruction, Outcome } from "./executor.ts";
+import { type Executor, Outcome } from "./executor.ts";
 import { Fetcher } from "./fetcher.ts";
 
 /**
@@ -34,7 +35,7 @@ export class Interpreter {
   /** After `run`: the instruction at which translated code can go on, if the interpreter has stopped for that. */
   entry: Instruction | null = null;
   /** What the instruction that last stopped the core as `blocked` stands at. */
-  blockedOn: "memory" | "host" = "memory";
+  blockedOn: "memory" | "host" | "rivals" = "memory";
   probe: Probe | undefined;
 
   private readonly cpu: CoreState;
@@ -81,13 +82,14 @@ export class Interpreter {
 
   private runFrom(first: Instruction, mayHandOver: boolean): StopReason | undefined {
     const { cpu, space, fetcher, executor, timing } = this;
-    const { instructionCache } = this.parts;
-    // One test in the loop covers both.
-    const hasPrelude = instructionCache !== undefined || this.probe !== undefined;
+    const { instructionCache, transaction } = this.parts;
+    // One test in the loop covers all three.
+    const hasPrelude = instructionCache !== undefined || this.probe !== undefined || transaction !== undefined;
     let insn = first;
     for (;;) {
       if (hasPrelude) {
         if (instructionCache !== undefined && this.fillLine(instructionCache, insn)) return undefined;
+        if (transaction !== undefined && !this.admits(transaction, insn)) return this.postpone(Outcome.Blocked);
         if (this.probe !== undefined && this.halts(this.probe, insn)) return "halted";
       }
       let outcome = executor.execute(insn);
@@ -141,6 +143,13 @@ export class Interpreter {
     return isHot;
   }
 
+  private admits(transaction: Transaction, insn: Instruction): boolean {
+    const seen = this.executor.inspect(insn);
+    const isAdmitted = transaction.admitsInstruction(seen);
+    if (transaction.wasOrdered) insn.touched |= Touch.Guarded;
+    return isAdmitted;
+  }
+
   private halts({ observer, seesAll }: Probe, insn: Instruction): boolean {
     const { space } = this;
     const isWanted = seesAll || this.parts.code.stops.has(insn.key & ~1);
@@ -149,7 +158,9 @@ export class Interpreter {
     const { dataAddress, dataLength } = seen;
     // An access that must wait is shown when its turn comes, which may be at a later time.
     if (dataLength > 0 && space.mustWait(dataAddress, dataLength)) return false;
-    if (!(isWanted || (dataLength > 0 && space.isWatched(dataAddress, dataLength))) || !observer(seen)) return false;
+    if (!(isWanted || (dataLength > 0 && space.isWatched(dataAddress, dataLength)))) return false;
+    // An observer must not see what may yet be rolled back.
+    if (this.parts.transaction?.isOpen !== true && !observer(seen)) return false;
     space.abandon();
     return true;
   }
@@ -169,7 +180,7 @@ export class Interpreter {
 
   private postpone(outcome: Outcome): StopReason {
     this.space.abandon();
-    this.blockedOn = outcome === Outcome.Blocked ? "memory" : "host";
+    this.blockedOn = this.parts.transaction?.hasRefused ? "rivals" : outcome === Outcome.Blocked ? "memory" : "host";
     return outcome === Outcome.NeedsInput ? "input" : "blocked";
   }
 

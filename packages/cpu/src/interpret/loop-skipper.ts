@@ -61,6 +61,11 @@ export class LoopSkipper {
     this.due = isWanted ? INTERVAL.first : Number.POSITIVE_INFINITY;
   }
 
+  /** The core has probably begun to wait, so it is watched at once. */
+  expectWait(): void {
+    if (this.lap === undefined && this.due !== Number.POSITIVE_INFINITY) this.due = 0;
+  }
+
   /** Ends a watch, since the core's state may have changed by other means than its instructions. */
   giveUp(): void {
     if (this.lap !== undefined) this.backOff();
@@ -119,8 +124,10 @@ export class LoopSkipper {
     const { cpu, code, space } = this.parts;
     const insn = code.peek(cpu.pc);
     if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
-    const { dataAddress: address, dataLength: length, writes } = this.executor.inspect(insn);
+    const seen = this.executor.inspect(insn);
+    const { dataAddress: address, dataLength: length, writes } = seen;
     if (length === 0) return true;
+    if (this.parts.transaction?.admitsInstruction(seen) === false) return false;
     if (space.isPrivate(address, length)) {
       for (const [index, byte] of writes ? (space.ramAt(address, length) as Uint8Array).entries() : [])
         if (!overwritten.has(address + index)) overwritten.set(address + index, byte);
@@ -143,7 +150,7 @@ export class LoopSkipper {
   }
 
   private skip({ counts: before, sharedReads, gatedReads }: Lap, limit: number): boolean {
-    const { cpu, space, dataCache, bus } = this.parts;
+    const { cpu, space, dataCache, bus, transaction } = this.parts;
     const { state } = cpu;
     const period = cpu.cycles - before.cycles;
     const isShared = sharedReads.length > 0;
@@ -167,9 +174,10 @@ export class LoopSkipper {
     cpu.instructions += instructions;
     this.statistics.translatedInstructions += instructions;
     this.statistics.skippedInstructions += instructions;
+    if (transaction !== undefined) transaction.hasPolled = true;
     if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / INTERVAL.growth;
     this.backOff();
-    if (laps * period >= LONG_SKIP) this.due = Math.min(this.due, end);
+    if (laps * period >= LONG_SKIP || transaction !== undefined) this.due = Math.min(this.due, end);
     return false;
   }
 

@@ -5,6 +5,7 @@ import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache } from "./code-cache.ts";
 import type { DirtyMap } from "./dirty-map.ts";
 import type { ReservationMonitor } from "./reservations.ts";
+import type { Transaction } from "./transaction.ts";
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -38,8 +39,8 @@ export type SharedAccessObserver = (address: number, isWrite: boolean, data: Uin
 
 /** What an instruction has accessed, besides aligned private data. */
 export const enum Touch {
-  /** A store below the code limit. */
-  NearCode = 1,
+  /** In private RAM a store below the code limit, and in main memory an ordered word. */
+  Guarded = 1,
   /** The bus, or an unaligned address: work for the interpreter. */
   Other = 2,
   /** Shifted left by the index of the shared RAM. */
@@ -132,6 +133,8 @@ export class AddressSpace {
     private readonly cache: Cache | undefined,
     private readonly dirty: DirtyMap | undefined,
     private readonly monitor: ReservationMonitor | undefined,
+    private readonly transaction: Transaction | undefined,
+    private readonly latency: number,
   ) {
     this.base = ram.base | 0;
     this.size = ram.size;
@@ -163,7 +166,9 @@ export class AddressSpace {
 
   /** Whether other cores can write any of these bytes. */
   isShared(address: number, length: number): boolean {
-    return overlapsAny(this.ordered, address, length);
+    return (
+      overlapsAny(this.ordered, address, length) || (this.transaction !== undefined && this.isPrivate(address, length))
+    );
   }
 
   /** Accounts for the current instruction's use of shared RAM, and returns all the cycles that it has waited. */
@@ -184,7 +189,7 @@ export class AddressSpace {
    */
   noteAborted(address: number, length: number): void {
     if (this.sharedCycles >= 0 || this.isGated(address, length)) return;
-    if (this.isShared(address, length)) this.sharedCycles = 1;
+    if (overlapsAny(this.ordered, address, length)) this.sharedCycles = 1;
   }
 
   /** Forgets the current instruction, which will be run again. */
@@ -199,6 +204,7 @@ export class AddressSpace {
     const offset = (address - this.base) >>> 0;
     if (offset >= this.size) return this.readOutside(address, size);
     if (this.cache !== undefined) this.useCache(this.cache, offset, false);
+    this.waited += this.latency;
     return load(this.view, offset, size);
   }
 
@@ -210,8 +216,12 @@ export class AddressSpace {
     }
     if (this.cache !== undefined) this.useCache(this.cache, offset, true);
     if (this.dirty !== undefined) this.dirty.marks[offset >>> PAGE_SHIFT] = 1;
-    if (offset < this.code.codeLimit) {
-      this.touched |= Touch.NearCode;
+    if (this.transaction !== undefined) {
+      this.waited += this.latency;
+      this.transaction.noteWrite(offset, size);
+      this.code.catchUp();
+    } else if (offset < this.code.codeLimit) {
+      this.touched |= Touch.Guarded;
       if (load(this.view, offset, size) !== truncate(value, size)) this.code.invalidate(offset, size);
     }
     store(this.view, offset, size, value);
@@ -221,7 +231,7 @@ export class AddressSpace {
     return overlapsAny(this.watched, address, length);
   }
 
-  /** Whether a range lies wholly in private RAM. */
+  /** Whether a range lies wholly in the core's RAM, which is private unless it is a main memory. */
   isPrivate(address: number, length: number): boolean {
     return ((address - this.base) >>> 0) + length <= this.size;
   }
@@ -315,6 +325,8 @@ export class AddressSpace {
     if (window?.readOnly) this.code.clear();
     window?.onWrite?.((address - window.base) >>> 0, length);
     if (window?.readOnly === false) this.monitor?.noteWrite(address, length);
+    if (window === undefined) this.transaction?.noteWrite((address - this.base) >>> 0, length);
+    this.code.catchUp();
     this.code.invalidate((address - this.base) >>> 0, length);
     this.dirty?.mark((address - this.base) >>> 0, length);
   }

@@ -1,6 +1,8 @@
 import { type Decoder, Flow, type Instruction, NO_KEY, type Peek, type TimingModel } from "../state/instruction.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "../state/layout.ts";
+import { LINE_SHIFT } from "./main-layout.ts";
 import type { RightsTable } from "./rights-table.ts";
+import type { Transaction } from "./transaction.ts";
 
 /** What the translator must hear of. */
 export interface CodeListener {
@@ -60,6 +62,7 @@ export class CodeCache {
   /** With their bases as offsets from that of private RAM, like every other offset here. */
   private readonly roms: readonly { start: number; view: DataView }[];
   private limitRises = 0;
+  private changesSeen: number;
 
   constructor(
     private readonly ram: AddressRange,
@@ -69,8 +72,14 @@ export class CodeCache {
     private readonly timing: TimingModel,
     private readonly rights: RightsTable,
     private readonly initialHeat: number,
+    private readonly transaction: Transaction | undefined,
+    private readonly fetchLatency: number,
   ) {
-    this.map = new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
+    // In main memory, translated code has no use for the map.
+    this.map = transaction
+      ? new Uint8Array(ram.size / 4)
+      : new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
+    this.changesSeen = transaction?.main.codeChanges ?? 0;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
     this.roms = shared.flatMap(({ base, size, memory, offset, readOnly }) => {
       return readOnly ? { start: this.offsetOf(base), view: new DataView(memory.buffer, offset, size) } : [];
@@ -126,11 +135,12 @@ export class CodeCache {
 
   /**
    * The instruction at a key, or undefined outside private RAM and ROM. If it is new, it joins the function `owner`, or
-   * by default that of the instruction that leads to it.
+   * by default that of the instruction that leads to it. In main memory, it is undefined too if it cannot be claimed.
    */
   fetch(key: number, owner?: number): Instruction | undefined {
     const known = this.get(key);
     if (known !== undefined) return known;
+    if (key !== NO_KEY && !this.claim(key)) return undefined;
     const insn = this.peek(key);
     if (insn === undefined) return undefined;
     this.decoder.classify(insn, this.peek);
@@ -143,11 +153,28 @@ export class CodeCache {
     this.timing.annotate(insn, readsAhead ? this.wordAt(last) >>> 16 : undefined);
     (isKept ? this.instructions : this.overflow).set(key, insn);
     if (offset >= this.ram.size) return insn;
+    insn.cycles += this.fetchLatency;
+    insn.skippedCycles += this.fetchLatency;
     this.markHalf(offset);
     this.markHalf(last);
     if (readsAhead) this.markHalf(last + 2);
     if (last >= this.codeLimit) this.outgrowLimit(last);
     return insn;
+  }
+
+  /** Makes sure that no other core can change the instruction at a key unnoticed. */
+  claim(key: number): boolean {
+    return this.transaction?.claimCode(this.offsetOf(key), 4) ?? true;
+  }
+
+  /** Forgets the code in main memory that anyone has written since the last call. */
+  catchUp(): void {
+    const main = this.transaction?.main;
+    for (; main !== undefined && this.changesSeen !== main.codeChanges; this.changesSeen = (this.changesSeen + 1) | 0) {
+      const line = main.changedLine(this.changesSeen);
+      if (line !== undefined) this.invalidate(line, 1 << LINE_SHIFT);
+      else if (this.instructions.size > 0) this.clear();
+    }
   }
 
   /** Says in advance where the code ends. */
@@ -157,10 +184,12 @@ export class CodeCache {
     this.listener?.discardAll();
   }
 
-  /** Reports writes to a word below `codeLimit` that translated code takes as a constant. */
-  watchLiteral(offset: number): void {
+  /** Reports writes to a word below `codeLimit` that translated code takes as a constant. Returns false if it cannot. */
+  watchLiteral(offset: number): boolean {
+    if (this.transaction?.claimCode(offset, 4) === false) return false;
     this.markHalf(offset);
     this.markHalf(offset + 2);
+    return true;
   }
 
   setStops(addresses: Iterable<number>): void {

@@ -12,10 +12,13 @@ export interface CacheOptions {
 export interface CacheCounts {
   hits: number;
   misses: number;
+  /** For a data cache on main memory: those of the misses that were on lines which another master's write had invalidated. */
+  coherenceMisses?: number;
 }
 
 export interface CacheState {
   readonly misses: number;
+  readonly coherenceMisses?: number;
   readonly accesses: number;
   readonly tags: Int32Array;
   readonly victims: Int32Array;
@@ -29,6 +32,8 @@ export const enum Line {
   Absent,
   Clean,
   Dirty,
+  /** Another master has written the line in main memory. It keeps its place in the cache, and is filled again there. */
+  Invalidated,
 }
 
 /**
@@ -39,6 +44,7 @@ export class Cache {
   readonly lineShift: number;
   readonly penalty: number;
   misses = 0;
+  coherenceMisses = 0;
   /** Counted by the data cache's users. */
   accesses = 0;
 
@@ -71,6 +77,7 @@ export class Cache {
   access(offset: number, write: boolean): number {
     const { lines } = this;
     const line = offset >>> this.lineShift;
+    if (lines[line] === Line.Invalidated) return this.refill(line, write);
     if (lines[line] !== Line.Absent) {
       if (write) lines[line] = Line.Dirty;
       return 0;
@@ -89,16 +96,32 @@ export class Cache {
     return wasDirty ? 2 * this.penalty : this.penalty;
   }
 
-  save(): CacheState {
-    const { misses, accesses, tags, victims, lines } = this;
-    const states = new Uint8Array(tags.length);
-    for (let slot = 0; slot < tags.length; slot++) if (tags[slot] >= 0) states[slot] = lines[tags[slot]];
-    return { misses, accesses, tags: tags.slice(), victims: victims.slice(), states };
+  private refill(line: number, write: boolean): number {
+    this.misses++;
+    this.coherenceMisses++;
+    if (write) return 0;
+    this.lines[line] = Line.Clean;
+    return this.penalty;
   }
 
-  restore({ misses, accesses, tags, victims, states }: CacheState): void {
+  save(): CacheState {
+    const { misses, coherenceMisses, accesses, tags, victims, lines } = this;
+    const states = new Uint8Array(tags.length);
+    for (let slot = 0; slot < tags.length; slot++) if (tags[slot] >= 0) states[slot] = lines[tags[slot]];
+    return {
+      misses,
+      ...(coherenceMisses > 0 && { coherenceMisses }),
+      accesses,
+      tags: tags.slice(),
+      victims: victims.slice(),
+      states,
+    };
+  }
+
+  restore({ misses, coherenceMisses = 0, accesses, tags, victims, states }: CacheState): void {
     this.invalidate();
     this.misses = misses;
+    this.coherenceMisses = coherenceMisses;
     this.accesses = accesses;
     this.tags.set(tags);
     this.victims.set(victims);

@@ -138,3 +138,20 @@ export function visibleInterlock(timing: TimingModel, insn: Instruction, interlo
     stallBefore(timing, insn, interlock) === 0 && interlockAfter(timing, insn, interlock, 0) === insn.late;
   return isHidden ? 0 : interlock;
 }
+
+/** An instruction that is about to run. One object may serve for all of them, so copy what is to be kept. */
+export interface ObservedInstruction {
+  address: number;
+  word: number;
+  /** In bytes. */
+  length: number;
+  /** Whether its condition holds. */
+  passes: boolean;
+  /** The data that it will access. The length is 0 if there is none. */
+  dataAddress: number;
+  dataLength: number;
+  reads: boolean;
+  writes: boolean;
+  /** Whether it is a load-reserved or a store-conditional. */
+  isExclusive?: boolean;
+}

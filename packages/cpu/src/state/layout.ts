@@ -75,6 +75,14 @@ export const enum Slot {
   Origin,
   /** What translations have assumed of the front end's `Protection`: see `memory/protection.ts`. */
   Protection,
+  /** In main memory: how many rights its transaction has, and how many bytes that has saved. */
+  Rights,
+  SavedBytes,
+  /** A `TurnState`, and after a checkpoint by translated code, its `Exit`, `CyclesLeft` and `Executed` then. */
+  TurnState,
+  CheckpointExit,
+  CheckpointCyclesLeft,
+  CheckpointExecuted,
   /** The values that translated code may take in place of a read from the bus. See `translate/leases.ts`. */
   Leases,
   Count = Leases + 28,
@@ -147,11 +155,16 @@ function reachOf({ base, size }: AddressRange): number {
   return base === 0 ? 0 : base + WASM_PAGE + size;
 }
 
-export function layOutCore(ram: AddressRange, { memory, offset: start, isLast }: Placement, index: number): CoreLayout {
-  const ramSize = ram.size;
-  const offset = start + ((index * SKEW.step) % SKEW.range);
-  const afterTables = offset + bytesBeforeRam(ramSize);
+/** Where a RAM is best put, given the lowest place that it may have. */
+export function offsetOfRam(ram: AddressRange, { memory, offset, isLast }: Placement): number {
   const mayLieHigh = isLast === true && reachOf(ram) <= memory.buffer.byteLength;
+  return mayLieHigh ? Math.max(ram.base + WASM_PAGE, offset) : offset;
+}
+
+export function layOutCore(ram: AddressRange, placement: Placement, index: number): CoreLayout {
+  const { memory } = placement;
+  const ramSize = ram.size;
+  const offset = placement.offset + ((index * SKEW.step) % SKEW.range);
   const rightsTable = offset + STATE_BYTES;
   const entryTable = rightsTable + RIGHTS_TABLE_BYTES;
   const cacheTables = entryTable + ENTRY_TABLE_BYTES;
@@ -168,7 +181,7 @@ export function layOutCore(ram: AddressRange, { memory, offset: start, isLast }:
     instructionLines,
     dataLines,
     dirtyMap: dataLines + lineMapBytes(ramSize),
-    ram: mayLieHigh ? Math.max(ram.base + WASM_PAGE, afterTables) : afterTables,
+    ram: offsetOfRam(ram, { ...placement, offset: offset + bytesBeforeRam(ramSize) }),
   };
 }
 

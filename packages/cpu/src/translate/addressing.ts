@@ -28,7 +28,11 @@ export class Addressing {
   }
 
   offsetOf(part: Exclude<keyof CoreLayout, "memory">): number {
-    return this.layout[part] - this.origin;
+    return this.fromBase(this.layout[part]);
+  }
+
+  fromBase(offset: number): number {
+    return offset - this.origin;
   }
 
   loadSlot(code: Assembler, slot: number, load = W.Load): Assembler {

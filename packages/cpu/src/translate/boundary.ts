@@ -2,7 +2,16 @@ import type { CoreParts } from "../parts.ts";
 import { NO_KEY, stallBefore } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
-import { CYCLE, type Exit, MAX_BUDGET, MAX_WAIT_STATES, TAKEN_OVER } from "./convention.ts";
+import {
+  CYCLE,
+  type Exit,
+  exitOf,
+  MAX_BUDGET,
+  MAX_WAIT_STATES,
+  type RegionExits,
+  TAKEN_OVER,
+  TurnState,
+} from "./convention.ts";
 import { Leases } from "./leases.ts";
 
 /** What it takes to run one instruction in the middle of translated code. */
@@ -10,6 +19,14 @@ export interface InPlace {
   interpretOne(): StopReason | undefined;
   /** Whether a callback has asked for the run to end. */
   readonly isPaused: boolean;
+}
+
+/** Where translated code has taken a checkpoint of a transaction. The registers are in the core's tables. */
+export interface Checkpoint {
+  readonly key: number;
+  readonly interlock: number;
+  readonly cycles: number;
+  readonly instructions: number;
 }
 
 /** Moves a core's state into translated code and out again: at its ends, and around an instruction in its middle. */
@@ -20,6 +37,8 @@ export class Boundary {
   mustUnwind = false;
   /** Why that instruction has stopped the core, if it has. */
   reasonInPlace: StopReason | undefined;
+  /** A new checkpoint of translated code, for `Checkpoints` to adopt. It is `here` if that is where the core stands. */
+  checkpoint: Checkpoint | "here" | undefined;
 
   private budgetEnd = 0;
   private readonly leases: Leases;
@@ -47,8 +66,33 @@ export class Boundary {
   }
 
   private storeHorizon(): void {
-    const { cpu, space } = this.parts;
-    cpu.state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - space.horizon, CYCLE));
+    const { cpu, space, transaction } = this.parts;
+    cpu.state[Slot.TurnEnd] = Math.max(-1, Math.min(this.budgetEnd - (transaction ?? space).horizon, CYCLE));
+  }
+
+  /** After translated code that has taken a turn in main memory. `exits` are those of its cache. */
+  noteTurn(exits: readonly RegionExits[]): void {
+    const { state } = this.parts.cpu;
+    const isComplete = state[Slot.TurnState] === TurnState.Checkpointed;
+    state[Slot.TurnState] = TurnState.Nothing;
+    if (!isComplete) {
+      this.checkpoint = "here";
+      return;
+    }
+    const { key, interlock, cycles, instructions } = exitOf(exits, state[Slot.CheckpointExit]) as Exit;
+    this.checkpoint = {
+      key,
+      interlock,
+      cycles: this.budgetEnd - state[Slot.CheckpointCyclesLeft] + cycles,
+      instructions: this.startedAfter + state[Slot.CheckpointExecuted] + instructions,
+    };
+  }
+
+  /** With the checkpoint's registers back in the state. */
+  returnTo({ key, interlock, cycles, instructions }: Checkpoint): void {
+    const { cpu } = this.parts;
+    cpu.loadAfterTranslation();
+    Object.assign(cpu, { pc: key, interlock, cycles, instructions, asleep: false, isAtHandler: false });
   }
 
   /** Serves `Helper.Interpret`. */

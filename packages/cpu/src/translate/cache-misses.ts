@@ -3,10 +3,8 @@ import type { CoreParts } from "../parts.ts";
 import { type Cache, Line } from "../state/cache.ts";
 import { Slot } from "../state/layout.ts";
 import { Assembler, Type, W } from "../wasm/assembler.ts";
-import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
+import { HELPER, type HelperFunction, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Helper } from "./convention.ts";
-
-type HelperFunction = (kind: number, argument: number) => number;
 
 /** The locals of the function. The last three hold a line's number, or offsets into the tables. */
 const enum Variable {

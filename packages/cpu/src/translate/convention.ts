@@ -62,6 +62,10 @@ export const enum Helper {
   Reserve,
   HoldsReservation,
   NoteWrite,
+  /** Main memory. The first two are `Request`s, take an address, and return 0 to refuse. The third takes an exit's code. */
+  Acquire,
+  TakeTurn,
+  Checkpoint,
   /**
    * Runs the instruction of an exit, whose code it takes, with all state in memory. Returns its wait states, or a
    * negative number if the region must return `NO_KEY`.
@@ -69,6 +73,21 @@ export const enum Helper {
   Interpret,
   /** The front end's own are numbered from here. */
   FrontEnd,
+}
+
+/** A helper's number, with whether the access writes, and a mask of its words from the address up. */
+export const enum Request {
+  Kind = 0xff,
+  Writes = 0x100,
+  WordsShift = 9,
+}
+
+/** The value of `Slot.TurnState`: what translated code has last done about its transaction. */
+export const enum TurnState {
+  Nothing,
+  /** It has committed, and has not got through the instruction for which it did. */
+  Committed,
+  Checkpointed,
 }
 
 /** The `detail` of an exit to the interpreter from an instruction that makes no access. */

@@ -1,14 +1,24 @@
 import { grant } from "../memory/grants.ts";
 import { Right } from "../memory/protection.ts";
+import { Access } from "../memory/transaction.ts";
 import type { CoreParts } from "../parts.ts";
 import type { Cache } from "../state/cache.ts";
 import { Slot } from "../state/layout.ts";
-import { Helper } from "./convention.ts";
+import { Helper, Request } from "./convention.ts";
+
+function acquire({ transaction }: CoreParts, request: number, address: number): number {
+  const access = request & Request.Writes ? Access.Write : Access.Read;
+  for (let rest = request >>> Request.WordsShift, word = address & ~3; rest !== 0; rest >>>= 1, word += 4)
+    if (rest & 1 && !transaction?.admits(word, 4, access)) return 0;
+  return 1;
+}
 
 /** Serves those helpers of translated code that concern memory. */
 export function helpWithMemory(parts: CoreParts, kind: Helper, argument: number): number {
   const { instructionCache, dataCache, monitor, cpu, index } = parts;
-  switch (kind) {
+  switch (kind & Request.Kind) {
+    case Helper.Acquire:
+      return acquire(parts, kind, argument);
     case Helper.FetchMiss:
       return (instructionCache as Cache).access(argument >>> 0, false);
     case Helper.ReadMiss:

@@ -8,12 +8,13 @@ import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
 import { withCacheMisses } from "./cache-misses.ts";
-import { entryIndex, Helper, type RegionExits } from "./convention.ts";
+import { entryIndex, Helper, type RegionExits, Request } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
 import { helpWithMemory } from "./helpers.ts";
 import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
 import { includes, type SortedSet, sortedSetOf } from "./sorted-set.ts";
+import { withTransactions } from "./transaction-helper.ts";
 
 /** V8 gives every module its own copy of the function table, so their number has a limit of its own. */
 const MAX_MODULES = 1000;
@@ -81,7 +82,8 @@ export class TranslationCache {
     const { layout } = parts;
     this.entryTable = new Uint16Array(layout.memory.buffer, layout.entryTable, ENTRY_TABLE_BYTES / 2);
     this.addressing = new Addressing(layout, parts.sharesCode);
-    const helper = withCacheMisses((kind, argument) => this.help(kind, argument), parts, this.table);
+    const inScript = (kind: number, argument: number): number => this.help(kind, argument);
+    const helper = withTransactions(withCacheMisses(inScript, parts, this.table), parts, this.table);
     this.builder = new ModuleBuilder(layout.memory, helper, layout.state);
     [this.run, this.resume] = installRuntime(this.builder, this.addressing, this.table);
     this.exits = contents?.exits ?? [{ list: [], turns: [] }];
@@ -214,7 +216,7 @@ export class TranslationCache {
 
   private help(kind: Helper, argument: number): number {
     if (kind === Helper.Interpret) return this.interpret(argument);
-    if (kind >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
+    if ((kind & Request.Kind) >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
     return helpWithMemory(this.parts, kind, argument);
   }
 

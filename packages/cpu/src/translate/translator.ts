@@ -79,7 +79,7 @@ export class Translator implements CodeListener {
   /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
   private turn: Exit | undefined;
   private turnAfter = 0;
-  private readonly boundary: Boundary;
+  readonly boundary: Boundary;
 
   /** Without an emitter nothing gets hot, so nothing is translated. */
   constructor(
@@ -160,6 +160,7 @@ export class Translator implements CodeListener {
     const code = cpu.state[Slot.Exit];
     const exit = code === TAKEN_OVER ? undefined : exitOf((this.cache as TranslationCache).exits, code);
     if (code !== TAKEN_OVER) this.boundary.takeState(exit);
+    if (cpu.state[Slot.TurnState] !== 0) this.boundary.noteTurn((this.cache as TranslationCache).exits);
     const executed = cpu.instructions - this.boundary.startedAfter;
     this.statistics.translatedInstructions += executed;
     if (code === TAKEN_OVER) {

@@ -151,6 +151,24 @@ export class Assembler {
     return this.op(op).op(0).unsigned(offset);
   }
 
+  /** These two are sequentially consistent, and need aligned addresses. */
+  atomicLoad16(offset: number): this {
+    return this.op(0xfe).op(0x13).op(1).unsigned(offset);
+  }
+
+  atomicStore(offset: number): this {
+    return this.op(0xfe).op(0x17).op(2).unsigned(offset);
+  }
+
+  /** These two move 16 bytes. */
+  loadVector(offset: number): this {
+    return this.op(0xfd).op(0x00).op(0).unsigned(offset);
+  }
+
+  storeVector(offset: number): this {
+    return this.op(0xfd).op(0x0b).op(0).unsigned(offset);
+  }
+
   block(result: Type = Type.Void): Scope {
     this.op(0x02).op(result);
     return ++this.depth;

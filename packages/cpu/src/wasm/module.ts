@@ -25,6 +25,8 @@ const enum Section {
   Code = 10,
 }
 
+export type HelperFunction = (kind: number, argument: number) => number;
+
 /** The index of the one imported function. The module's own follow it. */
 export const HELPER = 0;
 
@@ -53,7 +55,7 @@ export class ModuleBuilder {
 
   constructor(
     private readonly memory: WebAssembly.Memory,
-    private readonly helper: (kind: number, argument: number) => number,
+    private readonly helper: HelperFunction,
     private readonly origin = 0,
   ) {}
 

@@ -5,6 +5,7 @@ import type { Domain } from "../fabric/domain.ts";
 import type { Sampler } from "../fabric/sampler.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
+import type { Recalls } from "../model/recalls.ts";
 import type { RunSetup } from "../model/setup.ts";
 import { firstTickFrom, momentOf, Phase } from "../model/timebase.ts";
 import { Activity, type Timeline } from "../model/timeline.ts";
@@ -26,6 +27,8 @@ export interface ComponentParts {
   readonly sampler: Sampler | undefined;
   /** For a core that may run past samples that are still in question. */
   readonly speculation: Speculation | undefined;
+  /** For one whose sync points may lead to accesses to main memory that take no rights. */
+  readonly quietener: Pick<Recalls, "isQuietAt"> | undefined;
   readonly timeline: Timeline | undefined;
   /** Whether it pauses at the very cycle that it is asked to, which costs some interpreting. */
   readonly isPunctual: boolean;
@@ -52,25 +55,25 @@ export class CoreComponent implements ComponentSimulator {
   /** Hears of the cycles that pass with no instruction. */
   onIdle: ((activity: Activity.Waiting | Activity.Sleeping, from: number, to: number) => void) | undefined;
 
-  private readonly core: Processor;
-  private readonly cycle: number;
-  private maxCycles: number;
-  private readonly domain: Domain | undefined;
-  private readonly port: BusPort | undefined;
-  private readonly sampler: Sampler | undefined;
+  protected readonly core: Processor;
+  protected readonly cycle: number;
+  protected maxCycles: number;
+  protected readonly domain: Domain | undefined;
+  protected readonly port: BusPort | undefined;
+  protected readonly sampler: Sampler | undefined;
   private readonly speculation: Speculation | undefined;
   private readonly predictor: Predictor;
   private readonly checksPredictions: boolean;
   private readonly isPunctual: boolean;
   private readonly timeline: Timeline | undefined;
   private failure: SimulationError | undefined;
-  private horizon = 0;
+  protected horizon = 0;
   /** While it has the turn nothing shared can change, and only then may it look at what is shared. */
-  private hasTurn = false;
-  private wasHeldUp = false;
+  protected hasTurn = false;
+  protected wasHeldUp = false;
   private stoppedAt = NEVER;
   /** The first tick at which it does nothing, and the first cycle at which it starts no instruction. */
-  private fenceTick = NEVER;
+  protected fenceTick = NEVER;
   private fenceCycle = NEVER;
 
   constructor(private readonly parts: ComponentParts) {
@@ -83,7 +86,7 @@ export class CoreComponent implements ComponentSimulator {
     this.speculation = parts.speculation;
     this.predictor = new Predictor(parts, parts.run.policy.prediction !== "off");
     this.checksPredictions = parts.run.policy.prediction === "check";
-    this.hasFastPath = !this.checksPredictions;
+    this.hasFastPath = !this.checksPredictions && parts.quietener === undefined;
     this.isPunctual = parts.isPunctual;
     this.timeline = parts.timeline;
   }
@@ -179,13 +182,13 @@ export class CoreComponent implements ComponentSimulator {
     this.wasHeldUp = false;
   }
 
-  private timeAtPause(): number {
+  protected timeAtPause(): number {
     if (this.speculation?.state.isActive) return this.reach();
     return this.predictor.predict(this.failure !== undefined);
   }
 
   /** Like a sleeping core, one that speculates shows how far it has got, and is woken if one of its lines changes. */
-  private reach(): number {
+  protected reach(): number {
     return momentOf(Math.min(this.core.cycles * this.cycle, this.sampler?.due ?? NEVER), Phase.Sample);
   }
 
@@ -225,10 +228,11 @@ export class CoreComponent implements ComponentSimulator {
     this.time = momentOf(tick, phase);
     if (this.time >= this.horizon) return "blocked";
     if (this.checksPredictions) this.predictor.check(this.time);
-    return this.stoppedAt === NEVER ? undefined : this.finish("stopped");
+    if (this.stoppedAt !== NEVER) return this.finish("stopped");
+    return phase === Phase.Act && this.parts.quietener?.isQuietAt(this.time) === false ? "blocked" : undefined;
   }
 
-  private holdAt(moment: number): Progress {
+  protected holdAt(moment: number): Progress {
     this.time = moment;
     return "blocked";
   }
@@ -248,7 +252,7 @@ export class CoreComponent implements ComponentSimulator {
   }
 
   /** Runs past an interrupt sample that is not yet known, instead of waiting. Returns true if speculation began. */
-  private beginSpeculation(sampler: Sampler): boolean {
+  protected beginSpeculation(sampler: Sampler): boolean {
     const { core, cycle, domain, port, speculation } = this;
     if (speculation === undefined || port === undefined || port.isActive || core.asleep) return false;
     if (domain?.effects.isEmpty === false || this.stoppedAt !== NEVER) return false;
@@ -256,7 +260,7 @@ export class CoreComponent implements ComponentSimulator {
     return speculation.begin(Math.min(bound, this.maxCycles), Math.ceil(port.nextSharedEvent / cycle));
   }
 
-  private speculate(speculation: Speculation, pauseAt: number): Progress | undefined {
+  protected speculate(speculation: Speculation, pauseAt: number): Progress | undefined {
     const { core } = this;
     const sampler = this.sampler as Sampler;
     if (!speculation.survives(Math.ceil(sampler.due / this.cycle))) {
@@ -312,7 +316,8 @@ export class CoreComponent implements ComponentSimulator {
     return this.afterSyncPoint(core.exitCode);
   }
 
-  private compute(tick: number, pauseAt: number): Progress | undefined {
+  /** Runs the core's instructions, of which none starts at or after the cycle `until`. */
+  protected compute(tick: number, pauseAt: number, until = NEVER): Progress | undefined {
     const { core, cycle, port } = this;
     const isOpen = this.hasTurn && this.stoppedAt === NEVER && (port === undefined || port.isClear(tick));
     core.horizon = isOpen && this.hasFastPath ? this.firstCycleFrom(this.horizon) : 0;
@@ -322,13 +327,14 @@ export class CoreComponent implements ComponentSimulator {
       const bound =
         this.timeline === undefined ? pauseAt : Math.min(pauseAt, momentOf(tick + this.timeline.data.width, Phase.Act));
       const pause = Math.max(this.firstCycleFrom(bound), core.cycles + 1);
-      const deadline = Math.min(this.nextDeadline(), this.isPunctual ? pause : NEVER, this.fenceCycle);
+      const deadline = Math.min(this.nextDeadline(), this.isPunctual ? pause : NEVER, this.fenceCycle, until);
       reason = core.cycles < this.fenceCycle ? core.run(deadline, pause, false) : core.approach();
     } finally {
       if (port !== undefined || this.timeline !== undefined) this.recordFastPath(tick);
     }
     if (this.checksPredictions && reason === "paused") this.predictor.predict(false);
     if (reason === "blocked") {
+      if (core.blockedOn === "rivals") return this.holdAt(this.moment);
       if (port !== undefined && core.blockedOn === "memory") {
         port.begin();
         return undefined;
@@ -337,7 +343,7 @@ export class CoreComponent implements ComponentSimulator {
       if (progress !== undefined) return progress;
       reason = core.step();
     }
-    if (reason === "halted") return this.holdAt(this.moment);
+    if (reason === "halted" || reason === "blocked") return this.holdAt(this.moment);
     if (reason === "input") {
       // With no question for the host, it is a foreign simulator that has yet to say what comes next.
       this.time = this.parts.io.hasQuestion ? this.moment : this.predictor.earliestAfter(0);
@@ -346,7 +352,7 @@ export class CoreComponent implements ComponentSimulator {
     return this.hasTurn && this.stoppedAt === NEVER ? this.afterSyncPoint(core.exitCode) : undefined;
   }
 
-  private nextDeadline(): number {
+  protected nextDeadline(): number {
     const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
     return nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / this.cycle));
   }
@@ -361,7 +367,7 @@ export class CoreComponent implements ComponentSimulator {
   }
 
   /** The first cycle whose instruction does not act before a moment. */
-  private firstCycleFrom(moment: number): number {
+  protected firstCycleFrom(moment: number): number {
     return Math.ceil((moment - Phase.Act) / (Phase.Count * this.cycle));
   }
 

@@ -3,6 +3,7 @@ import type {
   CoreInstance,
   CoreType,
   ElfImage,
+  MainMemoryCore,
   ObservableCore,
   RollbackCore,
   SavableCore,
@@ -11,7 +12,7 @@ import type {
 import { type Bus, Semihost } from "@tandemsim/cpu";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
-import type { CoreSetup, RunSetup } from "../model/setup.ts";
+import { type CoreSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
 import { parseFirmware } from "../platform/firmware.ts";
 import type { Lifecycle, ProcessorFigures } from "./lifecycle.ts";
 import { sharedAsSeenBy } from "./shared-view.ts";
@@ -26,7 +27,7 @@ export interface TypedState {
 }
 
 /** Each part but the first is there only if the core's type has the capability, which the user must have checked. */
-export type CapableCore = CoreInstance & SavableCore & RollbackCore & ObservableCore;
+export type CapableCore = CoreInstance & SavableCore & RollbackCore & MainMemoryCore & ObservableCore;
 
 /** A core of any type, with its firmware and its way to the host. */
 export class FirmwareCore implements Lifecycle {
@@ -58,9 +59,11 @@ export class FirmwareCore implements Lifecycle {
     });
     const bus = devices ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
     const memory = { ram, placement, icache, dcache, bus, shared: sharedAsSeenBy(setup, run), monitor: run.monitor };
+    const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
+    const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
     const host = { semihost: this.semihost, engine, prediction, canRollBack, sharesCode };
-    this.processor = type.create({ index, ...time, ...memory, ...host }) as CapableCore;
+    this.processor = type.create({ index, ...time, ...memory, mainMemory, ...host }) as CapableCore;
   }
 
   boot(): string[] {

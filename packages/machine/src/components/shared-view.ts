@@ -1,8 +1,23 @@
-import { ReservationMonitor, type SharedRam } from "@tandemsim/cpu";
-import type { ComponentSetup, RunSetup } from "../model/setup.ts";
+import { MainMemory, ReservationMonitor, type SharedRam } from "@tandemsim/cpu";
+import { type ComponentSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
+import { overlap } from "../platform/memory.ts";
+
+/** The regions for a master that does not run in main memory. That is the last, and hears of its writes. */
+export function sharedWithMain({ shared, main }: RunSetup): readonly SharedRam[] {
+  if (main === undefined) return shared;
+  const memory = new MainMemory(main.placement);
+  return shared.with(-1, {
+    ...shared[shared.length - 1],
+    onWrite: (offset, length) => memory.noteWrite(offset, length),
+  });
+}
 
 /** The regions with their delays in a processor's own cycles. ROM is not reached through the bus. */
-export function sharedAsSeenBy({ cycle }: ComponentSetup, { shared, busCycle, interconnect }: RunSetup): SharedRam[] {
+export function sharedAsSeenBy(setup: ComponentSetup, run: RunSetup): SharedRam[] {
+  const { cycle } = setup;
+  const { busCycle, interconnect, main } = run;
+  const isCovered = main !== undefined && setup.kind === "core" && overlap(setup.ram, main.placement);
+  const shared = isCovered || runsInMainMemory(setup, run) ? run.shared.slice(0, -1) : sharedWithMain(run);
   const inOwnCycles = (cycles: number): number => Math.ceil((cycles * busCycle) / cycle);
   return shared.map((region) => {
     const forBus = region.readOnly ? 0 : (interconnect?.bus?.latency ?? 0);

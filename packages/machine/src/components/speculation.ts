@@ -18,6 +18,8 @@ export interface SpeculationState {
   isActive: boolean;
   /** Whether it has come to something that cannot be undone, or to its limit. */
   isHalted: boolean;
+  /** In main memory: whether it has stopped at an instruction that no transaction can run. */
+  mustStep: boolean;
   start: number;
   limit: number;
   window: number;
@@ -45,6 +47,7 @@ export class Speculation {
   state: SpeculationState = {
     isActive: false,
     isHalted: false,
+    mustStep: false,
     start: 0,
     limit: 0,
     window: WINDOW.first,
@@ -64,8 +67,9 @@ export class Speculation {
   fault: GuestFault | undefined;
 
   constructor(
-    private readonly core: Processor & RollbackCore,
-    private readonly attachments: Attachments,
+    protected readonly core: Processor & RollbackCore,
+    private readonly attachments: Attachments | undefined,
+    private readonly longestWindow = WINDOW.most,
   ) {}
 
   /**
@@ -74,7 +78,7 @@ export class Speculation {
    */
   begin(bound: number, suspect: number): boolean {
     const { core, state } = this;
-    if (bound <= core.cycles || state.backOff-- > 0) return false;
+    if (bound <= core.cycles || !this.checkpoint()) return false;
     state.isActive = true;
     state.isHalted = false;
     state.start = core.cycles;
@@ -84,22 +88,24 @@ export class Speculation {
       state.stopsLeft--;
     }
     state.counts.checkpoints++;
-    state.counts.bytesSaved += core.checkpoint();
     return true;
   }
 
-  run(pauseAt: number): void {
+  /** `turnEnd` is the core's horizon in main memory. */
+  run(pauseAt: number, turnEnd = 0): void {
     const { core, state, attachments } = this;
-    core.horizon = 0;
-    attachments.isClosed = true;
+    core.horizon = turnEnd;
+    if (attachments !== undefined) attachments.isClosed = true;
     try {
-      state.isHalted = core.run(state.limit, pauseAt, false) !== "paused";
+      const reason = core.run(state.limit, pauseAt, false);
+      state.isHalted = reason !== "paused";
+      state.mustStep = reason === "blocked" || reason === "halted";
     } catch (error) {
       if (!(error instanceof GuestFault)) throw error;
       this.fault = error;
       state.isHalted = true;
     } finally {
-      attachments.isClosed = false;
+      if (attachments !== undefined) attachments.isClosed = false;
     }
   }
 
@@ -133,10 +139,23 @@ export class Speculation {
   commit(): void {
     const { core, state, fault } = this;
     const distance = core.cycles - state.start;
-    if (distance >= state.window) state.window = Math.min(Math.ceil(state.window * WINDOW.growth), WINDOW.most);
+    if (distance >= state.window) state.window = Math.min(Math.ceil(state.window * WINDOW.growth), this.longestWindow);
     state.backOff = distance < WORTHWHILE ? BACK_OFF : 0;
     state.isActive = false;
     state.counts.commits++;
     if (fault !== undefined) throw fault;
+  }
+
+  /** Its core has been given another state. */
+  drop(): void {
+    this.state.isActive = this.state.mustStep = false;
+    this.fault = undefined;
+  }
+
+  protected checkpoint(): boolean {
+    const { state } = this;
+    if (state.backOff-- > 0) return false;
+    state.counts.bytesSaved += this.core.checkpoint();
+    return true;
   }
 }

@@ -5,15 +5,18 @@ import { type Jitter, type SampledLine, Sampler, type SamplerState } from "../fa
 import { Crossings } from "../model/crossings.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
-import type { ComponentSetup, RunSetup } from "../model/setup.ts";
+import { Recalls } from "../model/recalls.ts";
+import { type ComponentSetup, clockOf, type RunSetup, runsInMainMemory } from "../model/setup.ts";
 import { Timeline, type TimelineData } from "../model/timeline.ts";
 import { loadCoreType } from "../platform/core-types.ts";
 import { type ComponentState, CoreComponent, type CoreStatus } from "./core-component.ts";
 import { FirmwareCore, type TypedState } from "./firmware-core.ts";
 import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
 import type { Lifecycle } from "./lifecycle.ts";
+import { MainMemoryComponent, type MemberParts } from "./main-memory-component.ts";
 import { type GeneratorState, PatternGenerator } from "./pattern-generator.ts";
 import { Speculation, type SpeculationCounts, type SpeculationState } from "./speculation.ts";
+import { Transactions } from "./transactions.ts";
 
 /** How a core stands when its thread returns. It can be sent from a worker. */
 export interface CoreReport {
@@ -114,7 +117,7 @@ export class Subsystem {
     } else if (setup.kind === "generator") this.lifecycle = new PatternGenerator(setup, run);
     else this.lifecycle = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
     this.processor = this.lifecycle.processor;
-    this.speculation = speculates && this.core ? new Speculation(this.core.processor, attachments) : undefined;
+    this.speculation = this.core && this.speculationOf(this.core, speculates);
     this.timeline = run.features.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
     this.component = this.connect();
   }
@@ -198,6 +201,7 @@ export class Subsystem {
   /** The same for one that has run. Only the processor stays, with its translations. */
   rewind(saved: SavedComponent): void {
     this.attachments?.renew();
+    this.speculation?.drop();
     this.component = this.connect();
     this.restore(saved);
   }
@@ -214,7 +218,8 @@ export class Subsystem {
       index,
       state,
       instructions: processor.instructions,
-      translatedInstructions,
+      // What has been rolled back or replayed has been counted again.
+      translatedInstructions: Math.min(translatedInstructions, processor.instructions),
       checkedSyncPoints,
       cycles: processor.cycles,
       cycle,
@@ -227,16 +232,27 @@ export class Subsystem {
     };
   }
 
+  private speculationOf({ processor }: FirmwareCore, isOptimistic: boolean): Speculation | undefined {
+    const { setup, attachments } = this;
+    const { run } = this.context;
+    if (!runsInMainMemory(setup, run)) return isOptimistic ? new Speculation(processor, attachments) : undefined;
+    if (run.main?.placement.speculates !== true) return undefined;
+    return new Transactions(processor, attachments, setup.name, run.policy.checksRollback);
+  }
+
   private connect(): CoreComponent {
     const { setup, processor: core, attachments, speculation, timeline } = this;
-    const { run, io } = this.context;
-    const { name, cycle } = setup;
+    const { run, io, board } = this.context;
+    const { name, cycle, index } = setup;
     const sampler = samplerFor(attachments?.connect(core, this.core?.processor) ?? [], setup, run);
     const { domain, port } = attachments ?? {};
     const isPunctual =
       run.policy.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
     this.sampler = sampler;
     const parts = { name, core, cycle, run, io, domain, port, sampler, speculation, timeline, isPunctual };
-    return new CoreComponent(parts);
+    const recalls = run.main && new Recalls(run, board, clockOf(index, run));
+    if (!runsInMainMemory(setup, run)) return new CoreComponent({ ...parts, quietener: recalls });
+    const quietener = run.interconnect?.wiring.hasSharedMaster ? recalls : undefined;
+    return new MainMemoryComponent({ ...parts, core: this.core?.processor, quietener, recalls, index } as MemberParts);
   }
 }

@@ -2,9 +2,10 @@ import { type ClockBoard, type ComponentSimulator, IDLE, type Progress } from "@
 import type { SharedRam } from "@tandemsim/cpu";
 import { type InterruptSink, Memory } from "@tandemsim/devices";
 import { TargetSocket } from "@tandemsim/kernel";
-import { monitored } from "../components/shared-view.ts";
+import { monitored, sharedWithMain } from "../components/shared-view.ts";
 import { Crossings, type SavedCrossing } from "../model/crossings.ts";
 import type { HostIo } from "../model/host-io.ts";
+import { Recalls } from "../model/recalls.ts";
 import { HUB, type Interconnect, type RunSetup } from "../model/setup.ts";
 import { firstTickFrom, momentOf, Phase } from "../model/timebase.ts";
 import { Activity, Timeline, type TimelineData } from "../model/timeline.ts";
@@ -47,6 +48,8 @@ export class Hub implements ComponentSimulator {
 
   private readonly exchange: Exchange;
   private readonly crossings: Crossings;
+  /** For devices that may use main memory. A core that accesses one has made that quiet already. */
+  private readonly recalls: Recalls | undefined;
   private hasWoken = false;
   private recordedUse = 0;
 
@@ -58,11 +61,12 @@ export class Hub implements ComponentSimulator {
     private readonly io: HostIo,
   ) {
     this.limit = run.limit;
+    this.recalls = run.main && interconnect.wiring.hasSharedMaster ? new Recalls(run, board, HUB) : undefined;
     this.timeline = run.features.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
     this.exchange = new Exchange(interconnect.exchange);
     this.crossings = new Crossings(interconnect.crossings);
     for (const [index, { base, size, latency, burst, readOnly, memory, offset, onWrite }] of monitored(
-      run.shared,
+      sharedWithMain(run),
       run,
     ).entries()) {
       const region = new Memory(domain.bus, `region${index}`, new Uint8Array(memory.buffer, offset, size), {
@@ -130,7 +134,7 @@ export class Hub implements ComponentSimulator {
       this.requester = -1;
       if (Number.isFinite(io.stoppedAt)) return "finished";
       const { nextEvent } = domain;
-      if (this.run.policy.isOptimistic) exchange.nextEvent = nextEvent;
+      if (this.run.policy.isOptimistic || this.run.main !== undefined) exchange.nextEvent = nextEvent;
       if (nextEvent >= this.limit) {
         this.time = IDLE;
         this.hasMetLimit = Number.isFinite(nextEvent);
@@ -139,6 +143,7 @@ export class Hub implements ComponentSimulator {
       this.time = momentOf(nextEvent, Phase.Event);
       // A core that has been woken may come before the horizon that was given.
       if (this.time >= Math.min(horizon, pauseAt) || this.hasWoken) return "blocked";
+      if (this.recalls?.isQuietAt(this.time) === false) return "blocked";
       domain.advanceTo(nextEvent);
       if (this.timeline !== undefined) this.recordUse(this.timeline, nextEvent);
     }

@@ -1,6 +1,6 @@
 // Turns a platform into the setup of a run.
 
-import { type AddressRange, allocate, type MonitorPlacement, monitorFootprint, type Placement } from "@tandemsim/cpu";
+import type { Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import {
@@ -17,34 +17,14 @@ import { type SyncOptions, schemeOf, updatePeriodOf } from "../model/sync-option
 import { hasDevicesOrBus, LAST_TICK, momentOf, Phase, periodOf, ticksPerSecondOf } from "../model/timebase.ts";
 import { Watch } from "../model/watch.ts";
 import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
+import { regionsOf } from "../platform/memory.ts";
 import type { Platform } from "../platform/platform.ts";
 import { resolveCores } from "../platform/type-finder.ts";
+import { placeMemory, placeWithMainMemory } from "./placement.ts";
 
 export interface Prepared {
   readonly run: RunSetup;
   readonly cores: ComponentSetup[];
-}
-
-/**
- * Sets aside all RAM, and a monitor of reservations for `monitoredCores`, if there are any. What is shared comes first,
- * so that the most cores have it close.
- */
-export function placeMemory(
-  shared: readonly { size: number }[],
-  footprints: readonly number[],
-  monitoredCores: number,
-  source: string | undefined,
-  lastRam?: AddressRange,
-): { placements: Placement[]; monitor: MonitorPlacement | undefined } {
-  const forMonitor = monitoredCores > 0 ? [monitorFootprint(monitoredCores)] : [];
-  try {
-    const placements = allocate([...forMonitor, ...shared.map(({ size }) => size), ...footprints], lastRam);
-    const monitor = monitoredCores > 0 ? { ...(placements.shift() as Placement), cores: monitoredCores } : undefined;
-    return { placements, monitor };
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    throw new SimulationError(`${source ?? "the platform"}: its RAM cannot be set aside: ${error.message}`);
-  }
 }
 
 function sharedRegions(
@@ -52,7 +32,7 @@ function sharedRegions(
   placements: readonly Placement[],
 ): Pick<RunSetup, "shared" | "sharedContents"> {
   const sharedContents: number[] = [];
-  const shared = platform.shared.map(({ name, contents, base, size, latency, burst, readOnly }, index) => {
+  const shared = regionsOf(platform).map(({ name, contents, base, size, latency, burst, readOnly }, index) => {
     const { memory, offset } = placements[index];
     const bytes = contents === undefined ? new Uint8Array(0) : readInput(contents, MAX_IMAGE_MIB);
     if (bytes.length > size)
@@ -65,7 +45,11 @@ function sharedRegions(
 }
 
 /** Checks a platform, reads its files, and makes the memory that its threads will share. */
-export async function prepare(platform: Platform, options: ModelOptions & SyncOptions): Promise<Prepared> {
+export async function prepare(
+  platform: Platform,
+  options: ModelOptions & SyncOptions,
+  maySpeculate = true,
+): Promise<Prepared> {
   const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
   const { interruptPeriod, internalInterruptPeriod } = platform;
   const coreTypes = await resolveCores(platform).catch((error: unknown) => {
@@ -78,21 +62,20 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
   const footprints = platform.cores.map(({ ram }, core) => coreTypes[core].type.footprint(ram.size));
   const twinsOf = (core?: { firmware: string }): number =>
     platform.cores.filter(({ firmware }) => firmware === core?.firmware).length;
-  const isMonitored = coreTypes.some(({ type }) => type.reserves) && platform.shared.some(({ readOnly }) => !readOnly);
-  const { placements, monitor } = placeMemory(
-    platform.shared,
-    footprints,
-    isMonitored ? footprints.length : 0,
-    platform.source,
-    // Twins reach their RAM from a base that they add to each address anyway.
-    twinsOf(platform.cores.at(-1)) === 1 ? platform.cores.at(-1)?.ram : undefined,
-  );
+  const isMonitored =
+    coreTypes.some(({ type }) => type.reserves) && regionsOf(platform).some(({ readOnly }) => !readOnly);
+  const monitoredCores = isMonitored ? footprints.length : 0;
+  const chosen = schemeOf(options);
+  const scheme = chosen === "optimistic" ? "distributed" : chosen;
+  // Twins reach their RAM from a base that they add to each address anyway.
+  const loneRam = twinsOf(platform.cores.at(-1)) === 1 ? platform.cores.at(-1)?.ram : undefined;
+  const { placements, monitor, main } = platform.memory
+    ? placeWithMainMemory(platform, footprints, monitoredCores, maySpeculate && scheme !== "lockstep")
+    : placeMemory(platform.shared, footprints, monitoredCores, platform.source, loneRam);
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
   const texts = { expect, failOn };
-  const chosen = schemeOf(options);
-  const scheme = chosen === "optimistic" ? "distributed" : chosen;
   let index = 0;
   const common = ({ name, clockHz = platform.clockHz }: { name: string; clockHz?: number }): CommonSetup => {
     const cycle = periodOf(clockHz, ticksPerSecond);
@@ -123,7 +106,8 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
   const stopsAtExit = platform.exit === "any" && cores.length > 1;
 
   const run: RunSetup = {
-    ...sharedRegions(platform, placements),
+    ...sharedRegions(platform, main ? placements.toSpliced(platform.shared.length, 0, main) : placements),
+    ...(main && { main: { placement: main, recalls: new SharedArrayBuffer(8 * platform.cores.length) } }),
     placements: placements.slice(platform.shared.length),
     monitor,
     interconnect,
@@ -141,6 +125,7 @@ export async function prepare(platform: Platform, options: ModelOptions & SyncOp
       // Translated code cannot stop after every cycle.
       engine: scheme === "lockstep" ? "interpreter" : (options.engine ?? "translator"),
       scheme,
+      checksRollback: options.checkRollback === true,
       isOptimistic: chosen === "optimistic",
       prediction:
         options.prediction === "check" ? "check" : isPredictionOfUse && options.prediction !== false ? "on" : "off",

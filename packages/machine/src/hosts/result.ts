@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { sha256 } from "@noble/hashes/sha2";
-import type { CacheCounts, Engine, SharedRam } from "@tandemsim/cpu";
+import { type CacheCounts, type Engine, MainMemory } from "@tandemsim/cpu";
 import type { CoreReport } from "../components/subsystem.ts";
 import type { BusResult } from "../fabric/interconnect.ts";
 import type { Jitter } from "../fabric/sampler.ts";
@@ -108,18 +108,30 @@ function statusOf(reports: readonly CoreReport[], hasMetLimit: boolean, run: Run
 /** Up to this many bytes, hashing in JavaScript takes less time than loading `node:crypto`. */
 const HASHED_IN_SCRIPT = 1024;
 
-function digestOf(reports: readonly CoreReport[], shared: readonly SharedRam[]): string {
+const PAGE = new Uint8Array(1024);
+
+/** Each page that is not all zeros, after its offset. Most of a main memory has never been touched, and is not read. */
+function contentsOf(memory: MainMemory): Uint8Array[] {
+  return memory.writtenPages().flatMap((offset) => {
+    const bytes = memory.bytes.subarray(offset, offset + PAGE.length);
+    return Buffer.compare(bytes, PAGE) === 0 ? [] : [Buffer.from(`${offset}:`), bytes];
+  });
+}
+
+function digestOf(reports: readonly CoreReport[], run: RunSetup): string {
+  const shared = run.main ? run.shared.slice(0, -1) : run.shared;
   const bytes = [...reports.map(({ fingerprint }) => fingerprint.length), ...shared.map(({ size }) => size)].reduce(
     (sum, size) => sum + size,
     0,
   );
-  const hash = bytes <= HASHED_IN_SCRIPT ? sha256.create() : createHash("sha256");
+  const hash = bytes <= HASHED_IN_SCRIPT && !run.main ? sha256.create() : createHash("sha256");
   for (const { fingerprint } of reports) hash.update(fingerprint);
   for (const { memory, offset, size } of shared) {
     for (let done = 0; done < size; done += HASH_CHUNK) {
       hash.update(new Uint8Array(memory.buffer, offset + done, Math.min(HASH_CHUNK, size - done)));
     }
   }
+  for (const piece of run.main ? contentsOf(new MainMemory(run.main.placement)) : []) hash.update(piece);
   return Buffer.from(hash.digest()).toString("hex");
 }
 
@@ -152,7 +164,7 @@ export async function summarise(
     ...ending,
     ...(watch?.missing !== undefined && { missing: watch.missing }),
     cycles: Math.ceil((ender === undefined ? duration : ender.cycles * ender.cycle) / run.busCycle),
-    digest: digestOf(reports, run.shared),
+    digest: digestOf(reports, run),
     cores: reports.map((report) => {
       const { name, instructions, exitCode, figures } = report;
       return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
@@ -166,7 +178,7 @@ export async function summarise(
         const [simulating, waiting] = [Math.max(total - idle - translating, 0) / 1000, idle / 1000];
         return { simulating, translating: translating / 1000, waiting };
       }),
-      ...(run.policy.isOptimistic && { optimism: optimismOf(reports) }),
+      ...((run.policy.isOptimistic || run.main?.placement.speculates) && { optimism: optimismOf(reports) }),
       ...(run.policy.prediction === "check" && { checkedSyncPoints: total("checkedSyncPoints") }),
     },
   };

@@ -1,5 +1,14 @@
 import { readFileSync, statSync } from "node:fs";
-import type { CoreType, Engine, FileRecord, MonitorPlacement, Placement, Prediction, SharedRam } from "@tandemsim/cpu";
+import type {
+  CoreType,
+  Engine,
+  FileRecord,
+  MainMemoryPlacement,
+  MonitorPlacement,
+  Placement,
+  Prediction,
+  SharedRam,
+} from "@tandemsim/cpu";
 import { FileServer } from "@tandemsim/cpu";
 import type { BusSpec, CoreSpec, GeneratorSpec, SimulatorSpec } from "../platform/platform.ts";
 import type { Wiring } from "../platform/wiring.ts";
@@ -61,6 +70,8 @@ export interface Interconnect {
 export interface RunModel {
   /** With their delays in cycles of the platform's clock. */
   readonly shared: readonly SharedRam[];
+  /** If the last of those is a main memory. `recalls` is for `Recalls`. */
+  readonly main?: { readonly placement: MainMemoryPlacement; readonly recalls: SharedArrayBuffer };
   /** For each of those, how many bytes a file has filled. */
   readonly sharedContents: readonly number[];
   /** Each core's RAM. A memory that comes in a message of its own is a new object, and seems to be another memory. */
@@ -92,6 +103,8 @@ export interface HostPolicy {
   readonly scheme: Exclude<Scheme, "optimistic">;
   readonly isOptimistic: boolean;
   readonly prediction: Prediction;
+  /** Whether cores in main memory run each transaction twice, and compare. */
+  readonly checksRollback: boolean;
 }
 
 /** What a run records, and where its guests' files are. */
@@ -124,6 +137,10 @@ export const HUB = 0;
 /** A core's index on the backplane. */
 export function clockOf(core: number, { hasHub }: RunSetup): number {
   return core + (hasHub ? HUB + 1 : 0);
+}
+
+export function runsInMainMemory(setup: ComponentSetup, { main }: RunSetup): boolean {
+  return main !== undefined && setup.kind === "core" && setup.ram.size === 0;
 }
 
 /** The options of a run that are part of the model, and the engine. */

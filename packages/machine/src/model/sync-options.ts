@@ -45,6 +45,8 @@ export interface SyncOptions {
   updatePeriods?: Readonly<Record<string, UpdatePeriod>>;
   /** Whether `distributed` predicts sync points, as it does by default. `check` holds each one to the predictions. */
   prediction?: boolean | "check";
+  /** Makes cores in main memory roll back at every chance, run again, and compare. */
+  checkRollback?: boolean;
   /** Waits for simulators that are started elsewhere. */
   listen?: ListenOptions;
   /** The seconds for which a peer may be silent: at least 2, and 5 by default. */
@@ -81,6 +83,23 @@ function checkChoice(name: string, value: string | undefined, choices: readonly 
 export function checkLinkTimeout(seconds: number | undefined): void {
   if (seconds === undefined || seconds >= 2) return;
   throw new SimulationError(`a link's timeout must be at least 2 s, not ${seconds} s`);
+}
+
+/** Cores in main memory stay in one process. Returns the options that keep them there, and a warning if those are others. */
+export function withinProcess(
+  options: SyncOptions,
+  { simulators = [] }: Platform,
+): { options: SyncOptions; warning?: string } {
+  const { listen } = options;
+  if (listen && (listen.peers ?? Number(simulators.every(({ command }) => command))) > 0)
+    throw new SimulationError("cores in main memory stay in one process, so a run of them takes no peers");
+  const isPeriodic = schemeOf(options) === "periodic";
+  if (!isPeriodic && (options.link ?? "memory") === "memory") return { options: {} };
+  const sync = isPeriodic ? "distributed" : options.sync;
+  return {
+    options: { sync, link: "memory" },
+    warning: `cores in main memory stay in one process, so this run uses ${isPeriodic ? "the scheme distributed, and " : ""}no link`,
+  };
 }
 
 export function checkSyncOptions(options: SyncOptions, platform: Platform): void {

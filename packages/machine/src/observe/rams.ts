@@ -1,5 +1,5 @@
 // The memories of a run, each of which knows where it has been written.
-import { type AddressRange, DirtyMap, type SharedRam } from "@tandemsim/cpu";
+import { type AddressRange, DirtyMap, MainMemory, type MainMemoryPlacement, type SharedRam } from "@tandemsim/cpu";
 import type { CapableCore } from "../components/firmware-core.ts";
 
 const PAGE_SHIFT = 12;
@@ -45,8 +45,20 @@ export function privateRam(core: CapableCore, { base, size }: AddressRange): Tra
       read: (address, length) => core.readMemory(address, length),
       write: (address, bytes) => core.writeMemory(address, bytes),
     },
-    () => core.takeWritten().map((range) => [range.base - base, range.base - base + range.size]),
+    () => (size === 0 ? [] : core.takeWritten()).map((range) => [range.base - base, range.base - base + range.size]),
   );
+}
+
+export function mainRam(placement: MainMemoryPlacement): TrackedRam {
+  const { base, size } = placement;
+  const memory = new MainMemory(placement);
+  const read = (address: number, length: number): Uint8Array =>
+    memory.bytes.slice(address - base, address - base + length);
+  const write = (address: number, bytes: Uint8Array): void => {
+    memory.noteChange(address - base, bytes.length);
+    memory.bytes.set(bytes, address - base);
+  };
+  return tracked({ base, size, read, write }, () => memory.takeWrittenPages().map((page) => [page, page + 1]));
 }
 
 /**

@@ -6,7 +6,7 @@ import { SimulationError } from "../model/errors.ts";
 import { type ComponentSetup, clockOf, HUB, type RunSetup } from "../model/setup.ts";
 import { momentOf, Phase, tickOf } from "../model/timebase.ts";
 import { compare, earlier, justAfter, later, type Position, startOf } from "./position.ts";
-import { privateRam, sharedRam, type TrackedRam } from "./rams.ts";
+import { mainRam, privateRam, sharedRam, type TrackedRam } from "./rams.ts";
 import { type RunState, restoreTables, saveTables } from "./state.ts";
 
 export type StoppableHost = Pick<GroupHost, "write" | "read" | "answer" | "yieldToHost">;
@@ -58,6 +58,10 @@ export class StoppableRun {
   ) {
     const shared = setup.shared.map((region, index) => {
       if (!keepsState) return region;
+      if (setup.main !== undefined && index === setup.shared.length - 1) {
+        this.rams.push(mainRam(setup.main.placement));
+        return region;
+      }
       const [ram, watched] = sharedRam(region, setup.sharedContents[index], this.cores);
       this.rams.push(ram);
       return watched;
@@ -185,12 +189,7 @@ export class StoppableRun {
   }
 
   report(): GroupReport {
-    const report = this.group.report();
-    // What has been replayed has been counted again.
-    const cores = report.cores.map((core) => {
-      return { ...core, translatedInstructions: Math.min(core.translatedInstructions, core.instructions) };
-    });
-    return { ...report, cores };
+    return this.group.report();
   }
 
   private listComponents(): ComponentSimulator[] {

@@ -122,6 +122,8 @@ async function observe(
   remoteLinks: RemoteLinks,
 ): Promise<SyncProfile> {
   const { seconds, warmUp } = options;
+  if (platform.memory)
+    throw new SimulationError("cores in main memory do not run over links, so there is nothing to tune");
   const { run, cores } = await prepare(withIdealBus(platform), { ...options, sync: "periodic" });
   const board = new ClockBoard(run.components);
   await remoteLinks.gather();

@@ -5,7 +5,7 @@ import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 /** All that a board gives each of its cores, and what they share. The first core gets the `preload`. */
 export interface Board
   extends Pick<CoreSpec, "type" | "ram" | "unmapped" | "devices" | "resetAddress" | "preload">,
-    Partial<Pick<Platform, "shared" | "exit">> {
+    Partial<Pick<Platform, "shared" | "memory" | "exit">> {
   sharedDevices?: DeviceSpec[];
   /** The default of the platform's clock. */
   clockHz?: number;
@@ -106,14 +106,17 @@ export function onBoard(
 /** Adds what the cores of a board share. It comes after the platform's own, whose places in a file so stay as they are. */
 export function withSharedParts(
   platform: Platform,
-  { shared = [], sharedDevices, preload, exit, source }: Board,
+  { ram, memory = ram, shared = [], sharedDevices, preload, exit, source }: Board,
 ): Platform {
+  const hasMemory = platform.memory !== undefined || ram.size === 0;
+  const cores = platform.cores.map((core) => (hasMemory ? { ...core, ram: { base: memory.base, size: 0 } } : core));
   return {
     ...platform,
+    ...(hasMemory && { memory: { ...platform.memory, ...memory } }),
     ...(source && { boardFile: source }),
     ...(exit && { exit: platform.exit ?? exit }),
     ...(sharedDevices && { devices: [...(platform.devices ?? []), ...sharedDevices] }),
-    cores: platform.cores.map((core, index) => (index === 0 && preload ? { ...core, preload } : core)),
+    cores: cores.map((core, index) => (index === 0 && preload ? { ...core, preload } : core)),
     shared: [...platform.shared, ...shared],
   };
 }

@@ -15,6 +15,8 @@ const GUARDED = [
   "resume",
   "checkpoint",
   "rollBack",
+  "begin",
+  "replay",
 ];
 const FOR_THE_USER = ["GuestFault", "ElfError", "SimulationError", "PlatformError"];
 

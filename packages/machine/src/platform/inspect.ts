@@ -4,6 +4,7 @@ import { type CoreType, ElfError } from "@tandemsim/cpu";
 import { readStart, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE } from "./core-types.ts";
 import { firmwareFormat, MAX_IMAGE_MIB, parseFirmware } from "./firmware.ts";
+import { regionsOf } from "./memory.ts";
 import type { BusSpec, CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "./platform.ts";
 import type { Resolution, ResolvedDevice } from "./resolve.ts";
 import { span } from "./rules.ts";
@@ -100,7 +101,7 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
     group.names.push(core.name);
     groups.set(key, group);
   }
-  const regions = platform.shared.map(({ name, base, size, latency, readOnly }): MapEntry => {
+  const regions = regionsOf(platform).map(({ name, base, size, latency, readOnly }): MapEntry => {
     return { name, kind: readOnly ? "rom" : "ram", base, size, latency };
   });
   return {
@@ -136,7 +137,7 @@ function routesOf(devices: ResolvedDevice[], platform: Platform, resolution: Res
   );
 }
 
-function inspectFirmware(core: CoreSpec, type: CoreType, { shared }: Platform): CoreGroupReport["firmware"] {
+function inspectFirmware(core: CoreSpec, type: CoreType, platform: Platform): CoreGroupReport["firmware"] {
   const file = core.firmware;
   const limit = MAX_IMAGE_MIB * 2 ** 20;
   if (existsSync(file) && statSync(file).size > limit) {
@@ -145,7 +146,7 @@ function inspectFirmware(core: CoreSpec, type: CoreType, { shared }: Platform): 
   const contents = readStart(file, limit);
   const { entry, segments, mismatch } = parseFirmware(contents, core, type);
   if (mismatch?.isFatal) throw new ElfError(`${file}: ${mismatch.cause}`);
-  const memories = [core.ram, ...shared].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
+  const memories = [core.ram, ...regionsOf(platform)].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
   for (const { address, data } of segments) {
     // A segment may run on from one memory into the next.
     let reached = address;

@@ -32,7 +32,7 @@ export interface CoreSpec {
   firmware: string;
   /** The guest's arguments, after `argv[0]`. */
   args: string[];
-  /** Private to this core. Its size may be 0 if there is shared RAM. */
+  /** Private to this core. With a size of 0 it runs in the platform's `memory`, or else in shared RAM. */
   ram: { base: number; size: number };
   /** One of its type's timing models, or for a type whose timing is data, a module as for `type`. */
   timing: "arm926" | "simple" | (string & {});
@@ -68,6 +68,14 @@ export interface SharedSpec {
   readOnly?: boolean;
   /** The path of a raw binary that it holds at the start. */
   contents?: string;
+}
+
+/** One RAM for the code and data of several cores. Its base and size are multiples of 1 KiB. */
+export interface MemorySpec {
+  base: number;
+  size: number;
+  /** Extra cycles for each fetch and each access to data that no cache covers. The default is 0. */
+  latency?: number;
 }
 
 /** A group of bursts that repeats. All times are in the generator's cycles. */
@@ -119,6 +127,7 @@ export interface Platform {
   generators?: GeneratorSpec[];
   simulators?: SimulatorSpec[];
   shared: SharedSpec[];
+  memory?: MemorySpec;
   /** How many cycles lie between a core's samples of interrupts from other components. */
   interruptPeriod: number;
   /** The same, for an interrupt that answers the core's own request, while that is outstanding. */

@@ -84,7 +84,10 @@ async function boardOf(
       ["cores", differing, "ram"],
       "the cores of a board have one RAM, so give it in the first entry",
     );
-  return loadBoard(isOwnFile ? resolvePath(folder, board) : board, cores.flatMap(namesOf), cores[0]?.ram);
+  if (model.memory !== undefined && cores[0]?.ram !== undefined)
+    throw document.error(["cores", 0, "ram"], 'a board has one RAM, so give either "ram" or "memory"');
+  const ram = model.memory ?? cores[0]?.ram;
+  return loadBoard(isOwnFile ? resolvePath(folder, board) : board, cores.flatMap(namesOf), ram);
 }
 
 function readEntries(document: SourceDocument): PlatformFile {
@@ -135,6 +138,7 @@ async function build(
   const folder = folderOf({ source: file });
   const cores: CoreSpec[] = [];
   const finder = new TypeFinder(CORE_TYPES, folder);
+  let { base } = model.memory ?? {};
   for (const [index, { count, clock, timing, ...entry }] of model.cores.entries()) {
     const path = ["cores", index];
     const firmware = resolvePath(folder, entry.firmware);
@@ -143,11 +147,16 @@ async function build(
       { name: entry.name, type: entry.type ?? board?.type ?? typeForFirmware(start) },
       path,
     );
+    const isInMemory = model.memory !== undefined && entry.ram === undefined;
+    if (isInMemory) base ??= defaultRamBase(start, type);
     const core: CoreSpec = {
       ...entry,
       firmware,
       args: entry.args ?? [],
-      ram: { base: entry.ram?.base ?? defaultRamBase(start, type), size: entry.ram?.size ?? DEFAULT_RAM_SIZE },
+      ram: {
+        base: entry.ram?.base ?? defaultRamBase(start, type),
+        size: isInMemory ? 0 : (entry.ram?.size ?? DEFAULT_RAM_SIZE),
+      },
       ...timingOf(timing, type, [...path, "timing"]),
       clockHz: clock,
       devices: await reader.read(entry.devices, [...path, "devices"]),
@@ -170,6 +179,7 @@ async function build(
     shared: (model.shared ?? []).map(({ latency = 0, contents, ...region }) => {
       return { ...region, latency, contents: contents && resolvePath(folder, contents) };
     }),
+    ...(model.memory && { memory: { ...model.memory, base: base ?? 0 } }),
     interruptPeriod: interrupts?.period ?? DEFAULT_INTERRUPT_PERIOD,
     internalInterruptPeriod: interrupts?.internalPeriod,
     bus: bus && { arbitration, latency: bus.latency ?? 1, priority: bus.priority },

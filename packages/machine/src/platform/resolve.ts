@@ -5,7 +5,7 @@ import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, wit
 import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
 import type { DeviceSpec, Platform } from "./platform.ts";
-import { checkRegion, deviceLabel, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
+import { checkRegion, deviceLabel, MEMORY_LABEL, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
 import { connect, type Terminals } from "./wires.ts";
@@ -54,6 +54,7 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
     timeAddresses: resolution.private.map(
       (own) => [...own, ...resolution.shared].find(({ timeAddress }) => timeAddress !== undefined)?.timeAddress,
     ),
+    hasSharedMaster: resolution.shared.some(({ master }) => master),
     isMovable: resolution.private.flat().every(({ restorable }) => restorable),
   };
 }
@@ -92,6 +93,7 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
   const shared = await resolveAll(platform.devices, ["devices"]);
 
   checkOverlaps(platform, own, shared);
+  checkOwnMasters(platform, own);
   const cores = processorsOf(platform).map(({ name }, index) => ({
     name,
     pins: coreTypes[index]?.type.pins ?? STAND_IN_PINS,
@@ -212,6 +214,7 @@ function countRegisters(type: AnyDeviceType, options: DeviceOptions, path: Path,
 function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: ResolvedDevice[]): void {
   const rams = platform.cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
   const regions = platform.shared.map((region) => ({ ...region, label: sharedLabel(region) }));
+  if (platform.memory) regions.push({ ...platform.memory, name: "memory", latency: 0, label: MEMORY_LABEL });
   const checkAll = (devices: ResolvedDevice[], others: { base: number; size: number; label: string }[]): void => {
     for (const device of devices) {
       const path = [...device.path, "base"];
@@ -221,6 +224,18 @@ function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: Reso
   };
   checkAll(shared, [...rams, ...regions]);
   for (const [index, devices] of own.entries()) checkAll(devices, [rams[index], ...regions, ...shared]);
+}
+
+/** A core's own devices keep its time and not the platform's, so their accesses would have no place in the order. */
+function checkOwnMasters({ cores, memory }: Platform, own: ResolvedDevice[][]): void {
+  for (const [index, { ram }] of cores.entries()) {
+    const device = memory && ram.size === 0 ? own[index].find(({ master }) => master) : undefined;
+    if (device)
+      throw new Mistake(
+        device.path,
+        `${device.label} is a master, and its core runs in ${MEMORY_LABEL}; make it a shared device`,
+      );
+  }
 }
 
 function orderMasters(platform: Platform, shared: ResolvedDevice[]): string[] {

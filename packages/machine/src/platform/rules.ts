@@ -5,6 +5,7 @@ import type { Arbitration } from "@tandemsim/devices";
 import { Mistake, type Path, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
 import { firmwareStart } from "./firmware.ts";
+import { overlap, regionsOf } from "./memory.ts";
 import type { AccessPattern, CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
 import { defaultAddressOf, processorsOf } from "./stand-ins.ts";
 
@@ -13,6 +14,7 @@ export const UNMAPPED = ["abort", "ignore"] as const;
 export const ARBITRATIONS = ["first-come", "priority", "round-robin"] as const satisfies readonly Arbitration[];
 export const EXITS = ["all", "any"] as const;
 export const ACCESSES = ["read", "write", "swap"] as const;
+export const MEMORY_LABEL = "the main memory";
 export const MAX_CORES = 1024;
 const MAX_PRIVATE_DEVICES = 64;
 const MAX_SHARED_DEVICES = 256;
@@ -70,12 +72,28 @@ export function checkRules(platform: Platform): void {
     for (const other of taken) refuseOverlap(path, labelled, other);
     taken.push(labelled);
   }
+  checkMemory(platform);
   if (bus) {
     checkChoice(["bus", "arbitration"], "the bus's arbitration", bus.arbitration, ARBITRATIONS);
     checkRange(["bus", "latency"], "the bus's latency", bus.latency, 1, MAX_LATENCY);
   }
   checkStandIns(platform);
   checkSharedDevices(platform);
+}
+
+function checkMemory({ memory, shared }: Platform): void {
+  if (memory === undefined) return;
+  checkRam(["memory"], MEMORY_LABEL, memory);
+  checkRange(["memory", "latency"], `the latency of ${MEMORY_LABEL}`, memory.latency ?? 0, 0, MAX_LATENCY);
+  for (const key of ["base", "size"] as const) {
+    if (memory[key] % 1024 !== 0)
+      throw new Mistake(
+        ["memory", key],
+        `the ${key} of ${MEMORY_LABEL} must be a multiple of 1 KiB, not ${hex(memory[key])}`,
+      );
+  }
+  for (const [index, region] of shared.entries())
+    refuseOverlap(["shared", index], { ...region, label: sharedLabel(region) }, { ...memory, label: MEMORY_LABEL });
 }
 
 function checkStandIns(platform: Platform): void {
@@ -102,7 +120,8 @@ function checkStandIns(platform: Platform): void {
   }
 }
 
-function checkPattern(path: Path, of: string, pattern: AccessPattern, { shared }: Platform): void {
+function checkPattern(path: Path, of: string, pattern: AccessPattern, platform: Platform): void {
+  const shared = regionsOf(platform);
   const { period, bursts = 1, gap = 0, start = 0, words = 1, access = "write" } = pattern;
   const { address = defaultAddressOf(shared) } = pattern;
   checkRange([...path, "period"], `a period ${of}`, period, 1, MAX_CYCLES);
@@ -123,11 +142,11 @@ function checkPattern(path: Path, of: string, pattern: AccessPattern, { shared }
   throw new Mistake([...path, "address"], `a burst ${of} (${span({ base: address, size: 4 * words })}) ${cause}`);
 }
 
-function checkCore(path: Path, core: CoreSpec, { shared }: Platform): void {
+function checkCore(path: Path, core: CoreSpec, platform: Platform): void {
   const of = `of core "${core.name}"`;
   const { clockHz = 1, loadAddress = 0, registers = [], unmapped = "abort", devices = [] } = core;
   // A core needs no RAM of its own if it can run in shared RAM.
-  if (core.ram.size !== 0 || shared.every(({ readOnly }) => readOnly))
+  if (core.ram.size !== 0 || regionsOf(platform).every(({ readOnly }) => readOnly))
     checkRam([...path, "ram"], ramLabel(core), core.ram);
   const { timings, name: defaultType } = DEFAULT_CORE;
   if (
@@ -146,7 +165,7 @@ function checkCore(path: Path, core: CoreSpec, { shared }: Platform): void {
     checkRange([...path, "registers", index], `R${index} ${of}`, value, -(2 ** 31), 2 ** 32 - 1);
   for (const key of ["icache", "dcache"] as const) {
     try {
-      if (core[key]) checkCache(core[key], core.ram.size);
+      if (core[key]) checkCache(core[key], core.ram.size || platform.memory?.size);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       const field = /^a cache's (\w+)/.exec(error.message)?.[1] ?? "size";
@@ -254,7 +273,7 @@ function checkCoreText(cores: readonly CoreSpec[]): void {
 }
 
 export function refuseOverlap(path: Path, region: LabelledRegion, other: LabelledRegion): void {
-  if (other.size === 0 || region.base >= other.base + other.size || other.base >= region.base + region.size) return;
+  if (!overlap(region, other)) return;
   throw new Mistake(path, `${region.label} (${span(region)}) overlaps ${other.label} (${span(other)})`);
 }
 

@@ -149,6 +149,12 @@ const sharedRegion = mapping({
   ),
 });
 
+const memory = mapping({
+  base: optional(quantity(ADDRESS), "Its first address. The default is that of the first core's RAM, had it one."),
+  size: quantity(SIZE),
+  latency: optional(quantity(CYCLES), "Extra cycles for each fetch and each access to data that no cache covers."),
+});
+
 const bus = mapping({
   arbitration: optional(
     noted(arbitration, { enum: [...ARBITRATIONS, "fixed-priority"] }),
@@ -195,6 +201,7 @@ export const platformFile = mapping({
   cores: optional(noted(list(core, CORES), { minItems: 1 }), "The cores, in the order of their indexes."),
   generators: listOf(generator, "generator", "Pattern generators, which stand in for cores."),
   simulators: listOf(simulator, "simulator", "Foreign simulators on the shared bus."),
+  memory: optional(section(memory), "One main memory, for the code and data of every core that names no RAM."),
   shared: listOf(sharedRegion, "region", "Memory that every core sees."),
   bus: optional(section(bus), "Makes masters wait for each other."),
   devices: listOf(deviceEntry, "device", "Devices that every core sees."),

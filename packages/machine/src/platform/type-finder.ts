@@ -84,6 +84,11 @@ export async function resolveCores(platform: Platform): Promise<ResolvedCore[]> 
       { name: core.name, type: core.type ?? typeForFirmware(firmwareStart(core.firmware)) },
       path,
     );
+    if (platform.memory && core.ram.size === 0 && found.type.mainMemory !== true)
+      throw new Mistake(
+        path,
+        `a core of type ${found.type.name} cannot run in main memory; give core "${core.name}" a "ram"`,
+      );
     resolved.push({ ...found, timing: await resolveTiming(core, found.type, folder, path) });
   }
   return resolved;

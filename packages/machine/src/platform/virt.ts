@@ -145,7 +145,8 @@ export function virt(harts: readonly string[], wanted: Partial<Ram> = {}): Board
     ...common,
     ram: { base: ram.base, size: 0 },
     devices: [finisher],
-    shared: [{ ...ROM }, { name: "ram", ...ram, latency: 0 }],
+    memory: ram,
+    shared: [{ ...ROM }],
     sharedDevices: devicesFor(harts.map((name) => `${name}.`)),
     exit: "any",
   };

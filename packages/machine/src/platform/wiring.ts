@@ -36,6 +36,7 @@ export interface Wiring {
   privateInputFiles: string[];
   /** For each core, where the first device that it sees with a `timeOffset` has its count. */
   timeAddresses: (number | undefined)[];
+  hasSharedMaster: boolean;
   /** Whether every private device can be saved and restored, so that its core can move between threads. */
   isMovable: boolean;
 }

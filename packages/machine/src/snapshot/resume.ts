@@ -1,4 +1,4 @@
-import type { AddressRange } from "@tandemsim/cpu";
+import { type AddressRange, MainMemory } from "@tandemsim/cpu";
 import type { Prepared } from "../hosts/prepare.ts";
 import { SimulationError } from "../model/errors.ts";
 import { openFileServer, type RunSetup } from "../model/setup.ts";
@@ -54,6 +54,9 @@ export function resumeFrom(file: string, snapshot: Snapshot, { run, cores }: Pre
     for (const { address, bytes } of ram[index]) region.set(bytes, address - base);
     return ram[index].reduce((end, { address, bytes }) => Math.max(end, address + bytes.length - base), 0);
   });
+  const main = run.main && new MainMemory(run.main.placement);
+  for (const { address, bytes } of main ? ram[run.shared.length - 1] : [])
+    main?.noteChange(address - main.placement.base, bytes.length);
   restoreTables(run, snapshot);
   return {
     run: { ...run, sharedContents, resumed: { file, tick, files, hub } },

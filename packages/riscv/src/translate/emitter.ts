@@ -35,6 +35,7 @@ function accessOf({ op, rs1, imm }: RiscvInstruction): AccessShape {
     bytes: size,
     count: op === Op.Amo ? 2 : 1,
     writes: !isLoad(op),
+    isExclusive: op === Op.Lr || op === Op.Sc,
     base: localOf(rs1),
     displacement: imm,
   };

@@ -151,7 +151,7 @@ export class Discovery {
       node.successors = [next()];
       this.foldLiteral(insn, node.summary);
       node.callsInterpreter =
-        (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !isCheckedAt(this.parts, node.key);
+        (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !this.leavesAllElse(node.key);
       if (this.takesTurn(insn)) this.resumeAt(node);
       if (this.mayInterpret(insn) || node.summary.bailouts === Bailouts.Often) this.resumeAfter(node, after);
       return;
@@ -186,8 +186,14 @@ export class Discovery {
     return insn.flow === Flow.None || this.analyser.summarise(insn).tests !== undefined;
   }
 
-  /** Whether it has accessed shared RAM. ROM needs no turn. */
+  /** Whether code at a key stops for the interpreter at any access that is not to its RAM. */
+  private leavesAllElse(key: number): boolean {
+    return isCheckedAt(this.parts, key) || this.parts.transaction !== undefined;
+  }
+
+  /** Whether it has accessed shared RAM, or an ordered word of main memory. ROM needs no turn. */
   private takesTurn({ touched }: Instruction): boolean {
+    if (this.parts.transaction !== undefined) return (touched & Touch.Guarded) !== 0;
     return (
       touched >= Touch.Shared && this.parts.shared.some((ram, i) => touched & (Touch.Shared << i) && !ram.readOnly)
     );
@@ -195,7 +201,7 @@ export class Discovery {
 
   /** Whether it has made an access that the interpreter may have to make in its place. */
   private mayInterpret(insn: Instruction): boolean {
-    if (isCheckedAt(this.parts, insn.key)) return insn.touched !== 0;
+    if (this.leavesAllElse(insn.key)) return insn.touched !== 0;
     return (insn.touched & Touch.Other) !== 0 || (this.interpretsShared && this.takesTurn(insn));
   }
 
@@ -216,8 +222,7 @@ export class Discovery {
     if (literal === undefined || isCheckedAt(this.parts, insn.key)) return;
     const offset = ((access?.displacement as number) - ram.base) >>> 0;
     if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
-    code.watchLiteral(offset);
-    this.literals.set(insn, offset);
+    if (code.watchLiteral(offset)) this.literals.set(insn, offset);
   }
 
   /** Makes an entry of the first instruction after this one at which the pipeline is empty. */

@@ -38,6 +38,13 @@ export interface Span {
   writes: boolean;
 }
 
+/** Words of main memory, as masks that count from the distance `start` after an instruction's address. */
+export interface Probe {
+  start: number;
+  reads: number;
+  writes: number;
+}
+
 /** An address check that is made before a lap of a loop, on `base + (index << shift)` with the values at its header. */
 export interface LoopGuard {
   readonly base: number;
@@ -81,6 +88,8 @@ export class Node {
   hasBaseInRam = false;
   /** For an access that has gone to the bus or been unaligned: the interpreter makes those, with no exit. */
   callsInterpreter = false;
+  /** For an access to main memory: the rights that it makes sure of. Undefined if an earlier node has done so. */
+  probe: Probe | undefined;
   /** Whether it looks its instruction up in the instruction cache. */
   startsLine = false;
   /** Whether it looks its instruction up in the table of rights. */

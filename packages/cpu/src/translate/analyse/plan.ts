@@ -9,6 +9,7 @@ import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
 import { type Block, type Graph, type Item, type Loop, type Node, Role } from "./graph.ts";
 import { classifyLoops, flatten, isHeader, nestLoops } from "./loops.ts";
+import { placeProbes } from "./probes.ts";
 import { CheckPlacer } from "./spans.ts";
 import type { Analyser } from "./summary.ts";
 
@@ -36,6 +37,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
   classifyLoops(order);
   const checks = new CheckPlacer(graph.literals, cautious, (key) => isCheckedAt(parts, key));
   for (const block of order) checks.place(block);
+  for (const block of parts.transaction === undefined ? [] : order) placeProbes(block, graph.literals);
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
 }
@@ -98,13 +100,13 @@ function isInstructionStart({ role, isAfterTest }: Node): boolean {
   return role === Role.Test || (role === Role.Execute && !isAfterTest);
 }
 
-function worstCycles(node: Node, { shared, instructionCache, dataCache, timing }: CoreParts): number {
+function worstCycles(node: Node, { shared, instructionCache, dataCache, timing, dataLatency }: CoreParts): number {
   if (node.role !== Role.Execute && node.role !== Role.Test) return 0;
   const insn = node.insn as Instruction;
   const before = stallBefore(timing, insn, node.interlock) + (node.startsLine ? (instructionCache?.penalty ?? 0) : 0);
   if (node.role === Role.Test) return before + insn.skippedCycles;
   const accesses = node.summary.access?.count ?? 0;
-  let waits = 2 * accesses * (dataCache?.penalty ?? 0);
+  let waits = accesses * (2 * (dataCache?.penalty ?? 0) + dataLatency);
   for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared << index; index++) {
     if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, burstCycles(shared[index], accesses));
   }

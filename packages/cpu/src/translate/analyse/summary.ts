@@ -9,6 +9,8 @@ export interface AccessShape {
   /** How many separate accesses it makes. */
   readonly count: number;
   readonly writes: boolean;
+  /** For a load-reserved or a store-conditional. */
+  readonly isExclusive?: boolean;
   /** The local that holds the address, or `NO_BASE`. */
   readonly base: number;
   /** From that local's value to the lowest address. Undefined if that is not a constant. */

@@ -1,6 +1,6 @@
 // The address seam: how translated code gets from a guest address to the bytes.
 import { Touch } from "../../memory/address-space.ts";
-import { isCheckedAt } from "../../parts.ts";
+import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import { type Instruction, NO_BASE } from "../../state/instruction.ts";
 import { type AddressRange, burstCycles, Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
@@ -10,18 +10,12 @@ import { CYCLE, ExitReason, Local } from "../convention.ts";
 import { Lease, leaseFor } from "../leases.ts";
 import { emitDataAccess } from "./caches.ts";
 import type { Frame } from "./frame.ts";
+import { emitProbe } from "./main-memory.ts";
 import { Port } from "./port.ts";
 import { emitDataCheck } from "./rights.ts";
 
 /** What an instruction does once the kind of its memory is known. */
 export type AccessBody = (port: Port) => void;
-
-function emitTurn(frame: Frame, node: Node): void {
-  frame.exitIf(node, ExitReason.Turn, node.token, () => {
-    frame.cyclesLeft();
-    frame.loadSlot(Slot.TurnEnd).op(W.LeS);
-  });
-}
 
 /** The accounts of `AddressSpace.retire`. */
 function emitSharedUse(frame: Frame, cycles: number): void {
@@ -49,6 +43,11 @@ function emitOutside(code: Assembler, window: AddressRange, { start, end, alignm
   }
 }
 
+/** The offset in RAM below which a store may meet code. In main memory, a right to write rules that out. */
+function lowestStore({ transaction, code }: CoreParts): number {
+  return transaction === undefined ? code.codeLimit : 0;
+}
+
 /** Stops at a loop's header unless an access of the coming lap is to private RAM. Its locals must be loaded. */
 export function emitGuard(frame: Frame, header: Node, { base, index, shift, distance, span }: LoopGuard): void {
   const { code, parts } = frame;
@@ -60,7 +59,7 @@ export function emitGuard(frame: Frame, header: Node, { base, index, shift, dist
       .op(W.Add);
   code.set(Local.Address);
   frame.exitIf(header, ExitReason.Interpret, 0, () =>
-    emitOutside(code, parts.ram, span, span.writes ? parts.code.codeLimit : 0),
+    emitOutside(code, parts.ram, span, span.writes ? lowestStore(parts) : 0),
   );
 }
 
@@ -81,9 +80,12 @@ export function emitAccess(frame: Frame, node: Node, body: AccessBody, declines?
 }
 
 function emitPrivate(frame: Frame, node: Node, port: Port, body: AccessBody, declines: AccessBody | undefined): void {
+  if (node.probe !== undefined) emitProbe(frame, node, node.probe);
+  port.isMonitored ||= node.probe !== undefined && node.token !== 0 && frame.parts.monitor !== undefined;
   if (declines !== undefined) frame.interpretIf(node, () => declines(port));
   emitDataAccess(frame, node);
   body(port);
+  frame.charge(frame.parts.dataLatency * (node.summary.access as AccessShape).count * CYCLE);
 }
 
 /** Takes the value from a lease if there is one, and otherwise calls the interpreter. It ends by branching to `done`. */
@@ -123,14 +125,16 @@ function emitFlat(
   const { layout, ram } = parts;
   const { span } = node;
   const insn = node.insn as Instruction;
-  const window = { base: ram.base, size: ram.size, offset: addressing.offsetOf("ram") };
+  const isMain = parts.transaction !== undefined;
+  const kind = isMain ? "main" : "private";
+  const window = { base: ram.base, size: ram.size, offset: isMain ? layout.ram : addressing.offsetOf("ram") };
   const exitIf = (test: () => void): void => frame.interpretIf(node, test);
   if (span === undefined) {
     const { base, displacement = 0 } = node.summary.access as AccessShape;
     if (node.hasBaseInRam) code.get(Local.Guest + base).set(Local.Host);
     const port = node.hasBaseInRam
-      ? new Port(frame, { ...window, offset: window.offset + displacement }, size, "private", Local.Host)
-      : new Port(frame, window, size, "private");
+      ? new Port(frame, { ...window, offset: window.offset + displacement }, size, kind, Local.Host)
+      : new Port(frame, window, size, kind);
     emitPrivate(frame, node, port, body, declines);
     return;
   }
@@ -140,11 +144,13 @@ function emitFlat(
     const shared = parts.shared[index];
     if ((insn.touched & (Touch.Shared << index)) === 0 || shared.memory !== layout.memory) continue;
     if (span.writes && (shared.readOnly || shared.onWrite !== undefined)) continue;
+    // A transaction cannot take such an access back.
+    if (isMain && !shared.readOnly) continue;
     const cycles = burstCycles(shared, count);
     emitOutside(code, shared, span);
     code.op(W.Eqz).if();
     const port = new Port(frame, shared, size, shared.readOnly ? "rom" : "shared");
-    if (!shared.readOnly) emitTurn(frame, node);
+    if (!shared.readOnly) frame.awaitTurn(node);
     if (declines !== undefined) exitIf(() => declines(port));
     if (!shared.readOnly) emitSharedUse(frame, cycles);
     body(port);
@@ -153,8 +159,8 @@ function emitFlat(
   }
 
   // A store that stays above the code needs no other check. One that has strayed below consults the code map.
-  const checksMap = span.writes && (insn.touched & Touch.NearCode) !== 0;
-  const isOutside = (): void => emitOutside(code, window, span, span.writes && !checksMap ? parts.code.codeLimit : 0);
+  const checksMap = span.writes && parts.transaction === undefined && (insn.touched & Touch.Guarded) !== 0;
+  const isOutside = (): void => emitOutside(code, window, span, span.writes && !checksMap ? lowestStore(parts) : 0);
   if (node.callsInterpreter) {
     isOutside();
     code.if();
@@ -170,6 +176,6 @@ function emitFlat(
       }
     });
   }
-  emitPrivate(frame, node, new Port(frame, window, size, "private"), body, declines);
+  emitPrivate(frame, node, new Port(frame, window, size, kind), body, declines);
   if (done !== undefined) code.end();
 }

@@ -4,7 +4,7 @@ import { Slot } from "../../state/layout.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
 import type { Node } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
-import { Helper, Local } from "../convention.ts";
+import { CYCLE, Helper, Local } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
 /** Turns the offset in RAM on top of the stack into the index of its `Line`. */
@@ -37,6 +37,7 @@ function count(frame: Frame, node: Node, accesses: number): void {
 
 /** For a load from this offset in RAM whose value is taken as a constant. */
 export function emitLiteralAccess(frame: Frame, node: Node, offset: number): void {
+  frame.charge(frame.parts.dataLatency * CYCLE);
   if (frame.parts.dataCache === undefined) return;
   count(frame, node, 1);
   emitConstantLookUp(frame, Helper.ReadMiss, offset);

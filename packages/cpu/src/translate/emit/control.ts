@@ -9,6 +9,7 @@ import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { emitGuard } from "./access.ts";
 import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
+import { emitCheckpoint } from "./main-memory.ts";
 import { emitExecuteCheck } from "./rights.ts";
 import { emitSwitch } from "./switch.ts";
 
@@ -171,6 +172,7 @@ export class ControlEmitter {
       frame.loadLocals(readBy(node) & ~frame.cached);
       this.emitNode(block, node);
       advance(frame, node, this.emitter);
+      if (node.probe !== undefined && node.token !== 0) emitCheckpoint(frame, node.successors[0]);
     }
     const last = block.nodes[block.nodes.length - 1];
     if (last.role !== Role.Dispatch && block.successors.length > 0) this.jump(block, block.successors[0]);

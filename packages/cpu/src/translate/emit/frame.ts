@@ -111,6 +111,13 @@ export class Frame implements Locals {
     return addressing.rebase(code).memory(W.Load, addressing.offsetOf("state") + 4 * slot);
   }
 
+  /** Pushes the word at an offset in the core's RAM, with no check. */
+  loadRamWord(offset: number): Assembler {
+    const { parts, addressing } = this;
+    if (parts.transaction !== undefined) return this.code.int(0).memory(W.Load, parts.layout.ram + offset);
+    return this.base().memory(W.Load, addressing.offsetOf("ram") + offset);
+  }
+
   storeSlot(slot: number): Assembler {
     return this.addressing.storeSlot(this.code, slot);
   }
@@ -183,6 +190,23 @@ export class Frame implements Locals {
     this.code.int(this.addExit(node, reason, detail));
     test();
     this.code.unlikely().brIf(this.exitScope(node)).op(W.Drop);
+  }
+
+  /** Stops before a node unless it is the core's turn. */
+  awaitTurn(node: Node): void {
+    this.exitIf(node, ExitReason.Turn, node.token, () => {
+      this.cyclesLeft();
+      this.loadSlot(Slot.TurnEnd).op(W.LeS);
+    });
+  }
+
+  /** Puts all state in memory as an exit before a node would, gives a helper that exit's code, and goes on. */
+  noteState(node: Node, helper: Helper): void {
+    const { code } = this;
+    const exit = this.addExit(node, ExitReason.Uncovered, 0);
+    this.storeLocals(this.dirty);
+    this.addressing.storeCounter(code);
+    this.callHelper(helper, () => this.withSlot(code.int(exit))).op(W.Drop);
   }
 
   /** Leaves a node's instruction to the interpreter: always, or if the value that `test` pushes is not zero. */

@@ -19,14 +19,19 @@ const STORES = { 1: W.Store8, 2: W.Store16, 4: W.Store } as const;
 
 /** Emits accesses at `Local.Address` that are known to fall in one window. */
 export class Port {
+  /** Whether another core may have reserved the word, or this one may. */
+  isMonitored: boolean;
+
   constructor(
     private readonly frame: Frame,
     private readonly window: Window,
     private readonly size: AccessSize,
-    private readonly kind: "private" | "checked" | "shared" | "rom" | "leased",
+    private readonly kind: "private" | "main" | "checked" | "shared" | "rom" | "leased",
     /** The local that the window's offset is to be added to. */
     private readonly pointer = Local.Address,
-  ) {}
+  ) {
+    this.isMonitored = kind === "shared" && frame.parts.monitor !== undefined;
+  }
 
   /** Pushes the zero-extended value. */
   load(displacement: number): Assembler {
@@ -67,10 +72,6 @@ export class Port {
     code.memory(STORES[this.size], this.offsetOf(displacement));
     if (isShared) this.digest(displacement, true);
     if (this.isMonitored) this.tellMonitor(displacement);
-  }
-
-  private get isMonitored(): boolean {
-    return this.kind === "shared" && this.frame.parts.monitor !== undefined;
   }
 
   private tellMonitor(displacement: number): void {

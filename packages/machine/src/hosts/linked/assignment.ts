@@ -4,7 +4,7 @@ import type { Link } from "@tandemsim/link";
 import { SimulationError } from "../../model/errors.ts";
 import type { ComponentSetup, RunSetup } from "../../model/setup.ts";
 import { MAX_IMAGE_MIB } from "../../platform/firmware.ts";
-import { placeMemory } from "../prepare.ts";
+import { placeMemory } from "../placement.ts";
 import { decode, encode, Message } from "./messages.ts";
 
 const MAX_SETUP_BYTES = 2 ** 29;

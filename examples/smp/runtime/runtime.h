@@ -1,0 +1,35 @@
+/* What the runtime's own files share. */
+#pragma once
+
+typedef volatile int spinlock;
+
+#ifdef __riscv
+static inline int swap(volatile int *word, int value) { return __atomic_exchange_n(word, value, __ATOMIC_SEQ_CST); }
+static inline void fence(void) { __atomic_thread_fence(__ATOMIC_SEQ_CST); }
+#else
+static inline int swap(volatile int *word, int value) {
+  int old;
+  __asm__ volatile("swp %0, %1, [%2]" : "=&r"(old) : "r"(value), "r"(word) : "memory");
+  return old;
+}
+static inline void fence(void) { __asm__ volatile("" : : : "memory"); }
+#endif
+
+static inline void spin_lock(spinlock *lock) {
+  while (swap(lock, 1))
+    while (*lock) {}
+}
+
+static inline void spin_unlock(spinlock *lock) {
+  fence();
+  *lock = 0;
+}
+
+/* Returns once the word has another value. It spins, unless another thread is waiting for a core. */
+void wait_while(volatile int *word, int value);
+/* Must follow each write to a word that a thread may be waiting on. */
+void wake(volatile int *word);
+
+int count_cores(void);
+void *run_main(void *unused);
+void flush_console(void);

@@ -1,0 +1,181 @@
+import { PAGE_SHIFT } from "../state/layout.ts";
+import {
+  Entry,
+  GRANULE_SHIFTS,
+  LINE_SHIFT,
+  type MainMemoryPlacement,
+  Member,
+  sharedTablesAt,
+  WHOLE_LINE,
+} from "./main-layout.ts";
+
+const PAGE = 1 << PAGE_SHIFT;
+const [COARSEST] = GRANULE_SHIFTS;
+const WORD_SHIFT = 2;
+/** A lock is held for well under a microsecond, unless its thread has lost its processor. */
+const LOCK_ATTEMPTS = 10_000;
+/**
+ * What has been learnt from conflicts is forgotten now and then, since programs use their memory anew. Learning it again
+ * takes rollbacks, so the time until then, in cycles, grows with each lesson.
+ */
+const COOLING = { least: 1 << 23, forEachLesson: 1 << 21 };
+
+const enum Cooling {
+  /** The cycle at which it was last done. */
+  Last,
+  Lessons,
+}
+/** From the start of the counters. */
+const COOLING_OFFSET = 64;
+
+export const NOT_LOCKED = -1;
+
+/** The words of a line that a granule covers. */
+export function wordsOf(start: number, shift: number): number {
+  return shift >= LINE_SHIFT ? WHOLE_LINE : ((1 << (1 << (shift - WORD_SHIFT))) - 1) << ((start >>> 2) & 15);
+}
+
+export function groupOf(core: number): number {
+  return 1 << (core % Entry.Groups);
+}
+
+/**
+ * Says for each granule of a main memory which cores may have a right to it. Whether one has that right just now is in its
+ * own marks, so a core that goes on using its own data, or data that nobody writes, writes nothing that others read.
+ *
+ * A core sets its marks and then reads the entry. One that wants to change the entry locks it and then reads the marks. So
+ * at least one of the two sees the other.
+ */
+export class Directory {
+  readonly entries: Uint16Array;
+  /** For each page, how much smaller than the coarsest its granules are. */
+  private readonly shifts: Uint8Array;
+  private readonly cooling: Float64Array;
+  private readonly words: Int32Array;
+  private readonly size: number;
+
+  constructor(
+    private readonly placement: MainMemoryPlacement,
+    private readonly members: Int32Array,
+  ) {
+    const { buffer } = placement.memory;
+    const tables = sharedTablesAt(placement.tables, placement);
+    this.size = placement.size;
+    this.entries = new Uint16Array(buffer, tables.directory, placement.speculates ? this.size / 2 : 0);
+    this.shifts = new Uint8Array(buffer, tables.shifts, this.size >>> PAGE_SHIFT);
+    this.cooling = new Float64Array(buffer, tables.counters + COOLING_OFFSET, Cooling.Lessons + 1);
+    this.words = new Int32Array(buffer);
+  }
+
+  shiftAt(offset: number): number {
+    return COARSEST - this.shifts[offset >>> PAGE_SHIFT];
+  }
+
+  /** The entries for each size of granule follow those for the next larger one. */
+  indexOf(offset: number, shift: number): number {
+    return (this.size + offset) >>> shift;
+  }
+
+  /** Returns the entry as it was, or `NOT_LOCKED` if that has taken too long or its page has changed. */
+  lock(offset: number, shift: number): number {
+    const { entries } = this;
+    const index = this.indexOf(offset, shift);
+    for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+      const entry = entries[index] & ~Entry.Locked;
+      if (Atomics.compareExchange(entries, index, entry, entry | Entry.Locked) === entry) return entry;
+      if (this.shiftAt(offset) !== shift) break;
+    }
+    return NOT_LOCKED;
+  }
+
+  unlock(offset: number, shift: number, entry: number): void {
+    Atomics.store(this.entries, this.indexOf(offset, shift), entry);
+  }
+
+  /** With the entry locked: adds to `rivals` the other cores whose marks forbid an access to a granule. */
+  findRivals(entry: number, start: number, shift: number, writes: boolean, own: number, rivals: number[]): void {
+    const holders = entry & Entry.Holders;
+    if (entry & Entry.Exclusive) {
+      if (holders !== own && this.hasMarks(holders, start, shift, writes)) rivals.push(holders);
+      return;
+    }
+    for (let rest = writes ? holders : 0; rest !== 0; rest &= rest - 1) {
+      for (let core = 31 - Math.clz32(rest & -rest); core < this.placement.cores; core += Entry.Groups)
+        if (core !== own && this.hasMarks(core, start, shift, true)) rivals.push(core);
+    }
+  }
+
+  /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else orders its word. */
+  learnFromConflict(offset: number): void {
+    const shift = this.shiftAt(offset);
+    if (shift === WORD_SHIFT) this.order(offset);
+    else this.split(offset, GRANULE_SHIFTS[GRANULE_SHIFTS.indexOf(shift) + 1]);
+  }
+
+  /** At a turn. Returns false if it could not get the locks. */
+  order(offset: number): boolean {
+    if (this.shiftAt(offset) !== WORD_SHIFT && !this.split(offset, WORD_SHIFT)) return false;
+    if (this.entries[this.indexOf(offset, WORD_SHIFT)] & Entry.Ordered) return true;
+    const entry = this.lock(offset, WORD_SHIFT);
+    if (entry === NOT_LOCKED) return false;
+    this.unlock(offset, WORD_SHIFT, entry | Entry.Ordered);
+    this.cooling[Cooling.Lessons]++;
+    return true;
+  }
+
+  isCoolingDue(cycles: number): boolean {
+    const lessons = this.cooling[Cooling.Lessons];
+    return lessons > 0 && cycles > this.cooling[Cooling.Last] + COOLING.least + lessons * COOLING.forEachLesson;
+  }
+
+  /** While the memory is quiet, gives every page its largest granules again. */
+  cool(cycles: number): void {
+    const { shifts } = this;
+    for (let page = 0; page < shifts.length; page++) {
+      if (shifts[page] === 0) continue;
+      shifts[page] = 0;
+      this.entriesOf(page * PAGE, COARSEST).fill(0);
+    }
+    this.cooling.set([cycles, 0]);
+  }
+
+  /** While no core runs, makes the next write to a page come through `Transaction`. */
+  forget(page: number): void {
+    const entries = this.entriesOf(page, this.shiftAt(page));
+    for (let index = 0; index < entries.length; index++) entries[index] &= Entry.Ordered;
+  }
+
+  private entriesOf(page: number, shift: number): Uint16Array {
+    return this.entries.subarray(this.indexOf(page, shift), this.indexOf(page + PAGE, shift));
+  }
+
+  /** The old entries stay locked, which turns away a core that has yet to see the new size. */
+  private split(offset: number, smaller: number): boolean {
+    const page = offset - (offset % PAGE);
+    const shift = this.shiftAt(page);
+    const locked: number[] = [];
+    for (let start = page; start < page + PAGE; start += 1 << shift) {
+      const entry = this.lock(start, shift);
+      if (entry === NOT_LOCKED) {
+        for (const [index, each] of locked.entries()) this.unlock(page + (index << shift), shift, each);
+        return false;
+      }
+      locked.push(entry);
+      this.entries.fill(entry, this.indexOf(start, smaller), this.indexOf(start + (1 << shift), smaller));
+    }
+    Atomics.store(this.shifts, page >>> PAGE_SHIFT, COARSEST - smaller);
+    this.cooling[Cooling.Lessons]++;
+    return true;
+  }
+
+  /** The low half of a line's marks is for reading, and the high half for writing, which implies the first. */
+  private hasMarks(core: number, start: number, shift: number, isAnyEnough: boolean): boolean {
+    const { words } = this;
+    const marks = this.members[Member.Words * core + Member.Marks] >>> 2;
+    const mask = wordsOf(start, shift) << (isAnyEnough ? 0 : 16);
+    const last = (start + (1 << shift) - 1) >>> LINE_SHIFT;
+    for (let line = start >>> LINE_SHIFT; marks !== 0 && line <= last; line++)
+      if ((words[marks + line] & mask) !== 0) return true;
+    return false;
+  }
+}

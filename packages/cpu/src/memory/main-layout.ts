@@ -1,0 +1,128 @@
+// Where the tables of a main memory lie, and the form of their entries. Both JavaScript and WebAssembly work on them.
+import { MIN_LINE } from "../state/cache.ts";
+import { type AddressRange, PAGE_SHIFT, type Placement } from "../state/layout.ts";
+
+export interface MainMemoryShape extends AddressRange {
+  /** One more than the highest `index` of a core that runs in it. */
+  readonly cores: number;
+  /** Whether its cores run in transactions. Otherwise each instruction waits for its turn. */
+  readonly speculates: boolean;
+  /** Whether any of its cores has a cache. */
+  readonly hasCaches: boolean;
+}
+
+/** RAM that holds the code and data of several cores. Its base and size are multiples of 1 KiB. */
+export interface MainMemoryPlacement extends MainMemoryShape, Placement {
+  /** The extra cycles for each fetch and each access to data that no cache covers. */
+  readonly latency: number;
+  /** The offset of `mainMemoryFootprint` zeroed bytes in the same WebAssembly memory. */
+  readonly tables: number;
+}
+
+/** Marks and code are recorded in masks of 16 bits, each for the words of a line of this many bytes. */
+export const LINE_SHIFT = 6;
+export const WHOLE_LINE = 0xffff;
+
+/** Rights go by granules. Those of a page start at the first of these sizes, and take the next after each conflict. */
+export const GRANULE_SHIFTS = [9, LINE_SHIFT, 2];
+
+/** The directory has 16 bits for each granule. They outlast transactions, and say whose marks can conflict. */
+export const enum Entry {
+  /** With `Exclusive` the index of the one core that may hold it, and otherwise a bit for each group that may read it. */
+  Holders = 0x0fff,
+  Groups = 12,
+  /** Part of it is code, which its holder may not write. */
+  Code = 0x1000,
+  /** A word that cores contend for. Each access waits for its turn. */
+  Ordered = 0x2000,
+  Exclusive = 0x4000,
+  /** A core is changing it, or its page has gone on to smaller granules. */
+  Locked = 0x8000,
+}
+
+/**
+ * A count for each ordered word, by a hash of its address, rises with each read and returns to 0 with a write. From `Long`
+ * on the word is only being polled, so cores read it ahead of their turn, and are rolled back when it is written.
+ */
+export const enum Streak {
+  Counts = 1024,
+  Long = 128,
+  /** What a read adds that has come through the interpreter, and so has cost as much as this many others. */
+  SlowRead = 16,
+}
+
+/** The bits of a page's byte in the table `written`. */
+export const enum Written {
+  Ever = 1,
+  Lately = 2,
+  Now = Ever | Lately,
+}
+
+/** A transaction ends early when it has this many rights, or has saved this many bytes. */
+export const MAX_RIGHTS = 1 << 15;
+export const MAX_SAVED_BYTES = 1 << 20;
+/** The words at the start of a core's state that are its front end's. */
+export const REGISTER_BYTES = 512;
+export const CHANGE_LOG_LENGTH = 1024;
+/** The words for each core in the table `members`. */
+export const enum Member {
+  Marks,
+  IsOpen,
+  DataLines,
+  LineShift,
+  /** It fills a line of the host's cache. */
+  Words = 16,
+}
+
+const ALIGNMENT = 128;
+
+function consecutive<Name extends string>(start: number, sizes: Record<Name, number>): Record<Name | "end", number> {
+  const offsets = { end: start } as Record<Name | "end", number>;
+  for (const [name, size] of Object.entries<number>(sizes)) {
+    offsets[name as Name] = offsets.end;
+    offsets.end += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
+  }
+  return offsets;
+}
+
+export type SharedTables = Record<
+  "counters" | "members" | "changes" | "streaks" | "written" | "shifts" | "code" | "directory" | "end",
+  number
+>;
+
+/** The tables that all cores use. */
+export function sharedTablesAt(start: number, { size, cores, speculates }: MainMemoryShape): SharedTables {
+  return consecutive(start, {
+    counters: ALIGNMENT,
+    members: 4 * Member.Words * cores,
+    changes: 4 * CHANGE_LOG_LENGTH,
+    streaks: Streak.Counts,
+    written: size >>> PAGE_SHIFT,
+    shifts: size >>> PAGE_SHIFT,
+    code: 2 * (size >>> LINE_SHIFT),
+    directory: speculates ? size : 0,
+  });
+}
+
+export type OwnTables = Record<
+  "checkpoint" | "rights" | "saved" | "marks" | "instructionLines" | "dataLines" | "end",
+  number
+>;
+
+/** The tables that each core has for itself. */
+export function ownTablesAt(start: number, { size, speculates, hasCaches }: MainMemoryShape): OwnTables {
+  const lines = hasCaches ? size / MIN_LINE : 0;
+  return consecutive(start, {
+    checkpoint: REGISTER_BYTES,
+    rights: speculates ? 8 * MAX_RIGHTS : 0,
+    saved: speculates ? MAX_SAVED_BYTES : 0,
+    marks: speculates ? 4 * (size >>> LINE_SHIFT) : 0,
+    instructionLines: lines,
+    dataLines: lines,
+  });
+}
+
+/** The bytes for `MainMemoryPlacement.tables`, and those that each core needs beyond its footprint with no RAM. */
+export function mainMemoryFootprint(shape: MainMemoryShape): { tables: number; perCore: number } {
+  return { tables: sharedTablesAt(0, shape).end, perCore: ownTablesAt(0, shape).end };
+}

@@ -1,0 +1,266 @@
+import type { CoreState } from "../state/core-state.ts";
+import type { ObservedInstruction } from "../state/instruction.ts";
+import { Slot } from "../state/layout.ts";
+import { type Directory, groupOf, NOT_LOCKED, wordsOf } from "./directory.ts";
+import {
+  Entry,
+  LINE_SHIFT,
+  MAX_RIGHTS,
+  MAX_SAVED_BYTES,
+  Member,
+  type OwnTables,
+  Streak,
+  sharedTablesAt,
+} from "./main-layout.ts";
+import type { MainMemory } from "./main-memory.ts";
+import type { ReservationMonitor } from "./reservations.ts";
+
+export const enum Access {
+  Read,
+  Write,
+  /** A load-reserved or a store-conditional. Its word is ordered, so that the monitor sees every write to it. */
+  Exclusive,
+}
+
+/**
+ * One core's use of main memory. While a transaction is open, the core runs ahead of its turn, and takes a right to each
+ * granule that it touches. No other core may then write what it has read, or touch what it has written, so it can be rolled
+ * back alone, and would do the same again. It commits at its turn, by dropping its rights.
+ *
+ * Between transactions it runs single instructions at its turn. If one of those meets the rights of other cores, they are
+ * `rivals`: each must go back to that time and commit. Offsets count from the base of the memory.
+ */
+export class Transaction {
+  /** Ordered words may be accessed in an open transaction while the core's time is below this. Each access commits. */
+  horizon = 0;
+  /** Whether it has refused anything since this was last cleared, and between transactions, on whose account. */
+  hasRefused = false;
+  readonly rivals: number[] = [];
+  /** Whether the last access that it has looked at was to an ordered word. */
+  wasOrdered = false;
+  /** Called when it takes the right to read an ordered word, on which the core is probably spinning. */
+  onPolling: () => void = () => undefined;
+  /** Whether laps of a waiting loop have been skipped since it began. */
+  hasPolled = false;
+  isOpen: boolean;
+
+  private readonly directory: Directory;
+  private readonly state: Int32Array;
+  private readonly marks: Int32Array;
+  /** For each right: the offset of its granule, with bit 0 set for writing, and its shift. */
+  private readonly rights: Int32Array;
+  private readonly streaks: Uint8Array;
+  private readonly memory: Uint8Array;
+  private readonly speculates: boolean;
+
+  constructor(
+    readonly main: MainMemory,
+    readonly tables: OwnTables,
+    private readonly cpu: CoreState,
+    private readonly index: number,
+    private readonly monitor: ReservationMonitor | undefined,
+  ) {
+    const { placement, members } = main;
+    const { buffer } = placement.memory;
+    this.speculates = placement.speculates;
+    this.state = cpu.state;
+    this.directory = main.directory;
+    this.marks = new Int32Array(buffer, tables.marks, this.speculates ? placement.size >>> LINE_SHIFT : 0);
+    this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
+    this.streaks = new Uint8Array(buffer, sharedTablesAt(placement.tables, placement).streaks, Streak.Counts);
+    this.memory = new Uint8Array(buffer);
+    members[Member.Words * index + Member.Marks] = tables.marks;
+    // A core may come from another thread in the middle of a transaction.
+    this.isOpen = members[Member.Words * index + Member.IsOpen] !== 0;
+  }
+
+  /** At the core's turn. Returns false if the `rivals` must first commit. */
+  begin(): boolean {
+    const { main, directory, cpu } = this;
+    if (directory.isCoolingDue(cpu.cycles)) {
+      if (!this.demandQuiet()) return false;
+      directory.cool(cpu.cycles);
+      main.suspectReservations();
+    }
+    for (const [, address] of main.takeSuspicion() ? (this.monitor?.save() ?? []) : []) {
+      const offset = address - main.placement.base;
+      if (offset >= 0 && offset < main.placement.size) directory.order(offset);
+    }
+    main.setOpen(this.index, true);
+    this.isOpen = true;
+    this.hasPolled = false;
+    return true;
+  }
+
+  /** Keeps all that it has written. It also ends the rights of an instruction between transactions. */
+  commit(): void {
+    const { state, rights, marks } = this;
+    if (this.isOpen) this.main.setOpen(this.index, false);
+    this.isOpen = false;
+    for (let at = 0; at < 2 * state[Slot.Rights]; at += 2) {
+      const last = (rights[at] + (1 << rights[at + 1]) - 2) >>> LINE_SHIFT;
+      for (let line = rights[at] >>> LINE_SHIFT; line <= last; line++) marks[line] = 0;
+    }
+    state[Slot.Rights] = state[Slot.SavedBytes] = 0;
+  }
+
+  /** Puts back the bytes that it has written. It keeps its rights, so that the core can run the same way again. */
+  undo(): void {
+    const { rights, memory, state } = this;
+    let end = this.tables.saved + state[Slot.SavedBytes];
+    for (let at = 2 * state[Slot.Rights] - 2; at >= 0; at -= 2) {
+      if ((rights[at] & 1) === 0) continue;
+      const start = end - (1 << rights[at + 1]);
+      memory.copyWithin(this.main.placement.offset + (rights[at] >>> 0) - 1, start, end);
+      end = start;
+    }
+  }
+
+  /** Copies of the granules that it may have written, by their offsets. */
+  written(): Map<number, Uint8Array> {
+    const granules = new Map<number, Uint8Array>();
+    for (let at = 0; at < 2 * this.state[Slot.Rights]; at += 2) {
+      const start = (this.rights[at] >>> 0) - 1;
+      if (this.rights[at] & 1) granules.set(start, this.main.bytes.slice(start, start + (1 << this.rights[at + 1])));
+    }
+    return granules;
+  }
+
+  /** Between transactions. Returns whether all other cores stand at or after this time, with none open. */
+  demandQuiet(): boolean {
+    if (this.main.isQuiet) return true;
+    this.rivals.push(...this.main.openCores());
+    return this.refuse();
+  }
+
+  admitsInstruction({ dataAddress, dataLength, writes, isExclusive }: Readonly<ObservedInstruction>): boolean {
+    return this.admits(dataAddress, dataLength, isExclusive ? Access.Exclusive : writes ? Access.Write : Access.Read);
+  }
+
+  /** Takes the rights for an access. Bytes outside the memory need none. */
+  admits(address: number, length: number, access: Access): boolean {
+    const { base, size } = this.main.placement;
+    this.wasOrdered = false;
+    for (let done = -(address & 3); this.speculates && length > 0 && done < length; done += 4) {
+      const offset = (address - base + done) >>> 0;
+      if (offset >= size) continue;
+      const mark = 1 << (((offset >>> 2) & 15) + (access === Access.Write ? 16 : 0));
+      if (access !== Access.Exclusive && (this.marks[offset >>> LINE_SHIFT] & mark) !== 0) continue;
+      if (!this.acquire(offset, access)) return this.refuse();
+    }
+    return true;
+  }
+
+  /** Makes code of the words that these bytes lie in, which can then be written only while the memory is quiet. */
+  claimCode(offset: number, length: number): boolean {
+    const end = Math.min(offset + length, this.main.placement.size);
+    for (let word = offset - (offset & 3); word < end; word += 4)
+      if (!(this.main.isCode(word) && this.isSettled(word)) && !this.claimWord(word)) return this.refuse();
+    return true;
+  }
+
+  /** Hears of each write by the interpreter. */
+  noteWrite(offset: number, length: number): void {
+    if (this.isOpen) return;
+    this.monitor?.noteWrite(this.main.placement.base + offset, length);
+    this.main.noteWrite(offset, length, this.index);
+  }
+
+  private refuse(): false {
+    this.hasRefused = true;
+    return false;
+  }
+
+  /** Orders the reading of a word of code after that of its bit, on a host that would not do so by itself. */
+  private isSettled(offset: number): boolean {
+    return Atomics.load(this.main.code, offset >>> LINE_SHIFT) !== 0;
+  }
+
+  private claimWord(offset: number): boolean {
+    const { directory, main, rivals } = this;
+    const bit = 1 << ((offset >>> 2) & 15);
+    if (!this.speculates) {
+      main.code[offset >>> LINE_SHIFT] |= bit;
+      return true;
+    }
+    const shift = directory.shiftAt(offset);
+    const entry = directory.lock(offset, shift);
+    if (entry === NOT_LOCKED) return false;
+    const known = rivals.length;
+    directory.findRivals(entry, offset, 2, false, -1, rivals);
+    // A core at its turn writes an ordered word with no mark.
+    const isFree = rivals.length === known && !(this.isOpen && entry & Entry.Ordered);
+    if (isFree) Atomics.or(main.code, offset >>> LINE_SHIFT, bit);
+    directory.unlock(offset, shift, isFree && entry & Entry.Exclusive ? entry | Entry.Code : entry);
+    if (this.isOpen) rivals.length = known;
+    return isFree;
+  }
+
+  private acquire(offset: number, access: Access): boolean {
+    const { directory, state, isOpen } = this;
+    if (access === Access.Exclusive) {
+      this.wasOrdered = true;
+      if (isOpen || !directory.order(offset)) return false;
+    }
+    const shift = directory.shiftAt(offset);
+    if (state[Slot.Rights] === MAX_RIGHTS || state[Slot.SavedBytes] + (1 << shift) > MAX_SAVED_BYTES) return false;
+    const entry = directory.lock(offset, shift);
+    if (entry === NOT_LOCKED) return false;
+    const known = this.rivals.length;
+    const writes = access !== Access.Read;
+    const changed = this.acquireLocked(entry, offset, shift, writes);
+    directory.unlock(offset, shift, changed ?? entry);
+    if (isOpen) this.rivals.length = known;
+    else if (this.rivals.length > known && !(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
+    return changed !== undefined;
+  }
+
+  /** Returns the new entry, or undefined to refuse. */
+  private acquireLocked(entry: number, offset: number, shift: number, writes: boolean): number | undefined {
+    const { index, isOpen, rivals, streaks } = this;
+    const start = (offset >>> shift) << shift;
+    const isOrdered = (entry & Entry.Ordered) !== 0;
+    const streak = (offset >>> 2) % Streak.Counts;
+    this.wasOrdered ||= isOrdered;
+    if (isOpen && isOrdered && (writes || streaks[streak] < Streak.Long)) return undefined;
+    if (writes && this.main.isCode(offset) && (isOpen || !this.demandQuiet())) return undefined;
+    const known = rivals.length;
+    this.directory.findRivals(entry, start, shift, writes, index, rivals);
+    if (rivals.length > known) return undefined;
+    const hasCode = this.take(start, shift, writes);
+    if (isOrdered && isOpen) this.onPolling();
+    else if (isOrdered) {
+      streaks[streak] = writes ? 0 : Math.min(streaks[streak] + Streak.SlowRead, Streak.Long);
+      // Translated code takes its turn at a word by itself only if that has no holder. A core that would read this one
+      // ahead of its turn is kept off by the streak.
+      if (writes) return Entry.Ordered;
+      if (!(entry & Entry.Exclusive)) return entry;
+    }
+    const ordered = entry & Entry.Ordered;
+    const holders = entry & Entry.Holders;
+    if (writes) return Entry.Exclusive | (hasCode ? Entry.Code : 0) | index;
+    if (!(entry & Entry.Exclusive)) return entry | groupOf(index);
+    return holders === index && !isOrdered ? entry : ordered | groupOf(holders) | groupOf(index);
+  }
+
+  /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */
+  private take(start: number, shift: number, writes: boolean): boolean {
+    const { state, marks, rights, main } = this;
+    const words = wordsOf(start, shift);
+    const length = 1 << shift;
+    let code = 0;
+    for (let line = start >>> LINE_SHIFT; line <= (start + length - 1) >>> LINE_SHIFT; line++) {
+      code |= main.code[line] & words;
+      marks[line] |= writes ? words | ((words & ~main.code[line]) << 16) : words;
+    }
+    const at = 2 * state[Slot.Rights]++;
+    rights[at] = start + Number(writes);
+    rights[at + 1] = shift;
+    if (!writes) return false;
+    const from = main.placement.offset + start;
+    this.memory.copyWithin(this.tables.saved + state[Slot.SavedBytes], from, from + length);
+    state[Slot.SavedBytes] += length;
+    main.markWritten(start);
+    return code !== 0;
+  }
+}

@@ -1,0 +1,111 @@
+import type { Progress } from "@tandemsim/backplane";
+import type { MainMemoryCore } from "@tandemsim/cpu";
+import type { Recalls } from "../model/recalls.ts";
+import { momentOf, Phase } from "../model/timebase.ts";
+import { type ComponentParts, CoreComponent } from "./core-component.ts";
+import type { Speculation } from "./speculation.ts";
+import type { Transactions } from "./transactions.ts";
+
+export interface MemberParts extends ComponentParts {
+  readonly core: ComponentParts["core"] & MainMemoryCore;
+  readonly index: number;
+  readonly recalls: Recalls;
+  /** Without this, every instruction waits for its turn. */
+  readonly speculation: Transactions | undefined;
+}
+
+const NEVER = Number.POSITIVE_INFINITY;
+
+/**
+ * A core that runs in main memory, where each instruction is a sync point, since another core may have written it. It gets
+ * past them in transactions, which it begins and commits at its turn. What a transaction cannot do, it does between two.
+ */
+export class MainMemoryComponent extends CoreComponent {
+  /** Whether it has had the turn for an instruction in the present call, so that nobody else can have it. */
+  private hasActed = false;
+
+  constructor(private readonly member: MemberParts) {
+    super(member);
+    member.recalls.take(member.index);
+  }
+
+  override advance(horizon: number, pauseAt: number, isWoken = false): Progress {
+    this.hasActed = false;
+    const progress = super.advance(horizon, pauseAt, isWoken);
+    const { core, recalls } = this.member;
+    if (progress === "blocked" && core.blockedOn === "rivals") recalls.recall(core.takeRivals(), this.time);
+    return progress;
+  }
+
+  /** It joins while it stands at an ordered word. Otherwise the convoy must keep behind its `time`. */
+  override get convoyLimit(): number {
+    const { core, speculation, io } = this.member;
+    const state = speculation?.state;
+    const isReady = state?.isActive && state.isHalted && core.isAtTurn && io.stoppedAt === NEVER;
+    return isReady && core.cycles < state.limit ? state.limit : -1;
+  }
+
+  override noteConvoy(isAtTurn: boolean): void {
+    const { state } = this.member.speculation as Transactions;
+    this.wasHeldUp = state.isHalted = isAtTurn;
+    this.time = isAtTurn && this.core.cycles < state.limit ? this.moment : this.reach();
+  }
+
+  /** Its instructions need the turn anyway, which settles its samples. */
+  protected override beginSpeculation(): boolean {
+    return false;
+  }
+
+  protected override compute(tick: number, pauseAt: number): Progress | undefined {
+    const { core, speculation, recalls } = this.member;
+    const { cycle, moment } = this;
+    const hasTurn = this.hasTurn && moment < this.horizon;
+    const bound = Math.min(Math.ceil(Math.min(this.dueTick, this.domain?.nextEvent ?? NEVER) / cycle), this.maxCycles);
+    if (speculation !== undefined && !speculation.state.mustStep && bound > core.cycles && (hasTurn || this.hasActed)) {
+      if (speculation.begin(bound, Math.ceil((this.port?.nextSharedEvent ?? NEVER) / cycle))) return undefined;
+      if (hasTurn) recalls.recall(core.takeRivals(), moment);
+      return this.holdAt(moment);
+    }
+    if (!hasTurn) return this.holdAt(moment);
+    const { instructions } = core;
+    const until = speculation === undefined ? this.firstCycleFrom(this.horizon) : core.cycles + 1;
+    const progress = super.compute(tick, pauseAt, until);
+    this.hasActed = core.instructions !== instructions;
+    if (speculation !== undefined && (this.hasActed || this.port?.isActive)) speculation.state.mustStep = false;
+    return progress;
+  }
+
+  protected override speculate(_: Speculation, pauseAt: number): Progress | undefined {
+    const { core, recalls, index } = this.member;
+    const transactions = this.member.speculation as Transactions;
+    const { state } = transactions;
+    const recalledTo = this.hasTurn ? recalls.take(index) : NEVER;
+    transactions.survives(Math.min(Math.ceil(this.dueTick / this.cycle), this.firstCycleFrom(recalledTo)));
+    if (recalledTo !== NEVER) {
+      transactions.commit();
+      return undefined;
+    }
+    if (state.isHalted) {
+      const resumes = core.isAtTurn && core.cycles < state.limit;
+      this.time = resumes ? this.moment : this.reach();
+      if (!this.hasTurn || this.time >= this.horizon) return "blocked";
+      transactions.check();
+      if (!resumes || !core.isAtTurn) {
+        transactions.commit();
+        return undefined;
+      }
+    }
+    const turnEnd = this.hasTurn ? this.firstCycleFrom(this.horizon) : 0;
+    transactions.run(Math.max(this.firstCycleFrom(pauseAt), core.cycles + 1), turnEnd);
+    return undefined;
+  }
+
+  protected override reach(): number {
+    return momentOf(Math.min(this.core.cycles * this.cycle, this.dueTick), Phase.Sample);
+  }
+
+  /** The tick from which a transaction may start no instruction. Those in the tick of a fence run between transactions. */
+  private get dueTick(): number {
+    return Math.min(this.sampler?.due ?? NEVER, this.fenceTick - 1);
+  }
+}

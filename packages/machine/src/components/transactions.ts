@@ -1,0 +1,54 @@
+import type { MainMemoryCore, Processor, RollbackCore } from "@tandemsim/cpu";
+import type { Attachments } from "../fabric/attachments.ts";
+import { Speculation } from "./speculation.ts";
+
+/** In cycles. A longer transaction takes its rights less often, but loses more in a rollback and meets more false conflicts. */
+const LONGEST_WINDOW = 1 << 19;
+
+/** The speculation of a core in main memory. Its stragglers are other cores' accesses, as well as interrupts. */
+export class Transactions extends Speculation {
+  constructor(
+    protected override readonly core: Processor & RollbackCore & MainMemoryCore,
+    attachments: Attachments | undefined,
+    private readonly name: string,
+    private readonly checksRollback: boolean,
+  ) {
+    super(core, attachments, LONGEST_WINDOW);
+  }
+
+  /** After a rollback it runs to `due` at once, while it still has its rights, and stays active. */
+  override survives(due: number): boolean {
+    const { core, state } = this;
+    if (due === core.cycles && due < state.limit && this.fault === undefined) state.limit = due;
+    const { window } = state;
+    const { hasPolled } = core;
+    if (super.survives(due)) return true;
+    // The rollback of a core that has been waiting is its normal way out, and loses nothing.
+    if (hasPolled) state.window = window;
+    state.isActive = true;
+    state.limit = due;
+    this.run(Number.POSITIVE_INFINITY);
+    if (core.cycles < due) throw this.divergence();
+    return false;
+  }
+
+  override commit(): void {
+    this.core.commit();
+    super.commit();
+  }
+
+  /** In the checking mode, runs the transaction so far again. Throws if that gives anything else. */
+  check(): void {
+    if (this.checksRollback && this.fault === undefined && !this.core.replay()) throw this.divergence();
+  }
+
+  protected override checkpoint(): boolean {
+    return this.core.begin();
+  }
+
+  private divergence(): Error {
+    return new Error(
+      `${this.name}: a transaction went another way when it was run again, near cycle ${this.core.cycles}; run with --sync lockstep`,
+    );
+  }
+}

@@ -1,0 +1,31 @@
+// Cores that race in main memory give the result of the sequential twin. TANDEMSIM_SEEDS=1-10000 runs the whole range.
+import { expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
+import { needTools } from "../../../tools/testing/external-tools.ts";
+import { runTwin } from "../dist/index.js";
+import { racingPlatform } from "./racer.ts";
+import { observe } from "./support.ts";
+
+needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "gcc-riscv64-unknown-elf");
+
+const [first, last = first] = (process.env.TANDEMSIM_SEEDS ?? byDepth("1-16", "1-200")).split("-").map(Number);
+const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
+/** Each seed has the translator on one thread, and one of these in turn. */
+const WAYS = [
+  { threads: 2 },
+  { threads: 1, engine: "interpreter" },
+  { threads: 1, checkRollback: true },
+  { threads: 2, engine: "interpreter" },
+  { threads: 3, checkRollback: true },
+  { threads: 2, sync: "central" },
+  { threads: 2, checkRollback: true },
+];
+
+test.each(seeds)("seed %i", async (seed) => {
+  const platform = racingPlatform(seed);
+  const expected = await runTwin(platform);
+  expect(expected.status, expected.error).toBe("exited");
+  for (const options of [{ threads: 1 }, WAYS[seed % WAYS.length]])
+    expect((await observe(platform, options)).model, JSON.stringify(options)).toEqual(expected);
+});
