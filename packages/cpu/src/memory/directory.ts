@@ -2,16 +2,17 @@ import { PAGE_SHIFT } from "../state/layout.ts";
 import {
   Entry,
   GRANULE_SHIFTS,
-  LINE_SHIFT,
+  Grain,
   type MainMemoryPlacement,
+  Mark,
   Member,
   sharedTablesAt,
-  WHOLE_LINE,
+  WORD_SHIFT,
 } from "./main-layout.ts";
 
 const PAGE = 1 << PAGE_SHIFT;
-const [COARSEST] = GRANULE_SHIFTS;
-const WORD_SHIFT = 2;
+/** Once a few pages of a zone have needed a finer grain, the rest get it too, which saves a rollback for each. */
+const ZONE = { pages: 64, examples: 4 };
 /** A lock is held for well under a microsecond, unless its thread has lost its processor. */
 const LOCK_ATTEMPTS = 10_000;
 /**
@@ -30,11 +31,6 @@ const COOLING_OFFSET = 64;
 
 export const NOT_LOCKED = -1;
 
-/** The words of a line that a granule covers. */
-export function wordsOf(start: number, shift: number): number {
-  return shift >= LINE_SHIFT ? WHOLE_LINE : ((1 << (1 << (shift - WORD_SHIFT))) - 1) << ((start >>> 2) & 15);
-}
-
 export function groupOf(core: number): number {
   return 1 << (core % Entry.Groups);
 }
@@ -48,8 +44,7 @@ export function groupOf(core: number): number {
  */
 export class Directory {
   readonly entries: Uint16Array;
-  /** For each page, how much smaller than the coarsest its granules are. */
-  private readonly shifts: Uint8Array;
+  private readonly grains: Uint8Array;
   private readonly cooling: Float64Array;
   private readonly words: Int32Array;
   private readonly size: number;
@@ -62,13 +57,13 @@ export class Directory {
     const tables = sharedTablesAt(placement.tables, placement);
     this.size = placement.size;
     this.entries = new Uint16Array(buffer, tables.directory, placement.speculates ? this.size / 2 : 0);
-    this.shifts = new Uint8Array(buffer, tables.shifts, this.size >>> PAGE_SHIFT);
+    this.grains = new Uint8Array(buffer, tables.grains, this.size >>> PAGE_SHIFT);
     this.cooling = new Float64Array(buffer, tables.counters + COOLING_OFFSET, Cooling.Lessons + 1);
     this.words = new Int32Array(buffer);
   }
 
   shiftAt(offset: number): number {
-    return COARSEST - this.shifts[offset >>> PAGE_SHIFT];
+    return GRANULE_SHIFTS[this.grains[offset >>> PAGE_SHIFT]];
   }
 
   /** The entries for each size of granule follow those for the next larger one. */
@@ -107,14 +102,21 @@ export class Directory {
 
   /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else orders its word. */
   learnFromConflict(offset: number): void {
-    const shift = this.shiftAt(offset);
-    if (shift === WORD_SHIFT) this.order(offset);
-    else this.split(offset, GRANULE_SHIFTS[GRANULE_SHIFTS.indexOf(shift) + 1]);
+    const { grains } = this;
+    const page = offset >>> PAGE_SHIFT;
+    const finer = grains[page] + 1;
+    if (finer > Grain.Words) this.order(offset);
+    else if (this.refine(page, finer) && finer < Grain.Words) {
+      const first = page - (page % ZONE.pages);
+      const zone = grains.subarray(first, first + ZONE.pages);
+      if (zone.filter((grain) => grain >= finer).length < ZONE.examples) return;
+      for (let other = 0; other < zone.length; other++) if (zone[other] < finer) this.split(first + other, finer);
+    }
   }
 
   /** At a turn. Returns false if it could not get the locks. */
   order(offset: number): boolean {
-    if (this.shiftAt(offset) !== WORD_SHIFT && !this.split(offset, WORD_SHIFT)) return false;
+    if (this.shiftAt(offset) !== WORD_SHIFT && !this.refine(offset >>> PAGE_SHIFT, Grain.Words)) return false;
     if (this.entries[this.indexOf(offset, WORD_SHIFT)] & Entry.Ordered) return true;
     const entry = this.lock(offset, WORD_SHIFT);
     if (entry === NOT_LOCKED) return false;
@@ -130,11 +132,11 @@ export class Directory {
 
   /** While the memory is quiet, gives every page its largest granules again. */
   cool(cycles: number): void {
-    const { shifts } = this;
-    for (let page = 0; page < shifts.length; page++) {
-      if (shifts[page] === 0) continue;
-      shifts[page] = 0;
-      this.entriesOf(page * PAGE, COARSEST).fill(0);
+    const { grains } = this;
+    for (let page = 0; page < grains.length; page++) {
+      if (grains[page] === Grain.Blocks) continue;
+      grains[page] = Grain.Blocks;
+      this.entriesOf(page * PAGE, GRANULE_SHIFTS[Grain.Blocks]).fill(0);
     }
     this.cooling.set([cycles, 0]);
   }
@@ -149,33 +151,37 @@ export class Directory {
     return this.entries.subarray(this.indexOf(page, shift), this.indexOf(page + PAGE, shift));
   }
 
+  private refine(page: number, grain: Grain): boolean {
+    this.cooling[Cooling.Lessons]++;
+    return this.split(page, grain);
+  }
+
   /** The old entries stay locked, which turns away a core that has yet to see the new size. */
-  private split(offset: number, smaller: number): boolean {
-    const page = offset - (offset % PAGE);
-    const shift = this.shiftAt(page);
+  private split(page: number, grain: Grain): boolean {
+    const first = page * PAGE;
+    const [shift, smaller] = [this.shiftAt(first), GRANULE_SHIFTS[grain]];
     const locked: number[] = [];
-    for (let start = page; start < page + PAGE; start += 1 << shift) {
+    for (let start = first; smaller < shift && start < first + PAGE; start += 1 << shift) {
       const entry = this.lock(start, shift);
       if (entry === NOT_LOCKED) {
-        for (const [index, each] of locked.entries()) this.unlock(page + (index << shift), shift, each);
+        for (const [index, each] of locked.entries()) this.unlock(first + (index << shift), shift, each);
         return false;
       }
       locked.push(entry);
       this.entries.fill(entry, this.indexOf(start, smaller), this.indexOf(start + (1 << shift), smaller));
     }
-    Atomics.store(this.shifts, page >>> PAGE_SHIFT, COARSEST - smaller);
-    this.cooling[Cooling.Lessons]++;
+    Atomics.store(this.grains, page, grain);
     return true;
   }
 
-  /** The low half of a line's marks is for reading, and the high half for writing, which implies the first. */
   private hasMarks(core: number, start: number, shift: number, isAnyEnough: boolean): boolean {
     const { words } = this;
     const marks = this.members[Member.Words * core + Member.Marks] >>> 2;
-    const mask = wordsOf(start, shift) << (isAnyEnough ? 0 : 16);
-    const last = (start + (1 << shift) - 1) >>> LINE_SHIFT;
-    for (let line = start >>> LINE_SHIFT; marks !== 0 && line <= last; line++)
-      if ((words[marks + line] & mask) !== 0) return true;
+    const mark = isAnyEnough ? Mark.Read : Mark.Write;
+    // A host word has the marks of four of the guest's.
+    const mask = shift === WORD_SHIFT ? mark << (2 * (start & 12)) : mark * 0x01010101;
+    const last = (start + (1 << shift) - 1) >>> 4;
+    for (let at = start >>> 4; marks !== 0 && at <= last; at++) if ((words[marks + at] & mask) !== 0) return true;
     return false;
   }
 }

@@ -19,12 +19,30 @@ export interface MainMemoryPlacement extends MainMemoryShape, Placement {
   readonly tables: number;
 }
 
-/** Marks and code are recorded in masks of 16 bits, each for the words of a line of this many bytes. */
+/** Code is recorded in masks of 16 bits, each for the words of a line of this many bytes. */
 export const LINE_SHIFT = 6;
-export const WHOLE_LINE = 0xffff;
+export const WORD_SHIFT = 2;
 
-/** Rights go by granules. Those of a page start at the first of these sizes, and take the next after each conflict. */
-export const GRANULE_SHIFTS = [9, LINE_SHIFT, 2];
+/** The bits of a core's byte for each word: the rights that its transaction has. */
+export const enum Mark {
+  Read = 1,
+  Write = 2,
+  Both = Read | Write,
+}
+
+/** Rights go by granules. Those of a page start as blocks, and go on to the next grain after each conflict. */
+export const enum Grain {
+  Blocks,
+  Lines,
+  /** With one word, a core takes all those in its line that the directory already allows it. */
+  Neighbours,
+  Words,
+}
+/** The size of the granules, by `Grain`. */
+export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT, WORD_SHIFT];
+
+/** The second word of a right in a transaction's log is its granule's shift, and from this bit up any words to leave out. */
+export const OMITTED_SHIFT = 16;
 
 /** The directory has 16 bits for each granule. They outlast transactions, and say whose marks can conflict. */
 export const enum Entry {
@@ -86,7 +104,7 @@ function consecutive<Name extends string>(start: number, sizes: Record<Name, num
 }
 
 export type SharedTables = Record<
-  "counters" | "members" | "changes" | "streaks" | "written" | "shifts" | "code" | "directory" | "end",
+  "counters" | "members" | "changes" | "streaks" | "written" | "grains" | "code" | "directory" | "end",
   number
 >;
 
@@ -98,7 +116,7 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     changes: 4 * CHANGE_LOG_LENGTH,
     streaks: Streak.Counts,
     written: size >>> PAGE_SHIFT,
-    shifts: size >>> PAGE_SHIFT,
+    grains: size >>> PAGE_SHIFT,
     code: 2 * (size >>> LINE_SHIFT),
     directory: speculates ? size : 0,
   });
@@ -116,7 +134,7 @@ export function ownTablesAt(start: number, { size, speculates, hasCaches }: Main
     checkpoint: REGISTER_BYTES,
     rights: speculates ? 8 * MAX_RIGHTS : 0,
     saved: speculates ? MAX_SAVED_BYTES : 0,
-    marks: speculates ? 4 * (size >>> LINE_SHIFT) : 0,
+    marks: speculates ? (size >>> WORD_SHIFT) + ALIGNMENT : 0,
     instructionLines: lines,
     dataLines: lines,
   });

@@ -1,16 +1,19 @@
 import type { CoreState } from "../state/core-state.ts";
 import type { ObservedInstruction } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
-import { type Directory, groupOf, NOT_LOCKED, wordsOf } from "./directory.ts";
+import { type Directory, groupOf, NOT_LOCKED } from "./directory.ts";
 import {
   Entry,
   LINE_SHIFT,
   MAX_RIGHTS,
   MAX_SAVED_BYTES,
+  Mark,
   Member,
+  OMITTED_SHIFT,
   type OwnTables,
   Streak,
   sharedTablesAt,
+  WORD_SHIFT,
 } from "./main-layout.ts";
 import type { MainMemory } from "./main-memory.ts";
 import type { ReservationMonitor } from "./reservations.ts";
@@ -43,10 +46,12 @@ export class Transaction {
   /** Whether laps of a waiting loop have been skipped since it began. */
   hasPolled = false;
   isOpen: boolean;
+  /** Clears its marks and its log. Translated code brings a faster way. */
+  dropRights: () => void = () => this.clearMarks();
 
   private readonly directory: Directory;
   private readonly state: Int32Array;
-  private readonly marks: Int32Array;
+  private readonly marks: Uint8Array;
   /** For each right: the offset of its granule, with bit 0 set for writing, and its shift. */
   private readonly rights: Int32Array;
   private readonly streaks: Uint8Array;
@@ -65,7 +70,7 @@ export class Transaction {
     this.speculates = placement.speculates;
     this.state = cpu.state;
     this.directory = main.directory;
-    this.marks = new Int32Array(buffer, tables.marks, this.speculates ? placement.size >>> LINE_SHIFT : 0);
+    this.marks = new Uint8Array(buffer, tables.marks, this.speculates ? placement.size >>> WORD_SHIFT : 0);
     this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
     this.streaks = new Uint8Array(buffer, sharedTablesAt(placement.tables, placement).streaks, Streak.Counts);
     this.memory = new Uint8Array(buffer);
@@ -94,35 +99,25 @@ export class Transaction {
 
   /** Keeps all that it has written. It also ends the rights of an instruction between transactions. */
   commit(): void {
-    const { state, rights, marks } = this;
     if (this.isOpen) this.main.setOpen(this.index, false);
     this.isOpen = false;
-    for (let at = 0; at < 2 * state[Slot.Rights]; at += 2) {
-      const last = (rights[at] + (1 << rights[at + 1]) - 2) >>> LINE_SHIFT;
-      for (let line = rights[at] >>> LINE_SHIFT; line <= last; line++) marks[line] = 0;
-    }
-    state[Slot.Rights] = state[Slot.SavedBytes] = 0;
+    if (this.state[Slot.Rights] > 0) this.dropRights();
   }
 
   /** Puts back the bytes that it has written. It keeps its rights, so that the core can run the same way again. */
   undo(): void {
-    const { rights, memory, state } = this;
-    let end = this.tables.saved + state[Slot.SavedBytes];
-    for (let at = 2 * state[Slot.Rights] - 2; at >= 0; at -= 2) {
-      if ((rights[at] & 1) === 0) continue;
-      const start = end - (1 << rights[at + 1]);
-      memory.copyWithin(this.main.placement.offset + (rights[at] >>> 0) - 1, start, end);
-      end = start;
-    }
+    const { memory } = this;
+    const { offset } = this.main.placement;
+    this.visitWritten((start, length, saved) => {
+      if (length > 1 << LINE_SHIFT) memory.copyWithin(offset + start, saved, saved + length);
+      else for (let done = 0; done < length; done++) memory[offset + start + done] = memory[saved + done];
+    });
   }
 
   /** Copies of the granules that it may have written, by their offsets. */
   written(): Map<number, Uint8Array> {
     const granules = new Map<number, Uint8Array>();
-    for (let at = 0; at < 2 * this.state[Slot.Rights]; at += 2) {
-      const start = (this.rights[at] >>> 0) - 1;
-      if (this.rights[at] & 1) granules.set(start, this.main.bytes.slice(start, start + (1 << this.rights[at + 1])));
-    }
+    this.visitWritten((start, length) => granules.set(start, this.main.bytes.slice(start, start + length)));
     return granules;
   }
 
@@ -144,8 +139,8 @@ export class Transaction {
     for (let done = -(address & 3); this.speculates && length > 0 && done < length; done += 4) {
       const offset = (address - base + done) >>> 0;
       if (offset >= size) continue;
-      const mark = 1 << (((offset >>> 2) & 15) + (access === Access.Write ? 16 : 0));
-      if (access !== Access.Exclusive && (this.marks[offset >>> LINE_SHIFT] & mark) !== 0) continue;
+      const mark = access === Access.Write ? Mark.Write : Mark.Read;
+      if (access !== Access.Exclusive && (this.marks[offset >>> WORD_SHIFT] & mark) !== 0) continue;
       if (!this.acquire(offset, access)) return this.refuse();
     }
     return true;
@@ -164,6 +159,33 @@ export class Transaction {
     if (this.isOpen) return;
     this.monitor?.noteWrite(this.main.placement.base + offset, length);
     this.main.noteWrite(offset, length, this.index);
+  }
+
+  private clearMarks(): void {
+    const { state, rights, marks } = this;
+    for (let at = 0; at < 2 * state[Slot.Rights]; at += 2) {
+      const first = rights[at] >>> WORD_SHIFT;
+      const end = first + (1 << ((rights[at + 1] & 0xff) - WORD_SHIFT));
+      for (let word = first; word < end; word++) marks[word] = 0;
+    }
+    state[Slot.Rights] = state[Slot.SavedBytes] = 0;
+  }
+
+  /** Gives each range that it may have written, the latest first, with the place of its old bytes. */
+  private visitWritten(visit: (start: number, length: number, saved: number) => void): void {
+    const { rights, state } = this;
+    let saved = this.tables.saved + state[Slot.SavedBytes];
+    for (let at = 2 * state[Slot.Rights] - 2; at >= 0; at -= 2) {
+      if ((rights[at] & 1) === 0) continue;
+      const start = (rights[at] >>> 0) - 1;
+      const length = 1 << (rights[at + 1] & 0xff);
+      const omitted = rights[at + 1] >>> OMITTED_SHIFT;
+      saved -= length;
+      if (omitted === 0) visit(start, length, saved);
+      else
+        for (let done = 0; done < length; done += 4)
+          if (((omitted >>> (done >> 2)) & 1) === 0) visit(start + done, 4, saved + done);
+    }
   }
 
   private refuse(): false {
@@ -245,22 +267,24 @@ export class Transaction {
 
   /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */
   private take(start: number, shift: number, writes: boolean): boolean {
-    const { state, marks, rights, main } = this;
-    const words = wordsOf(start, shift);
+    const { state, marks, rights, main, memory } = this;
     const length = 1 << shift;
-    let code = 0;
-    for (let line = start >>> LINE_SHIFT; line <= (start + length - 1) >>> LINE_SHIFT; line++) {
-      code |= main.code[line] & words;
-      marks[line] |= writes ? words | ((words & ~main.code[line]) << 16) : words;
+    let hasCode = false;
+    for (let word = start; word < start + length; word += 4) {
+      const isCode = writes && main.isCode(word);
+      hasCode ||= isCode;
+      marks[word >>> WORD_SHIFT] |= writes && !isCode ? Mark.Both : Mark.Read;
     }
     const at = 2 * state[Slot.Rights]++;
     rights[at] = start + Number(writes);
     rights[at + 1] = shift;
     if (!writes) return false;
     const from = main.placement.offset + start;
-    this.memory.copyWithin(this.tables.saved + state[Slot.SavedBytes], from, from + length);
+    const to = this.tables.saved + state[Slot.SavedBytes];
+    if (shift > WORD_SHIFT) memory.copyWithin(to, from, from + length);
+    else for (let done = 0; done < length; done++) memory[to + done] = memory[from + done];
     state[Slot.SavedBytes] += length;
     main.markWritten(start);
-    return code !== 0;
+    return hasCode;
   }
 }

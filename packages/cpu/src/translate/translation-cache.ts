@@ -14,7 +14,7 @@ import { type Emitter, Frame } from "./emit/frame.ts";
 import { helpWithMemory } from "./helpers.ts";
 import { installRuntime, type ResumeRegions, type RunRegions } from "./runtime.ts";
 import { includes, type SortedSet, sortedSetOf } from "./sorted-set.ts";
-import { withTransactions } from "./transaction-helper.ts";
+import { withTransactions } from "./transactions/helper.ts";
 
 /** V8 gives every module its own copy of the function table, so their number has a limit of its own. */
 const MAX_MODULES = 1000;

@@ -4,6 +4,7 @@ export const enum W {
   Return = 0x0f,
   Call = 0x10,
   CallIndirect = 0x11,
+  ReturnCall = 0x12,
   ReturnCallIndirect = 0x13,
   Drop = 0x1a,
   Select = 0x1b,
@@ -26,6 +27,7 @@ export const enum W {
   LeU = 0x4d,
   GeS = 0x4e,
   GeU = 0x4f,
+  I64Ne = 0x52,
   I64LtS = 0x53,
   Clz = 0x67,
   Ctz = 0x68,
@@ -48,6 +50,7 @@ export const enum W {
   I64Add = 0x7c,
   I64Sub = 0x7d,
   I64Mul = 0x7e,
+  I64And = 0x83,
   I64Or = 0x84,
   I64Shl = 0x86,
   I64ShrS = 0x87,
@@ -58,10 +61,39 @@ export const enum W {
   Extend16S = 0xc1,
 }
 
+/** Sequentially consistent accesses, which need aligned addresses. The high byte is the logarithm of the size. */
+export const enum Atomic {
+  Load16 = 0x113,
+  Load64 = 0x311,
+  Store8 = 0x019,
+  Store16 = 0x11a,
+  Store = 0x217,
+  CompareExchange16 = 0x14b,
+}
+
+/** Operations on vectors of 16 bytes. A number is the width of the lanes. */
+export const enum Vector {
+  Splat8 = 0x0f,
+  Splat16 = 0x10,
+  /** The lane's index follows. */
+  Extract64 = 0x1d,
+  Eq8 = 0x23,
+  Eq16 = 0x2d,
+  And = 0x4e,
+  Or = 0x50,
+  Xor = 0x51,
+  AnyTrue = 0x53,
+  Bitmask8 = 0x64,
+  Narrow16 = 0x65,
+}
+
+export const VECTOR_BYTES = 16;
+
 export const enum Type {
   Void = 0x40,
   I32 = 0x7f,
   I64 = 0x7e,
+  Vector = 0x7b,
 }
 
 /** Names an open block, loop or if by its nesting depth. */
@@ -125,6 +157,14 @@ export class Assembler {
     return this.op(rest);
   }
 
+  /** An i64 constant of any bits, but for the highest. */
+  bits(value: bigint): this {
+    let rest = value;
+    this.op(0x42);
+    for (; rest >= 64n; rest >>= 7n) this.op(Number(rest & 0x7fn) | 0x80);
+    return this.op(Number(rest));
+  }
+
   get(local: number): this {
     return this.op(0x20).op(local);
   }
@@ -151,16 +191,17 @@ export class Assembler {
     return this.op(op).op(0).unsigned(offset);
   }
 
-  /** These two are sequentially consistent, and need aligned addresses. */
-  atomicLoad16(offset: number): this {
-    return this.op(0xfe).op(0x13).op(1).unsigned(offset);
+  atomic(op: Atomic, offset: number): this {
+    return this.op(0xfe)
+      .op(op & 0xff)
+      .op(op >> 8)
+      .unsigned(offset);
   }
 
-  atomicStore(offset: number): this {
-    return this.op(0xfe).op(0x17).op(2).unsigned(offset);
+  vector(op: Vector): this {
+    return this.op(0xfd).op(op);
   }
 
-  /** These two move 16 bytes. */
   loadVector(offset: number): this {
     return this.op(0xfd).op(0x00).op(0).unsigned(offset);
   }

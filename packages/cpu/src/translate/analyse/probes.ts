@@ -3,7 +3,7 @@ import { type Instruction, NO_BASE } from "../../state/instruction.ts";
 import { type Block, type Graph, type Probe, Role } from "./graph.ts";
 import { follow, type Pointers } from "./spans.ts";
 
-/** A probe covers at most this many words, which lie in at most two lines. */
+/** A probe covers at most this many words. */
 const MOST_WORDS = 16;
 
 function maskOf(bytes: number): number {

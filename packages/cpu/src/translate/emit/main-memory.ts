@@ -1,5 +1,5 @@
 // How translated code makes sure of its rights to main memory. It runs only in an open transaction.
-import { LINE_SHIFT, WHOLE_LINE } from "../../memory/main-layout.ts";
+import { Mark, WORD_SHIFT } from "../../memory/main-layout.ts";
 import type { Transaction } from "../../memory/transaction.ts";
 import { Slot } from "../../state/layout.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
@@ -8,15 +8,23 @@ import type { AccessShape } from "../analyse/summary.ts";
 import { Helper, Local, Request, TurnState } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
-/** Pushes the marks of the line at a distance from `Local.Address`, for reading or for writing. */
-function emitMarks({ code, parts, addressing }: Frame, distance: number, writes: boolean): Assembler {
+/** Pushes a value that is not zero unless the core has the marks for a probe from `Local.Address`. */
+function emitLacksMarks({ code, parts, addressing }: Frame, { start, reads, writes }: Probe): void {
   const { tables } = parts.transaction as Transaction;
-  const first = addressing.fromBase(tables.marks) - 4 * (parts.ram.base >>> LINE_SHIFT);
-  code.get(Local.Address).with(W.Add, distance).with(W.ShrU, LINE_SHIFT).with(W.Shl, 2);
-  return addressing
-    .rebase(code)
-    .with(W.Add, first)
-    .memory(W.Load16U, writes ? 2 : 0);
+  const distance = addressing.fromBase(tables.marks) + (start >> WORD_SHIFT) - (parts.ram.base >>> WORD_SHIFT);
+  const load = (op: W, word: number): Assembler => {
+    addressing.rebase(code.get(Local.Address).with(W.ShrU, WORD_SHIFT));
+    return distance >= 0 ? code.memory(op, distance + word) : code.with(W.Add, distance).memory(op, word);
+  };
+  for (let first = 0; reads >>> first !== 0; first += 8) {
+    let marks = 0n;
+    for (let word = first + 7; word >= first; word--)
+      marks = (marks << 8n) | BigInt((writes >>> word) & 1 ? Mark.Write : (reads >>> word) & 1 ? Mark.Read : 0);
+    if (marks < 0x100n) load(W.Load8U, first).with(W.And, Number(marks)).with(W.Ne, Number(marks));
+    else if (marks < 1n << 32n) load(W.Load, first).with(W.And, Number(marks)).with(W.Ne, Number(marks));
+    else load(W.I64Load, first).bits(marks).op(W.I64And).bits(marks).op(W.I64Ne);
+    if (first > 0) code.op(W.Or);
+  }
 }
 
 function emitRequest(frame: Frame, kind: Helper, start: number, words: number, writes: boolean): Assembler {
@@ -25,8 +33,9 @@ function emitRequest(frame: Frame, kind: Helper, start: number, words: number, w
 }
 
 /** For accesses that are known to lie in the memory. A node with a token may commit, and so needs `emitCheckpoint`. */
-export function emitProbe(frame: Frame, node: Node, { start, reads, writes }: Probe): void {
+export function emitProbe(frame: Frame, node: Node, probe: Probe): void {
   const { code } = frame;
+  const { start, reads, writes } = probe;
   const { isExclusive = false } = node.summary.access as AccessShape;
   const takeTurn = (): void => {
     frame.awaitTurn(node);
@@ -38,16 +47,13 @@ export function emitProbe(frame: Frame, node: Node, { start, reads, writes }: Pr
     if (writes !== 0 && reads & ~writes) code.op(W.And);
     code.op(W.Eqz);
   };
-  const last = 4 * (31 - Math.clz32(reads | writes));
-  const mayTakeTurn = node.token !== 0 && last === 0;
+  const mayTakeTurn = node.token !== 0 && reads === 1;
   if (isExclusive) {
     if (mayTakeTurn) takeTurn();
     else frame.interpretIf(node, () => code.int(1));
     return;
   }
-  emitMarks(frame, start, writes !== 0);
-  if (last > 0) emitMarks(frame, start + last, writes !== 0).op(W.And);
-  code.with(W.Ne, WHOLE_LINE);
+  emitLacksMarks(frame, probe);
   if (mayTakeTurn) {
     code.if();
     isRefused();

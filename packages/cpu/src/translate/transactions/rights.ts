@@ -1,0 +1,281 @@
+import { groupOf } from "../../memory/directory.ts";
+import {
+  Entry,
+  GRANULE_SHIFTS,
+  Grain,
+  LINE_SHIFT,
+  MAX_RIGHTS,
+  MAX_SAVED_BYTES,
+  Mark,
+  Member,
+  OMITTED_SHIFT,
+  Streak,
+  WORD_SHIFT,
+} from "../../memory/main-layout.ts";
+import type { Transaction } from "../../memory/transaction.ts";
+import { Slot } from "../../state/layout.ts";
+import { type Assembler, Atomic, type Scope, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
+import { Request } from "../convention.ts";
+import { TableEmitter, Variable } from "./table-emitter.ts";
+
+/** The bytes of the directory's entries for the words of a line. */
+const LINE_OF_ENTRIES = 2 * VECTOR_BYTES;
+
+/** Emits what `Transaction.admits` does in an open transaction, for all words but code. */
+export class RightsEmitter extends TableEmitter {
+  /** Returns 1 or 0, or else branches to `elsewhere`. */
+  emit(elsewhere: Scope): void {
+    const { code } = this;
+    code.get(Variable.Kind).with(W.ShrU, Request.WordsShift).set(Variable.Rest);
+    const next = code.loop();
+    code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).with(W.And, ~3);
+    code.get(Variable.Rest).op(W.Ctz).with(W.Shl, WORD_SHIFT).op(W.Add).tee(Variable.Offset);
+    code.with(W.ShrU, WORD_SHIFT).memory(W.Load8U, this.own.marks).tee(Variable.Byte);
+    this.wanted().op(W.LtU).if();
+    this.acquire(elsewhere);
+    code.end().get(Variable.Rest).get(Variable.Rest).with(W.Sub, 1).op(W.And).tee(Variable.Rest).brIf(next);
+    code.end().int(1).op(W.Return);
+  }
+
+  private get exclusive(): number {
+    return Entry.Exclusive | this.parts.index;
+  }
+
+  private get group(): number {
+    return groupOf(this.parts.index);
+  }
+
+  /** Pushes the `Mark` that is asked for. */
+  private wanted(): Assembler {
+    return this.code.get(Variable.Writes).with(W.Mul, Mark.Write).with(W.Or, Mark.Read);
+  }
+
+  private refuse(): Assembler {
+    return this.code.int(0).op(W.Return);
+  }
+
+  private acquire(elsewhere: Scope): void {
+    const { code, shared, exclusive, group } = this;
+    const entry = (): Assembler => code.get(Variable.Entry);
+    this.findEntry();
+    code.int(0).set(Variable.Omitted);
+    this.slot(Slot.Rights).with(W.Eq, MAX_RIGHTS);
+    this.slot(Slot.SavedBytes).with(W.GtU, MAX_SAVED_BYTES - (1 << GRANULE_SHIFTS[Grain.Blocks]));
+    code.op(W.Or).brIf(elsewhere);
+    entry().with(W.And, Entry.Locked).brIf(elsewhere);
+
+    // The first read of an ordered word ahead of its turn is for the interpreter, which then looks for a waiting loop.
+    entry().with(W.And, Entry.Ordered).if();
+    this.streak().memory(W.Load8U, shared.streaks).with(W.LtU, Streak.Long).get(Variable.Writes).op(W.Or);
+    entry()
+      .with(W.And, Entry.Exclusive | group)
+      .with(W.Ne, group)
+      .op(W.Or)
+      .if();
+    this.refuse().end().end();
+
+    entry()
+      .with(W.And, Entry.Exclusive | group)
+      .with(W.Eq, group);
+    entry()
+      .with(W.Eq, exclusive | Entry.Code)
+      .op(W.Or)
+      .get(Variable.Writes)
+      .op(W.Eqz)
+      .op(W.And);
+    entry().with(W.Eq, exclusive).op(W.Or).if();
+    entry()
+      .with(W.And, Entry.Ordered | Entry.Code)
+      .op(W.Eqz);
+    code.get(Variable.Grain).with(W.Eq, Grain.Neighbours).op(W.And).if();
+    this.renewNeighbours(elsewhere);
+    code.else();
+    this.renew(elsewhere);
+    code.end().else();
+    this.transfer(elsewhere);
+    code.end();
+    this.log();
+  }
+
+  /** Takes a right that the entry allows. The atomic store puts the marks before the second look at the entry. */
+  private renew(elsewhere: Scope): void {
+    const { code } = this;
+    this.fillMarks(() => this.wanted());
+    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT);
+    this.wanted().atomic(Atomic.Store8, this.own.marks);
+    code.get(Variable.EntryAt).atomic(Atomic.Load16, this.shared.directory).get(Variable.Entry).op(W.Ne).if();
+    this.fillMarks(() => code.get(Variable.Byte));
+    code.br(elsewhere).end();
+  }
+
+  /** The same for each word of a line, which is then the granule for the log. */
+  private renewNeighbours(elsewhere: Scope): void {
+    const { code, shared, own, group } = this;
+    const halves = [Variable.LowEntries, Variable.HighEntries];
+    const marksAt = (): Assembler => code.get(Variable.Start).with(W.ShrU, WORD_SHIFT);
+    code
+      .int(LINE_SHIFT)
+      .set(Variable.Shift)
+      .get(Variable.Offset)
+      .with(W.And, -(1 << LINE_SHIFT))
+      .set(Variable.Start);
+    code.get(Variable.EntryAt).with(W.And, -LINE_OF_ENTRIES).set(Variable.EntryAt);
+    for (const [half, entries] of halves.entries()) {
+      code
+        .get(Variable.EntryAt)
+        .loadVector(shared.directory + half * VECTOR_BYTES)
+        .tee(entries);
+      code.int(this.exclusive).vector(Vector.Splat16).vector(Vector.Eq16);
+      // For a write the mask is 0, which matches no word.
+      code
+        .get(entries)
+        .int(0)
+        .int(Entry.Locked | Entry.Exclusive | Entry.Ordered | group)
+        .get(Variable.Writes)
+        .op(W.Select);
+      code
+        .vector(Vector.Splat16)
+        .vector(Vector.And)
+        .int(group)
+        .vector(Vector.Splat16)
+        .vector(Vector.Eq16)
+        .vector(Vector.Or);
+    }
+    code.vector(Vector.Narrow16);
+    this.wanted().vector(Vector.Splat8).vector(Vector.And);
+    marksAt().loadVector(own.marks).tee(Variable.OldMarks).vector(Vector.Or).set(Variable.NewMarks);
+    marksAt().get(Variable.NewMarks).storeVector(own.marks);
+    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).tee(Variable.At).get(Variable.At).memory(W.Load8U, own.marks);
+    code.tee(Variable.Byte).atomic(Atomic.Store8, own.marks).get(Variable.Byte);
+    this.wanted().op(W.LtU);
+    for (let lane = 0; lane < LINE_OF_ENTRIES / 8; lane++) {
+      code.get(Variable.EntryAt).atomic(Atomic.Load64, shared.directory + 8 * lane);
+      code
+        .get(halves[lane >> 1])
+        .vector(Vector.Extract64)
+        .op(lane & 1)
+        .op(W.I64Ne)
+        .op(W.Or);
+    }
+    code.if();
+    marksAt().get(Variable.OldMarks).storeVector(own.marks).br(elsewhere).end();
+    code.get(Variable.OldMarks).get(Variable.NewMarks).vector(Vector.Eq8).vector(Vector.Bitmask8).set(Variable.Omitted);
+  }
+
+  /** Changes the entry, unless another core has marks that forbid it. */
+  private transfer(elsewhere: Scope): void {
+    const { code, shared, group } = this;
+    const entry = (): Assembler => code.get(Variable.Entry);
+    const unlock = (pushEntry: () => void): Assembler => {
+      code.get(Variable.EntryAt);
+      pushEntry();
+      return code.atomic(Atomic.Store16, shared.directory);
+    };
+    code.get(Variable.EntryAt).get(Variable.Entry).get(Variable.Entry).with(W.Or, Entry.Locked);
+    code.atomic(Atomic.CompareExchange16, shared.directory).get(Variable.Entry).op(W.Ne).brIf(elsewhere);
+    code.get(Variable.Writes).if();
+    this.ifNearCode(() => unlock(entry).br(elsewhere));
+    this.markPageWritten();
+    code.end();
+    this.ifRival(() => {
+      unlock(entry);
+      this.refuse();
+    });
+    this.fillMarks(() => this.wanted());
+    unlock(() => {
+      code.int(this.exclusive).int(1);
+      entry().with(W.And, Entry.Holders).with(W.RemU, Entry.Groups).op(W.Shl);
+      entry().get(Variable.Entry).with(W.And, Entry.Exclusive).op(W.Select).with(W.Or, group);
+      code.get(Variable.Writes).op(W.Select);
+    });
+  }
+
+  private ifNearCode(then: () => void): void {
+    const { code } = this;
+    this.span(LINE_SHIFT);
+    this.repeat(1, () => {
+      code.get(Variable.At).with(W.Shl, 1).memory(W.Load16U, this.shared.code).if();
+      then();
+      code.end();
+    });
+  }
+
+  /** As `Directory.findRivals`. */
+  private ifRival(then: () => void): void {
+    const { code, parts } = this;
+    const { cores } = (parts.transaction as Transaction).main.placement;
+    const isExclusive = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Exclusive);
+    const holders = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Holders);
+    const done = code.block();
+    holders().get(Variable.Writes).op(W.Mul);
+    isExclusive().op(W.Or).op(W.Eqz).brIf(done);
+    holders().int(0);
+    isExclusive().op(W.Select).set(Variable.Rival);
+    const next = code.loop();
+    holders().get(Variable.Rival).with(W.RemU, Entry.Groups).op(W.ShrU).with(W.And, 1);
+    isExclusive().op(W.Or).int(0).get(Variable.Rival).with(W.Ne, parts.index).op(W.Select).if();
+    code
+      .get(Variable.Rival)
+      .with(W.Mul, 4 * Member.Words)
+      .memory(W.Load, this.shared.members + 4 * Member.Marks);
+    code.tee(Variable.RivalMarks).if();
+    this.ifMarked(then);
+    code.end().end();
+    isExclusive().brIf(done).get(Variable.Rival).with(W.Add, 1).tee(Variable.Rival).with(W.LtU, cores).brIf(next);
+    code.end().end();
+  }
+
+  private ifMarked(then: () => void): void {
+    const { code } = this;
+    const place = (): Assembler => code.get(Variable.RivalMarks).get(Variable.At).op(W.Add);
+    const forbidding = (): Assembler => code.int(Mark.Write).get(Variable.Writes).op(W.Or);
+    this.span(WORD_SHIFT);
+    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
+    place().memory(W.Load8U, 0);
+    forbidding().op(W.And).if();
+    then();
+    code.end().else();
+    this.repeat(VECTOR_BYTES, () => {
+      place().loadVector(0);
+      forbidding().vector(Vector.Splat8).vector(Vector.And).vector(Vector.AnyTrue).if();
+      then();
+      code.end();
+    });
+    code.end();
+  }
+
+  private log(): void {
+    const { code, own } = this;
+    this.slot(Slot.Rights).with(W.Shl, 3).tee(Variable.At);
+    code.get(Variable.Start).get(Variable.Writes).op(W.Or).memory(W.Store, own.rights);
+    code.get(Variable.At).get(Variable.Omitted).with(W.Shl, OMITTED_SHIFT).get(Variable.Shift).op(W.Or);
+    code.memory(W.Store, own.rights + 4);
+    this.setSlot(Slot.Rights, () => this.slot(Slot.Rights).with(W.Add, 1));
+    code.get(Variable.Writes).if();
+    this.save();
+    code.end();
+  }
+
+  /** Copies the granule to the end of the saved bytes. */
+  private save(): void {
+    const { code, own } = this;
+    const { ram } = this.parts.layout;
+    const places = (): Assembler => {
+      this.slot(Slot.SavedBytes).get(Variable.At).op(W.Add);
+      return code.get(Variable.Start).get(Variable.At).op(W.Add);
+    };
+    code.int(0).set(Variable.At).int(1).get(Variable.Shift).op(W.Shl).tee(Variable.Limit).with(W.Eq, 4).if();
+    places().memory(W.Load, ram).memory(W.Store, own.saved).else();
+    this.repeat(1 << LINE_SHIFT, () => {
+      places().set(Variable.From).set(Variable.To);
+      for (let done = 0; done < 1 << LINE_SHIFT; done += VECTOR_BYTES)
+        code
+          .get(Variable.To)
+          .get(Variable.From)
+          .loadVector(ram + done)
+          .storeVector(own.saved + done);
+    });
+    code.end();
+    this.setSlot(Slot.SavedBytes, () => this.slot(Slot.SavedBytes).get(Variable.Limit).op(W.Add));
+  }
+}
