@@ -439,7 +439,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   private withRights(transaction: Transaction, run: () => StopReason): StopReason {
     transaction.hasRefused = false;
     if (transaction.isOpen) return run();
-    transaction.rivals.length = 0;
+    if (transaction.rivals.length > 0) transaction.rivals.length = 0;
     this.parts.code.catchUp();
     try {
       return run();

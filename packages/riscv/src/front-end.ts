@@ -27,7 +27,7 @@ import { pollingLoopLength, testsBits } from "./interpret/polling.ts";
 import { SystemInstructions } from "./interpret/system.ts";
 import { Counters } from "./state/counters.ts";
 import { Csr, Csrs, STORED_CSRS } from "./state/csrs.ts";
-import { Hart, PINS, Word } from "./state/hart.ts";
+import { Hart, PINS, Word, wordsOf } from "./state/hart.ts";
 import { Pmp } from "./state/pmp.ts";
 import { Cause, Traps } from "./state/traps.ts";
 import { TIMING_FIELDS, TIMING_MODELS } from "./timing.ts";
@@ -161,8 +161,12 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
 
   save(): SavedHart {
     const { state, pc, isUser } = this.hart;
-    const words = Array.from(state.subarray(0, Word.End));
-    return { registers: words.slice(0, Reg.Count), pc: pc & ~USER, isUser, system: words.slice(Reg.Count) };
+    return {
+      registers: wordsOf(state, 0, Reg.Count),
+      pc: pc & ~USER,
+      isUser,
+      system: wordsOf(state, Reg.Count, Word.End),
+    };
   }
 
   restore(saved: SavedHart): void {

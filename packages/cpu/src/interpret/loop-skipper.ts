@@ -15,6 +15,8 @@ const MAX_SKIP = 1 << 21;
 /** After a skip of this many cycles, the core probably still waits, so it is watched again at once. */
 const LONG_SKIP = 1 << 19;
 
+const TOLERATED_ALARMS = 8;
+
 /** The counters that a lap moves. */
 interface Counts {
   readonly cycles: number;
@@ -50,6 +52,9 @@ export class LoopSkipper {
   due: number;
   private interval = INTERVAL.first;
   private lap: Lap | undefined;
+  /** For each key, how often a wait has been expected there since one was found. It is then looked for ever more seldom. */
+  private readonly falseAlarms = new Map<number, number>();
+  private alarmAt = 0;
 
   constructor(
     private readonly parts: CoreParts,
@@ -63,7 +68,13 @@ export class LoopSkipper {
 
   /** The core has probably begun to wait, so it is watched at once. */
   expectWait(): void {
-    if (this.lap === undefined && this.due !== Number.POSITIVE_INFINITY) this.due = 0;
+    if (this.lap !== undefined || this.due === Number.POSITIVE_INFINITY) return;
+    const { pc } = this.parts.cpu;
+    const alarms = (this.falseAlarms.get(pc) ?? 0) + 1;
+    this.falseAlarms.set(pc, alarms);
+    if ((alarms & (alarms - 1)) !== 0 && alarms > TOLERATED_ALARMS) return;
+    this.alarmAt = pc;
+    this.due = 0;
   }
 
   /** Ends a watch, since the core's state may have changed by other means than its instructions. */
@@ -175,6 +186,7 @@ export class LoopSkipper {
     this.statistics.translatedInstructions += instructions;
     this.statistics.skippedInstructions += instructions;
     if (transaction !== undefined) transaction.hasPolled = true;
+    this.falseAlarms.delete(this.alarmAt);
     if (laps * period >= WORTHWHILE) this.interval = INTERVAL.least / INTERVAL.growth;
     this.backOff();
     if (laps * period >= LONG_SKIP || transaction !== undefined) this.due = Math.min(this.due, end);

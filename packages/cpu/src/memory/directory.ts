@@ -8,11 +8,12 @@ import {
   Member,
   sharedTablesAt,
   WORD_SHIFT,
+  ZONE_SHIFT,
 } from "./main-layout.ts";
 
 const PAGE = 1 << PAGE_SHIFT;
 /** Once a few pages of a zone have needed a finer grain, the rest get it too, which saves a rollback for each. */
-const ZONE = { pages: 64, examples: 4 };
+const ZONE = { pages: 1 << (ZONE_SHIFT - PAGE_SHIFT), examples: 4 };
 /** A lock is held for well under a microsecond, unless its thread has lost its processor. */
 const LOCK_ATTEMPTS = 10_000;
 /**
@@ -45,6 +46,7 @@ export function groupOf(core: number): number {
 export class Directory {
   readonly entries: Uint16Array;
   private readonly grains: Uint8Array;
+  private readonly eager: Uint8Array;
   private readonly cooling: Float64Array;
   private readonly words: Int32Array;
   private readonly size: number;
@@ -58,6 +60,7 @@ export class Directory {
     this.size = placement.size;
     this.entries = new Uint16Array(buffer, tables.directory, placement.speculates ? this.size / 2 : 0);
     this.grains = new Uint8Array(buffer, tables.grains, this.size >>> PAGE_SHIFT);
+    this.eager = new Uint8Array(buffer, tables.eager, (this.size >>> ZONE_SHIFT) + 1);
     this.cooling = new Float64Array(buffer, tables.counters + COOLING_OFFSET, Cooling.Lessons + 1);
     this.words = new Int32Array(buffer);
   }
@@ -105,8 +108,10 @@ export class Directory {
     const { grains } = this;
     const page = offset >>> PAGE_SHIFT;
     const finer = grains[page] + 1;
-    if (finer > Grain.Words) this.order(offset);
-    else if (this.refine(page, finer) && finer < Grain.Words) {
+    if (finer > Grain.Words) {
+      if (this.eager[offset >>> ZONE_SHIFT] === 0) this.order(offset);
+      this.eager[offset >>> ZONE_SHIFT] = 0;
+    } else if (this.refine(page, finer)) {
       const first = page - (page % ZONE.pages);
       const zone = grains.subarray(first, first + ZONE.pages);
       if (zone.filter((grain) => grain >= finer).length < ZONE.examples) return;

@@ -34,12 +34,17 @@ export const enum Mark {
 export const enum Grain {
   Blocks,
   Lines,
-  /** With one word, a core takes all those in its line that the directory already allows it. */
-  Neighbours,
   Words,
 }
 /** The size of the granules, by `Grain`. */
-export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT, WORD_SHIFT];
+export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT];
+
+/**
+ * In an eager zone, a core that needs a word takes all those in its line that the directory already allows it. A conflict
+ * ends that, and it begins again when a core has taken this many words there one by one, which has cost as much as a rollback.
+ */
+export const ZONE_SHIFT = 16;
+export const RENEWALS_BEFORE_EAGER = 1 << 13;
 
 /** The second word of a right in a transaction's log is its granule's shift, and from this bit up any words to leave out. */
 export const OMITTED_SHIFT = 16;
@@ -67,6 +72,9 @@ export const enum Streak {
   Long = 128,
   /** What a read adds that has come through the interpreter, and so has cost as much as this many others. */
   SlowRead = 16,
+  /** The index of one more count, for all ordered words together. Once that is `Calm`, none is being written. */
+  Overall = Counts,
+  Calm = 255,
 }
 
 /** The bits of a page's byte in the table `written`. */
@@ -104,7 +112,7 @@ function consecutive<Name extends string>(start: number, sizes: Record<Name, num
 }
 
 export type SharedTables = Record<
-  "counters" | "members" | "changes" | "streaks" | "written" | "grains" | "code" | "directory" | "end",
+  "counters" | "members" | "changes" | "streaks" | "eager" | "written" | "grains" | "code" | "directory" | "end",
   number
 >;
 
@@ -114,7 +122,8 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     counters: ALIGNMENT,
     members: 4 * Member.Words * cores,
     changes: 4 * CHANGE_LOG_LENGTH,
-    streaks: Streak.Counts,
+    streaks: Streak.Counts + 1,
+    eager: (size >>> ZONE_SHIFT) + 1,
     written: size >>> PAGE_SHIFT,
     grains: size >>> PAGE_SHIFT,
     code: 2 * (size >>> LINE_SHIFT),
@@ -123,7 +132,7 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
 }
 
 export type OwnTables = Record<
-  "checkpoint" | "rights" | "saved" | "marks" | "instructionLines" | "dataLines" | "end",
+  "checkpoint" | "rights" | "saved" | "marks" | "renewals" | "instructionLines" | "dataLines" | "end",
   number
 >;
 
@@ -135,6 +144,7 @@ export function ownTablesAt(start: number, { size, speculates, hasCaches }: Main
     rights: speculates ? 8 * MAX_RIGHTS : 0,
     saved: speculates ? MAX_SAVED_BYTES : 0,
     marks: speculates ? (size >>> WORD_SHIFT) + ALIGNMENT : 0,
+    renewals: 2 * ((size >>> ZONE_SHIFT) + 1),
     instructionLines: lines,
     dataLines: lines,
   });

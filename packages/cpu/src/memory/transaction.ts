@@ -72,7 +72,7 @@ export class Transaction {
     this.directory = main.directory;
     this.marks = new Uint8Array(buffer, tables.marks, this.speculates ? placement.size >>> WORD_SHIFT : 0);
     this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
-    this.streaks = new Uint8Array(buffer, sharedTablesAt(placement.tables, placement).streaks, Streak.Counts);
+    this.streaks = new Uint8Array(buffer, sharedTablesAt(placement.tables, placement).streaks, Streak.Counts + 1);
     this.memory = new Uint8Array(buffer);
     members[Member.Words * index + Member.Marks] = tables.marks;
     // A core may come from another thread in the middle of a transaction.
@@ -232,8 +232,10 @@ export class Transaction {
     const writes = access !== Access.Read;
     const changed = this.acquireLocked(entry, offset, shift, writes);
     directory.unlock(offset, shift, changed ?? entry);
-    if (isOpen) this.rivals.length = known;
-    else if (this.rivals.length > known && !(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
+    if (this.rivals.length > known) {
+      if (isOpen) this.rivals.length = known;
+      else if (!(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
+    }
     return changed !== undefined;
   }
 
@@ -244,14 +246,20 @@ export class Transaction {
     const isOrdered = (entry & Entry.Ordered) !== 0;
     const streak = (offset >>> 2) % Streak.Counts;
     this.wasOrdered ||= isOrdered;
-    if (isOpen && isOrdered && (writes || streaks[streak] < Streak.Long)) return undefined;
+    const isPolled = streaks[streak] >= Streak.Long;
+    const isReadAhead =
+      isPolled ||
+      streaks[Streak.Overall] === Streak.Calm ||
+      (entry & (Entry.Exclusive | groupOf(index))) === groupOf(index);
+    if (isOpen && isOrdered && (writes || !isReadAhead)) return undefined;
     if (writes && this.main.isCode(offset) && (isOpen || !this.demandQuiet())) return undefined;
     const known = rivals.length;
     this.directory.findRivals(entry, start, shift, writes, index, rivals);
     if (rivals.length > known) return undefined;
     const hasCode = this.take(start, shift, writes);
-    if (isOrdered && isOpen) this.onPolling();
-    else if (isOrdered) {
+    if (isOrdered && isOpen && isPolled) this.onPolling();
+    else if (isOrdered && !isOpen) {
+      streaks[Streak.Overall] = writes ? 0 : Math.min(streaks[Streak.Overall] + Streak.SlowRead, Streak.Calm);
       streaks[streak] = writes ? 0 : Math.min(streaks[streak] + Streak.SlowRead, Streak.Long);
       // Translated code takes its turn at a word by itself only if that has no holder. A core that would read this one
       // ahead of its turn is kept off by the streak.

@@ -92,7 +92,11 @@ export class Boundary {
   returnTo({ key, interlock, cycles, instructions }: Checkpoint): void {
     const { cpu } = this.parts;
     cpu.loadAfterTranslation();
-    Object.assign(cpu, { pc: key, interlock, cycles, instructions, asleep: false, isAtHandler: false });
+    cpu.pc = key;
+    cpu.interlock = interlock;
+    cpu.cycles = cycles;
+    cpu.instructions = instructions;
+    cpu.asleep = cpu.isAtHandler = false;
   }
 
   /** Serves `Helper.Interpret`. */

@@ -63,6 +63,7 @@ export const enum W {
 
 /** Sequentially consistent accesses, which need aligned addresses. The high byte is the logarithm of the size. */
 export const enum Atomic {
+  Load8 = 0x012,
   Load16 = 0x113,
   Load64 = 0x311,
   Store8 = 0x019,

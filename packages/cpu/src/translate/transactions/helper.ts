@@ -33,18 +33,33 @@ class HelperEmitter extends TableEmitter {
     return this.code.end().contents();
   }
 
-  /** At the core's turn, commits before an access to an ordered word that nobody holds or polls. */
+  /** At the core's turn, commits before an access to an ordered word that nobody else holds or may read ahead. */
   private takeTurn(): void {
     const { code, shared } = this;
     code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).set(Variable.Offset);
     this.findEntry();
-    code.get(Variable.Entry).with(W.Ne, Entry.Ordered);
+    code
+      .get(Variable.Entry)
+      .int(-1)
+      .int(~Entry.Holders)
+      .get(Variable.Writes)
+      .op(W.Select)
+      .op(W.And)
+      .with(W.Ne, Entry.Ordered);
     this.streak().memory(W.Load8U, shared.streaks).tee(Variable.Byte).with(W.GeU, Streak.Long).op(W.Or);
+    code
+      .int(0)
+      .memory(W.Load8U, shared.streaks + Streak.Overall)
+      .tee(Variable.Limit)
+      .with(W.Eq, Streak.Calm)
+      .op(W.Or);
     code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1).memory(W.Load16U, shared.code);
     code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.ShrU).with(W.And, 1).op(W.Or);
     code.if().int(0).op(W.Return).end();
     this.streak().int(0).get(Variable.Byte).with(W.Add, 1).get(Variable.Writes).op(W.Select);
     code.memory(W.Store8, shared.streaks);
+    code.int(0).int(0).get(Variable.Limit).with(W.Add, 1).get(Variable.Writes).op(W.Select);
+    code.memory(W.Store8, shared.streaks + Streak.Overall);
     this.markPageWritten();
     this.dropRights();
     this.setSlot(Slot.TurnState, () => code.int(TurnState.Committed));

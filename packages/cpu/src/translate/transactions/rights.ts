@@ -9,8 +9,10 @@ import {
   Mark,
   Member,
   OMITTED_SHIFT,
+  RENEWALS_BEFORE_EAGER,
   Streak,
   WORD_SHIFT,
+  ZONE_SHIFT,
 } from "../../memory/main-layout.ts";
 import type { Transaction } from "../../memory/transaction.ts";
 import { Slot } from "../../state/layout.ts";
@@ -64,14 +66,12 @@ export class RightsEmitter extends TableEmitter {
     code.op(W.Or).brIf(elsewhere);
     entry().with(W.And, Entry.Locked).brIf(elsewhere);
 
-    // The first read of an ordered word ahead of its turn is for the interpreter, which then looks for a waiting loop.
+    // The first read of a polled word ahead of its turn is for the interpreter, which then looks for a waiting loop.
     entry().with(W.And, Entry.Ordered).if();
-    this.streak().memory(W.Load8U, shared.streaks).with(W.LtU, Streak.Long).get(Variable.Writes).op(W.Or);
-    entry()
-      .with(W.And, Entry.Exclusive | group)
-      .with(W.Ne, group)
-      .op(W.Or)
-      .if();
+    this.streak().memory(W.Load8U, shared.streaks).with(W.GeU, Streak.Long);
+    this.isRestless().op(W.Or).int(0);
+    entry().with(W.And, group).op(W.Eqz).op(W.Select).get(Variable.Writes).op(W.Or);
+    entry().with(W.And, Entry.Exclusive).op(W.Or).if();
     this.refuse().end().end();
 
     entry()
@@ -87,14 +87,38 @@ export class RightsEmitter extends TableEmitter {
     entry()
       .with(W.And, Entry.Ordered | Entry.Code)
       .op(W.Eqz);
-    code.get(Variable.Grain).with(W.Eq, Grain.Neighbours).op(W.And).if();
+    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).op(W.And);
+    code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT).memory(W.Load8U, shared.eager).op(W.And).if();
     this.renewNeighbours(elsewhere);
     code.else();
+    this.countRenewal();
     this.renew(elsewhere);
     code.end().else();
     this.transfer(elsewhere);
     code.end();
     this.log();
+  }
+
+  private countRenewal(): void {
+    const { code, own } = this;
+    const zone = (): Assembler => code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT);
+    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
+    zone().with(W.Shl, 1).tee(Variable.At).get(Variable.At).memory(W.Load16U, own.renewals).with(W.Add, 1);
+    code.tee(Variable.Limit).memory(W.Store16, own.renewals);
+    code
+      .get(Variable.Limit)
+      .with(W.And, RENEWALS_BEFORE_EAGER - 1)
+      .op(W.Eqz)
+      .if();
+    zone().int(1).memory(W.Store8, this.shared.eager).end().end();
+  }
+
+  /** Pushes whether any ordered word has been written of late. */
+  private isRestless(): Assembler {
+    return this.code
+      .int(0)
+      .atomic(Atomic.Load8, this.shared.streaks + Streak.Overall)
+      .with(W.Ne, Streak.Calm);
   }
 
   /** Takes a right that the entry allows. The atomic store puts the marks before the second look at the entry. */
@@ -173,6 +197,10 @@ export class RightsEmitter extends TableEmitter {
     };
     code.get(Variable.EntryAt).get(Variable.Entry).get(Variable.Entry).with(W.Or, Entry.Locked);
     code.atomic(Atomic.CompareExchange16, shared.directory).get(Variable.Entry).op(W.Ne).brIf(elsewhere);
+    entry().with(W.And, Entry.Ordered).if();
+    this.isRestless().if();
+    unlock(entry);
+    this.refuse().end().end();
     code.get(Variable.Writes).if();
     this.ifNearCode(() => unlock(entry).br(elsewhere));
     this.markPageWritten();

@@ -20,8 +20,7 @@ export const enum Variable {
   Offset,
   Rest,
   Writes,
-  /** Of that word's granule: its page's grain, its size, its offset, and its entry's offset and value. */
-  Grain,
+  /** Of that word's granule: its size, its offset, and its entry's offset and value. */
   Shift,
   Start,
   EntryAt,
@@ -94,7 +93,7 @@ export class TableEmitter {
   protected findEntry(): void {
     const { code, shared } = this;
     const shifts = GRANULE_SHIFTS.reduce((packed, shift, grain) => packed | (shift << (8 * grain)), 0);
-    code.int(shifts).get(Variable.Offset).with(W.ShrU, PAGE_SHIFT).memory(W.Load8U, shared.grains).tee(Variable.Grain);
+    code.int(shifts).get(Variable.Offset).with(W.ShrU, PAGE_SHIFT).memory(W.Load8U, shared.grains);
     code.with(W.Shl, 3).op(W.ShrU).with(W.And, 0xff).set(Variable.Shift);
     code.get(Variable.Offset).int(-1).get(Variable.Shift).op(W.Shl).op(W.And).tee(Variable.Start);
     code.with(W.Add, this.parts.ram.size).get(Variable.Shift).op(W.ShrU).with(W.Shl, 1);
