@@ -25,6 +25,9 @@ export const enum Access {
   Exclusive,
 }
 
+/** A granule at which transactions keep ending counts as a conflict, even if its rivals have always committed in time. */
+const REFUSALS = { places: 251, tolerated: 8 };
+
 /**
  * One core's use of main memory. While a transaction is open, the core runs ahead of its turn, and takes a right to each
  * granule that it touches. No other core may then write what it has read, or touch what it has written, so it can be rolled
@@ -57,6 +60,9 @@ export class Transaction {
   private readonly streaks: Uint8Array;
   private readonly memory: Uint8Array;
   private readonly speculates: boolean;
+  /** By a hash: a granule at which it has had to wait for its turn, and how often. */
+  private readonly refused = new Int32Array(REFUSALS.places);
+  private readonly refusals = new Uint8Array(REFUSALS.places);
 
   constructor(
     readonly main: MainMemory,
@@ -219,7 +225,7 @@ export class Transaction {
   }
 
   private acquire(offset: number, access: Access): boolean {
-    const { directory, state, isOpen } = this;
+    const { directory, state, isOpen, refused, refusals } = this;
     if (access === Access.Exclusive) {
       this.wasOrdered = true;
       if (isOpen || !directory.order(offset)) return false;
@@ -232,9 +238,16 @@ export class Transaction {
     const writes = access !== Access.Read;
     const changed = this.acquireLocked(entry, offset, shift, writes);
     directory.unlock(offset, shift, changed ?? entry);
-    if (this.rivals.length > known) {
-      if (isOpen) this.rivals.length = known;
-      else if (!(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
+    const granule = offset >>> shift;
+    const at = granule % REFUSALS.places;
+    const hasRivals = this.rivals.length > known;
+    if (isOpen && hasRivals) {
+      this.rivals.length = known;
+      refusals[at] = refused[at] === granule ? refusals[at] + 1 : 1;
+      refused[at] = granule;
+    } else if (!isOpen && (hasRivals || (refused[at] === granule && refusals[at] >= REFUSALS.tolerated))) {
+      refusals[at] = 0;
+      if (!(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
     }
     return changed !== undefined;
   }

@@ -33,34 +33,42 @@ class HelperEmitter extends TableEmitter {
     return this.code.end().contents();
   }
 
-  /** At the core's turn, commits before an access to an ordered word that nobody else holds or may read ahead. */
+  /** At the core's turn, commits before an access to an ordered word, unless another core has read that ahead. */
   private takeTurn(): void {
     const { code, shared } = this;
+    const overall = shared.streaks + Streak.Overall;
     code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).set(Variable.Offset);
     this.findEntry();
-    code
-      .get(Variable.Entry)
-      .int(-1)
-      .int(~Entry.Holders)
-      .get(Variable.Writes)
-      .op(W.Select)
-      .op(W.And)
-      .with(W.Ne, Entry.Ordered);
-    this.streak().memory(W.Load8U, shared.streaks).tee(Variable.Byte).with(W.GeU, Streak.Long).op(W.Or);
+    code.get(Variable.Entry).with(W.And, ~Entry.Holders).with(W.Ne, Entry.Ordered);
+    code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1).memory(W.Load16U, shared.code);
+    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.ShrU).with(W.And, 1).op(W.Or).if();
+    this.refuse().end();
+    this.streak().memory(W.Load8U, shared.streaks).tee(Variable.Byte).with(W.GeU, Streak.Long);
     code
       .int(0)
-      .memory(W.Load8U, shared.streaks + Streak.Overall)
-      .tee(Variable.Limit)
+      .memory(W.Load8U, overall)
+      .tee(Variable.Overall)
       .with(W.Eq, Streak.Calm)
-      .op(W.Or);
-    code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1).memory(W.Load16U, shared.code);
-    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.ShrU).with(W.And, 1).op(W.Or);
-    code.if().int(0).op(W.Return).end();
-    this.streak().int(0).get(Variable.Byte).with(W.Add, 1).get(Variable.Writes).op(W.Select);
-    code.memory(W.Store8, shared.streaks);
-    code.int(0).int(0).get(Variable.Limit).with(W.Add, 1).get(Variable.Writes).op(W.Select);
-    code.memory(W.Store8, shared.streaks + Streak.Overall);
+      .op(W.Or)
+      .set(Variable.IsReadAhead);
+    const endStreaks = (): void => {
+      this.streak().int(0).memory(W.Store8, shared.streaks).int(0).int(0).memory(W.Store8, overall);
+    };
+    code.get(Variable.Writes).if();
+    // While the entry has no holder and the streaks are short, no other core can take a right to the word.
+    code.get(Variable.IsReadAhead).get(Variable.Entry).with(W.And, Entry.Holders).op(W.Or).if();
+    this.tryLock().if();
+    this.refuse().end();
+    this.ifRival(() => this.unlock().int(0).op(W.Return));
+    endStreaks();
+    this.unlock(() => code.int(Entry.Ordered)).else();
+    endStreaks();
+    code.end();
     this.markPageWritten();
+    code.else().get(Variable.IsReadAhead).if();
+    this.refuse().end();
+    this.streak().get(Variable.Byte).with(W.Add, 1).memory(W.Store8, shared.streaks);
+    code.int(0).get(Variable.Overall).with(W.Add, 1).memory(W.Store8, overall).end();
     this.dropRights();
     this.setSlot(Slot.TurnState, () => code.int(TurnState.Committed));
     code.int(1).op(W.Return);

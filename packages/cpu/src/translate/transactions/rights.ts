@@ -7,14 +7,12 @@ import {
   MAX_RIGHTS,
   MAX_SAVED_BYTES,
   Mark,
-  Member,
   OMITTED_SHIFT,
   RENEWALS_BEFORE_EAGER,
   Streak,
   WORD_SHIFT,
   ZONE_SHIFT,
 } from "../../memory/main-layout.ts";
-import type { Transaction } from "../../memory/transaction.ts";
 import { Slot } from "../../state/layout.ts";
 import { type Assembler, Atomic, type Scope, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
 import { Request } from "../convention.ts";
@@ -50,10 +48,6 @@ export class RightsEmitter extends TableEmitter {
   /** Pushes the `Mark` that is asked for. */
   private wanted(): Assembler {
     return this.code.get(Variable.Writes).with(W.Mul, Mark.Write).with(W.Or, Mark.Read);
-  }
-
-  private refuse(): Assembler {
-    return this.code.int(0).op(W.Return);
   }
 
   private acquire(elsewhere: Scope): void {
@@ -188,29 +182,23 @@ export class RightsEmitter extends TableEmitter {
 
   /** Changes the entry, unless another core has marks that forbid it. */
   private transfer(elsewhere: Scope): void {
-    const { code, shared, group } = this;
+    const { code, group } = this;
     const entry = (): Assembler => code.get(Variable.Entry);
-    const unlock = (pushEntry: () => void): Assembler => {
-      code.get(Variable.EntryAt);
-      pushEntry();
-      return code.atomic(Atomic.Store16, shared.directory);
-    };
-    code.get(Variable.EntryAt).get(Variable.Entry).get(Variable.Entry).with(W.Or, Entry.Locked);
-    code.atomic(Atomic.CompareExchange16, shared.directory).get(Variable.Entry).op(W.Ne).brIf(elsewhere);
+    this.tryLock().brIf(elsewhere);
     entry().with(W.And, Entry.Ordered).if();
     this.isRestless().if();
-    unlock(entry);
+    this.unlock();
     this.refuse().end().end();
     code.get(Variable.Writes).if();
-    this.ifNearCode(() => unlock(entry).br(elsewhere));
+    this.ifNearCode(() => this.unlock().br(elsewhere));
     this.markPageWritten();
     code.end();
     this.ifRival(() => {
-      unlock(entry);
+      this.unlock();
       this.refuse();
     });
     this.fillMarks(() => this.wanted());
-    unlock(() => {
+    this.unlock(() => {
       code.int(this.exclusive).int(1);
       entry().with(W.And, Entry.Holders).with(W.RemU, Entry.Groups).op(W.Shl);
       entry().get(Variable.Entry).with(W.And, Entry.Exclusive).op(W.Select).with(W.Or, group);
@@ -226,50 +214,6 @@ export class RightsEmitter extends TableEmitter {
       then();
       code.end();
     });
-  }
-
-  /** As `Directory.findRivals`. */
-  private ifRival(then: () => void): void {
-    const { code, parts } = this;
-    const { cores } = (parts.transaction as Transaction).main.placement;
-    const isExclusive = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Exclusive);
-    const holders = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Holders);
-    const done = code.block();
-    holders().get(Variable.Writes).op(W.Mul);
-    isExclusive().op(W.Or).op(W.Eqz).brIf(done);
-    holders().int(0);
-    isExclusive().op(W.Select).set(Variable.Rival);
-    const next = code.loop();
-    holders().get(Variable.Rival).with(W.RemU, Entry.Groups).op(W.ShrU).with(W.And, 1);
-    isExclusive().op(W.Or).int(0).get(Variable.Rival).with(W.Ne, parts.index).op(W.Select).if();
-    code
-      .get(Variable.Rival)
-      .with(W.Mul, 4 * Member.Words)
-      .memory(W.Load, this.shared.members + 4 * Member.Marks);
-    code.tee(Variable.RivalMarks).if();
-    this.ifMarked(then);
-    code.end().end();
-    isExclusive().brIf(done).get(Variable.Rival).with(W.Add, 1).tee(Variable.Rival).with(W.LtU, cores).brIf(next);
-    code.end().end();
-  }
-
-  private ifMarked(then: () => void): void {
-    const { code } = this;
-    const place = (): Assembler => code.get(Variable.RivalMarks).get(Variable.At).op(W.Add);
-    const forbidding = (): Assembler => code.int(Mark.Write).get(Variable.Writes).op(W.Or);
-    this.span(WORD_SHIFT);
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
-    place().memory(W.Load8U, 0);
-    forbidding().op(W.And).if();
-    then();
-    code.end().else();
-    this.repeat(VECTOR_BYTES, () => {
-      place().loadVector(0);
-      forbidding().vector(Vector.Splat8).vector(Vector.And).vector(Vector.AnyTrue).if();
-      then();
-      code.end();
-    });
-    code.end();
   }
 
   private log(): void {

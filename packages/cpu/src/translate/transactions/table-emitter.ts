@@ -1,5 +1,8 @@
 import {
+  Entry,
   GRANULE_SHIFTS,
+  Mark,
+  Member,
   type OwnTables,
   type SharedTables,
   Streak,
@@ -10,7 +13,7 @@ import {
 import type { Transaction } from "../../memory/transaction.ts";
 import type { CoreParts } from "../../parts.ts";
 import { PAGE_SHIFT, type Slot } from "../../state/layout.ts";
-import { type Assembler, Type, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
+import { type Assembler, Atomic, Type, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
 
 /** The locals of the helper, from its two parameters on. */
 export const enum Variable {
@@ -27,6 +30,10 @@ export const enum Variable {
   Entry,
   /** A `Mark`, or the count of a streak. */
   Byte,
+  /** The streak of all ordered words, and whether either streak lets cores read ahead. */
+  Overall,
+  IsReadAhead,
+  /** The words of a line that are left out of its right. */
   Omitted,
   Rival,
   RivalMarks,
@@ -123,6 +130,67 @@ export class TableEmitter {
       code.get(Variable.At);
       pushMark();
       code.vector(Vector.Splat8).storeVector(own.marks);
+    });
+    code.end();
+  }
+
+  /** Pushes a value that is not zero if it could not lock the entry as it has read it. */
+  protected tryLock(): Assembler {
+    const { code } = this;
+    code.get(Variable.EntryAt).get(Variable.Entry).get(Variable.Entry).with(W.Or, Entry.Locked);
+    return code.atomic(Atomic.CompareExchange16, this.shared.directory).get(Variable.Entry).op(W.Ne);
+  }
+
+  protected unlock(pushEntry = (): unknown => this.code.get(Variable.Entry)): Assembler {
+    this.code.get(Variable.EntryAt);
+    pushEntry();
+    return this.code.atomic(Atomic.Store16, this.shared.directory);
+  }
+
+  protected refuse(): Assembler {
+    return this.code.int(0).op(W.Return);
+  }
+
+  /** As `Directory.findRivals`. */
+  protected ifRival(then: () => void): void {
+    const { code, parts } = this;
+    const { cores } = (parts.transaction as Transaction).main.placement;
+    const isExclusive = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Exclusive);
+    const holders = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Holders);
+    const done = code.block();
+    holders().get(Variable.Writes).op(W.Mul);
+    isExclusive().op(W.Or).op(W.Eqz).brIf(done);
+    holders().int(0);
+    isExclusive().op(W.Select).set(Variable.Rival);
+    const next = code.loop();
+    holders().get(Variable.Rival).with(W.RemU, Entry.Groups).op(W.ShrU).with(W.And, 1);
+    isExclusive().op(W.Or).int(0).get(Variable.Rival).with(W.Ne, parts.index).op(W.Select).if();
+    code
+      .get(Variable.Rival)
+      .with(W.Mul, 4 * Member.Words)
+      .memory(W.Load, this.shared.members + 4 * Member.Marks);
+    code.tee(Variable.RivalMarks).if();
+    this.ifMarked(then);
+    code.end().end();
+    isExclusive().brIf(done).get(Variable.Rival).with(W.Add, 1).tee(Variable.Rival).with(W.LtU, cores).brIf(next);
+    code.end().end();
+  }
+
+  private ifMarked(then: () => void): void {
+    const { code } = this;
+    const place = (): Assembler => code.get(Variable.RivalMarks).get(Variable.At).op(W.Add);
+    const forbidding = (): Assembler => code.int(Mark.Write).get(Variable.Writes).op(W.Or);
+    this.span(WORD_SHIFT);
+    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
+    place().memory(W.Load8U, 0);
+    forbidding().op(W.And).if();
+    then();
+    code.end().else();
+    this.repeat(VECTOR_BYTES, () => {
+      place().loadVector(0);
+      forbidding().vector(Vector.Splat8).vector(Vector.And).vector(Vector.AnyTrue).if();
+      then();
+      code.end();
     });
     code.end();
   }
