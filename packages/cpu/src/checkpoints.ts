@@ -30,6 +30,13 @@ export class Checkpoints {
     private readonly boundary: Boundary,
   ) {}
 
+  /** The time of the latest checkpoint. */
+  get cycle(): number {
+    const { checkpoint } = this.boundary;
+    if (checkpoint === "here") return this.parts.cpu.cycles;
+    return (checkpoint ?? this.kept?.inline ?? this.kept?.registers)?.cycles ?? 0;
+  }
+
   saveRegisters(): SavedRegisters {
     const pins: Record<string, boolean> = {};
     for (const pin in this.pinBits) pins[pin] = (this.parts.cpu.state[Slot.Lines] & this.pinBits[pin]) !== 0;

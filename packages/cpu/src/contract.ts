@@ -144,6 +144,8 @@ export interface MainMemoryCore {
   replay(): boolean;
   /** Whether it stands at an ordered word, and would commit by itself if it were run at its turn. */
   readonly isAtTurn: boolean;
+  /** The cycle to which `rollBack` would go. */
+  readonly checkpointCycle: number;
   /** Whether its transaction has been in a loop that only waits. */
   readonly hasPolled: boolean;
   /** Once it is `blocked` outside a transaction: the cores that must go back to its time and commit, by `index`. */

@@ -391,6 +391,10 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return Buffer.compare(registers, this.fingerprint()) === 0 && [...written].every(isSame);
   }
 
+  get checkpointCycle(): number {
+    return this.checkpoints.cycle;
+  }
+
   get hasPolled(): boolean {
     return this.parts.transaction?.hasPolled === true;
   }

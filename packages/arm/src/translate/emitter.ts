@@ -84,6 +84,11 @@ function stepOf(insn: ArmInstruction): Summary["step"] {
   return op === Op.Add || op === Op.Sub ? step(rd, rn, op === Op.Add ? imm : -imm) : undefined;
 }
 
+function comparandOf({ op, operand, imm }: ArmInstruction): number | undefined {
+  if (operand !== Operand.Imm) return undefined;
+  return op === Op.Cmp || op === Op.Sub ? imm : op === Op.Cmn || op === Op.Add ? -imm : undefined;
+}
+
 function emitBranch(frame: ArmFrame, insn: ArmInstruction): void {
   const { code } = frame;
   if (insn.op === Op.B) code.int(insn.imm);
@@ -128,6 +133,7 @@ export class ArmEmitter implements Emitter<ArmInstruction, ArmFrame> {
       bailouts: bailoutsOf(insn),
       access: accessesMemory(op) ? accessOf(insn) : undefined,
       step: banked === 0 ? stepOf(insn) : undefined,
+      comparand: comparandOf(insn),
       literal: isLiteral ? insn.rd : undefined,
     };
   }

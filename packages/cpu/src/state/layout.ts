@@ -78,6 +78,8 @@ export const enum Slot {
   /** In main memory: how many rights its transaction has, and how many bytes that has saved. */
   Rights,
   SavedBytes,
+  /** The address at which a `Request` with a period ends. */
+  LastWord,
   /** A `TurnState`, and after a checkpoint by translated code, its `Exit`, `CyclesLeft` and `Executed` then. */
   TurnState,
   CheckpointExit,

@@ -75,11 +75,16 @@ export const enum Helper {
   FrontEnd,
 }
 
-/** A helper's number, with whether the access writes, and a mask of its words from the address up. */
+/**
+ * A helper's number, with whether the access writes, and a mask of its words from the address up. With a period, in words,
+ * the mask repeats up to the address in `Slot.LastWord`.
+ */
 export const enum Request {
   Kind = 0xff,
   Writes = 0x100,
   WordsShift = 9,
+  Words = 0xffff,
+  PeriodShift = 25,
 }
 
 /** The value of `Slot.TurnState`: what translated code has last done about its transaction. */

@@ -6,10 +6,14 @@ import type { Cache } from "../state/cache.ts";
 import { Slot } from "../state/layout.ts";
 import { Helper, Request } from "./convention.ts";
 
-function acquire({ transaction }: CoreParts, request: number, address: number): number {
+function acquire({ transaction, cpu }: CoreParts, request: number, address: number): number {
   const access = request & Request.Writes ? Access.Write : Access.Read;
-  for (let rest = request >>> Request.WordsShift, word = address & ~3; rest !== 0; rest >>>= 1, word += 4)
-    if (rest & 1 && !transaction?.admits(word, 4, access)) return 0;
+  const words = (request >>> Request.WordsShift) & Request.Words;
+  const period = request >>> Request.PeriodShift;
+  const first = address & ~3;
+  const count = period === 0 ? 16 : ((cpu.state[Slot.LastWord] - first) >>> 2) + 1;
+  for (let word = 0; word < count; word++)
+    if ((words >>> (word % (period || 16))) & 1 && !transaction?.admits(first + 4 * word, 4, access)) return 0;
   return 1;
 }
 

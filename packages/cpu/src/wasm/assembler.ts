@@ -82,10 +82,10 @@ export const enum Vector {
   Eq16 = 0x2d,
   And = 0x4e,
   Or = 0x50,
-  Xor = 0x51,
   AnyTrue = 0x53,
   Bitmask8 = 0x64,
   Narrow16 = 0x65,
+  Shl8 = 0x6b,
 }
 
 export const VECTOR_BYTES = 16;

@@ -42,7 +42,7 @@ export class MainMemoryComponent extends CoreComponent {
     const { core, speculation, io } = this.member;
     const state = speculation?.state;
     const isReady = state?.isActive && state.isHalted && core.isAtTurn && io.stoppedAt === NEVER;
-    return isReady && core.cycles < state.limit ? state.limit : -1;
+    return isReady && core.cycles < state.limit ? Math.min(state.limit, core.cycles + state.window) : -1;
   }
 
   override noteConvoy(isAtTurn: boolean): void {
@@ -95,9 +95,20 @@ export class MainMemoryComponent extends CoreComponent {
         return undefined;
       }
     }
+    if (!state.isHalted && transactions.isRipe && this.hasTurn && this.reach() < this.horizon) {
+      this.time = this.reach();
+      transactions.check();
+      transactions.commit();
+      return undefined;
+    }
     const turnEnd = this.hasTurn ? this.firstCycleFrom(this.horizon) : 0;
-    transactions.run(Math.max(this.firstCycleFrom(pauseAt), core.cycles + 1), turnEnd);
-    return undefined;
+    transactions.run(
+      Math.max(Math.min(this.firstCycleFrom(pauseAt), transactions.nextPause), core.cycles + 1),
+      turnEnd,
+    );
+    if (state.isHalted || !transactions.isRipe) return undefined;
+    this.time = this.reach();
+    return "paused";
   }
 
   protected override reach(): number {

@@ -70,6 +70,7 @@ export class Speculation {
     protected readonly core: Processor & RollbackCore,
     private readonly attachments: Attachments | undefined,
     private readonly longestWindow = WINDOW.most,
+    private readonly windowsAhead = 1,
   ) {}
 
   /**
@@ -82,7 +83,7 @@ export class Speculation {
     state.isActive = true;
     state.isHalted = false;
     state.start = core.cycles;
-    state.limit = Math.min(bound, core.cycles + state.window);
+    state.limit = Math.min(bound, core.cycles + this.windowsAhead * state.window);
     if (state.stopsLeft > 0 && suspect > core.cycles && suspect < state.limit) {
       state.limit = suspect;
       state.stopsLeft--;

@@ -4,6 +4,8 @@ import { Speculation } from "./speculation.ts";
 
 /** In cycles. A longer transaction takes its rights less often, but loses more in a rollback and meets more false conflicts. */
 const LONGEST_WINDOW = 1 << 19;
+/** A core commits at its first turn after a window. Until that comes it may run on, so that its thread need not wait. */
+const WINDOWS_AHEAD = 8;
 
 /** The speculation of a core in main memory. Its stragglers are other cores' accesses, as well as interrupts. */
 export class Transactions extends Speculation {
@@ -13,13 +15,14 @@ export class Transactions extends Speculation {
     private readonly name: string,
     private readonly checksRollback: boolean,
   ) {
-    super(core, attachments, LONGEST_WINDOW);
+    super(core, attachments, LONGEST_WINDOW, WINDOWS_AHEAD);
   }
 
   /** After a rollback it runs to `due` at once, while it still has its rights, and stays active. */
   override survives(due: number): boolean {
     const { core, state } = this;
     if (due === core.cycles && due < state.limit && this.fault === undefined) state.limit = due;
+    state.start = core.checkpointCycle;
     const { window } = state;
     const { hasPolled } = core;
     if (super.survives(due)) return true;
@@ -30,6 +33,17 @@ export class Transactions extends Speculation {
     this.run(Number.POSITIVE_INFINITY);
     if (core.cycles < due) throw this.divergence();
     return false;
+  }
+
+  /** The cycle at which it had best pause, to see whether it can commit. */
+  get nextPause(): number {
+    const { core, state } = this;
+    const end = core.checkpointCycle + state.window;
+    return end > core.cycles ? end : core.cycles + (state.window >> 1);
+  }
+
+  get isRipe(): boolean {
+    return this.core.cycles >= this.core.checkpointCycle + this.state.window;
   }
 
   override commit(): void {

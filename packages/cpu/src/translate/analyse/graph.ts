@@ -45,6 +45,31 @@ export interface Probe {
   writes: number;
 }
 
+/** A local's value at the header of a loop, with what each lap adds to it. `NO_BASE` stands for 0. */
+export interface Induction {
+  readonly local: number;
+  readonly stride: number;
+}
+
+/** A loop that ends when `counter + distance` meets `bound`. The count of laps that this gives is only an estimate. */
+export interface TripCount {
+  readonly counter: Induction;
+  readonly bound: Induction;
+  readonly distance: number;
+}
+
+/** Words of main memory that each lap touches, as a mask from `base + (index << shift) + start`. */
+export interface Stream {
+  readonly base: number;
+  readonly index: number;
+  readonly shift: number;
+  readonly stride: number;
+  readonly writes: boolean;
+  start: number;
+  bytes: number;
+  words: number;
+}
+
 /** An address check that is made before a lap of a loop, on `base + (index << shift)` with the values at its header. */
 export interface LoopGuard {
   readonly base: number;
@@ -88,8 +113,9 @@ export class Node {
   hasBaseInRam = false;
   /** For an access that has gone to the bus or been unaligned: the interpreter makes those, with no exit. */
   callsInterpreter = false;
-  /** For an access to main memory: the rights that it makes sure of. Undefined if an earlier node has done so. */
+  /** For an access to main memory: the rights that it makes sure of. Undefined if an earlier node or its loop does so. */
   probe: Probe | undefined;
+  isStreamed = false;
   /** Whether it looks its instruction up in the instruction cache. */
   startsLine = false;
   /** Whether it looks its instruction up in the table of rights. */
@@ -142,6 +168,9 @@ export class Loop {
    */
   isSimple = true;
   readonly guards: LoopGuard[] = [];
+  /** In main memory, a counted loop takes the rights for many laps of its streams at once. */
+  tripCount: TripCount | undefined;
+  readonly streams: Stream[] = [];
 
   constructor(
     readonly header: Block,

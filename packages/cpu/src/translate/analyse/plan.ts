@@ -11,6 +11,7 @@ import { type Block, type Graph, type Item, type Loop, type Node, Role } from ".
 import { classifyLoops, flatten, isHeader, nestLoops } from "./loops.ts";
 import { placeProbes } from "./probes.ts";
 import { CheckPlacer } from "./spans.ts";
+import { placeStreams } from "./streams.ts";
 import type { Analyser } from "./summary.ts";
 
 /** Straight code checks the budget about this often, which bounds what is interpreted before a deadline. */
@@ -37,7 +38,10 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
   classifyLoops(order);
   const checks = new CheckPlacer(graph.literals, cautious, (key) => isCheckedAt(parts, key));
   for (const block of order) checks.place(block);
-  for (const block of parts.transaction === undefined ? [] : order) placeProbes(block, graph.literals);
+  for (const block of parts.transaction === undefined ? [] : order) {
+    if (isHeader(block)) placeStreams(block.loop as Loop, graph.literals);
+    placeProbes(block, graph.literals);
+  }
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
 }

@@ -31,7 +31,7 @@ export function placeProbes({ nodes }: Block, literals: Graph["literals"]): void
     if (node.role === Role.Call || node.token !== 0) pointers.length = 0;
     if (node.role !== Role.Execute) continue;
     const { access } = node.summary;
-    if (access !== undefined && !literals.has(node.insn as Instruction)) {
+    if (access !== undefined && !node.isStreamed && !literals.has(node.insn as Instruction)) {
       const { base, displacement, size, bytes, writes, isExclusive } = access;
       const isPlain =
         base !== NO_BASE && displacement !== undefined && !node.isPredicated && !isExclusive && node.token === 0;

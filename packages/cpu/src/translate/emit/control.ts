@@ -11,6 +11,7 @@ import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
 import { emitCheckpoint } from "./main-memory.ts";
 import { emitExecuteCheck } from "./rights.ts";
+import { emitIsAtLapLimit, emitStreams } from "./streams.ts";
 import { emitSwitch } from "./switch.ts";
 
 /** A way into a block: from inside the region, or from its start, when the locals are still to be loaded. */
@@ -27,6 +28,8 @@ export class ControlEmitter {
   private readonly code: Assembler;
   private readonly before = new Map<Item, Scope>();
   private readonly tops = new Map<Loop, Scope>();
+  /** For a loop with streams: where it takes the rights for its next laps. */
+  private readonly refills = new Map<Loop, Scope>();
   private readonly routes = new Map<Loop, Map<number, Route>>();
   /** What a block with one predecessor takes over, to be subtracted from the counter further on. */
   private readonly inherited = new Map<Block, Pick<Frame, "owed" | "owedAccesses">>();
@@ -82,10 +85,12 @@ export class ControlEmitter {
 
   private emitLoop(loop: Loop): void {
     const { code } = this;
+    if (loop.tripCount !== undefined) this.refills.set(loop, code.loop());
     if (loop.isSimple) {
       this.begin(loop.header);
       this.emitLapChecks(loop, true);
     }
+    if (loop.tripCount !== undefined) emitStreams(this.frame, loop);
     this.tops.set(loop, code.loop());
     this.openScopes(loop.items, 1);
     const routes = this.routes.get(loop);
@@ -99,6 +104,7 @@ export class ControlEmitter {
     this.emitBlock(loop.header);
     this.emitItems(loop.items, 1);
     code.end();
+    if (loop.tripCount !== undefined) code.end();
   }
 
   /** Branches towards a block from code that lies directly in the loop `from`. */
@@ -132,7 +138,13 @@ export class ControlEmitter {
     else frame.settleCounts();
     if (isNextLap) {
       frame.owed = frame.owedAccesses = 0;
-      this.emitLapChecks(to.loop as Loop, false);
+      const loop = to.loop as Loop;
+      if (loop.tripCount !== undefined) {
+        emitIsAtLapLimit(frame, loop.tripCount).unlikely().if();
+        frame.storeLocals(unwanted);
+        this.code.br(this.refills.get(loop) as Scope).end();
+      }
+      this.emitLapChecks(loop, false);
       frame.owed = owed;
       frame.owedAccesses = owedAccesses;
       frame.storeLocals(unwanted & to.visible);

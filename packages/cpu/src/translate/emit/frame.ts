@@ -60,6 +60,11 @@ export class Frame implements Locals {
     this.addressing = setup.addressing;
   }
 
+  /** The local that holds the value of a loop's counter up to which its streams have their rights. */
+  get lapLimit(): number {
+    return Local.Guest + this.setup.locals;
+  }
+
   get owedCycles(): number {
     return Math.floor(this.owed / CYCLE) | 0;
   }
@@ -251,7 +256,7 @@ export class Frame implements Locals {
       this.withSlot(this.base().get(Local.A));
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
-    output.append([2, 1, Type.I64, Local.Guest + this.setup.locals - Local.Label, Type.I32]);
+    output.append([2, 1, Type.I64, this.lapLimit + 1 - Local.Label, Type.I32]);
     for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
     output.include(code).end();
   }

@@ -25,15 +25,41 @@ const LINE_OF_ENTRIES = 2 * VECTOR_BYTES;
 export class RightsEmitter extends TableEmitter {
   /** Returns 1 or 0, or else branches to `elsewhere`. */
   emit(elsewhere: Scope): void {
-    const { code } = this;
-    code.get(Variable.Kind).with(W.ShrU, Request.WordsShift).set(Variable.Rest);
+    const { code, own } = this;
+    const { ram } = this.parts;
+    const period = (): Assembler => code.get(Variable.Kind).with(W.ShrU, Request.PeriodShift);
+    code.get(Variable.Argument).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT).set(Variable.Word);
+    this.slot(Slot.LastWord).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT).get(Variable.Word).with(W.Add, 15);
+    period().op(W.Select).set(Variable.LastWord);
+    period().if().get(Variable.Word).get(Variable.LastWord).op(W.GtU);
+    code
+      .get(Variable.LastWord)
+      .with(W.GeU, ram.size >>> WORD_SHIFT)
+      .op(W.Or)
+      .if();
+    this.refuse().end().end();
     const next = code.loop();
-    code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).with(W.And, ~3);
-    code.get(Variable.Rest).op(W.Ctz).with(W.Shl, WORD_SHIFT).op(W.Add).tee(Variable.Offset);
-    code.with(W.ShrU, WORD_SHIFT).memory(W.Load8U, this.own.marks).tee(Variable.Byte);
-    this.wanted().op(W.LtU).if();
+    // `Rest` gets those of the next 16 words that are asked for and lack their mark.
+    code.get(Variable.Word).loadVector(own.marks).int(7).get(Variable.Writes).op(W.Sub).vector(Vector.Shl8);
+    code
+      .vector(Vector.Bitmask8)
+      .with(W.Xor, Request.Words)
+      .get(Variable.Kind)
+      .with(W.ShrU, Request.WordsShift)
+      .op(W.And);
+    code.int(2).get(Variable.LastWord).get(Variable.Word).op(W.Sub).tee(Variable.Rest).op(W.Shl).with(W.Sub, 1);
+    code.int(-1).get(Variable.Rest).with(W.LtU, 16).op(W.Select).op(W.And).tee(Variable.Rest).if();
+    code.get(Variable.Word).get(Variable.Rest).op(W.Ctz).op(W.Add).tee(Variable.Offset);
+    code
+      .memory(W.Load8U, own.marks)
+      .set(Variable.Byte)
+      .get(Variable.Offset)
+      .with(W.Shl, WORD_SHIFT)
+      .set(Variable.Offset);
     this.acquire(elsewhere);
-    code.end().get(Variable.Rest).get(Variable.Rest).with(W.Sub, 1).op(W.And).tee(Variable.Rest).brIf(next);
+    code.br(next).end();
+    period().if().get(Variable.Word);
+    period().op(W.Add).tee(Variable.Word).get(Variable.LastWord).op(W.LeU).brIf(next).end();
     code.end().int(1).op(W.Return);
   }
 

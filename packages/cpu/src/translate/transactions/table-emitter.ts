@@ -23,6 +23,9 @@ export const enum Variable {
   Offset,
   Rest,
   Writes,
+  /** The indices of the first of the next 16 words of a request, and of its last. */
+  Word,
+  LastWord,
   /** Of that word's granule: its size, its offset, and its entry's offset and value. */
   Shift,
   Start,
