@@ -74,7 +74,9 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
   /** @internal This thread's components that have not finished. */
   protected readonly members: ClockHeap<Member>;
   private readonly others: ClockHeap<Clock>;
-  private readonly spinning: Backoff | undefined;
+  /** For waits after a long step and after a short one. The first fail whenever work is uneven, which says nothing of the second. */
+  private readonly spinning: readonly Backoff[];
+  private wasShort = false;
   private readonly group: ComponentGroup | undefined;
   /** The short steps that must come before the group is tried again, and that number after the next poor try. */
   private groupDelay = LEAST_GROUP_DELAY;
@@ -91,7 +93,7 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
     }
     this.board = board;
     this.interrupts = board.interrupts;
-    this.spinning = spin ? new Backoff("slow") : undefined;
+    this.spinning = spin ? [new Backoff("slow"), new Backoff("slow")] : [];
     this.cycle = cycle;
     const members = [...components].map(([index, component]) => {
       return { index, time: component.time, component, wokenAt: Number.POSITIVE_INFINITY, blocked: resumes };
@@ -123,6 +125,7 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
         const before = member.time;
         if (!this.step(member, position)) return "waiting";
         const isShort = member.time - before < SHORT_STEP * this.cycle;
+        this.wasShort = isShort;
         if (isShort && this.group !== undefined && --this.groupDelay < 0) this.advanceGroup(this.group);
         else if (isShort && steps % STEPS_PER_CLOCK_READING !== 0) continue;
       }
@@ -178,7 +181,8 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
       member.time = Math.min(component.time, member.wokenAt);
       members.sink(position);
     }
-    if (board.ownWakes !== this.wakes) this.readOthers();
+    // A component that speculates never blocks, and would otherwise not hear that its turn has come.
+    if (board.ownWakes !== this.wakes || (progress === "paused" && !this.isAlone)) this.readOthers();
     return progress !== "waiting";
   }
 
@@ -252,7 +256,7 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
 
   /** @internal Returns when the clock that holds this thread up has moved, or after a short sleep. */
   protected waitForOthers(): void {
-    const { spinning } = this;
+    const spinning = this.spinning.at(Number(this.wasShort));
     const start = performance.now();
     if (spinning !== undefined) this.noteWait();
     if (!(spinning?.shouldTry() && spinning.note(this.spinUntil(start + SPIN_MILLISECONDS)))) this.sleep();

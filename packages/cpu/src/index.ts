@@ -82,5 +82,6 @@ export { Local } from "./translate/convention.ts";
 export { emitAccess } from "./translate/emit/access.ts";
 export { type Emitter, Frame, type FrameSetup } from "./translate/emit/frame.ts";
 export type { Port } from "./translate/emit/port.ts";
+export { SharedTranslations } from "./translate/shared-translations.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";
 export { type Assembler, Type, W } from "./wasm/assembler.ts";

@@ -8,6 +8,7 @@ import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
 import { allocate, coreFootprint, layOutCore, MAX_RAM, MAX_RAM_FOR_MIN_LINE } from "./state/layout.ts";
+import type { SharedTranslations } from "./translate/shared-translations.ts";
 
 export type Engine = "translator" | "interpreter";
 
@@ -56,6 +57,8 @@ export interface CoreOptions {
    * of it, which runs a little slower than a core's own.
    */
   sharesCode?: boolean;
+  /** With that, where it finds and leaves translations. All cores with one such must have the same type and timing. */
+  translations?: SharedTranslations;
   /**
    * How translated code checks an address. `flat`, the default, compares it with the bounds of RAM. `checked` looks it
    * up in a table of rights, which is slower. A core turns to that by itself once it has watchpoints.
@@ -147,6 +150,7 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     prediction: mainMemory ? "off" : prediction,
     canRollBack: options.canRollBack === true && mainMemory === undefined,
     sharesCode: options.sharesCode ?? false,
+    translations: options.translations,
     isChecked: options.addressing === "checked",
     icache: options.icache && checkCache(options.icache, ram.size),
     dcache: options.dcache && checkCache(options.dcache, ram.size),

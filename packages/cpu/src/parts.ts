@@ -13,6 +13,7 @@ import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
 import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
+import type { SharedTranslations } from "./translate/shared-translations.ts";
 
 /**
  * Whether translation also predicts sync points, for `Core.lookahead`. With `check`, translated code is made and never
@@ -41,6 +42,7 @@ export interface CoreConfig {
   readonly prediction: Prediction;
   readonly canRollBack: boolean;
   readonly sharesCode: boolean;
+  readonly translations: SharedTranslations | undefined;
   /** Whether the regions that are translated from now on look addresses up in the table of rights. */
   isChecked: boolean;
   readonly icache: Required<CacheOptions> | undefined;

@@ -3,6 +3,7 @@ import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import { Handover, Interpreter } from "./interpret/interpreter.ts";
 import { LoopSkipper } from "./interpret/loop-skipper.ts";
 import type { CoreParts } from "./parts.ts";
+import { Slot } from "./state/layout.ts";
 import type { StopReason } from "./state/stop-reason.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import type { InPlace } from "./translate/boundary.ts";
@@ -10,6 +11,8 @@ import { Translator } from "./translate/translator.ts";
 
 /** Translated code may run this far past a time that need not be met exactly, so that it stops where it can start again. */
 const PAUSE_SLACK = 4 * CHECK_INTERVAL;
+
+const IDLE = { rights: 8, cycles: 1 << 12 };
 
 /** Passes a core between its interpreter and its translated code, and takes its interrupts. `Processor` describes it. */
 export class RunLoop implements InPlace {
@@ -54,7 +57,7 @@ export class RunLoop implements InPlace {
       if (cpu.asleep && cpu.isWoken) cpu.asleep = false;
       if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
       if (cpu.cycles >= deadline) return "deadline";
-      if (cpu.cycles >= this.pauseAt) return "paused";
+      if (cpu.cycles >= this.pauseAt) return this.notePause();
       const resumes = handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable;
       if (transaction !== undefined && (!resumes || cpu.hasInterrupt || cpu.cycles >= skipper.due))
         this.checkpoints.adoptInline();
@@ -117,6 +120,18 @@ export class RunLoop implements InPlace {
 
   get isPaused(): boolean {
     return this.pauseAt === 0;
+  }
+
+  /** A transaction that has long run on a few words of main memory may be waiting for one of them to change. */
+  private notePause(): StopReason {
+    const { cpu, transaction } = this.parts;
+    if (
+      transaction?.isOpen &&
+      cpu.state[Slot.Rights] <= IDLE.rights &&
+      cpu.cycles - this.checkpoints.cycle >= IDLE.cycles
+    )
+      this.skipper.expectWait();
+    return "paused";
   }
 
   private takeInterrupt(): void {

@@ -5,11 +5,11 @@ import { save } from "./support.ts";
 
 const GUESTS = fileURLToPath(new URL("guests", import.meta.url));
 const SIZE = 0x40000;
-const ACTIONS = 11;
+const ACTIONS = 12;
 
 function flagsFor(base, optimisation) {
   const places = `-Wl,--nmagic,--section-start=.boot=${base.toString(16)},-Ttext=${(base + 0x100).toString(16)}`;
-  return [optimisation, "-ffreestanding", "-nostdlib", places];
+  return [optimisation, "-fno-strict-aliasing", "-ffreestanding", "-nostdlib", places];
 }
 
 const riscv = (optimisation) => ({

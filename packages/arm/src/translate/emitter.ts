@@ -112,6 +112,10 @@ export class ArmEmitter implements Emitter<ArmInstruction, ArmFrame> {
     private readonly exceptions: Exceptions,
   ) {}
 
+  get context(): number {
+    return this.cp15.control & Control.Translated;
+  }
+
   canTranslate(insn: ArmInstruction): boolean {
     if (insn.op === Op.Mrc) return insn.rd !== Reg.Pc && isConstant(insn.imm);
     if (insn.op === Op.Mcr) return isInert(insn.imm) && !invalidatesCache(insn.imm);

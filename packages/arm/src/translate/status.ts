@@ -150,6 +150,7 @@ export function emitExceptionReturn(frame: ArmFrame, node: Node, jump: () => voi
 export function emitSupervisorCall(frame: ArmFrame, node: Node, insn: ArmInstruction, exceptions: Exceptions): void {
   const { code, addressing, parts } = frame;
   const vector = exceptions.addressOf(Vector.Svc);
+  frame.isPersonal ||= exceptions.strayWords.size > 0;
   const offset = parts.code.offsetOf(vector);
   for (const unwritten of offset < parts.ram.size ? new Set([0, exceptions.strayWords.get(vector) ?? 0]) : []) {
     frame.interpretIf(node, () => frame.loadRamWord(offset).with(W.Eq, unwritten));
@@ -176,5 +177,6 @@ export function emitUserBankCheck(frame: ArmFrame, node: Node): void {
 /** A read of a CP15 register that is constant, or a write that does nothing. It stops in user mode, where both trap. */
 export function emitCoprocessor(frame: ArmFrame, node: Node, insn: ArmInstruction, cp15: Cp15): void {
   frame.interpretIf(node, () => emitIsUser(frame));
+  frame.isPersonal ||= insn.op === Op.Mrc;
   if (insn.op === Op.Mrc) frame.code.int(cp15.read(insn.imm)).set(Local.Guest + insn.rd);
 }

@@ -53,7 +53,7 @@ export class CodeCache {
   /** The addresses, as signed words, of instructions that no translation may take in. */
   stops: ReadonlySet<number> = new Set();
 
-  readonly map: Uint8Array;
+  private map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
   private overflow = new Map<number, Instruction>();
   private patience = FIRST_PATIENCE;
@@ -75,10 +75,8 @@ export class CodeCache {
     private readonly transaction: Transaction | undefined,
     private readonly fetchLatency: number,
   ) {
-    // In main memory, translated code has no use for the map.
-    this.map = transaction
-      ? new Uint8Array(ram.size / 4)
-      : new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
+    // In main memory, translated code has no use for the map, and `markHalf` grows it.
+    this.map = transaction ? new Uint8Array(0) : new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
     this.changesSeen = transaction?.main.codeChanges ?? 0;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
     this.roms = shared.flatMap(({ base, size, memory, offset, readOnly }) => {
@@ -108,9 +106,7 @@ export class CodeCache {
 
   /** Whether an instruction at an offset may have run, and been forgotten since. */
   mayBeForgotten(offset: number): boolean {
-    return (
-      this.batches > 0 && (offset < this.ram.size ? this.map[offset >>> 2] !== 0 : this.romAt(offset) !== undefined)
-    );
+    return this.batches > 0 && (offset < this.ram.size ? this.map[offset >>> 2] > 0 : this.romAt(offset) !== undefined);
   }
 
   /** Whether an offset is in ROM, or among the code in RAM: where a word that has never run may well be code. */
@@ -291,6 +287,11 @@ export class CodeCache {
   }
 
   private markHalf(offset: number): void {
+    if (offset >>> 2 >= this.map.length && offset < this.ram.size) {
+      const smaller = this.map;
+      this.map = new Uint8Array(Math.min(2 * (offset >>> 2) + 1024, this.ram.size / 4));
+      this.map.set(smaller);
+    }
     this.map[offset >>> 2] |= 1 << ((offset >> 1) & 1);
     this.rights.revokeWrites(this.ram.base + offset);
   }

@@ -9,18 +9,19 @@ import {
   sharedTablesAt,
   WORD_SHIFT,
   ZONE_SHIFT,
+  Zone,
 } from "./main-layout.ts";
 
 const PAGE = 1 << PAGE_SHIFT;
 /** Once a few pages of a zone have needed a finer grain, the rest get it too, which saves a rollback for each. */
-const ZONE = { pages: 1 << (ZONE_SHIFT - PAGE_SHIFT), examples: 4 };
+const ZONE = { pages: 1 << (ZONE_SHIFT - PAGE_SHIFT), examples: 8 };
 /** A lock is held for well under a microsecond, unless its thread has lost its processor. */
 const LOCK_ATTEMPTS = 10_000;
 /**
  * What has been learnt from conflicts is forgotten now and then, since programs use their memory anew. Learning it again
  * takes rollbacks, so the time until then, in cycles, grows with each lesson.
  */
-const COOLING = { least: 1 << 23, forEachLesson: 1 << 21 };
+const COOLING = { least: 1 << 23, forEachLesson: 1 << 24 };
 
 const enum Cooling {
   /** The cycle at which it was last done. */
@@ -46,7 +47,7 @@ export function groupOf(core: number): number {
 export class Directory {
   readonly entries: Uint16Array;
   private readonly grains: Uint8Array;
-  private readonly eager: Uint8Array;
+  private readonly zones: Uint8Array;
   private readonly cooling: Float64Array;
   private readonly words: Int32Array;
   private readonly size: number;
@@ -60,7 +61,7 @@ export class Directory {
     this.size = placement.size;
     this.entries = new Uint16Array(buffer, tables.directory, placement.speculates ? this.size / 2 : 0);
     this.grains = new Uint8Array(buffer, tables.grains, this.size >>> PAGE_SHIFT);
-    this.eager = new Uint8Array(buffer, tables.eager, (this.size >>> ZONE_SHIFT) + 1);
+    this.zones = new Uint8Array(buffer, tables.zones, (this.size >>> ZONE_SHIFT) + 1);
     this.cooling = new Float64Array(buffer, tables.counters + COOLING_OFFSET, Cooling.Lessons + 1);
     this.words = new Int32Array(buffer);
   }
@@ -105,17 +106,19 @@ export class Directory {
 
   /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else orders its word. */
   learnFromConflict(offset: number): void {
-    const { grains } = this;
+    const { grains, zones } = this;
     const page = offset >>> PAGE_SHIFT;
     const finer = grains[page] + 1;
-    if (finer > Grain.Words) {
-      if (this.eager[offset >>> ZONE_SHIFT] === 0) this.order(offset);
-      this.eager[offset >>> ZONE_SHIFT] = 0;
-    } else if (this.refine(page, finer)) {
+    const zone = zones[offset >>> ZONE_SHIFT];
+    if (finer === Grain.SingleWords && zone & Zone.Eager) {
+      grains[page] = finer;
+      zones[offset >>> ZONE_SHIFT] = Math.min(zone - Zone.Eager + Zone.Failure, Zone.MostFailures * Zone.Failure);
+    } else if (finer > Grain.Words) this.order(offset);
+    else if (this.refine(page, finer)) {
       const first = page - (page % ZONE.pages);
-      const zone = grains.subarray(first, first + ZONE.pages);
-      if (zone.filter((grain) => grain >= finer).length < ZONE.examples) return;
-      for (let other = 0; other < zone.length; other++) if (zone[other] < finer) this.split(first + other, finer);
+      const pages = grains.subarray(first, first + ZONE.pages);
+      if (pages.filter((grain) => grain >= finer).length < ZONE.examples) return;
+      for (let other = 0; other < pages.length; other++) if (pages[other] < finer) this.split(first + other, finer);
     }
   }
 

@@ -35,16 +35,29 @@ export const enum Grain {
   Blocks,
   Lines,
   Words,
+  /** Words, which are taken one by one even in an eager zone. */
+  SingleWords,
 }
 /** The size of the granules, by `Grain`. */
-export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT];
+export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT, WORD_SHIFT];
+
+export const ZONE_SHIFT = 16;
 
 /**
- * In an eager zone, a core that needs a word takes all those in its line that the directory already allows it. A conflict
- * ends that, and it begins again when a core has taken this many words there one by one, which has cost as much as a rollback.
+ * A zone's byte. While it is `Eager`, a core that needs a word takes all those in its line that the directory already
+ * allows it. A conflict ends that, and adds a `Failure`. While the ordered words are calm, all reads are eager.
  */
-export const ZONE_SHIFT = 16;
-export const RENEWALS_BEFORE_EAGER = 1 << 13;
+export const enum Zone {
+  Eager = 1,
+  Failure = 2,
+  MostFailures = 16,
+  /**
+   * It becomes eager when a core has taken this many words one by one, which has cost as much as a rollback, and twice as
+   * many for each failure. One failure is forgiven whenever a core has taken `LinesToForgive` lines.
+   */
+  WordsToTry = 1 << 13,
+  LinesToForgive = 1 << 11,
+}
 
 /** The second word of a right in a transaction's log is its granule's shift, and from this bit up any words to leave out. */
 export const OMITTED_SHIFT = 16;
@@ -75,6 +88,15 @@ export const enum Streak {
   /** The index of one more count, for all ordered words together. Once that is `Calm`, none is being written. */
   Overall = Counts,
   Calm = 255,
+}
+
+/**
+ * By the same hash, the last core to take its turn at an ordered word, above the count of its turns there in a row. After
+ * `Sole` of them, its next write makes the word its own again.
+ */
+export const enum Use {
+  CoreShift = 8,
+  Sole = 64,
 }
 
 /** The bits of a page's byte in the table `written`. */
@@ -112,7 +134,17 @@ function consecutive<Name extends string>(start: number, sizes: Record<Name, num
 }
 
 export type SharedTables = Record<
-  "counters" | "members" | "changes" | "streaks" | "eager" | "written" | "grains" | "code" | "directory" | "end",
+  | "counters"
+  | "members"
+  | "changes"
+  | "streaks"
+  | "uses"
+  | "zones"
+  | "written"
+  | "grains"
+  | "code"
+  | "directory"
+  | "end",
   number
 >;
 
@@ -123,7 +155,8 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     members: 4 * Member.Words * cores,
     changes: 4 * CHANGE_LOG_LENGTH,
     streaks: Streak.Counts + 1,
-    eager: (size >>> ZONE_SHIFT) + 1,
+    uses: 4 * Streak.Counts,
+    zones: (size >>> ZONE_SHIFT) + 1,
     written: size >>> PAGE_SHIFT,
     grains: size >>> PAGE_SHIFT,
     code: 2 * (size >>> LINE_SHIFT),
@@ -144,7 +177,7 @@ export function ownTablesAt(start: number, { size, speculates, hasCaches }: Main
     rights: speculates ? 8 * MAX_RIGHTS : 0,
     saved: speculates ? MAX_SAVED_BYTES : 0,
     marks: speculates ? (size >>> WORD_SHIFT) + ALIGNMENT : 0,
-    renewals: 2 * ((size >>> ZONE_SHIFT) + 1),
+    renewals: 4 * ((size >>> ZONE_SHIFT) + 1),
     instructionLines: lines,
     dataLines: lines,
   });

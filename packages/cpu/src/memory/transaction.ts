@@ -13,6 +13,7 @@ import {
   type OwnTables,
   Streak,
   sharedTablesAt,
+  Use,
   WORD_SHIFT,
 } from "./main-layout.ts";
 import type { MainMemory } from "./main-memory.ts";
@@ -58,6 +59,7 @@ export class Transaction {
   /** For each right: the offset of its granule, with bit 0 set for writing, and its shift. */
   private readonly rights: Int32Array;
   private readonly streaks: Uint8Array;
+  private readonly uses: Int32Array;
   private readonly memory: Uint8Array;
   private readonly speculates: boolean;
   /** By a hash: a granule at which it has had to wait for its turn, and how often. */
@@ -78,7 +80,9 @@ export class Transaction {
     this.directory = main.directory;
     this.marks = new Uint8Array(buffer, tables.marks, this.speculates ? placement.size >>> WORD_SHIFT : 0);
     this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
-    this.streaks = new Uint8Array(buffer, sharedTablesAt(placement.tables, placement).streaks, Streak.Counts + 1);
+    const shared = sharedTablesAt(placement.tables, placement);
+    this.streaks = new Uint8Array(buffer, shared.streaks, Streak.Counts + 1);
+    this.uses = new Int32Array(buffer, shared.uses, Streak.Counts);
     this.memory = new Uint8Array(buffer);
     members[Member.Words * index + Member.Marks] = tables.marks;
     // A core may come from another thread in the middle of a transaction.
@@ -236,7 +240,7 @@ export class Transaction {
     if (entry === NOT_LOCKED) return false;
     const known = this.rivals.length;
     const writes = access !== Access.Read;
-    const changed = this.acquireLocked(entry, offset, shift, writes);
+    const changed = this.acquireLocked(entry, offset, shift, access);
     directory.unlock(offset, shift, changed ?? entry);
     const granule = offset >>> shift;
     const at = granule % REFUSALS.places;
@@ -253,7 +257,8 @@ export class Transaction {
   }
 
   /** Returns the new entry, or undefined to refuse. */
-  private acquireLocked(entry: number, offset: number, shift: number, writes: boolean): number | undefined {
+  private acquireLocked(entry: number, offset: number, shift: number, access: Access): number | undefined {
+    const writes = access !== Access.Read;
     const { index, isOpen, rivals, streaks } = this;
     const start = (offset >>> shift) << shift;
     const isOrdered = (entry & Entry.Ordered) !== 0;
@@ -274,16 +279,22 @@ export class Transaction {
     else if (isOrdered && !isOpen) {
       streaks[Streak.Overall] = writes ? 0 : Math.min(streaks[Streak.Overall] + Streak.SlowRead, Streak.Calm);
       streaks[streak] = writes ? 0 : Math.min(streaks[streak] + Streak.SlowRead, Streak.Long);
-      // Translated code takes its turn at a word by itself only if that has no holder. A core that would read this one
-      // ahead of its turn is kept off by the streak.
-      if (writes) return Entry.Ordered;
-      if (!(entry & Entry.Exclusive)) return entry;
+      const isSole = access === Access.Write && this.uses[streak] === (index << Use.CoreShift) + Use.Sole;
+      this.uses[streak] = index << Use.CoreShift;
+      // An ordered word is written with no holder. A core that would read it ahead of its turn is kept off by the streaks.
+      if (writes && (!isSole || this.isReserved(offset))) return Entry.Ordered;
+      if (!writes && !(entry & Entry.Exclusive)) return entry;
     }
     const ordered = entry & Entry.Ordered;
     const holders = entry & Entry.Holders;
     if (writes) return Entry.Exclusive | (hasCode ? Entry.Code : 0) | index;
     if (!(entry & Entry.Exclusive)) return entry | groupOf(index);
     return holders === index && !isOrdered ? entry : ordered | groupOf(holders) | groupOf(index);
+  }
+
+  private isReserved(offset: number): boolean {
+    const word = this.main.placement.base + offset - (offset & 3);
+    return this.monitor?.save().some(([, address]) => address >>> 0 === word) === true;
   }
 
   /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */

@@ -8,7 +8,7 @@ import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
 import { withCacheMisses } from "./cache-misses.ts";
-import { entryIndex, Helper, type RegionExits, Request } from "./convention.ts";
+import { type Exit, entryIndex, Helper, type RegionExits, Request } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
 import { helpWithMemory } from "./helpers.ts";
@@ -32,6 +32,15 @@ export interface Region {
   readonly entries: readonly number[];
   /** The offsets of the words from which it was made. */
   readonly words: SortedSet;
+}
+
+/** A region in a module of its own, with relative addresses, which any core can give any slot. */
+export interface Compiled {
+  readonly module: WebAssembly.Module;
+  readonly region: Region;
+  readonly exits: RegionExits;
+  /** For each of its entries. */
+  readonly forecasts: readonly Instruction["forecast"][];
 }
 
 /** A module with the regions that it was made for, which have consecutive slots. Some may have been retired. */
@@ -70,6 +79,8 @@ export class TranslationCache {
   private pending: Region[] = [];
   private readonly isSlotTaken = new Uint8Array(MAX_REGIONS + 1);
   private nextSlot = 1;
+  /** The region that was last added, if other cores can use it. */
+  private portable: Compiled | undefined;
   private readonly used = { modules: 0, slots: 0, instructions: 0 };
 
   /** With `contents`, it takes over from a cache of the same core, whose entry table is still as that left it. */
@@ -103,9 +114,7 @@ export class TranslationCache {
     const { parts, emitter, addressing } = this;
     const { code } = parts;
     const plan = planRegion(graph, parts, emitter, cautious);
-    const slot = this.isSlotTaken.indexOf(0, this.nextSlot);
-    if (slot !== this.nextSlot) this.compile();
-    this.nextSlot = slot + 1;
+    const slot = this.takeSlot();
     const setup = {
       code: this.body.reset(),
       parts,
@@ -134,8 +143,38 @@ export class TranslationCache {
     const region = { slot, size: graph.size, covered: sortedSetOf(graph.covered), entries, words: sortedSetOf(words) };
     this.reserve(region);
     this.pending.push(region);
-    // Another core is likelier to make the same region than the same batch.
-    if (this.addressing.isRelative && this.used.modules < MAX_SINGLE_REGIONS) this.compile();
+    this.portable = undefined;
+    if (!this.addressing.isRelative || this.used.modules >= MAX_SINGLE_REGIONS || this.pending.length > 1)
+      return region;
+    this.compile();
+    const { module } = this.batches[this.batches.length - 1];
+    const forecasts = entries.map((key) => (code.get(key) as Instruction).forecast);
+    if (!frame.isPersonal) this.portable = { module, region, exits: frame.exits, forecasts };
+    return region;
+  }
+
+  takePortable(): Compiled | undefined {
+    const { portable } = this;
+    this.portable = undefined;
+    return portable;
+  }
+
+  /** Links in another core's region. This one must have decoded the same instructions. */
+  adopt({ module, region: original, exits, forecasts }: Compiled): Region {
+    this.compile();
+    const slot = this.takeSlot();
+    const region = { ...original, slot };
+    const moved = (list: readonly Exit[]): Exit[] => list.map((exit) => ({ ...exit, slot }));
+    this.exits[slot] = { list: moved(exits.list), turns: moved(exits.turns) };
+    this.reserve(region);
+    this.install({ module, regions: [region] });
+    this.register(region);
+    for (const [index, key] of region.entries.entries()) {
+      const insn = this.parts.code.get(key) as Instruction;
+      insn.slot = slot;
+      insn.forecast = forecasts[index];
+      this.link(insn);
+    }
     return region;
   }
 
@@ -218,6 +257,13 @@ export class TranslationCache {
     if (kind === Helper.Interpret) return this.interpret(argument);
     if ((kind & Request.Kind) >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
     return helpWithMemory(this.parts, kind, argument);
+  }
+
+  private takeSlot(): number {
+    const slot = this.isSlotTaken.indexOf(0, this.nextSlot);
+    if (slot !== this.nextSlot) this.compile();
+    this.nextSlot = slot + 1;
+    return slot;
   }
 
   private exceeds(share: number): boolean {

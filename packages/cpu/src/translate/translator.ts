@@ -9,6 +9,7 @@ import { Boundary, type InPlace } from "./boundary.ts";
 import { codeOfTurn, type Exit, ExitReason, exitOf, NO_ACCESS, TAKEN_OVER, TURN_EXIT } from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
 import type { ResumeRegions } from "./runtime.ts";
+import { study, type Template, templateOf } from "./shared-translations.ts";
 import { includes } from "./sorted-set.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
@@ -19,6 +20,8 @@ export interface TranslationStatistics {
   /** Regions that have been made, and of those, dropped because their code was written. */
   regions: number;
   invalidations: number;
+  /** Those of the regions that another core had made. */
+  adoptedRegions: number;
   /** How often the cache has been dropped, or has filled up and lost its oldest generation. */
   flushes: number;
 }
@@ -61,6 +64,7 @@ export class Translator implements CodeListener {
     skippedInstructions: 0,
     regions: 0,
     invalidations: 0,
+    adoptedRegions: 0,
     flushes: 0,
   };
 
@@ -336,12 +340,12 @@ export class Translator implements CodeListener {
     this.cache ??= new TranslationCache(parts, emitter, this.interpret);
     for (const unit of this.due) {
       if (this.cache.isFull) break;
-      const graph = new Discovery(parts, emitter, unit.owner, unit.tile, this.rewritten).run(unit.entries, unit.hot);
-      if (graph === undefined) {
+      const onward = this.translate(unit, this.cache);
+      if (onward === undefined) {
         this.divide(unit);
         continue;
       }
-      for (const key of graph.onward) {
+      for (const key of onward) {
         const tile = this.unitOf(unit.owner, key);
         tile.entries.add(key);
         // If the interpreter has run there, waiting for each tile to heat up in turn would take far too long.
@@ -350,15 +354,52 @@ export class Translator implements CodeListener {
       unit.requests = 0;
       unit.hot.clear();
       unit.revisits.clear();
-      if (graph.entries.length === 0) continue;
-      if (unit.region !== undefined) this.cache.retire(unit.region);
-      unit.region = this.cache.add(graph, this.cautious);
-      unit.translations++;
-      this.statistics.regions++;
-      for (const insn of graph.instructions) if (insn.heat > 0) insn.heat = parts.heat;
       if (parts.code.isFull) parts.code.dropOverflow();
     }
     this.due.clear();
     this.cache.compile();
+  }
+
+  /** Returns the keys in other tiles at which the unit goes on, or undefined if it is too large. */
+  private translate(unit: Unit, cache: TranslationCache): ReadonlySet<number> | undefined {
+    const { parts, cautious } = this;
+    const { translations } = parts;
+    const emitter = this.emitter as Emitter;
+    const name = translations?.nameOf(parts, emitter, unit.owner, unit.tile);
+    const template = name === undefined ? undefined : translations?.get(name);
+    if (template !== undefined && this.canAdopt(unit, template)) {
+      this.replace(unit, template.instructions, () => cache.adopt(template.compiled));
+      this.statistics.adoptedRegions++;
+      return template.onward;
+    }
+    const graph = new Discovery(parts, emitter, unit.owner, unit.tile, this.rewritten).run(unit.entries, unit.hot);
+    if (graph === undefined || graph.entries.length === 0) return graph?.onward;
+    this.replace(unit, graph.instructions, () => cache.add(graph, cautious));
+    const compiled = cache.takePortable();
+    const made = compiled && templateOf(parts, graph, { compiled, wanted: [...unit.entries], cautious });
+    if (name !== undefined && made !== undefined) translations?.add(name, made);
+    return graph.onward;
+  }
+
+  /** It learns from the template in any case, so that a translation of its own will serve the other cores too. */
+  private canAdopt({ region, entries, hot }: Unit, template: Template): boolean {
+    const offered = template.compiled.region;
+    if (region?.covered === offered.covered || !study(this.parts, template, this.rewritten)) return false;
+    const hasEntries = [...entries].every((key) => template.wanted.includes(key) || offered.entries.includes(key));
+    for (const key of template.wanted) entries.add(key);
+    for (const key of template.cautious) this.cautious.add(key);
+    return hasEntries && [...hot].every((key) => includes(offered.covered, key));
+  }
+
+  private replace(unit: Unit, instructions: Iterable<Instruction>, make: () => Region): void {
+    const { code, heat } = this.parts;
+    if (unit.region !== undefined) this.cache?.retire(unit.region);
+    unit.region = make();
+    unit.translations++;
+    this.statistics.regions++;
+    for (const { key } of instructions) {
+      const insn = code.get(key);
+      if (insn !== undefined && insn.heat > 0) insn.heat = heat;
+    }
   }
 }

@@ -79,13 +79,13 @@ export const enum Vector {
   /** The lane's index follows. */
   Extract64 = 0x1d,
   Eq8 = 0x23,
+  LtU8 = 0x26,
   Eq16 = 0x2d,
   And = 0x4e,
   Or = 0x50,
   AnyTrue = 0x53,
   Bitmask8 = 0x64,
   Narrow16 = 0x65,
-  Shl8 = 0x6b,
 }
 
 export const VECTOR_BYTES = 16;

@@ -9,13 +9,21 @@ import type {
   SavableCore,
   SemihostConsole,
 } from "@tandemsim/cpu";
-import { type Bus, Semihost } from "@tandemsim/cpu";
+import { type Bus, Semihost, SharedTranslations } from "@tandemsim/cpu";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { type CoreSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
 import { parseFirmware } from "../platform/firmware.ts";
 import type { Lifecycle, ProcessorFigures } from "./lifecycle.ts";
 import { sharedAsSeenBy } from "./shared-view.ts";
+
+/** What the cores on one thread have in common. */
+export interface CoreContext {
+  readonly run: RunSetup;
+  readonly io: HostIo;
+  /** For each kind of core. */
+  readonly translations: Map<string, SharedTranslations>;
+}
 
 const IGNORING_BUS: Bus = { guestOnly: true, read: () => 0, write: () => true };
 
@@ -34,12 +42,12 @@ export class FirmwareCore implements Lifecycle {
   readonly processor: CapableCore;
   readonly image: ElfImage;
   private readonly semihost: Semihost;
+  private readonly run: RunSetup;
 
   constructor(
     readonly type: CoreType,
     readonly setup: CoreSetup,
-    private readonly run: RunSetup,
-    io: HostIo,
+    { run, io, translations }: CoreContext,
     write: SemihostConsole["write"],
     devices: Bus | undefined,
     canRollBack: boolean,
@@ -47,6 +55,9 @@ export class FirmwareCore implements Lifecycle {
     const { index, ram, timing, timingData, placement, icache, dcache, clockHz, sharesCode } = setup;
     const { engine, prediction } = run.policy;
     const { directory, scratch, hasRemoteFiles } = run.features;
+    const kind = JSON.stringify([setup.type, setup.firmware, timing, timingData, setup.cycle]);
+    translations.set(kind, translations.get(kind) ?? new SharedTranslations());
+    this.run = run;
     this.image = parseFirmware(setup.image, setup, type);
     this.semihost = new Semihost({
       console: { write, read: (maxLength) => io.read({ maxLength, canDoWithout: false })?.bytes },
@@ -62,7 +73,14 @@ export class FirmwareCore implements Lifecycle {
     const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
     const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
-    const host = { semihost: this.semihost, engine, prediction, canRollBack, sharesCode };
+    const host = {
+      semihost: this.semihost,
+      engine,
+      prediction,
+      canRollBack,
+      sharesCode,
+      translations: translations.get(kind),
+    };
     this.processor = type.create({ index, ...time, ...memory, mainMemory, ...host }) as CapableCore;
   }
 

@@ -101,6 +101,8 @@ export class MainMemoryComponent extends CoreComponent {
       transactions.commit();
       return undefined;
     }
+    // Only a wake-up puts the pause behind it, and then it would run in vain until its turn for that comes.
+    if (!this.hasTurn && pauseAt < this.reach()) return this.holdAt(this.reach());
     const turnEnd = this.hasTurn ? this.firstCycleFrom(this.horizon) : 0;
     transactions.run(
       Math.max(Math.min(this.firstCycleFrom(pauseAt), transactions.nextPause), core.cycles + 1),

@@ -4,13 +4,12 @@ import type { Attachments, AttachmentsState } from "../fabric/attachments.ts";
 import { type Jitter, type SampledLine, Sampler, type SamplerState } from "../fabric/sampler.ts";
 import { Crossings } from "../model/crossings.ts";
 import { SimulationError } from "../model/errors.ts";
-import type { HostIo } from "../model/host-io.ts";
 import { Recalls } from "../model/recalls.ts";
 import { type ComponentSetup, clockOf, type RunSetup, runsInMainMemory } from "../model/setup.ts";
 import { Timeline, type TimelineData } from "../model/timeline.ts";
 import { loadCoreType } from "../platform/core-types.ts";
 import { type ComponentState, CoreComponent, type CoreStatus } from "./core-component.ts";
-import { FirmwareCore, type TypedState } from "./firmware-core.ts";
+import { type CoreContext, FirmwareCore, type TypedState } from "./firmware-core.ts";
 import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
 import type { Lifecycle } from "./lifecycle.ts";
 import { MainMemoryComponent, type MemberParts } from "./main-memory-component.ts";
@@ -61,10 +60,8 @@ export interface SavedComponent {
 }
 
 /** What the cores of one thread have in common. */
-export interface GroupContext {
-  readonly run: RunSetup;
+export interface GroupContext extends CoreContext {
   readonly board: ClockBoard;
-  readonly io: HostIo;
   readonly foreign: ReadonlyMap<string, ForeignLink> | undefined;
 }
 
@@ -113,7 +110,7 @@ export class Subsystem {
     const speculates = run.policy.isOptimistic && attachments?.hasSharedLines === true && type?.rollback === true;
     const marksWrites = speculates || run.features.marksWrites === true;
     if (setup.kind === "core") {
-      this.lifecycle = this.core = new FirmwareCore(type as CoreType, setup, run, io, write, bus, marksWrites);
+      this.lifecycle = this.core = new FirmwareCore(type as CoreType, setup, context, write, bus, marksWrites);
     } else if (setup.kind === "generator") this.lifecycle = new PatternGenerator(setup, run);
     else this.lifecycle = new ForeignSimulator(setup, run, foreign?.get(setup.name) as ForeignLink, write, bus);
     this.processor = this.lifecycle.processor;

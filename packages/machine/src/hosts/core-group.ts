@@ -120,7 +120,7 @@ export class CoreGroup implements Group {
   ) {
     const { run } = setup;
     this.io = new HostIo(host.write, run.watch && new Watch(run.watch.texts, run.watch.buffer));
-    this.context = { run, board, io: this.io, foreign: host.foreign };
+    this.context = { run, board, io: this.io, foreign: host.foreign, translations: new Map() };
   }
 
   async load(): Promise<string[]> {

@@ -9,7 +9,7 @@ typedef volatile word cell;
 
 /* The test puts these at the end of the image's 256 KiB. */
 struct settings { word seed, cores, rounds, actions; };
-enum { PLAIN, COPY, ATOMIC, LOCK, PATCH, MAIL, DMA, HOST, TIMER, FLAG, BARRIER, ACTIONS };
+enum { PLAIN, COPY, ATOMIC, LOCK, PATCH, MAIL, DMA, HOST, TIMER, FLAG, SWEEP, BARRIER, ACTIONS };
 enum { ARENA_WORDS = 4096, TIMER_LOAD = 0, TIMER_CONTROL = 2, TIMER_CLEAR = 3, BOX_WORDS = 8 };
 
 #define BOXES ((cell *)0x50000000)
@@ -87,6 +87,22 @@ static void barrier(word cores) {
 
 struct block { word words[6]; };
 
+/* Loops whose laps can be counted, with strides of several sizes in both directions. */
+static word sweep(word *at, word count, word kind, word hash) {
+  word *end = at + count;
+  switch (kind) {
+  case 0: for (; at != end; at++) hash = hash * 33 + *at; break;
+  case 1: for (; at < end; at += 2) *at += at[1] + at[3] + hash; break;
+  case 2: while (end > at) *--end = hash++; break;
+  case 3: for (uint8_t *byte = (uint8_t *)at + 1; byte <= (uint8_t *)end; byte++) hash += *byte ^= hash; break;
+  case 4: for (; at < end; at += 3) hash += *(cell *)at = arena[kind] + hash; break;
+  case 5: for (uint16_t *half = (uint16_t *)end; half > (uint16_t *)at; half -= 4) hash = 5 * hash + *half; break;
+  case 6: for (word index = 0; index < count; index++) at[index] += ((word *)arena)[index]; break;
+  default: for (word turns = count; turns > 0; turns--) hash += ++*(cell *)at;
+  }
+  return hash;
+}
+
 static word act(word action, word choice, word self, word hash, word reach) {
   /* Mostly a core's own part of the arena, whose edges share lines with its neighbours'. */
   word index = (choice % 8 ? self * (reach | 3) + (choice >> 8 & reach) : choice >> 8 & (8 * reach)) & (ARENA_WORDS / 2 - 1);
@@ -123,6 +139,7 @@ static word act(word action, word choice, word self, word hash, word reach) {
     if (choice >> 28 == 0) semihost(4, text);
     if (choice >> 28 == 1) *UART = 'A' + (hash & 15);
     return hash;
+  case SWEEP: return sweep((word *)at, choice >> (choice & 16 ? 23 : 28), choice >> 5 & 7, hash);
   case TIMER:
     if (choice >> 29 == 0) TIMERS[TIMER_LOAD] = 1 + (choice & 511), TIMERS[TIMER_CONTROL] = 0xa3;
     return hash + interrupts[self];

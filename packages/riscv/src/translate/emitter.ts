@@ -54,6 +54,7 @@ function bailoutsOf(insn: RiscvInstruction): Bailouts {
 
 export const EMITTER: Emitter<RiscvInstruction, RiscvFrame> = {
   locals: Reg.Count,
+  context: 0,
 
   canTranslate(insn: RiscvInstruction): boolean {
     if (isCsrAccess(insn.op)) return canTranslateCsrAccess(insn);

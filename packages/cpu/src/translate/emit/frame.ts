@@ -46,6 +46,8 @@ export class Frame implements Locals {
   owed = 0;
   /** The accesses to the data cache that are yet to be counted. */
   owedAccesses = 0;
+  /** A front end sets this when it emits something that holds for this core alone, such as its number. */
+  isPersonal = false;
 
   readonly code: Assembler;
   readonly parts: CoreParts;
@@ -276,6 +278,11 @@ export class Frame implements Locals {
 
 /** The half of a front end that writes WebAssembly for single instructions. Control flow and time are not its affair. */
 export interface Emitter<I extends Instruction = Instruction, F extends Frame = Frame> extends Analyser<I> {
+  /**
+   * Stands for all of the core's state that its code depends on, unless that is in a frame that `isPersonal`. Cores use each
+   * other's translations only if they have one, and it is equal.
+   */
+  readonly context?: number;
   /** For a front end that extends `Frame`. */
   createFrame?(setup: FrameSetup): F;
   /** Emits what an instruction does if it runs. It may use only the locals that its summary names. */

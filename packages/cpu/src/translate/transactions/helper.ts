@@ -1,6 +1,6 @@
 // Takes rights to main memory, and turns at its ordered words, without leaving WebAssembly. What concerns code, or needs
 // other cores to go back, is left to `Transaction`.
-import { Entry, LINE_SHIFT, REGISTER_BYTES, Streak, WORD_SHIFT } from "../../memory/main-layout.ts";
+import { Entry, LINE_SHIFT, REGISTER_BYTES, Streak, Use, WORD_SHIFT } from "../../memory/main-layout.ts";
 import type { CoreParts } from "../../parts.ts";
 import { Slot } from "../../state/layout.ts";
 import { Assembler, Atomic, VECTOR_BYTES, W } from "../../wasm/assembler.ts";
@@ -10,6 +10,23 @@ import { RightsEmitter } from "./rights.ts";
 import { TableEmitter, VARIABLES, Variable } from "./table-emitter.ts";
 
 class HelperEmitter extends TableEmitter {
+  /** Most requests are for rights that the core has. A small function answers those in half the time. */
+  emitShortcut(): Uint8Array {
+    const code = this.code.reset().append(VARIABLES);
+    const elsewhere = code.block();
+    code.get(Variable.Kind).with(W.And, Request.Kind).with(W.Ne, Helper.Acquire).brIf(elsewhere);
+    code.get(Variable.Kind).with(W.And, Request.Writes).with(W.Ne, 0).set(Variable.Writes);
+    new RightsEmitter(code, this.parts).emitScan(() => code.br(elsewhere));
+    return code
+      .end()
+      .get(Variable.Kind)
+      .get(Variable.Argument)
+      .op(W.ReturnCall)
+      .op(HELPER + 1)
+      .end()
+      .contents();
+  }
+
   emitHelper(): Uint8Array {
     const code = this.code.reset().append(VARIABLES);
     const ifKind = (kind: Helper): Assembler => code.get(Variable.Kind).with(W.And, Request.Kind).with(W.Eq, kind).if();
@@ -51,6 +68,7 @@ class HelperEmitter extends TableEmitter {
       .with(W.Eq, Streak.Calm)
       .op(W.Or)
       .set(Variable.IsReadAhead);
+    this.countUse();
     const endStreaks = (): void => {
       this.streak().int(0).memory(W.Store8, shared.streaks).int(0).int(0).memory(W.Store8, overall);
     };
@@ -72,6 +90,23 @@ class HelperEmitter extends TableEmitter {
     this.dropRights();
     this.setSlot(Slot.TurnState, () => code.int(TurnState.Committed));
     code.int(1).op(W.Return);
+  }
+
+  /** Leaves the write that ends a word's ordering to `Transaction`. */
+  private countUse(): void {
+    const { code, shared } = this;
+    const first = this.parts.index << Use.CoreShift;
+    this.streak().with(W.Shl, 2).tee(Variable.At).memory(W.Load, shared.uses).with(W.Sub, first).tee(Variable.Limit);
+    code
+      .with(W.Ne, Use.Sole)
+      .if()
+      .get(Variable.At)
+      .get(Variable.Limit)
+      .with(W.Add, first + 1)
+      .int(first);
+    code.get(Variable.Limit).with(W.LtU, Use.Sole).op(W.Select).memory(W.Store, shared.uses);
+    code.else().get(Variable.Writes).if();
+    this.refuse().end().end();
   }
 
   private dropRights(): void {
@@ -116,7 +151,8 @@ export function withTransactions(helper: HelperFunction, parts: CoreParts, table
   const emitter = new HelperEmitter(new Assembler(), parts);
   builder.add(Signature.Pair, "transaction", emitter.emitHelper());
   builder.add(Signature.Run, "commit", emitter.emitDropRights());
-  const [inModule, dropRights] = builder.instantiate(builder.compile(), table);
+  builder.add(Signature.Pair, "rights", emitter.emitShortcut());
+  const [, dropRights, inModule] = builder.instantiate(builder.compile(), table);
   parts.transaction.dropRights = () => dropRights(0, 0);
   return inModule as HelperFunction;
 }

@@ -8,13 +8,13 @@ import {
   MAX_SAVED_BYTES,
   Mark,
   OMITTED_SHIFT,
-  RENEWALS_BEFORE_EAGER,
   Streak,
   WORD_SHIFT,
   ZONE_SHIFT,
+  Zone,
 } from "../../memory/main-layout.ts";
-import { Slot } from "../../state/layout.ts";
-import { type Assembler, Atomic, type Scope, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
+import { PAGE_SHIFT, Slot } from "../../state/layout.ts";
+import { type Assembler, Atomic, type Scope, Type, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
 import { Request } from "../convention.ts";
 import { TableEmitter, Variable } from "./table-emitter.ts";
 
@@ -25,6 +25,17 @@ const LINE_OF_ENTRIES = 2 * VECTOR_BYTES;
 export class RightsEmitter extends TableEmitter {
   /** Returns 1 or 0, or else branches to `elsewhere`. */
   emit(elsewhere: Scope): void {
+    const { code } = this;
+    this.emitScan(() => {
+      code.get(Variable.Word).get(Variable.Rest).op(W.Ctz).op(W.Add).tee(Variable.Offset);
+      code.memory(W.Load8U, this.own.marks).set(Variable.Byte);
+      code.get(Variable.Offset).with(W.Shl, WORD_SHIFT).set(Variable.Offset);
+      this.acquire(elsewhere);
+    });
+  }
+
+  /** Goes through the words of a request, and returns 1 at their end. `onLack` must give the first of `Rest` its mark, or leave. */
+  emitScan(onLack: () => void): void {
     const { code, own } = this;
     const { ram } = this.parts;
     const period = (): Assembler => code.get(Variable.Kind).with(W.ShrU, Request.PeriodShift);
@@ -38,25 +49,14 @@ export class RightsEmitter extends TableEmitter {
       .op(W.Or)
       .if();
     this.refuse().end().end();
+    this.wanted().vector(Vector.Splat8).set(Variable.Wanted);
     const next = code.loop();
     // `Rest` gets those of the next 16 words that are asked for and lack their mark.
-    code.get(Variable.Word).loadVector(own.marks).int(7).get(Variable.Writes).op(W.Sub).vector(Vector.Shl8);
-    code
-      .vector(Vector.Bitmask8)
-      .with(W.Xor, Request.Words)
-      .get(Variable.Kind)
-      .with(W.ShrU, Request.WordsShift)
-      .op(W.And);
+    code.get(Variable.Word).loadVector(own.marks).get(Variable.Wanted).vector(Vector.LtU8);
+    code.vector(Vector.Bitmask8).get(Variable.Kind).with(W.ShrU, Request.WordsShift).op(W.And);
     code.int(2).get(Variable.LastWord).get(Variable.Word).op(W.Sub).tee(Variable.Rest).op(W.Shl).with(W.Sub, 1);
     code.int(-1).get(Variable.Rest).with(W.LtU, 16).op(W.Select).op(W.And).tee(Variable.Rest).if();
-    code.get(Variable.Word).get(Variable.Rest).op(W.Ctz).op(W.Add).tee(Variable.Offset);
-    code
-      .memory(W.Load8U, own.marks)
-      .set(Variable.Byte)
-      .get(Variable.Offset)
-      .with(W.Shl, WORD_SHIFT)
-      .set(Variable.Offset);
-    this.acquire(elsewhere);
+    onLack();
     code.br(next).end();
     period().if().get(Variable.Word);
     period().op(W.Add).tee(Variable.Word).get(Variable.LastWord).op(W.LeU).brIf(next).end();
@@ -107,11 +107,18 @@ export class RightsEmitter extends TableEmitter {
     entry()
       .with(W.And, Entry.Ordered | Entry.Code)
       .op(W.Eqz);
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).op(W.And);
-    code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT).memory(W.Load8U, shared.eager).op(W.And).if();
+    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).op(W.And).if(Type.I32);
+    this.countRenewal();
+    code
+      .get(Variable.Offset)
+      .with(W.ShrU, PAGE_SHIFT)
+      .memory(W.Load8U, shared.grains)
+      .with(W.Eq, Grain.Words)
+      .op(W.And);
+    this.isRestless().get(Variable.Writes).op(W.Or).op(W.Eqz).op(W.Or);
+    code.else().int(0).end().if();
     this.renewNeighbours(elsewhere);
     code.else();
-    this.countRenewal();
     this.renew(elsewhere);
     code.end().else();
     this.transfer(elsewhere);
@@ -119,18 +126,19 @@ export class RightsEmitter extends TableEmitter {
     this.log();
   }
 
+  /** Counts the renewal of a right to a word, and pushes whether its zone is eager. */
   private countRenewal(): void {
-    const { code, own } = this;
-    const zone = (): Assembler => code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT);
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
-    zone().with(W.Shl, 1).tee(Variable.At).get(Variable.At).memory(W.Load16U, own.renewals).with(W.Add, 1);
-    code.tee(Variable.Limit).memory(W.Store16, own.renewals);
-    code
-      .get(Variable.Limit)
-      .with(W.And, RENEWALS_BEFORE_EAGER - 1)
-      .op(W.Eqz)
-      .if();
-    zone().int(1).memory(W.Store8, this.shared.eager).end().end();
+    const { code, own, shared } = this;
+    const index = (): Assembler => code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT);
+    const isEager = (): Assembler => code.get(Variable.Zone).with(W.And, Zone.Eager);
+    index().memory(W.Load8U, shared.zones).set(Variable.Zone);
+    index().with(W.Shl, 2).tee(Variable.At).get(Variable.At).memory(W.Load, own.renewals).with(W.Add, 1);
+    code.tee(Variable.Limit).memory(W.Store, own.renewals);
+    code.int(Zone.LinesToForgive).int(Zone.WordsToTry).get(Variable.Zone).with(W.DivU, Zone.Failure).op(W.Shl);
+    isEager().op(W.Select).with(W.Sub, 1).get(Variable.Limit).op(W.And).op(W.Eqz).if();
+    index().get(Variable.Zone).with(W.Sub, Zone.Failure).get(Variable.Zone).with(W.Or, Zone.Eager);
+    isEager().get(Variable.Zone).with(W.GtU, Zone.Failure).op(W.And).op(W.Select).memory(W.Store8, shared.zones).end();
+    isEager();
   }
 
   /** Pushes whether any ordered word has been written of late. */

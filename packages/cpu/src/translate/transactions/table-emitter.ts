@@ -38,6 +38,7 @@ export const enum Variable {
   IsReadAhead,
   /** The words of a line that are left out of its right. */
   Omitted,
+  Zone,
   Rival,
   RivalMarks,
   From,
@@ -49,6 +50,8 @@ export const enum Variable {
   HighEntries,
   OldMarks,
   NewMarks,
+  /** The mark that is asked for, in each byte. */
+  Wanted,
   Count,
 }
 
