@@ -193,7 +193,8 @@ function compareEngines(seed, thumb, run = runPlainly, translation = {}) {
 
   for (let round = 0; round < 150; round++) {
     const registers = Array.from({ length: 14 }, (_, i) => (i >= 8 || random.oneIn(2) ? pointer() : random.operand()));
-    const start = (random.oneIn(6) ? ROM : CODE) + 4 * random.pick([0, 0, 16, 48, random.below(CODE_BYTES / 4)]);
+    const origin = random.pick([ROM, SHARED, CODE, CODE, CODE, CODE]);
+    const start = origin + 4 * random.pick([0, 0, 16, 48, random.below(CODE_BYTES / 4)]);
     const cpsr = random.flags() | (thumb ? 0x20 : 0) | random.pick([0x1f, 0x1f, 0x13, 0x10]);
     const slices = Array.from({ length: 4 }, () => ({
       cycles: 1 + random.below(500),
@@ -207,6 +208,7 @@ function compareEngines(seed, thumb, run = runPlainly, translation = {}) {
         [0, VECTORS],
         [CODE, program],
         [ROM, program],
+        [SHARED, program],
       ]) {
         const now = new Int32Array(core.readMemory(address, 4 * words.length).buffer);
         for (const [i, word] of words.entries()) {

@@ -143,6 +143,7 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
     const accesses = seen.passes && accessesMemory(op);
     seen.reads = accesses && !isStore(op) && op !== Op.Stm;
     seen.writes = accesses && !isLoad(op) && op !== Op.Ldm;
+    seen.swapsIn = op === Op.Swp && insn.rm !== Reg.Pc ? cpu.state[insn.rm] : undefined;
     seen.dataLength = accesses ? countBytes(insn) : 0;
     seen.dataAddress = accesses ? (this.addressOf(insn) & -sizeOfAccess(op)) >>> 0 : 0;
     return seen;

@@ -122,7 +122,7 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
   isPure(insn: RiscvInstruction): boolean {
     const { op } = insn;
     if (isCsrAccess(op)) return STORED_CSRS.has(insn.csr) && (!writesCsr(insn) || insn.csr === Csr.Mstatus);
-    return op <= Op.Sw || op === Op.Fence;
+    return op <= Op.Sw || op === Op.Amo || op === Op.Fence;
   }
 
   inspect(insn: RiscvInstruction): ObservedInstruction {
@@ -139,6 +139,7 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
       reads: false,
       writes: false,
       isExclusive: op === Op.Lr || op === Op.Sc,
+      swapsIn: op === Op.Amo && insn.modifier === Op.Amo && rs2 !== Reg.Zero ? x[rs2] : undefined,
     };
     const isAccess = accessesMemory(op);
     const address = isAccess ? memory.addressOf(insn) : this.system.timeAddressOf(insn);

@@ -129,6 +129,21 @@ test("code that rewrites either half of an instruction sees that at once", () =>
   expect(twins[1].statistics.invalidations).toBeGreaterThan(0);
 });
 
+test.each(["simple", "five-stage"])(
+  "code in shared RAM is translated, and sees its own writes, with %s timing",
+  (timing) => {
+    const twins = twinsOf(
+      `li s1, ${SHARED}; addi s2, s1, 0x200; lla t0, 1f; lla t1, 3f; mv t2, s1; 0: lhu t3, 0(t0); sh t3, 0(t2); addi t0, t0, 2; addi t2, t2, 2; bne t0, t1, 0b; jr s1
+    .balign 4; 1: c.nop; .option norvc; addi a0, a0, 1; .option rvc; addi s0, s0, 1; amoadd.w a1, a0, (s2); sw a1, -4(sp); lw a2, 0x204(s1)
+    andi t0, s0, 255; bnez t0, 1b; srli t0, s0, 4; ori t0, t0, 5; sh t0, 4(s1); j 1b; 3:`,
+      { timing },
+    );
+    for (let round = 0; round < 100; round++) runAlike(twins, 3001);
+    expect(twins[1].statistics.invalidations).toBeGreaterThan(2);
+    expect(translatedShare(twins)).toBeGreaterThan(0.3);
+  },
+);
+
 test.each(["csrr a0, mip; beqz a0, 1b", "csrci mstatus, 8; lw a0, -4(sp); csrsi mstatus, 8; beqz a0, 1b"])(
   "a loop of %s is skipped",
   (loop) => {

@@ -63,6 +63,7 @@ function accessOf(insn: ArmInstruction): AccessShape {
     bytes,
     count: countAccesses(insn),
     writes: !isLoad(op) && op !== Op.Ldm,
+    swapsIn: op === Op.Swp && insn.rm !== Reg.Pc ? insn.rm : undefined,
     base: rn === Reg.Pc ? NO_BASE : rn,
     displacement: rn === Reg.Pc && offset !== undefined ? insn.pcValue + offset : offset,
     index: isIndexed ? { local: insn.rm, shift: insn.operand === Operand.Lsl ? insn.imm : 0 } : undefined,

@@ -15,6 +15,7 @@ export function recordTarget(site: Instruction, key: number): void {
 export class Fetcher {
   /** The switch call whose helper is running. */
   private switchCall: Instruction | null = null;
+  private lastShared: Instruction | undefined;
   private readonly outside = new Map<number, Instruction>();
 
   constructor(
@@ -26,6 +27,7 @@ export class Fetcher {
   cached(key: number, owner?: number): Instruction | null {
     const { code, cpu } = this.parts;
     const insn = code.fetch(key, owner) ?? null;
+    if (insn !== null && insn.sharedRam >= 0) return null;
     if (insn !== null && (key & ~1) === 0 && cpu.instructions > 0) this.executor.checkJumpToZero?.(insn);
     return insn;
   }
@@ -81,6 +83,8 @@ export class Fetcher {
       word = rest === undefined ? undefined : word | (rest << 16);
     }
     if (space.mustRetry) return null;
+    const ram = word === undefined ? -1 : this.translatableRamAt(address);
+    if (ram >= 0) return this.shared(key, word as number, ram);
     let insn = this.outside.get(key);
     if (insn !== undefined && insn.word === word && timing.readsAhead !== true) return insn;
     insn = decoder.decode(key, word);
@@ -88,6 +92,36 @@ export class Fetcher {
     timing.annotate(insn, following && following[0] | (following[1] << 8));
     if (this.outside.size >= MAX_OUTSIDE_INSTRUCTIONS) this.outside.clear();
     if (word !== undefined) this.outside.set(key, insn);
+    return insn;
+  }
+
+  /** Whether a jump has led to this instruction from shared RAM. */
+  isJumpedTo(insn: Instruction): boolean {
+    const isJump = this.lastShared?.nextKey !== insn.key && this.lastShared !== insn;
+    if (isJump && this.lastShared?.flow === Flow.Call) insn.called = true;
+    this.lastShared = insn;
+    return isJump;
+  }
+
+  /** Translated code reads the word itself, so that must be within its reach, and alone decide the instruction's cycles. */
+  private translatableRamAt(address: number): number {
+    const { shared, layout, heat, timing, transaction } = this.parts;
+    if (heat === 0 || timing.readsAhead === true || transaction !== undefined) return -1;
+    return shared.findIndex(({ base, size, memory, readOnly, onWrite }) => {
+      return ((address - base) >>> 0) + 4 <= size && memory === layout.memory && !readOnly && onWrite === undefined;
+    });
+  }
+
+  private shared(key: number, word: number, ram: number): Instruction {
+    const { code, decoder, timing, space } = this.parts;
+    const known = code.get(key);
+    if (known !== undefined && known.word >>> 0 === word >>> 0) return known;
+    const insn = decoder.decode(key, word);
+    timing.annotate(insn, undefined);
+    insn.sharedRam = ram;
+    insn.fetchCycles = space.waited;
+    const { flow, owner } = this.lastShared ?? {};
+    code.keepShared(insn, flow === Flow.Call ? key : flow === Flow.Return ? undefined : owner);
     return insn;
   }
 }

@@ -70,7 +70,11 @@ export class Interpreter {
       this.executor.checkHandler?.(insn);
       if (cached !== null) this.arriveAt(cached);
     }
-    if (handover === Handover.AtOnce && insn.slot !== 0 && this.handsOver(insn)) return undefined;
+    if (insn.sharedRam >= 0 && fetcher.isJumpedTo(insn)) this.arriveAt(insn);
+    if (handover === Handover.AtOnce && insn.slot !== 0 && this.handsOver(insn)) {
+      if (insn.sharedRam >= 0) this.space.abandon();
+      return undefined;
+    }
     try {
       return this.runFrom(insn, handover !== Handover.Never);
     } catch (thrown) {

@@ -158,6 +158,24 @@ export class CodeCache {
     return insn;
   }
 
+  /** Keeps an instruction from writable shared RAM for the translator, in place of any that was there. */
+  keepShared(insn: Instruction, owner: number | undefined): void {
+    const { key } = insn;
+    const old = this.get(key);
+    if (old !== undefined) {
+      this.listener?.wordChanged(this.offsetOf(key & ~3));
+      drop(old);
+    }
+    this.decoder.classify(insn, this.peek);
+    insn.owner = old?.owner ?? owner ?? this.ownerBefore(key) ?? key;
+    insn.heat = this.initialHeat;
+    (this.instructions.size < MAX_INSTRUCTIONS || this.instructions.has(key) ? this.instructions : this.overflow).set(
+      key,
+      insn,
+    );
+    if (this.instructions.has(key)) this.overflow.delete(key);
+  }
+
   /** Makes sure that no other core can change the instruction at a key unnoticed. */
   claim(key: number): boolean {
     return this.transaction?.claimCode(this.offsetOf(key), 4) ?? true;
@@ -251,11 +269,12 @@ export class CodeCache {
     const facts = new Int32Array(FACTS * (this.instructions.size + this.overflow.size));
     const details: CodeState["details"] = [];
     let at = 0;
-    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast } of this.all()) {
+    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast, sharedRam } of this.all()) {
+      if (sharedRam >= 0) continue;
       facts.set([key, owner, flow, Number(called), heat, touched, slot], FACTS * at++);
       if (seenTargets !== null || forecast !== null) details.push({ key, seenTargets, forecast });
     }
-    return { codeLimit, limitRises, facts, details };
+    return { codeLimit, limitRises, facts: facts.subarray(0, FACTS * at), details };
   }
 
   restore({ codeLimit, limitRises, facts, details }: CodeState): void {

@@ -42,6 +42,10 @@ export class ReservationMonitor {
     return this.reserved[core] === (address | 1);
   }
 
+  isReserved(address: number): boolean {
+    return this.reserved.includes((address & ~3) | 1);
+  }
+
   noteWrite(address: number, length: number): void {
     const { reserved } = this;
     const first = address & ~3;

@@ -61,6 +61,7 @@ export class Transaction {
   private readonly streaks: Uint8Array;
   private readonly uses: Int32Array;
   private readonly memory: Uint8Array;
+  private readonly words: Int32Array;
   private readonly speculates: boolean;
   /** By a hash: a granule at which it has had to wait for its turn, and how often. */
   private readonly refused = new Int32Array(REFUSALS.places);
@@ -84,6 +85,7 @@ export class Transaction {
     this.streaks = new Uint8Array(buffer, shared.streaks, Streak.Counts + 1);
     this.uses = new Int32Array(buffer, shared.uses, Streak.Counts);
     this.memory = new Uint8Array(buffer);
+    this.words = new Int32Array(buffer);
     members[Member.Words * index + Member.Marks] = tables.marks;
     // A core may come from another thread in the middle of a transaction.
     this.isOpen = members[Member.Words * index + Member.IsOpen] !== 0;
@@ -138,7 +140,12 @@ export class Transaction {
     return this.refuse();
   }
 
-  admitsInstruction({ dataAddress, dataLength, writes, isExclusive }: Readonly<ObservedInstruction>): boolean {
+  admitsInstruction({ dataAddress, dataLength, writes, isExclusive, swapsIn }: Readonly<ObservedInstruction>): boolean {
+    if (swapsIn !== undefined && dataLength > 0) {
+      if (this.admitsSilently(dataAddress, swapsIn)) return true;
+      if (!this.isOpen && this.rivals.length > 0) return this.refuse();
+      this.hasRefused = false;
+    }
     return this.admits(dataAddress, dataLength, isExclusive ? Access.Exclusive : writes ? Access.Write : Access.Read);
   }
 
@@ -293,8 +300,18 @@ export class Transaction {
   }
 
   private isReserved(offset: number): boolean {
-    const word = this.main.placement.base + offset - (offset & 3);
-    return this.monitor?.save().some(([, address]) => address >>> 0 === word) === true;
+    return this.monitor?.isReserved(this.main.placement.base + offset) === true;
+  }
+
+  /** A swap that leaves its word as it is, as one that fails to take a lock does, needs only the right to read. */
+  private admitsSilently(address: number, value: number): boolean {
+    const { base, size, offset: start } = this.main.placement;
+    const offset = (address - base) >>> 0;
+    if (!this.speculates || offset >= size || offset & 3) return false;
+    const isSilent = (): boolean => this.words[(start + offset) >>> WORD_SHIFT] === value;
+    if (!isSilent() || !this.admits(address, 4, Access.Read) || !isSilent()) return false;
+    // Even such a write ends a reservation, and at a turn it would count as a change of code.
+    return this.isOpen ? !this.isReserved(offset) : !this.main.isCode(offset);
   }
 
   /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */

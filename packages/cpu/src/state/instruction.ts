@@ -3,6 +3,8 @@
 // A *key* names a place in the code together with the state in which it is decoded: the address as a signed 32-bit
 // integer, with bit 0 free for the front end, as for a second encoding. Instructions are aligned to at least 2 bytes.
 
+import { burstCycles, type SharedRam } from "./layout.ts";
+
 /** Equals no key. The last halfword of the address space is never cached, so that this value is free. */
 export const NO_KEY = -2;
 
@@ -68,6 +70,10 @@ export class Instruction {
   touched = 0;
   /** The keys that an indirect jump or a switch call has reached. */
   seenTargets: Set<number> | null = null;
+  /** For one in writable shared RAM, where each fetch is an access that must be checked: the index of that RAM, or else -1. */
+  sharedRam = -1;
+  /** The cycles that such a fetch waits. */
+  fetchCycles = 0;
   /** The function-table slot of the region that can start here, or 0. */
   slot = 0;
   /** What that region's code says of the next sync point. It holds while `slot` does. */
@@ -139,6 +145,11 @@ export function visibleInterlock(timing: TimingModel, insn: Instruction, interlo
   return isHidden ? 0 : interlock;
 }
 
+/** The extra cycles for its accesses to the shared RAM with this index. They go on with the burst of a fetch from there. */
+export function waitsFor(ram: SharedRam, index: number, { sharedRam }: Instruction, accesses: number): number {
+  return index === sharedRam ? (ram.burst ?? ram.latency) * accesses : burstCycles(ram, accesses);
+}
+
 /** An instruction that is about to run. One object may serve for all of them, so copy what is to be kept. */
 export interface ObservedInstruction {
   address: number;
@@ -154,4 +165,6 @@ export interface ObservedInstruction {
   writes: boolean;
   /** Whether it is a load-reserved or a store-conditional. */
   isExclusive?: boolean;
+  /** For one that swaps a word of memory for a register: the register's value. */
+  swapsIn?: number;
 }

@@ -28,7 +28,7 @@ function localOf(register: number): number {
   return register === Reg.Zero ? NO_BASE : register;
 }
 
-function accessOf({ op, rs1, imm }: RiscvInstruction): AccessShape {
+function accessOf({ op, rs1, rs2, imm, modifier }: RiscvInstruction): AccessShape {
   const size = sizeOf(op);
   return {
     size,
@@ -36,6 +36,7 @@ function accessOf({ op, rs1, imm }: RiscvInstruction): AccessShape {
     count: op === Op.Amo ? 2 : 1,
     writes: !isLoad(op),
     isExclusive: op === Op.Lr || op === Op.Sc,
+    swapsIn: op === Op.Amo && modifier === Op.Amo && rs2 !== Reg.Zero ? rs2 : undefined,
     base: localOf(rs1),
     displacement: imm,
   };

@@ -146,13 +146,15 @@ export class Discovery {
     const translatable = this.analyser.canTranslate(insn);
     const after = this.interlockAfter(insn, node.interlock);
     const next = (): Node => this.nodeAt(insn.nextKey, after, node.inlined);
+    if (insn.sharedRam >= 0) this.resumeAt(node);
     if (translatable && insn.flow === Flow.None) {
       node.role = Role.Execute;
       node.successors = [next()];
       this.foldLiteral(insn, node.summary);
       node.callsInterpreter =
         (insn.touched & Touch.Other) !== 0 && node.summary.access !== undefined && !this.leavesAllElse(node.key);
-      if (this.takesTurn(insn)) this.resumeAt(node);
+      node.callsInterpreter &&= insn.sharedRam < 0;
+      if (this.takesTurn(insn) && node.token === 0) this.resumeAt(node);
       if (this.mayInterpret(insn) || node.summary.bailouts === Bailouts.Often) this.resumeAfter(node, after);
       return;
     }

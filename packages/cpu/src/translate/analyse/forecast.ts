@@ -51,7 +51,7 @@ export function forecastFrom(start: Node, literals: Graph["literals"], code: Cod
     const insn = node.insn as Instruction;
     const { access, bailouts = Bailouts.Never, literal: loaded } = node.summary;
     // Whatever the interpreter may take over could let an interrupt in, or change the meaning of the registers.
-    const isPlain = node.role <= Role.Test && bailouts === Bailouts.Never;
+    const isPlain = node.role <= Role.Test && bailouts === Bailouts.Never && insn.sharedRam < 0;
     if (steps === MAX_STEPS || !(isPlain || node.role === Role.Returned)) return { cycles, guards };
     if (node.role === Role.Returned) reach(node.successors[0], cycles, pointers);
     else if (node.role === Role.Test) {

@@ -2,8 +2,7 @@ import { Touch } from "../../memory/address-space.ts";
 import { unitsOfCode } from "../../memory/grants.ts";
 import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import type { Cache } from "../../state/cache.ts";
-import { type Instruction, stallBefore } from "../../state/instruction.ts";
-import { burstCycles } from "../../state/layout.ts";
+import { type Instruction, stallBefore, waitsFor } from "../../state/instruction.ts";
 import { MAX_WAIT_STATES } from "../convention.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
@@ -107,12 +106,15 @@ function isInstructionStart({ role, isAfterTest }: Node): boolean {
 function worstCycles(node: Node, { shared, instructionCache, dataCache, timing, dataLatency }: CoreParts): number {
   if (node.role !== Role.Execute && node.role !== Role.Test) return 0;
   const insn = node.insn as Instruction;
-  const before = stallBefore(timing, insn, node.interlock) + (node.startsLine ? (instructionCache?.penalty ?? 0) : 0);
+  const before =
+    insn.fetchCycles +
+    stallBefore(timing, insn, node.interlock) +
+    (node.startsLine ? (instructionCache?.penalty ?? 0) : 0);
   if (node.role === Role.Test) return before + insn.skippedCycles;
   const accesses = node.summary.access?.count ?? 0;
   let waits = accesses * (2 * (dataCache?.penalty ?? 0) + dataLatency);
   for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared << index; index++) {
-    if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, burstCycles(shared[index], accesses));
+    if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, waitsFor(shared[index], index, insn, accesses));
   }
   return before + insn.cycles + Math.max(waits, node.callsInterpreter ? MAX_WAIT_STATES : 0);
 }

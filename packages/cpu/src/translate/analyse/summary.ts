@@ -11,6 +11,8 @@ export interface AccessShape {
   readonly writes: boolean;
   /** For a load-reserved or a store-conditional. */
   readonly isExclusive?: boolean;
+  /** For a swap of one word: the local that it stores. */
+  readonly swapsIn?: number;
   /** The local that holds the address, or `NO_BASE`. */
   readonly base: number;
   /** From that local's value to the lowest address. Undefined if that is not a constant. */

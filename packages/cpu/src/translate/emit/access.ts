@@ -1,8 +1,8 @@
 // The address seam: how translated code gets from a guest address to the bytes.
 import { Touch } from "../../memory/address-space.ts";
 import { type CoreParts, isCheckedAt } from "../../parts.ts";
-import { type Instruction, NO_BASE } from "../../state/instruction.ts";
-import { type AddressRange, burstCycles, Slot } from "../../state/layout.ts";
+import { type Instruction, NO_BASE, waitsFor } from "../../state/instruction.ts";
+import { type AddressRange, Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
 import type { LoopGuard, Node, Span } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
@@ -13,6 +13,7 @@ import type { Frame } from "./frame.ts";
 import { emitProbe } from "./main-memory.ts";
 import { Port } from "./port.ts";
 import { emitDataCheck } from "./rights.ts";
+import { emitAfterFetch } from "./shared-code.ts";
 
 /** What an instruction does once the kind of its memory is known. */
 export type AccessBody = (port: Port) => void;
@@ -146,13 +147,13 @@ function emitFlat(
     if (span.writes && (shared.readOnly || shared.onWrite !== undefined)) continue;
     // A transaction cannot take such an access back.
     if (isMain && !shared.readOnly) continue;
-    const cycles = burstCycles(shared, count);
+    const cycles = waitsFor(shared, index, insn, count);
     emitOutside(code, shared, span);
     code.op(W.Eqz).if();
     const port = new Port(frame, shared, size, shared.readOnly ? "rom" : "shared");
-    if (!shared.readOnly) frame.awaitTurn(node);
+    if (!shared.readOnly && insn.sharedRam < 0) frame.awaitTurn(node);
     if (declines !== undefined) exitIf(() => declines(port));
-    if (!shared.readOnly) emitSharedUse(frame, cycles);
+    if (!shared.readOnly) (insn.sharedRam < 0 ? emitSharedUse : emitAfterFetch)(frame, cycles);
     body(port);
     frame.charge(cycles * CYCLE);
     code.br(done).end();

@@ -11,6 +11,7 @@ import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
 import { emitCheckpoint } from "./main-memory.ts";
 import { emitExecuteCheck } from "./rights.ts";
+import { emitSharedFetch, retireSharedFetch } from "./shared-code.ts";
 import { emitIsAtLapLimit, emitStreams } from "./streams.ts";
 import { emitSwitch } from "./switch.ts";
 
@@ -179,6 +180,8 @@ export class ControlEmitter {
     this.begin(block);
     if (block.checksBudget && !isSimpleHeader(block)) this.emitBudgetCheck(block);
     for (const node of block.nodes) {
+      if (node.token !== 0 && (node.insn as Instruction).sharedRam >= 0)
+        emitSharedFetch(frame, node, node.insn as Instruction);
       if (node.startsPage) emitExecuteCheck(frame, node);
       if (node.startsLine) emitFetch(frame, node.key);
       frame.loadLocals(readBy(node) & ~frame.cached);
@@ -201,6 +204,7 @@ export class ControlEmitter {
         this.emitter.emitCondition(frame, insn).if();
         this.jump(block, block.successors[1]);
         code.end();
+        if (insn.sharedRam >= 0) retireSharedFetch(frame, insn);
         frame.owed += this.costOf(node, insn.skippedCycles);
         break;
       case Role.Interpret:
@@ -248,6 +252,7 @@ export class ControlEmitter {
       frame.charge((cycles - skippedCycles) * CYCLE);
       frame.code.end();
     }
+    if (insn.sharedRam >= 0) retireSharedFetch(frame, insn);
     frame.owed += this.costOf(node, node.isPredicated ? skippedCycles : cycles);
   }
 

@@ -4,6 +4,7 @@ import { Slot } from "../../state/layout.ts";
 import { type Assembler, type Scope, Type, W } from "../../wasm/assembler.ts";
 import { Global, HELPER } from "../../wasm/module.ts";
 import type { Addressing } from "../addressing.ts";
+import { readBy } from "../analyse/dataflow.ts";
 import { type Locals, type Node, Role } from "../analyse/graph.ts";
 import type { Analyser } from "../analyse/summary.ts";
 import {
@@ -65,6 +66,11 @@ export class Frame implements Locals {
   /** The local that holds the value of a loop's counter up to which its streams have their rights. */
   get lapLimit(): number {
     return Local.Guest + this.setup.locals;
+  }
+
+  /** The local that holds the time up to which an instruction from shared RAM has the bus. */
+  get sharedEnd(): number {
+    return this.lapLimit + 1;
   }
 
   get owedCycles(): number {
@@ -233,7 +239,7 @@ export class Frame implements Locals {
     code.with(W.LtS, 0).unlikely().if().int(NO_KEY).get(Local.Counter).op(W.Return).end().get(Local.A);
     this.chargeCycles();
     // A bus callback may have changed any register.
-    this.loadLocals(this.cached | node.summary.writes);
+    this.loadLocals(this.cached | readBy(node) | node.summary.writes);
   }
 
   /** Adds the region's slot to the index of an exit, on top of the stack. */
@@ -258,7 +264,7 @@ export class Frame implements Locals {
       this.withSlot(this.base().get(Local.A));
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
-    output.append([2, 1, Type.I64, this.lapLimit + 1 - Local.Label, Type.I32]);
+    output.append([2, 1, Type.I64, this.sharedEnd + 1 - Local.Label, Type.I32]);
     for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
     output.include(code).end();
   }

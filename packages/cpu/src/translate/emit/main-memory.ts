@@ -3,6 +3,7 @@ import { Mark, WORD_SHIFT } from "../../memory/main-layout.ts";
 import type { Transaction } from "../../memory/transaction.ts";
 import { Slot } from "../../state/layout.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
+import { HELPER } from "../../wasm/module.ts";
 import type { Node, Probe } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
 import { Helper, Local, Request, TurnState } from "../convention.ts";
@@ -32,14 +33,36 @@ function emitRequest(frame: Frame, kind: Helper, start: number, words: number, w
   return frame.callHelper(request, () => frame.code.get(Local.Address).with(W.Add, start));
 }
 
+/** A swap that changes nothing counts as a read. Ahead of its turn, it is for the interpreter, which finds waiting loops. */
+function emitTurnToSwap(frame: Frame, node: Node, source: number): void {
+  const { code, parts } = frame;
+  const isSilent = (): Assembler => {
+    code.get(Local.Address).with(W.Sub, parts.ram.base).memory(W.Load, parts.layout.ram);
+    return frame.get(source).op(W.Eq);
+  };
+  frame.interpretIf(node, () => {
+    emitLacksMarks(frame, { start: 0, reads: 1, writes: 0 });
+    code.op(W.Eqz);
+    isSilent().op(W.And);
+  });
+  frame.awaitTurn(node);
+  frame.interpretIf(node, () => {
+    code.int(Helper.TakeTurn).int(Helper.TakeTurn | Request.Writes);
+    isSilent().op(W.Select).get(Local.Address).op(W.Call).op(HELPER).op(W.Eqz);
+  });
+}
+
 /** For accesses that are known to lie in the memory. A node with a token may commit, and so needs `emitCheckpoint`. */
 export function emitProbe(frame: Frame, node: Node, probe: Probe): void {
   const { code } = frame;
   const { start, reads, writes } = probe;
-  const { isExclusive = false } = node.summary.access as AccessShape;
+  const { isExclusive = false, swapsIn } = node.summary.access as AccessShape;
   const takeTurn = (): void => {
-    frame.awaitTurn(node);
-    frame.interpretIf(node, () => emitRequest(frame, Helper.TakeTurn, 0, 1, writes !== 0 || isExclusive).op(W.Eqz));
+    if (swapsIn !== undefined) emitTurnToSwap(frame, node, swapsIn);
+    else {
+      frame.awaitTurn(node);
+      frame.interpretIf(node, () => emitRequest(frame, Helper.TakeTurn, 0, 1, writes !== 0 || isExclusive).op(W.Eqz));
+    }
   };
   const isRefused = (): void => {
     if (writes !== 0) emitRequest(frame, Helper.Acquire, start, writes, true);
