@@ -7,7 +7,6 @@ import { ElfError, type ElfImage } from "./load/image.ts";
 import { expectCode, placeImage } from "./load/place.ts";
 import type { SharedAccessObserver } from "./memory/address-space.ts";
 import type { CodeState } from "./memory/code-cache.ts";
-import type { Transaction } from "./memory/transaction.ts";
 import { type CoreOptions, configure } from "./options.ts";
 import { buildParts, type CoreParts, describeKey } from "./parts.ts";
 import { RunLoop } from "./run-loop.ts";
@@ -101,9 +100,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   run(until = Number.POSITIVE_INFINITY, pauseAt = Number.POSITIVE_INFINITY, sleeps = true): StopReason {
     if (!(until >= 0 && pauseAt >= 0)) throw new RangeError("the limits of a run must be times, in cycles");
-    const { transaction } = this.parts;
-    if (transaction === undefined) return this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps);
-    return this.withRights(transaction, () => this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps));
+    return this.loop.run(Math.ceil(until), Math.ceil(pauseAt), sleeps);
   }
 
   approach(): StopReason {
@@ -118,8 +115,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   step(): StopReason {
-    const { transaction } = this.parts;
-    return transaction === undefined ? this.loop.step() : this.withRights(transaction, () => this.loop.step());
+    return this.loop.step();
   }
 
   pause(): void {
@@ -381,14 +377,12 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   replay(): boolean {
     const { cycles } = this;
-    const transaction = this.parts.transaction as Transaction;
-    const [registers, written] = [this.fingerprint(), transaction.written()];
+    const registers = this.fingerprint();
+    const hasWrittenSame = this.parts.transaction?.rememberWrites();
     this.rollBack();
     this.horizon = 0;
     this.run(cycles, undefined, false);
-    const isSame = ([start, bytes]: [number, Uint8Array]): boolean =>
-      Buffer.compare(bytes, transaction.main.bytes.subarray(start, start + bytes.length)) === 0;
-    return Buffer.compare(registers, this.fingerprint()) === 0 && [...written].every(isSame);
+    return Buffer.compare(registers, this.fingerprint()) === 0 && hasWrittenSame?.() === true;
   }
 
   get checkpointCycle(): number {
@@ -437,19 +431,6 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   private restoreRegisters(saved: SavedRegisters): void {
     this.checkpoints.restoreRegisters(saved);
     this.translator.forgetTurn();
-  }
-
-  /** Runs in main memory. An instruction between transactions has its rights only while it runs. */
-  private withRights(transaction: Transaction, run: () => StopReason): StopReason {
-    transaction.hasRefused = false;
-    if (transaction.isOpen) return run();
-    if (transaction.rivals.length > 0) transaction.rivals.length = 0;
-    this.parts.code.catchUp();
-    try {
-      return run();
-    } finally {
-      transaction.commit();
-    }
   }
 
   private adopt(image: ElfImage): void {

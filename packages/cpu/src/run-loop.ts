@@ -45,6 +45,26 @@ export class RunLoop implements InPlace {
   }
 
   run(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
+    if (!this.startsBetweenTransactions()) return this.runUntil(deadline, pauseAt, sleeps);
+    try {
+      return this.runUntil(deadline, pauseAt, sleeps);
+    } finally {
+      this.parts.transaction?.commit();
+    }
+  }
+
+  /** Prepares for a run in main memory. An instruction between transactions has its rights only while it runs. */
+  private startsBetweenTransactions(): boolean {
+    const { transaction, code } = this.parts;
+    if (transaction === undefined) return false;
+    transaction.hasRefused = false;
+    if (transaction.isOpen) return false;
+    if (transaction.rivals.length > 0) transaction.rivals.length = 0;
+    code.catchUp();
+    return true;
+  }
+
+  private runUntil(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
     const { interpreter, translator, skipper } = this;
     const { cpu, prediction, transaction } = this.parts;
     this.pauseAt = pauseAt;
@@ -97,6 +117,7 @@ export class RunLoop implements InPlace {
   step(): StopReason {
     const { cpu, space } = this.parts;
     const before = cpu.instructions;
+    const isBetween = this.startsBetweenTransactions();
     space.isGranted = true;
     try {
       while (cpu.instructions === before && this.exitCode === undefined) {
@@ -105,6 +126,7 @@ export class RunLoop implements InPlace {
       }
     } finally {
       space.isGranted = false;
+      if (isBetween) this.parts.transaction?.commit();
     }
     return this.exitCode === undefined ? "paused" : "exited";
   }

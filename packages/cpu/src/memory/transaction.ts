@@ -126,11 +126,13 @@ export class Transaction {
     });
   }
 
-  /** Copies of the granules that it may have written, by their offsets. */
-  written(): Map<number, Uint8Array> {
-    const granules = new Map<number, Uint8Array>();
-    this.visitWritten((start, length) => granules.set(start, this.main.bytes.slice(start, start + length)));
-    return granules;
+  /** Returns a test of whether all that it may have written is as it is now. */
+  rememberWrites(): () => boolean {
+    const { bytes } = this.main;
+    const copies: [number, Uint8Array][] = [];
+    this.visitWritten((start, length) => copies.push([start, bytes.slice(start, start + length)]));
+    return () =>
+      copies.every(([start, copy]) => Buffer.compare(copy, bytes.subarray(start, start + copy.length)) === 0);
   }
 
   /** Between transactions. Returns whether all other cores stand at or after this time, with none open. */
