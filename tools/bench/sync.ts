@@ -10,14 +10,7 @@ const LOCKSTEP_SECONDS = 1;
  * Each baseline is taken on its better number of threads, and also on two, where the paper had it.
  * Much of the gain over `lockstep` is the translator's, so its columns say that it interprets.
  */
-const COLUMNS = [
-  "lockstep (interprets)",
-  "central",
-  "best-fixed",
-  "lockstep-2 (interprets)",
-  "central-2",
-  "no-prediction-2",
-] as const;
+const COLUMNS = ["lockstep (interprets)", "central", "best-fixed", "lockstep-2 (interprets)", "central-2"] as const;
 
 interface Row {
   name: string;
@@ -34,10 +27,9 @@ function measure(example: Example, cores: number, runs: number): Row {
     const seconds = sync === "lockstep" ? LOCKSTEP_SECONDS : SECONDS;
     return { platform, flags: ["--sync", sync, "--threads", `${threads}`, ...flags], args: example.args, seconds };
   };
-  const [auto, one, two, unpredicted, central1, central2, lockstep1, lockstep2] = raceForMips(
+  const [auto, one, two, central1, central2, lockstep1, lockstep2] = raceForMips(
     [
       ...(["auto", 1, 2] as const).map((threads) => on("distributed", threads)),
-      on("distributed", 2, "--no-prediction"),
       ...["central", "lockstep"].flatMap((sync) => [on(sync, 1), on(sync, 2)]),
     ],
     runs,
@@ -48,7 +40,6 @@ function measure(example: Example, cores: number, runs: number): Row {
     "best-fixed": [auto, Math.max(one, two)],
     "lockstep-2 (interprets)": [two, lockstep2],
     "central-2": [two, central2],
-    "no-prediction-2": [two, unpredicted],
   };
   return { name: example.name, cores, sharedRatio: ratio, speeds };
 }

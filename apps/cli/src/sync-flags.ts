@@ -33,9 +33,8 @@ export interface SyncFlags {
 function checkTogether(flags: SyncFlags): void {
   const { listen, link = "tcp", peers, allowRemote, wait, token } = flags;
   if (flags.checkPrediction && !flags.prediction) throw new UsageError("--no-prediction leaves nothing to check");
-  if (flags.checkPrediction && (flags.sync === "lockstep" || flags.engine === "interpreter")) {
-    throw new UsageError("the translator makes the predictions, so there are none to check in this run");
-  }
+  if (flags.checkPrediction && flags.sync === "lockstep")
+    throw new UsageError("lockstep makes no predictions, so there are none to check");
   if (listen === undefined) {
     if (peers === undefined && wait === undefined && !allowRemote) return;
     throw new UsageError("--peers, --wait and --allow-remote go with --listen");

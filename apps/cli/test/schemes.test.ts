@@ -98,7 +98,7 @@ describe("flags", () => {
     ["--update-period cpu9=100", /given for "cpu9", but the platform has only cpu0, cpu1, cpu2, cpu3/],
     ["--link-timeout 0", /--link-timeout.*a time above 0/],
     ["--check-prediction --no-prediction", /nothing to check/],
-    ["--check-prediction --engine interpreter", /none to check/],
+    ["--check-prediction --sync lockstep", /none to check/],
     ["--peers 2", /go with --listen/],
     ["--listen 0 --link pipe", /cannot go with --link pipe/],
     ["--listen 0 --peers 5", /5 peers are too many for a platform with 4 cores/],

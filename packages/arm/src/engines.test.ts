@@ -86,10 +86,7 @@ function bytesOf(words) {
 
 function build(options) {
   const [sharedPlacement, romPlacement, placement] = allocate([0x1000, 0x1000, coreFootprint(options.ram.size)]);
-  const serves = (address) => {
-    machine.onBus?.();
-    return address >= DEVICE && address < DEVICE + 0x1000;
-  };
+  const serves = (address) => address >= DEVICE && address < DEVICE + 0x1000;
   const create = () =>
     new Core({
       ...options,
@@ -117,7 +114,7 @@ function build(options) {
         },
       },
     });
-  const machine = { core: create(), create, calls: [], slices: 0, promises: [] };
+  const machine = { core: create(), create, calls: [], slices: 0 };
   return machine;
 }
 
@@ -142,26 +139,6 @@ function runMoving(machine, cycles) {
     machine.core.resume(state);
   }
   return runPlainly(machine, cycles);
-}
-
-/** Holds every shared access, bus callback and fault to all the predictions before it. */
-function runChecking(machine, cycles) {
-  const { core } = machine;
-  const { horizon } = core;
-  const until = core.cycles + cycles;
-  let promised = 0;
-  machine.onBus = () => expect(core.cycles).toBeGreaterThanOrEqual(promised);
-  core.horizon = 0;
-  let reason = "paused";
-  while (reason === "paused") {
-    machine.promises.push(core.lookahead);
-    promised = Math.max(promised, core.cycles + core.lookahead);
-    reason = orFault(() => core.run(until));
-    if (!["paused", "deadline"].includes(reason)) machine.onBus();
-    if (reason === "blocked" && core.cycles < horizon) reason = orFault(() => core.step());
-  }
-  machine.onBus = undefined;
-  return reason;
 }
 
 function compareEngines(seed, thumb, run = runPlainly, translation = {}) {
@@ -265,13 +242,5 @@ describe.each(["arm", "thumb"])("arbitrary %s code", (state) => {
       });
       expect(core.statistics.translatedInstructions).toBeGreaterThan(0);
     }
-  });
-
-  test("reaches no sync point before it is predicted to", () => {
-    const seeds = Array.from({ length: SEEDS / 3 }, (_, index) => index + 1);
-    const promises = seeds.flatMap(
-      (seed) => compareEngines(seed, state === "thumb", runChecking, { prediction: "check" }).promises,
-    );
-    expect(promises.filter((cycles) => cycles > 3).length).toBeGreaterThan(promises.length / 10);
   });
 });

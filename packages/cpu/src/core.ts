@@ -18,7 +18,6 @@ import type { SavedSemihost, Semihost, SemihostState } from "./semihost/semihost
 import type { CacheCounts } from "./state/cache.ts";
 import { type AddressRange, type CoreLayout, Slot } from "./state/layout.ts";
 import type { StopReason } from "./state/stop-reason.ts";
-import { evaluateForecast } from "./translate/analyse/forecast.ts";
 import type { ResumeRegions } from "./translate/runtime.ts";
 import type { TranslationStatistics, Translator, TranslatorState } from "./translate/translator.ts";
 
@@ -181,15 +180,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return this.interpreter.blockedOn;
   }
 
-  /** It is 0 without the option `prediction`. */
   get lookahead(): number {
-    const { cpu, code, ram } = this.parts;
-    const insn = code.get(cpu.pc);
-    if (insn === undefined || insn.slot === 0 || insn.forecast === null || cpu.isAtHandler || cpu.hasInterrupt)
-      return 0;
-    // Any access may then lead to a handler.
-    if (this.parts.policy.checks(cpu.pc)) return 0;
-    return evaluateForecast(insn.forecast, cpu.state, ram, code.codeLimit);
+    return 0;
   }
 
   get pcKey(): number {

@@ -44,8 +44,8 @@ export { type MainMemoryPlacement, type MainMemoryShape, mainMemoryFootprint } f
 export { MainMemory } from "./memory/main-memory.ts";
 export { type Protection, Right } from "./memory/protection.ts";
 export { type MonitorPlacement, monitorFootprint, ReservationMonitor } from "./memory/reservations.ts";
-export { type CoreOptions, checkCache, type Engine } from "./options.ts";
-export { type CoreParts, describeKey, type Prediction } from "./parts.ts";
+export { type CoreOptions, checkCache, type Engine, type Prediction } from "./options.ts";
+export { type CoreParts, describeKey } from "./parts.ts";
 export { checkShape } from "./saved-state.ts";
 export type { HeapInfo } from "./semihost/heap.ts";
 export { type FileRecord, type FileReply, type FileRequest, FileServer } from "./semihost/remote-files.ts";

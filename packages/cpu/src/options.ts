@@ -2,13 +2,15 @@ import type { InstructionSet } from "./instruction-set.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
 import { type MainMemoryPlacement, ownTablesAt } from "./memory/main-layout.ts";
 import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
-import type { CoreConfig, Prediction } from "./parts.ts";
+import type { CoreConfig } from "./parts.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
 import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
 import { allocate, coreFootprint, layOutCore, MAX_RAM, MAX_RAM_FOR_MIN_LINE } from "./state/layout.ts";
 import type { SharedTranslations } from "./translate/shared-translations.ts";
+
+export type Prediction = "off" | "on" | "check";
 
 export type Engine = "translator" | "interpreter";
 
@@ -48,7 +50,7 @@ export interface CoreOptions {
   hotThreshold?: number;
   /** Guest instructions that the translation cache holds before it retires its oldest. The default is 2,500,000. */
   cacheCapacity?: number;
-  /** The default is `off`. */
+  /** It has no effect: `lookahead` is always 0. */
   prediction?: Prediction;
   /** Allows `Core.checkpoint`, at a small cost on every store. */
   canRollBack?: boolean;
@@ -119,7 +121,7 @@ function timingOf({ timings, timingFields = {} }: InstructionSet, options: CoreO
 /** Checks the options, fills in their defaults and finds the core its memory. */
 export function configure(options: CoreOptions, instructionSet: InstructionSet): CoreConfig {
   const { bus, engine = "translator", monitor, shared = [], hotThreshold = 100, index = 0 } = options;
-  const { cacheCapacity = 2_500_000, prediction = "off" } = options;
+  const { cacheCapacity = 2_500_000 } = options;
   const { mainMemory, placement } = options;
   const { base = 0, size = 0 } = mainMemory ?? options.ram ?? {};
   const ram = { base, size };
@@ -147,7 +149,6 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     timing,
     heat: engine === "translator" && mainMemory?.speculates !== false ? hotThreshold : 0,
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
-    prediction: mainMemory ? "off" : prediction,
     canRollBack: options.canRollBack === true && mainMemory === undefined,
     sharesCode: options.sharesCode ?? false,
     translations: options.translations,

@@ -15,12 +15,6 @@ import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
 import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
 import type { SharedTranslations } from "./translate/shared-translations.ts";
 
-/**
- * Whether translation also predicts sync points, for `Core.lookahead`. With `check`, translated code is made and never
- * run, and `Core.run` pauses wherever there is a prediction, so that the caller can hold each to account.
- */
-export type Prediction = "off" | "on" | "check";
-
 /** A core's options, checked and complete. */
 export interface CoreConfig {
   readonly index: number;
@@ -39,7 +33,6 @@ export interface CoreConfig {
   /** Arrivals at an instruction between two requests to translate it; 0 for never. */
   readonly heat: number;
   readonly cacheCapacity: number;
-  readonly prediction: Prediction;
   readonly canRollBack: boolean;
   readonly sharesCode: boolean;
   readonly translations: SharedTranslations | undefined;

@@ -66,10 +66,9 @@ export class RunLoop implements InPlace {
 
   private runUntil(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
     const { interpreter, translator, skipper } = this;
-    const { cpu, prediction, transaction } = this.parts;
+    const { cpu, transaction } = this.parts;
     this.pauseAt = pauseAt;
-    const isChecking = prediction === "check";
-    let handover: Handover = isChecking ? Handover.AfterOneInstruction : Handover.AtOnce;
+    let handover: Handover = Handover.AtOnce;
     if (interpreter.probe?.seesAll || transaction?.isOpen === false) handover = Handover.Never;
     skipper.giveUp();
     for (;;) {
@@ -101,7 +100,6 @@ export class RunLoop implements InPlace {
         if (handover !== Handover.Never) handover = Handover.AtOnce;
         const { entry } = interpreter;
         if (entry === null) continue;
-        if (isChecking) return "paused";
         if (cpu.isTranslatable) reason = translator.run(entry, budgetEnd - cpu.cycles);
         else translator.needsStep = true;
       }

@@ -62,7 +62,7 @@ export class LoopSkipper {
     private readonly statistics: { translatedInstructions: number; skippedInstructions: number },
   ) {
     // The interpreting engine is the reference, so it runs every lap.
-    const isWanted = parts.heat > 0 && parts.prediction !== "check" && executor.isPure !== undefined;
+    const isWanted = parts.heat > 0 && executor.isPure !== undefined;
     this.due = isWanted ? INTERVAL.first : Number.POSITIVE_INFINITY;
   }
 

@@ -17,7 +17,7 @@ export interface CodeState {
   readonly limitRises: number;
   /** `FACTS` numbers for each instruction. */
   readonly facts: Int32Array;
-  readonly details: Pick<Instruction, "key" | "seenTargets" | "forecast">[];
+  readonly details: Pick<Instruction, "key" | "seenTargets">[];
 }
 
 const FACTS = 7;
@@ -269,10 +269,10 @@ export class CodeCache {
     const facts = new Int32Array(FACTS * (this.instructions.size + this.overflow.size));
     const details: CodeState["details"] = [];
     let at = 0;
-    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, forecast, sharedRam } of this.all()) {
+    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, sharedRam } of this.all()) {
       if (sharedRam >= 0) continue;
       facts.set([key, owner, flow, Number(called), heat, touched, slot], FACTS * at++);
-      if (seenTargets !== null || forecast !== null) details.push({ key, seenTargets, forecast });
+      if (seenTargets !== null) details.push({ key, seenTargets });
     }
     return { codeLimit, limitRises, facts: facts.subarray(0, FACTS * at), details };
   }

@@ -23,24 +23,6 @@ export const enum Flow {
 /** In place of a register that holds an address: the address is a constant. */
 export const NO_BASE = -1;
 
-/** The condition that an access is to private RAM, given the present value of a register. */
-export interface Guard {
-  /** The fewest cycles before the access can start. */
-  readonly cycles: number;
-  /** A register, or `NO_BASE`. The address is `distance` bytes from its value. */
-  readonly register: number;
-  readonly distance: number;
-  readonly bytes: number;
-  readonly alignment: number;
-  readonly writes: boolean;
-}
-
-/** The fewest cycles to the next sync point, if all the guards hold. They are in order of time. */
-export interface Forecast {
-  readonly cycles: number;
-  readonly guards: readonly Guard[];
-}
-
 export class Instruction {
   /** Becomes `NO_KEY` when the memory under the instruction changes, which breaks every link to it. */
   key = 0;
@@ -76,8 +58,6 @@ export class Instruction {
   fetchCycles = 0;
   /** The function-table slot of the region that can start here, or 0. */
   slot = 0;
-  /** What that region's code says of the next sync point. It holds while `slot` does. */
-  forecast: Forecast | null = null;
 
   constructor(key: number, word: number, length: number) {
     this.key = key;

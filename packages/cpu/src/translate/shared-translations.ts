@@ -30,7 +30,7 @@ export class SharedTranslations {
 
   /** @internal The name under which a core knows a function or a tile just now, or undefined if it cannot share that. */
   nameOf(parts: CoreParts, emitter: Emitter, owner: number, tile: number | undefined): string | undefined {
-    const { ram, layout, code, shared, bus, monitor, dirty, icache, dcache, prediction, transaction } = parts;
+    const { ram, layout, code, shared, bus, monitor, dirty, icache, dcache, transaction } = parts;
     if (emitter.context === undefined || !parts.sharesCode || code.stops.size > 0 || isCheckedAt(parts, owner))
       return undefined;
     if (!this.memories.includes(layout.memory)) this.memories.push(layout.memory);
@@ -50,7 +50,7 @@ export class SharedTranslations {
       windows,
       code.codeLimit,
     ];
-    const features = [!bus, !monitor, !dirty, icache, dcache, parts.dataLatency, prediction, parts.timeAddress];
+    const features = [!bus, !monitor, !dirty, icache, dcache, parts.dataLatency, parts.timeAddress];
     return JSON.stringify([owner, tile, emitter.context, place, features]);
   }
 

@@ -4,7 +4,6 @@ import { ENTRY_TABLE_BYTES, hex, PAGE_SHIFT } from "../state/layout.ts";
 import { Assembler } from "../wasm/assembler.ts";
 import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Addressing } from "./addressing.ts";
-import { forecastFrom } from "./analyse/forecast.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
 import { withCacheMisses } from "./cache-misses.ts";
@@ -39,8 +38,6 @@ export interface Compiled {
   readonly module: WebAssembly.Module;
   readonly region: Region;
   readonly exits: RegionExits;
-  /** For each of its entries. */
-  readonly forecasts: readonly Instruction["forecast"][];
 }
 
 /** A module with the regions that it was made for, which have consecutive slots. Some may have been retired. */
@@ -135,11 +132,7 @@ export class TranslationCache {
     for (const insn of graph.instructions)
       words.add(code.offsetOf(insn.key & ~3)).add(code.offsetOf((insn.nextKey - 2) & ~3));
     const entries = [...plan.entries.keys()];
-    for (const [key, block] of plan.entries) {
-      const insn = code.get(key) as Instruction;
-      insn.slot = slot;
-      if (parts.prediction !== "off") insn.forecast = forecastFrom(block.nodes[0], graph.literals, code);
-    }
+    for (const key of entries) (code.get(key) as Instruction).slot = slot;
     const region = { slot, size: graph.size, covered: sortedSetOf(graph.covered), entries, words: sortedSetOf(words) };
     this.reserve(region);
     this.pending.push(region);
@@ -148,8 +141,7 @@ export class TranslationCache {
       return region;
     this.compile();
     const { module } = this.batches[this.batches.length - 1];
-    const forecasts = entries.map((key) => (code.get(key) as Instruction).forecast);
-    if (!frame.isPersonal) this.portable = { module, region, exits: frame.exits, forecasts };
+    if (!frame.isPersonal) this.portable = { module, region, exits: frame.exits };
     return region;
   }
 
@@ -160,7 +152,7 @@ export class TranslationCache {
   }
 
   /** Links in another core's region. This one must have decoded the same instructions. */
-  adopt({ module, region: original, exits, forecasts }: Compiled): Region {
+  adopt({ module, region: original, exits }: Compiled): Region {
     this.compile();
     const slot = this.takeSlot();
     const region = { ...original, slot };
@@ -169,10 +161,9 @@ export class TranslationCache {
     this.reserve(region);
     this.install({ module, regions: [region] });
     this.register(region);
-    for (const [index, key] of region.entries.entries()) {
+    for (const key of region.entries) {
       const insn = this.parts.code.get(key) as Instruction;
       insn.slot = slot;
-      insn.forecast = forecasts[index];
       this.link(insn);
     }
     return region;

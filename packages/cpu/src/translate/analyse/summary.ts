@@ -40,7 +40,7 @@ export interface Summary {
   readonly bailouts?: Bailouts;
   readonly access?: AccessShape;
   /**
-   * What it is known to leave in one local, which lets address checks be merged and sync points be predicted: the value
+   * What it is known to leave in one local, which lets address checks be merged and laps be counted: the value
    * of `from` plus `distance`, or with `NO_BASE` a constant.
    */
   readonly step?: { readonly to: number; readonly from: number; readonly distance: number };
