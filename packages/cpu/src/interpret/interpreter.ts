@@ -9,6 +9,9 @@ import type { StopReason } from "../state/stop-reason.ts";
 import { type Executor, Outcome } from "./executor.ts";
 import { Fetcher } from "./fetcher.ts";
 
+/** At this rate, to interpret a tight loop's accesses to ordered words costs as much as to translate it with turns. */
+const OFTEN_ORDERED = { count: 64, cycles: 1 << 19 };
+
 /**
  * Returns true to stop the core as `halted` before the instruction. It is called again for one that did not complete,
  * having been halted, met `RETRY` or waited for the host; `Core.instructions` is then the same.
@@ -42,6 +45,7 @@ export class Interpreter {
   private readonly space: AddressSpace;
   private readonly timing: TimingModel;
   private readonly fetcher: Fetcher;
+  private readonly orderedAccesses = new Map<number, { readonly since: number; count: number }>();
 
   /** `onHot` hears of each instruction that jumps keep arriving at. */
   constructor(
@@ -150,8 +154,17 @@ export class Interpreter {
   private admits(transaction: Transaction, insn: Instruction): boolean {
     const seen = this.executor.inspect(insn);
     const isAdmitted = transaction.admitsInstruction(seen);
-    if (transaction.wasOrdered) insn.touched |= Touch.Guarded;
+    if (transaction.wasOrdered && (!insn.isInTightLoop || this.isOftenOrdered(insn))) insn.touched |= Touch.Guarded;
     return isAdmitted;
+  }
+
+  private isOftenOrdered({ key, touched }: Instruction): boolean {
+    if (touched & Touch.Guarded) return true;
+    const { cycles } = this.cpu;
+    const known = this.orderedAccesses.get(key);
+    if (known !== undefined && cycles - known.since < OFTEN_ORDERED.cycles) return ++known.count >= OFTEN_ORDERED.count;
+    this.orderedAccesses.set(key, { since: cycles, count: 1 });
+    return false;
   }
 
   private halts({ observer, seesAll }: Probe, insn: Instruction): boolean {

@@ -110,9 +110,11 @@ export class Directory {
     const page = offset >>> PAGE_SHIFT;
     const finer = grains[page] + 1;
     const zone = zones[offset >>> ZONE_SHIFT];
-    if (finer === Grain.SingleWords && zone & Zone.Eager) {
+    // In a zone that has been eager, the rival may never have touched the word.
+    if (finer === Grain.SingleWords && zone !== 0) {
       grains[page] = finer;
-      zones[offset >>> ZONE_SHIFT] = Math.min(zone - Zone.Eager + Zone.Failure, Zone.MostFailures * Zone.Failure);
+      if (zone & Zone.Eager)
+        zones[offset >>> ZONE_SHIFT] = Math.min(zone - Zone.Eager + Zone.Failure, Zone.MostFailures * Zone.Failure);
     } else if (finer > Grain.Words) this.order(offset);
     else if (this.refine(page, finer)) {
       const first = page - (page % ZONE.pages);

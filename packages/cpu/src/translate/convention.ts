@@ -97,6 +97,8 @@ export const enum TurnState {
 
 /** The `detail` of an exit to the interpreter from an instruction that makes no access. */
 export const NO_ACCESS = -1;
+/** That of one for a right to main memory, which may be for any of the next few instructions. */
+export const NO_RIGHT = -2;
 
 export const enum ExitReason {
   /** The cycle budget may not cover the code up to the next check. */

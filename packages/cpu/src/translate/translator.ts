@@ -1,12 +1,14 @@
 import { recordTarget } from "../interpret/fetcher.ts";
+import { Touch } from "../memory/address-space.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import type { CoreParts } from "../parts.ts";
-import { type Instruction, NO_KEY } from "../state/instruction.ts";
+import { Flow, type Instruction, NO_KEY } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
+import { MAX_NODES } from "./analyse/blocks.ts";
 import { Discovery, tileOf } from "./analyse/discover.ts";
 import { Boundary, type InPlace } from "./boundary.ts";
-import { codeOfTurn, type Exit, ExitReason, exitOf, NO_ACCESS, TAKEN_OVER, TURN_EXIT } from "./convention.ts";
+import { codeOfTurn, type Exit, ExitReason, exitOf, NO_ACCESS, NO_RIGHT, TAKEN_OVER, TURN_EXIT } from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
 import type { ResumeRegions } from "./runtime.ts";
 import { study, type Template, templateOf } from "./shared-translations.ts";
@@ -191,7 +193,10 @@ export class Translator implements CodeListener {
     this.wanted = exit?.reason === ExitReason.Budget ? exit.detail : 0;
     if (exit === undefined) this.missed(cpu.pc);
     else if (exit.reason === ExitReason.Uncovered) this.heat(code.fetch(cpu.pc, exit.owner), false, exit.owner);
-    else if (exit.reason === ExitReason.Interpret) {
+    else if (exit.reason === ExitReason.Interpret && exit.detail === NO_RIGHT) {
+      this.heat(this.findNewTurn(exit), false, exit.owner);
+      return true;
+    } else if (exit.reason === ExitReason.Interpret) {
       const insn = code.get(cpu.pc);
       // A new translation would provide for the kinds of memory that this access, or one checked with it, touches.
       const isSurprise =
@@ -201,6 +206,19 @@ export class Translator implements CodeListener {
       return true;
     }
     return false;
+  }
+
+  /** An instruction from an exit on that has come to need its turn since the region was made. */
+  private findNewTurn({ key, slot }: Exit): Instruction | undefined {
+    const { code } = this.parts;
+    const { turns } = (this.cache as TranslationCache).exits[slot];
+    let insn = code.get(key);
+    for (let count = 0; insn !== undefined && count < MAX_NODES; count++, insn = code.get(insn.nextKey)) {
+      const at = insn.key;
+      if (insn.touched & Touch.Guarded && !turns.some((turn) => turn.key === at)) return insn;
+      if (insn.flow !== Flow.None) break;
+    }
+    return undefined;
   }
 
   /** Hears that the interpreter keeps arriving at an instruction. */

@@ -1,7 +1,7 @@
 import { Block, type Node, Role } from "./graph.ts";
 
 /** Long blocks are cut so that a budget check can go between the pieces. */
-const MAX_NODES = 40;
+export const MAX_NODES = 40;
 
 /** Joins nodes into blocks, numbered in depth-first order from the first entry. */
 export function formBlocks(entries: readonly Node[]): Block[] {

@@ -24,13 +24,14 @@ function widen(probe: Probe, distance: number, bytes: number, writes: boolean): 
 }
 
 /** It must follow `CheckPlacer`: a probe may take in only what has been proved to lie in the memory before it. */
-export function placeProbes({ nodes }: Block, literals: Graph["literals"]): void {
+export function placeProbes({ nodes, loop }: Block, literals: Graph["literals"]): void {
   const pointers: Pointers<Probe> = [];
   for (const node of nodes) {
     // A commit ends all rights.
     if (node.role === Role.Call || node.token !== 0) pointers.length = 0;
     if (node.role !== Role.Execute) continue;
     const { access } = node.summary;
+    if (loop?.isSimple) (node.insn as Instruction).isInTightLoop = true;
     if (access !== undefined && !node.isStreamed && !literals.has(node.insn as Instruction)) {
       const { base, displacement, size, bytes, writes, isExclusive } = access;
       const isPlain =

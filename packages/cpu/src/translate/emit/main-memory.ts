@@ -6,7 +6,7 @@ import { type Assembler, W } from "../../wasm/assembler.ts";
 import { HELPER } from "../../wasm/module.ts";
 import type { Node, Probe } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
-import { Helper, Local, Request, TurnState } from "../convention.ts";
+import { ExitReason, Helper, Local, NO_RIGHT, Request, TurnState } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
 /** Pushes a value that is not zero unless the core has the marks for a probe from `Local.Address`. */
@@ -73,7 +73,7 @@ export function emitProbe(frame: Frame, node: Node, probe: Probe): void {
   const mayTakeTurn = node.token !== 0 && reads === 1;
   if (isExclusive) {
     if (mayTakeTurn) takeTurn();
-    else frame.interpretIf(node, () => code.int(1));
+    else frame.exitIf(node, ExitReason.Interpret, NO_RIGHT, () => code.int(1));
     return;
   }
   emitLacksMarks(frame, probe);
@@ -85,7 +85,7 @@ export function emitProbe(frame: Frame, node: Node, probe: Probe): void {
     code.end();
   } else {
     code.unlikely().if();
-    frame.interpretIf(node, isRefused);
+    frame.exitIf(node, ExitReason.Interpret, NO_RIGHT, isRefused);
   }
   code.end();
 }

@@ -4,7 +4,7 @@ import { Slot } from "../../state/layout.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
 import type { Loop, Stream, TripCount } from "../analyse/graph.ts";
 import { LONGEST_STRIDE } from "../analyse/streams.ts";
-import { ExitReason, Helper, Local, NO_ACCESS, Request } from "../convention.ts";
+import { ExitReason, Helper, Local, NO_RIGHT, Request } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
 /** Rights that are taken earlier than they are needed meet more false conflicts. */
@@ -65,7 +65,7 @@ export function emitStreams(frame: Frame, { header, streams, tripCount }: Loop):
     if (index > 0) code.op(W.And);
   }
   code.op(W.Eqz).unlikely().if().get(lapLimit).with(W.ShrU, 1).tee(lapLimit).brIf(retry);
-  frame.exit(header.nodes[0], ExitReason.Interpret, NO_ACCESS);
+  frame.exit(header.nodes[0], ExitReason.Interpret, NO_RIGHT);
   code.end().end();
   pushLocal(code, counter.local).get(lapLimit).with(W.Mul, counter.stride).op(W.Add).set(lapLimit);
 }

@@ -122,7 +122,11 @@ export class TableEmitter {
   }
 
   protected markPageWritten(): void {
-    this.code.get(Variable.Offset).with(W.ShrU, PAGE_SHIFT).int(Written.Now).memory(W.Store8, this.shared.written);
+    const { code, shared } = this;
+    const page = (): Assembler => code.get(Variable.Offset).with(W.ShrU, PAGE_SHIFT);
+    // A store would take the line from the caches of other threads.
+    page().memory(W.Load8U, shared.written).with(W.Ne, Written.Now).if();
+    page().int(Written.Now).memory(W.Store8, shared.written).end();
   }
 
   /** Gives all words of the granule one `Mark`. */
