@@ -17,6 +17,7 @@ const WARM_UPS = [
   "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000",
   "run examples/jpeg/jpeg.elf --board versatilepb --max-cycles 1000000 --dir SCRATCH",
   "run examples/harts/harts.elf --board virt",
+  "run examples/harts/harts.elf --board virt --cores 2 --threads 1",
 ];
 
 /** Runs the launcher that is its first argument, as Node would, and saves the cache however the run ends. */

@@ -14,6 +14,7 @@ import { CoreGroup } from "../src/hosts/core-group.ts";
 import { prepare } from "../src/hosts/prepare.ts";
 import { summarise } from "../src/hosts/result.ts";
 import { runPlatform } from "../src/index.ts";
+import { racingPlatform } from "./racer.ts";
 import { folder, platformOf, program, runTwin, save } from "./support.ts";
 
 // Mocks reach the sources, and not the built package.
@@ -33,7 +34,7 @@ vi.mock("../src/hosts/threads/thread-policy.ts", () => ({
   },
 }));
 
-needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
+needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "gcc-riscv64-unknown-elf");
 
 /** As the twin, but every few steps the core that is to run first moves to the other of two groups. */
 async function runMoving(platform, options) {
@@ -79,6 +80,16 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))("cores move with the
   expect(moves).toBeGreaterThan(10);
   expect(model).toEqual(await runTwin(platform, options));
 });
+
+test.each(Array.from({ length: SEEDS }, (_, seed) => 8 + seed))(
+  "cores in main memory move with their transactions, seed %i",
+  async (seed) => {
+    const platform = racingPlatform(seed, 2400);
+    const { model, host } = await observe(platform, {});
+    expect(host.regroupings).toBeGreaterThan(1);
+    expect(model).toEqual((await observe(platform, { threads: 1 })).model);
+  },
+);
 
 test("a racy program has one result while it is regrouped again and again", async () => {
   const firmware = save(compile(new URL("races.c", import.meta.url), { state: "arm", optimisation: "O2" }));
