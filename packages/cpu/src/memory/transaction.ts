@@ -104,6 +104,7 @@ export class Transaction {
       if (offset >= 0 && offset < main.placement.size) directory.order(offset);
     }
     main.setOpen(this.index, true);
+    if (this.rivals.length > 0) this.rivals.length = 0;
     this.isOpen = true;
     this.hasPolled = false;
     return true;
@@ -160,6 +161,8 @@ export class Transaction {
       if (offset >= size) continue;
       const mark = access === Access.Write ? Mark.Write : Mark.Read;
       if (access !== Access.Exclusive && (this.marks[offset >>> WORD_SHIFT] & mark) !== 0) continue;
+      // Translated code takes a literal with no right, so it must need none when the interpreter runs the same way again.
+      if (access === Access.Read && this.main.isCode(offset) && this.isSettled(offset)) continue;
       if (!this.acquire(offset, access)) return this.refuse();
     }
     return true;
@@ -313,7 +316,9 @@ export class Transaction {
     const isSilent = (): boolean => this.words[(start + offset) >>> WORD_SHIFT] === value;
     if (!isSilent() || !this.admits(address, 4, Access.Read) || !isSilent()) return false;
     // Even such a write ends a reservation, and at a turn it would count as a change of code.
-    return this.isOpen ? !this.isReserved(offset) : !this.main.isCode(offset);
+    return this.isOpen
+      ? this.marks[offset >>> WORD_SHIFT] !== 0 && !this.isReserved(offset)
+      : !this.main.isCode(offset);
   }
 
   /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */

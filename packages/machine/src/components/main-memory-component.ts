@@ -63,7 +63,8 @@ export class MainMemoryComponent extends CoreComponent {
     const bound = Math.min(Math.ceil(Math.min(this.dueTick, this.domain?.nextEvent ?? NEVER) / cycle), this.maxCycles);
     if (speculation !== undefined && !speculation.state.mustStep && bound > core.cycles && (hasTurn || this.hasActed)) {
       if (speculation.begin(bound, Math.ceil((this.port?.nextSharedEvent ?? NEVER) / cycle))) return undefined;
-      if (hasTurn) recalls.recall(core.takeRivals(), moment);
+      const rivals = core.takeRivals();
+      if (hasTurn) recalls.recall(rivals, moment);
       return this.holdAt(moment);
     }
     if (!hasTurn) return this.holdAt(moment);

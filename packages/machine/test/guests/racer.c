@@ -10,7 +10,7 @@ typedef volatile word cell;
 /* The test puts these at the end of the image's 256 KiB. */
 struct settings { word seed, cores, rounds, actions; };
 enum { PLAIN, COPY, ATOMIC, LOCK, PATCH, MAIL, DMA, HOST, TIMER, FLAG, SWEEP, BARRIER, ACTIONS };
-enum { ARENA_WORDS = 4096, TIMER_LOAD = 0, TIMER_CONTROL = 2, TIMER_CLEAR = 3, BOX_WORDS = 8 };
+enum { ARENA_WORDS = 4096, TIMER_LOAD = 0, TIMER_VALUE = 1, TIMER_CONTROL = 2, TIMER_CLEAR = 3, BOX_WORDS = 8 };
 
 #define BOXES ((cell *)0x50000000)
 #define ENGINE ((cell *)0x50001000)
@@ -32,6 +32,13 @@ __asm__(".section .boot, \"ax\"; .global _start; _start: csrr a0, mhartid; li sp
 #define ADDITION(amount) (0x00050513 | (amount) << 20)
 static word own_index(void) { word index; __asm__("csrr %0, mhartid" : "=r"(index)); return index; }
 static word swap(cell *at, word value) { return __atomic_exchange_n(at, value, __ATOMIC_SEQ_CST); }
+static int sleep_unless_expired(void) {
+  __asm__ volatile("csrci mstatus, 8");
+  int sleeps = TIMERS[TIMER_VALUE] != 0;
+  if (sleeps) __asm__ volatile("wfi");
+  __asm__ volatile("csrsi mstatus, 8");
+  return sleeps;
+}
 /* One attempt, which gives 0 if it succeeds. */
 static word attempt(cell *at, word amount) {
   word value, failed;
@@ -53,6 +60,13 @@ static IN_ARM word swap(cell *at, word value) {
   word old;
   __asm__ volatile("swp %0, %1, [%2]" : "=&r"(old) : "r"(value), "r"(at) : "memory");
   return old;
+}
+static IN_ARM int sleep_unless_expired(void) {
+  __asm__ volatile("msr cpsr_c, #0xd3");
+  int sleeps = TIMERS[TIMER_VALUE] != 0;
+  if (sleeps) __asm__ volatile("mcr p15, 0, r0, c7, c0, 4");
+  __asm__ volatile("msr cpsr_c, #0x53");
+  return sleeps;
 }
 static word attempt(cell *at, word amount) { return swap(at, amount); }
 #endif
@@ -83,6 +97,12 @@ static void barrier(word cores) {
   lock = 0;
   if (is_last) phase = seen + 1;
   while (phase == seen) {}
+}
+
+/* Long enough for the simulator to forget what it has learnt of the cores' sharing. */
+static void nap(void) {
+  TIMERS[TIMER_LOAD] = 1 << 29, TIMERS[TIMER_CONTROL] = 0xa3;
+  while (sleep_unless_expired()) {}
 }
 
 struct block { word words[6]; };
@@ -162,7 +182,10 @@ void run(word self) {
     if (action == DMA && self != 0) action = PLAIN;
     hash = act(action, next(&state), self, hash, reach);
     for (volatile word count = hash & leisure; count > 0; count--) hash += count;
-    if (settings.actions >> BARRIER & 1 && next(&common) >> 27 == 0) barrier(settings.cores);
+    if (settings.actions >> BARRIER & 1 && next(&common) >> 27 == 0) {
+      barrier(settings.cores);
+      if (next(&common) >> 30 == 0) nap();
+    }
   }
   word result[] = {0x20026, hash >> 8};
   semihost(0x20, result);

@@ -1,4 +1,5 @@
 // Decides which accesses to main memory look at their rights. One look serves the accesses of a block near one pointer.
+import { Touch } from "../../memory/address-space.ts";
 import { type Instruction, NO_BASE } from "../../state/instruction.ts";
 import { type Block, type Graph, type Probe, Role } from "./graph.ts";
 import { follow, type Pointers } from "./spans.ts";
@@ -41,7 +42,9 @@ export function placeProbes({ nodes, loop }: Block, literals: Graph["literals"])
         node.probe = { start: 0, reads: maskOf(bytes), writes: writes ? maskOf(bytes) : 0 };
         // A check of its own gives later accesses another origin than that of any probe so far.
         if (node.span !== undefined && isPlain) forget(pointers, pointers[base]?.origin);
-        if (isPlain && size === 4) pointers[base] = { origin: node.probe, distance: -displacement };
+        // An access to ROM goes round its probe.
+        if (isPlain && size === 4 && (node.insn as Instruction).touched < Touch.Shared)
+          pointers[base] = { origin: node.probe, distance: -displacement };
       }
     }
     follow(node, pointers);

@@ -40,15 +40,19 @@ export class RightsEmitter extends TableEmitter {
     const { ram } = this.parts;
     const period = (): Assembler => code.get(Variable.Kind).with(W.ShrU, Request.PeriodShift);
     code.get(Variable.Argument).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT).set(Variable.Word);
-    this.slot(Slot.LastWord).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT).get(Variable.Word).with(W.Add, 15);
-    period().op(W.Select).set(Variable.LastWord);
-    period().if().get(Variable.Word).get(Variable.LastWord).op(W.GtU);
+    this.slot(Slot.LastWord).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT);
     code
-      .get(Variable.LastWord)
-      .with(W.GeU, ram.size >>> WORD_SHIFT)
-      .op(W.Or)
-      .if();
-    this.refuse().end().end();
+      .get(Variable.Word)
+      .with(W.Add, 31 - Request.WordsShift)
+      .get(Variable.Kind)
+      .op(W.Clz)
+      .op(W.Sub);
+    period()
+      .op(W.Select)
+      .tee(Variable.LastWord)
+      .with(W.GeU, ram.size >>> WORD_SHIFT);
+    code.get(Variable.Word).get(Variable.LastWord).op(W.GtU).op(W.Or).if();
+    this.refuse().end();
     this.wanted().vector(Vector.Splat8).set(Variable.Wanted);
     const next = code.loop();
     // `Rest` gets those of the next 16 words that are asked for and lack their mark.
