@@ -4,7 +4,7 @@ import { type CoreType, ElfError } from "@tandemsim/cpu";
 import { readStart, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE } from "./core-types.ts";
 import { firmwareFormat, MAX_IMAGE_MIB, parseFirmware } from "./firmware.ts";
-import { regionsOf } from "./memory.ts";
+import { overlap, regionsOf } from "./memory.ts";
 import type { BusSpec, CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "./platform.ts";
 import type { Resolution, ResolvedDevice } from "./resolve.ts";
 import { span } from "./rules.ts";
@@ -146,7 +146,9 @@ function inspectFirmware(core: CoreSpec, type: CoreType, platform: Platform): Co
   const contents = readStart(file, limit);
   const { entry, segments, mismatch } = parseFirmware(contents, core, type);
   if (mismatch?.isFatal) throw new ElfError(`${file}: ${mismatch.cause}`);
-  const memories = [core.ram, ...regionsOf(platform)].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
+  // A core's own RAM hides all of a main memory that it overlaps.
+  const regions = regionsOf(platform).filter((region) => !overlap(region, core.ram));
+  const memories = [core.ram, ...regions].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
   for (const { address, data } of segments) {
     // A segment may run on from one memory into the next.
     let reached = address;

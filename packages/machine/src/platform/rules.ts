@@ -5,7 +5,7 @@ import type { Arbitration } from "@tandemsim/devices";
 import { Mistake, type Path, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
 import { firmwareStart } from "./firmware.ts";
-import { overlap, regionsOf } from "./memory.ts";
+import { MEMORY_NAME, overlap, regionsOf } from "./memory.ts";
 import type { AccessPattern, CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
 import { defaultAddressOf, processorsOf } from "./stand-ins.ts";
 
@@ -83,17 +83,24 @@ export function checkRules(platform: Platform): void {
 
 function checkMemory({ memory, shared }: Platform): void {
   if (memory === undefined) return;
+  const { base, size, latency = 0 } = memory;
+  if (!(size > 0 && size % 1024 === 0))
+    throw new Mistake(
+      ["memory", "size"],
+      `the size of ${MEMORY_LABEL} must be a positive multiple of 1 KiB, not ${size}`,
+    );
+  if (base % 1024 > 0)
+    throw new Mistake(["memory", "base"], `the base of ${MEMORY_LABEL} must be a multiple of 1 KiB, not ${hex(base)}`);
   checkRam(["memory"], MEMORY_LABEL, memory);
-  checkRange(["memory", "latency"], `the latency of ${MEMORY_LABEL}`, memory.latency ?? 0, 0, MAX_LATENCY);
-  for (const key of ["base", "size"] as const) {
-    if (memory[key] % 1024 !== 0)
+  checkRange(["memory", "latency"], `the latency of ${MEMORY_LABEL}`, latency, 0, MAX_LATENCY);
+  for (const [index, region] of shared.entries()) {
+    if (region.name === MEMORY_NAME)
       throw new Mistake(
-        ["memory", key],
-        `the ${key} of ${MEMORY_LABEL} must be a multiple of 1 KiB, not ${hex(memory[key])}`,
+        ["shared", index, "name"],
+        `duplicate name: maps and traces call ${MEMORY_LABEL} "${MEMORY_NAME}"`,
       );
-  }
-  for (const [index, region] of shared.entries())
     refuseOverlap(["shared", index], { ...region, label: sharedLabel(region) }, { ...memory, label: MEMORY_LABEL });
+  }
 }
 
 function checkStandIns(platform: Platform): void {
