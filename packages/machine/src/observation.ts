@@ -49,8 +49,8 @@ export async function prepareObserved(
   const { run } = prepared;
   const observers: RunObserver[] = [];
   if (trace) observers.push(new Tracer(trace, run, regionsOf(platform)));
-  if (request)
-    observers.push(new Saver({ request, run, identity, onWarning, prepareAgain: () => prepare(platform, options) }));
+  const prepareAgain = (): Promise<Prepared> => prepare(platform, { ...options, onWarning: undefined });
+  if (request) observers.push(new Saver({ request, run, identity, onWarning, prepareAgain }));
   const observed: ExecutionFor = async (setup) => {
     const driver = gdb && new Debugger(setup, { ...options, gdb });
     return new ObservedExecution(setup, { observers, driver, engine, onWarning, executionFor: plainExecution });

@@ -20,7 +20,9 @@ import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
 import { regionsOf } from "../platform/memory.ts";
 import type { Platform } from "../platform/platform.ts";
 import { resolveCores } from "../platform/type-finder.ts";
+import { memoryWarnings } from "./memory-warnings.ts";
 import { placeMemory, placeWithMainMemory } from "./placement.ts";
+import type { RunCallbacks } from "./supervisor.ts";
 
 export interface Prepared {
   readonly run: RunSetup;
@@ -47,7 +49,7 @@ function sharedRegions(
 /** Checks a platform, reads its files, and makes the memory that its threads will share. */
 export async function prepare(
   platform: Platform,
-  options: ModelOptions & SyncOptions,
+  options: ModelOptions & SyncOptions & Pick<RunCallbacks, "onWarning">,
   maySpeculate = true,
 ): Promise<Prepared> {
   const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
@@ -69,9 +71,16 @@ export async function prepare(
   const scheme = chosen === "optimistic" ? "distributed" : chosen;
   // Twins reach their RAM from a base that they add to each address anyway.
   const loneRam = twinsOf(platform.cores.at(-1)) === 1 ? platform.cores.at(-1)?.ram : undefined;
+  const speculates = maySpeculate && scheme !== "lockstep";
   const { placements, monitor, main } = platform.memory
-    ? placeWithMainMemory(platform, footprints, monitoredCores, maySpeculate && scheme !== "lockstep")
+    ? placeWithMainMemory(platform, footprints, monitoredCores, speculates)
     : placeMemory(platform.shared, footprints, monitoredCores, platform.source, loneRam);
+  if (main !== undefined) {
+    const members = platform.cores.flatMap((core, index) =>
+      core.ram.size > 0 ? [] : { core, type: coreTypes[index].type, bytes: images.get(core.firmware) as Uint8Array },
+    );
+    for (const warning of memoryWarnings(main, members, speculates)) options.onWarning?.(warning);
+  }
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
