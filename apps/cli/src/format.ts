@@ -1,4 +1,4 @@
-import type { OptimismResult, RunProgress, RunResult } from "@tandemsim/prototype";
+import type { OptimismResult, Platform, RunProgress, RunResult } from "@tandemsim/prototype";
 
 /** By hand, since the first `toLocaleString` loads locale data that costs a short run a tenth of its time. */
 export function grouped(value: number): string {
@@ -41,6 +41,14 @@ export function optimismFacts(optimism: OptimismResult, unit: string): Fact[] {
   ];
 }
 
+/** Cores in main memory send no messages, and what they save to roll back is not counted. */
+function speculation({ optimism }: RunResult["host"], hasMainMemory: boolean): string[] {
+  if (optimism === undefined) return [];
+  const [efficiency, rollbacks, ...rest] = optimismFacts(optimism, "cycles");
+  const commits: Fact = ["commits", grouped(optimism.messages.gvt)];
+  return [efficiency, rollbacks, ...(hasMainMemory ? [commits] : rest)].map(([label, text]) => label.padEnd(11) + text);
+}
+
 /** By default the first column is aligned to the left, and the others to the right. */
 export function table(rows: readonly string[][], isLeft = (column: number): boolean => column === 0): string[] {
   const widths = rows[0]?.map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
@@ -51,11 +59,13 @@ export function table(rows: readonly string[][], isLeft = (column: number): bool
 /** Tables of what only some platforms have. */
 function figures({ cores, bus }: RunResult): string[] {
   const titled = (header: string[], rows: string[][]): string[] => (rows.length > 0 ? table([header, ...rows]) : []);
+  const isCoherent = cores.some(({ dcache }) => dcache?.coherenceMisses !== undefined);
   const caches = cores.flatMap((core) =>
     (["icache", "dcache"] as const).flatMap((key) => {
       if (!core[key]) return [];
-      const { hits, misses } = core[key];
-      return [[`${core.name} ${key}`, grouped(hits), grouped(misses), percent(hits / Math.max(hits + misses, 1))]];
+      const { hits, misses, coherenceMisses } = core[key];
+      const row = [`${core.name} ${key}`, grouped(hits), grouped(misses), percent(hits / Math.max(hits + misses, 1))];
+      return [isCoherent ? [...row, coherenceMisses === undefined ? "-" : grouped(coherenceMisses)] : row];
     }),
   );
   const interrupts = cores.flatMap((core) =>
@@ -69,7 +79,7 @@ function figures({ cores, bus }: RunResult): string[] {
     return [name, grouped(transactions), grouped(busyCycles), grouped(waitCycles), percent(utilisation)];
   });
   return [
-    ...titled(["cache", "hits", "misses", "hit rate"], caches),
+    ...titled(["cache", "hits", "misses", "hit rate", ...(isCoherent ? ["coherence misses"] : [])], caches),
     ...titled(["interrupts", "count", "mean jitter", "max jitter"], interrupts),
     ...titled(["bus master", "transactions", "busy", "waiting", "utilisation"], masters),
     ...(bus ? [`bus        ${percent(bus.utilisation)} utilised`] : []),
@@ -96,7 +106,7 @@ function synchronisation({ sync, link, messages, checkedSyncPoints }: RunResult[
 }
 
 /** `limit` is the kind of limit that was set. */
-export function formatSummary(result: RunResult, clockHz: number, limit: string): string {
+export function formatSummary(result: RunResult, { clockHz, memory }: Platform, limit: string): string {
   const { status, matched, cycles, digest, cores, host } = result;
   const rows = cores.map((core) => [
     core.name,
@@ -113,7 +123,7 @@ export function formatSummary(result: RunResult, clockHz: number, limit: string)
     `simulated  ${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`,
     `host       ${host.seconds.toFixed(3)} s, ${mips(instructions, host.seconds)}, ${hosts(host)}, ${engine}`,
     ...synchronisation(host),
-    ...(host.optimism ? optimismFacts(host.optimism, "cycles") : []).map(([label, text]) => label.padEnd(11) + text),
+    ...speculation(host, memory !== undefined),
   ];
   // Where an interrupt lands depends on the host, so that digest says nothing.
   if (status === "interrupted") lines.push("interrupted");

@@ -150,7 +150,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     });
 
   const { timeline, ...result } = outcome;
-  if (!flags.quiet) terminal.message(formatSummary(result, platform.clockHz, limitName(flags)));
+  if (!flags.quiet) terminal.message(formatSummary(result, platform, limitName(flags)));
   if (tracing && result.profile) terminal.message(tracing.formatProfile(result.profile));
   const complaint = complaintAbout(result);
   if (complaint) terminal.message(`tandemsim: ${complaint}`);

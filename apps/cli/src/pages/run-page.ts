@@ -1,7 +1,7 @@
 import type { Platform, RunResult, TimelineResult } from "@tandemsim/prototype";
 import type { Page, Section } from "@tandemsim/report";
 import { grouped, hosts, mips, percent, simulatedTime } from "../format.ts";
-import { optimismSections } from "./optimism-sections.ts";
+import { optimismSections, transactionSections } from "./optimism-sections.ts";
 
 const STATES = {
   computing: "computing",
@@ -62,7 +62,17 @@ function hostSection({ time, messages, link }: RunResult["host"]): Section {
   };
 }
 
-export function runPage(name: string, { clockHz }: Platform, result: RunResult, timeline: TimelineResult): Page {
+function speculationSections({ optimism }: RunResult["host"], hasMainMemory: boolean): Section[] {
+  if (optimism === undefined) return [];
+  return hasMainMemory ? transactionSections(optimism) : optimismSections(optimism, "cycles", MESSAGES_NOTE);
+}
+
+export function runPage(
+  name: string,
+  { clockHz, memory }: Platform,
+  result: RunResult,
+  timeline: TimelineResult,
+): Page {
   const { cores, cycles, bus, host, status, digest } = result;
   const instructions = total(cores.map((core) => core.instructions));
   const facts = [
@@ -86,7 +96,7 @@ export function runPage(name: string, { clockHz }: Platform, result: RunResult, 
       timelineSection(timeline, bus !== undefined),
       coresSection(result, timeline),
       hostSection(host),
-      ...(host.optimism ? optimismSections(host.optimism, "cycles", MESSAGES_NOTE) : []),
+      ...speculationSections(host, memory !== undefined),
     ],
   };
 }
