@@ -1,5 +1,7 @@
 // A debugger of cores in main memory sees the sequential twin, and nothing that they have done ahead of it.
 
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { ClockBoard, runSequentially } from "@tandemsim/backplane";
 import { describe, expect, test } from "vitest";
@@ -12,7 +14,7 @@ import { prepare } from "../src/hosts/prepare.ts";
 import { debug, hex, threadOf, word } from "./debugging.ts";
 import { BOTH, CODE, DATA, exitCodes } from "./main-memory.ts";
 import { racingPlatform } from "./racer.ts";
-import { runTwin } from "./support.ts";
+import { folder, observe, runTwin } from "./support.ts";
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "gcc-riscv64-unknown-elf");
 
@@ -59,6 +61,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
   "a random walk through a race, seed %i",
   async (seed) => {
     const platform = racingPlatform(seed, byDepth(40, 100));
+    if (seed % 3 === 0) for (const core of platform.cores) core.icache = core.dcache = { size: 1024 };
     const trace = await recordSequence(platform);
     const random = new Random(seed);
     const { gdb, registers, ending } = await debug(platform);
@@ -107,7 +110,7 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
 
 describe.each(BOTH)("$name", (isa) => {
   const [code, data] = [isa.base + CODE, isa.base + DATA];
-  /** The second core stores n at DATA in cycle 7 + 5n, up to 20,000. The first is at CODE + 0x100 in cycle 60,012. */
+  /** The second core stores n at DATA in cycle 7 + 5n. The first is at CODE + 0x100 in cycle 60,012. */
   const COUNTING = `set vb, DATA; ifzero self, 1f
     set va, 0; 2: plus va, 1; store va, vb; load vc, vb, 4; ifzero vc, 2b; leave va
     1: spin 30000; goto 3f; .org 0x100; 3: spin 20000; store vb, vb, 4; leave self`;
@@ -127,6 +130,28 @@ describe.each(BOTH)("$name", (isa) => {
     expect(await ending).toEqual(await runTwin(platform));
   });
 
+  test("a session leaves the trace and the snapshot of a plain run, and can start from that snapshot", async () => {
+    const platform = isa.platform(COUNTING, 2);
+    const whole = await runTwin(platform);
+    const file = join(folder, "debugged.snapshot");
+    const texts = ["", ""];
+    const window = { from: { cycles: 59_900 }, to: { cycles: 60_100 } };
+    const traceInto = (index) => ({ ...window, text: (piece) => (texts[index] += piece) });
+    await observe(platform, { trace: traceInto(0), maxCycles: 60_200 });
+    const saveSnapshot = { atCycles: 50_000, onSaved: (bytes) => writeFileSync(file, bytes) };
+    for (const options of [{ trace: traceInto(1), saveSnapshot }, { resume: file }]) {
+      const { gdb, ending } = await debug(platform, options);
+      for (const each of [`Z0,${hex(code + 0x100)},4`, "c", `z0,${hex(code + 0x100)},4`]) await gdb.ask(each);
+      expect(await gdb.ask(`m${hex(data)},4`)).toBe(word(12_000));
+      await gdb.ask("bc");
+      expect(await gdb.ask(`m${hex(data)},4`)).toBe(word(options.resume ? 9998 : 0));
+      await gdb.ask("D");
+      expect(await ending).toEqual(whole);
+    }
+    expect(texts[0].match(/ (exec|skip) /g)).toHaveLength(400);
+    expect(texts[1]).toBe(texts[0]);
+  });
+
   test("a word that gdb writes through one core is seen at once by the other", async () => {
     const { gdb, ending } = await debug(isa.platform(COUNTING, 2));
     for (const packet of [`Z0,${hex(code + 0x100)},4`, "c", `M${hex(data + 4)},4:${word(1)}`, "D"])
@@ -134,7 +159,7 @@ describe.each(BOTH)("$name", (isa) => {
     expect(exitCodes(await ending)).toEqual([0, 12_001]);
   });
 
-  test("so is an instruction in the other's hot loop, and going back undoes it", async () => {
+  test("so is an instruction in the other's hot loop, whether or not gdb goes back over it", async () => {
     const platform = isa.platform(COUNTING, 2);
     const address = hex(code + 4 * 11);
     for (const goesBack of [false, true]) {

@@ -1,12 +1,16 @@
 // What reaches a main memory from outside its cores' transactions, and what a core meets that has run ahead of that.
+import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { buildPuppet } from "../../../tools/testing/puppet.ts";
 import { BOTH, CODE, DATA, exitCodes, expectTwin, RISCV, SIZE } from "./main-memory.ts";
-import { observe } from "./support.ts";
+import { folder, observe } from "./support.ts";
 
-needTools("gcc-arm-none-eabi", "gcc-riscv64-unknown-elf");
+needTools("gcc", "gcc-arm-none-eabi", "gcc-riscv64-unknown-elf");
 
 const DMA = { name: "dma", type: "dma", base: 0x50001000 };
+
+let puppet: string | undefined;
 
 function startDma(from, to) {
   return `set vd, ${DMA.base}; set vc, ${from}; store vc, vd; set vc, ${to}; store vc, vd, 4
@@ -32,6 +36,32 @@ describe.each(BOTH)("$name", (isa) => {
     const platform = isa.platform(POLL, 2, { generators: [{ name: "gen", cycles: 5000, patterns }] });
     // Lap n reads at cycle 6 + 4n, and cores go before generators in a cycle.
     expect(exitCodes(await expectTwin(platform))).toEqual([laps, laps, 0]);
+  });
+
+  test("so is a foreign simulator's", async () => {
+    puppet ??= buildPuppet(folder);
+    const command = [puppet, "sim", "advance", "4002", "write", `${base + DATA}`, "4", "1", "exit", "0"];
+    const platform = isa.platform(POLL, 2, { simulators: [{ name: "sim", command }] });
+    for (const threads of [1, 2])
+      expect(exitCodes((await observe(platform, { threads })).model)).toEqual([1000, 1000, 0]);
+  });
+
+  test("so is the host's, for a core that reads its input", async () => {
+    const call =
+      isa === RISCV
+        ? "mv a1, vd; li a0, OP; slli zero, zero, 31; ebreak; srai zero, zero, 7; mv va, a0"
+        : "mov r1, vd; mov r0, #OP; nop; svc 0x123456; nop; mov va, r0";
+    const reader = `set vd, CODE + 0x400; ${call.replace("OP", "1")}; plus vd, 12; store va, vd; spin 3000; ${call.replace("OP", "6")}; leave va`;
+    const platform = isa.platform(
+      `ifzero self, 3f; ${POLL}; 3: ${reader}; .org 0x400; .word CODE + 0x418, 0, 3, 0, DATA, 1; .asciz ":tt"`,
+      2,
+    );
+    const withInput = () => ({ input: Readable.from([Buffer.from("x")]), maxCycles: 20_000 });
+    const expected = exitCodes((await observe(platform, { ...withInput(), sync: "lockstep" })).model);
+    // The second core reads at cycles 12, 16 and so on, and the call is in cycle 6022.
+    expect(expected).toEqual([0, 1504]);
+    for (const threads of [1, 2])
+      expect(exitCodes((await observe(platform, { ...withInput(), threads })).model)).toEqual(expected);
   });
 
   test("a generator reads what the cores have written by then, and no more", async () => {
