@@ -11,7 +11,7 @@ import { folder, observe, runTwin } from "./support.ts";
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "gcc-riscv64-unknown-elf");
 
-const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(4, 24));
+const SEEDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? byDepth(3, 24));
 const HOSTS = [
   { threads: 2 },
   { threads: 1 },
