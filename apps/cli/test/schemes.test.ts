@@ -21,6 +21,9 @@ const SIZES = {
   video: "-- 1 64",
 };
 
+/** Their cores stay in one process, whatever the flags ask for. */
+const IN_MAIN_MEMORY = ["harts"];
+
 const LINKS = ["memory", "pipe", "tcp"];
 const UPDATE_PERIODS = ["700", "off", "20000", "100000"];
 
@@ -53,7 +56,9 @@ describe.each(Object.entries(SIZES).map((entry, index) => [...entry, index]))("%
     expect(model.status).toBe(size.includes("--max-cycles") ? 124 : 0);
     for (const { sync, link, threads, more = "" } of sample(waysFor(index), 5, index + 3)) {
       const flags = `--sync ${sync} --link ${link} --threads ${threads} ${more} ${size}`;
-      expect(observe(platform, flags), flags).toMatchObject({ model, host: { sync, link } });
+      const inProcess = { sync: sync === "periodic" ? "distributed" : sync, link: "memory" };
+      const host = IN_MAIN_MEMORY.includes(example) ? inProcess : { sync, link };
+      expect(observe(platform, flags), flags).toMatchObject({ model, host });
     }
   });
 });
