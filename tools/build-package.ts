@@ -95,7 +95,10 @@ const EXAMPLE_HEADERS = {
 function copyExamples(): void {
   const root = fileURLToPath(new URL("..", import.meta.url));
   const model = join(root, "examples/systemc/model");
-  cpSync(join(root, "examples"), "dist/examples", { recursive: true, filter: (path) => path !== model });
+  // The images that `make` leaves in smp have the C library in them, and are not ours to ship.
+  const isBuilt = (path: string): boolean =>
+    path === model || /[\\/]examples[\\/]smp[\\/](.*\.elf$|\.built-for-)/.test(path);
+  cpSync(join(root, "examples"), "dist/examples", { recursive: true, filter: (path) => !isBuilt(path) });
   for (const [example, headers] of Object.entries(EXAMPLE_HEADERS)) {
     for (const header of headers) cpSync(join(root, header), join("dist/examples", example, basename(header)));
   }

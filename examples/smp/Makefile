@@ -1,6 +1,4 @@
 # `make` builds each program for RISC-V, and `make ARCH=arm` for the ARM926. Any other C file here builds as NAME.elf.
-ARCH ?= riscv
-OUT ?= .
 PROGRAMS = lu fft radix grid nbody steal false-sharing lock
 
 include runtime/smp.mk

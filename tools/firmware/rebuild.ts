@@ -40,7 +40,9 @@ export function rebuild(folder: string): Map<string, Buffer> {
     if (make.status !== 0) throw new Error(`make failed for ${folder}:\n${make.stderr}`);
 
     const built = readdirSync(copy).filter(isElf);
-    const orphans = readdirSync(folder).filter((name) => isElf(name) && !built.includes(name));
+    // An example whose target `firmware` builds nothing keeps no ELF files, so any that it has are its user's.
+    const keepsNone = targets.length > 0 && built.length === 0;
+    const orphans = readdirSync(folder).filter((name) => isElf(name) && !built.includes(name) && !keepsNone);
     if (orphans.length > 0) throw new Error(`the Makefile in ${folder} does not build ${orphans.join(", ")}`);
     return new Map(built.map((name) => [name, readFileSync(join(copy, name))]));
   } finally {

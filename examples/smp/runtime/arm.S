@@ -23,11 +23,12 @@ switch_context:
         ldm     r1, {r4-r11}
         bx      lr
 
-/* The ABI has 8 bytes before a thread's variables. */
+/* The ABI has 8 bytes before a thread's variables, rounded up to their alignment. */
 set_thread_pointer:
         mrc     p15, 0, r1, c0, c0, 5
         ldr     r2, =thread_pointers
-        sub     r0, r0, #8
+        ldr     r3, =tls_alignment
+        sub     r0, r0, r3
         str     r0, [r2, r1, lsl #2]
         bx      lr
 

@@ -1,5 +1,6 @@
 /* What the runtime's own files share. */
 #pragma once
+#include <time.h>
 
 typedef volatile int spinlock;
 
@@ -29,7 +30,13 @@ static inline void spin_unlock(spinlock *lock) {
 void wait_while(volatile int *word, int value);
 /* Must follow each write to a word that a thread may be waiting on. */
 void wake(volatile int *word);
+/* Returns the error of an attempt that has failed. It yields first, since the caller may try again and again. */
+int busy(int error);
+/* Lets a little time pass and returns 0, or returns ETIMEDOUT or EINVAL. */
+int pause_before(clockid_t clock, const struct timespec *deadline);
 
 int count_cores(void);
 void *run_main(void *unused);
 void flush_console(void);
+/* Returns how many bytes of standard input it has read: 0 at its end. */
+int read_console(void *data, unsigned count);

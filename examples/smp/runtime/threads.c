@@ -29,15 +29,17 @@ struct thread {
 
 void switch_context(struct context *from, struct context *to);
 void set_thread_pointer(void *tls);
-extern char tls_image[], tls_image_end[], tls_end[];
+extern char tls_image[], tls_image_end[], tls_end[], tls_alignment[];
 
 /* The lock is for the lists and the counts. */
 static spinlock lock;
 static struct thread *volatile ready, *last_ready, *volatile sleepers, *finished;
-static volatile int cores, threads, keys;
-static void (*destructors[PTHREAD_KEYS_MAX])(void *);
+static volatile int cores, threads;
+/* A key's version is odd while it exists. A thread's value counts only if it was set for that version. */
+static struct { unsigned version; void (*destructor)(void *); } keys[PTHREAD_KEYS_MAX];
 static __thread struct thread *self;
-static __thread const void *specifics[PTHREAD_KEYS_MAX];
+static __thread struct { unsigned version; const void *value; } specifics[PTHREAD_KEYS_MAX];
+__thread struct pthread_cleanup_ *pthread_cleanups_;
 
 int count_cores(void) { return cores; }
 pthread_t pthread_self(void) { return self; }
@@ -96,6 +98,8 @@ int sched_yield(void) {
   return 0;
 }
 
+int busy(int error) { return sched_yield(), error; }
+
 void wait_while(volatile int *word, int value) {
   while (*word == value) {
     if (!ready) continue;
@@ -117,10 +121,22 @@ void wake(volatile int *word) {
   spin_unlock(&lock);
 }
 
+/* Returns whether it has called any. */
+static int call_destructors(void) {
+  int has_called = 0;
+  for (int key = 0; key < PTHREAD_KEYS_MAX; key++) {
+    void *value = pthread_getspecific(key);
+    if (!value || !keys[key].destructor) continue;
+    specifics[key].value = NULL;
+    keys[key].destructor(value);
+    has_called = 1;
+  }
+  return has_called;
+}
+
 void pthread_exit(void *result) {
-  for (int key = 0; key < keys; key++)
-    if (destructors[key] && specifics[key]) destructors[key]((void *)specifics[key]);
-  flush_console();
+  while (pthread_cleanups_) pthread_cleanup_pop_(1);
+  for (int round = 0; round < PTHREAD_DESTRUCTOR_ITERATIONS && call_destructors(); round++) {}
   spin_lock(&lock);
   int is_last = --threads == 0;
   spin_unlock(&lock);
@@ -132,11 +148,13 @@ void pthread_exit(void *result) {
 
 static void enter(void) { pthread_exit(self->function(self->result)); }
 
-static size_t bytes_for(size_t stack_size) { return (sizeof(struct thread) + 16 + (tls_end - tls_image) + stack_size) & -16; }
+static size_t bytes_for(size_t stack_size) {
+  return (sizeof(struct thread) + (size_t)tls_alignment + (tls_end - tls_image) + stack_size + 32) & -16;
+}
 
 static void launch(struct thread *thread, size_t bytes, void *(*function)(void *), void *argument, int is_detached) {
   *thread = (struct thread){.function = function, .result = argument, .is_released = is_detached};
-  thread->tls = (void *)(((uintptr_t)(thread + 1) + 7) & -8);
+  thread->tls = (void *)(((uintptr_t)(thread + 1) + (size_t)tls_alignment - 1) & -(size_t)tls_alignment);
   memset(thread->tls, 0, tls_end - tls_image);
   memcpy(thread->tls, tls_image, tls_image_end - tls_image);
   thread->context.resume = enter;
@@ -155,6 +173,7 @@ int pthread_create(pthread_t *id, const pthread_attr_t *attr, void *(*function)(
   finished = NULL;
   spin_unlock(&lock);
   for (struct thread *next; unused; unused = next) next = unused->next, free(unused);
+  if (attr && attr->stack_size > PTRDIFF_MAX) return EAGAIN;
   size_t bytes = bytes_for(attr ? attr->stack_size : STACK_SIZE);
   struct thread *thread = *id = malloc(bytes);
   if (!thread) return EAGAIN;
@@ -163,6 +182,7 @@ int pthread_create(pthread_t *id, const pthread_attr_t *attr, void *(*function)(
 }
 
 int pthread_join(pthread_t thread, void **result) {
+  if (thread == self) return EDEADLK;
   wait_while(&thread->is_done, 0);
   if (result) *result = thread->result;
   return pthread_detach(thread);
@@ -175,14 +195,23 @@ int pthread_detach(pthread_t thread) {
 
 int pthread_key_create(pthread_key_t *key, void (*destructor)(void *)) {
   spin_lock(&lock);
-  int is_full = keys == PTHREAD_KEYS_MAX;
-  if (!is_full) destructors[*key = keys] = destructor, keys++;
+  int unused = 0;
+  while (unused < PTHREAD_KEYS_MAX && keys[unused].version % 2 == 1) unused++;
+  if (unused < PTHREAD_KEYS_MAX) keys[*key = unused].version++, keys[unused].destructor = destructor;
   spin_unlock(&lock);
-  return is_full ? EAGAIN : 0;
+  return unused < PTHREAD_KEYS_MAX ? 0 : EAGAIN;
 }
 
-int pthread_setspecific(pthread_key_t key, const void *value) { return specifics[key] = value, 0; }
-void *pthread_getspecific(pthread_key_t key) { return (void *)specifics[key]; }
+static int exists(pthread_key_t key) { return key < PTHREAD_KEYS_MAX && keys[key].version % 2 == 1; }
+
+int pthread_key_delete(pthread_key_t key) { return exists(key) ? (keys[key].version++, 0) : EINVAL; }
+
+int pthread_setspecific(pthread_key_t key, const void *value) {
+  if (!exists(key)) return EINVAL;
+  return specifics[key].version = keys[key].version, specifics[key].value = value, 0;
+}
+
+void *pthread_getspecific(pthread_key_t key) { return specifics[key].version == keys[key].version ? (void *)specifics[key].value : NULL; }
 
 static uint32_t big_endian(const uint8_t *at) { return at[0] << 24 | at[1] << 16 | at[2] << 8 | at[3]; }
 
