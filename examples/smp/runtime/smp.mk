@@ -17,17 +17,21 @@ $(error ARCH must be riscv or arm, not "$(ARCH)")
 endif
 
 CFLAGS ?= -O2 -g -Wall -Wextra
-SOURCES = $(addprefix $(RUNTIME),$(ARCH).S threads.c sync.c waits.c clock.c libc.c console.c files.c atomics.c)
-LINK = --specs=picolibc.specs --oslib=semihost -nostartfiles -T $(RUNTIME)smp.ld -Wl,--no-warn-rwx-segments \
+COMPILE = $(CC) --specs=picolibc.specs $(CFLAGS) -I$(RUNTIME) -include $(RUNTIME)prelude.h
+LINK = --oslib=semihost -nostartfiles -T $(RUNTIME)smp.ld -Wl,--no-warn-rwx-segments \
 	-Wl,--defsym=MEMORY_BASE=$(MEMORY_BASE),--defsym=MEMORY_SIZE=$(MEMORY_SIZE) \
 	-Wl,--wrap=vfprintf,--wrap=puts,--wrap=fputs,--wrap=fwrite
-# A change of these settings makes every image out of date.
-STAMP = $(OUT)/.built-for-$(ARCH)-$(MEMORY_BASE)-$(MEMORY_SIZE)
+# The runtime's objects go here. A change of these settings makes them, and so every image, out of date.
+BUILD = $(OUT)/.built-for-$(ARCH)-$(MEMORY_BASE)-$(MEMORY_SIZE)
+OBJECTS = $(patsubst %,$(BUILD)/%.o,$(ARCH).S threads.c sync.c waits.c clock.c libc.c console.c files.c atomics.c)
 
 .DEFAULT_GOAL = all
 
-$(OUT)/%.elf: %.c $(wildcard *.h $(RUNTIME)*) $(STAMP)
-	$(CC) $(CFLAGS) -I$(RUNTIME) -include $(RUNTIME)prelude.h $(LINK) $(SOURCES) $(filter-out $(SOURCES:./%=%),$(filter %.c,$^)) -lm -o $@
+$(OUT)/%.elf: %.c $(wildcard *.h) $(RUNTIME)smp.ld $(OBJECTS)
+	$(COMPILE) $(LINK) $(OBJECTS) $(filter %.c,$^) -lm -o $@
 
-$(STAMP):
-	@mkdir -p $(OUT) && rm -f $(OUT)/.built-for-* && touch $@
+$(OBJECTS): $(BUILD)/%.o: $(RUNTIME)% $(wildcard $(RUNTIME)*.h) $(RUNTIME)smp.mk | $(BUILD)
+	$(COMPILE) -c $< -o $@
+
+$(BUILD):
+	@rm -rf $(OUT)/.built-for-* && mkdir -p $@

@@ -27,7 +27,8 @@ int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex, const s
   add(&cond->lock, &cond->waiters, 1);
   int refusal = pthread_mutex_unlock(mutex);
   if (!refusal && !deadline) wait_while(&cond->signals, seen);
-  while (!refusal && !error && cond->signals == seen) error = pause_before(cond->is_monotonic ? CLOCK_MONOTONIC : CLOCK_REALTIME, deadline);
+  while (!refusal && !error && cond->signals == seen)
+    error = pause_before(cond->is_monotonic ? CLOCK_MONOTONIC : CLOCK_REALTIME, deadline);
   add(&cond->lock, &cond->waiters, -1);
   return refusal ? refusal : (pthread_mutex_lock(mutex), error);
 }
