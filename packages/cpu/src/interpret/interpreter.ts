@@ -9,8 +9,8 @@ import type { StopReason } from "../state/stop-reason.ts";
 import { type Executor, Outcome } from "./executor.ts";
 import { Fetcher } from "./fetcher.ts";
 
-/** At this rate, to interpret a tight loop's accesses to ordered words costs as much as to translate it with turns. */
-const OFTEN_ORDERED = { count: 64, cycles: 1 << 19 };
+/** In cycles, for `Instruction.toleratedTurns`. */
+const SHORT_TIME = 1 << 19;
 
 /**
  * Returns true to stop the core as `halted` before the instruction. It is called again for one that did not complete,
@@ -154,15 +154,15 @@ export class Interpreter {
   private admits(transaction: Transaction, insn: Instruction): boolean {
     const seen = this.executor.inspect(insn);
     const isAdmitted = transaction.admitsInstruction(seen);
-    if (transaction.wasOrdered && (!insn.isInTightLoop || this.isOftenOrdered(insn))) insn.touched |= Touch.Guarded;
+    if (transaction.wasOrdered && this.isOftenOrdered(insn)) insn.touched |= Touch.Guarded;
     return isAdmitted;
   }
 
-  private isOftenOrdered({ key, touched }: Instruction): boolean {
-    if (touched & Touch.Guarded) return true;
+  private isOftenOrdered({ key, touched, toleratedTurns }: Instruction): boolean {
+    if (toleratedTurns === 0 || touched & Touch.Guarded) return true;
     const { cycles } = this.cpu;
     const known = this.orderedAccesses.get(key);
-    if (known !== undefined && cycles - known.since < OFTEN_ORDERED.cycles) return ++known.count >= OFTEN_ORDERED.count;
+    if (known !== undefined && cycles - known.since < SHORT_TIME) return ++known.count > toleratedTurns;
     this.orderedAccesses.set(key, { since: cycles, count: 1 });
     return false;
   }

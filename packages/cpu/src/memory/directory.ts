@@ -3,6 +3,7 @@ import {
   Entry,
   GRANULE_SHIFTS,
   Grain,
+  LINE_SHIFT,
   type MainMemoryPlacement,
   Mark,
   Member,
@@ -104,8 +105,16 @@ export class Directory {
     }
   }
 
-  /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else orders its word. */
-  learnFromConflict(offset: number): void {
+  /** Whether a core has marks on all of a line, as it has if it took that before its page went on to words. */
+  holdsLine(core: number, offset: number): boolean {
+    const start = offset - (offset % (1 << LINE_SHIFT));
+    for (let word = start; word < start + (1 << LINE_SHIFT); word += 4)
+      if (!this.hasMarks(core, word, WORD_SHIFT, true)) return false;
+    return true;
+  }
+
+  /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else may order its word. */
+  learnFromConflict(offset: number, mayOrder: boolean): void {
     const { grains, zones } = this;
     const page = offset >>> PAGE_SHIFT;
     const finer = grains[page] + 1;
@@ -115,8 +124,9 @@ export class Directory {
       grains[page] = finer;
       if (zone & Zone.Eager)
         zones[offset >>> ZONE_SHIFT] = Math.min(zone - Zone.Eager + Zone.Failure, Zone.MostFailures * Zone.Failure);
-    } else if (finer > Grain.Words) this.order(offset);
-    else if (this.refine(page, finer)) {
+    } else if (finer > Grain.Words) {
+      if (mayOrder) this.order(offset);
+    } else if (this.refine(page, finer)) {
       const first = page - (page % ZONE.pages);
       const pages = grains.subarray(first, first + ZONE.pages);
       if (pages.filter((grain) => grain >= finer).length < ZONE.examples) return;

@@ -261,9 +261,11 @@ export class Transaction {
       this.rivals.length = known;
       refusals[at] = refused[at] === granule ? refusals[at] + 1 : 1;
       refused[at] = granule;
-    } else if (!isOpen && (hasRivals || (refused[at] === granule && refusals[at] >= REFUSALS.tolerated))) {
-      refusals[at] = 0;
-      if (!(writes && this.main.isCode(offset))) directory.learnFromConflict(offset);
+    } else if (!isOpen) {
+      const isFrequent = refused[at] === granule && refusals[at] >= REFUSALS.tolerated;
+      if (isFrequent) refusals[at] = 0;
+      if ((hasRivals || isFrequent) && !(writes && this.main.isCode(offset)))
+        directory.learnFromConflict(offset, isFrequent || !directory.holdsLine(this.rivals[known], offset));
     }
     return changed !== undefined;
   }

@@ -50,8 +50,8 @@ export class Instruction {
   heat = 0;
   /** The kinds of memory, other than plain private data, that it has accessed: a mask of `Touch`. */
   touched = 0;
-  /** Whether a translation has it in a loop that would run much more slowly if it had to stop for turns. */
-  isInTightLoop = false;
+  /** How many of its accesses to ordered words, in a short time, are cheaper to interpret than to translate with turns. */
+  toleratedTurns = 0;
   /** The keys that an indirect jump or a switch call has reached. */
   seenTargets: Set<number> | null = null;
   /** For one in writable shared RAM, where each fetch is an access that must be checked: the index of that RAM, or else -1. */

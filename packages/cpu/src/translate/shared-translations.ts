@@ -97,7 +97,7 @@ export function study(parts: CoreParts, template: Template, rewritten: ReadonlyS
       return false;
     own.touched |= theirs.touched;
     own.called ||= theirs.called;
-    own.isInTightLoop ||= theirs.isInTightLoop;
+    own.toleratedTurns ||= theirs.toleratedTurns;
     if (theirs.seenTargets !== null) own.seenTargets = new Set([...(own.seenTargets ?? []), ...theirs.seenTargets]);
   }
   for (const key of template.callees) {

@@ -7,6 +7,9 @@ import { follow, type Pointers } from "./spans.ts";
 /** A probe covers at most this many words. */
 const MOST_WORDS = 16;
 
+/** One access that takes turns makes a simple loop about twice as slow, and a counted one four times. */
+const TOLERATED_TURNS = { simple: 64, counted: 1024 };
+
 function maskOf(bytes: number): number {
   return (1 << Math.ceil(bytes / 4)) - 1;
 }
@@ -32,7 +35,8 @@ export function placeProbes({ nodes, loop }: Block, literals: Graph["literals"])
     if (node.role === Role.Call || node.token !== 0) pointers.length = 0;
     if (node.role !== Role.Execute) continue;
     const { access } = node.summary;
-    if (loop?.isSimple) (node.insn as Instruction).isInTightLoop = true;
+    if (loop?.isSimple)
+      (node.insn as Instruction).toleratedTurns = loop.tripCount ? TOLERATED_TURNS.counted : TOLERATED_TURNS.simple;
     if (access !== undefined && !node.isStreamed && !literals.has(node.insn as Instruction)) {
       const { base, displacement, size, bytes, writes, isExclusive } = access;
       const isPlain =
