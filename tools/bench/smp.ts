@@ -16,11 +16,11 @@ import { scratchPath } from "./scratch.ts";
 
 /** The first argument of each program in examples/smp, for a run of a few seconds on one thread. */
 const WORKLOADS = [
-  { name: "lu", group: "programs", size: 12 },
-  { name: "fft", group: "programs", size: 36 },
-  { name: "radix", group: "programs", size: 30 },
-  { name: "grid", group: "programs", size: 1200 },
-  { name: "nbody", group: "programs", size: 60 },
+  { name: "lu", group: "programs", size: 24 },
+  { name: "fft", group: "programs", size: 72 },
+  { name: "radix", group: "programs", size: 60 },
+  { name: "grid", group: "programs", size: 2400 },
+  { name: "nbody", group: "programs", size: 120 },
   { name: "steal", group: "programs", size: 12 },
   { name: "false-sharing", group: "dense", size: 200_000 },
   { name: "lock", group: "dense", size: 4000 },

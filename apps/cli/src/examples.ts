@@ -27,12 +27,14 @@ function usesRuntime(folder: string): boolean {
   return existsSync(makefile) && readFileSync(makefile, "utf8").includes("runtime.mk");
 }
 
-/** What to type to run a copy. A foreign simulator is a program for the host, so no example comes with one built. */
+/** What to type to run a copy. A foreign simulator is a program for the host, and some firmware has the C library in it, so neither comes built. */
 export function commandToRun(example: string, copy: string): string {
   const other = Object.entries(COMMANDS).find(([file]) => existsSync(join(exampleFolder(example), file)));
   if (other) return `tandemsim ${other[1]} ${join(copy, other[0])}`;
   const platform = join(copy, PLATFORM_FILE);
-  const needsMake = existsSync(platform) && /^simulators:/m.test(readFileSync(platform, "utf8"));
+  const text = existsSync(platform) ? readFileSync(platform, "utf8") : "";
+  const firmware = /firmware: ([\w.-]+)/.exec(text)?.[1];
+  const needsMake = /^simulators:/m.test(text) || (firmware !== undefined && !existsSync(join(copy, firmware)));
   const needsInstall = existsSync(join(exampleFolder(example), "package.json"));
   const build = needsMake ? `make -C ${copy} && ` : needsInstall ? `npm install --prefix ${copy} && ` : "";
   return `${build}tandemsim run ${platform}`;

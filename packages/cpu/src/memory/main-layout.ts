@@ -77,17 +77,25 @@ export const enum Entry {
 }
 
 /**
- * A count for each ordered word, by a hash of its address, rises with each read and returns to 0 with a write. From `Long`
- * on the word is only being polled, so cores read it ahead of their turn, and are rolled back when it is written.
+ * A count for each ordered word, by a hash of its address, rises with each read and returns to 0 with a write. Once the reads
+ * have cost as much as it would to recall every core, the word is only being polled. Cores then read it ahead of their turn.
  */
 export const enum Streak {
   Counts = 1024,
-  Long = 128,
-  /** What a read adds that has come through the interpreter, and so has cost as much as this many others. */
-  SlowRead = 16,
-  /** The index of one more count, for all ordered words together. Once that is `Calm`, none is being written. */
-  Overall = Counts,
+  ForEachCore = 512,
+  /** A read counts 1 in a convoy, and this much more after the scheduler, or in the interpreter. */
+  Scheduled = 48,
+  Interpreted = 128,
+  /**
+   * One more count is for all ordered words together, and takes the first few reads of each. Once it is `Calm`, none is being
+   * written, and all are read ahead.
+   */
+  FirstReads = 64,
   Calm = 255,
+}
+
+export function longStreak({ cores }: MainMemoryShape): number {
+  return Streak.ForEachCore * cores;
 }
 
 /**
@@ -138,6 +146,7 @@ export type SharedTables = Record<
   | "members"
   | "changes"
   | "streaks"
+  | "calm"
   | "uses"
   | "zones"
   | "written"
@@ -154,7 +163,8 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     counters: ALIGNMENT,
     members: 4 * Member.Words * cores,
     changes: 4 * CHANGE_LOG_LENGTH,
-    streaks: Streak.Counts + 1,
+    streaks: 4 * Streak.Counts,
+    calm: 1,
     uses: 4 * Streak.Counts,
     zones: (size >>> ZONE_SHIFT) + 1,
     written: size >>> PAGE_SHIFT,

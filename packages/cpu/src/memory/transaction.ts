@@ -5,6 +5,7 @@ import { type Directory, groupOf, NOT_LOCKED } from "./directory.ts";
 import {
   Entry,
   LINE_SHIFT,
+  longStreak,
   MAX_RIGHTS,
   MAX_SAVED_BYTES,
   Mark,
@@ -58,7 +59,8 @@ export class Transaction {
   private readonly marks: Uint8Array;
   /** For each right: the offset of its granule, with bit 0 set for writing, and its shift. */
   private readonly rights: Int32Array;
-  private readonly streaks: Uint8Array;
+  private readonly streaks: Int32Array;
+  private readonly calm: Uint8Array;
   private readonly uses: Int32Array;
   private readonly memory: Uint8Array;
   private readonly words: Int32Array;
@@ -82,7 +84,8 @@ export class Transaction {
     this.marks = new Uint8Array(buffer, tables.marks, this.speculates ? placement.size >>> WORD_SHIFT : 0);
     this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
     const shared = sharedTablesAt(placement.tables, placement);
-    this.streaks = new Uint8Array(buffer, shared.streaks, Streak.Counts + 1);
+    this.streaks = new Int32Array(buffer, shared.streaks, Streak.Counts);
+    this.calm = new Uint8Array(buffer, shared.calm, 1);
     this.uses = new Int32Array(buffer, shared.uses, Streak.Counts);
     this.memory = new Uint8Array(buffer);
     this.words = new Int32Array(buffer);
@@ -273,16 +276,14 @@ export class Transaction {
   /** Returns the new entry, or undefined to refuse. */
   private acquireLocked(entry: number, offset: number, shift: number, access: Access): number | undefined {
     const writes = access !== Access.Read;
-    const { index, isOpen, rivals, streaks } = this;
+    const { index, isOpen, rivals, streaks, calm } = this;
     const start = (offset >>> shift) << shift;
     const isOrdered = (entry & Entry.Ordered) !== 0;
     const streak = (offset >>> 2) % Streak.Counts;
     this.wasOrdered ||= isOrdered;
-    const isPolled = streaks[streak] >= Streak.Long;
+    const isPolled = streaks[streak] >= longStreak(this.main.placement);
     const isReadAhead =
-      isPolled ||
-      streaks[Streak.Overall] === Streak.Calm ||
-      (entry & (Entry.Exclusive | groupOf(index))) === groupOf(index);
+      isPolled || calm[0] === Streak.Calm || (entry & (Entry.Exclusive | groupOf(index))) === groupOf(index);
     if (isOpen && isOrdered && (writes || !isReadAhead)) return undefined;
     if (writes && this.main.isCode(offset) && (isOpen || !this.demandQuiet())) return undefined;
     const known = rivals.length;
@@ -291,8 +292,11 @@ export class Transaction {
     const hasCode = this.take(start, shift, writes);
     if (isOrdered && isOpen && isPolled) this.onPolling();
     else if (isOrdered && !isOpen) {
-      streaks[Streak.Overall] = writes ? 0 : Math.min(streaks[Streak.Overall] + Streak.SlowRead, Streak.Calm);
-      streaks[streak] = writes ? 0 : Math.min(streaks[streak] + Streak.SlowRead, Streak.Long);
+      if (writes) calm[0] = streaks[streak] = 0;
+      else if (!isPolled) {
+        if (streaks[streak] < Streak.FirstReads) calm[0] = Math.min(calm[0] + 1, Streak.Calm);
+        streaks[streak] += Streak.Interpreted;
+      }
       const isSole = access === Access.Write && this.uses[streak] === (index << Use.CoreShift) + Use.Sole;
       this.uses[streak] = index << Use.CoreShift;
       // An ordered word is written with no holder. A core that would read it ahead of its turn is kept off by the streaks.

@@ -80,6 +80,8 @@ export const enum Slot {
   SavedBytes,
   /** The address at which a `Request` with a period ends. */
   LastWord,
+  /** What the next turn counts for in a `Streak`, beyond 1. */
+  TurnCost,
   /** A `TurnState`, and after a checkpoint by translated code, its `Exit`, `CyclesLeft` and `Executed` then. */
   TurnState,
   CheckpointExit,

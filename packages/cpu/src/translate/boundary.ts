@@ -1,3 +1,4 @@
+import { Streak } from "../memory/main-layout.ts";
 import type { CoreParts } from "../parts.ts";
 import { NO_KEY, stallBefore } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
@@ -61,6 +62,7 @@ export class Boundary {
     this.startedAfter = cpu.instructions;
     this.leases.revokeAll();
     this.mustUnwind = isConvoy;
+    cpu.state[Slot.TurnCost] = isConvoy ? 0 : Streak.Scheduled;
     if (!isConvoy) this.storeHorizon();
     return budget;
   }

@@ -53,14 +53,14 @@ class HelperEmitter extends TableEmitter {
   /** At the core's turn, commits before an access to an ordered word, unless another core has read that ahead. */
   private takeTurn(): void {
     const { code, shared } = this;
-    const overall = shared.streaks + Streak.Overall;
+    const overall = shared.calm;
     code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).set(Variable.Offset);
     this.findEntry();
     code.get(Variable.Entry).with(W.And, ~Entry.Holders).with(W.Ne, Entry.Ordered);
     code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1).memory(W.Load16U, shared.code);
     code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.ShrU).with(W.And, 1).op(W.Or).if();
     this.refuse().end();
-    this.streak().memory(W.Load8U, shared.streaks).tee(Variable.Byte).with(W.GeU, Streak.Long);
+    this.streak().memory(W.Load, shared.streaks).tee(Variable.Byte).with(W.GeU, this.longStreak);
     code
       .int(0)
       .memory(W.Load8U, overall)
@@ -70,7 +70,7 @@ class HelperEmitter extends TableEmitter {
       .set(Variable.IsReadAhead);
     this.countUse();
     const endStreaks = (): void => {
-      this.streak().int(0).memory(W.Store8, shared.streaks).int(0).int(0).memory(W.Store8, overall);
+      this.streak().int(0).memory(W.Store, shared.streaks).int(0).int(0).memory(W.Store8, overall);
     };
     code.get(Variable.Writes).if();
     // While the entry has no holder and the streaks are short, no other core can take a right to the word.
@@ -85,8 +85,11 @@ class HelperEmitter extends TableEmitter {
     this.markPageWritten();
     code.else().get(Variable.IsReadAhead).if();
     this.refuse().end();
-    this.streak().get(Variable.Byte).with(W.Add, 1).memory(W.Store8, shared.streaks);
-    code.int(0).get(Variable.Overall).with(W.Add, 1).memory(W.Store8, overall).end();
+    this.streak().get(Variable.Byte).with(W.Add, 1);
+    this.slot(Slot.TurnCost).op(W.Add).memory(W.Store, shared.streaks);
+    code.get(Variable.Byte).with(W.LtU, Streak.FirstReads).if();
+    code.int(0).get(Variable.Overall).with(W.Add, 1).memory(W.Store8, overall).end().end();
+    this.setSlot(Slot.TurnCost, () => code.int(0));
     this.dropRights();
     this.setSlot(Slot.TurnState, () => code.int(TurnState.Committed));
     code.int(1).op(W.Return);
@@ -96,7 +99,7 @@ class HelperEmitter extends TableEmitter {
   private countUse(): void {
     const { code, shared } = this;
     const first = this.parts.index << Use.CoreShift;
-    this.streak().with(W.Shl, 2).tee(Variable.At).memory(W.Load, shared.uses).with(W.Sub, first).tee(Variable.Limit);
+    this.streak().tee(Variable.At).memory(W.Load, shared.uses).with(W.Sub, first).tee(Variable.Limit);
     code
       .with(W.Ne, Use.Sole)
       .if()

@@ -92,7 +92,7 @@ export class RightsEmitter extends TableEmitter {
 
     // The first read of a polled word ahead of its turn is for the interpreter, which then looks for a waiting loop.
     entry().with(W.And, Entry.Ordered).if();
-    this.streak().memory(W.Load8U, shared.streaks).with(W.GeU, Streak.Long);
+    this.streak().memory(W.Load, shared.streaks).with(W.GeU, this.longStreak);
     this.isRestless().op(W.Or).int(0);
     entry().with(W.And, group).op(W.Eqz).op(W.Select).get(Variable.Writes).op(W.Or);
     entry().with(W.And, Entry.Exclusive).op(W.Or).if();
@@ -147,10 +147,7 @@ export class RightsEmitter extends TableEmitter {
 
   /** Pushes whether any ordered word has been written of late. */
   private isRestless(): Assembler {
-    return this.code
-      .int(0)
-      .atomic(Atomic.Load8, this.shared.streaks + Streak.Overall)
-      .with(W.Ne, Streak.Calm);
+    return this.code.int(0).atomic(Atomic.Load8, this.shared.calm).with(W.Ne, Streak.Calm);
   }
 
   /** Takes a right that the entry allows. The atomic store puts the marks before the second look at the entry. */

@@ -1,6 +1,7 @@
 import {
   Entry,
   GRANULE_SHIFTS,
+  longStreak,
   Mark,
   Member,
   type OwnTables,
@@ -67,6 +68,7 @@ export const VARIABLES = [
 export class TableEmitter {
   protected readonly shared: SharedTables;
   protected readonly own: OwnTables;
+  protected readonly longStreak: number;
 
   constructor(
     protected readonly code: Assembler,
@@ -75,6 +77,7 @@ export class TableEmitter {
     const { main, tables } = parts.transaction as Transaction;
     this.shared = sharedTablesAt(main.placement.tables, main.placement);
     this.own = tables;
+    this.longStreak = longStreak(main.placement);
   }
 
   protected slot(slot: Slot): Assembler {
@@ -113,12 +116,9 @@ export class TableEmitter {
     code.tee(Variable.EntryAt).memory(W.Load16U, shared.directory).set(Variable.Entry);
   }
 
-  /** Pushes the index of the streak of the word at `Offset`. */
+  /** Pushes the offset of the word at `Offset` in the tables `streaks` and `uses`. */
   protected streak(): Assembler {
-    return this.code
-      .get(Variable.Offset)
-      .with(W.ShrU, WORD_SHIFT)
-      .with(W.And, Streak.Counts - 1);
+    return this.code.get(Variable.Offset).with(W.And, 4 * (Streak.Counts - 1));
   }
 
   protected markPageWritten(): void {
