@@ -1,7 +1,7 @@
 import type { Checkpoint, Checkpoints, SavedRegisters } from "./checkpoints.ts";
 import type { CoreInstance, MainMemoryCore, ObservableCore, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
+import { callHost } from "./host-call.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
-import { Outcome } from "./interpret/executor.ts";
 import type { Interpreter, Observer } from "./interpret/interpreter.ts";
 import { ElfError, type ElfImage } from "./load/image.ts";
 import { expectCode, placeImage } from "./load/place.ts";
@@ -11,7 +11,6 @@ import { type CoreOptions, configure } from "./options.ts";
 import { buildParts, type CoreParts, describeKey } from "./parts.ts";
 import { RunLoop } from "./run-loop.ts";
 import { checkShape, saveCounters } from "./saved-state.ts";
-import type { SemihostGuest } from "./semihost/guest.ts";
 import { heapInfoFor } from "./semihost/heap.ts";
 import type { FileRecord } from "./semihost/remote-files.ts";
 import type { SavedSemihost, Semihost, SemihostState } from "./semihost/semihost.ts";
@@ -71,7 +70,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     const parts = buildParts(config, instructionSet.decoder, instructionSet.createState(config.layout));
     const frontEnd = instructionSet.createFrontEnd(
       parts,
-      semihost && ((...words) => this.callHost(semihost, ...words)),
+      semihost && ((...words) => callHost(parts, this.loop, semihost, ...words)),
     );
     parts.policy.protection = frontEnd.protection;
     const loop = new RunLoop(parts, frontEnd, instructionSet.pins, (pin, address) => this.onInterrupt?.(pin, address));
@@ -432,30 +431,6 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     } catch (error) {
       throw error instanceof RangeError ? new ElfError(`${image.name}: ${error.message}`) : error;
     }
-  }
-
-  /** The host acts for the guest here, so it may not write what the guest may not. */
-  private semihostGuest(): SemihostGuest {
-    return {
-      cycles: this.cycles,
-      readMemory: (address, length) => this.readMemory(address, length),
-      writeMemory: (address, bytes) => {
-        if (this.parts.space.isReadOnly(address, bytes.length)) throw new RangeError("the memory is read-only");
-        this.writeMemory(address, bytes);
-      },
-    };
-  }
-
-  private callHost(semihost: Semihost, operation: number, parameter: number): Outcome {
-    const { cpu, space, transaction } = this.parts;
-    if (cpu.cycles >= space.horizon && !space.isGranted) return Outcome.BlockedOnHost;
-    // The host takes no rights to the guest's memory.
-    if (transaction?.demandQuiet() === false) return Outcome.BlockedOnHost;
-    const result = semihost.call(cpu.state[operation] >>> 0, cpu.state[parameter] >>> 0, this.semihostGuest());
-    if (result.kind === "wait") return Outcome.NeedsInput;
-    if (result.kind === "exit") this.loop.exitCode = result.code;
-    else cpu.state[operation] = result.value;
-    return Outcome.NextAndCheck;
   }
 }
 

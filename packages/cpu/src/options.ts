@@ -15,7 +15,7 @@ export type Prediction = "off" | "on" | "check";
 export type Engine = "translator" | "interpreter";
 
 export interface CoreOptions {
-  /** The core's private RAM. Only code in here, or in ROM, is translated. Base and size are multiples of four. */
+  /** The core's private RAM. Base and size are multiples of four. */
   ram?: AddressRange;
   /**
    * In place of `ram`, a memory that other cores run in too. The core's `placement` must be in the same WebAssembly memory,

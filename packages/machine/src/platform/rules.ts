@@ -297,5 +297,5 @@ export function deviceLabel({ name }: DeviceSpec, core?: string): string {
 }
 
 export function span({ base, size }: Region): string {
-  return `${hex(base)} to ${hex(base + size - 1)}`;
+  return `${hex(base)} to 0x${(base + size - 1).toString(16).padStart(8, "0")}`;
 }
