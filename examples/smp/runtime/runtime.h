@@ -16,9 +16,14 @@ static inline int swap(volatile int *word, int value) {
 static inline void fence(void) { __asm__ volatile("" : : : "memory"); }
 #endif
 
+/* Cores keep exact time, so one that always waits in the same way can lose for ever. After some losses it varies its timing. */
 static inline void spin_lock(spinlock *lock) {
-  while (swap(lock, 1))
-    while (*lock) {}
+  enum { PLAIN_TRIES = 16, LONGEST_PAUSE = 23 };
+  for (unsigned tries = 0; swap(lock, 1); tries++)
+    if (tries < PLAIN_TRIES)
+      while (*lock) {}
+    else
+      for (unsigned pause = tries % LONGEST_PAUSE; pause > 0; pause--) __asm__ volatile("");
 }
 
 static inline void spin_unlock(spinlock *lock) {

@@ -56,6 +56,7 @@ int sem_getvalue(sem_t *sem, int *value) { return *value = sem->value, 0; }
 int sem_post(sem_t *sem) { return sem->value == SEM_VALUE_MAX ? fail(EOVERFLOW) : (add(&sem->lock, &sem->value, 1), 0); }
 
 static int take(sem_t *sem) {
+  if (sem->value == 0) return 0;
   spin_lock(&sem->lock);
   int has_one = sem->value > 0;
   if (has_one) sem->value--;
