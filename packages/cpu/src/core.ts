@@ -73,7 +73,9 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       semihost && ((...words) => callHost(parts, this.loop, semihost, ...words)),
     );
     parts.policy.protection = frontEnd.protection;
-    const loop = new RunLoop(parts, frontEnd, instructionSet.pins, (pin, address) => this.onInterrupt?.(pin, address));
+    const loop = new RunLoop(parts, frontEnd, instructionSet.pins, options.translations, (pin, address) =>
+      this.onInterrupt?.(pin, address),
+    );
     this.semihost = semihost;
     this.pinBits = instructionSet.pins;
     this.parts = parts;

@@ -151,7 +151,6 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     cacheCapacity: checkWhole("cacheCapacity", cacheCapacity, 1, 2 ** 30),
     canRollBack: options.canRollBack === true && mainMemory === undefined,
     sharesCode: options.sharesCode ?? false,
-    translations: options.translations,
     isChecked: options.addressing === "checked",
     icache: options.icache && checkCache(options.icache, ram.size),
     dcache: options.dcache && checkCache(options.dcache, ram.size),

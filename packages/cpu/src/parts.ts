@@ -4,7 +4,7 @@ import { CodeCache } from "./memory/code-cache.ts";
 import { DirtyMap } from "./memory/dirty-map.ts";
 import type { MainMemoryPlacement, OwnTables } from "./memory/main-layout.ts";
 import { MainMemory } from "./memory/main-memory.ts";
-import { ProtectionPolicy } from "./memory/protection.ts";
+import { ProtectionPolicy } from "./memory/protection-policy.ts";
 import type { ReservationMonitor } from "./memory/reservations.ts";
 import { RightsTable } from "./memory/rights-table.ts";
 import { Transaction } from "./memory/transaction.ts";
@@ -13,7 +13,6 @@ import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
 import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
-import type { SharedTranslations } from "./translate/shared-translations.ts";
 
 /** A core's options, checked and complete. */
 export interface CoreConfig {
@@ -35,7 +34,6 @@ export interface CoreConfig {
   readonly cacheCapacity: number;
   readonly canRollBack: boolean;
   readonly sharesCode: boolean;
-  readonly translations: SharedTranslations | undefined;
   /** Whether the regions that are translated from now on look addresses up in the table of rights. */
   isChecked: boolean;
   readonly icache: Required<CacheOptions> | undefined;

@@ -7,6 +7,7 @@ import { Slot } from "./state/layout.ts";
 import type { StopReason } from "./state/stop-reason.ts";
 import { CHECK_INTERVAL } from "./translate/analyse/plan.ts";
 import type { InPlace } from "./translate/boundary.ts";
+import type { SharedTranslations } from "./translate/shared-translations.ts";
 import { Translator } from "./translate/translator.ts";
 
 /** Translated code may run this far past a time that need not be met exactly, so that it stops where it can start again. */
@@ -28,9 +29,10 @@ export class RunLoop implements InPlace {
     private readonly parts: CoreParts,
     private readonly frontEnd: FrontEnd,
     pinBits: InstructionSet["pins"],
+    translations: SharedTranslations | undefined,
     private readonly onInterrupt: (pin: string, address: number) => void,
   ) {
-    const translator = new Translator(parts, frontEnd.emitter, this);
+    const translator = new Translator(parts, frontEnd.emitter, this, translations);
     this.translator = translator;
     this.interpreter = new Interpreter(parts, frontEnd, (insn) => frontEnd.emitter && translator.noteHot(insn));
     this.skipper = new LoopSkipper(parts, frontEnd, translator.statistics);

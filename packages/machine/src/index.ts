@@ -3,13 +3,12 @@ export type { DebugOptions } from "./debug/options.ts";
 export type { RunProgress } from "./hosts/core-group.ts";
 export type { OptimismResult } from "./hosts/optimism-result.ts";
 export type { CoreProfile, CoreResult, FunctionProfile, RunResult } from "./hosts/result.ts";
-export type { SpareWorkers } from "./hosts/threads/spare-workers.ts";
 export type { TimelineResult } from "./hosts/timeline-result.ts";
 export { type JoinOptions, joinRun } from "./join.ts";
 export { checkConformance, profileSyncPoints, runTwin, startWorkers } from "./lazy.ts";
 export { asSimulationError, SimulationError } from "./model/errors.ts";
 export type { ModelOptions } from "./model/setup.ts";
-export type { LinkKind, ListenOptions, Scheme, UpdatePeriod } from "./model/sync-options.ts";
+export type { LinkKind, ListenOptions, Scheme, SpareWorkers, UpdatePeriod } from "./model/sync-options.ts";
 // For the packages that build on the simulator.
 export { checkCount, checkSyncOptions, LINKS, SCHEMES } from "./model/sync-options.ts";
 export type { SyncProfile, SyncProfileOptions } from "./observe/sync-profile.ts";

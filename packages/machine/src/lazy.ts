@@ -1,6 +1,6 @@
 // These keep the parts that an ordinary run does not need off its start-up path.
 import type * as Conformance from "./conformance.ts";
-import type { SpareWorkers } from "./hosts/threads/spare-workers.ts";
+import type { SpareWorkers } from "./model/sync-options.ts";
 import type * as Profiling from "./observe/sync-profile.ts";
 
 export const checkConformance: typeof Conformance.checkConformance = async (...args) =>

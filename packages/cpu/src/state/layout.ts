@@ -73,7 +73,7 @@ export const enum Slot {
   WordsWritten,
   /** In a convoy, the low word of the time from which its times count. */
   Origin,
-  /** What translations have assumed of the front end's `Protection`: see `memory/protection.ts`. */
+  /** What translations have assumed of the front end's `Protection`: see `memory/protection-policy.ts`. */
   Protection,
   /** In main memory: how many rights its transaction has, and how many bytes that has saved. */
   Rights,

@@ -1,10 +1,10 @@
-import { grant } from "../memory/grants.ts";
 import { Right } from "../memory/protection.ts";
 import { Access } from "../memory/transaction.ts";
 import type { CoreParts } from "../parts.ts";
 import type { Cache } from "../state/cache.ts";
 import { Slot } from "../state/layout.ts";
 import { Helper, Request } from "./convention.ts";
+import { grant } from "./grants.ts";
 
 function acquire({ transaction, cpu }: CoreParts, request: number, address: number): number {
   const access = request & Request.Writes ? Access.Write : Access.Read;

@@ -11,7 +11,7 @@ import { Boundary, type InPlace } from "./boundary.ts";
 import { codeOfTurn, type Exit, ExitReason, exitOf, NO_ACCESS, NO_RIGHT, TAKEN_OVER, TURN_EXIT } from "./convention.ts";
 import type { Emitter } from "./emit/frame.ts";
 import type { ResumeRegions } from "./runtime.ts";
-import { study, type Template, templateOf } from "./shared-translations.ts";
+import { type SharedTranslations, study, type Template, templateOf } from "./shared-translations.ts";
 import { includes } from "./sorted-set.ts";
 import { type CacheContents, type Region, TranslationCache } from "./translation-cache.ts";
 
@@ -92,6 +92,7 @@ export class Translator implements CodeListener {
     private readonly parts: CoreParts,
     private readonly emitter: Emitter | undefined,
     inPlace: InPlace,
+    private readonly translations: SharedTranslations | undefined,
   ) {
     this.boundary = new Boundary(parts, inPlace);
     parts.code.listener = this;
@@ -380,8 +381,7 @@ export class Translator implements CodeListener {
 
   /** Returns the keys in other tiles at which the unit goes on, or undefined if it is too large. */
   private translate(unit: Unit, cache: TranslationCache): ReadonlySet<number> | undefined {
-    const { parts, cautious } = this;
-    const { translations } = parts;
+    const { parts, cautious, translations } = this;
     const emitter = this.emitter as Emitter;
     const name = translations?.nameOf(parts, emitter, unit.owner, unit.tile);
     const template = name === undefined ? undefined : translations?.get(name);

@@ -10,12 +10,12 @@ import type {
   SemihostConsole,
 } from "@tandemsim/cpu";
 import { type Bus, Semihost, SharedTranslations } from "@tandemsim/cpu";
+import { sharedAsSeenBy } from "../fabric/shared-view.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { type CoreSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
 import { parseFirmware } from "../platform/firmware.ts";
 import type { Lifecycle, ProcessorFigures } from "./lifecycle.ts";
-import { sharedAsSeenBy } from "./shared-view.ts";
 
 /** What the cores on one thread have in common. */
 export interface CoreContext {

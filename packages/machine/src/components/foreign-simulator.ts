@@ -1,10 +1,10 @@
 import type { Bus, SemihostConsole } from "@tandemsim/cpu";
 import type { FrameReader, Link } from "@tandemsim/link";
+import { monitored, sharedAsSeenBy } from "../fabric/shared-view.ts";
 import type { ForeignSetup, RunSetup } from "../model/setup.ts";
 import { LAST_TICK } from "../model/timebase.ts";
 import { BusMaster, type Intent } from "./bus-master.ts";
 import type { ProcessorFigures } from "./lifecycle.ts";
-import { monitored, sharedAsSeenBy } from "./shared-view.ts";
 
 /** The other side is `include/tandemsim.h`. Each of its messages starts with a time, in the simulator's own cycles. */
 const enum Message {

@@ -1,8 +1,8 @@
+import { monitored, sharedAsSeenBy } from "../fabric/shared-view.ts";
 import type { GeneratorSetup, RunSetup } from "../model/setup.ts";
 import type { AccessPattern } from "../platform/platform.ts";
 import { defaultAddressOf } from "../platform/stand-ins.ts";
 import { BusMaster, type Intent, type MasterState, type Transaction } from "./bus-master.ts";
-import { monitored, sharedAsSeenBy } from "./shared-view.ts";
 
 interface Stream {
   readonly pattern: AccessPattern;

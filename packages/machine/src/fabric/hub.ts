@@ -2,7 +2,6 @@ import { type ClockBoard, type ComponentSimulator, IDLE, type Progress } from "@
 import type { SharedRam } from "@tandemsim/cpu";
 import { type InterruptSink, Memory } from "@tandemsim/devices";
 import { TargetSocket } from "@tandemsim/kernel";
-import { monitored, sharedWithMain } from "../components/shared-view.ts";
 import { Crossings, type SavedCrossing } from "../model/crossings.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { Recalls } from "../model/recalls.ts";
@@ -13,6 +12,7 @@ import type { Wire } from "../platform/wiring.ts";
 import { Domain, type SavedDomain } from "./domain.ts";
 import { Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires } from "./interconnect.ts";
+import { monitored, sharedWithMain } from "./shared-view.ts";
 
 /** A way into a memory that tells of what is written through it. */
 function reportingWrites(region: Memory, onWrite: NonNullable<SharedRam["onWrite"]>): TargetSocket {

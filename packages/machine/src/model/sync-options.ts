@@ -1,5 +1,4 @@
 // The options that say how a run uses the host. None of them can change its result.
-import type { SpareWorkers } from "../hosts/threads/spare-workers.ts";
 import type { Platform } from "../platform/platform.ts";
 import { processorsOf } from "../platform/stand-ins.ts";
 import { SimulationError } from "./errors.ts";
@@ -122,4 +121,10 @@ export function checkSyncOptions(options: SyncOptions, platform: Platform): void
   if (joiner !== undefined && listen === undefined) {
     throw new SimulationError(`simulator "${joiner.name}" has no command, so the run must listen for it (--listen)`);
   }
+}
+
+/** Worker threads that have been started ahead of a run, so that they load while its platform does. */
+export interface SpareWorkers {
+  /** Ends those that no run has taken. They never keep the process alive. */
+  close(): Promise<void>;
 }

@@ -1,19 +1,7 @@
 import { isLinuxUImage } from "@tandemsim/cpu";
+import type { Board } from "./board-spec.ts";
 import { firmwareFormat } from "./firmware.ts";
 import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
-
-/** All that a board gives each of its cores, and what they share. The first core gets the `preload`. */
-export interface Board
-  extends Pick<CoreSpec, "type" | "ram" | "unmapped" | "devices" | "resetAddress" | "preload">,
-    Partial<Pick<Platform, "shared" | "memory" | "exit">> {
-  sharedDevices?: DeviceSpec[];
-  /** The default of the platform's clock. */
-  clockHz?: number;
-  /** Where a raw binary goes, and the registers that it or a Linux kernel starts with. */
-  boot?: { address?: number; registers?: number[] };
-  /** The file that it came from. */
-  source?: string;
-}
 
 function versatileDevices(): DeviceSpec[] {
   const passed = Array.from({ length: 10 }, (_, index) => [`pass${21 + index}`, `vic.${21 + index}`]);
@@ -45,7 +33,10 @@ function versatile(): Board {
   };
 }
 
-function withRam(board: Board, { base = board.ram.base, size = board.ram.size }: Partial<CoreSpec["ram"]>): Board {
+export function withRam(
+  board: Board,
+  { base = board.ram.base, size = board.ram.size }: Partial<CoreSpec["ram"]>,
+): Board {
   return { ...board, ram: { base, size } };
 }
 
@@ -61,16 +52,6 @@ export const BUILT_IN_BOARDS = {
 
 export function mostCoresOn(board: string): number {
   return isBoardFile(board) ? 1 : BUILT_IN_BOARDS[board as BoardName].mostCores;
-}
-
-/** Takes a built-in board's name or the path of a board file. What a platform says of the RAM replaces the board's own. */
-export async function loadBoard(
-  board: string,
-  cores: readonly string[],
-  ram: Partial<CoreSpec["ram"]> = {},
-): Promise<Board> {
-  if (!isBoardFile(board)) return BUILT_IN_BOARDS[board as BoardName].build(cores, ram);
-  return withRam(await (await import("./read-board.ts")).readBoard(board), ram);
 }
 
 export type BoardName = keyof typeof BUILT_IN_BOARDS;

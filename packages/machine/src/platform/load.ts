@@ -7,13 +7,13 @@ import {
   type BoardName,
   BUILT_IN_BOARDS,
   isBoardFile,
-  loadBoard,
   mostCoresOn,
   onBoard,
   withSharedParts,
 } from "./board.ts";
 import { typeForFirmware } from "./core-types.ts";
 import { defaultRamBase, firmwareFormat, isFirmware, MAX_IMAGE_MIB, parseFirmware, titleOf } from "./firmware.ts";
+import { loadBoard } from "./load-board.ts";
 import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
 import { checkPlatform } from "./rules.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";

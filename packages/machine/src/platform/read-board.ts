@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { folderOf, type Path } from "@tandemsim/model-file";
 import { checkShape, locate, openModelFile } from "@tandemsim/model-file/yaml";
-import type { Board } from "./board.ts";
+import type { Board } from "./board-spec.ts";
 import { DEFAULT_CORE } from "./core-types.ts";
 import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE } from "./platform.ts";
 import { DeviceReader } from "./read-devices.ts";

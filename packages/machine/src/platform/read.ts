@@ -11,9 +11,11 @@ import {
   showPath,
 } from "@tandemsim/model-file";
 import { checkShape, locate, mismatch, openModelText, type SourceDocument } from "@tandemsim/model-file/yaml";
-import { type Board, isBoardFile, loadBoard, mostCoresOn, onBoard, withSharedParts } from "./board.ts";
+import { isBoardFile, mostCoresOn, onBoard, withSharedParts } from "./board.ts";
+import type { Board } from "./board-spec.ts";
 import { typeForFirmware } from "./core-types.ts";
 import { defaultRamBase, firmwareStart } from "./firmware.ts";
+import { loadBoard } from "./load-board.ts";
 import {
   type CoreSpec,
   DEFAULT_CLOCK_HZ,

@@ -1,5 +1,5 @@
 // QEMU's RISC-V machine `virt`, as it is with `-bios none`.
-import type { Board } from "./board.ts";
+import type { Board } from "./board-spec.ts";
 import { flatten, type TreeNode } from "./device-tree.ts";
 import type { CoreSpec, DeviceSpec, SharedSpec } from "./platform.ts";
 

@@ -1,9 +1,9 @@
 import { Touch } from "../../memory/address-space.ts";
-import { unitsOfCode } from "../../memory/grants.ts";
 import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import type { Cache } from "../../state/cache.ts";
 import { type Instruction, stallBefore, waitsFor } from "../../state/instruction.ts";
 import { MAX_WAIT_STATES } from "../convention.ts";
+import { unitsOfCode } from "../grants.ts";
 import { formBlocks } from "./blocks.ts";
 import { analyseLocals } from "./dataflow.ts";
 import { type Block, type Graph, type Item, type Loop, type Node, Role } from "./graph.ts";

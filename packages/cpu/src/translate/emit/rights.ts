@@ -1,11 +1,12 @@
 // Look-ups in the table of rights. A miss asks for the right, and leaves the instruction to the interpreter without it.
-import { bankOf, unitsOfCode } from "../../memory/grants.ts";
+
 import { BANK_BYTES, entryOffset, FOR_BLOCKS, RIGHTS_ENTRIES, Rights, shiftOf } from "../../memory/rights-table.ts";
 import type { Instruction } from "../../state/instruction.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
 import type { Node } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
 import { ExitReason, Helper, Local, NO_ACCESS } from "../convention.ts";
+import { bankOf, unitsOfCode } from "../grants.ts";
 import type { Frame } from "./frame.ts";
 
 /** Pushes a word of the entry that `Local.Host` points at. */

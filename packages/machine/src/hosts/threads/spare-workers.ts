@@ -1,11 +1,7 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
 
-/** Worker threads that have been started ahead of a run, so that they load while its platform does. */
-export interface SpareWorkers {
-  /** Ends those that no run has taken. They never keep the process alive. */
-  close(): Promise<void>;
-}
+import type { SpareWorkers } from "../../model/sync-options.ts";
 
 /** Starts a thread that waits for a `WorkerSetup`. */
 export function spawnWorker(): Worker {

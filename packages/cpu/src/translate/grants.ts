@@ -1,8 +1,9 @@
 // Serves misses in the table of rights. Where no right can be given, the interpreter runs the instruction.
+
+import { Right } from "../memory/protection.ts";
+import { FOR_BLOCKS, PAGE_BYTES, shiftOf } from "../memory/rights-table.ts";
 import type { CoreParts } from "../parts.ts";
 import type { Instruction } from "../state/instruction.ts";
-import { Right } from "./protection.ts";
-import { FOR_BLOCKS, PAGE_BYTES, shiftOf } from "./rights-table.ts";
 
 /** The bank of the table that the code at a key uses. */
 export function bankOf({ policy }: CoreParts, key: number): number {
