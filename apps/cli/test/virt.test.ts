@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
-import { checkConformance, loadPlatform } from "../../../tools/testing/machine.ts";
+import { checkConformance, loadPlatform } from "../../../tools/testing/machine.js";
 import { runOnQemuVirt } from "../../../tools/testing/qemu.ts";
 import { SEMIHOSTED } from "../../../tools/testing/riscv.ts";
 import { compileRiscv } from "../../../tools/testing/toolchain.ts";
