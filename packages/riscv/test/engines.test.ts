@@ -133,7 +133,8 @@ test.each(["simple", "five-stage"])(
   "code in shared RAM is translated, and sees its own writes, with %s timing",
   (timing) => {
     const twins = twinsOf(
-      `li s1, ${SHARED}; addi s2, s1, 0x200; lla t0, 1f; lla t1, 3f; mv t2, s1; 0: lhu t3, 0(t0); sh t3, 0(t2); addi t0, t0, 2; addi t2, t2, 2; bne t0, t1, 0b; jr s1
+      `li s1, ${SHARED}; addi s2, s1, 0x200; lla t0, 1f; lla t1, 3f; mv t2, s1
+    0: lhu t3, 0(t0); sh t3, 0(t2); addi t0, t0, 2; addi t2, t2, 2; bne t0, t1, 0b; jr s1
     .balign 4; 1: c.nop; .option norvc; addi a0, a0, 1; .option rvc; addi s0, s0, 1; amoadd.w a1, a0, (s2); sw a1, -4(sp); lw a2, 0x204(s1)
     andi t0, s0, 255; bnez t0, 1b; srli t0, s0, 4; ori t0, t0, 5; sh t0, 4(s1); j 1b; 3:`,
       { timing },

@@ -122,7 +122,7 @@ export class CheckPlacer {
   }
 }
 
-function isSame(first: Pointer<Origin> | undefined, second: Pointer<Origin> | undefined): boolean {
+export function isSame<From>(first: Pointer<From> | undefined, second: Pointer<From> | undefined): boolean {
   return first?.origin === second?.origin && first?.distance === second?.distance;
 }
 

@@ -1,7 +1,7 @@
 // Finds the loops whose laps can be counted from registers, and the accesses in them that move by a fixed stride.
 import { type Instruction, NO_BASE } from "../../state/instruction.ts";
 import { Block, type Graph, type Induction, type Loop, type Node, Role, type Stream, type TripCount } from "./graph.ts";
-import { follow, type Pointer, type Pointers } from "./spans.ts";
+import { follow, isSame, type Pointer, type Pointers } from "./spans.ts";
 import type { AccessShape } from "./summary.ts";
 
 /** In bytes. With a longer stride each lap has a line of its own, and a probe is as cheap. */
@@ -15,9 +15,7 @@ function localsIn(mask: number): number[] {
 }
 
 function meet(first: Pointers<number> | undefined, second: Pointers<number>): Pointers<number> {
-  const isSame = (pointer: Pointer<number> | undefined, local: number): boolean =>
-    pointer?.origin === second[local]?.origin && pointer?.distance === second[local]?.distance;
-  return first?.map((pointer, local) => (isSame(pointer, local) ? pointer : undefined)) ?? second;
+  return first?.map((pointer, local) => (isSame(pointer, second[local]) ? pointer : undefined)) ?? second;
 }
 
 /** Follows one lap of an innermost simple loop, with every local counted from its value at the header. */
