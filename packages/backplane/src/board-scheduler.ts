@@ -16,7 +16,7 @@ export interface SchedulerOptions {
   cycle?: number;
   /** Says that the components come from other schedulers of this board, and so may stand at sync points. */
   resumes?: boolean;
-  /** Takes over from the scheduler while sync points are dense. It is ignored if there are other threads. */
+  /** Takes over from the scheduler while sync points are dense. If there are other threads, it needs `advanceBeside`. */
   group?: ComponentGroup;
 }
 
@@ -55,6 +55,8 @@ const LEAST_GROUP_DELAY = 2;
 const MOST_GROUP_DELAY = 1 << 12;
 /** A try of the group has paid if it took this many turns for each member. */
 const WORTHWHILE_TURNS = 2;
+/** How often a group reads the clocks of other threads before it gives up waiting, which takes about 5 µs. */
+const GROUP_READINGS = 64;
 
 /**
  * What the schemes on a `ClockBoard` have in common. Each thread runs a scheduler over its own components, and one
@@ -104,7 +106,7 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
       clocks.filter(({ index, time }) => !components.has(index) && time !== Number.POSITIVE_INFINITY),
     );
     this.isAlone = this.others.clocks.length === 0;
-    this.group = this.isAlone ? group : undefined;
+    this.group = this.isAlone || (spin && group?.advanceBeside) ? group : undefined;
     this.readOthers();
   }
 
@@ -126,7 +128,9 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
         if (!this.step(member, position)) return "waiting";
         const isShort = member.time - before < SHORT_STEP * this.cycle;
         this.wasShort = isShort;
-        if (isShort && this.group !== undefined && --this.groupDelay < 0) this.advanceGroup(this.group);
+        // Beside other threads a try needs no back-off, since it takes the place of a wait.
+        if (isShort && this.group !== undefined && (this.isAlone ? --this.groupDelay < 0 : member.blocked))
+          this.advanceGroup(this.group);
         else if (isShort && steps % STEPS_PER_CLOCK_READING !== 0) continue;
       }
       const stop = this.stopStatus();
@@ -188,13 +192,26 @@ export abstract class BoardScheduler<Stop extends string = "stopped"> {
 
   private advanceGroup(group: ComponentGroup): void {
     const { members } = this;
-    const turns = group.advance();
+    const turns = this.isAlone ? group.advance() : (group.advanceBeside?.(this.turnWaiter()) ?? 0);
     const hasPaid = turns >= WORTHWHILE_TURNS * members.clocks.length;
     this.groupBackoff = hasPaid ? LEAST_GROUP_DELAY : Math.min(2 * this.groupBackoff, MOST_GROUP_DELAY);
     this.groupDelay = this.groupBackoff;
     this.statistics.blocks += turns;
     for (const member of members.clocks) member.time = Math.min(member.component.time, member.wokenAt);
     members.rebuild();
+  }
+
+  /** A wake-up may concern any member of the group, so after one it gives no more turns. */
+  private turnWaiter(): (index: number, time: number) => number {
+    const { wakes } = this;
+    return (index, time) => {
+      for (let readings = 0; readings < GROUP_READINGS && this.wakes === wakes; readings++) {
+        const horizon = horizonBefore(index, this.otherTime, this.otherIndex);
+        if (time < horizon) return horizon;
+        this.readOthers();
+      }
+      return 0;
+    };
   }
 
   /** @internal The position of the earliest member that can move, or -1. Only the first can pass a sync point. */

@@ -30,6 +30,12 @@ export interface ComponentSimulator {
 export interface ComponentGroup {
   /** Moves any of them on, with their sync points in order, and none to its end. Returns the turns that were taken. */
   advance(): number;
+  /**
+   * The same for the components of one thread among several. It must publish their clocks as they move. `awaitTurn` waits a
+   * few microseconds for other threads to pass a component's time, and returns its horizon. If that is not later, the group
+   * must return.
+   */
+  advanceBeside?(awaitTurn: (index: number, time: number) => number): number;
 }
 
 /**

@@ -10,6 +10,8 @@ const GROWTH = 1.02;
 const SHARED_QUANTUM = 200_000;
 /** Enough for a burst of accesses. Others may be queued behind a sync point, so it is made known at once. */
 const QUANTUM_AFTER_BLOCK = 100;
+/** More sync points tend to follow one, as at a barrier. So quanta then start from the shortest again, and grow by this factor. */
+const RAMP = 3;
 
 /**
  * Distributed scheduling, after Wu, Wang, Fu and Tsay (DAC 2011). Nothing is central: a component runs freely up to
@@ -18,6 +20,7 @@ const QUANTUM_AFTER_BLOCK = 100;
 export class DistributedScheduler extends BoardScheduler {
   private readonly longestQuantum: number;
   private quantum = 0;
+  private ramp = 0;
   private hasWaited = false;
 
   constructor(options: SchedulerOptions) {
@@ -30,11 +33,12 @@ export class DistributedScheduler extends BoardScheduler {
 
   protected pauseFor({ time, blocked }: Member): number {
     if (this.isAlone) return time + this.longestQuantum;
+    this.ramp = blocked ? 0 : Math.max(Math.min(RAMP * this.ramp, this.longestQuantum), SHORTEST_QUANTUM * this.cycle);
     if (blocked) return time + Math.min(QUANTUM_AFTER_BLOCK * this.cycle, this.longestQuantum);
     const wanted = Math.max(this.quantum * (this.hasWaited ? SHRINK : GROWTH), SHORTEST_QUANTUM * this.cycle);
     this.quantum = Math.min(wanted, this.longestQuantum);
     this.hasWaited = false;
-    return time + Math.ceil(this.quantum);
+    return time + Math.ceil(Math.min(this.quantum, this.ramp));
   }
 
   protected override noteWait(): void {

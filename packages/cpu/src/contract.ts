@@ -136,8 +136,11 @@ export interface RollbackCore {
 export interface MainMemoryCore {
   /** Returns false if there are rivals. */
   begin(): boolean;
-  /** At its turn, makes all that it has done final. */
-  commit(): void;
+  /**
+   * At its turn, makes all that it has done final. With `keepsReads` it may keep its rights to read. Before that turn ends, it
+   * must then `begin` again, or commit without.
+   */
+  commit(keepsReads?: boolean): void;
   /** Goes back to the last `begin`, or to the last ordered access since. The transaction stays open. */
   rollBack(): void;
   /** Rolls back, runs to the same time again, and returns whether that has given the same state. */

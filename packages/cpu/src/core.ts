@@ -363,8 +363,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return true;
   }
 
-  commit(): void {
-    this.parts.transaction?.commit();
+  commit(keepsReads = false): void {
+    this.parts.transaction?.commit(keepsReads);
     this.translator.forgetTurn();
   }
 

@@ -8,7 +8,7 @@ export type {
   SavableCore,
   SharedUse,
 } from "./contract.ts";
-export { Convoy } from "./convoy.ts";
+export { Convoy, type Gate } from "./convoy.ts";
 export { Core, type SavedCore, type SuspendedCore } from "./core.ts";
 export {
   CORE_API,

@@ -149,7 +149,7 @@ export class RunLoop implements InPlace {
     const { cpu, transaction } = this.parts;
     if (
       transaction?.isOpen &&
-      cpu.state[Slot.Rights] <= IDLE.rights &&
+      cpu.state[Slot.Rights] - cpu.state[Slot.KeptRights] <= IDLE.rights &&
       cpu.cycles - this.checkpoints.cycle >= IDLE.cycles
     )
       this.skipper.expectWait();

@@ -85,6 +85,11 @@ function stepOf(insn: ArmInstruction): Summary["step"] {
   return op === Op.Add || op === Op.Sub ? step(rd, rn, op === Op.Add ? imm : -imm) : undefined;
 }
 
+function sumOf({ op, rd, rn, rm, operand, imm }: ArmInstruction): Summary["sum"] {
+  const isSum = op === Op.Add && (operand === Operand.Reg || operand === Operand.Lsl) && Math.max(rd, rn, rm) < Reg.Pc;
+  return isSum ? { to: rd, base: rn, index: rm, shift: operand === Operand.Lsl ? imm : 0 } : undefined;
+}
+
 function comparandOf({ op, operand, imm }: ArmInstruction): number | undefined {
   if (operand !== Operand.Imm) return undefined;
   return op === Op.Cmp || op === Op.Sub ? imm : op === Op.Cmn || op === Op.Add ? -imm : undefined;
@@ -138,6 +143,7 @@ export class ArmEmitter implements Emitter<ArmInstruction, ArmFrame> {
       bailouts: bailoutsOf(insn),
       access: accessesMemory(op) ? accessOf(insn) : undefined,
       step: banked === 0 ? stepOf(insn) : undefined,
+      sum: banked === 0 ? sumOf(insn) : undefined,
       comparand: comparandOf(insn),
       literal: isLiteral ? insn.rd : undefined,
     };

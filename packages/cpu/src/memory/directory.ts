@@ -1,7 +1,8 @@
 import { PAGE_SHIFT } from "../state/layout.ts";
 import {
+  BLOCK_SHIFT,
   Entry,
-  GRANULE_SHIFTS,
+  entryIndexOf,
   Grain,
   LINE_SHIFT,
   type MainMemoryPlacement,
@@ -9,13 +10,11 @@ import {
   Member,
   sharedTablesAt,
   WORD_SHIFT,
-  ZONE_SHIFT,
-  Zone,
 } from "./main-layout.ts";
 
 const PAGE = 1 << PAGE_SHIFT;
 /** Once a few pages of a zone have needed a finer grain, the rest get it too, which saves a rollback for each. */
-const ZONE = { pages: 1 << (ZONE_SHIFT - PAGE_SHIFT), examples: 8 };
+const ZONE = { pages: 64, examples: 16 };
 /** A lock is held for well under a microsecond, unless its thread has lost its processor. */
 const LOCK_ATTEMPTS = 10_000;
 /**
@@ -34,8 +33,22 @@ const COOLING_OFFSET = 64;
 
 export const NOT_LOCKED = -1;
 
+export function bitInLine(offset: number): number {
+  return 1 << ((offset >>> WORD_SHIFT) & 15);
+}
+
 export function groupOf(core: number): number {
   return 1 << (core % Entry.Groups);
+}
+
+/** The bits of an entry for a core that reads, or also writes. */
+export function bitsOf(core: number, writes: boolean): number {
+  return groupOf(core) | (writes ? groupOf(core) << Entry.Groups : 0);
+}
+
+/** Gives an exclusive entry the form of the others. */
+export function asGroups(entry: number): number {
+  return entry & Entry.Exclusive ? bitsOf(entry & Entry.Holders, true) : entry;
 }
 
 /**
@@ -43,12 +56,12 @@ export function groupOf(core: number): number {
  * own marks, so a core that goes on using its own data, or data that nobody writes, writes nothing that others read.
  *
  * A core sets its marks and then reads the entry. One that wants to change the entry locks it and then reads the marks. So
- * at least one of the two sees the other.
+ * at least one of the two sees the other. Cores that share a line and write in it also read each other's marks.
  */
 export class Directory {
-  readonly entries: Uint16Array;
+  private readonly entries: Int32Array;
   private readonly grains: Uint8Array;
-  private readonly zones: Uint8Array;
+  private readonly ordered: Uint16Array;
   private readonly cooling: Float64Array;
   private readonly words: Int32Array;
   private readonly size: number;
@@ -60,36 +73,40 @@ export class Directory {
     const { buffer } = placement.memory;
     const tables = sharedTablesAt(placement.tables, placement);
     this.size = placement.size;
-    this.entries = new Uint16Array(buffer, tables.directory, placement.speculates ? this.size / 2 : 0);
+    this.entries = new Int32Array(buffer, tables.directory, (tables.end - tables.directory) / 4);
     this.grains = new Uint8Array(buffer, tables.grains, this.size >>> PAGE_SHIFT);
-    this.zones = new Uint8Array(buffer, tables.zones, (this.size >>> ZONE_SHIFT) + 1);
+    this.ordered = new Uint16Array(buffer, tables.ordered, this.size >>> LINE_SHIFT);
     this.cooling = new Float64Array(buffer, tables.counters + COOLING_OFFSET, Cooling.Lessons + 1);
     this.words = new Int32Array(buffer);
   }
 
-  shiftAt(offset: number): number {
-    return GRANULE_SHIFTS[this.grains[offset >>> PAGE_SHIFT]];
+  grainAt(offset: number): Grain {
+    return this.grains[offset >>> PAGE_SHIFT];
   }
 
-  /** The entries for each size of granule follow those for the next larger one. */
-  indexOf(offset: number, shift: number): number {
-    return (this.size + offset) >>> shift;
+  /** That of the entry for a word that is not ordered. */
+  shiftAt(offset: number): number {
+    return this.grainAt(offset) === Grain.Blocks ? BLOCK_SHIFT : LINE_SHIFT;
+  }
+
+  isOrdered(offset: number): boolean {
+    return (Atomics.load(this.ordered, offset >>> LINE_SHIFT) & bitInLine(offset)) !== 0;
   }
 
   /** Returns the entry as it was, or `NOT_LOCKED` if that has taken too long or its page has changed. */
   lock(offset: number, shift: number): number {
     const { entries } = this;
-    const index = this.indexOf(offset, shift);
+    const index = entryIndexOf(this.size, offset, shift);
     for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
       const entry = entries[index] & ~Entry.Locked;
       if (Atomics.compareExchange(entries, index, entry, entry | Entry.Locked) === entry) return entry;
-      if (this.shiftAt(offset) !== shift) break;
+      if (this.shiftAt(offset) < shift) break;
     }
     return NOT_LOCKED;
   }
 
   unlock(offset: number, shift: number, entry: number): void {
-    Atomics.store(this.entries, this.indexOf(offset, shift), entry);
+    Atomics.store(this.entries, entryIndexOf(this.size, offset, shift), entry);
   }
 
   /** With the entry locked: adds to `rivals` the other cores whose marks forbid an access to a granule. */
@@ -99,9 +116,9 @@ export class Directory {
       if (holders !== own && this.hasMarks(holders, start, shift, writes)) rivals.push(holders);
       return;
     }
-    for (let rest = writes ? holders : 0; rest !== 0; rest &= rest - 1) {
+    for (let rest = writes ? holders : (entry & Entry.Writers) >>> Entry.Groups; rest !== 0; rest &= rest - 1) {
       for (let core = 31 - Math.clz32(rest & -rest); core < this.placement.cores; core += Entry.Groups)
-        if (core !== own && this.hasMarks(core, start, shift, true)) rivals.push(core);
+        if (core !== own && this.hasMarks(core, start, shift, writes)) rivals.push(core);
     }
   }
 
@@ -115,16 +132,10 @@ export class Directory {
 
   /** At a turn, after a conflict at an offset: makes the granules of its page smaller, or else may order its word. */
   learnFromConflict(offset: number, mayOrder: boolean): void {
-    const { grains, zones } = this;
+    const { grains } = this;
     const page = offset >>> PAGE_SHIFT;
     const finer = grains[page] + 1;
-    const zone = zones[offset >>> ZONE_SHIFT];
-    // In a zone that has been eager, the rival may never have touched the word.
-    if (finer === Grain.SingleWords && zone !== 0) {
-      grains[page] = finer;
-      if (zone & Zone.Eager)
-        zones[offset >>> ZONE_SHIFT] = Math.min(zone - Zone.Eager + Zone.Failure, Zone.MostFailures * Zone.Failure);
-    } else if (finer > Grain.Words) {
+    if (finer > Grain.Words) {
       if (mayOrder) this.order(offset);
     } else if (this.refine(page, finer)) {
       const first = page - (page % ZONE.pages);
@@ -136,13 +147,20 @@ export class Directory {
 
   /** At a turn. Returns false if it could not get the locks. */
   order(offset: number): boolean {
-    if (this.shiftAt(offset) !== WORD_SHIFT && !this.refine(offset >>> PAGE_SHIFT, Grain.Words)) return false;
-    if (this.entries[this.indexOf(offset, WORD_SHIFT)] & Entry.Ordered) return true;
-    const entry = this.lock(offset, WORD_SHIFT);
+    if (this.isOrdered(offset)) return true;
+    if (this.grainAt(offset) !== Grain.Words && !this.refine(offset >>> PAGE_SHIFT, Grain.Words)) return false;
+    const entry = this.lock(offset, LINE_SHIFT);
     if (entry === NOT_LOCKED) return false;
-    this.unlock(offset, WORD_SHIFT, entry | Entry.Ordered);
+    this.unlock(offset, WORD_SHIFT, asGroups(entry) | Entry.Ordered);
+    Atomics.or(this.ordered, offset >>> LINE_SHIFT, bitInLine(offset));
+    this.unlock(offset, LINE_SHIFT, entry);
     this.cooling[Cooling.Lessons]++;
     return true;
+  }
+
+  /** At a turn, with the word's entry locked and no marks on it: leaves it to the entry of its line again. */
+  endOrdering(offset: number): void {
+    Atomics.and(this.ordered, offset >>> LINE_SHIFT, ~bitInLine(offset));
   }
 
   isCoolingDue(cycles: number): boolean {
@@ -156,19 +174,22 @@ export class Directory {
     for (let page = 0; page < grains.length; page++) {
       if (grains[page] === Grain.Blocks) continue;
       grains[page] = Grain.Blocks;
-      this.entriesOf(page * PAGE, GRANULE_SHIFTS[Grain.Blocks]).fill(0);
+      this.entriesOf(page * PAGE, BLOCK_SHIFT).fill(0);
+      const masks = this.ordered.subarray((page * PAGE) >>> LINE_SHIFT, ((page + 1) * PAGE) >>> LINE_SHIFT);
+      if (masks.some((mask) => mask !== 0)) this.entriesOf(page * PAGE, WORD_SHIFT).fill(0);
+      masks.fill(0);
     }
     this.cooling.set([cycles, 0]);
   }
 
-  /** While no core runs, makes the next write to a page come through `Transaction`. */
+  /** While no core runs, makes the next write to a page change its entry. */
   forget(page: number): void {
-    const entries = this.entriesOf(page, this.shiftAt(page));
-    for (let index = 0; index < entries.length; index++) entries[index] &= Entry.Ordered;
+    this.entriesOf(page, this.shiftAt(page)).fill(0);
   }
 
-  private entriesOf(page: number, shift: number): Uint16Array {
-    return this.entries.subarray(this.indexOf(page, shift), this.indexOf(page + PAGE, shift));
+  private entriesOf(page: number, shift: number): Int32Array {
+    const first = entryIndexOf(this.size, page, shift);
+    return this.entries.subarray(first, first + (PAGE >>> shift));
   }
 
   private refine(page: number, grain: Grain): boolean {
@@ -176,19 +197,19 @@ export class Directory {
     return this.split(page, grain);
   }
 
-  /** The old entries stay locked, which turns away a core that has yet to see the new size. */
+  /** The entries of blocks stay locked, which turns away a core that has yet to see the new size. */
   private split(page: number, grain: Grain): boolean {
     const first = page * PAGE;
-    const [shift, smaller] = [this.shiftAt(first), GRANULE_SHIFTS[grain]];
     const locked: number[] = [];
-    for (let start = first; smaller < shift && start < first + PAGE; start += 1 << shift) {
-      const entry = this.lock(start, shift);
+    for (let start = first; this.grains[page] === Grain.Blocks && start < first + PAGE; start += 1 << BLOCK_SHIFT) {
+      const entry = this.lock(start, BLOCK_SHIFT);
       if (entry === NOT_LOCKED) {
-        for (const [index, each] of locked.entries()) this.unlock(first + (index << shift), shift, each);
+        for (const [index, each] of locked.entries()) this.unlock(first + (index << BLOCK_SHIFT), BLOCK_SHIFT, each);
         return false;
       }
       locked.push(entry);
-      this.entries.fill(entry, this.indexOf(start, smaller), this.indexOf(start + (1 << shift), smaller));
+      const line = entryIndexOf(this.size, start, LINE_SHIFT);
+      this.entries.fill(entry, line, line + (1 << (BLOCK_SHIFT - LINE_SHIFT)));
     }
     Atomics.store(this.grains, page, grain);
     return true;

@@ -19,8 +19,9 @@ export interface MainMemoryPlacement extends MainMemoryShape, Placement {
   readonly tables: number;
 }
 
-/** Code is recorded in masks of 16 bits, each for the words of a line of this many bytes. */
+/** Code and ordered words are recorded in masks of 16 bits, each for the words of a line. */
 export const LINE_SHIFT = 6;
+export const BLOCK_SHIFT = 9;
 export const WORD_SHIFT = 2;
 
 /** The bits of a core's byte for each word: the rights that its transaction has. */
@@ -30,50 +31,38 @@ export const enum Mark {
   Both = Read | Write,
 }
 
-/** Rights go by granules. Those of a page start as blocks, and go on to the next grain after each conflict. */
+/** How much a core takes with a word that it needs. A page starts with blocks, and goes on to the next grain after a conflict. */
 export const enum Grain {
   Blocks,
   Lines,
   Words,
-  /** Words, which are taken one by one even in an eager zone. */
-  SingleWords,
 }
-/** The size of the granules, by `Grain`. */
-export const GRANULE_SHIFTS = [9, LINE_SHIFT, WORD_SHIFT, WORD_SHIFT];
 
-export const ZONE_SHIFT = 16;
-
-/**
- * A zone's byte. While it is `Eager`, a core that needs a word takes all those in its line that the directory already
- * allows it. A conflict ends that, and adds a `Failure`. While the ordered words are calm, all reads are eager.
- */
-export const enum Zone {
-  Eager = 1,
-  Failure = 2,
-  MostFailures = 16,
-  /**
-   * It becomes eager when a core has taken this many words one by one, which has cost as much as a rollback, and twice as
-   * many for each failure. One failure is forgiven whenever a core has taken `LinesToForgive` lines.
-   */
-  WordsToTry = 1 << 13,
-  LinesToForgive = 1 << 11,
-}
+export const GRANULE_SHIFTS = [BLOCK_SHIFT, LINE_SHIFT, WORD_SHIFT];
 
 /** The second word of a right in a transaction's log is its granule's shift, and from this bit up any words to leave out. */
 export const OMITTED_SHIFT = 16;
 
-/** The directory has 16 bits for each granule. They outlast transactions, and say whose marks can conflict. */
+/**
+ * The directory has 32 bits for each block or line, and for each ordered word. They outlast transactions, and say whose marks
+ * can conflict. A core's group is its index modulo `Groups`.
+ */
 export const enum Entry {
-  /** With `Exclusive` the index of the one core that may hold it, and otherwise a bit for each group that may read it. */
-  Holders = 0x0fff,
-  Groups = 12,
-  /** Part of it is code, which its holder may not write. */
-  Code = 0x1000,
+  Groups = 14,
+  /** With `Exclusive` the index of the one core that may have marks, and otherwise a bit for each group that may. */
+  Holders = (1 << Groups) - 1,
+  /** Those of the groups that may have marks for writing. */
+  Writers = Holders << Groups,
   /** A word that cores contend for. Each access waits for its turn. */
-  Ordered = 0x2000,
-  Exclusive = 0x4000,
-  /** A core is changing it, or its page has gone on to smaller granules. */
-  Locked = 0x8000,
+  Ordered = 1 << 28,
+  Exclusive = 1 << 29,
+  /** A core is changing it, or its page has gone on from blocks to lines. */
+  Locked = 1 << 30,
+}
+
+/** The index of an entry. Those of blocks come first, then those of lines, then those of words. */
+export function entryIndexOf(size: number, offset: number, shift: number): number {
+  return shift === WORD_SHIFT ? (size >>> (LINE_SHIFT - 1)) + (offset >>> shift) : (size + offset) >>> shift;
 }
 
 /**
@@ -148,10 +137,10 @@ export type SharedTables = Record<
   | "streaks"
   | "calm"
   | "uses"
-  | "zones"
   | "written"
   | "grains"
   | "code"
+  | "ordered"
   | "directory"
   | "end",
   number
@@ -166,16 +155,16 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     streaks: 4 * Streak.Counts,
     calm: 1,
     uses: 4 * Streak.Counts,
-    zones: (size >>> ZONE_SHIFT) + 1,
     written: size >>> PAGE_SHIFT,
     grains: size >>> PAGE_SHIFT,
     code: 2 * (size >>> LINE_SHIFT),
-    directory: speculates ? size : 0,
+    ordered: 2 * (size >>> LINE_SHIFT),
+    directory: speculates ? 4 * entryIndexOf(size, size, WORD_SHIFT) : 0,
   });
 }
 
 export type OwnTables = Record<
-  "checkpoint" | "rights" | "saved" | "marks" | "renewals" | "instructionLines" | "dataLines" | "end",
+  "checkpoint" | "rights" | "saved" | "marks" | "blockMarks" | "instructionLines" | "dataLines" | "end",
   number
 >;
 
@@ -187,7 +176,8 @@ export function ownTablesAt(start: number, { size, speculates, hasCaches }: Main
     rights: speculates ? 8 * MAX_RIGHTS : 0,
     saved: speculates ? MAX_SAVED_BYTES : 0,
     marks: speculates ? (size >>> WORD_SHIFT) + ALIGNMENT : 0,
-    renewals: 4 * ((size >>> ZONE_SHIFT) + 1),
+    // The mark of each block that it has taken whole. Others read this, which is far more likely to be in the host's cache.
+    blockMarks: speculates ? size >>> BLOCK_SHIFT : 0,
     instructionLines: lines,
     dataLines: lines,
   });

@@ -1,9 +1,11 @@
 import type { CoreState } from "../state/core-state.ts";
 import type { ObservedInstruction } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
-import { type Directory, groupOf, NOT_LOCKED } from "./directory.ts";
+import { asGroups, bitInLine, bitsOf, type Directory, groupOf, NOT_LOCKED } from "./directory.ts";
 import {
+  BLOCK_SHIFT,
   Entry,
+  GRANULE_SHIFTS,
   LINE_SHIFT,
   longStreak,
   MAX_RIGHTS,
@@ -29,6 +31,7 @@ export const enum Access {
 
 /** A granule at which transactions keep ending counts as a conflict, even if its rivals have always committed in time. */
 const REFUSALS = { places: 251, tolerated: 8 };
+const NO_LONGER_ORDERED = 0;
 
 /**
  * One core's use of main memory. While a transaction is open, the core runs ahead of its turn, and takes a right to each
@@ -51,12 +54,13 @@ export class Transaction {
   /** Whether laps of a waiting loop have been skipped since it began. */
   hasPolled = false;
   isOpen: boolean;
-  /** Clears its marks and its log. Translated code brings a faster way. */
-  dropRights: () => void = () => this.clearMarks();
+  /** Clears its marks and its log, or with `keepsReads` may leave some marks for reading. Translated code brings a faster way. */
+  dropRights: (keepsReads: boolean) => void = () => this.clearMarks();
 
   private readonly directory: Directory;
   private readonly state: Int32Array;
   private readonly marks: Uint8Array;
+  private readonly blockMarks: Uint8Array;
   /** For each right: the offset of its granule, with bit 0 set for writing, and its shift. */
   private readonly rights: Int32Array;
   private readonly streaks: Int32Array;
@@ -82,6 +86,7 @@ export class Transaction {
     this.state = cpu.state;
     this.directory = main.directory;
     this.marks = new Uint8Array(buffer, tables.marks, this.speculates ? placement.size >>> WORD_SHIFT : 0);
+    this.blockMarks = new Uint8Array(buffer, tables.blockMarks, this.speculates ? placement.size >>> BLOCK_SHIFT : 0);
     this.rights = new Int32Array(buffer, tables.rights, this.speculates ? 2 * MAX_RIGHTS : 0);
     const shared = sharedTablesAt(placement.tables, placement);
     this.streaks = new Int32Array(buffer, shared.streaks, Streak.Counts);
@@ -99,6 +104,7 @@ export class Transaction {
     const { main, directory, cpu } = this;
     if (directory.isCoolingDue(cpu.cycles)) {
       if (!this.demandQuiet()) return false;
+      this.commit();
       directory.cool(cpu.cycles);
       main.suspectReservations();
     }
@@ -113,11 +119,15 @@ export class Transaction {
     return true;
   }
 
-  /** Keeps all that it has written. It also ends the rights of an instruction between transactions. */
-  commit(): void {
+  /**
+   * Keeps all that it has written. It also ends the rights of an instruction between transactions. With `keepsReads`, the next
+   * transaction need not take its rights to read single words again. That must then begin in the same turn, or this be called again.
+   */
+  commit(keepsReads = false): void {
     if (this.isOpen) this.main.setOpen(this.index, false);
     this.isOpen = false;
-    if (this.state[Slot.Rights] > 0) this.dropRights();
+    const rights = this.state[Slot.Rights];
+    if (rights > 0) this.dropRights(keepsReads && rights < MAX_RIGHTS / 2);
   }
 
   /** Puts back the bytes that it has written. It keeps its rights, so that the core can run the same way again. */
@@ -189,11 +199,13 @@ export class Transaction {
   private clearMarks(): void {
     const { state, rights, marks } = this;
     for (let at = 0; at < 2 * state[Slot.Rights]; at += 2) {
-      const first = rights[at] >>> WORD_SHIFT;
-      const end = first + (1 << ((rights[at + 1] & 0xff) - WORD_SHIFT));
-      for (let word = first; word < end; word++) marks[word] = 0;
+      // Translated code logs no further right to read in a line that has marks.
+      const shift = Math.max(rights[at + 1] & 0xff, LINE_SHIFT);
+      const first = (rights[at] >>> shift) << (shift - WORD_SHIFT);
+      for (let word = first; word < first + (1 << (shift - WORD_SHIFT)); word++) marks[word] = 0;
+      if (shift === BLOCK_SHIFT) this.blockMarks[rights[at] >>> shift] = 0;
     }
-    state[Slot.Rights] = state[Slot.SavedBytes] = 0;
+    state[Slot.Rights] = state[Slot.KeptRights] = state[Slot.SavedBytes] = 0;
   }
 
   /** Gives each range that it may have written, the latest first, with the place of its old bytes. */
@@ -225,7 +237,7 @@ export class Transaction {
 
   private claimWord(offset: number): boolean {
     const { directory, main, rivals } = this;
-    const bit = 1 << ((offset >>> 2) & 15);
+    const bit = bitInLine(offset);
     if (!this.speculates) {
       main.code[offset >>> LINE_SHIFT] |= bit;
       return true;
@@ -236,9 +248,9 @@ export class Transaction {
     const known = rivals.length;
     directory.findRivals(entry, offset, 2, false, -1, rivals);
     // A core at its turn writes an ordered word with no mark.
-    const isFree = rivals.length === known && !(this.isOpen && entry & Entry.Ordered);
+    const isFree = rivals.length === known && !(this.isOpen && directory.isOrdered(offset));
     if (isFree) Atomics.or(main.code, offset >>> LINE_SHIFT, bit);
-    directory.unlock(offset, shift, isFree && entry & Entry.Exclusive ? entry | Entry.Code : entry);
+    directory.unlock(offset, shift, entry);
     if (this.isOpen) rivals.length = known;
     return isFree;
   }
@@ -249,15 +261,23 @@ export class Transaction {
       this.wasOrdered = true;
       if (isOpen || !directory.order(offset)) return false;
     }
-    const shift = directory.shiftAt(offset);
+    const isOrdered = directory.isOrdered(offset);
+    const shift = isOrdered ? WORD_SHIFT : directory.shiftAt(offset);
     if (state[Slot.Rights] === MAX_RIGHTS || state[Slot.SavedBytes] + (1 << shift) > MAX_SAVED_BYTES) return false;
     const entry = directory.lock(offset, shift);
     if (entry === NOT_LOCKED) return false;
     const known = this.rivals.length;
     const writes = access !== Access.Read;
-    const changed = this.acquireLocked(entry, offset, shift, access);
+    // The grain and the order are read again, since only now are they certain.
+    const granuleShift = shift > LINE_SHIFT ? shift : GRANULE_SHIFTS[directory.grainAt(offset)];
+    let changed: number | undefined;
+    if (isOrdered === directory.isOrdered(offset))
+      changed = isOrdered
+        ? this.acquireOrdered(entry, offset, access)
+        : this.acquireGranule(entry, offset, granuleShift, writes);
     directory.unlock(offset, shift, changed ?? entry);
-    const granule = offset >>> shift;
+    if (changed === NO_LONGER_ORDERED) return this.acquire(offset, access);
+    const granule = offset >>> granuleShift;
     const at = granule % REFUSALS.places;
     const hasRivals = this.rivals.length > known;
     if (isOpen && hasRivals) {
@@ -273,25 +293,26 @@ export class Transaction {
     return changed !== undefined;
   }
 
-  /** Returns the new entry, or undefined to refuse. */
-  private acquireLocked(entry: number, offset: number, shift: number, access: Access): number | undefined {
+  /** This and the next return the new entry, or undefined to refuse. */
+  private acquireGranule(entry: number, offset: number, shift: number, writes: boolean): number | undefined {
+    const { index } = this;
+    if (!this.isFree(entry, offset, shift, writes)) return undefined;
+    this.take((offset >>> shift) << shift, shift, writes);
+    const own = Entry.Exclusive | index;
+    return entry === own || (writes && shift > WORD_SHIFT) ? own : asGroups(entry) | bitsOf(index, writes);
+  }
+
+  private acquireOrdered(entry: number, offset: number, access: Access): number | undefined {
     const writes = access !== Access.Read;
-    const { index, isOpen, rivals, streaks, calm } = this;
-    const start = (offset >>> shift) << shift;
-    const isOrdered = (entry & Entry.Ordered) !== 0;
+    const { index, isOpen, streaks, calm } = this;
     const streak = (offset >>> 2) % Streak.Counts;
-    this.wasOrdered ||= isOrdered;
+    this.wasOrdered = true;
     const isPolled = streaks[streak] >= longStreak(this.main.placement);
     const isReadAhead =
-      isPolled || calm[0] === Streak.Calm || (entry & (Entry.Exclusive | groupOf(index))) === groupOf(index);
-    if (isOpen && isOrdered && (writes || !isReadAhead)) return undefined;
-    if (writes && this.main.isCode(offset) && (isOpen || !this.demandQuiet())) return undefined;
-    const known = rivals.length;
-    this.directory.findRivals(entry, start, shift, writes, index, rivals);
-    if (rivals.length > known) return undefined;
-    const hasCode = this.take(start, shift, writes);
-    if (isOrdered && isOpen && isPolled) this.onPolling();
-    else if (isOrdered && !isOpen) {
+      isPolled || calm[0] === Streak.Calm || (entry & (Entry.Writers | groupOf(index))) === groupOf(index);
+    if ((isOpen && (writes || !isReadAhead)) || !this.isFree(entry, offset, WORD_SHIFT, writes)) return undefined;
+    if (isOpen && isPolled) this.onPolling();
+    if (!isOpen) {
       if (writes) calm[0] = streaks[streak] = 0;
       else if (!isPolled) {
         if (streaks[streak] < Streak.FirstReads) calm[0] = Math.min(calm[0] + 1, Streak.Calm);
@@ -299,15 +320,22 @@ export class Transaction {
       }
       const isSole = access === Access.Write && this.uses[streak] === (index << Use.CoreShift) + Use.Sole;
       this.uses[streak] = index << Use.CoreShift;
-      // An ordered word is written with no holder. A core that would read it ahead of its turn is kept off by the streaks.
-      if (writes && (!isSole || this.isReserved(offset))) return Entry.Ordered;
-      if (!writes && !(entry & Entry.Exclusive)) return entry;
+      if (isSole && !this.isReserved(offset)) {
+        this.directory.endOrdering(offset);
+        return NO_LONGER_ORDERED;
+      }
     }
-    const ordered = entry & Entry.Ordered;
-    const holders = entry & Entry.Holders;
-    if (writes) return Entry.Exclusive | (hasCode ? Entry.Code : 0) | index;
-    if (!(entry & Entry.Exclusive)) return entry | groupOf(index);
-    return holders === index && !isOrdered ? entry : ordered | groupOf(holders) | groupOf(index);
+    this.take(offset, WORD_SHIFT, writes);
+    // An ordered word is written with no holder. A core that would read it ahead of its turn is kept off by the streaks.
+    return writes ? Entry.Ordered : (entry & ~Entry.Writers) | (isOpen ? groupOf(index) : 0);
+  }
+
+  private isFree(entry: number, offset: number, shift: number, writes: boolean): boolean {
+    const { rivals } = this;
+    if (writes && this.main.isCode(offset) && (this.isOpen || !this.demandQuiet())) return false;
+    const known = rivals.length;
+    this.directory.findRivals(entry, (offset >>> shift) << shift, shift, writes, this.index, rivals);
+    return rivals.length === known;
   }
 
   private isReserved(offset: number): boolean {
@@ -327,26 +355,22 @@ export class Transaction {
       : !this.main.isCode(offset);
   }
 
-  /** Marks a granule and logs the right. Returns whether it has code, which the marks for writing leave out. */
-  private take(start: number, shift: number, writes: boolean): boolean {
+  /** Marks a granule and logs the right. The marks for writing leave out its code. */
+  private take(start: number, shift: number, writes: boolean): void {
     const { state, marks, rights, main, memory } = this;
     const length = 1 << shift;
-    let hasCode = false;
-    for (let word = start; word < start + length; word += 4) {
-      const isCode = writes && main.isCode(word);
-      hasCode ||= isCode;
-      marks[word >>> WORD_SHIFT] |= writes && !isCode ? Mark.Both : Mark.Read;
-    }
+    for (let word = start; word < start + length; word += 4)
+      marks[word >>> WORD_SHIFT] |= writes && !main.isCode(word) ? Mark.Both : Mark.Read;
+    if (shift === BLOCK_SHIFT) this.blockMarks[start >>> shift] |= writes ? Mark.Both : Mark.Read;
     const at = 2 * state[Slot.Rights]++;
     rights[at] = start + Number(writes);
     rights[at + 1] = shift;
-    if (!writes) return false;
+    if (!writes) return;
     const from = main.placement.offset + start;
     const to = this.tables.saved + state[Slot.SavedBytes];
     if (shift > WORD_SHIFT) memory.copyWithin(to, from, from + length);
     else for (let done = 0; done < length; done++) memory[to + done] = memory[from + done];
     state[Slot.SavedBytes] += length;
     main.markWritten(start);
-    return hasCode;
   }
 }

@@ -75,8 +75,9 @@ export const enum Slot {
   Origin,
   /** What translations have assumed of the front end's `Protection`: see `memory/protection-policy.ts`. */
   Protection,
-  /** In main memory: how many rights its transaction has, and how many bytes that has saved. */
+  /** In main memory: how many rights its transaction has, how many of them are from earlier ones, and how many bytes it has saved. */
   Rights,
+  KeptRights,
   SavedBytes,
   /** The address at which a `Request` with a period ends. */
   LastWord,

@@ -27,6 +27,7 @@ export const enum W {
   LeU = 0x4d,
   GeS = 0x4e,
   GeU = 0x4f,
+  I64Eqz = 0x50,
   I64Ne = 0x52,
   I64LtS = 0x53,
   Clz = 0x67,
@@ -65,27 +66,28 @@ export const enum W {
 export const enum Atomic {
   Load8 = 0x012,
   Load16 = 0x113,
+  Load = 0x210,
   Load64 = 0x311,
-  Store8 = 0x019,
-  Store16 = 0x11a,
   Store = 0x217,
-  CompareExchange16 = 0x14b,
+  CompareExchange = 0x248,
 }
 
 /** Operations on vectors of 16 bytes. A number is the width of the lanes. */
 export const enum Vector {
+  /** Its bytes follow. */
+  Constant = 0x0c,
+  Swizzle8 = 0x0e,
   Splat8 = 0x0f,
   Splat16 = 0x10,
   /** The lane's index follows. */
-  Extract64 = 0x1d,
+  ExtractU8 = 0x16,
   Eq8 = 0x23,
   LtU8 = 0x26,
-  Eq16 = 0x2d,
   And = 0x4e,
   Or = 0x50,
   AnyTrue = 0x53,
+  AllTrue8 = 0x63,
   Bitmask8 = 0x64,
-  Narrow16 = 0x65,
 }
 
 export const VECTOR_BYTES = 16;
@@ -197,6 +199,10 @@ export class Assembler {
       .op(op & 0xff)
       .op(op >> 8)
       .unsigned(offset);
+  }
+
+  fence(): this {
+    return this.op(0xfe).op(0x03).op(0);
   }
 
   vector(op: Vector): this {

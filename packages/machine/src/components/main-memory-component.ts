@@ -32,7 +32,9 @@ export class MainMemoryComponent extends CoreComponent {
   override advance(horizon: number, pauseAt: number, isWoken = false): Progress {
     this.hasActed = false;
     const progress = super.advance(horizon, pauseAt, isWoken);
-    const { core, recalls } = this.member;
+    const { core, recalls, speculation } = this.member;
+    // Only a core in a transaction can be recalled, so no other may keep rights.
+    if (speculation?.state.isActive === false) core.commit();
     if (progress === "blocked" && core.blockedOn === "rivals") recalls.recall(core.takeRivals(), this.time);
     return progress;
   }
@@ -92,14 +94,14 @@ export class MainMemoryComponent extends CoreComponent {
       if (!this.hasTurn || this.time >= this.horizon) return "blocked";
       transactions.check();
       if (!resumes || !core.isAtTurn) {
-        transactions.commit();
+        transactions.commit(!state.mustStep);
         return undefined;
       }
     }
     if (!state.isHalted && transactions.isRipe && this.hasTurn && this.reach() < this.horizon) {
       this.time = this.reach();
       transactions.check();
-      transactions.commit();
+      transactions.commit(true);
       return undefined;
     }
     // Only a wake-up puts the pause behind it, and then it would run in vain until its turn for that comes.

@@ -46,8 +46,8 @@ export class Transactions extends Speculation {
     return this.core.cycles >= this.core.checkpointCycle + this.state.window;
   }
 
-  override commit(): void {
-    this.core.commit();
+  override commit(keepsReads = false): void {
+    this.core.commit(keepsReads);
     super.commit();
   }
 

@@ -148,7 +148,7 @@ export class CoreGroup implements Group {
     const { board, components, resumes } = this;
     const { policy, shortestCycle: cycle } = this.setup.run;
     for (const index of components.keys()) if (board.read(index) === Number.POSITIVE_INFINITY) components.delete(index);
-    const group = groupOf(this.subsystems.values(), this.setup.run, board, this.hub);
+    const group = groupOf(this.subsystems.values(), this.setup.run, board, this.io, this.hub);
     const scheduler = new SCHEDULERS[policy.scheme as keyof typeof SCHEDULERS]({
       board,
       components,

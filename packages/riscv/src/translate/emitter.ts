@@ -42,6 +42,11 @@ function accessOf({ op, rs1, rs2, imm, modifier }: RiscvInstruction): AccessShap
   };
 }
 
+function sumOf({ op, rd, rs1, rs2, imm }: RiscvInstruction): Summary["sum"] {
+  const isSum = op === Op.Add && rd !== Reg.Zero && rs1 !== Reg.Zero && rs2 !== Reg.Zero && imm === 0;
+  return isSum ? { to: rd, base: rs1, index: rs2, shift: 0 } : undefined;
+}
+
 /** A constant, a move, or the addition of a constant. */
 function stepOf({ op, rd, rs1, rs2, imm }: RiscvInstruction): Summary["step"] {
   const isStep = op === Op.Add && rd !== Reg.Zero && (rs1 === Reg.Zero || rs2 === Reg.Zero);
@@ -73,6 +78,7 @@ export const EMITTER: Emitter<RiscvInstruction, RiscvFrame> = {
       bailouts: bailoutsOf(insn),
       access: accessesMemory(op) ? accessOf(insn) : undefined,
       step: stepOf(insn),
+      sum: sumOf(insn),
     };
   },
 

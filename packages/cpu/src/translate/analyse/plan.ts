@@ -38,7 +38,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
   const checks = new CheckPlacer(graph.literals, cautious, (key) => isCheckedAt(parts, key));
   for (const block of order) checks.place(block);
   for (const block of parts.transaction === undefined ? [] : order) {
-    if (isHeader(block)) placeStreams(block.loop as Loop, graph.literals);
+    if (isHeader(block)) placeStreams(block.loop as Loop, graph.literals, cautious);
     placeProbes(block, graph.literals);
   }
   analyseLocals(order, analyser);

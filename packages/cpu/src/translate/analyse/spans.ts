@@ -84,7 +84,7 @@ export class CheckPlacer {
   private pointersAt(block: Block): Pointers<Origin> {
     const [first] = block.nodes;
     const pointers: Pointers<Origin> = [];
-    if (isSimpleHeader(block) && first.role <= Role.Test && !first.isAfterTest && !this.cautious.has(first.key)) {
+    if (mayHaveGuards(block, this.cautious)) {
       for (let local = 0; local < 32; local++) pointers.push({ origin: { block, isBold: true, local }, distance: 0 });
     }
     if (first.isEntry || isHeader(block)) return pointers;
@@ -120,6 +120,11 @@ export class CheckPlacer {
     const origin = { check: { span, distance: 0 }, block, isBold: !this.cautious.has(node.key) };
     pointers[base] = { origin, distance: -displacement };
   }
+}
+
+export function mayHaveGuards(block: Block, cautious: ReadonlySet<number>): boolean {
+  const [first] = block.nodes;
+  return isSimpleHeader(block) && first.role <= Role.Test && !first.isAfterTest && !cautious.has(first.key);
 }
 
 export function isSame<From>(first: Pointer<From> | undefined, second: Pointer<From> | undefined): boolean {

@@ -1,11 +1,12 @@
 // Finds the loops whose laps can be counted from registers, and the accesses in them that move by a fixed stride.
 import { type Instruction, NO_BASE } from "../../state/instruction.ts";
 import { Block, type Graph, type Induction, type Loop, type Node, Role, type Stream, type TripCount } from "./graph.ts";
-import { follow, isSame, type Pointer, type Pointers } from "./spans.ts";
+import { follow, isSame, mayHaveGuards, type Pointer, type Pointers } from "./spans.ts";
 import type { AccessShape } from "./summary.ts";
 
 /** In bytes. With a longer stride each lap has a line of its own, and a probe is as cheap. */
 export const LONGEST_STRIDE = 64;
+const LOCALS = 32;
 const ZERO: Pointer<number> = { origin: NO_BASE, distance: 0 };
 
 function localsIn(mask: number): number[] {
@@ -25,18 +26,20 @@ class Lap {
   /** The tests that may end the loop, but for those that lead to code which has never run. */
   private readonly exits: Block[] = [];
   private readonly rareExits: Block[] = [];
+  /** The sums of two locals' values at the header. They are the origins from `LOCALS` up. */
+  private readonly sums: Pick<Stream, "base" | "index" | "shift">[] = [];
 
   constructor(private readonly loop: Loop) {
     const starts = new Map<Block, Pointers<number>>();
     starts.set(
       loop.header,
-      Array.from({ length: 32 }, (_, origin) => ({ origin, distance: 0 })),
+      Array.from({ length: LOCALS }, (_, origin) => ({ origin, distance: 0 })),
     );
     for (const block of loop.items as Block[]) {
       const pointers = [...(starts.get(block) ?? [])];
       for (const node of block.nodes) {
         if (node.role === Role.Test || node.summary.access || node.summary.writes) this.before.set(node, [...pointers]);
-        if (node.role === Role.Execute) follow(node, pointers, ZERO);
+        if (node.role === Role.Execute) this.follow(node, pointers);
       }
       for (const next of block.successors) {
         if (next === loop.header) this.end = meet(this.end, pointers);
@@ -54,16 +57,42 @@ class Lap {
 
   streamOf(node: Node, { base, displacement, index, size, bytes, writes }: AccessShape): Stream | undefined {
     const pointers = this.before.get(node) as Pointers<number>;
-    const [first, second] = [pointers[base], displacement === undefined ? index && pointers[index.local] : ZERO];
-    const [pointer, scaled] = [this.inductionOf(first), this.inductionOf(second)];
-    if (!first || !second || !pointer || !scaled || pointer.local === NO_BASE) return undefined;
-    const shift = index?.shift ?? 0;
+    const address =
+      displacement === undefined
+        ? index && this.add(pointers[base], pointers[index.local], index.shift)
+        : pointers[base];
+    if (address === undefined) return undefined;
+    const { shift, ...terms } = this.sums[address.origin - LOCALS] ?? {
+      base: address.origin,
+      index: NO_BASE,
+      shift: 0,
+    };
+    const [pointer, scaled] = [terms.base, terms.index].map((origin) => this.inductionOf({ origin, distance: 0 }));
+    if (!pointer || !scaled || pointer.local === NO_BASE) return undefined;
     const stride = pointer.stride + (scaled.stride << shift);
     if (Math.abs(stride) > LONGEST_STRIDE || (stride % 4 !== 0 && Math.abs(stride) > 4)) return undefined;
-    const start = first.distance + (second.distance << shift) + (displacement ?? 0);
+    const start = address.distance + (displacement ?? 0);
     // The words of a narrow access depend on its address, so it is marked by having none.
     const words = size === 4 ? 2 ** (bytes / 4) - 1 : 0;
     return { base: pointer.local, index: scaled.local, shift, stride, writes, start, bytes, words };
+  }
+
+  private follow(node: Node, pointers: Pointers<number>): void {
+    const { sum } = node.summary;
+    const value = sum && !node.isPredicated ? this.add(pointers[sum.base], pointers[sum.index], sum.shift) : undefined;
+    follow(node, pointers, ZERO);
+    if (sum !== undefined) pointers[sum.to] = value;
+  }
+
+  private add(
+    base: Pointer<number> | undefined,
+    index: Pointer<number> | undefined,
+    shift: number,
+  ): Pointer<number> | undefined {
+    if (!base || !index || base.origin >= LOCALS || index.origin >= LOCALS) return undefined;
+    const distance = base.distance + (index.distance << shift);
+    if (index.origin === NO_BASE) return { origin: base.origin, distance };
+    return { origin: LOCALS + this.sums.push({ base: base.origin, index: index.origin, shift }) - 1, distance };
   }
 
   private inductionOf(pointer: Pointer<number> | undefined): Induction | undefined {
@@ -108,9 +137,9 @@ function join(stream: Stream, other: Stream): boolean {
   return true;
 }
 
-/** It must follow `CheckPlacer`: only an access that a guard keeps in the memory can be part of a stream. */
-export function placeStreams(loop: Loop, literals: Graph["literals"]): void {
-  if (!loop.isSimple || loop.guards.length === 0 || !loop.items.every((item) => item instanceof Block)) return;
+/** It must follow `CheckPlacer`. A guard keeps the first access of each stream in the memory, so the loop must be one that may have guards. */
+export function placeStreams(loop: Loop, literals: Graph["literals"], cautious: ReadonlySet<number>): void {
+  if (!mayHaveGuards(loop.header, cautious) || !loop.items.every((item) => item instanceof Block)) return;
   const lap = new Lap(loop);
   const { tripCount } = lap;
   if (tripCount === undefined) return;
@@ -125,11 +154,22 @@ export function placeStreams(loop: Loop, literals: Graph["literals"]): void {
   if ((loop.items as Block[]).some((block) => block.nodes.some(({ token }) => token !== 0))) return;
   for (const node of nodes.sort((a, b) => Number(!!b.summary.access?.writes) - Number(!!a.summary.access?.writes))) {
     const { access } = node.summary;
-    if (node.role !== Role.Execute || !access || access.isExclusive || node.isPredicated || node.span !== undefined)
+    if (node.role !== Role.Execute || !access || access.isExclusive || node.isPredicated || node.insn?.touched !== 0)
       continue;
     const stream = literals.has(node.insn as Instruction) ? undefined : lap.streamOf(node, access);
     if (stream === undefined) continue;
     node.isStreamed = true;
+    const { base, index, shift, start: distance, bytes: end, writes } = stream;
+    // It keeps its own check, and the guard only tells the translator if the stream lies elsewhere.
+    if (node.span !== undefined)
+      loop.guards.push({
+        base,
+        index,
+        shift,
+        distance,
+        span: { start: 0, end, alignment: access.size, writes },
+        isInvariant: true,
+      });
     if (!loop.streams.some((each) => join(each, stream))) loop.streams.push(stream);
   }
   if (loop.streams.length > 0) loop.tripCount = tripCount;

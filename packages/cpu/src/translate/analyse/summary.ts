@@ -44,6 +44,8 @@ export interface Summary {
    * of `from` plus `distance`, or with `NO_BASE` a constant.
    */
   readonly step?: { readonly to: number; readonly from: number; readonly distance: number };
+  /** For one that leaves `base + (index << shift)` in a local. */
+  readonly sum?: { readonly to: number; readonly base: number; readonly index: number; readonly shift: number };
   /** For one that sets flags by comparing a single local with a constant other than 0: that constant. */
   readonly comparand?: number;
   /** For a load of one word from a constant address that does nothing else: the local that gets it. */

@@ -9,14 +9,19 @@ import type { AccessShape } from "../analyse/summary.ts";
 import { ExitReason, Helper, Local, NO_RIGHT, Request, TurnState } from "../convention.ts";
 import type { Frame } from "./frame.ts";
 
-/** Pushes a value that is not zero unless the core has the marks for a probe from `Local.Address`. */
-function emitLacksMarks({ code, parts, addressing }: Frame, { start, reads, writes }: Probe): void {
+/** Turns the guest address on the stack into an index for the mark of the word that is `start` bytes on, and returns the offset to load it with. */
+export function emitMarkIndex({ code, parts, addressing }: Frame, start: number): number {
   const { tables } = parts.transaction as Transaction;
   const distance = addressing.fromBase(tables.marks) + (start >> WORD_SHIFT) - (parts.ram.base >>> WORD_SHIFT);
-  const load = (op: W, word: number): Assembler => {
-    addressing.rebase(code.get(Local.Address).with(W.ShrU, WORD_SHIFT));
-    return distance >= 0 ? code.memory(op, distance + word) : code.with(W.Add, distance).memory(op, word);
-  };
+  addressing.rebase(code.with(W.ShrU, WORD_SHIFT)).with(W.Add, Math.min(distance, 0));
+  return Math.max(distance, 0);
+}
+
+/** Pushes a value that is not zero unless the core has the marks for a probe from `Local.Address`. */
+export function emitLacksMarks(frame: Frame, { start, reads, writes }: Probe): void {
+  const { code } = frame;
+  const load = (op: W, word: number): Assembler =>
+    code.get(Local.Address).memory(op, emitMarkIndex(frame, start) + word);
   for (let first = 0; reads >>> first !== 0; first += 8) {
     let marks = 0n;
     for (let word = first + 7; word >= first; word--)

@@ -1,9 +1,19 @@
 // Takes rights to main memory, and turns at its ordered words, without leaving WebAssembly. What concerns code, or needs
 // other cores to go back, is left to `Transaction`.
-import { Entry, LINE_SHIFT, REGISTER_BYTES, Streak, Use, WORD_SHIFT } from "../../memory/main-layout.ts";
+import {
+  BLOCK_SHIFT,
+  Entry,
+  Grain,
+  LINE_SHIFT,
+  Mark,
+  REGISTER_BYTES,
+  Streak,
+  Use,
+  WORD_SHIFT,
+} from "../../memory/main-layout.ts";
 import type { CoreParts } from "../../parts.ts";
-import { Slot } from "../../state/layout.ts";
-import { Assembler, Atomic, VECTOR_BYTES, W } from "../../wasm/assembler.ts";
+import { PAGE_SHIFT, Slot } from "../../state/layout.ts";
+import { Assembler, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
 import { HELPER, type HelperFunction, ModuleBuilder, Signature } from "../../wasm/module.ts";
 import { Helper, Request, TurnState } from "../convention.ts";
 import { RightsEmitter } from "./rights.ts";
@@ -44,10 +54,13 @@ class HelperEmitter extends TableEmitter {
     return code.get(Variable.Kind).get(Variable.Argument).op(W.ReturnCall).op(HELPER).end().contents();
   }
 
+  /** Its first argument is `keepsReads`. */
   emitDropRights(): Uint8Array {
-    this.code.reset().append(VARIABLES);
+    const code = this.code.reset().append(VARIABLES).get(Variable.Kind).if();
+    this.keepReads();
+    code.else();
     this.dropRights();
-    return this.code.end().contents();
+    return code.end().end().contents();
   }
 
   /** At the core's turn, commits before an access to an ordered word, unless another core has read that ahead. */
@@ -55,10 +68,10 @@ class HelperEmitter extends TableEmitter {
     const { code, shared } = this;
     const overall = shared.calm;
     code.get(Variable.Argument).with(W.Sub, this.parts.ram.base).set(Variable.Offset);
-    this.findEntry();
+    this.findEntry(WORD_SHIFT);
     code.get(Variable.Entry).with(W.And, ~Entry.Holders).with(W.Ne, Entry.Ordered);
-    code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1).memory(W.Load16U, shared.code);
-    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.ShrU).with(W.And, 1).op(W.Or).if();
+    this.maskAt().memory(W.Load16U, shared.code);
+    this.bitInLine().tee(Variable.Taken).op(W.And).op(W.Or).if();
     this.refuse().end();
     this.streak().memory(W.Load, shared.streaks).tee(Variable.Byte).with(W.GeU, this.longStreak);
     code
@@ -77,7 +90,11 @@ class HelperEmitter extends TableEmitter {
     code.get(Variable.IsReadAhead).get(Variable.Entry).with(W.And, Entry.Holders).op(W.Or).if();
     this.tryLock().if();
     this.refuse().end();
-    this.ifRival(() => this.unlock().int(0).op(W.Return));
+    code.get(Variable.Entry).set(Variable.Holders);
+    this.findGroups();
+    this.findStart(LINE_SHIFT);
+    this.spreadTaken();
+    this.ifRival(LINE_SHIFT, () => this.unlock().int(0).op(W.Return));
     endStreaks();
     this.unlock(() => code.int(Entry.Ordered)).else();
     endStreaks();
@@ -113,22 +130,74 @@ class HelperEmitter extends TableEmitter {
   }
 
   private dropRights(): void {
+    const { code } = this;
+    this.slot(Slot.Rights).if();
+    this.setSlot(Slot.KeptRights, () => code.int(0));
+    this.forNewRights(() => this.clearMarks());
+    this.setSlot(Slot.Rights, () => code.int(0));
+    code.end();
+  }
+
+  /** Keeps the rights to read single words, which cost the most to take and meet the fewest false conflicts. */
+  private keepReads(): void {
+    const { code, own, shared } = this;
+    this.slot(Slot.KeptRights).with(W.Shl, 3).set(Variable.Word);
+    this.forNewRights(() => {
+      code.get(Variable.Offset).with(W.ShrU, PAGE_SHIFT).memory(W.Load8U, shared.grains).with(W.Ne, Grain.Words);
+      this.isForBlock().op(W.Or).if();
+      this.clearMarks();
+      code.else();
+      this.findStart(LINE_SHIFT);
+      code.get(Variable.Offset).with(W.And, 1).if();
+      this.marksAt()
+        .loadVector(own.marks)
+        .int(Mark.Read)
+        .vector(Vector.Splat8)
+        .vector(Vector.And)
+        .set(Variable.NewMarks);
+      this.storeMarks(LINE_SHIFT, Variable.NewMarks);
+      code.end().get(Variable.Word).get(Variable.Start).memory(W.Store, own.rights);
+      code
+        .get(Variable.Word)
+        .int(LINE_SHIFT)
+        .memory(W.Store, own.rights + 4);
+      code.get(Variable.Word).with(W.Add, 8).set(Variable.Word).end();
+    });
+    for (const slot of [Slot.Rights, Slot.KeptRights])
+      this.setSlot(slot, () => code.get(Variable.Word).with(W.ShrU, 3));
+  }
+
+  /** Commits, and runs `body` for each right after the kept ones, with `Rest` at its place in the log and its first word in `Offset`. */
+  private forNewRights(body: () => void): void {
     const { code, own } = this;
-    this.slot(Slot.Rights).with(W.Shl, 3).tee(Variable.Rest).if();
-    // The atomic store puts the transaction's own stores before the clearing of its marks.
-    code
-      .int(0)
-      .int(0)
-      .atomic(Atomic.Store, this.parts.layout.state + 4 * Slot.Rights);
-    this.setSlot(Slot.SavedBytes, () => code.int(0));
+    // The transaction's own stores must come before the changes to its marks.
+    this.publishSlot(Slot.SavedBytes, () => code.int(0));
+    this.slot(Slot.KeptRights).with(W.Shl, 3).tee(Variable.Rest);
+    this.slot(Slot.Rights).with(W.Shl, 3).tee(Variable.Limit).op(W.LtU).if();
     const next = code.loop();
-    code.get(Variable.Rest).with(W.Sub, 8).tee(Variable.Rest).memory(W.Load, own.rights).set(Variable.Start);
-    code
+    code.get(Variable.Rest).memory(W.Load, own.rights).set(Variable.Offset);
+    body();
+    code.get(Variable.Rest).with(W.Add, 8).tee(Variable.Rest).get(Variable.Limit).op(W.LtU).brIf(next).end().end();
+  }
+
+  private isForBlock(): Assembler {
+    return this.code
       .get(Variable.Rest)
-      .memory(W.Load8U, own.rights + 4)
-      .set(Variable.Shift);
-    this.fillMarks(() => code.int(0));
-    code.get(Variable.Rest).brIf(next).end().end();
+      .memory(W.Load8U, this.own.rights + 4)
+      .with(W.Eq, BLOCK_SHIFT);
+  }
+
+  /** Clears the block of the right at `Rest`, or else its whole line. */
+  private clearMarks(): void {
+    const { code } = this;
+    code.int(0).vector(Vector.Splat8).set(Variable.NewMarks);
+    this.isForBlock().if();
+    this.findStart(BLOCK_SHIFT);
+    this.storeMarks(BLOCK_SHIFT, Variable.NewMarks);
+    code.else();
+    this.findStart(LINE_SHIFT);
+    this.storeMarks(LINE_SHIFT, Variable.NewMarks);
+    code.end();
   }
 
   private checkpoint(): void {
@@ -156,6 +225,6 @@ export function withTransactions(helper: HelperFunction, parts: CoreParts, table
   builder.add(Signature.Run, "commit", emitter.emitDropRights());
   builder.add(Signature.Pair, "rights", emitter.emitShortcut());
   const [, dropRights, inModule] = builder.instantiate(builder.compile(), table);
-  parts.transaction.dropRights = () => dropRights(0, 0);
+  parts.transaction.dropRights = (keepsReads) => dropRights(Number(keepsReads), 0);
   return inModule as HelperFunction;
 }

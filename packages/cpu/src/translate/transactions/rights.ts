@@ -1,7 +1,7 @@
-import { groupOf } from "../../memory/directory.ts";
+import { bitsOf, groupOf } from "../../memory/directory.ts";
 import {
+  BLOCK_SHIFT,
   Entry,
-  GRANULE_SHIFTS,
   Grain,
   LINE_SHIFT,
   MAX_RIGHTS,
@@ -10,16 +10,15 @@ import {
   OMITTED_SHIFT,
   Streak,
   WORD_SHIFT,
-  ZONE_SHIFT,
-  Zone,
 } from "../../memory/main-layout.ts";
 import { PAGE_SHIFT, Slot } from "../../state/layout.ts";
 import { type Assembler, Atomic, type Scope, Type, VECTOR_BYTES, Vector, W } from "../../wasm/assembler.ts";
 import { Request } from "../convention.ts";
 import { TableEmitter, Variable } from "./table-emitter.ts";
 
-/** The bytes of the directory's entries for the words of a line. */
-const LINE_OF_ENTRIES = 2 * VECTOR_BYTES;
+/** Up to this many other groups stay in the entry of a line whose words are shared out. To look at their marks is cheaper than to change it. */
+const TOLERATED_GROUPS = 3;
+const WHOLE_LINE = 0xffff;
 
 /** Emits what `Transaction.admits` does in an open transaction, for all words but code. */
 export class RightsEmitter extends TableEmitter {
@@ -27,10 +26,15 @@ export class RightsEmitter extends TableEmitter {
   emit(elsewhere: Scope): void {
     const { code } = this;
     this.emitScan(() => {
-      code.get(Variable.Word).get(Variable.Rest).op(W.Ctz).op(W.Add).tee(Variable.Offset);
-      code.memory(W.Load8U, this.own.marks).set(Variable.Byte);
-      code.get(Variable.Offset).with(W.Shl, WORD_SHIFT).set(Variable.Offset);
-      this.acquire(elsewhere);
+      code.get(Variable.Word).get(Variable.Rest).op(W.Ctz).op(W.Add).with(W.Shl, WORD_SHIFT).tee(Variable.Offset);
+      code.with(W.ShrU, PAGE_SHIFT).memory(W.Load8U, this.shared.grains).set(Variable.Grain);
+      this.slot(Slot.Rights).with(W.Eq, MAX_RIGHTS);
+      this.slot(Slot.SavedBytes).with(W.GtU, MAX_SAVED_BYTES - (1 << BLOCK_SHIFT));
+      code.op(W.Or).brIf(elsewhere).get(Variable.Grain).if();
+      this.takeWords(elsewhere);
+      code.else();
+      this.takeBlock(elsewhere);
+      code.end();
     });
   }
 
@@ -38,7 +42,7 @@ export class RightsEmitter extends TableEmitter {
   emitScan(onLack: () => void): void {
     const { code, own } = this;
     const { ram } = this.parts;
-    const period = (): Assembler => code.get(Variable.Kind).with(W.ShrU, Request.PeriodShift);
+    const period = (): Assembler => this.period();
     code.get(Variable.Argument).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT).set(Variable.Word);
     this.slot(Slot.LastWord).with(W.Sub, ram.base).with(W.ShrU, WORD_SHIFT);
     code
@@ -67,12 +71,8 @@ export class RightsEmitter extends TableEmitter {
     code.end().int(1).op(W.Return);
   }
 
-  private get exclusive(): number {
-    return Entry.Exclusive | this.parts.index;
-  }
-
-  private get group(): number {
-    return groupOf(this.parts.index);
+  private period(): Assembler {
+    return this.code.get(Variable.Kind).with(W.ShrU, Request.PeriodShift);
   }
 
   /** Pushes the `Mark` that is asked for. */
@@ -80,209 +80,239 @@ export class RightsEmitter extends TableEmitter {
     return this.code.get(Variable.Writes).with(W.Mul, Mark.Write).with(W.Or, Mark.Read);
   }
 
-  private acquire(elsewhere: Scope): void {
-    const { code, shared, exclusive, group } = this;
-    const entry = (): Assembler => code.get(Variable.Entry);
-    this.findEntry();
-    code.int(0).set(Variable.Omitted);
-    this.slot(Slot.Rights).with(W.Eq, MAX_RIGHTS);
-    this.slot(Slot.SavedBytes).with(W.GtU, MAX_SAVED_BYTES - (1 << GRANULE_SHIFTS[Grain.Blocks]));
-    code.op(W.Or).brIf(elsewhere);
-    entry().with(W.And, Entry.Locked).brIf(elsewhere);
-
-    // The first read of a polled word ahead of its turn is for the interpreter, which then looks for a waiting loop.
-    entry().with(W.And, Entry.Ordered).if();
-    this.streak().memory(W.Load, shared.streaks).with(W.GeU, this.longStreak);
-    this.isRestless().op(W.Or).int(0);
-    entry().with(W.And, group).op(W.Eqz).op(W.Select).get(Variable.Writes).op(W.Or);
-    entry().with(W.And, Entry.Exclusive).op(W.Or).if();
-    this.refuse().end().end();
-
-    entry()
-      .with(W.And, Entry.Exclusive | group)
-      .with(W.Eq, group);
-    entry()
-      .with(W.Eq, exclusive | Entry.Code)
-      .op(W.Or)
-      .get(Variable.Writes)
-      .op(W.Eqz)
-      .op(W.And);
-    entry().with(W.Eq, exclusive).op(W.Or).if();
-    entry()
-      .with(W.And, Entry.Ordered | Entry.Code)
-      .op(W.Eqz);
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).op(W.And).if(Type.I32);
-    this.countRenewal();
-    code
-      .get(Variable.Offset)
-      .with(W.ShrU, PAGE_SHIFT)
-      .memory(W.Load8U, shared.grains)
-      .with(W.Eq, Grain.Words)
-      .op(W.And);
-    this.isRestless().get(Variable.Writes).op(W.Or).op(W.Eqz).op(W.Or);
-    code.else().int(0).end().if();
-    this.renewNeighbours(elsewhere);
-    code.else();
-    this.renew(elsewhere);
-    code.end().else();
-    this.transfer(elsewhere);
-    code.end();
-    this.log();
-  }
-
-  /** Counts the renewal of a right to a word, and pushes whether its zone is eager. */
-  private countRenewal(): void {
-    const { code, own, shared } = this;
-    const index = (): Assembler => code.get(Variable.Offset).with(W.ShrU, ZONE_SHIFT);
-    const isEager = (): Assembler => code.get(Variable.Zone).with(W.And, Zone.Eager);
-    index().memory(W.Load8U, shared.zones).set(Variable.Zone);
-    index().with(W.Shl, 2).tee(Variable.At).get(Variable.At).memory(W.Load, own.renewals).with(W.Add, 1);
-    code.tee(Variable.Limit).memory(W.Store, own.renewals);
-    code.int(Zone.LinesToForgive).int(Zone.WordsToTry).get(Variable.Zone).with(W.DivU, Zone.Failure).op(W.Shl);
-    isEager().op(W.Select).with(W.Sub, 1).get(Variable.Limit).op(W.And).op(W.Eqz).if();
-    index().get(Variable.Zone).with(W.Sub, Zone.Failure).get(Variable.Zone).with(W.Or, Zone.Eager);
-    isEager().get(Variable.Zone).with(W.GtU, Zone.Failure).op(W.And).op(W.Select).memory(W.Store8, shared.zones).end();
-    isEager();
-  }
-
   /** Pushes whether any ordered word has been written of late. */
   private isRestless(): Assembler {
     return this.code.int(0).atomic(Atomic.Load8, this.shared.calm).with(W.Ne, Streak.Calm);
   }
 
-  /** Takes a right that the entry allows. The atomic store puts the marks before the second look at the entry. */
-  private renew(elsewhere: Scope): void {
-    const { code } = this;
-    this.fillMarks(() => this.wanted());
-    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT);
-    this.wanted().atomic(Atomic.Store8, this.own.marks);
-    code.get(Variable.EntryAt).atomic(Atomic.Load16, this.shared.directory).get(Variable.Entry).op(W.Ne).if();
-    this.fillMarks(() => code.get(Variable.Byte));
-    code.br(elsewhere).end();
-  }
-
-  /** The same for each word of a line, which is then the granule for the log. */
-  private renewNeighbours(elsewhere: Scope): void {
-    const { code, shared, own, group } = this;
-    const halves = [Variable.LowEntries, Variable.HighEntries];
-    const marksAt = (): Assembler => code.get(Variable.Start).with(W.ShrU, WORD_SHIFT);
-    code
-      .int(LINE_SHIFT)
-      .set(Variable.Shift)
-      .get(Variable.Offset)
-      .with(W.And, -(1 << LINE_SHIFT))
-      .set(Variable.Start);
-    code.get(Variable.EntryAt).with(W.And, -LINE_OF_ENTRIES).set(Variable.EntryAt);
-    for (const [half, entries] of halves.entries()) {
+  private takeBlock(elsewhere: Scope): void {
+    const { code, own, shared } = this;
+    this.findStart(BLOCK_SHIFT);
+    this.findEntry(BLOCK_SHIFT);
+    const hasCode = (): void => {
       code
-        .get(Variable.EntryAt)
-        .loadVector(shared.directory + half * VECTOR_BYTES)
-        .tee(entries);
-      code.int(this.exclusive).vector(Vector.Splat16).vector(Vector.Eq16);
-      // For a write the mask is 0, which matches no word.
+        .get(Variable.Start)
+        .with(W.ShrU, LINE_SHIFT - 1)
+        .tee(Variable.At)
+        .atomic(Atomic.Load64, shared.code);
       code
-        .get(entries)
-        .int(0)
-        .int(Entry.Locked | Entry.Exclusive | Entry.Ordered | group)
-        .get(Variable.Writes)
-        .op(W.Select);
-      code
-        .vector(Vector.Splat16)
-        .vector(Vector.And)
-        .int(group)
-        .vector(Vector.Splat16)
-        .vector(Vector.Eq16)
-        .vector(Vector.Or);
-    }
-    code.vector(Vector.Narrow16);
-    this.wanted().vector(Vector.Splat8).vector(Vector.And);
-    marksAt().loadVector(own.marks).tee(Variable.OldMarks).vector(Vector.Or).set(Variable.NewMarks);
-    marksAt().get(Variable.NewMarks).storeVector(own.marks);
-    code.get(Variable.Offset).with(W.ShrU, WORD_SHIFT).tee(Variable.At).get(Variable.At).memory(W.Load8U, own.marks);
-    code.tee(Variable.Byte).atomic(Atomic.Store8, own.marks).get(Variable.Byte);
-    this.wanted().op(W.LtU);
-    for (let lane = 0; lane < LINE_OF_ENTRIES / 8; lane++) {
-      code.get(Variable.EntryAt).atomic(Atomic.Load64, shared.directory + 8 * lane);
-      code
-        .get(halves[lane >> 1])
-        .vector(Vector.Extract64)
-        .op(lane & 1)
-        .op(W.I64Ne)
-        .op(W.Or);
-    }
-    code.if();
-    marksAt().get(Variable.OldMarks).storeVector(own.marks).br(elsewhere).end();
-    code.get(Variable.OldMarks).get(Variable.NewMarks).vector(Vector.Eq8).vector(Vector.Bitmask8).set(Variable.Omitted);
-  }
-
-  /** Changes the entry, unless another core has marks that forbid it. */
-  private transfer(elsewhere: Scope): void {
-    const { code, group } = this;
-    const entry = (): Assembler => code.get(Variable.Entry);
-    this.tryLock().brIf(elsewhere);
-    entry().with(W.And, Entry.Ordered).if();
-    this.isRestless().if();
-    this.unlock();
-    this.refuse().end().end();
+        .get(Variable.At)
+        .atomic(Atomic.Load64, shared.code + 8)
+        .op(W.I64Or)
+        .op(W.I64Eqz)
+        .op(W.Eqz);
+      code.get(Variable.Writes).op(W.And);
+    };
+    // The marks of a block with no code are all the same.
+    hasCode();
+    code.brIf(elsewhere).get(Variable.Offset).with(W.ShrU, WORD_SHIFT).memory(W.Load8U, own.marks).set(Variable.Byte);
+    code.get(Variable.Wanted).set(Variable.NewMarks).get(Variable.Byte).vector(Vector.Splat8).set(Variable.OldMarks);
+    this.setMarks(BLOCK_SHIFT, hasCode, elsewhere);
+    this.log(Variable.Start, () => code.int(BLOCK_SHIFT));
     code.get(Variable.Writes).if();
-    this.ifNearCode(() => this.unlock().br(elsewhere));
-    this.markPageWritten();
+    this.save(Variable.Start, BLOCK_SHIFT);
     code.end();
-    this.ifRival(() => {
-      this.unlock();
+  }
+
+  /** Takes a line, or all the words in it that the request has. */
+  private takeWords(elsewhere: Scope): void {
+    const { code, own, shared } = this;
+    const barred = (): Assembler => {
+      this.maskAt().atomic(Atomic.Load16, shared.ordered);
+      return this.maskAt().atomic(Atomic.Load16, shared.code).get(Variable.Writes).op(W.Mul).op(W.Or);
+    };
+    this.findStart(LINE_SHIFT);
+    code.int(WHOLE_LINE);
+    this.askedInLine().get(Variable.Grain).with(W.Eq, Grain.Lines).op(W.Select);
+    barred().with(W.Xor, WHOLE_LINE).op(W.And).tee(Variable.Taken);
+    this.bitInLine().op(W.And).if();
+    this.findEntry(LINE_SHIFT);
+    code.else();
+    this.prepareReadAhead(elsewhere);
+    code.end();
+    this.spreadTaken();
+    this.marksAt().loadVector(own.marks).tee(Variable.OldMarks);
+    code.get(Variable.Lanes).get(Variable.Wanted).vector(Vector.And).vector(Vector.Or).set(Variable.NewMarks);
+    const isBarred = (): void => {
+      code.get(Variable.Entry).with(W.And, Entry.Ordered).if(Type.I32);
+      this.isRestless().get(Variable.IsRenewal).op(W.Eqz).op(W.And).else();
+      barred().get(Variable.Taken).op(W.And).end();
+    };
+    this.setMarks(LINE_SHIFT, isBarred, elsewhere);
+    this.logWords();
+  }
+
+  /** Pushes a mask of the request's words in the line at `Start`. It may lack some that follow the one at `Offset`. */
+  private askedInLine(): Assembler {
+    const { code } = this;
+    code
+      .get(Variable.Kind)
+      .with(W.ShrU, Request.WordsShift)
+      .with(W.And, Request.Words)
+      .tee(Variable.At)
+      .get(Variable.At);
+    this.period().op(W.Shl).op(W.Or);
+    code.int(2).get(Variable.LastWord).get(Variable.Word).op(W.Sub).tee(Variable.At).op(W.Shl).with(W.Sub, 1);
+    code.int(-1).get(Variable.At).with(W.LtU, 32).op(W.Select).op(W.And).tee(Variable.At);
+    code
+      .get(Variable.Word)
+      .with(W.And, 15)
+      .op(W.Shl)
+      .get(Variable.At)
+      .int(16)
+      .get(Variable.Word)
+      .with(W.And, 15)
+      .op(W.Sub)
+      .op(W.ShrU);
+    return this.marksAt().get(Variable.Word).op(W.LeU).op(W.Select).with(W.And, WHOLE_LINE);
+  }
+
+  /** For an ordered word. The first read of a polled one is for the interpreter, which then looks for a waiting loop. */
+  private prepareReadAhead(elsewhere: Scope): void {
+    const { code, shared } = this;
+    this.findEntry(WORD_SHIFT);
+    code
+      .get(Variable.Entry)
+      .with(W.And, Entry.Ordered | Entry.Locked)
+      .with(W.Ne, Entry.Ordered)
+      .brIf(elsewhere);
+    this.streak().memory(W.Load, shared.streaks).with(W.GeU, this.longStreak);
+    this.isRestless().op(W.Or).int(0).get(Variable.Entry).with(W.And, groupOf(this.parts.index)).op(W.Eqz).op(W.Select);
+    code.get(Variable.Writes).op(W.Or).get(Variable.Entry).with(W.And, Entry.Writers).op(W.Or).if();
+    this.refuse().end();
+    this.bitInLine().set(Variable.Taken);
+  }
+
+  /**
+   * Goes from `OldMarks` to `NewMarks`, or else leaves. A renewal is a right that the entry has already, so it sets the marks
+   * and then looks at that again. Otherwise the entry is locked and changed.
+   */
+  private setMarks(shift: number, pushIsBarred: () => void, elsewhere: Scope): void {
+    const { code } = this;
+    const { index } = this.parts;
+    const store = (marks: Variable): void => this.storeMarks(shift, marks);
+    const giveUp = (): void => {
+      code.get(Variable.IsRenewal).if();
+      store(Variable.OldMarks);
+      code.else();
+      this.unlock().end();
+    };
+    code.get(Variable.Entry).with(W.And, Entry.Locked).brIf(elsewhere);
+    this.classifyEntry();
+    code.get(Variable.IsRenewal).if();
+    store(Variable.NewMarks);
+    this.publishSlot(Slot.Rights, () => this.slot(Slot.Rights));
+    code.get(Variable.EntryAt).atomic(Atomic.Load, this.shared.directory).get(Variable.Entry).op(W.Ne).if();
+    store(Variable.OldMarks);
+    code.br(elsewhere).end().else();
+    this.tryLock().brIf(elsewhere).end();
+    pushIsBarred();
+    code.if();
+    giveUp();
+    code.br(elsewhere).end();
+    this.ifRival(shift, () => {
+      giveUp();
       this.refuse();
     });
-    this.fillMarks(() => this.wanted());
+    code.get(Variable.IsRenewal).op(W.Eqz).if().get(Variable.Writes).if();
+    this.markPageWritten();
+    code.end();
+    store(Variable.NewMarks);
     this.unlock(() => {
-      code.int(this.exclusive).int(1);
-      entry().with(W.And, Entry.Holders).with(W.RemU, Entry.Groups).op(W.Shl);
-      entry().get(Variable.Entry).with(W.And, Entry.Exclusive).op(W.Select).with(W.Or, group);
-      code.get(Variable.Writes).op(W.Select);
-    });
+      // Groups with no marks are dropped. A reader has looked only at the writers.
+      code.get(Variable.Holders).get(Variable.Marked).get(Variable.Marked).get(Variable.Holders);
+      code
+        .with(W.And, Entry.Holders | bitsOf(index, true))
+        .op(W.Or)
+        .get(Variable.Writes)
+        .op(W.Select);
+      code.get(Variable.IsLenient).op(W.Select).tee(Variable.At);
+      this.ownBits()
+        .op(W.Or)
+        .int(Entry.Exclusive | index)
+        .get(Variable.At)
+        .get(Variable.Writes)
+        .op(W.Eqz)
+        .op(W.Or)
+        .op(W.Select);
+    }).end();
   }
 
-  private ifNearCode(then: () => void): void {
+  private ownBits(): Assembler {
+    const { index } = this.parts;
+    return this.code.int(bitsOf(index, true)).int(bitsOf(index, false)).get(Variable.Writes).op(W.Select);
+  }
+
+  /** Sets `Holders`, `Groups`, `IsLenient` and `IsRenewal`. */
+  private classifyEntry(): void {
     const { code } = this;
-    this.span(LINE_SHIFT);
-    this.repeat(1, () => {
-      code.get(Variable.At).with(W.Shl, 1).memory(W.Load16U, this.shared.code).if();
-      then();
-      code.end();
-    });
+    const entry = (): Assembler => code.get(Variable.Entry);
+    entry()
+      .with(W.Eq, Entry.Exclusive | this.parts.index)
+      .tee(Variable.IsRenewal)
+      .if()
+      .int(0)
+      .set(Variable.Groups)
+      .else();
+    entry().with(W.And, Entry.Exclusive).if(Type.I32).int(bitsOf(0, true));
+    entry().with(W.And, Entry.Holders).with(W.RemU, Entry.Groups).op(W.Shl).else();
+    entry().end().set(Variable.Holders);
+    this.findGroups();
+    code
+      .get(Variable.Groups)
+      .op(W.Popcnt)
+      .with(W.LeU, TOLERATED_GROUPS)
+      .get(Variable.Grain)
+      .with(W.Eq, Grain.Words)
+      .op(W.And);
+    code.tee(Variable.IsLenient).get(Variable.Groups).op(W.Eqz).op(W.Or);
+    entry();
+    this.ownBits().with(W.Or, Entry.Exclusive).op(W.And);
+    this.ownBits().op(W.Eq).op(W.And).set(Variable.IsRenewal).end();
   }
 
-  private log(): void {
+  /** A line that has had marks is in the log already, and needs another entry only for what is saved. */
+  private logWords(): void {
+    const { code } = this;
+    code
+      .get(Variable.Writes)
+      .if()
+      .get(Variable.OldMarks)
+      .get(Variable.NewMarks)
+      .vector(Vector.Eq8)
+      .vector(Vector.Bitmask8);
+    code.tee(Variable.Taken).op(W.Popcnt).with(W.Eq, 15).if();
+    this.log(Variable.Offset, () => code.int(WORD_SHIFT));
+    this.save(Variable.Offset, WORD_SHIFT);
+    code.else();
+    this.log(Variable.Start, () => code.get(Variable.Taken).with(W.Shl, OMITTED_SHIFT).with(W.Or, LINE_SHIFT));
+    this.save(Variable.Start, LINE_SHIFT);
+    code.end().else().get(Variable.OldMarks).vector(Vector.AnyTrue).op(W.Eqz).if();
+    this.log(Variable.Start, () => code.int(LINE_SHIFT));
+    code.end().end();
+  }
+
+  private log(start: Variable, pushShape: () => void): void {
     const { code, own } = this;
     this.slot(Slot.Rights).with(W.Shl, 3).tee(Variable.At);
-    code.get(Variable.Start).get(Variable.Writes).op(W.Or).memory(W.Store, own.rights);
-    code.get(Variable.At).get(Variable.Omitted).with(W.Shl, OMITTED_SHIFT).get(Variable.Shift).op(W.Or);
+    code.get(start).get(Variable.Writes).op(W.Or).memory(W.Store, own.rights).get(Variable.At);
+    pushShape();
     code.memory(W.Store, own.rights + 4);
     this.setSlot(Slot.Rights, () => this.slot(Slot.Rights).with(W.Add, 1));
-    code.get(Variable.Writes).if();
-    this.save();
-    code.end();
   }
 
-  /** Copies the granule to the end of the saved bytes. */
-  private save(): void {
+  /** Copies a granule to the end of the saved bytes. */
+  private save(start: Variable, shift: number): void {
     const { code, own } = this;
     const { ram } = this.parts.layout;
-    const places = (): Assembler => {
-      this.slot(Slot.SavedBytes).get(Variable.At).op(W.Add);
-      return code.get(Variable.Start).get(Variable.At).op(W.Add);
-    };
-    code.int(0).set(Variable.At).int(1).get(Variable.Shift).op(W.Shl).tee(Variable.Limit).with(W.Eq, 4).if();
-    places().memory(W.Load, ram).memory(W.Store, own.saved).else();
-    this.repeat(1 << LINE_SHIFT, () => {
-      places().set(Variable.From).set(Variable.To);
-      for (let done = 0; done < 1 << LINE_SHIFT; done += VECTOR_BYTES)
-        code
-          .get(Variable.To)
-          .get(Variable.From)
-          .loadVector(ram + done)
-          .storeVector(own.saved + done);
-    });
-    code.end();
-    this.setSlot(Slot.SavedBytes, () => this.slot(Slot.SavedBytes).get(Variable.Limit).op(W.Add));
+    this.slot(Slot.SavedBytes).set(Variable.At);
+    if (shift === WORD_SHIFT) code.get(Variable.At).get(start).memory(W.Load, ram).memory(W.Store, own.saved);
+    for (let done = 0; shift > WORD_SHIFT && done < 1 << shift; done += VECTOR_BYTES)
+      code
+        .get(Variable.At)
+        .get(start)
+        .loadVector(ram + done)
+        .storeVector(own.saved + done);
+    this.setSlot(Slot.SavedBytes, () => code.get(Variable.At).with(W.Add, 1 << shift));
   }
 }

@@ -1,7 +1,11 @@
+import { groupOf } from "../../memory/directory.ts";
 import {
+  BLOCK_SHIFT,
   Entry,
-  GRANULE_SHIFTS,
+  entryIndexOf,
+  LINE_SHIFT,
   longStreak,
+  type MainMemoryShape,
   Mark,
   Member,
   type OwnTables,
@@ -27,30 +31,33 @@ export const enum Variable {
   /** The indices of the first of the next 16 words of a request, and of its last. */
   Word,
   LastWord,
-  /** Of that word's granule: its size, its offset, and its entry's offset and value. */
-  Shift,
+  /** Of the word in hand: its page's grain, the offset of its block or line, and its entry's offset and value. */
+  Grain,
   Start,
   EntryAt,
   Entry,
+  /** That entry with groups in place of an exclusive holder, the groups to look at, and the bits of those that have marks. */
+  Holders,
+  Groups,
+  Marked,
+  IsLenient,
+  IsRenewal,
+  /** A mask of the words that are taken in a line. */
+  Taken,
   /** A `Mark`, or the count of a streak. */
   Byte,
   /** The streak of all ordered words, and whether either streak lets cores read ahead. */
   Overall,
   IsReadAhead,
-  /** The words of a line that are left out of its right. */
-  Omitted,
-  Zone,
   Rival,
-  RivalMarks,
-  From,
-  To,
   At,
   Limit,
-  /** Vectors: the entries of a line's words, and the marks of those before and after a change. */
-  LowEntries,
-  HighEntries,
+  /** Vectors: the marks of a line before and after a change, and those of a rival. */
   OldMarks,
   NewMarks,
+  RivalMarks,
+  /** All ones for each word that is taken. */
+  Lanes,
   /** The mark that is asked for, in each byte. */
   Wanted,
   Count,
@@ -58,14 +65,19 @@ export const enum Variable {
 
 export const VARIABLES = [
   2,
-  Variable.LowEntries - Variable.Offset,
+  Variable.OldMarks - Variable.Offset,
   Type.I32,
-  Variable.Count - Variable.LowEntries,
+  Variable.Count - Variable.OldMarks,
   Type.Vector,
 ];
 
+const LANES = Array.from({ length: VECTOR_BYTES }, (_, lane) => lane);
+/** Whether the host keeps loads in order with loads, and stores with stores. Atomic accesses cost far more. */
+const IS_STRONGLY_ORDERED = process.arch === "x64";
+
 /** Emits the steps on the tables of a main memory that several parts of the helper take. */
 export class TableEmitter {
+  protected readonly shape: MainMemoryShape;
   protected readonly shared: SharedTables;
   protected readonly own: OwnTables;
   protected readonly longStreak: number;
@@ -75,6 +87,7 @@ export class TableEmitter {
     protected readonly parts: CoreParts,
   ) {
     const { main, tables } = parts.transaction as Transaction;
+    this.shape = main.placement;
     this.shared = sharedTablesAt(main.placement.tables, main.placement);
     this.own = tables;
     this.longStreak = longStreak(main.placement);
@@ -90,30 +103,39 @@ export class TableEmitter {
     this.code.memory(W.Store, this.parts.layout.state + 4 * slot);
   }
 
-  /** Runs `body` for values of `At` from where it stands up to `Limit`, and at least once. */
-  protected repeat(step: number, body: () => void): void {
-    const { code } = this;
-    const next = code.loop();
-    body();
-    code.get(Variable.At).with(W.Add, step).tee(Variable.At).get(Variable.Limit).op(W.LtU).brIf(next).end();
+  /** The same with an atomic store, which comes after all earlier stores and before later atomic loads. */
+  protected publishSlot(slot: Slot, pushValue: () => void): void {
+    this.code.int(0);
+    pushValue();
+    this.code.atomic(Atomic.Store, this.parts.layout.state + 4 * slot);
   }
 
-  /** Sets `At` and `Limit` to the granule's ends in a table with a byte for each 2^`scale` bytes of the memory. */
-  protected span(scale: number): void {
+  /** Sets `EntryAt` and `Entry` for the block, line or ordered word at `Offset`. */
+  protected findEntry(shift: number): void {
     const { code } = this;
-    code.get(Variable.Start).with(W.ShrU, scale).tee(Variable.At);
-    code.int(1).get(Variable.Shift).op(W.Shl).with(W.ShrU, scale).op(W.Add).set(Variable.Limit);
+    code
+      .get(Variable.Offset)
+      .with(W.ShrU, shift)
+      .with(W.Add, entryIndexOf(this.shape.size, 0, shift))
+      .with(W.Shl, 2);
+    code.tee(Variable.EntryAt).memory(W.Load, this.shared.directory).set(Variable.Entry);
   }
 
-  /** Sets the variables for the granule of the word at `Offset`. */
-  protected findEntry(): void {
-    const { code, shared } = this;
-    const shifts = GRANULE_SHIFTS.reduce((packed, shift, grain) => packed | (shift << (8 * grain)), 0);
-    code.int(shifts).get(Variable.Offset).with(W.ShrU, PAGE_SHIFT).memory(W.Load8U, shared.grains);
-    code.with(W.Shl, 3).op(W.ShrU).with(W.And, 0xff).set(Variable.Shift);
-    code.get(Variable.Offset).int(-1).get(Variable.Shift).op(W.Shl).op(W.And).tee(Variable.Start);
-    code.with(W.Add, this.parts.ram.size).get(Variable.Shift).op(W.ShrU).with(W.Shl, 1);
-    code.tee(Variable.EntryAt).memory(W.Load16U, shared.directory).set(Variable.Entry);
+  protected findStart(shift: number): void {
+    this.code
+      .get(Variable.Offset)
+      .with(W.And, -(1 << shift))
+      .set(Variable.Start);
+  }
+
+  /** Pushes the offset of the line at `Offset` in the tables `code` and `ordered`. */
+  protected maskAt(): Assembler {
+    return this.code.get(Variable.Offset).with(W.ShrU, LINE_SHIFT).with(W.Shl, 1);
+  }
+
+  /** Pushes the bit of the word at `Offset` in such a mask. */
+  protected bitInLine(): Assembler {
+    return this.code.int(1).get(Variable.Offset).with(W.ShrU, WORD_SHIFT).with(W.And, 15).op(W.Shl);
   }
 
   /** Pushes the offset of the word at `Offset` in the tables `streaks` and `uses`. */
@@ -129,79 +151,103 @@ export class TableEmitter {
     page().int(Written.Now).memory(W.Store8, shared.written).end();
   }
 
-  /** Gives all words of the granule one `Mark`. */
-  protected fillMarks(pushMark: () => void): void {
+  protected marksAt(): Assembler {
+    return this.code.get(Variable.Start).with(W.ShrU, WORD_SHIFT);
+  }
+
+  /** Stores a vector over the marks of the block or line at `Start`. For a block, all its bytes must be the same. */
+  protected storeMarks(shift: number, marks: Variable): void {
     const { code, own } = this;
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if().get(Variable.Start).with(W.ShrU, WORD_SHIFT);
-    pushMark();
-    code.memory(W.Store8, own.marks).else();
-    this.span(WORD_SHIFT);
-    this.repeat(VECTOR_BYTES, () => {
-      code.get(Variable.At);
-      pushMark();
-      code.vector(Vector.Splat8).storeVector(own.marks);
-    });
-    code.end();
+    for (let done = 0; done < 1 << (shift - WORD_SHIFT); done += VECTOR_BYTES)
+      this.marksAt()
+        .get(marks)
+        .storeVector(own.marks + done);
+    if (shift === BLOCK_SHIFT)
+      code
+        .get(Variable.Start)
+        .with(W.ShrU, shift)
+        .get(marks)
+        .vector(Vector.ExtractU8)
+        .op(0)
+        .memory(W.Store8, own.blockMarks);
+  }
+
+  /** Sets `Lanes` from `Taken`. */
+  protected spreadTaken(): void {
+    const { code } = this;
+    const bits = (): Assembler => code.vector(Vector.Constant).append(LANES.map((lane) => 1 << (lane & 7)));
+    code.get(Variable.Taken).vector(Vector.Splat16);
+    code
+      .vector(Vector.Constant)
+      .append(LANES.map((lane) => lane >> 3))
+      .vector(Vector.Swizzle8);
+    bits().vector(Vector.And);
+    bits().vector(Vector.Eq8).set(Variable.Lanes);
   }
 
   /** Pushes a value that is not zero if it could not lock the entry as it has read it. */
   protected tryLock(): Assembler {
     const { code } = this;
     code.get(Variable.EntryAt).get(Variable.Entry).get(Variable.Entry).with(W.Or, Entry.Locked);
-    return code.atomic(Atomic.CompareExchange16, this.shared.directory).get(Variable.Entry).op(W.Ne);
+    return code.atomic(Atomic.CompareExchange, this.shared.directory).get(Variable.Entry).op(W.Ne);
   }
 
   protected unlock(pushEntry = (): unknown => this.code.get(Variable.Entry)): Assembler {
     this.code.get(Variable.EntryAt);
     pushEntry();
-    return this.code.atomic(Atomic.Store16, this.shared.directory);
+    const { directory } = this.shared;
+    return IS_STRONGLY_ORDERED ? this.code.memory(W.Store, directory) : this.code.atomic(Atomic.Store, directory);
   }
 
   protected refuse(): Assembler {
     return this.code.int(0).op(W.Return);
   }
 
-  /** As `Directory.findRivals`. */
-  protected ifRival(then: () => void): void {
-    const { code, parts } = this;
-    const { cores } = (parts.transaction as Transaction).main.placement;
-    const isExclusive = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Exclusive);
-    const holders = (): Assembler => code.get(Variable.Entry).with(W.And, Entry.Holders);
-    const done = code.block();
-    holders().get(Variable.Writes).op(W.Mul);
-    isExclusive().op(W.Or).op(W.Eqz).brIf(done);
-    holders().int(0);
-    isExclusive().op(W.Select).set(Variable.Rival);
-    const next = code.loop();
-    holders().get(Variable.Rival).with(W.RemU, Entry.Groups).op(W.ShrU).with(W.And, 1);
-    isExclusive().op(W.Or).int(0).get(Variable.Rival).with(W.Ne, parts.index).op(W.Select).if();
+  /** Sets `Groups` to those of `Holders` in which another core may have marks that forbid the access. */
+  protected findGroups(): void {
+    const { code, parts, shape } = this;
+    const isAlone = parts.index < Entry.Groups && parts.index + Entry.Groups >= shape.cores;
+    code.get(Variable.Holders).get(Variable.Holders).with(W.ShrU, Entry.Groups).get(Variable.Writes).op(W.Select);
+    code.with(W.And, Entry.Holders & ~(isAlone ? groupOf(parts.index) : 0)).set(Variable.Groups);
+  }
+
+  /** As `Directory.findRivals`, for a block or the `Lanes` of a line. If there is none, it sets `Marked`. */
+  protected ifRival(shift: number, then: () => void): void {
+    const { code, parts, shape } = this;
+    const hasAny = (pushMark: () => void): Assembler => {
+      pushMark();
+      return code.vector(Vector.Splat8).get(Variable.RivalMarks).vector(Vector.And);
+    };
+    code.int(0).set(Variable.Marked).get(Variable.Groups).if();
+    const nextGroup = code.loop();
+    code.get(Variable.Groups).op(W.Ctz).set(Variable.Rival);
+    const nextCore = code.loop();
     code
       .get(Variable.Rival)
       .with(W.Mul, 4 * Member.Words)
       .memory(W.Load, this.shared.members + 4 * Member.Marks);
-    code.tee(Variable.RivalMarks).if();
-    this.ifMarked(then);
-    code.end().end();
-    isExclusive().brIf(done).get(Variable.Rival).with(W.Add, 1).tee(Variable.Rival).with(W.LtU, cores).brIf(next);
-    code.end().end();
-  }
-
-  private ifMarked(then: () => void): void {
-    const { code } = this;
-    const place = (): Assembler => code.get(Variable.RivalMarks).get(Variable.At).op(W.Add);
-    const forbidding = (): Assembler => code.int(Mark.Write).get(Variable.Writes).op(W.Or);
-    this.span(WORD_SHIFT);
-    code.get(Variable.Shift).with(W.Eq, WORD_SHIFT).if();
-    place().memory(W.Load8U, 0);
-    forbidding().op(W.And).if();
+    code.tee(Variable.At).int(0).get(Variable.Rival).with(W.Ne, parts.index).op(W.Select).if();
+    if (shift === BLOCK_SHIFT) {
+      code.get(Variable.Start).with(W.ShrU, shift).get(Variable.At).op(W.Add);
+      code.memory(W.Load8U, this.own.blockMarks - this.own.marks).vector(Vector.Splat8);
+    } else this.marksAt().get(Variable.At).op(W.Add).loadVector(0);
+    code.set(Variable.RivalMarks);
+    hasAny(() => code.int(Mark.Write).get(Variable.Writes).op(W.Or));
+    if (shift === LINE_SHIFT) code.get(Variable.Lanes).vector(Vector.And);
+    code.vector(Vector.AnyTrue).if();
     then();
-    code.end().else();
-    this.repeat(VECTOR_BYTES, () => {
-      place().loadVector(0);
-      forbidding().vector(Vector.Splat8).vector(Vector.And).vector(Vector.AnyTrue).if();
-      then();
-      code.end();
-    });
+    code.end();
+    hasAny(() => code.int(Mark.Write))
+      .vector(Vector.AnyTrue)
+      .with(W.Shl, Entry.Groups);
+    code.get(Variable.RivalMarks).vector(Vector.AnyTrue).op(W.Or).get(Variable.Groups).op(W.Ctz).op(W.Shl);
+    code.get(Variable.Marked).op(W.Or).set(Variable.Marked).end();
+    if (shape.cores > Entry.Groups)
+      code.get(Variable.Rival).with(W.Add, Entry.Groups).tee(Variable.Rival).with(W.LtU, shape.cores).brIf(nextCore);
+    code.end().get(Variable.Groups).get(Variable.Groups).with(W.Sub, 1).op(W.And).tee(Variable.Groups);
+    code.brIf(nextGroup).end();
+    // The guest's data must be loaded after the marks which say that its last writer has committed.
+    if (!IS_STRONGLY_ORDERED) code.fence();
     code.end();
   }
 }
