@@ -9,6 +9,7 @@ import {
   type ObservedInstruction,
   Outcome,
   type Peek,
+  wordsOf,
 } from "@tandemsim/cpu";
 import { ARM_DECODER } from "./decode/flow.ts";
 import {
@@ -160,7 +161,7 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
   save(): SavedRegisters {
     const { cpu, cp15, exceptions } = this;
     return {
-      registers: wordsOf(cpu.state, Reg.Pc),
+      registers: wordsOf(cpu.state, 0, Reg.Pc),
       pc: cpu.pc & ~1,
       cpsr: cpu.cpsr,
       banked: wordsOf(cpu.resting),
@@ -206,13 +207,6 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
     cpu.pc = cpu.pc & 1 ? address | 1 : address & ~3;
     return Outcome.Jump;
   }
-}
-
-/** Every checkpoint copies the registers, and a spread of a typed array takes several times as long as this loop. */
-function wordsOf(words: Int32Array, length = words.length): number[] {
-  const copy: number[] = new Array(length);
-  for (let index = 0; index < length; index++) copy[index] = words[index];
-  return copy;
 }
 
 export const ARMV5: InstructionSet<ArmFrontEnd, ArmRegisters> = {

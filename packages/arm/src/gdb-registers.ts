@@ -33,14 +33,15 @@ function status(name: "cpsr" | "spsr"): Accessor {
   };
 }
 
-const current = NAMES.map((name, number): Accessor => {
-  return {
+/** R0 to R15. */
+export function generalRegisters(): DebugRegister<Pick<ArmCore, "getRegister" | "setRegister">>[] {
+  return NAMES.map((name, number) => ({
     name,
     type: TYPES[number],
     read: (core) => core.getRegister(number),
     write: (core, value) => core.setRegister(number, value),
-  };
-});
+  }));
+}
 
 const banked = Object.entries(MODES).flatMap(([suffix, mode]) => {
   const high = suffix === "usr" || suffix === "fiq" ? [8, 9, 10, 11, 12] : [];
@@ -67,7 +68,7 @@ const system = Object.entries(CP15).map(
 export const ARM_DEBUGGING: Debugging<ArmCore> = {
   architecture: "armv5te",
   features: [
-    { name: "org.gnu.gdb.arm.core", registers: [...current, status("cpsr")] },
+    { name: "org.gnu.gdb.arm.core", registers: [...generalRegisters(), status("cpsr")] },
     { name: "tandemsim.arm.system", registers: [status("spsr")] },
     { name: "tandemsim.arm.banked", registers: banked, group: "banked" },
     { name: "tandemsim.arm.cp15", registers: system, group: "cp15" },

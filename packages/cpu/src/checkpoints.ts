@@ -104,6 +104,7 @@ export class Checkpoints {
   }
 
   private ramBetween(start: number, end: number): Uint8Array {
-    return this.parts.space.ramAt(this.parts.ram.base + start, end - start) as Uint8Array;
+    const { memory, ram } = this.parts.layout;
+    return new Uint8Array(memory.buffer, ram + start, Math.min(end, this.parts.ram.size) - start);
   }
 }

@@ -23,6 +23,8 @@ export interface Processor {
   readonly exitCode: number | undefined;
   /** Whether it waits for an interrupt that no line gives it. */
   readonly asleep: boolean;
+  /** The time at which a timer in it may end such a wait. */
+  readonly nextEvent?: number;
   /**
    * It touches shared RAM and calls the host only while its time is below this, and otherwise stops as `blocked`.
    * A scheduler keeps it at the earliest time at which another processor may do the same.
@@ -166,6 +168,8 @@ export interface ObservableCore {
    * instructions there and those whose data is in a `watched` range, and the rest need not be interpreted.
    */
   observe(observer: Observer | undefined, addresses?: Iterable<number>, watched?: readonly AddressRange[]): void;
+  /** The aligned word at an address, if that is among registers of the core itself. Looking changes nothing. */
+  peek?(address: number): number | undefined;
   /** Ends a wait for an interrupt, as a debugger does when it moves the PC. */
   wake(): void;
 }

@@ -2,7 +2,7 @@ import type { CoreInstance } from "./contract.ts";
 import { Convoy } from "./convoy.ts";
 import type { Core } from "./core.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
-import type { FirmwareTarget } from "./load/image.ts";
+import type { ElfImage, FirmwareTarget } from "./load/image.ts";
 import type { SymbolTable } from "./load/symbols.ts";
 import type { CoreOptions } from "./options.ts";
 import type { ObservedInstruction } from "./state/instruction.ts";
@@ -11,13 +11,15 @@ import { coreFootprint } from "./state/layout.ts";
 /** The version of the contract. It goes up only for a change that an older simulator could not serve. */
 export const CORE_API = 1;
 
-/** One register of 32 bits, as gdb sees it. */
+/** One register, as gdb sees it. */
 export interface DebugRegister<C = CoreInstance> {
   readonly name: string;
   /** gdb's type for it. That of the PC is `code_ptr`. */
   readonly type?: string;
-  read(core: C): number;
-  write(core: C, value: number): void;
+  /** How many words of 32 bits it has. The default is 1. They are read and written one by one, from the lowest. */
+  readonly words?: number;
+  read(core: C, word?: number): number;
+  write(core: C, value: number, word?: number): void;
   /** Whether a debugger may write this value. The default is any. */
   accepts?(value: number): boolean;
   /** Says that it selects the encoding, so that a PC which was written just before it must be written again. */
@@ -51,6 +53,10 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   readonly timings: readonly string[];
   /** What a platform may set in any of those, which then comes as `CoreOptions.timingData`. */
   readonly timingFields?: InstructionSet["timingFields"];
+  /** What a platform may set in `CoreOptions.configuration`. */
+  readonly configurationFields?: InstructionSet["configurationFields"];
+  /** Whether firmware may signal events to other cores. Each then gets a `CoreOptions.eventAddress`, and needs a pin `event`. */
+  signalsEvents?(image: ElfImage): boolean;
   /** It has load-reserved and store-conditional, so all cores of its platform get a `CoreOptions.monitor`. */
   readonly reserves?: boolean;
   /** Without this, it takes raw binaries, Intel HEX and S-records, and no ELF file or uImage. */
@@ -76,19 +82,20 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
 
 type OwnPart<C extends Core<FrontEnd, object>> = Pick<
   CoreType<C>,
-  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing"
+  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing" | "signalsEvents"
 >;
 
 /** The type of a core that is built on `Core`, with every capability that the framework can supply by itself. */
 export function defineCoreType<C extends Core<FrontEnd, object>>(
-  { pins, timings, timingFields }: InstructionSet,
+  { pins, inputs = [], timings, timingFields, configurationFields }: InstructionSet,
   own: OwnPart<C>,
 ): CoreType<C> {
   return {
     api: CORE_API,
-    pins: Object.keys(pins),
+    pins: [...Object.keys(pins), ...inputs],
     timings: Object.keys(timings),
     timingFields,
+    configurationFields,
     footprint: coreFootprint,
     convoy: (cores) => new Convoy(cores),
     saving: { version: 1 },

@@ -1,6 +1,6 @@
 import type { Checkpoint, Checkpoints, SavedRegisters } from "./checkpoints.ts";
 import type { CoreInstance, MainMemoryCore, ObservableCore, RollbackCore, SavableCore, SharedUse } from "./contract.ts";
-import { callHost } from "./host-call.ts";
+import { callHost, print } from "./host-call.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import type { Interpreter, Observer } from "./interpret/interpreter.ts";
 import { ElfError, type ElfImage } from "./load/image.ts";
@@ -58,6 +58,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   protected readonly parts: CoreParts;
   protected readonly frontEnd: Front;
   private readonly pinBits: InstructionSet["pins"];
+  private readonly inputs: ReadonlyMap<string, number>;
   private readonly interpreter: Interpreter;
   private readonly translator: Translator;
   private readonly semihost: Semihost | undefined;
@@ -71,6 +72,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     const frontEnd = instructionSet.createFrontEnd(
       parts,
       semihost && ((...words) => callHost(parts, this.loop, semihost, ...words)),
+      semihost && ((bytes) => print(parts, semihost, bytes)),
     );
     parts.policy.protection = frontEnd.protection;
     const loop = new RunLoop(parts, frontEnd, instructionSet.pins, options.translations, (pin, address) =>
@@ -78,6 +80,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     );
     this.semihost = semihost;
     this.pinBits = instructionSet.pins;
+    this.inputs = new Map(instructionSet.inputs?.map((name, index) => [name, index]));
     this.parts = parts;
     this.frontEnd = frontEnd;
     this.loop = loop;
@@ -88,7 +91,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   load(image: ElfImage): string[] {
-    const { ram, decoder } = this.parts;
+    const { heap: ram, decoder } = this.parts;
     const warnings = placeImage(this.parts, image);
     const heap = ram.size > 0 ? heapInfoFor(image, ram) : undefined;
     this.adopt(image);
@@ -135,14 +138,20 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   }
 
   getPin(pin: string): boolean {
+    const input = this.inputs.get(pin);
+    if (input !== undefined) return this.frontEnd.inputs?.get(input) === true;
     return (this.parts.cpu.state[Slot.Lines] & this.pinBits[pin]) !== 0;
   }
 
   setPin(pin: string, level: boolean): void {
     const { state } = this.parts.cpu;
     const bit = this.pinBits[pin];
-    if (typeof bit !== "number") throw new RangeError(`there is no pin "${pin}"`);
-    state[Slot.Lines] = level ? state[Slot.Lines] | bit : state[Slot.Lines] & ~bit;
+    const input = this.inputs.get(pin);
+    if (input !== undefined) {
+      this.loop.runTimers();
+      this.frontEnd.inputs?.set(input, level);
+    } else if (typeof bit !== "number") throw new RangeError(`there is no pin "${pin}"`);
+    else state[Slot.Lines] = level ? state[Slot.Lines] | bit : state[Slot.Lines] & ~bit;
     this.interpreter.limit = 0;
   }
 
@@ -164,7 +173,12 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   get asleep(): boolean {
     const { cpu } = this.parts;
+    if (cpu.asleep) this.loop.runTimers();
     return cpu.asleep && !cpu.isWoken;
+  }
+
+  get nextEvent(): number {
+    return this.parts.cpu.nextEvent;
   }
 
   get horizon(): number {
@@ -280,11 +294,16 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     this.interpreter.probe = observer && { observer, seesAll: addresses === undefined };
   }
 
+  peek(address: number): number | undefined {
+    return this.frontEnd.peek?.(address);
+  }
+
   observeSharedRam(observer: SharedAccessObserver | undefined): void {
     this.parts.space.onSharedAccess = observer;
   }
 
   save(): Saved {
+    this.loop.runTimers();
     return this.toStored({
       ...this.checkpoints.saveRegisters(),
       exitCode: this.exitCode,
@@ -295,7 +314,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   /** It keeps its translations. */
   restore(stored: Saved, image?: ElfImage, files?: readonly FileRecord[]): void {
     const saved = this.fromStored(stored);
-    checkShape(saved, saveCounters(this.parts));
+    checkShape(saved, { ...saveCounters(this.parts), isEntering: undefined });
     this.commit();
     this.parts.transaction?.main.suspectReservations();
     this.restoreRegisters(saved);

@@ -33,3 +33,9 @@ export function callHost(
   else cpu.state[operation] = result.value;
   return Outcome.NextAndCheck;
 }
+
+export function print({ cpu, space }: CoreParts, semihost: Semihost, bytes: Uint8Array): Outcome {
+  if (cpu.cycles >= space.horizon && !space.isGranted) return Outcome.BlockedOnHost;
+  semihost.print(bytes);
+  return Outcome.Next;
+}

@@ -19,7 +19,7 @@ export {
   type Tracing,
 } from "./core-type.ts";
 // For those who write a front end.
-export type { FrontEnd, HostCall, InstructionSet } from "./instruction-set.ts";
+export type { FrontEnd, HostCall, HostPrint, InstructionSet } from "./instruction-set.ts";
 export { Outcome } from "./interpret/executor.ts";
 export type { Observer } from "./interpret/interpreter.ts";
 export { type AttributeForm, readAttributes } from "./load/attributes.ts";
@@ -42,6 +42,7 @@ export {
 export { DirtyMap } from "./memory/dirty-map.ts";
 export { type MainMemoryPlacement, type MainMemoryShape, mainMemoryFootprint } from "./memory/main-layout.ts";
 export { MainMemory } from "./memory/main-memory.ts";
+export { extentOf, MAX_PRIVATE_MEMORIES, type PrivateMemory } from "./memory/private-memories.ts";
 export { type Protection, Right } from "./memory/protection.ts";
 export { type MonitorPlacement, monitorFootprint, ReservationMonitor } from "./memory/reservations.ts";
 export { type CoreOptions, checkCache, type Engine, type Prediction } from "./options.ts";
@@ -51,7 +52,7 @@ export type { HeapInfo } from "./semihost/heap.ts";
 export { type FileRecord, type FileReply, type FileRequest, FileServer } from "./semihost/remote-files.ts";
 export { Semihost, type SemihostConsole, type SemihostOptions } from "./semihost/semihost.ts";
 export type { CacheCounts, CacheOptions } from "./state/cache.ts";
-export { CoreState } from "./state/core-state.ts";
+export { CoreState, wordsOf } from "./state/core-state.ts";
 export { type FaultKind, GuestFault } from "./state/guest-fault.ts";
 export {
   type Decoder,
@@ -84,4 +85,4 @@ export { type Emitter, Frame, type FrameSetup } from "./translate/emit/frame.ts"
 export type { Port } from "./translate/emit/port.ts";
 export { SharedTranslations } from "./translate/shared-translations.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";
-export { type Assembler, Type, W } from "./wasm/assembler.ts";
+export { type Assembler, type Scope, Type, W } from "./wasm/assembler.ts";

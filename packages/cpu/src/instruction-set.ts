@@ -13,6 +13,9 @@ import type { Emitter } from "./translate/emit/frame.ts";
  */
 export type HostCall = (operation: number, parameter: number) => Outcome;
 
+/** Writes to the console of semihosting at the core's turn. The executor returns any other outcome than `Next` as its own. */
+export type HostPrint = (bytes: Uint8Array) => Outcome;
+
 /** All that is particular to an instruction set, for one core. `Saved` is plain data, and good in any process. */
 export interface FrontEnd<Saved extends object = object, I extends Instruction = Instruction> extends Executor<I> {
   /** Without one, the core only interprets. */
@@ -21,6 +24,10 @@ export interface FrontEnd<Saved extends object = object, I extends Instruction =
   readonly protection?: Protection;
   /** An image has been loaded and the PC is at its entry. `stackTop` is undefined if there is no private RAM. */
   start?(image: ElfImage, stackTop: number | undefined): void;
+  /** The levels of the `InstructionSet.inputs`, by their places there. They are part of what it saves. */
+  readonly inputs?: { get(index: number): boolean; set(index: number, level: boolean): void };
+  /** A debugger's view of a word among the registers that it has in its address space, or undefined elsewhere. */
+  peek?(address: number): number | undefined;
   /** Its registers, the PC included. The framework saves the counters, the pins and the caches. */
   save(): Saved;
   /** Throws `RangeError` for a state that it cannot have saved. */
@@ -35,11 +42,15 @@ export interface InstructionSet<Front extends FrontEnd = FrontEnd, State extends
   readonly decoder: Decoder;
   /** The interrupt inputs by name, each with its bit in `Slot.Lines`. */
   readonly pins: Readonly<Record<string, number>>;
+  /** Further pins, which the front end keeps itself, as one with an interrupt controller in it does. */
+  readonly inputs?: readonly string[];
   /** By name. The first is the default. */
   readonly timings: Readonly<Record<string, TimingModel>>;
   /** What a user may set in any of them, through `TimingModel.with`. */
   readonly timingFields?: Readonly<Record<string, TimingField>>;
+  /** What a user may set in `CoreOptions.configuration`. */
+  readonly configurationFields?: Readonly<Record<string, TimingField>>;
   createState(layout: CoreLayout): State;
-  /** `callHost` is undefined for a core with no semihosting. */
-  createFrontEnd(parts: CoreParts<State>, callHost: HostCall | undefined): Front;
+  /** The last two are undefined for a core with no semihosting. */
+  createFrontEnd(parts: CoreParts<State>, callHost: HostCall | undefined, print?: HostPrint): Front;
 }

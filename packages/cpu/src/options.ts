@@ -1,6 +1,7 @@
 import type { InstructionSet } from "./instruction-set.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
 import { type MainMemoryPlacement, ownTablesAt } from "./memory/main-layout.ts";
+import { banksOf, extentOf, MAX_PRIVATE_MEMORIES, type PrivateMemory } from "./memory/private-memories.ts";
 import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
 import type { CoreConfig } from "./parts.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
@@ -18,6 +19,11 @@ export interface CoreOptions {
   /** The core's private RAM. Base and size are multiples of four. */
   ram?: AddressRange;
   /**
+   * Further private memories, such as flash. One may have the very range of `ram`, to give that its traits. The core's footprint is
+   * that of a RAM with the size of their `extentOf`.
+   */
+  memories?: readonly PrivateMemory[];
+  /**
    * In place of `ram`, a memory that other cores run in too. The core's `placement` must be in the same WebAssembly memory,
    * and have the `perCore` bytes of `mainMemoryFootprint` more. `MainMemoryCore` says how to run it.
    */
@@ -30,6 +36,8 @@ export interface CoreOptions {
   timing?: string;
   /** Values that replace those of the model, for an instruction set that has `timingFields`. */
   timingData?: Readonly<Record<string, number>>;
+  /** How the core is built, for an instruction set that has `configurationFields`. */
+  configuration?: Readonly<Record<string, number>>;
   /** Timing models of caches on private RAM. There are none by default. */
   icache?: CacheOptions;
   dcache?: CacheOptions;
@@ -44,6 +52,8 @@ export interface CoreOptions {
   /** For a register that tells the time: the address of a device's count of 64 bits, and failing that the core's clock. */
   timeAddress?: number;
   clockHz?: number;
+  /** For a core that signals events to others: the address of its word in a device of the type `event-hub`. */
+  eventAddress?: number;
   /** `coreFootprint` zeroed bytes from `allocate`. By default the core has a memory of its own. */
   placement?: Placement;
   /** Arrivals at an instruction before it is translated. The default is 100; 1 translates at first sight. */
@@ -118,13 +128,42 @@ function timingOf({ timings, timingFields = {} }: InstructionSet, options: CoreO
   return timings[timing].with?.(timingData) ?? timings[timing];
 }
 
+function configurationOf(
+  { configurationFields = {} }: InstructionSet,
+  { configuration = {} }: CoreOptions,
+): CoreConfig["configuration"] {
+  for (const [name, value] of Object.entries(configuration)) {
+    if (!Object.hasOwn(configurationFields, name))
+      throw new RangeError(`the configuration of this core has no field "${name}"`);
+    checkWhole(`the configuration's ${name}`, value, configurationFields[name].least, configurationFields[name].most);
+  }
+  return configuration;
+}
+
+/** All of a core's private memories, or none if it has only a plain RAM. */
+function memoriesOf({ memories = [], mainMemory }: CoreOptions, ram: AddressRange): PrivateMemory[] {
+  if (memories.length === 0) return [];
+  if (mainMemory !== undefined) throw new RangeError("a core in main memory can have no private memories");
+  const hasRam = ram.size === 0 || memories.some(({ base, size }) => base === ram.base && size === ram.size);
+  const all: PrivateMemory[] = hasRam ? [...memories] : [ram, ...memories];
+  checkWhole("the number of private memories", all.length, 1, MAX_PRIVATE_MEMORIES);
+  checkWhole("the distance from the lowest private memory to the end of the highest", extentOf(all).size, 4, MAX_RAM);
+  for (const { latency = 0, burst = 0 } of all) {
+    checkWhole("latency", latency, 0, MAX_LATENCY);
+    checkWhole("burst", burst, 0, MAX_LATENCY);
+  }
+  return all;
+}
+
 /** Checks the options, fills in their defaults and finds the core its memory. */
 export function configure(options: CoreOptions, instructionSet: InstructionSet): CoreConfig {
   const { bus, engine = "translator", monitor, shared = [], hotThreshold = 100, index = 0 } = options;
   const { cacheCapacity = 2_500_000 } = options;
   const { mainMemory, placement } = options;
   const { base = 0, size = 0 } = mainMemory ?? options.ram ?? {};
-  const ram = { base, size };
+  const heap = { base, size };
+  const memories = memoriesOf(options, heap);
+  const ram = memories.length > 0 ? extentOf(memories) : heap;
   if (mainMemory !== undefined && placement?.memory !== mainMemory.memory)
     throw new RangeError("a core must be placed in the same WebAssembly memory as its main memory");
   if (engine !== "translator" && engine !== "interpreter") {
@@ -136,11 +175,15 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     checkWhole("latency", latency, 0, MAX_LATENCY);
     checkWhole("burst", burst, 0, MAX_LATENCY);
   }
-  checkRanges([ram, ...shared]);
+  checkRanges([...(memories.length > 0 ? memories : [ram]), ...shared]);
   checkWhole("hotThreshold", hotThreshold, 1, 2 ** 30);
   return {
     index: checkWhole("index", index, 0, (monitor?.cores ?? 2 ** 31) - 1),
     ram,
+    heap,
+    banks: banksOf(memories, options.icache !== undefined, options.dcache !== undefined),
+    configuration: configurationOf(instructionSet, options),
+    eventAddress: options.eventAddress,
     shared,
     monitor: monitor && new ReservationMonitor(monitor),
     bus,

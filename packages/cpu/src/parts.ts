@@ -4,6 +4,7 @@ import { CodeCache } from "./memory/code-cache.ts";
 import { DirtyMap } from "./memory/dirty-map.ts";
 import type { MainMemoryPlacement, OwnTables } from "./memory/main-layout.ts";
 import { MainMemory } from "./memory/main-memory.ts";
+import type { Bank } from "./memory/private-memories.ts";
 import { ProtectionPolicy } from "./memory/protection-policy.ts";
 import type { ReservationMonitor } from "./memory/reservations.ts";
 import { RightsTable } from "./memory/rights-table.ts";
@@ -17,8 +18,14 @@ import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from 
 /** A core's options, checked and complete. */
 export interface CoreConfig {
   readonly index: number;
+  /** With `banks`, it reaches from the first of them to the last, and the addresses between them are not RAM. */
   readonly ram: AddressRange;
-  /** If that is a main memory: where it lies, and the core's own tables for it. */
+  readonly banks: readonly Bank[];
+  /** The RAM in which a program that asks for them gets its heap and its stack. */
+  readonly heap: AddressRange;
+  readonly configuration: Readonly<Record<string, number>>;
+  readonly eventAddress: number | undefined;
+  /** If its RAM is a main memory: where it lies, and the core's own tables for it. */
   readonly main: { readonly memory: MainMemoryPlacement; readonly tables: OwnTables } | undefined;
   /** The wait states of each access to data there. */
   readonly dataLatency: number;
@@ -79,6 +86,7 @@ export function buildParts<State extends CoreState>(
     config.heat,
     transaction,
     fetchLatency,
+    config.banks,
   );
   const instructionCache = config.icache && new Cache(config.icache, linesAt(layout.instructionLines), tablesOf(0));
   const dataCache = config.dcache && new Cache(config.dcache, linesAt(layout.dataLines), tablesOf(1));
@@ -98,6 +106,7 @@ export function buildParts<State extends CoreState>(
     monitor,
     transaction,
     dataLatency,
+    config.banks,
   );
   const policy = new ProtectionPolicy(cpu.state, rights, code);
   // A spread would give each core's parts a hidden class of their own, and slow down all that uses several.

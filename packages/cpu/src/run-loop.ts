@@ -1,5 +1,6 @@
 import { Checkpoints } from "./checkpoints.ts";
 import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
+import { Outcome } from "./interpret/executor.ts";
 import { Handover, Interpreter } from "./interpret/interpreter.ts";
 import { LoopSkipper } from "./interpret/loop-skipper.ts";
 import type { CoreParts } from "./parts.ts";
@@ -66,7 +67,15 @@ export class RunLoop implements InPlace {
     return true;
   }
 
-  private runUntil(deadline: number, pauseAt: number, sleeps: boolean): StopReason {
+  /** Brings the timers in the core up to its time. */
+  runTimers(): void {
+    const { cpu } = this.parts;
+    if (cpu.cycles < cpu.nextEvent) return;
+    this.checkpoints.adoptInline();
+    cpu.runTimers();
+  }
+
+  private runUntil(until: number, pauseAt: number, sleeps: boolean): StopReason {
     const { interpreter, translator, skipper } = this;
     const { cpu, transaction } = this.parts;
     this.pauseAt = pauseAt;
@@ -75,16 +84,22 @@ export class RunLoop implements InPlace {
     skipper.giveUp();
     for (;;) {
       if (this.exitCode !== undefined) return "exited";
+      this.runTimers();
       if (cpu.asleep && cpu.isWoken) cpu.asleep = false;
-      if (cpu.asleep) return sleeps ? this.sleepUntil(deadline) : "asleep";
-      if (cpu.cycles >= deadline) return "deadline";
+      if (cpu.asleep && sleeps && cpu.nextEvent < until) {
+        cpu.cycles = cpu.nextEvent;
+        continue;
+      }
+      if (cpu.asleep) return sleeps ? this.sleepUntil(until) : "asleep";
+      if (cpu.cycles >= until) return "deadline";
+      const deadline = Math.min(until, cpu.nextEvent);
       if (cpu.cycles >= this.pauseAt) return this.notePause();
       const resumes = handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable;
       if (transaction !== undefined && (!resumes || cpu.hasInterrupt || cpu.cycles >= skipper.due))
         this.checkpoints.adoptInline();
       if (cpu.hasInterrupt) {
-        this.takeInterrupt();
-        continue;
+        if (this.takeInterrupt()) continue;
+        return interpreter.postpone(Outcome.Blocked);
       }
       let reason: StopReason | undefined;
       if (cpu.cycles >= skipper.due && skipper.watch(Math.min(deadline, this.pauseAt), interpreter.probe)) {
@@ -94,6 +109,8 @@ export class RunLoop implements InPlace {
       }
       const softLimit = Math.min(this.pauseAt, skipper.due);
       const budgetEnd = Math.min(deadline, softLimit + PAUSE_SLACK);
+      // An instruction that translated code has interpreted says for itself what it is blocked on.
+      interpreter.blockedOn = "memory";
       if (resumes) {
         reason = translator.resume(budgetEnd - cpu.cycles);
       } else {
@@ -105,10 +122,7 @@ export class RunLoop implements InPlace {
         if (cpu.isTranslatable) reason = translator.run(entry, budgetEnd - cpu.cycles);
         else translator.needsStep = true;
       }
-      if (reason !== undefined) {
-        interpreter.blockedOn = "memory";
-        return reason;
-      }
+      if (reason !== undefined) return reason;
       if (cpu.cycles + translator.wanted > deadline) handover = Handover.Never;
       else handover = translator.needsStep ? Handover.AfterOneInstruction : Handover.AtOnce;
     }
@@ -120,6 +134,9 @@ export class RunLoop implements InPlace {
     const isBetween = this.startsBetweenTransactions();
     space.isGranted = true;
     try {
+      this.runTimers();
+      if (cpu.isEntering && cpu.hasInterrupt)
+        return this.takeInterrupt() ? "paused" : this.interpreter.postpone(Outcome.Blocked);
       while (cpu.instructions === before && this.exitCode === undefined) {
         const reason = this.interpretOne();
         if (reason !== undefined) return reason;
@@ -156,13 +173,20 @@ export class RunLoop implements InPlace {
     return "paused";
   }
 
-  private takeInterrupt(): void {
-    const { cpu, timing } = this.parts;
-    const address = (cpu.pc & ~1) >>> 0;
+  /** Returns false if that must wait. */
+  private takeInterrupt(): boolean {
+    const { cpu, timing, space } = this.parts;
+    const { pc } = cpu;
     this.skipper.giveUp();
-    this.translator.noteInterrupt();
-    this.onInterrupt(this.frontEnd.takeInterrupt(), address);
-    cpu.cycles += timing.exceptionCycles;
+    const pin = this.frontEnd.takeInterrupt();
+    cpu.isEntering = pin === undefined;
+    if (pin === undefined) return false;
+    if (pin !== "") {
+      this.translator.noteInterrupt(pc);
+      this.onInterrupt(pin, (pc & ~1) >>> 0);
+    }
+    cpu.cycles += timing.exceptionCycles + space.retire();
+    return true;
   }
 
   private sleepUntil(deadline: number): StopReason {

@@ -9,6 +9,7 @@ export interface SavedCounters {
   readonly cycles: number;
   readonly instructions: number;
   readonly interlock: number;
+  readonly isEntering?: true;
   /** The running hash of its shared accesses. */
   readonly digest: readonly number[];
   readonly icache?: CacheState;
@@ -23,6 +24,7 @@ export function saveCounters({ cpu, instructionCache, dataCache }: CoreParts): S
     cycles,
     instructions,
     interlock,
+    isEntering: cpu.isEntering || undefined,
     digest,
     icache: instructionCache?.save(),
     dcache: dataCache?.save(),
@@ -31,7 +33,7 @@ export function saveCounters({ cpu, instructionCache, dataCache }: CoreParts): S
 
 export function restoreCounters({ cpu, instructionCache, dataCache, space }: CoreParts, saved: SavedCounters): void {
   const { asleep, cycles, instructions, interlock, digest, icache, dcache } = saved;
-  Object.assign(cpu, { asleep, cycles, instructions, interlock });
+  Object.assign(cpu, { asleep, cycles, instructions, interlock, isEntering: saved.isEntering === true });
   cpu.state.set(digest, Slot.DigestLow);
   if (icache) instructionCache?.restore(icache);
   if (dcache) dataCache?.restore(dcache);

@@ -7,7 +7,7 @@ import type {
   ObservedInstruction,
   Peek,
 } from "@tandemsim/cpu";
-import { checkShape, DataAbort, Outcome, Right } from "@tandemsim/cpu";
+import { checkShape, DataAbort, Outcome, Right, wordsOf } from "@tandemsim/cpu";
 import { DECODER } from "./decode/decoder.ts";
 import {
   accessesMemory,
@@ -27,7 +27,7 @@ import { pollingLoopLength, testsBits } from "./interpret/polling.ts";
 import { SystemInstructions } from "./interpret/system.ts";
 import { Counters } from "./state/counters.ts";
 import { Csr, Csrs, STORED_CSRS } from "./state/csrs.ts";
-import { Hart, PINS, Word, wordsOf } from "./state/hart.ts";
+import { Hart, PINS, Word } from "./state/hart.ts";
 import { Pmp } from "./state/pmp.ts";
 import { Cause, Traps } from "./state/traps.ts";
 import { TIMING_FIELDS, TIMING_MODELS } from "./timing.ts";

@@ -14,7 +14,7 @@ import {
 import { decodeThumb } from "./thumb.ts";
 
 /** For each condition, the set of NZCV values that pass it. */
-const PASSES = [
+export const PASSES = [
   0xf0f0, 0x0f0f, 0xcccc, 0x3333, 0xff00, 0x00ff, 0xaaaa, 0x5555, 0x0c0c, 0xf3f3, 0xaa55, 0x55aa, 0x0a05, 0xf5fa,
   0xffff,
 ] as const;
@@ -76,7 +76,7 @@ export function storedBy(insn: ArmInstruction): number {
   return isStore(op) ? 1 << insn.rd : 0;
 }
 
-function resultsOf(insn: ArmInstruction): number {
+export function resultsOf(insn: ArmInstruction): number {
   const { op } = insn;
   const rd = 1 << insn.rd;
   const base = insn.has(Bit.Writeback) ? 1 << insn.rn : 0;

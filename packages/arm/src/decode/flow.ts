@@ -36,15 +36,23 @@ export const ARM_DECODER: Decoder<ArmInstruction> = {
 /** Tells calls, returns and jumps apart, by the idioms of ARMv4T and ARMv5 compilers. */
 function classifyFlow(insn: ArmInstruction, peek: Peek): Flow {
   if (insn.has(Bit.Link)) {
-    const callee = insn.likelyTarget;
-    if (insn.op !== Op.BlSuffix || callee === NO_KEY) return Flow.Call;
-    if (isSwitchHelper(callee, peek)) return Flow.SwitchCall;
-    return dropsLr(callee, peek) ? Flow.IndirectJump : Flow.Call;
+    return insn.op === Op.BlSuffix && insn.likelyTarget !== NO_KEY
+      ? flowOfThumbCall(insn.likelyTarget, peek)
+      : Flow.Call;
   }
   if (insn.op === Op.B) return Flow.Jump;
   if (returnsFromException(insn)) return Flow.Return;
   const previous = before(insn, peek);
   if (previous !== undefined && isMove(previous, Reg.Lr, Reg.Pc)) return Flow.Call;
+  return flowOfComputedJump(insn, previous, peek);
+}
+
+export function flowOfThumbCall(callee: number, peek: Peek): Flow {
+  if (isSwitchHelper(callee, peek)) return Flow.SwitchCall;
+  return dropsLr(callee, peek) ? Flow.IndirectJump : Flow.Call;
+}
+
+export function flowOfComputedJump(insn: ArmInstruction, previous: ArmInstruction | undefined, peek: Peek): Flow {
   if (insn.op === Op.Ldm || isPop(insn) || jumpsToLr(insn)) return Flow.Return;
   return insn.op === Op.Bx && wasJustPopped(insn.rm, previous, peek) ? Flow.Return : Flow.IndirectJump;
 }

@@ -111,6 +111,8 @@ export const enum Bit {
   TopOfRs = 1 << 11,
   /** QDADD and QDSUB. */
   Double = 1 << 12,
+  /** Makes ORN of `Op.Orr`. */
+  Inverted = 1 << 13,
 }
 
 export const enum Reg {

@@ -1,5 +1,5 @@
 // What an ELF file was built for, from the build attributes of the addenda to the ABI for the Arm architecture.
-import { type AttributeForm, readAttributes } from "@tandemsim/cpu";
+import { type AttributeForm, readAttributes, type SymbolTable } from "@tandemsim/cpu";
 
 const enum Tag {
   CpuRawName = 4,
@@ -8,6 +8,7 @@ const enum Tag {
   CpuArchProfile = 7,
   FpArch = 10,
   WmmxArch = 11,
+  HardFloatUse = 27,
   VfpArgs = 28,
   Compatibility = 32,
 }
@@ -31,12 +32,44 @@ const LATER_ARCHITECTURES: Record<number, string> = {
 const V5TEJ = 5;
 const V7 = 10;
 const IN_VFP_REGISTERS = 1;
+const VFP_V4_D16 = 6;
+const SINGLE_PRECISION = 1;
+const SHT_ARM_ATTRIBUTES = 0x70000003;
 
 function formOf(tag: number): AttributeForm {
   if (tag === Tag.Compatibility) return "both";
   return tag === Tag.CpuRawName || tag === Tag.CpuName || (tag > Tag.Compatibility && tag % 2 === 1)
     ? "text"
     : "number";
+}
+
+/** What a file was built for. */
+export interface Build {
+  /** Such as `ARMv7E-M`, or undefined for ARMv5TEJ and earlier. */
+  readonly architecture: string | undefined;
+  readonly hasVfp: boolean;
+  readonly isHardFloat: boolean;
+  /** Whether its floating point is more than FPv4-SP has. */
+  readonly exceedsSingles: boolean;
+  readonly hasWmmx: boolean;
+}
+
+/** Undefined for a file with no build attributes. */
+export function buildOf(symbols: SymbolTable): Build | undefined {
+  const [section] = symbols.sectionsOfType(SHT_ARM_ATTRIBUTES);
+  if (section === undefined) return undefined;
+  const attributes = readAttributes(section, "aeabi", formOf).numbers;
+  const [version = 0, float = 0] = [attributes.get(Tag.CpuArch), attributes.get(Tag.FpArch)];
+  const isHardFloat = attributes.get(Tag.VfpArgs) === IN_VFP_REGISTERS;
+  const profile = String.fromCharCode(attributes.get(Tag.CpuArchProfile) ?? 0);
+  const suffix = version === V7 && /[ARM]/.test(profile) ? `-${profile}` : "";
+  return {
+    architecture: version > V5TEJ ? `ARM${LATER_ARCHITECTURES[version] ?? "v8 or later"}${suffix}` : undefined,
+    hasVfp: isHardFloat || float > 0,
+    isHardFloat,
+    exceedsSingles: float > VFP_V4_D16 || (float > 0 && attributes.get(Tag.HardFloatUse) !== SINGLE_PRECISION),
+    hasWmmx: Boolean(attributes.get(Tag.WmmxArch)),
+  };
 }
 
 /** Something that an ARM926EJ-S lacks, and that a file was built for. */
@@ -47,15 +80,9 @@ export interface Demand {
   readonly isOnlyInstructions: boolean;
 }
 
-export function demandOf(section: Uint8Array): Demand | undefined {
-  const attributes = readAttributes(section, "aeabi", formOf).numbers;
-  const architecture = attributes.get(Tag.CpuArch) ?? 0;
-  const isHardFloat = attributes.get(Tag.VfpArgs) === IN_VFP_REGISTERS;
-  const hasVfp = isHardFloat || (attributes.get(Tag.FpArch) ?? 0) > 0;
-  if (architecture > V5TEJ) {
-    const profile = String.fromCharCode(attributes.get(Tag.CpuArchProfile) ?? 0);
-    const suffix = architecture === V7 && /[ARM]/.test(profile) ? `-${profile}` : "";
-    const name = `ARM${LATER_ARCHITECTURES[architecture] ?? "v8 or later"}${suffix}`;
+export function demandOf(build: Build): Demand | undefined {
+  const { architecture: name, isHardFloat, hasVfp } = build;
+  if (name !== undefined) {
     const isCortexM = name.endsWith("-M");
     const target = isCortexM ? `Cortex-M (${name})` : name;
     const flags = `-mcpu=arm926ej-s${hasVfp ? " -mfloat-abi=soft" : ""}`;
@@ -69,7 +96,7 @@ export function demandOf(section: Uint8Array): Demand | undefined {
       isOnlyInstructions: true,
     };
   }
-  if (!attributes.get(Tag.WmmxArch)) return undefined;
+  if (!build.hasWmmx) return undefined;
   return {
     cause: "built for iWMMXt, which an ARM926EJ-S lacks; build with -mcpu=arm926ej-s",
     isOnlyInstructions: true,

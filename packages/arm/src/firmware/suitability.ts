@@ -4,9 +4,7 @@ import type { CodeStretch, ElfImage, FirmwareTarget, Mismatch, SymbolTable } fro
 import { parseElf, parseUImage } from "@tandemsim/cpu";
 import { decode } from "../decode/decode.ts";
 import { isSemihostingHalt, Op } from "../decode/instruction.ts";
-import { demandOf } from "./attributes.ts";
-
-const SHT_ARM_ATTRIBUTES = 0x70000003;
+import { buildOf, demandOf } from "./attributes.ts";
 
 /** UDF is undefined on every architecture, and is there on purpose. */
 function isMeantToTrap(word: number, isThumb: boolean): boolean {
@@ -29,8 +27,8 @@ function hasUnknownInstruction({ bytes, kind }: CodeStretch): boolean {
 }
 
 function mismatchOf(symbols: SymbolTable): Mismatch | undefined {
-  const [attributes] = symbols.sectionsOfType(SHT_ARM_ATTRIBUTES);
-  const demand = attributes && demandOf(attributes);
+  const build = buildOf(symbols);
+  const demand = build && demandOf(build);
   if (demand === undefined) return undefined;
   const code = demand.isOnlyInstructions ? symbols.code() : [];
   return { cause: `build attributes: ${demand.cause}`, isFatal: code.length === 0 || code.some(hasUnknownInstruction) };

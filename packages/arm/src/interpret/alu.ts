@@ -1,12 +1,12 @@
 import { type ArmInstruction, Bit, Op, Operand } from "../decode/instruction.ts";
-import { type ArmRegisters, Flag } from "../state/registers.ts";
+import { Flag, type FlagRegisters } from "../state/registers.ts";
 
 export function rotateRight(value: number, amount: number): number {
   return (value >>> amount) | (value << (32 - amount));
 }
 
 /** The value of the shifter operand. */
-export function shift(cpu: ArmRegisters, insn: ArmInstruction): number {
+export function shift(cpu: FlagRegisters, insn: ArmInstruction): number {
   const { operand, imm } = insn;
   if (operand === Operand.Imm) return imm;
   const value = cpu.state[insn.rm];
@@ -29,7 +29,7 @@ export function shift(cpu: ArmRegisters, insn: ArmInstruction): number {
 }
 
 /** The shifter's carry, as 0 or 1. */
-function shifterCarry(cpu: ArmRegisters, insn: ArmInstruction): number {
+function shifterCarry(cpu: FlagRegisters, insn: ArmInstruction): number {
   const { operand, imm } = insn;
   const unchanged = (cpu.flags >> 1) & 1;
   if (operand === Operand.Imm) return insn.has(Bit.Rotated) ? imm >>> 31 : unchanged;
@@ -58,7 +58,7 @@ export function signAndZero(result: number): number {
 }
 
 /** The result of a data-processing instruction. Sets the flags if asked to, and no register. */
-export function calculate(cpu: ArmRegisters, insn: ArmInstruction, setFlags: boolean): number {
+export function calculate(cpu: FlagRegisters, insn: ArmInstruction, setFlags: boolean): number {
   let left = cpu.state[insn.rn];
   let right = shift(cpu, insn);
   let carry = 0;
@@ -88,7 +88,7 @@ export function calculate(cpu: ArmRegisters, insn: ArmInstruction, setFlags: boo
       carry = (cpu.flags >> 1) & 1;
       break;
     default: {
-      const result = combine(insn.op, left, right);
+      const result = combine(insn.op, left, insn.bits & Bit.Inverted ? ~right : right);
       if (setFlags) cpu.flags = signAndZero(result) | (shifterCarry(cpu, insn) << 1) | (cpu.flags & Flag.V);
       return result;
     }

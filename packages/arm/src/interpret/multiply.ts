@@ -1,24 +1,24 @@
 import { type ArmInstruction, Bit, Op } from "../decode/instruction.ts";
-import { type ArmRegisters, Flag, Psr, Word } from "../state/registers.ts";
+import { Flag, type FlagRegisters, Psr, Word } from "../state/registers.ts";
 import { signAndZero } from "./alu.ts";
 
 const WORD = 2 ** 32;
 
-function half(value: number, top: boolean): number {
+export function half(value: number, top: boolean): number {
   return (top ? value : value << 16) >> 16;
 }
 
 /** The high word of a 64-bit product. The double's rounding error is far below the half that `round` forgives. */
-function highWord(left: number, right: number): number {
+export function highWord(left: number, right: number): number {
   return Math.round((left * right - (Math.imul(left, right) >>> 0)) / WORD) | 0;
 }
 
 /** ARMv5 multiplies leave C and V alone. */
-function setFlags(cpu: ArmRegisters, insn: ArmInstruction, result: number): void {
+function setFlags(cpu: FlagRegisters, insn: ArmInstruction, result: number): void {
   if (insn.has(Bit.SetFlags)) cpu.flags = signAndZero(result) | (cpu.flags & (Flag.C | Flag.V));
 }
 
-function writeLong(cpu: ArmRegisters, insn: ArmInstruction, productLow: number, productHigh: number): void {
+export function writeLong(cpu: FlagRegisters, insn: ArmInstruction, productLow: number, productHigh: number): void {
   const r = cpu.state;
   const accumulate = insn.has(Bit.Accumulate);
   const lowSum = (productLow >>> 0) + (accumulate ? r[insn.rn] >>> 0 : 0);
@@ -30,20 +30,20 @@ function writeLong(cpu: ArmRegisters, insn: ArmInstruction, productLow: number, 
 }
 
 /** A DSP multiply's accumulation wraps around, and sets Q if it does. */
-function writeAccumulated(cpu: ArmRegisters, insn: ArmInstruction, product: number): void {
+export function writeAccumulated(cpu: FlagRegisters, insn: ArmInstruction, product: number): void {
   const sum = product + (insn.has(Bit.Accumulate) ? cpu.state[insn.rn] : 0);
   if (sum !== (sum | 0)) cpu.state[Word.Control] |= Psr.Saturated;
   cpu.state[insn.rd] = sum;
 }
 
-function saturate(cpu: ArmRegisters, value: number): number {
+function saturate(cpu: FlagRegisters, value: number): number {
   if (value === (value | 0)) return value;
   cpu.state[Word.Control] |= Psr.Saturated;
   return value < 0 ? -0x80000000 : 0x7fffffff;
 }
 
 /** Runs a multiply, a saturating addition or CLZ. */
-export function multiply(cpu: ArmRegisters, insn: ArmInstruction): void {
+export function multiply(cpu: FlagRegisters, insn: ArmInstruction): void {
   const r = cpu.state;
   const left = r[insn.rm];
   const right = r[insn.rs];

@@ -12,7 +12,7 @@ import {
   Operand,
   Reg,
 } from "../decode/instruction.ts";
-import type { ArmRegisters } from "../state/registers.ts";
+import type { FlagRegisters } from "../state/registers.ts";
 
 /** How many instructions are looked at. */
 const REACH = 12;
@@ -64,7 +64,7 @@ class Tracker {
 }
 
 /** Whether the present instruction is a load of which these bits decide a condition. Undefined if that is unclear. */
-export function testsBits(cpu: ArmRegisters, peek: Peek<ArmInstruction>, bits: number): boolean | undefined {
+export function testsBits(cpu: FlagRegisters, peek: Peek<ArmInstruction>, bits: number): boolean | undefined {
   const load = peek(cpu.pc);
   if (load === undefined || !isLoad(load.op)) return undefined;
   const tracker = new Tracker(cpu.state, load.rd, bits);
@@ -94,7 +94,7 @@ export function testsBits(cpu: ArmRegisters, peek: Peek<ArmInstruction>, bits: n
  * If the present instruction is a load in a loop that stores nothing, and that nothing but the loaded value can end,
  * gives the number of instructions in that loop.
  */
-export function pollingLoopLength(cpu: ArmRegisters, peek: Peek<ArmInstruction>): number | undefined {
+export function pollingLoopLength(cpu: FlagRegisters, peek: Peek<ArmInstruction>): number | undefined {
   const load = peek(cpu.pc);
   if (load === undefined || !isLoad(load.op)) return undefined;
   const isPlain = (insn: ArmInstruction | undefined): insn is ArmInstruction =>

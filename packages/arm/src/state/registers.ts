@@ -94,23 +94,10 @@ export const enum CarryTag {
   Borrow = 3,
 }
 
-/** The registers of all modes. The bits of `Slot.Lines` are the CPSR's I and F. */
-export class ArmRegisters extends CoreState {
+/** What all ARM cores have: R0 to R15, the flags, and Q in `Word.Control`. */
+export abstract class FlagRegisters extends CoreState {
   /** NZCV, in the low four bits. */
   flags = 0;
-
-  readonly resting = this.state.subarray(Word.Resting, Word.Spsrs);
-  readonly spsrs = this.state.subarray(Word.Spsrs, Word.Banks);
-
-  constructor(layout: CoreLayout) {
-    super(layout);
-    this.state[Word.Control] = Mode.Supervisor | Psr.IrqDisabled | Psr.FiqDisabled;
-    for (let mode = 0; mode <= Psr.Mode; mode++) this.state[Word.Banks + mode] = 4 * bankOf(mode);
-  }
-
-  get hasInterrupt(): boolean {
-    return (this.state[Slot.Lines] & ~this.state[Word.Control]) !== 0;
-  }
 
   /** One result cannot be both negative and zero. */
   override get isTranslatable(): boolean {
@@ -135,6 +122,22 @@ export class ArmRegisters extends CoreState {
     const carry = (tag ^ (tag >= CarryTag.NoBorrow && left >>> 0 >= right >>> 0 ? 1 : 0)) & 1;
     const overflow = ((left ^ right) & (left ^ (left - right))) >>> 31;
     this.flags = (result < 0 ? Flag.N : result === 0 ? Flag.Z : 0) | (carry << 1) | overflow;
+  }
+}
+
+/** The registers of all modes. The bits of `Slot.Lines` are the CPSR's I and F. */
+export class ArmRegisters extends FlagRegisters {
+  readonly resting = this.state.subarray(Word.Resting, Word.Spsrs);
+  readonly spsrs = this.state.subarray(Word.Spsrs, Word.Banks);
+
+  constructor(layout: CoreLayout) {
+    super(layout);
+    this.state[Word.Control] = Mode.Supervisor | Psr.IrqDisabled | Psr.FiqDisabled;
+    for (let mode = 0; mode <= Psr.Mode; mode++) this.state[Word.Banks + mode] = 4 * bankOf(mode);
+  }
+
+  get hasInterrupt(): boolean {
+    return (this.state[Slot.Lines] & ~this.state[Word.Control]) !== 0;
   }
 
   get mode(): Mode {

@@ -72,7 +72,7 @@ export function emitResult(frame: ArmFrame, insn: ArmInstruction): Assembler {
     case Op.Teq:
       return code.op(W.Xor);
     case Op.Orr:
-      return code.op(W.Or);
+      return (insn.has(Bit.Inverted) ? code.with(W.Xor, -1) : code).op(W.Or);
     case Op.Bic:
       return code.with(W.Xor, -1).op(W.And);
     case Op.Add:

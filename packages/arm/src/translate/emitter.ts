@@ -27,6 +27,7 @@ import { flagsRead, flagsTested, flagsWritten, knownAfter, meet } from "./flags.
 import { ArmFrame } from "./frame.ts";
 import { emitMultiply } from "./multiply.ts";
 import { emitCoprocessor, emitExceptionReturn, emitReadStatus, emitSupervisorCall, emitWriteStatus } from "./status.ts";
+import { aluStepOf, comparandOf, stepBy, sumOf } from "./steps.ts";
 import { emitTransfer } from "./transfers.ts";
 
 const REGISTERS = (1 << Reg.Pc) - 1;
@@ -72,27 +73,12 @@ function accessOf(insn: ArmInstruction): AccessShape {
 
 /** A writeback, a move, or the addition of a constant. */
 function stepOf(insn: ArmInstruction): Summary["step"] {
-  const { op, rd, rn, operand, imm } = insn;
-  const step = (to: number, from: number, distance: number | undefined): Summary["step"] =>
-    distance === undefined || to === Reg.Pc || from === Reg.Pc ? undefined : { to, from, distance };
+  const { op, rd, rn, imm } = insn;
   if (accessesMemory(op)) {
     const loadsBase = op === Op.Ldm ? (imm >> rn) & 1 : isLoad(op) && (rd === rn || (op === Op.Ldrd && rd + 1 === rn));
-    return insn.has(Bit.Writeback) && !loadsBase ? step(rn, rn, strideOf(insn)) : undefined;
+    return insn.has(Bit.Writeback) && !loadsBase ? stepBy(rn, rn, strideOf(insn)) : undefined;
   }
-  if (op === Op.Mov && operand === Operand.Reg) return step(rd, insn.rm, 0);
-  if (operand !== Operand.Imm) return undefined;
-  if (op === Op.Mov) return step(rd, NO_BASE, imm);
-  return op === Op.Add || op === Op.Sub ? step(rd, rn, op === Op.Add ? imm : -imm) : undefined;
-}
-
-function sumOf({ op, rd, rn, rm, operand, imm }: ArmInstruction): Summary["sum"] {
-  const isSum = op === Op.Add && (operand === Operand.Reg || operand === Operand.Lsl) && Math.max(rd, rn, rm) < Reg.Pc;
-  return isSum ? { to: rd, base: rn, index: rm, shift: operand === Operand.Lsl ? imm : 0 } : undefined;
-}
-
-function comparandOf({ op, operand, imm }: ArmInstruction): number | undefined {
-  if (operand !== Operand.Imm) return undefined;
-  return op === Op.Cmp || op === Op.Sub ? imm : op === Op.Cmn || op === Op.Add ? -imm : undefined;
+  return aluStepOf(insn);
 }
 
 function emitBranch(frame: ArmFrame, insn: ArmInstruction): void {

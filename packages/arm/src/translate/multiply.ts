@@ -3,7 +3,7 @@ import { type ArmInstruction, Bit, Op } from "../decode/instruction.ts";
 import { Psr, Word } from "../state/registers.ts";
 import type { ArmFrame } from "./frame.ts";
 
-function emitHalf(frame: ArmFrame, insn: ArmInstruction, register: number, top: Bit): Assembler {
+export function emitHalf(frame: ArmFrame, insn: ArmInstruction, register: number, top: Bit): Assembler {
   frame.read(insn, register);
   return insn.has(top) ? frame.code.with(W.ShrS, 16) : frame.code.op(W.Extend16S);
 }
@@ -13,21 +13,25 @@ function emitHalfProduct(frame: ArmFrame, insn: ArmInstruction): Assembler {
   return emitHalf(frame, insn, insn.rs, Bit.TopOfRs).op(W.Mul);
 }
 
+export function emitSetSaturated(frame: ArmFrame): Assembler {
+  frame.base();
+  frame.loadSlot(Word.Control).with(W.Or, Psr.Saturated);
+  return frame.storeSlot(Word.Control);
+}
+
 /** Pops two words and pushes their sum or difference. On overflow it sets Q, and saturates if asked to. */
 function emitChecked(frame: ArmFrame, op: W.Add | W.Sub, saturate: boolean): Assembler {
   const { code } = frame;
   code.set(Local.B).tee(Local.A).get(Local.B).op(op).tee(Local.C).get(Local.A).op(W.Xor).get(Local.B);
   code.get(op === W.Add ? Local.C : Local.A).op(W.Xor);
   code.op(W.And).with(W.LtS, 0).if();
-  frame.base();
-  frame.loadSlot(Word.Control).with(W.Or, Psr.Saturated);
-  frame.storeSlot(Word.Control);
+  emitSetSaturated(frame);
   if (saturate) code.get(Local.A).with(W.ShrS, 31).with(W.Xor, 0x7fffffff).set(Local.C);
   return code.end().get(Local.C);
 }
 
 /** Pops a 64-bit product into Rd:Rn. */
-function emitLongResult(frame: ArmFrame, insn: ArmInstruction): void {
+export function emitLongResult(frame: ArmFrame, insn: ArmInstruction): void {
   const { code } = frame;
   if (insn.has(Bit.Accumulate)) {
     frame.read(insn, insn.rd).op(W.ExtendU).long(32).op(W.I64Shl);

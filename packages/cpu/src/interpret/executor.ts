@@ -25,8 +25,12 @@ export interface Executor<I extends Instruction = Instruction> {
    * `Blocked` if `mustWait` holds before it or `mustRetry` after it, with no register changed. Let a `DataAbort` pass.
    */
   execute(insn: I): Outcome;
-  /** Enters the handler of the interrupt that `CoreState.hasInterrupt` has announced. Returns the name of its pin. */
-  takeInterrupt(): string;
+  /**
+   * Enters the handler of the interrupt that `CoreState.hasInterrupt` has announced. Returns the name of its pin, or
+   * "" if what has been announced is no interrupt. One that uses memory returns undefined, with nothing changed, unless
+   * `AddressSpace.admits` that.
+   */
+  takeInterrupt(): string | undefined;
   /** Enters the handler for an access of the present instruction that has failed. */
   takeAbort(abort: DataAbort): void;
   /** Looks at a handler's first instruction while `CoreState.isAtHandler` is set, and clears that. */

@@ -1,5 +1,5 @@
 import type { CoreParts } from "../parts.ts";
-import { Flow, type Instruction } from "../state/instruction.ts";
+import { contextOf, Flow, type Instruction } from "../state/instruction.ts";
 import type { Executor } from "./executor.ts";
 
 const MAX_SEEN_TARGETS = 4096;
@@ -25,8 +25,8 @@ export class Fetcher {
 
   /** The instruction in private RAM or ROM at a key, which belongs to `owner` if it is new. */
   cached(key: number, owner?: number): Instruction | null {
-    const { code, cpu } = this.parts;
-    const insn = code.fetch(key, owner) ?? null;
+    const { code, cpu, decoder } = this.parts;
+    const insn = code.fetch(key, owner, contextOf(decoder, cpu.interlock)) ?? null;
     if (insn !== null && insn.sharedRam >= 0) return null;
     if (insn !== null && (key & ~1) === 0 && cpu.instructions > 0) this.executor.checkJumpToZero?.(insn);
     return insn;
@@ -84,10 +84,11 @@ export class Fetcher {
     }
     if (space.mustRetry) return null;
     const ram = word === undefined ? -1 : this.translatableRamAt(address);
-    if (ram >= 0) return this.shared(key, word as number, ram);
+    const context = contextOf(decoder, this.parts.cpu.interlock);
+    if (ram >= 0) return this.shared(key, word as number, context, ram);
     let insn = this.outside.get(key);
-    if (insn !== undefined && insn.word === word && timing.readsAhead !== true) return insn;
-    insn = decoder.decode(key, word);
+    if (insn !== undefined && insn.word === word && insn.context === context && timing.readsAhead !== true) return insn;
+    insn = decoder.decode(key, word, context);
     const following = timing.readsAhead === true && insn.nextKey & 2 ? space.ramAt(insn.nextKey & ~1, 2) : undefined;
     timing.annotate(insn, following && following[0] | (following[1] << 8));
     if (this.outside.size >= MAX_OUTSIDE_INSTRUCTIONS) this.outside.clear();
@@ -112,11 +113,11 @@ export class Fetcher {
     });
   }
 
-  private shared(key: number, word: number, ram: number): Instruction {
+  private shared(key: number, word: number, context: number, ram: number): Instruction {
     const { code, decoder, timing, space } = this.parts;
     const known = code.get(key);
-    if (known !== undefined && known.word >>> 0 === word >>> 0) return known;
-    const insn = decoder.decode(key, word);
+    if (known !== undefined && known.word >>> 0 === word >>> 0 && known.context === context) return known;
+    const insn = decoder.decode(key, word, context);
     timing.annotate(insn, undefined);
     insn.sharedRam = ram;
     insn.fetchCycles = space.waited;

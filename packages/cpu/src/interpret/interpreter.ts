@@ -106,7 +106,7 @@ export class Interpreter {
         outcome = Outcome.Next;
         cycles = insn.skippedCycles;
       } else if (outcome >= Outcome.Blocked) return this.postpone(outcome);
-      if ((space.touched | space.waited) !== 0) cycles += this.settleAccesses(insn);
+      if ((space.touched | space.waited | space.usedBanks) !== 0) cycles += this.settleAccesses(insn);
       const { interlock } = cpu;
       if (interlock === 0) cpu.interlock = insn.late;
       else {
@@ -191,11 +191,15 @@ export class Interpreter {
   /** Records what an instruction has touched, and returns the cycles that it waited. */
   private settleAccesses(insn: Instruction | undefined): number {
     const { space } = this;
-    if (insn !== undefined) insn.touched |= space.touched;
+    if (insn !== undefined) {
+      insn.touched |= space.touched;
+      insn.banks |= space.usedBanks;
+    }
     return space.retire();
   }
 
-  private postpone(outcome: Outcome): StopReason {
+  /** Gives up what the core was about to do, and notes what it waits for. */
+  postpone(outcome: Outcome): StopReason {
     this.space.abandon();
     this.blockedOn = this.parts.transaction?.hasRefused ? "rivals" : outcome === Outcome.Blocked ? "memory" : "host";
     return outcome === Outcome.NeedsInput ? "input" : "blocked";

@@ -1,5 +1,6 @@
 import { accessKind, digestLaps, type SharedRead } from "../memory/access-digest.ts";
 import type { CoreParts } from "../parts.ts";
+import { contextOf } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { Executor } from "./executor.ts";
 
@@ -133,7 +134,7 @@ export class LoopSkipper {
   /** Notes what the next instruction will do to memory. Returns false if it does more than a skipped lap may. */
   private record({ counts, overwritten, sharedReads, gatedReads }: Lap): boolean {
     const { cpu, code, space } = this.parts;
-    const insn = code.peek(cpu.pc);
+    const insn = code.peek(cpu.pc, contextOf(this.parts.decoder, cpu.interlock));
     if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
     const seen = this.executor.inspect(insn);
     const { dataAddress: address, dataLength: length, writes } = seen;

@@ -53,6 +53,8 @@ export interface FirmwareTarget {
   readonly wideName?: string;
   /** Where its usual board has RAM. A core that is given none gets it there, if its firmware starts there or above. */
   readonly ramBase?: number;
+  /** For an architecture with a fixed map: the addresses at which chips have their memories. A core that is given none has RAM in all of that. */
+  readonly memorySpace?: { readonly base: number; readonly size: number };
   /** Leaves out the file's own headers, which a linker maps in the page before the code, and so often before RAM. */
   readonly dropsHeaders?: boolean;
   /** Its number in a uImage's header, and its name for `mkimage -A`. */

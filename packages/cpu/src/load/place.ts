@@ -10,14 +10,15 @@ const ZEROS = new Uint8Array(1 << 16);
 /** The parts of a core into which an image is loaded. */
 interface Memories {
   readonly ram: AddressRange;
+  readonly banks: readonly AddressRange[];
   readonly shared: readonly AddressRange[];
   readonly bus: Bus | undefined;
   readonly space: AddressSpace;
   readonly code: CodeCache;
 }
 
-function describeRam({ ram, shared }: Memories): string {
-  const ranges = [ram, ...shared].filter(({ size }) => size > 0);
+function describeRam({ ram, banks, shared }: Memories): string {
+  const ranges = [...(banks.length > 0 ? banks : [ram]), ...shared].filter(({ size }) => size > 0);
   const list = ranges.map(({ base, size }) => `${hex(base)} to ${hex(base + size - 1)}`).join(", ");
   return list === "" ? "there is no RAM" : `RAM is at ${list}`;
 }

@@ -54,6 +54,7 @@ const MAPPING_SYMBOL = /^\$([atdx](\.|$)|xrv)/;
 /** An ELF file's symbols. Most runs never ask for one, so they are read on first use. */
 export class SymbolTable {
   private parsed: Entry[] | undefined;
+  private readonly others: readonly SymbolTable[] = [];
 
   /** The section headers must lie inside `file`; what they say may be anything. Without arguments, it is empty. */
   constructor(
@@ -61,6 +62,11 @@ export class SymbolTable {
     private readonly sectionTable = 0,
     private readonly sectionCount = 0,
   ) {}
+
+  /** The same with the symbols of other files too, for a core that has several images. Its own names win. */
+  with(others: readonly SymbolTable[]): SymbolTable {
+    return Object.assign(new SymbolTable(this.file, this.sectionTable, this.sectionCount), { others });
+  }
 
   /** The symbol of this name. A global one wins over a file's local one. */
   find(name: string): ElfSymbol | undefined {
@@ -130,7 +136,9 @@ export class SymbolTable {
   }
 
   private entries(): Entry[] {
-    this.parsed ??= readEntries(this.file, readSections(this.file, this.sectionTable, this.sectionCount));
+    this.parsed ??= readEntries(this.file, readSections(this.file, this.sectionTable, this.sectionCount)).concat(
+      ...this.others.map((other) => other.entries()),
+    );
     return this.parsed;
   }
 }

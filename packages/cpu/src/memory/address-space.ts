@@ -4,8 +4,9 @@ import { type AddressRange, type CoreLayout, hex, PAGE_SHIFT, type SharedRam, Sl
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache } from "./code-cache.ts";
 import type { DirtyMap } from "./dirty-map.ts";
+import { type Bank, bankAt } from "./private-memories.ts";
 import type { ReservationMonitor } from "./reservations.ts";
-import type { Transaction } from "./transaction.ts";
+import { Access, type Transaction } from "./transaction.ts";
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -32,6 +33,9 @@ export interface Bus {
    * With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM.
    */
   readonly guestOnly?: boolean;
+  /** The core resets the chip that it is part of. */
+  // biome-ignore lint/suspicious/noConfusingVoidType: a callback that never waits needs no return statement
+  reset?(): void | typeof RETRY;
 }
 
 /** Hears of an access to writable shared RAM: a copy of its bytes, and the cycles that it adds to its instruction. */
@@ -45,6 +49,8 @@ export const enum Touch {
   Other = 2,
   /** Shifted left by the index of the shared RAM. */
   Shared = 4,
+  /** A private memory with wait states. */
+  Slow = 1 << 30,
 }
 
 export const MAX_SHARED_RAMS = 28;
@@ -95,6 +101,11 @@ export class AddressSpace {
   /** What the current instruction has touched, and the cycles that it has waited for it. */
   touched = 0;
   waited = 0;
+  /** The `banks` that it has accessed, and those that any instruction has. */
+  usedBanks = 0;
+  everUsedBanks = 0;
+  /** Where the guest's accesses go that meet no memory. A front end with registers in its address space puts itself before the bus. */
+  port: Pick<Bus, "read" | "write"> | undefined;
   /** Set while the current instruction needs no turn, and may touch gated ranges. */
   isGranted = false;
   /** A callback has asked for the current instruction to be run again. Its further accesses do nothing. */
@@ -135,9 +146,12 @@ export class AddressSpace {
     private readonly monitor: ReservationMonitor | undefined,
     private readonly transaction: Transaction | undefined,
     private readonly latency: number,
+    private readonly banks: readonly Bank[],
   ) {
+    this.port = bus;
     this.base = ram.base | 0;
-    this.size = ram.size;
+    // With banks every access goes the slower way, through `entersBank`.
+    this.size = banks.length > 0 ? 0 : ram.size;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
     this.windows = shared.map((region, index) => {
       const { base, size, latency, burst = latency, readOnly = false, memory, offset, onWrite } = region;
@@ -145,7 +159,7 @@ export class AddressSpace {
       return { base, size, latency, burst, readOnly, memory, offset, onWrite, view, touch: Touch.Shared << index };
     });
     this.ordered = this.windows.filter(({ readOnly }) => !readOnly);
-    this.roms = this.windows.filter(({ readOnly }) => readOnly);
+    this.roms = [...this.windows, ...banks].filter(({ readOnly }) => readOnly);
     this.gated = bus?.gated ?? [];
   }
 
@@ -154,6 +168,12 @@ export class AddressSpace {
     if (this.isGranted === true) return false;
     if (this.isGated(address, length) && this.bus?.admits?.(address) !== true) return true;
     return this.cpu.cycles >= this.horizon && overlapsAny(this.ordered, address, length);
+  }
+
+  /** For accesses that `Executor.inspect` does not show, such as an exception's. Returns false if they must wait. */
+  admits(address: number, length: number, writes: boolean): boolean {
+    if (this.transaction?.admits(address, length, writes ? Access.Write : Access.Read) === false) return false;
+    return !this.mustWait(address, length);
   }
 
   isGated(address: number, length: number): boolean {
@@ -194,7 +214,7 @@ export class AddressSpace {
 
   /** Forgets the current instruction, which will be run again. */
   abandon(): void {
-    this.touched = this.waited = 0;
+    this.touched = this.waited = this.usedBanks = 0;
     this.sharedCycles = -1;
     this.mustRetry = false;
   }
@@ -202,7 +222,7 @@ export class AddressSpace {
   /** `address` is aligned to `size`. Narrow values are zero-extended. */
   read(address: number, size: AccessSize): number {
     const offset = (address - this.base) >>> 0;
-    if (offset >= this.size) return this.readOutside(address, size);
+    if (offset >= this.size && !this.entersBank(address, false)) return this.readOutside(address, size);
     if (this.cache !== undefined) this.useCache(this.cache, offset, false);
     this.waited += this.latency;
     return load(this.view, offset, size);
@@ -210,7 +230,7 @@ export class AddressSpace {
 
   write(address: number, size: AccessSize, value: number): void {
     const offset = (address - this.base) >>> 0;
-    if (offset >= this.size) {
+    if (offset >= this.size && !this.entersBank(address, true)) {
       this.writeOutside(address, size, truncate(value, size));
       return;
     }
@@ -231,13 +251,19 @@ export class AddressSpace {
     return overlapsAny(this.watched, address, length);
   }
 
-  /** Whether a range lies wholly in the core's RAM, which is private unless it is a main memory. */
+  /** Whether a range lies wholly in one of the core's own memories, or in the main memory that it runs in. */
   isPrivate(address: number, length: number): boolean {
-    return ((address - this.base) >>> 0) + length <= this.size;
+    return ((address - this.base) >>> 0) + length <= this.size || bankAt(this.banks, address, length) !== undefined;
+  }
+
+  /** Whether an access to it also needs nothing more than a load or store of the host. */
+  isPlain(address: number, length: number, writes: boolean): boolean {
+    const bank = bankAt(this.banks, address, length);
+    return bank === undefined ? this.isPrivate(address, length) : bank.dataLatency === 0 && !(writes && bank.readOnly);
   }
 
   /**
-   * Loads or stores consecutive words that may be on the bus. A callback can ask for the instruction to be run again,
+   * Loads or stores up to 32 consecutive words that may be on the bus. A callback can ask for the instruction to be run again,
    * and an access to RAM cannot be taken back: it changes the cache, the digest and the bytes. So the words on the bus
    * go first, and those in RAM only once that is certain. No word after one that aborts is accessed.
    */
@@ -260,7 +286,7 @@ export class AddressSpace {
       }
       if (this.mustRetry) return;
     }
-    for (let index = 0; inRam >> index !== 0; index++)
+    for (let index = 0; index < count; index++)
       if ((inRam >> index) & 1) this.move((address + 4 * index) | 0, words, index, isWrite);
     if (abort !== undefined) throw abort;
   }
@@ -280,10 +306,12 @@ export class AddressSpace {
   /** The RAM from `address` up, at most `length` bytes of it, for the host's use. */
   ramAt(address: number, length: number): Uint8Array | undefined {
     const window = this.windowAt(address);
+    const range = window ?? bankAt(this.banks, address) ?? { base: this.base, size: this.size };
+    const left = range.size - ((address - range.base) >>> 0);
+    if (left <= 0) return undefined;
     const view = window?.view ?? this.view;
     const offset = (address - (window?.base ?? this.base)) >>> 0;
-    if (offset >= view.byteLength) return undefined;
-    return new Uint8Array(view.buffer, view.byteOffset + offset, Math.min(length, view.byteLength - offset));
+    return new Uint8Array(view.buffer, view.byteOffset + offset, Math.min(length, left));
   }
 
   /** Reads for the host: no time passes, and nothing is recorded. */
@@ -327,6 +355,7 @@ export class AddressSpace {
     if (window?.readOnly === false) this.monitor?.noteWrite(address, length);
     if (window === undefined) this.transaction?.noteWrite((address - this.base) >>> 0, length);
     this.code.catchUp();
+    if (window !== undefined) return;
     this.code.invalidate((address - this.base) >>> 0, length);
     this.dirty?.mark((address - this.base) >>> 0, length);
   }
@@ -350,6 +379,16 @@ export class AddressSpace {
   private move(address: number, words: Int32Array, index: number, isWrite: boolean): void {
     if (isWrite) this.write(address, 4, words[index]);
     else words[index] = this.read(address, 4);
+  }
+
+  private entersBank(address: number, writes: boolean): boolean {
+    const bank = bankAt(this.banks, address);
+    if (bank === undefined || (writes && bank.readOnly)) return false;
+    this.usedBanks |= bank.bit;
+    this.everUsedBanks |= bank.bit;
+    this.waited += bank.dataLatency;
+    if (bank.dataLatency > 0) this.touched |= Touch.Slow;
+    return true;
   }
 
   private windowAt(address: number): Window | undefined {
@@ -380,7 +419,7 @@ export class AddressSpace {
 
   private readBus(address: number, size: AccessSize): number | undefined {
     this.offeredUntil = 0;
-    const value = this.mustRetry ? RETRY : this.bus?.read(address >>> 0, size);
+    const value = this.mustRetry ? RETRY : this.port?.read(address >>> 0, size);
     const until = this.offeredUntil > 0 ? Math.min(this.offeredUntil, Number.MAX_SAFE_INTEGER) : 0;
     if (until < this.leasedUntil) this.leasedUntil = until;
     this.mustRetry = value === RETRY;
@@ -411,11 +450,12 @@ export class AddressSpace {
       this.leasedUntil = 0;
       const answer = this.mustRetry
         ? RETRY
-        : this.bus === undefined
+        : this.port === undefined
           ? false
-          : this.bus.write(address >>> 0, size, value >>> 0);
+          : this.port.write(address >>> 0, size, value >>> 0);
       this.mustRetry = answer === RETRY;
-      if (answer === false) throw new DataAbort(address, true, "unmapped");
+      if (answer === false)
+        throw new DataAbort(address, true, this.isReadOnly(address, size) ? "read-only" : "unmapped");
       return;
     }
     if (window.readOnly) {

@@ -1,6 +1,7 @@
 import { type Decoder, Flow, type Instruction, NO_KEY, type Peek, type TimingModel } from "../state/instruction.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "../state/layout.ts";
 import { LINE_SHIFT } from "./main-layout.ts";
+import { type Bank, bankAt } from "./private-memories.ts";
 import type { RightsTable } from "./rights-table.ts";
 import type { Transaction } from "./transaction.ts";
 
@@ -20,7 +21,7 @@ export interface CodeState {
   readonly details: Pick<Instruction, "key" | "seenTargets">[];
 }
 
-const FACTS = 7;
+const FACTS = 9;
 /**
  * This many instructions are kept whatever they are. Further ones are forgotten in batches, while they are still cheap
  * to collect, unless they hold a profile. No translation rests on a decoded instruction.
@@ -74,6 +75,7 @@ export class CodeCache {
     private readonly initialHeat: number,
     private readonly transaction: Transaction | undefined,
     private readonly fetchLatency: number,
+    private readonly banks: readonly Bank[],
   ) {
     // In main memory, translated code has no use for the map, and `markHalf` grows it.
     this.map = transaction ? new Uint8Array(0) : new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
@@ -94,7 +96,7 @@ export class CodeCache {
 
   /** The aligned word at an offset in RAM or ROM, or 0. */
   wordAt(offset: number): number {
-    if (offset < this.ram.size) return this.view.getInt32(offset, true);
+    if (this.isInRam(offset)) return this.view.getInt32(offset, true);
     const rom = this.romAt(offset);
     return rom?.view.getInt32(offset - rom.start, true) ?? 0;
   }
@@ -106,7 +108,7 @@ export class CodeCache {
 
   /** Whether an instruction at an offset may have run, and been forgotten since. */
   mayBeForgotten(offset: number): boolean {
-    return this.batches > 0 && (offset < this.ram.size ? this.map[offset >>> 2] > 0 : this.romAt(offset) !== undefined);
+    return this.batches > 0 && (this.isInRam(offset) ? this.map[offset >>> 2] > 0 : this.romAt(offset) !== undefined);
   }
 
   /** Whether an offset is in ROM, or among the code in RAM: where a word that has never run may well be code. */
@@ -114,30 +116,36 @@ export class CodeCache {
     return offset < this.codeLimit || this.romAt(offset) !== undefined;
   }
 
-  readonly peek: Peek = (key) => {
+  /** With no `context`, it gives the instruction in whichever it is known, or else in 0. */
+  readonly peek: Peek = (key, context) => {
     const { decoder } = this;
     const offset = this.offsetOf(key);
     if (key === NO_KEY || !this.isCacheable(offset)) return undefined;
     const known = this.get(key);
-    if (known !== undefined) return known;
+    if (known !== undefined && known.context === (context ?? known.context)) return known;
     const word = this.wordAt(offset - (offset & 3));
     const first = (word >>> (8 * (offset & 2))) & 0xffff;
-    if (decoder.shortestAt(key) === 2 && decoder.isLong?.(key, first) !== true) return decoder.decode(key, first);
-    if ((offset & 2) === 0) return decoder.decode(key, word);
+    if (decoder.shortestAt(key) === 2 && decoder.isLong?.(key, first) !== true)
+      return decoder.decode(key, first, context);
+    if ((offset & 2) === 0) return decoder.decode(key, word, context);
     // An instruction that straddles the edge of a memory is fetched piece by piece, and never cached.
     if (!this.isCacheable(offset + 2) || offset + 2 === this.ram.size) return undefined;
-    return decoder.decode(key, first | (this.wordAt(offset + 2) << 16));
+    return decoder.decode(key, first | (this.wordAt(offset + 2) << 16), context);
   };
 
   /**
    * The instruction at a key, or undefined outside private RAM and ROM. If it is new, it joins the function `owner`, or
    * by default that of the instruction that leads to it. In main memory, it is undefined too if it cannot be claimed.
+   * It takes the place of one that was decoded in another `context`.
    */
-  fetch(key: number, owner?: number): Instruction | undefined {
+  fetch(key: number, owner?: number, context?: number): Instruction | undefined {
     const known = this.get(key);
-    if (known !== undefined) return known;
+    if (known !== undefined) {
+      if (known.context === (context ?? known.context)) return known;
+      this.forget(known);
+    }
     if (key !== NO_KEY && !this.claim(key)) return undefined;
-    const insn = this.peek(key);
+    const insn = this.peek(key, context);
     if (insn === undefined) return undefined;
     this.decoder.classify(insn, this.peek);
     insn.owner = owner ?? this.ownerBefore(key) ?? key;
@@ -148,9 +156,12 @@ export class CodeCache {
     const readsAhead = this.timing.readsAhead === true && (last & 2) === 0;
     this.timing.annotate(insn, readsAhead ? this.wordAt(last) >>> 16 : undefined);
     (isKept ? this.instructions : this.overflow).set(key, insn);
-    if (offset >= this.ram.size) return insn;
-    insn.cycles += this.fetchLatency;
-    insn.skippedCycles += this.fetchLatency;
+    if (!this.isInRam(offset)) return insn;
+    const bank = bankAt(this.banks, key & ~1);
+    const startsWord = (offset & 2) === 0 || last > offset;
+    const waits = this.fetchLatency + (startsWord ? (bank?.fetchLatency ?? 0) : 0);
+    insn.cycles += waits + (insn.flow === Flow.None ? 0 : (bank?.jumpLatency ?? 0));
+    insn.skippedCycles += waits;
     this.markHalf(offset);
     this.markHalf(last);
     if (readsAhead) this.markHalf(last + 2);
@@ -269,9 +280,21 @@ export class CodeCache {
     const facts = new Int32Array(FACTS * (this.instructions.size + this.overflow.size));
     const details: CodeState["details"] = [];
     let at = 0;
-    for (const { key, owner, flow, called, heat, touched, slot, seenTargets, sharedRam } of this.all()) {
+    for (const {
+      key,
+      owner,
+      flow,
+      called,
+      heat,
+      touched,
+      slot,
+      seenTargets,
+      sharedRam,
+      context,
+      banks,
+    } of this.all()) {
       if (sharedRam >= 0) continue;
-      facts.set([key, owner, flow, Number(called), heat, touched, slot], FACTS * at++);
+      facts.set([key, owner, flow, Number(called), heat, touched, slot, context, banks], FACTS * at++);
       if (seenTargets !== null) details.push({ key, seenTargets });
     }
     return { codeLimit, limitRises, facts: facts.subarray(0, FACTS * at), details };
@@ -281,12 +304,13 @@ export class CodeCache {
     this.codeLimit = codeLimit;
     this.limitRises = limitRises;
     for (let at = 0; at < facts.length; at += FACTS) {
-      const insn = this.fetch(facts[at], facts[at + 1]) as Instruction;
+      const insn = this.fetch(facts[at], facts[at + 1], facts[at + 7]) as Instruction;
       insn.flow = facts[at + 2];
       insn.called = facts[at + 3] !== 0;
       insn.heat = facts[at + 4];
       insn.touched = facts[at + 5];
       insn.slot = facts[at + 6];
+      insn.banks = facts[at + 8];
     }
     for (const detail of details) Object.assign(this.get(detail.key) as Instruction, detail);
   }
@@ -316,7 +340,13 @@ export class CodeCache {
   }
 
   private isCacheable(offset: number): boolean {
-    return offset < this.ram.size || this.romAt(offset) !== undefined;
+    return this.isInRam(offset) || this.romAt(offset) !== undefined;
+  }
+
+  private isInRam(offset: number): boolean {
+    return (
+      offset < this.ram.size && (this.banks.length === 0 || bankAt(this.banks, this.ram.base + offset) !== undefined)
+    );
   }
 
   private romAt(offset: number): { start: number; view: DataView } | undefined {
@@ -336,10 +366,14 @@ export class CodeCache {
       const key = (address + distance) | 0;
       const insn = this.get(key);
       if (insn === undefined || (((insn.nextKey & ~1) + readAhead - address) | 0) <= 0) continue;
-      insn.key = NO_KEY;
-      this.instructions.delete(key);
-      this.overflow.delete(key);
+      this.forget(insn);
     }
+  }
+
+  private forget(insn: Instruction): void {
+    this.instructions.delete(insn.key);
+    this.overflow.delete(insn.key);
+    insn.key = NO_KEY;
   }
 
   private outgrowLimit(offset: number): void {

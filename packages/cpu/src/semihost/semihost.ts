@@ -150,6 +150,11 @@ export class Semihost {
     this.setArguments(this.argv);
   }
 
+  /** @internal For a core that has a way of its own to the console. */
+  print(bytes: Uint8Array): void {
+    this.console?.write("stdout", bytes);
+  }
+
   /** @internal Gives up the open files, with the rest of its state. */
   suspend(): SemihostState {
     const handles = [...this.handles].map(([handle, file]): [number, FileState] => [handle, file.save()]);

@@ -13,6 +13,10 @@ export abstract class CoreState {
   asleep = false;
   /** Set by a front end that has entered a handler, and wants `Executor.checkHandler` called before that runs. */
   isAtHandler = false;
+  /** Whether `Executor.takeInterrupt` has had to wait, so that it is what `Core.step` does next. */
+  isEntering = false;
+  /** For a core with a timer in it: the time at which `runTimers` is due. */
+  nextEvent = Number.POSITIVE_INFINITY;
 
   constructor(layout: CoreLayout) {
     this.state = new Int32Array(layout.memory.buffer, layout.state, Slot.Count);
@@ -25,6 +29,9 @@ export abstract class CoreState {
   get isWoken(): boolean {
     return this.state[Slot.Lines] !== 0;
   }
+
+  /** Does what is due by now, and moves `nextEvent` on. */
+  runTimers(): void {}
 
   /** False in a state that translated code cannot hold. */
   get isTranslatable(): boolean {
@@ -39,4 +46,11 @@ export abstract class CoreState {
 
   /** Every register of every mode, in a fixed order, for the digest. */
   abstract allRegisters(): number[];
+}
+
+/** For `FrontEnd.save`. Every checkpoint copies the registers, and a spread of a typed array takes several times as long. */
+export function wordsOf(words: Int32Array, start = 0, end = words.length): number[] {
+  const copy: number[] = new Array(end - start);
+  for (let index = start; index < end; index++) copy[index - start] = words[index];
+  return copy;
 }

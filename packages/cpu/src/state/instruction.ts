@@ -30,6 +30,9 @@ export class Instruction {
   /** Its encoding, zero-extended if that has 2 bytes. */
   word = 0;
 
+  /** The part of the interlock before it that it has been decoded for: see `Decoder.contextMask`. */
+  context = 0;
+
   /** From `Decoder.classify`. `likelyTarget` is the key that a jump or call reaches, if the code shows that. */
   flow: Flow = Flow.None;
   likelyTarget = NO_KEY;
@@ -50,6 +53,8 @@ export class Instruction {
   heat = 0;
   /** The kinds of memory, other than plain private data, that it has accessed: a mask of `Touch`. */
   touched = 0;
+  /** The private memories that it has accessed, in a core that has several. */
+  banks = 0;
   /** How many of its accesses to ordered words, in a short time, are cheaper to interpret than to translate with turns. */
   toleratedTurns = 0;
   /** The keys that an indirect jump or a switch call has reached. */
@@ -69,7 +74,7 @@ export class Instruction {
 }
 
 /** Decodes the instruction at a key without recording it anywhere. */
-export type Peek<I extends Instruction = Instruction> = (key: number) => I | undefined;
+export type Peek<I extends Instruction = Instruction> = (key: number, context?: number) => I | undefined;
 
 export interface Decoder<I extends Instruction = Instruction> {
   /** The key that a jump to this value reaches. */
@@ -78,8 +83,13 @@ export interface Decoder<I extends Instruction = Instruction> {
   shortestAt(key: number): 2 | 4;
   /** For an encoding that mixes lengths: whether an instruction that starts with these 2 bytes has 2 more. */
   isLong?(key: number, halfword: number): boolean;
+  /**
+   * The bits of an interlock that change how the next instruction is decoded, as Thumb's IT does. `decode` gets them as
+   * its `context`, and sets them in `Instruction.late` for the one after.
+   */
+  readonly contextMask?: number;
   /** `word` is undefined for an instruction that could not be fetched, which must trap when it runs. */
-  decode(key: number, word: number | undefined): I;
+  decode(key: number, word: number | undefined, context?: number): I;
   /** Sets `flow` and `likelyTarget` in an instruction that may jump. It may look at the code around. */
   classify(insn: I, peek: Peek<I>): void;
 }
@@ -105,7 +115,7 @@ export interface TimingModel<I extends Instruction = Instruction> {
   with?(data: Readonly<Record<string, number>>): TimingModel<I>;
 }
 
-/** One number of a timing model that is data. */
+/** One number of a timing model that is data, or of a configuration. */
 export interface TimingField {
   readonly description: string;
   readonly least: number;
@@ -120,11 +130,15 @@ export function interlockAfter(timing: TimingModel, insn: Instruction, interlock
   return interlock === 0 ? insn.late : (timing.interlockAfter?.(insn, interlock, stall) ?? insn.late);
 }
 
-/** 0 if the instruction and its successors cannot tell the interlock from an empty pipeline, or else the interlock. */
+export function contextOf({ contextMask = 0 }: Decoder, interlock: number): number {
+  return interlock & contextMask;
+}
+
+/** The interlock, or only its context if the instruction and its successors cannot tell the rest from an empty pipeline. */
 export function visibleInterlock(timing: TimingModel, insn: Instruction, interlock: number): number {
   const isHidden =
     stallBefore(timing, insn, interlock) === 0 && interlockAfter(timing, insn, interlock, 0) === insn.late;
-  return isHidden ? 0 : interlock;
+  return isHidden ? insn.context : interlock;
 }
 
 /** The extra cycles for its accesses to the shared RAM with this index. They go on with the burst of a fetch from there. */

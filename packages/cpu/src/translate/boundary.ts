@@ -115,7 +115,7 @@ export class Boundary {
     const waitStates = cpu.cycles - due;
     if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
     if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
-    if (cpu.hasInterrupt || !cpu.isTranslatable) return -1;
+    if (cpu.hasInterrupt || !cpu.isTranslatable || cpu.nextEvent < this.budgetEnd) return -1;
     const { leasedUntil, readAddress, readValue } = space;
     if (leasedUntil <= cpu.cycles) this.leases.revokeAll();
     else if (exit.lease !== 0 && leasedUntil !== Number.POSITIVE_INFINITY && !space.isGated(readAddress, 1)) {

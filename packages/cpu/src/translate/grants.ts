@@ -41,7 +41,7 @@ function grantIn(parts: CoreParts, bank: number, address: number, wanted: Right)
     return true;
   }
   const offset = (start - ram.base) >>> 0;
-  if (!space.isPrivate(start, length) || space.isWatched(start, length)) return true;
+  if (!space.isPlain(start, length, wanted === Right.Write) || space.isWatched(start, length)) return true;
   // An instruction that writes may read as well.
   if (wanted === Right.Write && (code.holdsCode(offset, length) || (permitted & Right.Read) === 0)) return true;
   if (wanted === Right.Write) dirty?.mark(offset, length);

@@ -47,6 +47,7 @@ export class SharedTranslations {
       this.memories.indexOf(layout.memory),
       transaction ? -1 : layout.ram - layout.state,
       ram,
+      parts.banks,
       windows,
       code.codeLimit,
     ];
@@ -90,12 +91,17 @@ export function study(parts: CoreParts, template: Template, rewritten: ReadonlyS
   const { code } = parts;
   for (const theirs of template.instructions) {
     // Only what is the same is decoded, since the rest may be no code at all.
-    if (theirs.key === NO_KEY || code.peek(theirs.key)?.word !== theirs.word || isCheckedAt(parts, theirs.key))
+    if (
+      theirs.key === NO_KEY ||
+      code.peek(theirs.key, theirs.context)?.word !== theirs.word ||
+      isCheckedAt(parts, theirs.key)
+    )
       return false;
-    const own = code.fetch(theirs.key, theirs.owner);
+    const own = code.fetch(theirs.key, theirs.owner, theirs.context);
     if (own?.word !== theirs.word || own.cycles !== theirs.cycles || own.skippedCycles !== theirs.skippedCycles)
       return false;
     own.touched |= theirs.touched;
+    own.banks |= theirs.banks;
     own.called ||= theirs.called;
     own.toleratedTurns ||= theirs.toleratedTurns;
     if (theirs.seenTargets !== null) own.seenTargets = new Set([...(own.seenTargets ?? []), ...theirs.seenTargets]);

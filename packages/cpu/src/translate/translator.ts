@@ -2,7 +2,7 @@ import { recordTarget } from "../interpret/fetcher.ts";
 import { Touch } from "../memory/address-space.ts";
 import type { CodeListener } from "../memory/code-cache.ts";
 import type { CoreParts } from "../parts.ts";
-import { Flow, type Instruction, NO_KEY } from "../state/instruction.ts";
+import { contextOf, Flow, type Instruction, NO_KEY } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
 import { MAX_NODES } from "./analyse/blocks.ts";
@@ -82,6 +82,8 @@ export class Translator implements CodeListener {
   private readonly rewritten = new Set<number>();
   /** The keys at which an address check has failed, though the access there has only ever been to private RAM. */
   private readonly cautious = new Set<number>();
+  /** For each key, the slot of the first region in which its check has failed. */
+  private readonly firstFailures = new Map<number, number>();
   /** Where translated code last stopped for its turn, while that region lives, and the instruction count then. */
   private turn: Exit | undefined;
   private turnAfter = 0;
@@ -142,7 +144,7 @@ export class Translator implements CodeListener {
   joinConvoy(origin: number, until: number): ResumeRegions {
     const { cpu } = this.parts;
     const { state } = cpu;
-    state[Slot.CyclesLeft] = this.boundary.enter(until - cpu.cycles, true);
+    state[Slot.CyclesLeft] = this.boundary.enter(Math.max(Math.min(until, cpu.nextEvent) - cpu.cycles, 0), true);
     state[Slot.Executed] = 0;
     state[Slot.Origin] = origin;
     state[Slot.Exit] = codeOfTurn(this.turn as Exit);
@@ -187,13 +189,14 @@ export class Translator implements CodeListener {
 
   /** Notes what kept translated code from going on. Returns whether that is an instruction for the interpreter. */
   private learnFrom(exit: Exit | undefined): boolean {
-    const { cpu, code, policy } = this.parts;
+    const { cpu, code, policy, decoder, banks } = this.parts;
     this.turn = undefined;
     if (policy.isOutdated) this.discardAll();
     policy.isOutdated = false;
     this.wanted = exit?.reason === ExitReason.Budget ? exit.detail : 0;
     if (exit === undefined) this.missed(cpu.pc);
-    else if (exit.reason === ExitReason.Uncovered) this.heat(code.fetch(cpu.pc, exit.owner), false, exit.owner);
+    else if (exit.reason === ExitReason.Uncovered)
+      this.heat(code.fetch(cpu.pc, exit.owner, contextOf(decoder, cpu.interlock)), false, exit.owner);
     else if (exit.reason === ExitReason.Interpret && exit.detail === NO_RIGHT) {
       this.heat(this.findNewTurn(exit), false, exit.owner);
       return true;
@@ -201,12 +204,20 @@ export class Translator implements CodeListener {
       const insn = code.get(cpu.pc);
       // A new translation would provide for the kinds of memory that this access, or one checked with it, touches.
       const isSurprise =
-        insn !== undefined && exit.detail !== NO_ACCESS && (insn.touched !== exit.detail || exit.detail === 0);
-      if (exit.detail === 0) this.cautious.add(cpu.pc);
+        insn !== undefined &&
+        exit.detail !== NO_ACCESS &&
+        (insn.touched !== exit.detail || (exit.detail & ~Touch.Slow) === 0);
+      if (exit.detail === 0 && (banks.length === 0 || this.hasFailedBefore(exit))) this.cautious.add(cpu.pc);
       if (isSurprise) this.heat(insn, false, exit.owner);
       return true;
     }
     return false;
+  }
+
+  /** Among several memories, a check mostly fails for one that it has yet to hear of, which the next translation mends. */
+  private hasFailedBefore({ key, slot }: Exit): boolean {
+    if (!this.firstFailures.has(key)) this.firstFailures.set(key, slot);
+    return this.firstFailures.get(key) !== slot;
   }
 
   /** An instruction from an exit on that has come to need its turn since the region was made. */
@@ -256,9 +267,9 @@ export class Translator implements CodeListener {
     }
   }
 
-  /** The handler will return to the present instruction, which is no reason to make an entry of that. */
-  noteInterrupt(): void {
-    const insn = this.parts.code.get(this.parts.cpu.pc);
+  /** The handler will return to the instruction at this key, which is no reason to make an entry of that. */
+  noteInterrupt(key: number): void {
+    const insn = this.parts.code.get(key);
     if (insn !== undefined && insn.slot === 0 && insn.heat > 0) insn.heat++;
   }
 

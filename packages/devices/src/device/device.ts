@@ -153,6 +153,8 @@ export class Device extends Module {
   private readonly registerBytes: number;
   private readonly registers = new Map<number, Register>();
   private inputHandler: (index: number, level: boolean) => void = () => {};
+  private resetHandler: (() => void) | undefined;
+  private storeHandler: ((address: number, size: number, value: number) => boolean) | undefined;
 
   constructor(
     parent: Parent,
@@ -247,6 +249,24 @@ export class Device extends Module {
   /** Sets what happens when an interrupt input changes. */
   onInput(handler: (index: number, level: boolean) => void): void {
     this.inputHandler = handler;
+  }
+
+  /** Sets what happens when the core to which it is private resets the chip. Without this, it keeps its state. */
+  onReset(handler: () => void): void {
+    this.resetHandler = handler;
+  }
+
+  reset(): void {
+    refuseAsync(this.resetHandler?.(), "a reset handler");
+  }
+
+  /** For a flash controller: sets what happens when its core stores to a read-only memory. The handler returns whether it takes the store. */
+  onStore(handler: (address: number, size: number, value: number) => boolean): void {
+    this.storeHandler = handler;
+  }
+
+  offerStore(address: number, size: number, value: number): boolean {
+    return this.storeHandler?.(address, size, value) === true;
   }
 
   event(name: string): SimEvent {

@@ -21,6 +21,11 @@ export interface DeviceHost {
   testsBits?(bits: number): boolean | undefined;
   /** What the core to which the device is private is doing now. Undefined for a shared device. */
   coreState?(): { readonly pc: number; readonly asleep: boolean } | undefined;
+  /** The memories of that core, read-only ones included, at once and in no time. Both throw `RangeError` where there is none. */
+  readonly memory?: {
+    read(address: number, length: number): Uint8Array;
+    write(address: number, bytes: Uint8Array): void;
+  };
 }
 
 /** For devices that are used with no host: output is dropped, and there is no input. */

@@ -62,7 +62,7 @@ class ResumableSource implements ByteSource, Kept<number> {
 }
 
 /** Stands between a restorable device and its host, so that the host has no position in a file to save. */
-export class ResumableHost implements Required<DeviceHost> {
+export class ResumableHost implements DeviceHost {
   private readonly sources: ResumableSource[] = [];
 
   constructor(
@@ -73,6 +73,10 @@ export class ResumableHost implements Required<DeviceHost> {
   /** Whether the host has yet to answer a request for input. */
   get isAwaited(): boolean {
     return this.sources.some(({ requests }) => requests > 0);
+  }
+
+  get memory(): DeviceHost["memory"] {
+    return this.host.memory;
   }
 
   openOutput(target: string): (bytes: Uint8Array) => void {

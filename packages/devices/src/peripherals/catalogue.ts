@@ -1,6 +1,7 @@
 import type { AnyDeviceType } from "../device/device.ts";
 import { clint } from "./clint.ts";
 import { dma } from "./dma.ts";
+import { eventHub } from "./event-hub.ts";
 import { fifo } from "./fifo.ts";
 import { mailbox } from "./mailbox.ts";
 import { ns16550 } from "./ns16550.ts";
@@ -30,4 +31,5 @@ export const BUILT_IN_DEVICES: ReadonlyMap<string, AnyDeviceType> = new Map<stri
   ["semaphores", semaphores],
   ["fifo", fifo],
   ["dma", dma],
+  ["event-hub", eventHub],
 ]);

@@ -372,13 +372,18 @@ export class CoreComponent implements ComponentSimulator {
   }
 
   private isAsleepForGood(): boolean {
-    return this.core.asleep && this.sampler === undefined && (this.domain?.nextEvent ?? NEVER) === NEVER;
+    return this.core.asleep && this.sampler === undefined && this.nextOwnEvent === NEVER;
+  }
+
+  /** The first cycle in which one of its own devices, or a timer in the core, may wake it. */
+  private get nextOwnEvent(): number {
+    return Math.min(Math.ceil((this.domain?.nextEvent ?? NEVER) / this.cycle), this.core.nextEvent ?? NEVER);
   }
 
   /** Skips to the next thing that could wake the core. Whoever changes one of its lines before then gives it a turn. */
   private sleep(tick: number): Progress | undefined {
     const { core, cycle, sampler } = this;
-    const event = Math.min(Math.ceil((this.domain?.nextEvent ?? NEVER) / cycle) * cycle, sampler?.due ?? NEVER);
+    const event = Math.min(this.nextOwnEvent * cycle, sampler?.due ?? NEVER);
     const wake = event === NEVER ? NEVER : Math.min(event, this.maxCycles * cycle);
     // It may have been given a wake-up while it was running, so it looks at its lines before it relies on one.
     if (sampler !== undefined && sampler.next <= wake && !this.hasTurn) {

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import type {
+  AddressRange,
   CoreInstance,
   CoreType,
   ElfImage,
@@ -14,7 +15,8 @@ import { sharedAsSeenBy } from "../fabric/shared-view.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { type CoreSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
-import { parseFirmware } from "../platform/firmware.ts";
+import { parseImages } from "../platform/firmware.ts";
+import { memoriesOf, partsIn } from "../platform/memory.ts";
 import type { Lifecycle, ProcessorFigures } from "./lifecycle.ts";
 
 /** What the cores on one thread have in common. */
@@ -52,13 +54,26 @@ export class FirmwareCore implements Lifecycle {
     devices: Bus | undefined,
     canRollBack: boolean,
   ) {
-    const { index, ram, timing, timingData, placement, icache, dcache, clockHz, sharesCode } = setup;
+    const {
+      index,
+      ram,
+      memories,
+      configuration,
+      eventAddress,
+      timing,
+      timingData,
+      placement,
+      icache,
+      dcache,
+      clockHz,
+      sharesCode,
+    } = setup;
     const { engine, prediction } = run.policy;
     const { directory, scratch, hasRemoteFiles } = run.features;
-    const kind = JSON.stringify([setup.type, setup.firmware, timing, timingData, setup.cycle]);
+    const kind = JSON.stringify([setup.type, setup.firmware, timing, timingData, configuration, setup.cycle]);
     translations.set(kind, translations.get(kind) ?? new SharedTranslations());
     this.run = run;
-    this.image = parseFirmware(setup.image, setup, type);
+    this.image = parseImages([setup.image, ...(setup.furtherImages ?? [])], setup, type);
     this.semihost = new Semihost({
       console: { write, read: (maxLength) => io.read({ maxLength, canDoWithout: false })?.bytes },
       clockHz,
@@ -69,7 +84,16 @@ export class FirmwareCore implements Lifecycle {
       argv: [basename(setup.firmware), ...setup.args],
     });
     const bus = devices ?? (setup.unmapped === "ignore" ? IGNORING_BUS : undefined);
-    const memory = { ram, placement, icache, dcache, bus, shared: sharedAsSeenBy(setup, run), monitor: run.monitor };
+    const memory = {
+      ram,
+      memories,
+      placement,
+      icache,
+      dcache,
+      bus,
+      shared: sharedAsSeenBy(setup, run),
+      monitor: run.monitor,
+    };
     const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
     const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
@@ -81,7 +105,15 @@ export class FirmwareCore implements Lifecycle {
       sharesCode,
       translations: translations.get(kind),
     };
-    this.processor = type.create({ index, ...time, ...memory, mainMemory, ...host }) as CapableCore;
+    this.processor = type.create({
+      index,
+      configuration,
+      eventAddress,
+      ...time,
+      ...memory,
+      mainMemory,
+      ...host,
+    }) as CapableCore;
   }
 
   boot(): string[] {
@@ -92,6 +124,8 @@ export class FirmwareCore implements Lifecycle {
       );
     }
     for (const [register, value] of (setup.registers ?? []).entries()) processor.setRegister?.(register, value);
+    for (const { base, size, fill } of setup.memories ?? [])
+      if (fill) processor.writeMemory(base, new Uint8Array(size).fill(fill));
     for (const { address, bytes } of setup.preload ?? []) {
       try {
         processor.writeMemory(address, bytes);
@@ -101,6 +135,16 @@ export class FirmwareCore implements Lifecycle {
       }
     }
     return processor.load({ ...this.image, entry: setup.resetAddress ?? this.image.entry });
+  }
+
+  get memories(): readonly AddressRange[] {
+    return memoriesOf(this.setup);
+  }
+
+  /** Writes those of the bytes that fall in its own memories. */
+  writeOwn(address: number, bytes: Uint8Array): void {
+    for (const { base, size } of partsIn(this.memories, address, bytes.length))
+      this.processor.writeMemory(base, bytes.subarray(base - address, base - address + size));
   }
 
   /** For its next start. Throws RangeError if they cannot be passed. */

@@ -43,7 +43,10 @@ export class PlatformTarget implements Target {
     this.architecture = architecture;
     this.registers = features.flatMap(({ registers }) => registers);
     this.features = features.map(({ registers, ...feature }) => {
-      return { ...feature, registers: registers.map(({ name, type }) => ({ name, bits: 32, type })) };
+      return {
+        ...feature,
+        registers: registers.map(({ name, type, words = 1 }) => ({ name, bits: 32 * words, type })),
+      };
     });
   }
 
@@ -53,8 +56,10 @@ export class PlatformTarget implements Target {
   }
 
   readRegister(thread: number, register: number): Uint8Array {
-    const bytes = Buffer.alloc(4);
-    bytes.writeUInt32LE(this.registers[register].read(this.run.cores[this.members[thread]]) >>> 0);
+    const { read, words = 1 } = this.registers[register];
+    const bytes = Buffer.alloc(4 * words);
+    for (let word = 0; word < words; word++)
+      bytes.writeUInt32LE(read(this.run.cores[this.members[thread]], word) >>> 0, 4 * word);
     return bytes;
   }
 
@@ -62,14 +67,14 @@ export class PlatformTarget implements Target {
     if (this.control.isMoving) return false;
     const core = this.run.cores[this.members[thread]];
     const value = Buffer.from(bytes).readUInt32LE();
-    const { read, write, accepts, alignsPc, type } = this.registers[register];
+    const { write, accepts, alignsPc, type, words = 1 } = this.registers[register];
     const isPc = type === "code_ptr";
     const pc = this.writtenPc?.core === core ? this.writtenPc : undefined;
     this.writtenPc = isPc ? { core, rewrite: () => write(core, value) } : undefined;
-    if (value === read(core) >>> 0) return true;
+    if (Buffer.compare(bytes, this.readRegister(thread, register)) === 0) return true;
     if (accepts?.(value) === false) return false;
     await this.control.edit(() => {
-      write(core, value);
+      for (let word = 0; word < words; word++) write(core, Buffer.from(bytes).readUInt32LE(4 * word), word);
       if (alignsPc) pc?.rewrite();
       if (isPc) this.run.wake(this.members[thread]);
     });
@@ -178,6 +183,7 @@ export class PlatformTarget implements Target {
   private ramAt(core: number, address: number): Ram | undefined {
     const { rams, setup } = this.run;
     const visible = [rams[setup.shared.length + core], ...rams.slice(0, setup.shared.length)];
-    return visible.find(({ base, size }) => address >= base && address < base + size);
+    const parts = visible.flatMap((ram) => (ram.parts ?? [ram]).map(({ base, size }) => ({ ...ram, base, size })));
+    return parts.find(({ base, size }) => address >= base && address < base + size);
   }
 }

@@ -4,6 +4,7 @@ import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
 import type { ComponentSetup, CoreSetup, Interconnect, RunSetup } from "../model/setup.ts";
 import { LAST_TICK } from "../model/timebase.ts";
+import { memoriesOf } from "../platform/memory.ts";
 import type { InterruptTarget } from "../platform/wiring.ts";
 import { BusPort, type PortState } from "./bus-port.ts";
 import { Domain, holds, type SavedDomain } from "./domain.ts";
@@ -20,6 +21,19 @@ export interface AttachmentsState {
 
 /** How many pages with nothing in them a core is warned of. */
 const MAX_IGNORED_PAGES = 4;
+
+/** A private master goes through the core, so that what it writes over code is noticed. */
+function serveMemory(core: CoreInstance, base: number, isReadOnly: boolean | undefined, payload: Payload): number {
+  const address = base + payload.address;
+  if (isReadOnly && payload.command === "write") {
+    payload.response = "command-error";
+    return 0;
+  }
+  const bytes = core.readMemory(address, Math.min(payload.length, payload.streamingWidth ?? payload.length));
+  payload.applyTo(bytes, 0);
+  if (payload.command === "write") core.writeMemory(address, bytes);
+  return 0;
+}
 
 /** All that is attached to one core: its own devices, its way onto the shared bus, and its lines from there. */
 export class Attachments {
@@ -54,6 +68,7 @@ export class Attachments {
         const result = this.access({ address, size, value });
         return typeof result === "symbol" ? result : result !== undefined;
       },
+      reset: () => (this.isClosed ? RETRY : void this.disturb((own) => own.reset())),
     };
   }
 
@@ -103,11 +118,17 @@ export class Attachments {
     if (domain !== undefined && core !== undefined) {
       domain.connect(({ target }) => sinkOf(target));
       const isEndless = this.run.components === 1 && this.run.limit >= LAST_TICK;
-      const isAlone = (): boolean => isEndless && domain.nextEvent === Number.POSITIVE_INFINITY;
+      const isAlone = (): boolean =>
+        isEndless && Math.min(domain.nextEvent, core.nextEvent ?? domain.nextEvent) === Number.POSITIVE_INFINITY;
       domain.effects.poller = new Poller(core, isAlone);
-      const { ram } = setup as CoreSetup;
-      const transport = (payload: Payload, delay: number): number => this.serveRam(core, payload) + delay;
-      if (ram.size > 0) domain.bus.map(new TargetSocket(domain.bus, "ram", { transport }), ram);
+      for (const [index, { base, size, readOnly }] of memoriesOf(setup as CoreSetup).entries()) {
+        const transport = (payload: Payload, delay: number): number =>
+          serveMemory(core, base, readOnly, payload) + delay;
+        domain.bus.map(new TargetSocket(domain.bus, index === 0 ? "ram" : `ram${index}`, { transport }), {
+          base,
+          size,
+        });
+      }
     }
     return crossingWires(this.interconnect.wiring).flatMap(({ core: index, target }, crossing) => {
       if (index !== setup.index) return [];
@@ -140,13 +161,13 @@ export class Attachments {
     this.ignoredPages = new Set(ignoredPages);
   }
 
-  /** A private master goes through the core, so that what it writes over code is noticed. */
-  private serveRam(core: CoreInstance, payload: Payload): number {
-    const address = (this.setup as CoreSetup).ram.base + payload.address;
-    const bytes = core.readMemory(address, Math.min(payload.length, payload.streamingWidth ?? payload.length));
-    payload.applyTo(bytes, 0);
-    if (payload.command === "write") core.writeMemory(address, bytes);
-    return 0;
+  /** Calls into its own devices at the core's time, and has the core look at what that has changed. */
+  private disturb<T>(action: (domain: Domain) => T): T | undefined {
+    const { domain, core, setup } = this;
+    if (domain === undefined || core === undefined) return undefined;
+    domain.advanceTo(core.cycles * setup.cycle);
+    core.pause();
+    return action(domain);
   }
 
   private access(access: Access): number | undefined | typeof RETRY {
@@ -170,7 +191,9 @@ export class Attachments {
     if (isShared && !port.isActive && port.repeated.answer)
       return port.repeated.repeat(core as CoreInstance, access) ?? RETRY;
     if (isShared) return port.access(core, access);
-    if (setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
+    const isToFlash = setup.kind === "core" && setup.memories?.some((memory) => holds(memory, address));
+    if (isToFlash && this.disturb((own) => own.offerStore(access))) return 0;
+    if (isToFlash || setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
     this.noteIgnored(address);
     core.leaseValue?.(Number.POSITIVE_INFINITY);
     return 0;

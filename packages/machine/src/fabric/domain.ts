@@ -142,6 +142,17 @@ export class Domain {
     }
   }
 
+  /** A core's store to one of its read-only memories. Returns whether a device has taken it. */
+  offerStore({ address, size, value }: Access): boolean {
+    return this.disturb(() => this.devices.some((device) => device.offerStore(address, size, value as number)));
+  }
+
+  reset(): void {
+    this.disturb(() => {
+      for (const device of this.devices) device.reset();
+    });
+  }
+
   /** After a read: the tick before which further ones would give the same value, and change nothing. */
   stableUntil(address: number): number {
     if (this.bus.onTransaction !== undefined) return 0;

@@ -18,6 +18,10 @@ export class Effects implements DeviceHost {
   exitCode: number | undefined;
   /** For a core's own devices. */
   poller: Poller | undefined;
+  readonly memory = {
+    read: (address: number, length: number): Uint8Array => this.ownCore.readMemory(address, length),
+    write: (address: number, bytes: Uint8Array): void => this.ownCore.writeMemory(address, bytes),
+  };
   private queue: Effect[] = [];
   private readonly outputs: Destination[] = ["warning"];
 
@@ -96,6 +100,12 @@ export class Effects implements DeviceHost {
     while (done < queue.length && (io.stoppedAt <= moment || this.apply(queue[done], io, moment))) done++;
     queue.splice(0, done);
     return this.isEmpty;
+  }
+
+  private get ownCore(): Poller["core"] {
+    if (this.poller === undefined)
+      throw new RangeError("only a device that is private to a core can reach that core's memories");
+    return this.poller.core;
   }
 
   private apply(effect: Effect, io: HostIo, moment: number): boolean {

@@ -1,6 +1,6 @@
 import { MainMemory, ReservationMonitor, type SharedRam } from "@tandemsim/cpu";
 import { type ComponentSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
-import { overlap } from "../platform/memory.ts";
+import { memoriesOf, overlap } from "../platform/memory.ts";
 
 /** The regions for a master that does not run in main memory. That is the last, and hears of its writes. */
 export function sharedWithMain({ shared, main }: RunSetup): readonly SharedRam[] {
@@ -16,7 +16,8 @@ export function sharedWithMain({ shared, main }: RunSetup): readonly SharedRam[]
 export function sharedAsSeenBy(setup: ComponentSetup, run: RunSetup): SharedRam[] {
   const { cycle } = setup;
   const { busCycle, interconnect, main } = run;
-  const isCovered = main !== undefined && setup.kind === "core" && overlap(setup.ram, main.placement);
+  const isCovered =
+    main !== undefined && setup.kind === "core" && memoriesOf(setup).some((own) => overlap(own, main.placement));
   const shared = isCovered || runsInMainMemory(setup, run) ? run.shared.slice(0, -1) : sharedWithMain(run);
   const inOwnCycles = (cycles: number): number => Math.ceil((cycles * busCycle) / cycle);
   return shared.map((region) => {

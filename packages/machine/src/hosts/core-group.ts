@@ -136,7 +136,7 @@ export class CoreGroup implements Group {
       const subsystem = await Subsystem.build(core, this.context);
       const { lifecycle } = subsystem;
       if (resumed) subsystem.restore(resumed.state as SavedComponent);
-      for (const { address, bytes } of resumed?.ram ?? []) subsystem.core?.processor.writeMemory(address, bytes);
+      for (const { address, bytes } of resumed?.ram ?? []) subsystem.core?.writeOwn(address, bytes);
       this.add(subsystem);
       if (core.kind === "foreign") this.simulators.push(lifecycle as ForeignSimulator);
       if (resumed === undefined) warnings.push(...lifecycle.boot());

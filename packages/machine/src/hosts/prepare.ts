@@ -1,6 +1,6 @@
 // Turns a platform into the setup of a run.
 
-import type { Placement } from "@tandemsim/cpu";
+import { extentOf, type Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import {
@@ -16,10 +16,11 @@ import {
 import { type SyncOptions, schemeOf, updatePeriodOf } from "../model/sync-options.ts";
 import { hasDevicesOrBus, LAST_TICK, momentOf, Phase, periodOf, ticksPerSecondOf } from "../model/timebase.ts";
 import { Watch } from "../model/watch.ts";
-import { MAX_IMAGE_MIB } from "../platform/firmware.ts";
-import { regionsOf } from "../platform/memory.ts";
-import type { Platform } from "../platform/platform.ts";
+import { MAX_IMAGE_MIB, parseImages } from "../platform/firmware.ts";
+import { memoriesOf, regionsOf } from "../platform/memory.ts";
+import type { CoreSpec, Platform } from "../platform/platform.ts";
 import { resolveCores } from "../platform/type-finder.ts";
+import { withEventHub } from "./event-hub.ts";
 import { memoryWarnings } from "./memory-warnings.ts";
 import { placeMemory, placeWithMainMemory } from "./placement.ts";
 import type { RunCallbacks } from "./supervisor.ts";
@@ -48,20 +49,28 @@ function sharedRegions(
 
 /** Checks a platform, reads its files, and makes the memory that its threads will share. */
 export async function prepare(
-  platform: Platform,
+  given: Platform,
   options: ModelOptions & SyncOptions & Pick<RunCallbacks, "onWarning">,
   maySpeculate = true,
 ): Promise<Prepared> {
   const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
-  const { interruptPeriod, internalInterruptPeriod } = platform;
-  const coreTypes = await resolveCores(platform).catch((error: unknown) => {
-    throw withSource(platform, error);
+  const { interruptPeriod, internalInterruptPeriod } = given;
+  const coreTypes = await resolveCores(given).catch((error: unknown) => {
+    throw withSource(given, error);
   });
+  const filesOf = ({ firmware, images = [] }: CoreSpec): string[] => [firmware, ...images.map(({ file }) => file)];
+  const files = new Map(
+    [...new Set(given.cores.flatMap(filesOf))].map((file) => [file, readInput(file, MAX_IMAGE_MIB)]),
+  );
+  const contentsOf = (core: CoreSpec): Uint8Array[] => filesOf(core).map((file) => files.get(file) as Uint8Array);
+  const types = coreTypes.map(({ type }) => type);
+  const { platform, addresses: eventAddresses } = withEventHub(given, types, (core) =>
+    parseImages(contentsOf(given.cores[core]), given.cores[core], types[core]),
+  );
   const devices = hasDevicesOrBus(platform) ? await import("../fabric/index.ts") : undefined;
   const interconnect = await devices?.planInterconnect(platform, coreTypes);
-  const files = new Set(platform.cores.map(({ firmware }) => firmware));
-  const images = new Map([...files].map((file) => [file, readInput(file, MAX_IMAGE_MIB)]));
-  const footprints = platform.cores.map(({ ram }, core) => coreTypes[core].type.footprint(ram.size));
+  const extents = platform.cores.map((core) => extentOf(memoriesOf(core)));
+  const footprints = extents.map(({ size }, core) => types[core].footprint(size));
   const twinsOf = (core?: { firmware: string }): number =>
     platform.cores.filter(({ firmware }) => firmware === core?.firmware).length;
   const isMonitored =
@@ -70,14 +79,14 @@ export async function prepare(
   const chosen = schemeOf(options);
   const scheme = chosen === "optimistic" ? "distributed" : chosen;
   // Twins reach their RAM from a base that they add to each address anyway.
-  const loneRam = twinsOf(platform.cores.at(-1)) === 1 ? platform.cores.at(-1)?.ram : undefined;
+  const loneRam = twinsOf(platform.cores.at(-1)) === 1 ? extents.at(-1) : undefined;
   const speculates = maySpeculate && scheme !== "lockstep";
   const { placements, monitor, main } = platform.memory
     ? placeWithMainMemory(platform, footprints, monitoredCores, speculates)
     : placeMemory(platform.shared, footprints, monitoredCores, platform.source, loneRam);
   if (main !== undefined) {
     const members = platform.cores.flatMap((core, index) =>
-      core.ram.size > 0 ? [] : { core, type: coreTypes[index].type, bytes: images.get(core.firmware) as Uint8Array },
+      core.ram.size > 0 ? [] : { core, type: coreTypes[index].type, bytes: contentsOf(core)[0] },
     );
     for (const warning of memoryWarnings(main, members, speculates)) options.onWarning?.(warning);
   }
@@ -92,7 +101,7 @@ export async function prepare(
   };
   const cores: ComponentSetup[] = [
     ...platform.cores.map(({ devices: _, ...spec }, core): CoreSetup => {
-      const image = images.get(spec.firmware) as Uint8Array;
+      const [image, ...furtherImages] = contentsOf(spec);
       const placement = placements[platform.shared.length + core];
       const memory = { footprint: footprints[core], placement };
       return {
@@ -103,7 +112,10 @@ export async function prepare(
         type: coreTypes[core].reference,
         timing: coreTypes[core].timing.timing,
         timingData: coreTypes[core].timing.timingData,
+        configuration: coreTypes[core].configuration,
+        eventAddress: eventAddresses[core],
         image,
+        furtherImages,
         // Compiling their translations once gains more than a slightly better copy for each would.
         sharesCode: twinsOf(spec) > 1,
       };

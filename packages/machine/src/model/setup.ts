@@ -40,7 +40,10 @@ export interface CoreSetup extends Omit<CoreSpec, "devices" | "clockHz">, Common
   /** The bytes that its `placement` has. */
   readonly footprint: number;
   readonly placement: Placement;
+  /** The contents of its `firmware`, and of its `images`. */
   readonly image: Uint8Array;
+  readonly furtherImages?: readonly Uint8Array[];
+  readonly eventAddress?: number;
   readonly sharesCode: boolean;
 }
 

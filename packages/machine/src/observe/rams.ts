@@ -1,11 +1,21 @@
 // The memories of a run, each of which knows where it has been written.
-import { type AddressRange, DirtyMap, MainMemory, type MainMemoryPlacement, type SharedRam } from "@tandemsim/cpu";
-import type { CapableCore } from "../components/firmware-core.ts";
+import {
+  type AddressRange,
+  DirtyMap,
+  extentOf,
+  MainMemory,
+  type MainMemoryPlacement,
+  type SharedRam,
+} from "@tandemsim/cpu";
+import type { CapableCore, FirmwareCore } from "../components/firmware-core.ts";
+import { partsIn } from "../platform/memory.ts";
 
 const PAGE_SHIFT = 12;
 export const PAGE = 1 << PAGE_SHIFT;
 
 export interface Ram extends AddressRange {
+  /** The parts of its range that are memory, if not all is. The rest reads as 0. */
+  readonly parts?: readonly AddressRange[];
   /** Returns a copy. */
   read(address: number, length: number): Uint8Array;
   /** For a debugger: translations of the bytes are dropped. */
@@ -37,15 +47,17 @@ function tracked(ram: Omit<Ram, "takeWritten">, takeStretches: () => [number, nu
   return { ...ram, everWritten, takeWritten };
 }
 
-export function privateRam(core: CapableCore, { base, size }: AddressRange): TrackedRam {
-  return tracked(
-    {
-      base,
-      size,
-      read: (address, length) => core.readMemory(address, length),
-      write: (address, bytes) => core.writeMemory(address, bytes),
-    },
-    () => (size === 0 ? [] : core.takeWritten()).map((range) => [range.base - base, range.base - base + range.size]),
+export function privateRam(owner: FirmwareCore): TrackedRam {
+  const { processor: core, memories: parts } = owner;
+  const { base, size } = extentOf(parts);
+  const read = (address: number, length: number): Uint8Array => {
+    const bytes = new Uint8Array(length);
+    for (const part of partsIn(parts, address, length))
+      bytes.set(core.readMemory(part.base, part.size), part.base - address);
+    return bytes;
+  };
+  return tracked({ base, size, parts, read, write: (address, bytes) => owner.writeOwn(address, bytes) }, () =>
+    (size === 0 ? [] : core.takeWritten()).map((range) => [range.base - base, range.base - base + range.size]),
   );
 }
 

@@ -89,7 +89,7 @@ export class StoppableRun {
       const { core } = subsystem;
       this.subsystems.push(subsystem);
       if (core) this.cores.push(core.processor);
-      if (core && this.keepsState) this.rams.push(privateRam(core.processor, core.setup.ram));
+      if (core && this.keepsState) this.rams.push(privateRam(core));
     }
     return warnings;
   }
@@ -164,6 +164,8 @@ export class StoppableRun {
   /** The word of a device that holds an address, as a core would see it now, but with no effect. */
   peek(core: number, address: number): Uint8Array | undefined {
     const { tick } = this.position;
+    const word = this.cores[core].peek?.(address - (address % 4));
+    if (word !== undefined) return new Uint8Array(Int32Array.of(word).buffer);
     return this.subsystems[core].attachments?.domain?.peek(address, tick) ?? this.group.hub?.domain.peek(address, tick);
   }
 

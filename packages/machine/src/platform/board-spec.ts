@@ -2,7 +2,10 @@ import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 
 /** All that a board gives each of its cores, and what they share. The first core gets the `preload`. */
 export interface Board
-  extends Pick<CoreSpec, "type" | "ram" | "unmapped" | "devices" | "resetAddress" | "preload">,
+  extends Pick<
+      CoreSpec,
+      "type" | "ram" | "memories" | "configuration" | "unmapped" | "devices" | "resetAddress" | "preload"
+    >,
     Partial<Pick<Platform, "shared" | "memory" | "exit">> {
   sharedDevices?: DeviceSpec[];
   /** The default of the platform's clock. */

@@ -37,7 +37,9 @@ export function withRam(
   board: Board,
   { base = board.ram.base, size = board.ram.size }: Partial<CoreSpec["ram"]>,
 ): Board {
-  return { ...board, ram: { base, size } };
+  const isRam = (memory: CoreSpec["ram"]): boolean => memory.base === board.ram.base && memory.size === board.ram.size;
+  const memories = board.memories?.map((memory) => (isRam(memory) ? { ...memory, base, size } : memory));
+  return { ...board, ram: { base, size }, ...(memories && { memories }) };
 }
 
 interface BuiltInBoard {
@@ -65,7 +67,7 @@ export function isBoardFile(board: string): boolean {
 /** Puts a core on a board. The board's devices come before the core's own. */
 export function onBoard(
   core: CoreSpec,
-  { type, ram, unmapped, resetAddress, devices = [], boot = {} }: Board,
+  { type, ram, memories, configuration, unmapped, resetAddress, devices = [], boot = {} }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";
@@ -73,6 +75,8 @@ export function onBoard(
     ...(type && { type }),
     ...core,
     ram: { ...ram },
+    ...(memories && { memories: [...memories, ...(core.memories ?? [])] }),
+    ...(configuration && { configuration: { ...configuration, ...core.configuration } }),
     ...(resetAddress !== undefined && { resetAddress }),
     ...(isRaw && { loadAddress: core.loadAddress ?? boot.address }),
     ...((isRaw || isLinuxUImage(firmwareStart)) && { registers: boot.registers?.slice() }),

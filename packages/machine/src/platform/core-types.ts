@@ -1,23 +1,28 @@
 // The one door through which cores come in. Workers load this too, so it imports neither the YAML parser nor the schema.
 import { fileURLToPath } from "node:url";
-import { arm926 } from "@tandemsim/arm";
+import { arm926, cortexM0, cortexM3, cortexM4f, cortexMFor } from "@tandemsim/arm";
 import { CORE_API, type CoreType, peekElfHeader } from "@tandemsim/cpu";
-import { importDefault, isMapping, PlatformError } from "@tandemsim/model-file";
+import { importDefault, isMapping, PlatformError, readStart } from "@tandemsim/model-file";
 import { guardCoreType } from "./core-guard.ts";
+import { firmwareStart, MAX_IMAGE_MIB } from "./firmware.ts";
 
 /** The type of a core that names none, unless its firmware is an ELF file for another. */
 export const DEFAULT_CORE: CoreType = arm926;
 
-/** All but the default are loaded when a platform needs them. */
+/** Those of other packages are loaded when a platform needs them. */
 export const BUILT_IN_CORES: ReadonlyMap<string, { elfMachine: number; load(): Promise<CoreType> }> = new Map([
-  [DEFAULT_CORE.name, { elfMachine: 40, load: async () => DEFAULT_CORE }],
+  ...[arm926, cortexM0, cortexM3, cortexM4f].map(
+    (type) => [type.name, { elfMachine: 40, load: async () => type }] as const,
+  ),
   ["rv32imac", { elfMachine: 243, load: async () => (await import("@tandemsim/riscv")).rv32imac }],
-]);
+] as [string, { elfMachine: number; load(): Promise<CoreType> }][]);
 
-/** The name of the built-in type for firmware that starts with these bytes. */
-export function typeForFirmware(start: Uint8Array): string {
-  const machine = peekElfHeader(start)?.machine;
-  return [...BUILT_IN_CORES].find(([, { elfMachine }]) => elfMachine === machine)?.[0] ?? DEFAULT_CORE.name;
+/** The name of the built-in type for a firmware file. `whole` is its contents, if they have been read. */
+export function typeForFirmware(file: string, whole?: Uint8Array): string {
+  const machine = peekElfHeader(whole ?? firmwareStart(file))?.machine;
+  const name = [...BUILT_IN_CORES].find(([, { elfMachine }]) => elfMachine === machine)?.[0];
+  if (name !== arm926.name) return name ?? DEFAULT_CORE.name;
+  return (cortexMFor(whole ?? readStart(file, MAX_IMAGE_MIB * 2 ** 20)) ?? arm926).name;
 }
 
 /** Takes a built-in type's name, a module's file URL, or the type. Throws PlatformError. */

@@ -1,6 +1,7 @@
 import type { CoreType, ElfImage } from "@tandemsim/cpu";
 import {
   ElfError,
+  extentOf,
   isElf,
   isIntelHex,
   isSRecords,
@@ -13,6 +14,7 @@ import {
   peekElfHeader,
 } from "@tandemsim/cpu";
 import { missingFile, readStart } from "@tandemsim/model-file";
+import { memoriesOf } from "./memory.ts";
 import type { CoreSpec } from "./platform.ts";
 
 export const MAX_IMAGE_MIB = 1024;
@@ -59,6 +61,30 @@ export function firmwareFormat(
 export function defaultRamBase(start: Uint8Array, { firmware }: Pick<CoreType, "firmware">): number {
   const usual = firmware?.ramBase ?? 0;
   return (peekElfHeader(start)?.entry ?? 0) >= usual ? usual : 0;
+}
+
+/** One image with those of a core's further files in it. `contents` are the bytes of its firmware, and then of each of those. */
+export function parseImages(
+  [first, ...rest]: readonly Uint8Array[],
+  core: Pick<CoreSpec, "firmware" | "images" | "loadAddress" | "ram" | "memories">,
+  type: Pick<CoreType, "name" | "firmware">,
+): ElfImage {
+  const ram = extentOf(memoriesOf(core));
+  const image = parseFirmware(first, { ...core, ram }, type);
+  const others = (core.images ?? []).map(({ file, loadAddress }, index) => {
+    if (loadAddress === undefined && firmwareFormat(rest[index], { firmware: file }) === "raw")
+      throw new ElfError(`${file}: a raw binary among a core's images needs a "loadAddress"`);
+    const other = parseFirmware(rest[index], { firmware: file, loadAddress, ram }, type);
+    if (other.mismatch?.isFatal) throw new ElfError(`${file}: ${other.mismatch.cause}`);
+    return other;
+  });
+  if (others.length === 0) return image;
+  const all = [image, ...others];
+  return {
+    ...image,
+    segments: all.flatMap(({ segments }) => segments),
+    symbols: image.symbols.with(others.map(({ symbols }) => symbols)),
+  };
 }
 
 /** Reads a core's firmware, in any format. Throws ElfError. */

@@ -18,7 +18,7 @@ export function inputsOf({ source, boardFile, cores, shared }: Platform): string
   const files = [
     source,
     boardFile,
-    ...cores.map(({ firmware }) => firmware),
+    ...cores.flatMap(({ firmware, images = [] }) => [firmware, ...images.map(({ file }) => file)]),
     ...shared.map(({ contents }) => contents),
   ];
   return [...new Set(files)].filter((file) => file !== undefined);

@@ -3,9 +3,9 @@ import { existsSync, statSync } from "node:fs";
 import { type CoreType, ElfError } from "@tandemsim/cpu";
 import { readStart, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE } from "./core-types.ts";
-import { firmwareFormat, MAX_IMAGE_MIB, parseFirmware } from "./firmware.ts";
-import { overlap, regionsOf } from "./memory.ts";
-import type { BusSpec, CoreSpec, GeneratorSpec, Platform, SimulatorSpec } from "./platform.ts";
+import { firmwareFormat, MAX_IMAGE_MIB, parseImages } from "./firmware.ts";
+import { memoriesOf, overlap, regionsOf } from "./memory.ts";
+import type { BusSpec, CoreSpec, GeneratorSpec, Platform, PrivateMemorySpec, SimulatorSpec } from "./platform.ts";
 import type { Resolution, ResolvedDevice } from "./resolve.ts";
 import { span } from "./rules.ts";
 import { processorsOf } from "./stand-ins.ts";
@@ -50,6 +50,10 @@ export interface PlatformReport {
   bus?: Required<BusSpec>;
 }
 
+function entryOf({ name, base, size, latency = 0, readOnly }: PrivateMemorySpec): MapEntry {
+  return { name, kind: readOnly ? "rom" : "ram", base, size, latency };
+}
+
 async function resolved(platform: Platform): Promise<Resolution> {
   const { resolveDevices } = await import("./resolve.ts");
   return resolveDevices(platform).catch((error: unknown) => {
@@ -77,12 +81,12 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
       type,
       timing: { timing, timingData },
     } = resolution.coreTypes[index];
-    const placing = JSON.stringify([type.name, core.firmware, core.loadAddress, core.ram]);
+    const placing = JSON.stringify([type.name, core.firmware, core.images, core.loadAddress, memoriesOf(core)]);
     const firmware = firmwares.get(placing) ?? inspectFirmware(core, type, platform);
     firmwares.set(placing, firmware);
 
     const devices = resolution.private[index];
-    const map = mapOf(core.ram.size > 0 ? [{ name: "ram", kind: "ram", ...core.ram, latency: 0 }] : [], devices, core);
+    const map = mapOf(memoriesOf(core).map(entryOf), devices, core);
     const interrupts = routesOf(devices, platform, resolution);
     const traits = {
       ...(type !== DEFAULT_CORE && { type: type.name }),
@@ -101,9 +105,7 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
     group.names.push(core.name);
     groups.set(key, group);
   }
-  const regions = regionsOf(platform).map(({ name, base, size, latency, readOnly }): MapEntry => {
-    return { name, kind: readOnly ? "rom" : "ram", base, size, latency };
-  });
+  const regions = regionsOf(platform).map(entryOf);
   return {
     version: 1,
     clockHz: platform.clockHz,
@@ -140,15 +142,16 @@ function routesOf(devices: ResolvedDevice[], platform: Platform, resolution: Res
 function inspectFirmware(core: CoreSpec, type: CoreType, platform: Platform): CoreGroupReport["firmware"] {
   const file = core.firmware;
   const limit = MAX_IMAGE_MIB * 2 ** 20;
-  if (existsSync(file) && statSync(file).size > limit) {
-    throw new ElfError(`${file}: the file is too large; it may have at most ${MAX_IMAGE_MIB} MiB`);
-  }
-  const contents = readStart(file, limit);
-  const { entry, segments, mismatch } = parseFirmware(contents, core, type);
+  const contents = [file, ...(core.images ?? []).map((image) => image.file)].map((each) => {
+    if (existsSync(each) && statSync(each).size > limit)
+      throw new ElfError(`${each}: the file is too large; it may have at most ${MAX_IMAGE_MIB} MiB`);
+    return readStart(each, limit);
+  });
+  const { entry, segments, mismatch } = parseImages(contents, core, type);
   if (mismatch?.isFatal) throw new ElfError(`${file}: ${mismatch.cause}`);
   // A core's own RAM hides all of a main memory that it overlaps.
-  const regions = regionsOf(platform).filter((region) => !overlap(region, core.ram));
-  const memories = [core.ram, ...regions].filter(({ size }) => size > 0).sort((a, b) => a.base - b.base);
+  const regions = regionsOf(platform).filter((region) => !memoriesOf(core).some((own) => overlap(region, own)));
+  const memories = [...memoriesOf(core), ...regions].sort((a, b) => a.base - b.base);
   for (const { address, data } of segments) {
     // A segment may run on from one memory into the next.
     let reached = address;
@@ -160,5 +163,5 @@ function inspectFirmware(core: CoreSpec, type: CoreType, platform: Platform): Co
     );
   }
   const bytes = segments.reduce((sum, { data }) => sum + data.length, 0);
-  return { file, format: firmwareFormat(contents, core), entry, bytes };
+  return { file, format: firmwareFormat(contents[0], core), entry, bytes };
 }

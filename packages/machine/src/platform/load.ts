@@ -120,18 +120,28 @@ async function barePlatform(file: string, start: Uint8Array, options: LoadOption
   const [setting] = Object.keys(settings);
   if (setting !== undefined) throw new PlatformError(`${file}: only a platform file has a "${setting}" to set`);
   const { type } = await new TypeFinder(CORE_TYPES, ".").find(
-    { name: "cpu", type: board?.type ?? typeForFirmware(start) },
+    { name: "cpu", type: board?.type ?? typeForFirmware(file, start.length > MAX_FILE_BYTES ? undefined : start) },
     [],
   );
-  const ram = board?.ram ?? { base: defaultRamBase(start, type), size: BARE_RAM_SIZE };
-  const core: CoreSpec = { name: "cpu", firmware: resolve(file), args: [], ram, timing: type.timings[0], loadAddress };
+  const space = type.firmware?.memorySpace;
+  const ram = board?.ram ?? space ?? { base: defaultRamBase(start, type), size: BARE_RAM_SIZE };
+  const core: CoreSpec = {
+    name: "cpu",
+    firmware: resolve(file),
+    args: [],
+    ram: { ...ram },
+    timing: type.timings[0],
+    loadAddress,
+  };
+  if (space !== undefined && board === undefined) core.type = type.name;
   const format = firmwareFormat(start, core);
   // The magic number is missing, so this throws, and says what the file is instead.
   if (format === "elf" && !isElf(start)) parseFirmware(start, { ...core, firmware: file }, type);
   if (format !== "raw" && loadAddress !== undefined) {
     throw new PlatformError(`${file}: a load address is for a raw binary; ${titleOf(format)} has its own addresses`);
   }
-  if (format === "elf" && board === undefined) core.ram = picolibcRam(file, start, type, ram) ?? ram;
+  if (format === "elf" && board === undefined && space === undefined)
+    core.ram = picolibcRam(file, start, type, ram) ?? ram;
   const alone: Platform = {
     source: file,
     clockHz: board?.clockHz ?? DEFAULT_CLOCK_HZ,

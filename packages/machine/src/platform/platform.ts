@@ -1,4 +1,4 @@
-import type { CacheOptions, CoreType } from "@tandemsim/cpu";
+import type { CacheOptions, CoreType, PrivateMemory } from "@tandemsim/cpu";
 import type { AnyDeviceType, Arbitration, DeviceOptions } from "@tandemsim/devices";
 
 export interface DeviceSpec {
@@ -24,16 +24,34 @@ export interface BusSpec {
   priority?: string[];
 }
 
+export interface PrivateMemorySpec extends PrivateMemory {
+  readonly name: string;
+  /** The value of each byte at the start. The default is 0. */
+  readonly fill?: number;
+}
+
+export interface ImageSpec {
+  /** In any format that `firmware` may have. */
+  file: string;
+  loadAddress?: number;
+}
+
 export interface CoreSpec {
   name: string;
   /** As a device's. The default follows from an ELF file, and is otherwise `arm926`. */
   type?: string | CoreType;
   /** The path of an ELF file, Intel HEX, S-records, a uImage or a raw binary. A platform file's relative paths have been resolved. */
   firmware: string;
+  /** Further files, which are loaded after that, such as an application beside its boot loader. */
+  images?: ImageSpec[];
   /** The guest's arguments, after `argv[0]`. */
   args: string[];
   /** Private to this core. With a size of 0 it runs in the platform's `memory`, or else in shared RAM. */
   ram: { base: number; size: number };
+  /** Further private memories. One may have the very range of `ram`, to give that its name and traits. */
+  memories?: PrivateMemorySpec[];
+  /** How it is built, for a type that has such choices. */
+  configuration?: Record<string, number>;
   /** One of its type's timing models, or for a type whose timing is data, a module as for `type`. */
   timing: "arm926" | "simple" | (string & {});
   /** Values that replace those of `timing`. */

@@ -4,6 +4,7 @@ import { folderOf, type Path } from "@tandemsim/model-file";
 import { checkShape, locate, openModelFile } from "@tandemsim/model-file/yaml";
 import type { Board } from "./board-spec.ts";
 import { DEFAULT_CORE } from "./core-types.ts";
+import { ramAmong } from "./memory.ts";
 import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE } from "./platform.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
@@ -17,6 +18,8 @@ export async function readBoard(file: string): Promise<Board> {
     type: typed = DEFAULT_CORE.name,
     clock,
     ram,
+    memories,
+    configuration,
     unmapped,
     boot,
     devices: entries,
@@ -32,7 +35,12 @@ export async function readBoard(file: string): Promise<Board> {
     const devices = await new DeviceReader(document, folder).read(entries, ["devices"]);
     const board = {
       type: absolute(reference),
-      ram: { base: ram?.base ?? 0, size: ram?.size ?? DEFAULT_RAM_SIZE },
+      ram:
+        ram === undefined && memories?.length
+          ? ramAmong(memories)
+          : { base: ram?.base ?? 0, size: ram?.size ?? DEFAULT_RAM_SIZE },
+      ...(memories && { memories }),
+      ...(configuration && { configuration }),
       unmapped,
       devices,
     };

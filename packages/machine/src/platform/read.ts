@@ -1,4 +1,4 @@
-import type { CoreType } from "@tandemsim/cpu";
+import type { AddressRange, CoreType } from "@tandemsim/cpu";
 import type { Path, Settings } from "@tandemsim/model-file";
 import {
   CYCLES,
@@ -16,6 +16,7 @@ import type { Board } from "./board-spec.ts";
 import { typeForFirmware } from "./core-types.ts";
 import { defaultRamBase, firmwareStart } from "./firmware.ts";
 import { loadBoard } from "./load-board.ts";
+import { ramAmong, ramAround } from "./memory.ts";
 import {
   type CoreSpec,
   DEFAULT_CLOCK_HZ,
@@ -29,6 +30,8 @@ import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
 import { MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
+
+const ROOM_FOR_DEVICE = 0x10000;
 
 /** Turns the text of a platform file into a checked platform. `file` is for messages and relative paths. */
 export async function readPlatform(
@@ -55,9 +58,12 @@ export async function readPlatform(
     });
   });
   // Last, so that what is wrong with the file itself shows before the firmware has been built.
-  for (const [index, { firmware }] of model.cores.entries()) {
-    const cause = missingFile("firmware", firmware, resolvePath(folder, firmware));
-    if (cause) throw document.error(["cores", index, "firmware"], cause);
+  for (const [index, { firmware, images = [] }] of model.cores.entries()) {
+    for (const [at, name] of [firmware, ...images.map((image) => image.file)].entries()) {
+      const cause = missingFile(at === 0 ? "firmware" : "image", name, resolvePath(folder, name));
+      if (cause)
+        throw document.error(at === 0 ? ["cores", index, "firmware"] : ["cores", index, "images", at - 1], cause);
+    }
   }
   return platform;
 }
@@ -126,6 +132,10 @@ function entryPath(path: Path, model: PlatformFile, platform: Platform, entryOfC
     return ["board"];
   if (key !== "cores" || typeof core !== "number") return path;
   const entry = entryOfCore[core];
+  if (field === "memories" && typeof device === "number") {
+    const index = device - (platform.cores[core].memories?.length ?? 0) + (model.cores[entry].memories?.length ?? 0);
+    return index < 0 ? ["board"] : [key, entry, field, index, ...rest];
+  }
   if (field !== "devices" || typeof device !== "number") return [key, entry, ...path.slice(2)];
   const fromBoard = (platform.cores[core].devices?.length ?? 0) - (model.cores[entry].devices?.length ?? 0);
   return device < fromBoard ? ["board"] : [key, entry, field, device - fromBoard, ...rest];
@@ -146,10 +156,12 @@ async function build(
     const firmware = resolvePath(folder, entry.firmware);
     const start = firmwareStart(firmware);
     const { type } = await finder.find(
-      { name: entry.name, type: entry.type ?? board?.type ?? typeForFirmware(start) },
+      { name: entry.name, type: entry.type ?? board?.type ?? typeForFirmware(firmware) },
       path,
     );
-    const isInMemory = model.memory !== undefined && entry.ram === undefined;
+    const hasOwnRam = entry.ram !== undefined || (entry.memories?.length ?? 0) > 0;
+    const isInMemory = model.memory !== undefined && !hasOwnRam;
+    const space = hasOwnRam || isInMemory || board ? undefined : type.firmware?.memorySpace;
     if (isInMemory) base ??= defaultRamBase(start, type);
     const core: CoreSpec = {
       ...entry,
@@ -159,6 +171,11 @@ async function build(
         base: entry.ram?.base ?? defaultRamBase(start, type),
         size: isInMemory ? 0 : (entry.ram?.size ?? DEFAULT_RAM_SIZE),
       },
+      ...(entry.ram === undefined && hasOwnRam && { ram: ramAmong(entry.memories ?? []) }),
+      ...(space && { type: entry.type ?? type.name, ...ramAround(space, takenRanges(model, entry.devices)) }),
+      ...(entry.images && {
+        images: entry.images.map((image) => ({ ...image, file: resolvePath(folder, image.file) })),
+      }),
       ...timingOf(timing, type, [...path, "timing"]),
       clockHz: clock,
       devices: await reader.read(entry.devices, [...path, "devices"]),
@@ -189,6 +206,15 @@ async function build(
     ...(model.exit && { exit: model.exit }),
   };
   return board ? withSharedParts(platform, board) : platform;
+}
+
+/** The addresses that a core's default RAM must leave free. A device's size is not known yet, so each gets that of a usual one. */
+function takenRanges(
+  { shared = [], devices = [], memory }: PlatformFile,
+  own: readonly { base: number }[] = [],
+): AddressRange[] {
+  const ofDevices = [...devices, ...own].map(({ base }) => ({ base, size: ROOM_FOR_DEVICE }));
+  return [...shared, ...ofDevices, ...(memory?.base === undefined ? [] : [{ base: memory.base, size: memory.size }])];
 }
 
 /** The values are checked with the platform's rules, where the type of a core that is built in code is known too. */

@@ -5,7 +5,7 @@ import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, wit
 import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
 import type { DeviceSpec, Platform } from "./platform.ts";
-import { checkRegion, deviceLabel, MEMORY_LABEL, ramLabel, refuseOverlap, sharedLabel } from "./rules.ts";
+import { checkRegion, deviceLabel, labelledMemories, MEMORY_LABEL, refuseOverlap, sharedLabel } from "./rules.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
 import { connect, type Terminals } from "./wires.ts";
@@ -212,7 +212,7 @@ function countRegisters(type: AnyDeviceType, options: DeviceOptions, path: Path,
 
 /** A core sees its own RAM and devices and all that is shared, but nothing of another core's. */
 function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: ResolvedDevice[]): void {
-  const rams = platform.cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
+  const rams = platform.cores.map(labelledMemories);
   const regions = platform.shared.map((region) => ({ ...region, label: sharedLabel(region) }));
   if (platform.memory) regions.push({ ...platform.memory, name: "memory", latency: 0, label: MEMORY_LABEL });
   const checkAll = (devices: ResolvedDevice[], others: { base: number; size: number; label: string }[]): void => {
@@ -222,8 +222,8 @@ function checkOverlaps(platform: Platform, own: ResolvedDevice[][], shared: Reso
       others.push(device);
     }
   };
-  checkAll(shared, [...rams, ...regions]);
-  for (const [index, devices] of own.entries()) checkAll(devices, [rams[index], ...regions, ...shared]);
+  checkAll(shared, [...rams.flat(), ...regions]);
+  for (const [index, devices] of own.entries()) checkAll(devices, [...rams[index], ...regions, ...shared]);
 }
 
 /** A core's own devices keep its time and not the platform's, so their accesses would have no place in the order. */

@@ -1,11 +1,10 @@
 // The rules between a platform's values that need no device's type. Each may rely on those before it.
 
-import { checkCache, hex } from "@tandemsim/cpu";
+import { checkCache, extentOf, hex, MAX_PRIVATE_MEMORIES } from "@tandemsim/cpu";
 import type { Arbitration } from "@tandemsim/devices";
 import { Mistake, type Path, withSource } from "@tandemsim/model-file";
 import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
-import { firmwareStart } from "./firmware.ts";
-import { MEMORY_NAME, overlap, regionsOf } from "./memory.ts";
+import { MEMORY_NAME, memoriesOf, overlap, regionsOf } from "./memory.ts";
 import type { AccessPattern, CoreSpec, DeviceSpec, Platform, SharedSpec } from "./platform.ts";
 import { defaultAddressOf, processorsOf } from "./stand-ins.ts";
 
@@ -20,6 +19,7 @@ const MAX_PRIVATE_DEVICES = 64;
 const MAX_SHARED_DEVICES = 256;
 
 const MAX_SHARED_REGIONS = 16;
+const MAX_IMAGES = 16;
 const MAX_LATENCY = 10_000;
 const MAX_INTERRUPT_PERIOD = 1_000_000_000;
 /** The guest reads the frequency as one word. */
@@ -62,7 +62,7 @@ export function checkRules(platform: Platform): void {
   checkNames(["shared"], "shared region", shared);
 
   for (const [index, core] of cores.entries()) checkCore(["cores", index], core, platform);
-  const taken = cores.map((core) => ({ ...core.ram, label: ramLabel(core) }));
+  const taken = cores.flatMap(labelledMemories);
   for (const [index, region] of shared.entries()) {
     const path = ["shared", index];
     const labelled = { ...region, label: sharedLabel(region) };
@@ -155,12 +155,18 @@ function checkCore(path: Path, core: CoreSpec, platform: Platform): void {
   // A core needs no RAM of its own if it can run in shared RAM.
   if (core.ram.size !== 0 || regionsOf(platform).every(({ readOnly }) => readOnly))
     checkRam([...path, "ram"], ramLabel(core), core.ram);
+  checkMemories(path, core);
+  checkRange([...path, "images"], `the number of images ${of}`, core.images?.length ?? 0, 0, MAX_IMAGES);
+  for (const [index, image] of (core.images ?? []).entries())
+    checkRange(
+      [...path, "images", index, "loadAddress"],
+      `a load address ${of}`,
+      image.loadAddress ?? 0,
+      0,
+      ADDRESS_SPACE - 4,
+    );
   const { timings, name: defaultType } = DEFAULT_CORE;
-  if (
-    core.type === undefined &&
-    !timings.includes(core.timing) &&
-    typeForFirmware(firmwareStart(core.firmware)) === defaultType
-  )
+  if (core.type === undefined && !timings.includes(core.timing) && typeForFirmware(core.firmware) === defaultType)
     checkChoice([...path, "timing"], `the timing ${of}`, core.timing, timings);
   checkRange([...path, "resetAddress"], `the reset address ${of}`, core.resetAddress ?? 0, 0, ADDRESS_SPACE - 2);
   checkChoice([...path, "unmapped"], `"unmapped" ${of}`, unmapped, UNMAPPED);
@@ -172,7 +178,7 @@ function checkCore(path: Path, core: CoreSpec, platform: Platform): void {
     checkRange([...path, "registers", index], `R${index} ${of}`, value, -(2 ** 31), 2 ** 32 - 1);
   for (const key of ["icache", "dcache"] as const) {
     try {
-      if (core[key]) checkCache(core[key], core.ram.size || platform.memory?.size);
+      if (core[key]) checkCache(core[key], extentOf(memoriesOf(core)).size || platform.memory?.size);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       const field = /^a cache's (\w+)/.exec(error.message)?.[1] ?? "size";
@@ -181,6 +187,32 @@ function checkCore(path: Path, core: CoreSpec, platform: Platform): void {
   }
   checkRange([...path, "devices"], `the number of devices ${of}`, devices.length, 0, MAX_PRIVATE_DEVICES);
   checkDevices([...path, "devices"], devices, core.name);
+}
+
+function checkMemories(path: Path, core: CoreSpec): void {
+  const { memories = [], ram, name } = core;
+  if (memories.length === 0) return;
+  const list = [...path, "memories"];
+  if (ram.size === 0)
+    throw new Mistake(list, `core "${name}" has no RAM of its own, so it can have no further memories`);
+  const all = labelledMemories(core);
+  checkRange(list, `the number of memories of core "${name}"`, all.length, 1, MAX_PRIVATE_MEMORIES);
+  checkNames(list, "memory region", memories);
+  const first = all.length - memories.length;
+  for (const [index, { latency = 0, burst = 0, fill = 0 }] of memories.entries()) {
+    const [at, memory] = [[...list, index], all[first + index]];
+    checkRam(at, memory.label, memory);
+    checkRange([...at, "latency"], `the latency of ${memory.label}`, latency, 0, MAX_LATENCY);
+    checkRange([...at, "burst"], `the burst of ${memory.label}`, burst, 0, MAX_LATENCY);
+    checkRange([...at, "fill"], `the fill of ${memory.label}`, fill, 0, 0xff);
+    for (const other of all.slice(0, first + index)) refuseOverlap(at, memory, other);
+  }
+  const extent = extentOf(all);
+  if (extent.size > MAX_RAM_GIB * 2 ** 30)
+    throw new Mistake(
+      list,
+      `the memories of core "${name}" (${span(extent)}) must lie within ${MAX_RAM_GIB} GiB; make the furthest a shared region`,
+    );
 }
 
 function checkSharedDevices(platform: Platform): void {
@@ -284,7 +316,14 @@ export function refuseOverlap(path: Path, region: LabelledRegion, other: Labelle
   throw new Mistake(path, `${region.label} (${span(region)}) overlaps ${other.label} (${span(other)})`);
 }
 
-export function ramLabel(core: CoreSpec): string {
+export function labelledMemories(core: CoreSpec): LabelledRegion[] {
+  return memoriesOf(core).map((memory) => {
+    const label = core.memories?.includes(memory) ? `memory "${memory.name}" of core "${core.name}"` : ramLabel(core);
+    return { base: memory.base, size: memory.size, label };
+  });
+}
+
+function ramLabel(core: CoreSpec): string {
   return `the RAM of core "${core.name}"`;
 }
 

@@ -70,13 +70,41 @@ export const deviceEntry = mapping({
   ),
 });
 
+const readOnly = optional(
+  noted(parsed(text("true or false"), parseBoolean), { type: "boolean" }),
+  "Whether guests cannot write it.",
+);
+
+const privateMemory = mapping({
+  name: noted(word("a name"), "Unique among the core's memories."),
+  base: noted(quantity(ADDRESS), "Its first address."),
+  size: quantity(SIZE),
+  readOnly,
+  latency: optional(quantity(CYCLES), "Wait states for each access to data, and for each jump that code in it takes."),
+  burst: optional(quantity(CYCLES), "Wait states for each word of straight code in it."),
+  fill: optional(quantity(COUNT), "The value of each byte at the start."),
+});
+
+const image = noted(
+  abbreviated(
+    "file",
+    mapping({
+      file: noted(word("the path of a file"), "In any format that firmware may have, relative to this file."),
+      loadAddress: optional(quantity(ADDRESS), "Where a raw binary goes."),
+    }),
+  ),
+  { type: ["string", "object"] },
+);
+
 /** What a board file may say too. */
 const ofCore = {
   type: optional(
     word("a built-in type, the path of a module or an npm package"),
-    "The kind of core: arm926, rv32imac, the path of a module, or an npm package. By default its ELF file tells.",
+    "The kind of core: arm926, cortex-m0, cortex-m3, cortex-m4f, rv32imac, the path of a module, or an npm package. By default its ELF file tells.",
   ),
   ram: optional(section(ram), "RAM that is private to each core."),
+  memories: listOf(privateMemory, "memory", "Further memories that are private to each core, such as flash."),
+  configuration: optional(section(byName(quantity(COUNT))), "How the core is built, such as its priorityBits."),
   devices: listOf(deviceEntry, "device", "Devices that are private to each core."),
   unmapped: optional(choice(UNMAPPED), "What an access to an address with nothing at it does."),
 };
@@ -88,6 +116,7 @@ const core = mapping({
     word("the path of an ELF file, Intel HEX or a raw binary"),
     "An ELF file, Intel HEX, S-records, a uImage or a raw binary, relative to this file.",
   ),
+  images: listOf(image, "image", "Further files to load, such as an application beside its boot loader."),
   args: optional(section(args), "The guest's arguments."),
   ...ofCore,
   timing: optional(
@@ -139,10 +168,7 @@ const sharedRegion = mapping({
   size: quantity(SIZE),
   latency: optional(quantity(CYCLES), LATENCY),
   burst: optional(quantity(CYCLES), "In place of the latency, for each word of a burst after the first."),
-  readOnly: optional(
-    noted(parsed(text("true or false"), parseBoolean), { type: "boolean" }),
-    "Whether guests cannot write it.",
-  ),
+  readOnly,
   contents: optional(
     word("the path of a raw binary"),
     "A raw binary that it holds at the start, relative to this file.",

@@ -1,4 +1,5 @@
-// A core's timing: one of its type's models, or a module, with any values that the platform sets on top.
+// A core's timing: one of its type's models, or a module, with any values that the platform sets on top. Its configuration
+// is numbers of the same form.
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import type { CoreType } from "@tandemsim/cpu";
@@ -20,8 +21,12 @@ export interface ResolvedTiming extends Pick<CoreSpec, "timing" | "timingData"> 
 }
 
 /** Gives each value under its field's own spelling. `fail` takes the key at fault. */
-function checkData(data: object, type: CoreType, fail: (key: string, cause: string) => never): Record<string, number> {
-  const fields = type.timingFields ?? {};
+function checkData(
+  data: object,
+  type: CoreType,
+  fail: (key: string, cause: string) => never,
+  fields = type.timingFields ?? {},
+): Record<string, number> {
   const names = Object.keys(fields);
   const entries = Object.entries(data).map(([key, value]) => {
     const name = names.find((each) => normalKey(each) === normalKey(key));
@@ -75,4 +80,15 @@ export async function resolveTiming(
   });
   const timingData = { ...base.timingData, ...own };
   return Object.keys(timingData).length === 0 ? base : { ...base, timingData };
+}
+
+export function resolveConfiguration(
+  { name, configuration }: CoreSpec,
+  type: CoreType,
+  path: Path,
+): Record<string, number> | undefined {
+  const fail = (key: string, cause: string): never => {
+    throw new Mistake([...path, "configuration", key], `the configuration of core "${name}": ${cause}`);
+  };
+  return configuration && checkData(configuration, type, fail, type.configurationFields ?? {});
 }

@@ -4,10 +4,9 @@ import type { AnyDeviceType } from "@tandemsim/devices";
 import { findModule, folderOf, Mistake, normalKey, type Path, PlatformError, suggest } from "@tandemsim/model-file";
 import { BUILT_IN_CORES, loadCoreType, typeForFirmware } from "./core-types.ts";
 import { loadDeviceType } from "./device-types.ts";
-import { firmwareStart } from "./firmware.ts";
 import type { Platform } from "./platform.ts";
 import { checkRules } from "./rules.ts";
-import { type ResolvedTiming, resolveTiming } from "./timing.ts";
+import { type ResolvedTiming, resolveConfiguration, resolveTiming } from "./timing.ts";
 
 export interface FoundType<Type> {
   /** What a worker loads it by: a built-in type's name, a module's file URL, or the type itself. */
@@ -70,6 +69,7 @@ export class TypeFinder<Type> {
 
 export interface ResolvedCore extends FoundType<CoreType> {
   readonly timing: ResolvedTiming;
+  readonly configuration: Record<string, number> | undefined;
 }
 
 /** Holds a platform to the rules that need no device's type, and gives the type of each core. Throws Mistake. */
@@ -78,18 +78,22 @@ export async function resolveCores(platform: Platform): Promise<ResolvedCore[]> 
   const folder = folderOf(platform);
   const finder = new TypeFinder(CORE_TYPES, folder);
   const resolved: ResolvedCore[] = [];
+  const detected = new Map<string, string>();
   for (const [index, core] of platform.cores.entries()) {
     const path = ["cores", index];
-    const found = await finder.find(
-      { name: core.name, type: core.type ?? typeForFirmware(firmwareStart(core.firmware)) },
-      path,
-    );
+    const type = core.type ?? detected.get(core.firmware) ?? typeForFirmware(core.firmware);
+    if (core.type === undefined) detected.set(core.firmware, type as string);
+    const found = await finder.find({ name: core.name, type }, path);
     if (platform.memory && core.ram.size === 0 && found.type.mainMemory !== true)
       throw new Mistake(
         path,
         `a core of type ${found.type.name} cannot run in main memory; give core "${core.name}" a "ram"`,
       );
-    resolved.push({ ...found, timing: await resolveTiming(core, found.type, folder, path) });
+    resolved.push({
+      ...found,
+      timing: await resolveTiming(core, found.type, folder, path),
+      configuration: resolveConfiguration(core, found.type, path),
+    });
   }
   return resolved;
 }

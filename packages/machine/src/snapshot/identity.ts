@@ -61,19 +61,29 @@ function describeComponent(setup: ComponentSetup): Part[] {
     "reset address": setup.resetAddress,
     preload: setup.preload?.map(({ address, bytes }) => `${hex(address)}:${hashOf(bytes)}`),
   };
-  const memory = { "RAM base": hex(ram.base), "RAM size": ram.size, icache, dcache, unmapped };
+  const configuration = Object.entries(setup.configuration ?? {}).map(([field, value]) => [
+    `configuration ${field}`,
+    value,
+  ]);
+  const memories = setup.memories?.map(({ base, size, readOnly = false, latency = 0, burst = 0, fill = 0 }) =>
+    [hex(base), size, readOnly, latency, burst, fill].join("/"),
+  );
+  const images = setup.images?.map(
+    (each, at) => `${hashOf(setup.furtherImages?.[at] as Uint8Array)}@${each.loadAddress ?? ""}`,
+  );
+  const memory = { memories, "RAM base": hex(ram.base), "RAM size": ram.size, icache, dcache, unmapped };
   return [
     part(`core ${name}`, {
       index,
       type,
       clock,
       timing,
-      ...Object.fromEntries(timingData),
+      ...Object.fromEntries([...timingData, ...configuration]),
       arguments: JSON.stringify(args),
       ...memory,
       ...start,
     }),
-    part(`firmware of ${name}`, { "SHA-256": hashOf(image), "load address": loadAddress }),
+    part(`firmware of ${name}`, { "SHA-256": hashOf(image), "load address": loadAddress, images }),
   ];
 }
 

@@ -1,14 +1,18 @@
-import { type AddressRange, MainMemory } from "@tandemsim/cpu";
+import { type AddressRange, extentOf, MainMemory } from "@tandemsim/cpu";
 import type { Prepared } from "../hosts/prepare.ts";
 import { SimulationError } from "../model/errors.ts";
 import { openFileServer, type RunSetup } from "../model/setup.ts";
 import { restoreTables } from "../observe/state.ts";
+import { memoriesOf } from "../platform/memory.ts";
 import type { Snapshot } from "./file.ts";
 import { differenceOf, type Part } from "./identity.ts";
 
 /** Whether it has a state for each part, and RAM only where there is some. */
 function fits({ components, hub, arbiter, ram }: Snapshot, { run, cores }: Prepared): boolean {
-  const ranges: AddressRange[] = [...run.shared, ...cores.flatMap((core) => (core.kind === "core" ? core.ram : []))];
+  const ranges: AddressRange[] = [
+    ...run.shared,
+    ...cores.flatMap((core) => (core.kind === "core" ? extentOf(memoriesOf(core)) : [])),
+  ];
   const holdsAll = ({ base, size }: AddressRange, index: number): boolean =>
     ram[index].every(({ address, bytes }) => address >= base && address + bytes.length <= base + size);
   const { bus, wiring } = run.interconnect ?? {};

@@ -1,4 +1,4 @@
-import { CoreState, Slot } from "@tandemsim/cpu";
+import { CoreState, Slot, wordsOf } from "@tandemsim/cpu";
 import { USER } from "../decode/instruction.ts";
 
 /** The words of the state after x0 to x31. */
@@ -40,13 +40,6 @@ export const enum Mstatus {
 /** The interrupt inputs, each with its bit in `mip` and `mie`, from the highest priority. */
 export const PINS = { meip: 1 << 11, msip: 1 << 3, mtip: 1 << 7 } as const;
 export const ALL_INTERRUPTS = PINS.meip | PINS.msip | PINS.mtip;
-
-/** A loop is ten times as fast as `Array.from`, and each transaction starts with such a copy. */
-export function wordsOf(state: Int32Array, start: number, end: number): number[] {
-  const words = new Array<number>(end - start);
-  for (let index = start; index < end; index++) words[index - start] = state[index];
-  return words;
-}
 
 /** The registers of a hart. Its privilege is bit 0 of `pc`. */
 export class Hart extends CoreState {

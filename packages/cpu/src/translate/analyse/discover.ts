@@ -1,7 +1,7 @@
 import { Touch } from "../../memory/address-space.ts";
 import { type CoreParts, isCheckedAt } from "../../parts.ts";
 import type { Decoder, Instruction } from "../../state/instruction.ts";
-import { Flow, interlockAfter, NO_KEY, stallBefore, visibleInterlock } from "../../state/instruction.ts";
+import { contextOf, Flow, interlockAfter, NO_KEY, stallBefore, visibleInterlock } from "../../state/instruction.ts";
 import { type Graph, type InlinedCall, Node, Role } from "./graph.ts";
 import { type Analyser, Bailouts, type Summary } from "./summary.ts";
 
@@ -94,22 +94,23 @@ export class Discovery {
   }
 
   /** The instruction at a key, decoding ahead of the interpreter where that is allowed. */
-  private obtain(key: number, owner: number): Instruction | undefined {
-    const { code } = this.parts;
+  private obtain(key: number, owner: number, interlock = 0): Instruction | undefined {
+    const { code, decoder } = this.parts;
+    const context = contextOf(decoder, interlock);
     if (code.stops.has(key & ~1)) return undefined;
     const known = code.get(key);
-    if (known !== undefined) return known;
+    if (known !== undefined) return known.context === context ? known : undefined;
     const offset = code.offsetOf(key);
-    if (code.mayBeForgotten(offset)) return code.fetch(key, owner);
+    if (code.mayBeForgotten(offset)) return code.fetch(key, owner, context);
     if (this.speculation <= 0) return undefined;
     const word = offset - (offset & 3);
     if (!code.isAmongCode(offset) || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
     this.speculation--;
-    return code.fetch(key, owner);
+    return code.fetch(key, owner, context);
   }
 
   private nodeAt(key: number, before: number, inlined: InlinedCall | null): Node {
-    const insn = this.obtain(key, inlined?.callee ?? this.owner);
+    const insn = this.obtain(key, inlined?.callee ?? this.owner, before);
     const interlock = insn === undefined ? before : visibleInterlock(this.parts.timing, insn, before);
     const nodes = inlined?.nodes ?? this.nodes;
     const identity = interlock * 2 ** 32 + key;
@@ -219,23 +220,26 @@ export class Discovery {
   }
 
   private foldLiteral(insn: Instruction, { literal, access }: Summary): void {
-    const { code, ram } = this.parts;
+    const { code, ram, space } = this.parts;
     // The table of rights must see the load.
     if (literal === undefined || isCheckedAt(this.parts, insn.key)) return;
     const offset = ((access?.displacement as number) - ram.base) >>> 0;
     if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
-    if (code.watchLiteral(offset)) this.literals.set(insn, offset);
+    // The budget allows for wait states only where they have been seen.
+    const isKnown =
+      insn.touched & Touch.Slow ? space.isPrivate(ram.base + offset, 4) : space.isPlain(ram.base + offset, 4, false);
+    if (isKnown && code.watchLiteral(offset)) this.literals.set(insn, offset);
   }
 
   /** Makes an entry of the first instruction after this one at which the pipeline is empty. */
   private resumeAfter(node: Node, after: number): void {
     if (node.inlined !== null) return;
     let interlock = after;
-    let insn = this.obtain((node.insn as Instruction).nextKey, this.owner);
+    let insn = this.obtain((node.insn as Instruction).nextKey, this.owner, interlock);
     while (insn !== undefined && visibleInterlock(this.parts.timing, insn, interlock) !== 0) {
       if (!this.fallsThrough(insn)) return;
       interlock = this.interlockAfter(insn, interlock);
-      insn = this.obtain(insn.nextKey, this.owner);
+      insn = this.obtain(insn.nextKey, this.owner, interlock);
     }
     if (insn !== undefined) this.resumptions.push(this.nodeAt(insn.key, 0, null));
   }
@@ -279,7 +283,8 @@ export class Discovery {
       const insn = code.get(key);
       if (insn === undefined || keys.size > MAX_DETOUR || (insn.called && key !== this.owner)) return;
       // Each of these would need an entry, which is for the tile that it belongs to.
-      if (insn.flow === Flow.Call || !this.analyser.canTranslate(insn) || insn.touched >= Touch.Other) return;
+      if (insn.flow === Flow.Call || !this.analyser.canTranslate(insn) || (insn.touched & ~Touch.Slow) >= Touch.Other)
+        return;
       if (insn.flow === Flow.None && code.get(insn.nextKey) === undefined) return;
       if (this.fallsThrough(insn)) follow(insn.nextKey);
       if (insn.flow === Flow.Jump || insn.flow === Flow.IndirectJump) follow(insn.likelyTarget);
@@ -339,19 +344,20 @@ export class Discovery {
   private leafSize(start: Instruction): number {
     let size = this.leafSizes.get(start.key);
     if (size !== undefined) return size;
-    const keys = new Set([start.key]);
+    // Each key with the interlock before it.
+    const keys = new Map([[start.key, 0]]);
     size = 0;
-    for (const key of keys) {
-      const insn = this.obtain(key, start.key);
+    for (const [key, interlock] of keys) {
+      const insn = this.obtain(key, start.key, interlock);
       const isPlain =
         insn !== undefined && this.analyser.canTranslate(insn) && !this.mayInterpret(insn) && insn.flow !== Flow.Call;
       if (!isPlain || insn.flow === Flow.SwitchCall || ++size > MAX_INLINED) {
         size = Number.POSITIVE_INFINITY;
         break;
       }
-      if (this.fallsThrough(insn)) keys.add(insn.nextKey);
-      if (insn.flow === Flow.Jump) keys.add(insn.likelyTarget);
-      if (insn.flow === Flow.IndirectJump) for (const target of insn.seenTargets ?? []) keys.add(target);
+      if (this.fallsThrough(insn)) keys.set(insn.nextKey, insn.late);
+      if (insn.flow === Flow.Jump) keys.set(insn.likelyTarget, 0);
+      if (insn.flow === Flow.IndirectJump) for (const target of insn.seenTargets ?? []) keys.set(target, 0);
     }
     this.leafSizes.set(start.key, size);
     return size;

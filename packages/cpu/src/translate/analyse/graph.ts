@@ -36,6 +36,8 @@ export interface Span {
   end: number;
   readonly alignment: number;
   writes: boolean;
+  /** The private memories that its accesses have been seen to use, as in `Instruction.banks`. */
+  banks: number;
 }
 
 /** Words of main memory, as masks that count from the distance `start` after an instruction's address. */

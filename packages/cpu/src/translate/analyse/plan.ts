@@ -103,7 +103,10 @@ function isInstructionStart({ role, isAfterTest }: Node): boolean {
   return role === Role.Test || (role === Role.Execute && !isAfterTest);
 }
 
-function worstCycles(node: Node, { shared, instructionCache, dataCache, timing, dataLatency }: CoreParts): number {
+function worstCycles(
+  node: Node,
+  { shared, instructionCache, dataCache, timing, dataLatency, banks }: CoreParts,
+): number {
   if (node.role !== Role.Execute && node.role !== Role.Test) return 0;
   const insn = node.insn as Instruction;
   const before =
@@ -113,7 +116,8 @@ function worstCycles(node: Node, { shared, instructionCache, dataCache, timing, 
   if (node.role === Role.Test) return before + insn.skippedCycles;
   const accesses = node.summary.access?.count ?? 0;
   let waits = accesses * (2 * (dataCache?.penalty ?? 0) + dataLatency);
-  for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared << index; index++) {
+  if (insn.touched & Touch.Slow) waits += accesses * Math.max(...banks.map((bank) => bank.dataLatency));
+  for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared && index < shared.length; index++) {
     if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, waitsFor(shared[index], index, insn, accesses));
   }
   return before + insn.cycles + Math.max(waits, node.callsInterpreter ? MAX_WAIT_STATES : 0);

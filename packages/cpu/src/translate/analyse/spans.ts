@@ -24,7 +24,7 @@ export function follow<Origin>(node: Node, pointers: Pointers<Origin>, zero?: Po
 
 /** Accesses further apart than this are checked apart, so that a check seldom fails for an access yet to come. */
 const MAX_SPAN = 4096;
-const ONE_BYTE: Span = { start: 0, end: 1, alignment: 1, writes: false };
+const ONE_BYTE: Span = { start: 0, end: 1, alignment: 1, writes: false, banks: 0 };
 
 /**
  * What a local's value is counted from: the address that an instruction has checked, or the value that a local had at
@@ -48,6 +48,7 @@ function absorb(span: Span, offset: number, access: Span): boolean {
   span.start = start & -span.alignment;
   span.end = (end + span.alignment - 1) & -span.alignment;
   span.writes ||= access.writes;
+  span.banks |= access.banks;
   return true;
 }
 
@@ -101,7 +102,13 @@ export class CheckPlacer {
 
   private placeCheck(block: Block, node: Node, access: AccessShape, pointers: Pointers<Origin>): void {
     const { base, displacement, index } = access;
-    const span = { start: 0, end: access.bytes, alignment: access.size, writes: access.writes };
+    const span = {
+      start: 0,
+      end: access.bytes,
+      alignment: access.size,
+      writes: access.writes,
+      banks: node.insn?.banks ?? 0,
+    };
     node.span = span;
     if (node.insn?.touched !== 0 || base === NO_BASE || node.isPredicated || this.isChecked(node.key)) return;
     const pointer = pointers[base];

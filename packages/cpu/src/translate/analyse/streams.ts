@@ -167,7 +167,7 @@ export function placeStreams(loop: Loop, literals: Graph["literals"], cautious: 
         index,
         shift,
         distance,
-        span: { start: 0, end, alignment: access.size, writes },
+        span: { start: 0, end, alignment: access.size, writes, banks: 0 },
         isInvariant: true,
       });
     if (!loop.streams.some((each) => join(each, stream))) loop.streams.push(stream);

@@ -9,6 +9,11 @@ export interface AccessShape {
   /** How many separate accesses it makes. */
   readonly count: number;
   readonly writes: boolean;
+  /**
+   * Its code is right for any address in private RAM, and counts the cycles that one which is not aligned adds. That is used
+   * once the interpreter has met such an address.
+   */
+  readonly mayBeUnaligned?: boolean;
   /** For a load-reserved or a store-conditional. */
   readonly isExclusive?: boolean;
   /** For a swap of one word: the local that it stores. */

@@ -44,14 +44,33 @@ function emitOutside(code: Assembler, window: AddressRange, { start, end, alignm
   }
 }
 
-/** The offset in RAM below which a store may meet code. In main memory, a right to write rules that out. */
-function lowestStore({ transaction, code }: CoreParts): number {
-  return transaction === undefined ? code.codeLimit : 0;
+/** The offset in one of the core's memories below which a store may meet code. In main memory, a right to write rules that out. */
+function lowestStore({ transaction, code, ram }: CoreParts, { base }: AddressRange): number {
+  return transaction === undefined ? Math.max(code.codeLimit - (base - ram.base), 0) : 0;
+}
+
+/** The memories with no wait states that a span is likely to lie in: those that it has, or else those that any access has. */
+function likelyMemories({ ram, banks, space }: CoreParts, span: Span): readonly AddressRange[] {
+  if (banks.length === 0) return [ram];
+  const plain = banks.filter(({ dataLatency, readOnly }) => dataLatency === 0 && !(span.writes && readOnly));
+  return plain.filter(({ bit }) => bit & (span.banks || space.everUsedBanks));
+}
+
+/** Pushes a value that is not zero unless the span is in one of those. With `avoidsCode`, it must lie above all code. */
+function emitOutsideRam({ code, parts }: Frame, span: Span, avoidsCode: boolean): void {
+  const memories = likelyMemories(parts, span);
+  if (memories.length === 0) code.int(1);
+  for (const [index, memory] of memories.entries()) {
+    emitOutside(code, memory, span, avoidsCode ? lowestStore(parts, memory) : 0);
+    if (memories.length > 1) code.op(W.Eqz);
+    if (index > 0) code.op(W.Or);
+  }
+  if (memories.length > 1) code.op(W.Eqz);
 }
 
 /** Stops at a loop's header unless an access of the coming lap is to private RAM. Its locals must be loaded. */
 export function emitGuard(frame: Frame, header: Node, { base, index, shift, distance, span }: LoopGuard): void {
-  const { code, parts } = frame;
+  const { code } = frame;
   code.get(Local.Guest + base).with(W.Add, distance);
   if (index !== NO_BASE)
     code
@@ -59,9 +78,7 @@ export function emitGuard(frame: Frame, header: Node, { base, index, shift, dist
       .with(W.Shl, shift)
       .op(W.Add);
   code.set(Local.Address);
-  frame.exitIf(header, ExitReason.Interpret, 0, () =>
-    emitOutside(code, parts.ram, span, span.writes ? lowestStore(parts) : 0),
-  );
+  frame.exitIf(header, ExitReason.Interpret, 0, () => emitOutsideRam(frame, span, span.writes));
 }
 
 /**
@@ -118,7 +135,7 @@ function emitBusAccess(frame: Frame, node: Node, done: Scope, body: AccessBody):
 function emitFlat(
   frame: Frame,
   node: Node,
-  { size, count }: AccessShape,
+  { size, count, mayBeUnaligned }: AccessShape,
   body: AccessBody,
   declines: AccessBody | undefined,
 ): void {
@@ -159,9 +176,21 @@ function emitFlat(
     code.br(done).end();
   }
 
+  for (const bank of insn.touched & Touch.Slow ? parts.banks : []) {
+    if (bank.dataLatency === 0 || (span.writes && bank.readOnly)) continue;
+    emitOutside(code, bank, span, span.writes ? lowestStore(parts, bank) : 0);
+    code.op(W.Eqz).if();
+    emitPrivate(frame, node, new Port(frame, window, size, kind), body, declines);
+    frame.charge(bank.dataLatency * count * CYCLE);
+    code.br(done as Scope).end();
+  }
+
   // A store that stays above the code needs no other check. One that has strayed below consults the code map.
   const checksMap = span.writes && parts.transaction === undefined && (insn.touched & Touch.Guarded) !== 0;
-  const isOutside = (): void => emitOutside(code, window, span, span.writes && !checksMap ? lowestStore(parts) : 0);
+  // The models of lines and pages take an access to lie in one of them.
+  const takesUnaligned = mayBeUnaligned && node.callsInterpreter && !checksMap && !parts.dataCache && !parts.dirty;
+  const isOutside = (): void =>
+    emitOutsideRam(frame, takesUnaligned ? { ...span, alignment: 1 } : span, span.writes && !checksMap);
   if (node.callsInterpreter) {
     isOutside();
     code.if();

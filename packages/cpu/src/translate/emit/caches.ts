@@ -1,4 +1,5 @@
 // The caches' timing in translated code. A hit changes nothing, so it costs one look at the map of lines.
+import { bankAt } from "../../memory/private-memories.ts";
 import { type Cache, Line } from "../../state/cache.ts";
 import { Slot } from "../../state/layout.ts";
 import { type Assembler, W } from "../../wasm/assembler.ts";
@@ -37,7 +38,8 @@ function count(frame: Frame, node: Node, accesses: number): void {
 
 /** For a load from this offset in RAM whose value is taken as a constant. */
 export function emitLiteralAccess(frame: Frame, node: Node, offset: number): void {
-  frame.charge(frame.parts.dataLatency * CYCLE);
+  const { dataLatency, banks, ram } = frame.parts;
+  frame.charge((bankAt(banks, ram.base + offset)?.dataLatency ?? dataLatency) * CYCLE);
   if (frame.parts.dataCache === undefined) return;
   count(frame, node, 1);
   emitConstantLookUp(frame, Helper.ReadMiss, offset);

@@ -49,6 +49,8 @@ export class Frame implements Locals {
   owedAccesses = 0;
   /** A front end sets this when it emits something that holds for this core alone, such as its number. */
   isPersonal = false;
+  /** A front end sets this to have so many locals of type f32, from `firstFloat` up. */
+  floats = 0;
 
   readonly code: Assembler;
   readonly parts: CoreParts;
@@ -71,6 +73,10 @@ export class Frame implements Locals {
   /** The local that holds the time up to which an instruction from shared RAM has the bus. */
   get sharedEnd(): number {
     return this.lapLimit + 1;
+  }
+
+  get firstFloat(): number {
+    return this.sharedEnd + 1;
   }
 
   get owedCycles(): number {
@@ -229,6 +235,11 @@ export class Frame implements Locals {
     else this.exitIf(node, ExitReason.Interpret, detail, test);
   }
 
+  /** The same for a cause that has nothing to do with the node's access, and so says nothing of its translation. */
+  bailOutIf(node: Node, test: () => void): void {
+    this.exitIf(node, ExitReason.Interpret, NO_ACCESS, test);
+  }
+
   /** Has the interpreter run a node's access in place of its code, and goes on if that has left the core able to. */
   callInterpreter(node: Node, lease: number): void {
     const { code } = this;
@@ -264,7 +275,7 @@ export class Frame implements Locals {
       this.withSlot(this.base().get(Local.A));
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
-    output.append([2, 1, Type.I64, this.sharedEnd + 1 - Local.Label, Type.I32]);
+    output.append([3, 1, Type.I64, this.firstFloat - Local.Label, Type.I32, this.floats, Type.F32]);
     for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
     output.include(code).end();
   }
