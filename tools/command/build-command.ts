@@ -18,6 +18,8 @@ const WARM_UPS = [
   "run examples/jpeg/jpeg.elf --board versatilepb --max-cycles 1000000 --dir SCRATCH",
   "run examples/harts/harts.elf --board virt",
   "run examples/harts/harts.elf --board virt --cores 2 --threads 1",
+  "run examples/pendsv/pendsv.elf",
+  "run examples/duo/platform.yaml --threads 1",
 ];
 
 /** Runs the launcher that is its first argument, as Node would, and saves the cache however the run ends. */

@@ -8,6 +8,7 @@ const platformOf = (example) => join(EXAMPLES, example, "platform.yaml");
 
 /** The flags that make each example's run short. */
 const SIZES = {
+  duo: "--max-cycles 100000",
   fft: "-- 256",
   harts: "--max-cycles 10000",
   jpeg: "-- 32 16",
@@ -15,6 +16,7 @@ const SIZES = {
   mailbox: "--max-cycles 150000",
   mixed: "--max-cycles 150000",
   patterns: "--max-cycles 15000",
+  pendsv: "--max-cycles 200000",
   primes: "-- 3000",
   radix: "-- 1000",
   rtos: "--max-cycles 700000",

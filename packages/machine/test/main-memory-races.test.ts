@@ -1,4 +1,5 @@
-// Cores that race in main memory give the result of the sequential twin. TANDEMSIM_SEEDS=1-10000 runs the whole range.
+// Cores that race in main memory give the result of the sequential twin. TANDEMSIM_SEEDS=1-10000 runs a whole range,
+// and TANDEMSIM_ROUNDS sets how many actions each platform takes.
 import { expect, test } from "vitest";
 import { byDepth } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
@@ -8,7 +9,7 @@ import { observe } from "./support.ts";
 
 needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi", "gcc-riscv64-unknown-elf");
 
-const [first, last = first] = (process.env.TANDEMSIM_SEEDS ?? byDepth("1-16", "1-200")).split("-").map(Number);
+const [first, last = first] = (process.env.TANDEMSIM_SEEDS ?? byDepth("1-16", "1-100")).split("-").map(Number);
 const seeds = Array.from({ length: last - first + 1 }, (_, index) => first + index);
 
 /** Each seed has the translator on one thread, and one of these in turn. */
@@ -23,7 +24,7 @@ const WAYS = [
 ];
 
 test.each(seeds)("seed %i", async (seed) => {
-  const platform = racingPlatform(seed);
+  const platform = racingPlatform(seed, Number(process.env.TANDEMSIM_ROUNDS ?? 1200));
   const expected = await runTwin(platform);
   expect(expected.status, expected.error).toBe("exited");
   for (const options of [{ threads: 1 }, WAYS[seed % WAYS.length]])

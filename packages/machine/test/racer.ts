@@ -1,5 +1,6 @@
 // Seeded platforms whose cores race in main memory.
 import { fileURLToPath } from "node:url";
+import { M_PROFILE } from "../../../tools/testing/m-profile.ts";
 import { compileIn, compileRiscv } from "../../../tools/testing/toolchain.ts";
 import { save } from "./support.ts";
 
@@ -31,7 +32,14 @@ const arm = (state) => ({
   build: () => compileIn(GUESTS, [...flagsFor(0, "-O2"), state, "racer.c", "-lc", "-lgcc"]),
   timings: ["arm926", "simple"],
 });
-const KINDS = [riscv("-O2"), arm("-marm"), riscv("-O1"), arm("-mthumb")];
+const cortexM = {
+  base: 0,
+  type: "cortex-m3",
+  pins: ["nvic.0", "nvic.1"],
+  build: () => compileIn(GUESTS, [...flagsFor(0, "-O2"), ...M_PROFILE["cortex-m3"], "racer.c", "-lc", "-lgcc"]),
+  timings: ["cortex-m3", "simple"],
+};
+const KINDS = [riscv("-O2"), arm("-marm"), riscv("-O1"), arm("-mthumb"), cortexM];
 const firmwares = new Map();
 
 export function racingPlatform(seed, rounds = 1200) {
@@ -53,6 +61,7 @@ export function racingPlatform(seed, rounds = 1200) {
   const clocks = oneOf([200e6], [200e6], [200e6, 100e6, 125e6]);
   const cores = Array.from({ length: count }, (_, index) => ({
     name: `cpu${index}`,
+    type: kind.type,
     firmware: firmwares.get(kind),
     args: [],
     ram: { base, size: 0 },

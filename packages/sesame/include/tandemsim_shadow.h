@@ -24,6 +24,9 @@
 #define SHADOW_BREAK_ "slli zero, zero, 31; ebreak; srai zero, zero, 7"
 #define SHADOW_PUT_CYCLES_ SHADOW_UNCOMPRESSED_("addi a0, zero, 0x100; " SHADOW_BREAK_)
 #define SHADOW_TRAP_ SHADOW_UNCOMPRESSED_(SHADOW_BREAK_)
+#elif defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
+#define SHADOW_PUT_CYCLES_ ".syntax unified; movs r0, #1; lsls r0, r0, #8; bkpt 0xab"
+#define SHADOW_TRAP_ "bkpt 0xab"
 #elif defined(__thumb__)
 #define SHADOW_PUT_CYCLES_ ".syntax unified; movs r0, #1; lsls r0, r0, #8; svc 0xab"
 #define SHADOW_TRAP_ "svc 0xab"

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { withNewlib } from "../../../tools/testing/m-profile.ts";
 import { childrenOf } from "../../../tools/testing/processes.ts";
-import { assemble, compile, compileRiscv, STATES } from "../../../tools/testing/toolchain.ts";
+import { assemble, compile, compileIn, compileRiscv, STATES } from "../../../tools/testing/toolchain.ts";
 import { serveShadows } from "../src/index.ts";
 import { APPLICATION, project } from "./kahn-support.ts";
 
@@ -117,6 +118,18 @@ describe("the calls' own cost is no part of the measure", () => {
         (await made.load({ "architecture.processors.p.kind": kind })).calibration.twice.kinds;
       expect([await kindsBeside("arm9"), await kindsBeside("RISC-V")]).toEqual([["dsp"], ["RISC-V"]]);
     });
+  });
+
+  // The load takes two cycles. A store takes two on an M0, and a branch three there and two on the others.
+  test.each([
+    ["cortex-m0", 5, 3],
+    ["cortex-m3", 4, 2],
+    ["cortex-m4f", 4, 2],
+  ])("on a %s", async (type, computation, jump) => {
+    const made = inC("thumb");
+    made.put("twice.elf", compileIn(made.path("."), [...withNewlib(type), "-O1", "twice.c"]));
+    const [, ...spans] = await computations(made);
+    expect(spans).toEqual([computation, jump, computation, jump, computation, jump]);
   });
 
   test.each(["translator", "interpreter"])("in a long run of the %s", async (engine) => {

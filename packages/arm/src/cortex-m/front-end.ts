@@ -71,7 +71,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
   private readonly memory: MemoryInstructions;
   private readonly float: FloatInstructions;
   private readonly seen: ObservedInstruction = {
-    ...{ address: 0, word: 0, length: 0, passes: false, isExclusive: false },
+    ...{ address: 0, word: 0, context: 0, length: 0, passes: false, isExclusive: false },
     ...{ dataAddress: 0, dataLength: 0, reads: false, writes: false },
   };
 
@@ -166,6 +166,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
     const { key, kind } = insn;
     seen.address = (key & ~PRIVILEGED) >>> 0;
     seen.word = insn.word >>> 0;
+    seen.context = insn.context;
     seen.length = (insn.nextKey - key) | 0;
     seen.passes = this.passes(insn);
     seen.isExclusive = insn.is(Trait.Exclusive);

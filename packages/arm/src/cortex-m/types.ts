@@ -14,7 +14,8 @@ function typeOf(model: CortexMModel): CoreType<CortexMCore> {
     signalsEvents: hasSev,
     debugging: debuggingFor(PROFILES[model]),
     tracing: {
-      disassemble: ({ address, word }, symbols) => disassembleCortexM(address, word, symbols).text.replace("\t", " "),
+      disassemble: (instruction, symbols) =>
+        disassembleCortexM(instruction, PROFILES[model], symbols).text.replace("\t", " "),
       returnAddress: (core) => (core.getRegister(Reg.Lr) & ~1) >>> 0,
     },
   });

@@ -20,6 +20,7 @@ import {
   register,
   registerList,
   type Statement,
+  shiftedRegister,
   shiftOf,
   type TargetWriter,
 } from "./syntax.ts";
@@ -38,15 +39,10 @@ export function armStatement(insn: ArmInstruction, target: TargetWriter): Statem
 function withoutCondition(insn: ArmInstruction, target: TargetWriter): Statement {
   const { op, word } = insn;
   if (isDataProcessing(op)) return dataProcessing(insn);
-  if (op <= Op.SmlalXY) return multiply(insn);
+  if (op <= Op.Clz) return multiplyStatement(insn);
   if (isLoad(op) || isStore(op)) return transfer(insn);
   const [rd, rn, rm] = [insn.rd, insn.rn, insn.rm].map(register);
   switch (op) {
-    case Op.Qadd:
-    case Op.Qsub:
-      return [`q${insn.has(Bit.Double) ? "d" : ""}${op === Op.Qadd ? "add" : "sub"}`, rd, rm, rn];
-    case Op.Clz:
-      return ["clz", rd, rm];
     case Op.Swp:
     case Op.Swpb:
       return [nameOf(op), rd, rm, `[${rn}]`];
@@ -94,8 +90,7 @@ function immediate({ imm, word }: ArmInstruction): string {
 }
 
 function shifterOperand(insn: ArmInstruction): string {
-  if (insn.operand === Operand.Imm) return immediate(insn);
-  return isShifted(insn) ? `${register(insn.rm)}, ${shiftOf(insn).join(" ")}` : register(insn.rm);
+  return insn.operand === Operand.Imm ? immediate(insn) : shiftedRegister(insn);
 }
 
 function dataProcessing(insn: ArmInstruction): Statement {
@@ -132,10 +127,14 @@ function multiplyName(insn: ArmInstruction): string {
   }
 }
 
-function multiply(insn: ArmInstruction): Statement {
-  const { rd, rn, rm, rs } = insn;
+/** A multiply, a saturating addition or CLZ. */
+export function multiplyStatement(insn: ArmInstruction): Statement {
+  const { op, rd, rn, rm, rs } = insn;
+  if (op === Op.Clz) return ["clz", register(rd), register(rm)];
+  if (op === Op.Qadd || op === Op.Qsub)
+    return [`q${insn.has(Bit.Double) ? "d" : ""}${op === Op.Qadd ? "add" : "sub"}`, ...[rd, rm, rn].map(register)];
   const addend = insn.has(Bit.Accumulate) ? [rn] : [];
-  const registers = isLongMultiply(insn.op) ? [rn, rd, rm, rs] : [rd, rm, rs, ...addend];
+  const registers = isLongMultiply(op) ? [rn, rd, rm, rs] : [rd, rm, rs, ...addend];
   return [multiplyName(insn), ...registers.map(register)];
 }
 

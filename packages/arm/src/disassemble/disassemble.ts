@@ -2,7 +2,7 @@ import { decode } from "../decode/decode.ts";
 import { Op } from "../decode/instruction.ts";
 import { suffixTarget } from "../decode/thumb.ts";
 import { armStatement } from "./arm.ts";
-import type { Statement } from "./syntax.ts";
+import type { Statement, TargetWriter } from "./syntax.ts";
 import { callName, isCallPrefix, thumbStatement } from "./thumb.ts";
 
 export interface Disassembly {
@@ -22,11 +22,7 @@ export interface AddressNames {
  * little-endian. In Thumb state its upper half matters only to BL and BLX, and without it each half is shown alone.
  */
 export function disassemble(address: number, word: number, isThumb: boolean, symbols?: AddressNames): Disassembly {
-  const target = (key: number): string => {
-    const destination = (key & ~1) >>> 0;
-    const name = symbols?.describe(destination);
-    return name === undefined ? `0x${destination.toString(16)}` : `${destination.toString(16)} <${name}>`;
-  };
+  const target = targetWriter(symbols);
   if (!isThumb) return written(armStatement(decode(address & ~3, word | 0), target), 4);
 
   const insn = decode(address | 1, word & 0xffff);
@@ -35,6 +31,14 @@ export function disassemble(address: number, word: number, isThumb: boolean, sym
   return written(thumbStatement(insn, target), 2);
 }
 
-function written([mnemonic, ...operands]: Statement, size: Disassembly["size"]): Disassembly {
+export function targetWriter(symbols: AddressNames | undefined): TargetWriter {
+  return (key) => {
+    const destination = (key & ~1) >>> 0;
+    const name = symbols?.describe(destination);
+    return name === undefined ? `0x${destination.toString(16)}` : `${destination.toString(16)} <${name}>`;
+  };
+}
+
+export function written([mnemonic, ...operands]: Statement, size: Disassembly["size"]): Disassembly {
   return { text: operands.length > 0 ? `${mnemonic}\t${operands.join(", ")}` : mnemonic, size };
 }

@@ -8,7 +8,7 @@ export type Statement = readonly [mnemonic: string, ...operands: string[]];
 export type TargetWriter = (key: number) => string;
 
 const HIGH_REGISTERS = ["sl", "fp", "ip", "sp", "lr", "pc"];
-const CONDITIONS = ["eq", "ne", "cs", "cc", "mi", "pl", "vs", "vc", "hi", "ls", "ge", "lt", "gt", "le", ""];
+export const CONDITIONS = ["eq", "ne", "cs", "cc", "mi", "pl", "vs", "vc", "hi", "ls", "ge", "lt", "gt", "le", ""];
 const DATA_PROCESSING = "and eor sub rsb add adc sbc rsc tst teq cmp cmn orr mov bic mvn";
 const TRANSFERS = ["ldr", "ldrb", "ldrh", "ldrsb", "ldrsh", "ldrd", "str", "strb", "strh", "strd", "swp", "swpb"];
 /** From `Operand.Lsl` on. */
@@ -46,4 +46,8 @@ export function shiftOf({ operand, imm, rs }: ArmInstruction): Statement {
   const name = SHIFTS[operand - Operand.Lsl];
   if (operand === Operand.Rrx) return [name];
   return [name, operand >= Operand.LslReg ? register(rs) : `#${imm}`];
+}
+
+export function shiftedRegister(insn: ArmInstruction): string {
+  return isShifted(insn) ? `${register(insn.rm)}, ${shiftOf(insn).join(" ")}` : register(insn.rm);
 }

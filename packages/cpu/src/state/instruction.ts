@@ -150,6 +150,8 @@ export function waitsFor(ram: SharedRam, index: number, { sharedRam }: Instructi
 export interface ObservedInstruction {
   address: number;
   word: number;
+  /** What else its meaning depends on, such as the state of an IT block. */
+  context?: number;
   /** In bytes. */
   length: number;
   /** Whether its condition holds. */

@@ -1,6 +1,7 @@
 /*
  * Cores that race on one image in every way that a seed chooses: plain and atomic accesses, locks, barriers, code that they
- * rewrite, interrupts, DMA and the host's reads. It builds for ARM and for RISC-V. All that a core sees goes into its hash.
+ * rewrite, interrupts, DMA and the host's reads. It builds for ARM, Cortex-M and RISC-V. All that a core sees goes
+ * into its hash.
  */
 #include <stdint.h>
 
@@ -45,6 +46,30 @@ static word attempt(cell *at, word amount) {
   __asm__ volatile("lr.w %0, %2; add %0, %0, %3; sc.w %1, %0, %2" : "=&r"(value), "=&r"(failed), "+A"(*at) : "r"(amount & 1));
   return failed;
 }
+#elif __ARM_ARCH_PROFILE == 'M'
+#define SETTINGS ((const struct settings *)0x3f000)
+__asm__(".section .boot, \"ax\"; .syntax unified; .word 0x3f000, _start; .space 56; .word on_interrupt, on_interrupt\n"
+        ".global _start; .thumb_func; _start: ldr r2, =0xe000ed4c; ldr r0, [r2]; sub r1, sp, r0, lsl #12; mov sp, r1\n"
+        "ldr r2, =0xe000e100; movs r1, #3; str r1, [r2]; b run; .ltorg\n"
+        ".text; .balign 4; patched: add.w r0, r0, #1; add.w r0, r0, #2; bx lr\n"
+        ".thumb_func; semihost: bkpt 0xab; bx lr");
+#define HANDLER
+#define ADDITION(amount) (0xf100 | (amount) << 16)
+#define THUMB 1
+static word own_index(void) { return *(cell *)0xe000ed4c; }
+static word swap(cell *at, word value) { return __atomic_exchange_n(at, value, __ATOMIC_SEQ_CST); }
+static int sleep_unless_expired(void) {
+  __asm__ volatile("cpsid i");
+  int sleeps = TIMERS[TIMER_VALUE] != 0;
+  if (sleeps) __asm__ volatile("wfi");
+  __asm__ volatile("cpsie i");
+  return sleeps;
+}
+static word attempt(cell *at, word amount) {
+  word value, failed;
+  __asm__ volatile("ldrex %0, %2; add %0, %3; strex %1, %0, %2" : "=&r"(value), "=&r"(failed), "+Q"(*at) : "r"(amount & 1));
+  return failed;
+}
 #else
 #define SETTINGS ((const struct settings *)0x3f000)
 __asm__(".section .boot, \"ax\"; .arm; .global _start; _start: b 1f; .space 20; b on_interrupt\n"
@@ -69,6 +94,10 @@ static IN_ARM int sleep_unless_expired(void) {
   return sleeps;
 }
 static word attempt(cell *at, word amount) { return swap(at, amount); }
+#endif
+
+#ifndef THUMB
+#define THUMB 0
 #endif
 
 word semihost(word operation, const volatile void *parameter);
@@ -144,7 +173,7 @@ static word act(word action, word choice, word self, word hash, word reach) {
     return hash;
   case PATCH:
     if (choice >> 29 == 0) patched[choice & 1] = ADDITION(hash & 255);
-    for (word count = 20; count-- > 0;) hash = ((word(*)(word))patched)(3 * hash);
+    for (word count = 20; count-- > 0;) hash = ((word(*)(word))((word)patched + THUMB))(3 * hash);
     return hash;
   case MAIL:
     if (choice >> 30 == 0) BOXES[BOX_WORDS * (choice >> 8 & 7)] = hash;

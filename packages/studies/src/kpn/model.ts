@@ -11,7 +11,7 @@ interface AnyShadowSpec {
 export interface FirmwareShadowSpec
   extends AnyShadowSpec,
     Pick<CoreSpec, "firmware" | "args" | "ram" | "icache" | "dcache"> {
-  timing: "arm926" | "simple" | "five-stage" | "picorv32";
+  timing: "arm926" | "simple" | "five-stage" | "picorv32" | "cortex-m0" | "cortex-m0plus" | "cortex-m3" | "cortex-m4";
   /** `thread`, `worker`, `process` or HOST:PORT. By default several shadows get workers, and one does not. */
   place?: string;
   /** The cycles that it may compute between two communications. */

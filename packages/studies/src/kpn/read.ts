@@ -12,6 +12,8 @@ import { kindFor } from "./shadows/core-kinds.ts";
 import { checkPlace } from "./shadows/place.ts";
 
 const MAX_PROCESSORS = 4096;
+/** The attributes that name a firmware's core lie near the end of its file. */
+const MAX_INSPECTED_BYTES = 2 ** 28;
 const DEFAULT_LIMIT = 2_000_000_000;
 const FIRMWARE_KEYS = ["firmware", "place", "args", "ram", "timing", "icache", "dcache", "limit"] as const;
 
@@ -128,7 +130,7 @@ class ModelReader {
   /** Enough to tell its core, or nothing if it is missing. */
   private startOf(firmware: string): Uint8Array {
     const file = resolvePath(this.folder, firmware);
-    return missingFile("firmware", firmware, file) ? new Uint8Array(0) : readStart(file, 1024);
+    return missingFile("firmware", firmware, file) ? new Uint8Array(0) : readStart(file, MAX_INSPECTED_BYTES);
   }
 
   /** Firmware is looked for only when it is to run. */
@@ -166,7 +168,8 @@ class ModelReader {
         "timing",
         `the timing of ${type.name} firmware must be ${type.timings.join(" or ")}, not "${timing}"`,
       );
-    const memory = { base: ram?.base ?? defaultRamBase(start, type), size: ram?.size ?? DEFAULT_RAM_SIZE };
+    const space = ram === undefined ? type.firmware?.memorySpace : undefined;
+    const memory = space ?? { base: ram?.base ?? defaultRamBase(start, type), size: ram?.size ?? DEFAULT_RAM_SIZE };
     return {
       firmware: file,
       args,

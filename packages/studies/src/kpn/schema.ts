@@ -64,7 +64,9 @@ const shadow = mapping({
   place: z.optional(word("thread, worker, process or HOST:PORT")),
   args: z.optional(section(args)),
   ram: z.optional(section(ram)),
-  timing: z.optional(choice(["arm926", "simple", "five-stage", "picorv32"])),
+  timing: z.optional(
+    choice(["arm926", "simple", "five-stage", "picorv32", "cortex-m0", "cortex-m0plus", "cortex-m3", "cortex-m4"]),
+  ),
   icache: z.optional(section(cache)),
   dcache: z.optional(section(cache)),
   limit: cycles,

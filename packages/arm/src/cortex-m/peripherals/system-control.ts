@@ -32,6 +32,8 @@ export const enum Scs {
   Dfsr = 0xd30,
   Mmfar = 0xd34,
   Bfar = 0xd38,
+  /** The architecture leaves this one to the implementation. Here it holds the core's index. */
+  AuxiliaryFeatures = 0xd4c,
   Cpacr = 0xd88,
   MpuType = 0xd90,
   MpuControl = 0xd94,
@@ -145,6 +147,8 @@ export class SystemControl {
         return this.calibration;
       case Scs.Cpuid:
         return profile.cpuid;
+      case Scs.AuxiliaryFeatures:
+        return this.parts.index;
       case Scs.Icsr:
         return this.interruptState;
       case Scs.Aircr:

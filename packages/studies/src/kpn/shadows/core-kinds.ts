@@ -1,9 +1,9 @@
 // The cores that can run a shadow, each with the form that `tandemsim_shadow.h` gives its calls.
-import { ArmCore, arm926 } from "@tandemsim/arm";
+import { ArmCore, arm926, type CortexMCore, cortexMFor } from "@tandemsim/arm";
 import { type CoreOptions, type CoreType, peekElfHeader } from "@tandemsim/cpu";
 import { RiscvCore, type RiscvCoreOptions, rv32imac } from "@tandemsim/riscv";
 
-export type ShadowCore = ArmCore | RiscvCore;
+export type ShadowCore = ArmCore | CortexMCore | RiscvCore;
 
 export interface CoreKind {
   readonly type: Pick<CoreType, "name" | "timings" | "firmware">;
@@ -36,7 +36,13 @@ const RISCV: CoreKind = {
   tail: [4],
 };
 
-/** For firmware that starts with these bytes. */
-export function kindFor(start: Uint8Array): CoreKind {
-  return peekElfHeader(start)?.machine === rv32imac.firmware?.elfMachine ? RISCV : ARM;
+function cortexM(type: CoreType<CortexMCore>): CoreKind {
+  return { ...ARM, type, family: /^(arm|cortex)/i, create: type.create, setUp: () => [-4, -2] };
+}
+
+/** For the bytes of a firmware file. */
+export function kindFor(firmware: Uint8Array): CoreKind {
+  if (peekElfHeader(firmware)?.machine === rv32imac.firmware?.elfMachine) return RISCV;
+  const type = cortexMFor(firmware);
+  return type === undefined ? ARM : cortexM(type);
 }

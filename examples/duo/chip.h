@@ -1,0 +1,22 @@
+/* The chip of platform.yaml, as both programs see it. */
+#ifndef CHIP_H
+#define CHIP_H
+
+#include <stdint.h>
+
+enum { BLOCK = 64, SLOTS = 2, BLOCKS = 6 };
+
+/* Each counter has one writer, so the ring needs no lock. An M0 has no exclusive accesses to build one from. */
+typedef volatile struct {
+  uint32_t filled, emptied;
+  int16_t samples[SLOTS][BLOCK];
+} Ring;
+
+#define RING ((Ring *)0x30000000)
+
+static inline void wait_for_event(void) { __asm__ volatile("wfe" ::: "memory"); }
+static inline void signal_event(void) { __asm__ volatile("dsb; sev" ::: "memory"); }
+
+int main(void);
+
+#endif
