@@ -2,6 +2,7 @@
 
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { type MProfileType, withNewlib } from "../testing/m-profile.ts";
 import { qemuFlags } from "../testing/qemu.ts";
 import { qemuVirtFlags, RISCV_GCC, SEMIHOSTED } from "../testing/riscv.ts";
 import { type Command, execute } from "./measure.ts";
@@ -37,6 +38,14 @@ export function compile({ name, state, optimisation, recipe }: Program): string 
 export function compileForRiscv({ name, optimisation }: Program, flags = ["-march=rv32imac", ...SEMIHOSTED]): string {
   const elf = scratchPath(`${name}-riscv.elf`);
   execute([RISCV_GCC, `-${optimisation}`, ...flags, repositoryPath(`tools/guests/${name}.c`), "-lm", "-o", elf]);
+  return elf;
+}
+
+/** The same for a Cortex-M with newlib. */
+export function compileForCortexM({ name, optimisation }: Program, type: MProfileType): string {
+  const elf = scratchPath(`${name}-${type}.elf`);
+  const source = repositoryPath(`tools/guests/${name}.c`);
+  execute(["arm-none-eabi-gcc", `-${optimisation}`, ...withNewlib(type), source, "-lm", "-o", elf]);
   return elf;
 }
 

@@ -1,3 +1,4 @@
+import { type MProfileType, qemuMps2Flags } from "../testing/m-profile.ts";
 import {
   type Benchmark,
   choose,
@@ -12,6 +13,7 @@ import {
 import {
   BOARD,
   compile,
+  compileForCortexM,
   compileForRiscv,
   instructionsOf,
   qemuBoard,
@@ -21,11 +23,13 @@ import {
 } from "./commands.ts";
 import type { Command } from "./measure.ts";
 import { observable, raceObserved, typical } from "./observe.ts";
-import { PROGRAMS, RTOS, RUN_SECONDS, repeatsFor, type TimedProgram } from "./programs.ts";
+import { FLOAT_PROGRAMS, PROGRAMS, RTOS, RUN_SECONDS, repeatsFor, type TimedProgram } from "./programs.ts";
 import { splitTime, TIME_SPLIT_NOTE, type TimeSplit } from "./time-split.ts";
 
 const ARM_GROUPS = ["short", "medium", "long"] as const;
-const GROUPS = [...ARM_GROUPS, "riscv"] as const;
+const GROUPS = [...ARM_GROUPS, "riscv", "m3", "m4f"] as const;
+const CORTEX_M: Readonly<Record<string, MProfileType | undefined>> = { m3: "cortex-m3", m4f: "cortex-m4f" };
+const ICOUNT = ["-icount", "shift=0"];
 
 /** A result is named after its workload or group, and then this suffix. */
 const PEERS = [
@@ -61,6 +65,12 @@ export const WORKLOADS: readonly Workload[] = [
   ...PROGRAMS.map((program): Workload => {
     return { name: `${program.name}-riscv`, group: "riscv", program, repeats: program.riscvRepeatsPerSecond };
   }),
+  ...PROGRAMS.map((program): Workload => {
+    return { name: `${program.name}-m3`, group: "m3", program, repeats: program.cortexMRepeatsPerSecond };
+  }),
+  ...FLOAT_PROGRAMS.map((program): Workload => {
+    return { name: `${program.name}-m4f`, group: "m4f", program, repeats: program.repeats };
+  }),
   { name: RTOS.name, program: RTOS, repeats: RTOS.repeats },
 ];
 
@@ -75,14 +85,17 @@ const PARTS = [
 /** The command of each of `PEERS` that is to be raced. */
 function peersOf({ group, program, repeats }: Workload, elf: string): (Command | undefined)[] {
   const args = [String(repeats)];
-  if (group === "riscv") return [qemuVirt(elf, args), qemuVirt(elf, args, ["-icount", "shift=0"])];
+  if (group === "riscv") return [qemuVirt(elf, args), qemuVirt(elf, args, ICOUNT)];
+  const type = group && CORTEX_M[group];
+  if (type) return [[], ICOUNT].map((flags) => ["qemu-system-arm", ...qemuMps2Flags(type, elf, args), ...flags]);
   if (program === RTOS) return [undefined, qemuBoard(elf, args)];
   return [qemuUser(elf, args), group === "long" ? qemuSystem(elf, args) : undefined];
 }
 
 function measure(workload: Workload, runs: number): Measurement {
   const { name, group, program, repeats } = workload;
-  const elf = group === "riscv" ? compileForRiscv(program) : compile(program);
+  const type = group && CORTEX_M[group];
+  const elf = type ? compileForCortexM(program, type) : group === "riscv" ? compileForRiscv(program) : compile(program);
   const flags = program === RTOS ? BOARD : [];
   const peers = peersOf(workload, elf);
   const raced = peers.filter((peer) => peer !== undefined);
@@ -94,7 +107,7 @@ function measure(workload: Workload, runs: number): Measurement {
   return {
     name,
     group,
-    build: `${group === "riscv" ? "rv32imac" : program.state} -${program.optimisation}`,
+    build: `${type ?? (group === "riscv" ? "rv32imac" : program.state)} -${program.optimisation}`,
     mips: instructionsOf(observation.summary) / ours / 1e6,
     ours,
     peers: peers.map((peer) => peer && theirs[raced.indexOf(peer)]),
@@ -169,6 +182,6 @@ function run({ runs, only }: Options): Report {
 
 export const iss: Benchmark = {
   summary:
-    "one core against QEMU at its fastest and with -icount, over tools/guests, in the groups short, medium, long and riscv",
+    "one core against QEMU at its fastest and with -icount, over tools/guests, in the groups short, medium, long, riscv, m3 and m4f",
   run,
 };

@@ -17,6 +17,8 @@ export interface CalibratedProgram extends TimedProgram {
   repeatsPerSecond: number;
   /** The same for `qemu-system-riscv32` 7.2, in wall time on a family 26 EPYC. */
   riscvRepeatsPerSecond: number;
+  /** The same for `qemu-system-arm` 7.2 with a Cortex-M3. */
+  cortexMRepeatsPerSecond: number;
 }
 
 /** What `qemu-arm` takes for each length of run. A long one lasts five seconds even on a somewhat faster host. */
@@ -32,6 +34,7 @@ function calibrated(
   optimisation: Program["optimisation"],
   repeatsPerSecond: number,
   riscvRepeatsPerSecond: number,
+  cortexMRepeatsPerSecond: number,
 ): CalibratedProgram {
   return {
     name,
@@ -39,37 +42,46 @@ function calibrated(
     optimisation,
     repeatsPerSecond,
     riscvRepeatsPerSecond,
+    cortexMRepeatsPerSecond,
     repeats: RUN_SECONDS.long * repeatsPerSecond,
   };
 }
 
 export const PROGRAMS: readonly CalibratedProgram[] = [
-  calibrated("nbody", "arm", "O2", 1_400, 1_100),
-  calibrated("raytrace", "thumb", "O2", 220, 210),
-  calibrated("ledger", "arm", "O2", 1_700, 820),
-  calibrated("bytecode", "arm", "O2", 1_100, 730),
-  calibrated("compress", "arm", "O3", 2_200, 2_500),
-  calibrated("aes", "thumb", "O2", 6_800, 7_200),
-  calibrated("sha256", "arm", "O3", 12_000, 6_500),
-  calibrated("dsp", "arm", "O3", 3_500, 4_000),
-  calibrated("containers", "arm", "Os", 1_400, 940),
-  calibrated("search", "thumb", "Os", 3_300, 4_300),
-  calibrated("json", "thumb", "O2", 8_700, 16_000),
-  calibrated("bignum", "arm", "O2", 2_500, 1_400),
-  calibrated("csv", "thumb", "O2", 1_600, 850),
-  calibrated("netlist", "arm", "O2", 8_900, 5_400),
-  calibrated("statechart", "thumb", "O2", 1_500, 980),
-  calibrated("recursion", "arm", "O2", 1_100, 730),
-  calibrated("widgets", "arm", "O2", 6_100, 3_500),
-  calibrated("routes", "arm", "O0", 2_700, 1_500),
-  calibrated("matrix", "arm", "O2", 11_000, 7_000),
-  calibrated("modular", "arm", "O2", 29_000, 30_000),
-  calibrated("crc32", "arm", "O2", 10_000, 5_700),
-  calibrated("vectors", "arm", "O2", 10_000, 16_000),
-  calibrated("mergesort", "arm", "O2", 3_200, 1_800),
-  calibrated("viterbi", "arm", "Os", 14_000, 11_000),
-  calibrated("regex", "thumb", "O2", 6_000, 4_500),
-  calibrated("primecount", "arm", "O2", 2_800, 78_000),
+  calibrated("nbody", "arm", "O2", 1_400, 1_100, 1_800),
+  calibrated("raytrace", "thumb", "O2", 220, 210, 370),
+  calibrated("ledger", "arm", "O2", 1_700, 820, 1_600),
+  calibrated("bytecode", "arm", "O2", 1_100, 730, 1_200),
+  calibrated("compress", "arm", "O3", 2_200, 2_500, 2_100),
+  calibrated("aes", "thumb", "O2", 6_800, 7_200, 6_600),
+  calibrated("sha256", "arm", "O3", 12_000, 6_500, 11_000),
+  calibrated("dsp", "arm", "O3", 3_500, 4_000, 4_800),
+  calibrated("containers", "arm", "Os", 1_400, 940, 1_800),
+  calibrated("search", "thumb", "Os", 3_300, 4_300, 2_600),
+  calibrated("json", "thumb", "O2", 8_700, 16_000, 13_000),
+  calibrated("bignum", "arm", "O2", 2_500, 1_400, 2_000),
+  calibrated("csv", "thumb", "O2", 1_600, 850, 2_000),
+  calibrated("netlist", "arm", "O2", 8_900, 5_400, 6_900),
+  calibrated("statechart", "thumb", "O2", 1_500, 980, 1_700),
+  calibrated("recursion", "arm", "O2", 1_100, 730, 1_500),
+  calibrated("widgets", "arm", "O2", 6_100, 3_500, 7_000),
+  calibrated("routes", "arm", "O0", 2_700, 1_500, 2_100),
+  calibrated("matrix", "arm", "O2", 11_000, 7_000, 10_000),
+  calibrated("modular", "arm", "O2", 29_000, 30_000, 34_000),
+  calibrated("crc32", "arm", "O2", 10_000, 5_700, 11_000),
+  calibrated("vectors", "arm", "O2", 10_000, 16_000, 24_000),
+  calibrated("mergesort", "arm", "O2", 3_200, 1_800, 2_800),
+  calibrated("viterbi", "arm", "Os", 14_000, 11_000, 14_000),
+  calibrated("regex", "thumb", "O2", 6_000, 4_500, 7_500),
+  calibrated("primecount", "arm", "O2", 2_800, 78_000, 67_000),
+];
+
+/** They compute in single precision. Each takes `qemu-system-arm` about a second with a Cortex-M4F. */
+export const FLOAT_PROGRAMS: readonly TimedProgram[] = [
+  { name: "raytrace", state: "thumb", optimisation: "O2", repeats: 4_300 },
+  { name: "spectrum", state: "thumb", optimisation: "O2", repeats: 21_000 },
+  { name: "attitude", state: "thumb", optimisation: "O2", repeats: 19_000 },
+  { name: "network", state: "thumb", optimisation: "O2", repeats: 42_000 },
 ];
 
 /** The argument that takes `qemu-arm` about this long. */
