@@ -77,7 +77,7 @@ export {
   Slot,
 } from "./state/layout.ts";
 export type { StopReason } from "./state/stop-reason.ts";
-export type { Node } from "./translate/analyse/graph.ts";
+export type { Block, Node } from "./translate/analyse/graph.ts";
 export { type AccessShape, Bailouts, type Summary } from "./translate/analyse/summary.ts";
 export { Local } from "./translate/convention.ts";
 export { emitAccess } from "./translate/emit/access.ts";

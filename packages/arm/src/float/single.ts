@@ -174,6 +174,13 @@ export class SinglePrecision {
     return this.view.getInt32(0);
   }
 
+  /** `**` is much slower. */
+  private powerOfTwo(exponent: number): number {
+    this.view.setInt32(0, (exponent + 1023) << 20);
+    this.view.setInt32(4, 0);
+    return this.view.getFloat64(0);
+  }
+
   private exponentOf(value: number): number {
     this.view.setFloat64(0, value);
     return ((this.view.getUint16(0) >> 4) & 0x7ff) - 1023;
@@ -219,7 +226,7 @@ export class SinglePrecision {
   private round(value: number, { fraction, leastExponent, limit }: typeof SINGLE, mode: Rounding): number {
     const magnitude = Math.abs(value);
     const exponent = this.exponentOf(magnitude);
-    const unit = 2 ** (Math.max(exponent, leastExponent) - fraction);
+    const unit = this.powerOfTwo(Math.max(exponent, leastExponent) - fraction);
     const rounded = toWhole(magnitude / unit, mode, value < 0) * unit;
     if (rounded !== magnitude) this.fpscr |= Fpscr.Inexact | (exponent < leastExponent ? Fpscr.Underflow : 0);
     if (rounded < limit) return rounded;

@@ -36,6 +36,7 @@ export const enum W {
   F32Lt = 0x5d,
   F32Gt = 0x5e,
   F32Le = 0x5f,
+  F64Ne = 0x62,
   Clz = 0x67,
   Ctz = 0x68,
   Popcnt = 0x69,
@@ -69,6 +70,7 @@ export const enum W {
   F32Mul = 0x94,
   F32Div = 0x95,
   F64Add = 0xa0,
+  F64Sub = 0xa1,
   F64Mul = 0xa2,
   Wrap = 0xa7,
   TruncateS = 0xa8,
@@ -122,6 +124,7 @@ export const enum Type {
   I32 = 0x7f,
   I64 = 0x7e,
   F32 = 0x7d,
+  F64 = 0x7c,
   Vector = 0x7b,
 }
 
@@ -135,10 +138,15 @@ export class Assembler {
   unlikelyBranches: number[] = [];
   private bytes = new Uint8Array(1 << 12);
   private depth = 0;
+  /** Where the last load or store starts and ends, and where the last `toBits` ends. */
+  private accessStart = 0;
+  private accessEnd = -1;
+  private bitsEnd = -1;
 
   reset(): this {
     this.length = 0;
     this.depth = 0;
+    this.accessEnd = this.bitsEnd = -1;
     this.unlikelyBranches = [];
     return this;
   }
@@ -217,7 +225,31 @@ export class Assembler {
 
   /** A load or store. Alignment is only a hint, so none is claimed. */
   memory(op: W, offset: number): this {
-    return this.op(op).op(0).unsigned(offset);
+    const storesFloat = op === W.Store && this.undoToBits();
+    this.accessStart = this.length;
+    this.op(storesFloat ? W.F32Store : op).op(0);
+    this.accessEnd = this.unsigned(offset).length;
+    return this;
+  }
+
+  /** These two turn an f32 into its bits and back. Each merges with a load, a store or the other, which V8 would not do. */
+  toBits(): this {
+    this.bitsEnd = this.op(W.BitsOfF32).length;
+    return this;
+  }
+
+  toFloat(): this {
+    if (this.undoToBits()) return this;
+    if (this.accessEnd !== this.length || this.bytes[this.accessStart] !== W.Load) return this.op(W.F32OfBits);
+    this.bytes[this.accessStart] = W.F32Load;
+    return this;
+  }
+
+  private undoToBits(): boolean {
+    if (this.bitsEnd !== this.length) return false;
+    this.length--;
+    this.bitsEnd = -1;
+    return true;
   }
 
   atomic(op: Atomic, offset: number): this {

@@ -117,8 +117,8 @@ export const enum Fpccr {
 
 /** Less urgent than any exception. */
 export const NO_PRIORITY = 0x100;
-/** How many magnitudes, as bits, lie above the least normal number and below infinity. */
-export const FAST_RANGE = 0x7effffff;
+/** How many singles, of either sign, lie above the least normal number and below infinity. */
+export const FAST_RANGE = 0xfdfffffe;
 
 export function spreadGe(bits: number): number {
   return Math.imul(Math.imul(bits & 15, 0x00204081) & 0x01010101, 0xff);

@@ -14,7 +14,7 @@ import type { MProcessor } from "../state/processor.ts";
 import { Ccr, MWord } from "../state/registers.ts";
 import type { MTiming } from "../timing.ts";
 import { emitFloat } from "./float.ts";
-import { MFrame, singlesAmong } from "./frame.ts";
+import { MFrame } from "./frame.ts";
 import { emitInteger } from "./integer.ts";
 import { accessOf, emitTarget, emitTransfer } from "./memory.ts";
 import { canTranslateSystem, emitSystem, mayUnmask } from "./system.ts";
@@ -32,10 +32,6 @@ function stepOf(insn: MInstruction): Summary["step"] {
   if (kind === Kind.Alu) return aluStepOf(insn);
   const movesBase = accessesMemory(kind) && insn.has(Bit.Writeback) && !(kind === Kind.Load && registers.includes(rn));
   return movesBase ? stepBy(rn, rn, insn.imm) : undefined;
-}
-
-function singlesWrittenBy({ kind, rd, registers }: MInstruction): number {
-  return kind === Kind.Float ? 1 << rd : singlesAmong(registers);
 }
 
 function emitJump(frame: MFrame, node: Node, insn: MInstruction): void {
@@ -97,21 +93,18 @@ export class MEmitter implements Emitter<MInstruction, MFrame> {
   }
 
   emit(frame: MFrame, node: Node, insn: MInstruction): void {
-    frame.enter(node);
-    const { singles, isFloatReady } = frame;
-    if (insn.is(Trait.Float) && !isFloatReady) {
-      frame.bailOutIf(node, () => frame.loadSlot(MWord.IsFloatReady).op(W.Eqz));
-      frame.isFloatReady = true;
-    }
-    this.emitOperation(frame, node, insn);
-    if (insn.is(Trait.AlignsSp))
-      frame
-        .get(Reg.Sp)
-        .with(W.And, ~3)
-        .set(Local.Guest + Reg.Sp);
-    // What an instruction has found out holds afterwards only if it is sure to run.
-    if (node.isPredicated) Object.assign(frame, { isFloatReady, singles: singles & ~singlesWrittenBy(insn) });
-    if (node.callsInterpreter) frame.forget();
+    frame.around(node, insn, () => {
+      if (insn.is(Trait.Float) && !frame.isFloatReady) {
+        frame.bailOutIf(node, () => frame.loadSlot(MWord.IsFloatReady).op(W.Eqz));
+        frame.isFloatReady = true;
+      }
+      this.emitOperation(frame, node, insn);
+      if (insn.is(Trait.AlignsSp))
+        frame
+          .get(Reg.Sp)
+          .with(W.And, ~3)
+          .set(Local.Guest + Reg.Sp);
+    });
   }
 
   emitCondition(frame: MFrame, insn: MInstruction): Assembler {

@@ -102,22 +102,32 @@ class Operation {
     });
   }
 
-  /** The product of two singles is an exact double. The sum is then rounded twice, which matters only halfway between singles. */
+  /**
+   * The product of two singles is an exact double. The sum is then rounded twice, which matters only if the first rounding
+   * has moved it to halfway between two singles.
+   */
   private fuse(): true {
     const { frame, insn, code } = this;
-    frame.single(insn.rn);
-    (insn.is(Trait.Negated) ? code.op(W.F32Neg) : code).op(W.Promote);
-    frame.single(insn.rm).op(W.Promote).op(W.F64Mul);
-    this.addend()
-      .op(W.Promote)
-      .op(W.F64Add)
-      .op(W.BitsOfF64)
-      .tee(Local.Wide)
-      .op(W.Wrap)
-      .with(W.Shl, 3)
-      .with(W.Eq, HALFWAY);
-    this.giveUpIf(code).get(Local.Wide).op(W.F64OfBits).op(W.Demote);
-    return this.checkNormal(() => code.get(Local.Wide).long(1).op(W.I64Shl).op(W.I64Eqz));
+    const product = (): Assembler => {
+      frame.single(insn.rn).op(W.Promote);
+      frame.single(insn.rm);
+      return (insn.is(Trait.Negated) ? code.op(W.F32Neg) : code).op(W.Promote).op(W.F64Mul);
+    };
+    const addend = (): Assembler => this.addend().op(W.Promote);
+    product();
+    addend().op(W.F64Add).tee(frame.double).op(W.BitsOfF64).op(W.Wrap).with(W.Shl, 3).with(W.Eq, HALFWAY);
+    code.unlikely().if();
+    // A sum is exact if taking either term from it leaves the other.
+    for (const [one, other] of [
+      [product, addend],
+      [addend, product],
+    ]) {
+      code.get(frame.double);
+      one().op(W.F64Sub);
+      other().op(W.F64Ne).brIf(this.slow);
+    }
+    code.end().get(frame.double).op(W.Demote);
+    return this.checkNormal(() => code.get(frame.double).op(W.BitsOfF64).long(1).op(W.I64Shl).op(W.I64Eqz));
   }
 
   /** It leaves NZCV in `Local.A`. */
@@ -148,8 +158,9 @@ class Operation {
     return true;
   }
 
+  /** Pushes twice the bits of the magnitude. */
   private magnitude(): Assembler {
-    return this.code.tee(this.frame.scratch).op(W.BitsOfF32).with(W.And, ~SIGN);
+    return this.code.tee(this.frame.scratch).op(W.BitsOfF32).with(W.Shl, 1);
   }
 
   /** For a sum or a root. Neither can be both tiny and inexact. */
@@ -162,12 +173,10 @@ class Operation {
   /** A result of 0 is right too, if `pushIsExact` says that it has not underflowed. */
   private checkNormal(pushIsExact: () => void): true {
     const { frame, code } = this;
-    this.magnitude()
-      .tee(Local.A)
-      .with(W.Sub, LEAST_NORMAL + 1);
+    this.magnitude().with(W.Add, -2 * (LEAST_NORMAL + 1));
     frame.loadSlot(MWord.FastRange).op(W.GeU).unlikely().if();
     pushIsExact();
-    code.op(W.Eqz).get(Local.A).op(W.Or).brIf(this.slow);
+    code.op(W.Eqz).get(frame.scratch).op(W.BitsOfF32).with(W.And, ~SIGN).op(W.Or).brIf(this.slow);
     this.checkMode();
     code.end();
     return true;
@@ -186,6 +195,7 @@ function emitOperation(frame: MFrame, insn: MInstruction): void {
     const done = code.block();
     if (new Operation(frame, insn, code.block()).emit()) code.br(done);
     code.end();
+    frame.show(singlesReadBy(insn));
     frame.helper(0, () => code.int(insn.word)).op(W.Drop);
     if (isComparison) frame.loadSlot(MWord.FloatFlags).set(Local.A);
     else frame.addressing.loadSlot(code, MWord.Singles + rd, W.F32Load).set(frame.scratch);

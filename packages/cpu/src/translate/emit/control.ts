@@ -115,7 +115,10 @@ export class ControlEmitter {
     let item: Item = block;
     while (item.loop !== null && !encloses(item.loop, from)) item = item.loop;
     if (item instanceof Block || item.header === block) {
-      if (route.entering) this.frame.loadLocals(block.start.cached);
+      if (route.entering) {
+        this.frame.loadLocals(block.start.cached);
+        this.frame.takeEdge(null, block);
+      }
       if (labelIsSet) code.int(0).set(Local.Label);
     } else {
       const label = 2 * block.id + (route.entering ? 2 : 1);
@@ -135,6 +138,7 @@ export class ControlEmitter {
     const unwanted = frame.dirty & ~to.start.dirty;
     if (!isNextLap) frame.storeLocals(isSimple ? unwanted : unwanted & to.visible);
     frame.loadLocals(to.start.cached & ~frame.cached);
+    frame.takeEdge(from, to);
     if (first.predecessors === 1 && !first.isEntry) this.inherited.set(to, { owed, owedAccesses });
     else frame.settleCounts();
     if (isNextLap) {
@@ -173,6 +177,7 @@ export class ControlEmitter {
     const inherited = this.inherited.get(block);
     frame.owed = inherited?.owed ?? 0;
     frame.owedAccesses = inherited?.owedAccesses ?? 0;
+    frame.beginBlock(block);
   }
 
   private emitBlock(block: Block): void {
@@ -185,10 +190,14 @@ export class ControlEmitter {
       if (node.startsPage) emitExecuteCheck(frame, node);
       if (node.startsLine) emitFetch(frame, node.key);
       frame.loadLocals(readBy(node) & ~frame.cached);
+      if (node.role !== Role.Execute || node.isPredicated || node.callsInterpreter) frame.save();
       this.emitNode(block, node);
       advance(frame, node, this.emitter);
-      if (node.probe !== undefined && node.token !== 0) emitCheckpoint(frame, node.successors[0]);
+      if (node.probe === undefined || node.token === 0) continue;
+      frame.save();
+      emitCheckpoint(frame, node.successors[0]);
     }
+    frame.save();
     const last = block.nodes[block.nodes.length - 1];
     if (last.role !== Role.Dispatch && block.successors.length > 0) this.jump(block, block.successors[0]);
   }
@@ -291,6 +300,7 @@ export class ControlEmitter {
     code.get(Local.Target).get(Local.Depth).with(W.Sub, 1).get(Local.Counter);
     if (isRecursive) code.op(W.Call).unsigned(this.frame.setup.index);
     else this.frame.addressing.callRegion(code, Local.Target, W.CallIndirect);
+    this.frame.forget();
     code.set(Local.Counter).tee(Local.Target);
     code.with(W.Ne, returnKey).unlikely().if().get(Local.Target).get(Local.Counter).op(W.Return).end();
   }

@@ -5,7 +5,7 @@ import { type Assembler, type Scope, Type, W } from "../../wasm/assembler.ts";
 import { Global, HELPER } from "../../wasm/module.ts";
 import type { Addressing } from "../addressing.ts";
 import { readBy } from "../analyse/dataflow.ts";
-import { type Locals, type Node, Role } from "../analyse/graph.ts";
+import { type Block, type Locals, type Node, Role } from "../analyse/graph.ts";
 import type { Analyser } from "../analyse/summary.ts";
 import {
   addExit,
@@ -49,8 +49,9 @@ export class Frame implements Locals {
   owedAccesses = 0;
   /** A front end sets this when it emits something that holds for this core alone, such as its number. */
   isPersonal = false;
-  /** A front end sets this to have so many locals of type f32, from `firstFloat` up. */
+  /** A front end sets this to have so many locals of type f32 from `firstFloat` up, and after them so many of type f64. */
   floats = 0;
+  doubles = 0;
 
   readonly code: Assembler;
   readonly parts: CoreParts;
@@ -103,6 +104,17 @@ export class Frame implements Locals {
   protected get sources(): number {
     return 0;
   }
+
+  /** These four are for a subclass that keeps more of the state in locals. `from` is null on a way in from outside. */
+  takeEdge(_from: Block | null, _to: Block): void {}
+
+  beginBlock(_block: Block): void {}
+
+  /** Writes what only those locals hold to the state. */
+  save(): void {}
+
+  /** Other code has run, and may have changed any of the state. */
+  forget(): void {}
 
   /** Calls `Emitter.helper` with this number and the value that `pushArgument` gives, and pushes its result. */
   helper(index: number, pushArgument: () => void): Assembler {
@@ -275,7 +287,8 @@ export class Frame implements Locals {
       this.withSlot(this.base().get(Local.A));
       this.storeSlot(Slot.Exit).int(NO_KEY).get(Local.Counter).op(W.Return);
     }
-    output.append([3, 1, Type.I64, this.firstFloat - Local.Label, Type.I32, this.floats, Type.F32]);
+    output.append([4, 1, Type.I64, this.firstFloat - Local.Label, Type.I32]);
+    output.append([this.floats, Type.F32, this.doubles, Type.F64]);
     for (let i = 0; i < this.groups.size; i++) output.block(Type.I32);
     output.include(code).end();
   }
