@@ -7,7 +7,7 @@ cores:
     type: cortex-m4f
     firmware: meter.elf
     memories:
-      - { name: flash, base: 0, size: 64KiB, readOnly: true, latency: 3, burst: 16 }
+      - { name: flash, base: 0, size: 64KiB, readOnly: true, latency: 3 }
       - { name: sram, base: 0x20000000, size: 4KiB }
   - name: sampler
     type: cortex-m0

@@ -306,3 +306,15 @@ describe("a platform with ARM and RISC-V cores", () => {
     expectUnchanged(await run.ended, example("platform.yaml"));
   });
 });
+
+test("gdb unwinds a Cortex-M's exception, reads its special and floating-point registers, and goes backwards", async () => {
+  const [platform, elf] = ["platform.yaml", "pendsv.elf"].map((file) => join(EXAMPLES, "pendsv", file));
+  const commands = `break on_tick if ticks == 2; continue; backtrace; print/x $lr; print $xpsr & 511; print/x *(int *)0xe000e014
+    print $s15 == $s15; info registers msp psp control fpscr; delete
+    watch ticks; reverse-continue; print ticks; delete; continue`;
+  const run = await session(platform, elf, commands);
+  expect(run.log).toMatch(/#0 +on_tick .*\n#1 +<signal handler called>\n#2 .*(circle|double_and_halve) /);
+  expect(run.log).toContain("$1 = 0xffffffed\n$2 = 15\n$3 = 0x61a7\n$4 = 1\n");
+  expect(run.log).toMatch(/msp +0x20003f.*psp +0x2000.*Old value = 2\nNew value = 1\n.*exited normally/s);
+  expectUnchanged(run, platform);
+});

@@ -23,6 +23,8 @@ export interface ElfSegment {
   executable: boolean;
   /** How many leading bytes are the ELF file's own headers, which a linker may map along with the code. */
   headerBytes: number;
+  /** The file that it comes from, in an image that is made of several. */
+  file?: string;
 }
 
 export interface ElfImage {

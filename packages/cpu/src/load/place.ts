@@ -78,7 +78,9 @@ export function placeImage(memories: Memories, image: ElfImage): string[] {
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       const range = `${hex(owner.address)} to ${hex(owner.address + owner.data.length - 1)}`;
-      throw new ElfError(`${image.name}: the segment at ${range} does not fit in memory; ${describeRam(memories)}`);
+      throw new ElfError(
+        `${owner.file ?? image.name}: the segment at ${range} does not fit in memory; ${describeRam(memories)}`,
+      );
     }
   }
   for (const segment of image.segments) expectCode(memories, segment);

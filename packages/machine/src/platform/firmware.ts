@@ -2,6 +2,7 @@ import type { CoreType, ElfImage } from "@tandemsim/cpu";
 import {
   ElfError,
   extentOf,
+  hex,
   isElf,
   isIntelHex,
   isSRecords,
@@ -79,12 +80,23 @@ export function parseImages(
     return other;
   });
   if (others.length === 0) return image;
-  const all = [image, ...others];
-  return {
-    ...image,
-    segments: all.flatMap(({ segments }) => segments),
-    symbols: image.symbols.with(others.map(({ symbols }) => symbols)),
-  };
+  const segments = [image, ...others].flatMap((each) => each.segments.map((part) => ({ ...part, file: each.name })));
+  refuseOverlaps(segments);
+  return { ...image, segments, symbols: image.symbols.with(others.map(({ symbols }) => symbols)) };
+}
+
+/** Images may share RAM that starts as zeros, and an ELF file's own headers count for nothing. */
+function refuseOverlaps(segments: ElfImage["segments"]): void {
+  const contents = segments
+    .map(({ address, headerBytes, data, file }) => ({ start: address + headerBytes, end: address + data.length, file }))
+    .filter(({ start, end }) => start < end)
+    .sort((a, b) => a.start - b.start);
+  let furthest = contents[0];
+  for (const each of contents) {
+    if (each.start < furthest.end && each.file !== furthest.file)
+      throw new ElfError(`${each.file}: its contents at ${hex(each.start)} overlap those of ${furthest.file}`);
+    if (each.end > furthest.end) furthest = each;
+  }
 }
 
 /** Reads a core's firmware, in any format. Throws ElfError. */

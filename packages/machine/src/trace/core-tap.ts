@@ -102,8 +102,14 @@ export class CoreTap {
     const { core: firmware, attachments } = this.subsystem;
     const { recorder, subject } = this.context;
     const { source, name } = this.own;
-    if (attachments === undefined || firmware === undefined) return;
+    if (firmware === undefined) return;
     const { processor: core, type } = firmware;
+    core.onInterrupt = (line, address): void => {
+      const { tick } = this;
+      if (!recorder.covers(tick)) return;
+      recorder.add({ kind: "interrupt", tick, source, name, line, place: core.describeAddress(address) });
+    };
+    if (attachments === undefined) return;
     attachments.onPin = (pin, level): void => {
       const tick = attachments.domain?.simulation.now ?? this.tick;
       recorder.add({ kind: "line", tick, source, name: `${name}.${pin}`, level });
@@ -112,10 +118,5 @@ export class CoreTap {
       subject.lines.push(`${name}.${pin}`);
       if (core.getPin(pin)) attachments.onPin(pin, true);
     }
-    core.onInterrupt = (line, address): void => {
-      const { tick } = this;
-      if (!recorder.covers(tick)) return;
-      recorder.add({ kind: "interrupt", tick, source, name, line, place: core.describeAddress(address) });
-    };
   }
 }

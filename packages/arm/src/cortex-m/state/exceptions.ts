@@ -13,6 +13,11 @@ import { Ccr, Chore, Control, MWord, Scr } from "./registers.ts";
 
 const PINS: Readonly<Record<number, string>> = {
   [Exception.Nmi]: "nmi",
+  [Exception.HardFault]: "hardfault",
+  [Exception.MemManage]: "memmanage",
+  [Exception.BusFault]: "busfault",
+  [Exception.UsageFault]: "usagefault",
+  [Exception.Svc]: "svcall",
   [Exception.PendSv]: "pendsv",
   [Exception.SysTick]: "systick",
 };
