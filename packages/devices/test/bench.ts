@@ -49,6 +49,11 @@ export function bench(type, { options, host, connect, resolution = "1 ns" } = {}
       sim.runUntil(time);
       sim.settle();
     },
+    reset() {
+      device.reset();
+      sim.settle();
+    },
+    stableUntil: (offset) => device.stableUntil(offset),
     isIdle: () => sim.nextEventTime === Number.POSITIVE_INFINITY,
   };
 }

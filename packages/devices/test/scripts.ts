@@ -16,6 +16,15 @@ const timer = (base) => ({
 });
 const address = fc.oneof({ arbitrary: fc.nat(RAM_SIZE / 4).map((n) => 4 * n), weight: 4 }, of(baseOf(0)));
 
+const bit = of(0, 1, 1);
+const short = of(0, 1, 30, 100, 700);
+/** The registers that the nRF51's peripherals share, with the offsets of one's tasks and events. */
+const nordic = (tasks, events) => ({
+  ...Object.fromEntries([...tasks.map((at) => [at, of(1)]), ...events.map((at) => [at, of(0)])]),
+  772: of(-1),
+  776: any,
+});
+
 /** For each type, the offsets that matter, and values that make something happen there. */
 const REGISTERS = {
   pl011: {
@@ -70,6 +79,37 @@ const REGISTERS = {
     2101252: of(1, 2),
   },
   "test-finisher": { 0: of(0x5555, 0x23333, 1) },
+  "cmsdk-uart": { 0: few, 4: few, 8: of(0, 3, 0xf, 0x1e), 12: few, 16: of(0, 16, 217) },
+  "cmsdk-timer": { 0: of(0, 1, 9, 9), 4: short, 8: short, 12: bit },
+  "cmsdk-dual-timer": { ...timer(0), ...timer(0x20) },
+  "cmsdk-watchdog": { 0: short, 4: few, 8: few, 12: few, 16: few, 3072: of(0, 0x1acce551, 0x1acce551) },
+  "cmsdk-gpio": { 0: few, 16: few, 20: few, 32: few, 40: few, 48: few, 56: few, 1036: few },
+  "mps2-fpgaio": { 0: few, 20: few, 24: few, 28: few, 32: short },
+  "mps2-scc": { 160: few, 164: any, 168: of(0x80100001, 0xc0100001, 0x80100005), 172: few },
+  "nrf51-uart": { ...nordic([0, 4, 8], [0x108, 0x11c]), 1280: of(4, 4, 0), 1304: few, 1308: few },
+  "nrf51-timer": {
+    ...nordic([0, 4, 12, 0x44], [0x140, 0x144]),
+    512: of(0, 1, 0x100),
+    1296: few,
+    1344: short,
+    1348: few,
+  },
+  "nrf51-rtc": { ...nordic([0, 4, 8, 12], [0x100, 0x104, 0x140]), 1284: few, 1288: bit, 1344: few },
+  "nrf51-watchdog": { ...nordic([0], [0x100]), 1284: few, 1536: of(0x6e524635) },
+  "nrf51-gpio": { 1284: few, 1296: few, 1300: few, 1792: of(0, 1, 12), 1796: of(0, 0x601) },
+  "nrf51-rng": { ...nordic([0, 4], [0x100]), 512: bit, 1284: bit, 1288: few },
+  "nrf51-temperature": { ...nordic([0], [0x100]), 1288: few },
+  "nrf51-clock": { ...nordic([0, 4, 8], [0x100, 0x104]), 1036: few, 1308: few },
+  "nrf51-nvmc": { 1024: few, 1284: few },
+  "nrf51-ficr": { 16: few },
+  "microbit-twi": {
+    ...nordic([0, 8, 0x14, 0x20], [0x104, 0x108, 0x11c]),
+    512: few,
+    1280: of(5),
+    1304: few,
+    1308: of(7, 13),
+    1416: of(0x1d, 0x0e, 1),
+  },
   mailbox: { ...queue(0), ...queue(0x20), 16: few, 20: few, 48: few },
   semaphores: { 0: few, 4: few, 124: few },
   fifo: { ...queue(0), 16: few, 20: few, 24: few, 28: few },
@@ -108,7 +148,7 @@ function stepsFor([type], index) {
     fc.oneof(...registers.map(([at, values]) => values.map((value) => [["write", at, value]]))),
   ];
   if (type in ROUTINES) steps.push(ROUTINES[type](base));
-  if (type === "pl190" || type === "plic" || type === "versatile-sic")
+  if (["pl190", "plic", "versatile-sic", "nrf51-gpio"].includes(type))
     steps.push(of(0, 1, 2, 21).map((n) => [["toggle", index, n]]));
   return fc.oneof(...steps);
 }
@@ -132,6 +172,8 @@ const DMA_WIRES = [
   [0, 0, 3, 1],
 ];
 
+const alone = (...types) => Object.fromEntries(types.map((type) => [type, { devices: [[type]] }]));
+
 export const MODELS = {
   "pl011 with a file": { devices: [["pl011", { input: "file" }]], waits: SERIAL },
   "pl011 with a file in pieces": { devices: [["pl011", { input: "file" }]], waits: SERIAL, chunk: 3 },
@@ -146,6 +188,13 @@ export const MODELS = {
   pl031: { devices: [["pl031"]], waits: [1, 400_000, 1_000_000] },
   "versatile-sic": { devices: [["versatile-sic"]] },
   "versatile-sysregs": { devices: [["versatile-sysregs"]], waits: SERIAL },
+  "cmsdk-uart with a file": { devices: [["cmsdk-uart", { input: "file" }]], waits: SERIAL, chunk: 3 },
+  "cmsdk-uart with a keyboard": { devices: [["cmsdk-uart", { input: "stdin" }]], waits: SERIAL },
+  "nrf51-uart with a file": { devices: [["nrf51-uart", { input: "file" }]], waits: SERIAL, chunk: 3 },
+  "nrf51-uart with a keyboard": { devices: [["nrf51-uart", { input: "stdin" }]], waits: SERIAL },
+  ...alone("cmsdk-timer", "cmsdk-dual-timer", "cmsdk-watchdog", "cmsdk-gpio", "mps2-fpgaio", "mps2-scc"),
+  ...alone("nrf51-timer", "nrf51-rtc", "nrf51-watchdog", "nrf51-gpio", "nrf51-rng", "nrf51-temperature"),
+  ...alone("nrf51-clock", "nrf51-nvmc", "nrf51-ficr", "microbit-twi"),
   mailbox: { devices: [["mailbox", { boxes: 2, depth: 2 }]] },
   semaphores: { devices: [["semaphores"]] },
   fifo: { devices: [["fifo", { depth: 3 }]] },

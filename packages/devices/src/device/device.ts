@@ -256,6 +256,11 @@ export class Device extends Module {
     this.resetHandler = handler;
   }
 
+  /** Gives each register its reset value, and calls no `write`. */
+  resetRegisters(): void {
+    for (const register of this.registers.values()) register.value = register.resetValue;
+  }
+
   reset(): void {
     refuseAsync(this.resetHandler?.(), "a reset handler");
   }

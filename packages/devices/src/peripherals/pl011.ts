@@ -1,7 +1,7 @@
 import type { DeviceType } from "../device/device.ts";
 import { identify } from "./common-registers.ts";
 import { ReceiverPolls } from "./receiver-polls.ts";
-import { SerialInput } from "./serial-input.ts";
+import { SERIAL_OPTIONS, SerialInput } from "./serial-input.ts";
 
 const enum Flag {
   RXFE = 0x10,
@@ -36,10 +36,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 export const pl011: DeviceType<{ output: string; input: string }> = {
   description: "ARM PL011 UART",
   size: 0x1000,
-  options: {
-    output: { kind: "output", default: "console", description: "Where it transmits to: console, none or a file." },
-    input: { kind: "input", default: "none", description: "What it receives from: stdin, none or a file." },
-  },
+  options: SERIAL_OPTIONS,
   outputs: ["irq"],
   byteLanes: false,
   restorable: true,

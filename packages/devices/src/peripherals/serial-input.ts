@@ -1,6 +1,11 @@
 import type { SimEvent } from "@tandemsim/kernel";
-import type { Device } from "../device/device.ts";
+import type { Device, OptionSpec } from "../device/device.ts";
 import type { ByteSource } from "../device/host.ts";
+
+export const SERIAL_OPTIONS: Record<"output" | "input", OptionSpec> = {
+  output: { kind: "output", default: "console", description: "Where it transmits to: console, none or a file." },
+  input: { kind: "input", default: "none", description: "What it receives from: stdin, none or a file." },
+};
 
 export interface Receiver {
   hasRoom(): boolean;
