@@ -116,7 +116,10 @@ test.each([
   ["cannot be empty", ["run", "ok.bin", "--expect", ""]],
   ["a multiple of 4", ["run", "ok.bin", "--load-address", "0x1001"]],
   ["has its own addresses", ["run", "ok.hex", "--load-address", "0"]],
-  ["choose from: versatilepb, virt, or give a board file", ["check", "ok.bin", "--board", "versatile"]],
+  [
+    "choose from: versatilepb, virt, mps2-an385, mps2-an386, microbit, or give a board file",
+    ["check", "ok.bin", "--board", "versatile"],
+  ],
   ["empty.elf: the file is empty", ["run", "empty.elf", ...BOARD]],
   ["not an ELF file", ["run", "ok", ...BOARD]],
   ["does not fit in memory", ["check", "ok.bin", "--load-address", "0x7fffffc"]],

@@ -193,7 +193,8 @@ export class Attachments {
     if (isShared) return port.access(core, access);
     const isToFlash = setup.kind === "core" && setup.memories?.some((memory) => holds(memory, address));
     if (isToFlash && this.disturb((own) => own.offerStore(access))) return 0;
-    if (isToFlash || setup.kind !== "core" || setup.unmapped !== "ignore") return undefined;
+    if (isToFlash || setup.kind !== "core") return undefined;
+    if (setup.unmapped !== "ignore" && !setup.reserved?.some((range) => holds(range, address))) return undefined;
     this.noteIgnored(address);
     core.leaseValue?.(Number.POSITIVE_INFINITY);
     return 0;

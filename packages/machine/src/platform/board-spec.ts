@@ -4,7 +4,7 @@ import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 export interface Board
   extends Pick<
       CoreSpec,
-      "type" | "ram" | "memories" | "configuration" | "unmapped" | "devices" | "resetAddress" | "preload"
+      "type" | "ram" | "memories" | "configuration" | "unmapped" | "reserved" | "devices" | "resetAddress" | "preload"
     >,
     Partial<Pick<Platform, "shared" | "memory" | "exit">> {
   sharedDevices?: DeviceSpec[];

@@ -50,6 +50,9 @@ interface BuiltInBoard {
 export const BUILT_IN_BOARDS = {
   versatilepb: { mostCores: 1, build: async (_, ram) => withRam(versatile(), ram) },
   virt: { mostCores: 512, build: async (cores, ram) => (await import("./virt.ts")).virt(cores, ram) },
+  "mps2-an385": { mostCores: 1, build: async (_, ram) => withRam((await import("./mps2.ts")).mps2("an385"), ram) },
+  "mps2-an386": { mostCores: 1, build: async (_, ram) => withRam((await import("./mps2.ts")).mps2("an386"), ram) },
+  microbit: { mostCores: 1, build: async (_, ram) => withRam((await import("./microbit.ts")).microbit(), ram) },
 } satisfies Record<string, BuiltInBoard>;
 
 export function mostCoresOn(board: string): number {
@@ -67,7 +70,7 @@ export function isBoardFile(board: string): boolean {
 /** Puts a core on a board. The board's devices come before the core's own. */
 export function onBoard(
   core: CoreSpec,
-  { type, ram, memories, configuration, unmapped, resetAddress, devices = [], boot = {} }: Board,
+  { type, ram, memories, configuration, unmapped, reserved, resetAddress, devices = [], boot = {} }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";
@@ -81,6 +84,7 @@ export function onBoard(
     ...(isRaw && { loadAddress: core.loadAddress ?? boot.address }),
     ...((isRaw || isLinuxUImage(firmwareStart)) && { registers: boot.registers?.slice() }),
     unmapped: core.unmapped ?? unmapped,
+    ...(reserved && core.unmapped === undefined && { reserved }),
     devices: [
       ...devices.map((device) => ({ ...device, ...(device.options && { options: { ...device.options } }) })),
       ...(core.devices ?? []),

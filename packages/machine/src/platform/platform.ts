@@ -72,6 +72,8 @@ export interface CoreSpec {
   devices?: DeviceSpec[];
   /** Whether an access to an address with nothing at it aborts, the default, or reads as 0 and is otherwise ignored. */
   unmapped?: "abort" | "ignore";
+  /** Ranges in which such an access is ignored in any case, as where a board has devices that are not modelled. */
+  reserved?: { base: number; size: number }[];
 }
 
 export interface SharedSpec {

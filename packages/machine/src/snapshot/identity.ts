@@ -71,7 +71,8 @@ function describeComponent(setup: ComponentSetup): Part[] {
   const images = setup.images?.map(
     (each, at) => `${hashOf(setup.furtherImages?.[at] as Uint8Array)}@${each.loadAddress ?? ""}`,
   );
-  const memory = { memories, "RAM base": hex(ram.base), "RAM size": ram.size, icache, dcache, unmapped };
+  const reserved = setup.reserved?.map(({ base, size }) => `${hex(base)}/${size}`);
+  const memory = { memories, reserved, "RAM base": hex(ram.base), "RAM size": ram.size, icache, dcache, unmapped };
   return [
     part(`core ${name}`, {
       index,
