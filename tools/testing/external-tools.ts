@@ -5,6 +5,8 @@ import { beforeEach } from "vitest";
 import { PICORV32_SOURCE } from "../picorv32/rtl.ts";
 import { RISCV_GCC } from "./riscv.ts";
 
+export const MICROBIT_MICROPYTHON = "/usr/share/firmware-microbit-micropython/firmware.hex";
+
 function ask(program: string, question: string): string | undefined {
   const result = spawnSync(program, [question], { encoding: "utf8" });
   return result.status === 0 ? result.stdout : undefined;
@@ -19,6 +21,7 @@ const PROBES = {
   "picolibc-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=picolibc.specs") ?? ""),
   "u-boot-tools": () => ask("mkimage", "-V") !== undefined,
   "qemu-system-arm": () => ask("qemu-system-arm", "--version") !== undefined,
+  "firmware-microbit-micropython": () => existsSync(MICROBIT_MICROPYTHON),
   "gcc-riscv64-unknown-elf": () => ask(RISCV_GCC, "--version") !== undefined,
   "picolibc-riscv64-unknown-elf": () => isAbsolute(ask(RISCV_GCC, "-print-file-name=picolibc.specs") ?? ""),
   "qemu-system-misc": () => ask("qemu-system-riscv32", "--version") !== undefined,

@@ -30,6 +30,12 @@ export function runOnQemuBoard(guest: Guest): Outcome {
   return run(guest, "qemu-system-arm", (elf) => [...qemuFlags(elf, argvOf(guest)), ...BOARD.split(" ")]);
 }
 
+/** For a Cortex-M guest on one of QEMU's machines. An instruction takes 32 ns, and a reset starts the guest again. */
+export function runOnQemuMachine(guest: Guest, machine: string): Outcome {
+  const flags = "-display none -monitor none -nic none -serial stdio -icount shift=5,sleep=off -semihosting";
+  return run(guest, "qemu-system-arm", (elf) => ["-M", machine, ...flags.split(" "), "-kernel", elf]);
+}
+
 /** For a RISC-V guest. What it prints through semihosting or the UART is all standard output. */
 export function runOnQemuVirt(guest: Guest, flags: readonly string[] = []): Outcome {
   return run(guest, "qemu-system-riscv32", (elf) => [
