@@ -78,6 +78,19 @@ describe("MicroPython on the micro:bit", () => {
     expect(stdout).toContain("500 shflash\r\nb'Z' 25 False\r\n6\r\nfinished");
   });
 
+  test("has other random numbers where a platform file replaces the board's generator", () => {
+    const script = pasted("import random", "print('drew', random.getrandbits(30))");
+    const drawnBy = (file: string): string | undefined => run(file, FLAGS, script).stdout.match(/drew \d+/)?.[0];
+    const [first, second] = [1, 2].map((seed) => {
+      const rng = { name: "rng", type: "nrf51-rng", base: 0x4000d000, irq: "nvic.13", options: { seed } };
+      const cores = [{ name: "cpu", firmware: MICROBIT_MICROPYTHON, devices: [rng] }];
+      writeFileSync(join(cwd, "seeded.json"), JSON.stringify({ version: 1, cores }));
+      return drawnBy("seeded.json");
+    });
+    expect(first).toBe(drawnBy(MICROBIT_MICROPYTHON));
+    expect(second).not.toBe(first);
+  });
+
   test("finds its file after a snapshot and a reset", () => {
     const writeMain = `with open('main.py', 'w') as file: file.write("${READ}; ${FINISH}")`;
     const script = pasted(WRITE, writeMain, "import microbit", "microbit.sleep(2000)", "microbit.reset()");

@@ -67,13 +67,14 @@ export function isBoardFile(board: string): boolean {
   return /\.(ya?ml|json)$/i.test(board);
 }
 
-/** Puts a core on a board. The board's devices come before the core's own. */
+/** Puts a core on a board. The board's devices come before the core's own, which replace those of the same name. */
 export function onBoard(
   core: CoreSpec,
   { type, ram, memories, configuration, unmapped, reserved, resetAddress, devices = [], boot = {} }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";
+  const kept = devices.filter(({ name }) => !core.devices?.some((own) => own.name === name));
   return {
     ...(type && { type }),
     ...core,
@@ -86,7 +87,7 @@ export function onBoard(
     unmapped: core.unmapped ?? unmapped,
     ...(reserved && core.unmapped === undefined && { reserved }),
     devices: [
-      ...devices.map((device) => ({ ...device, ...(device.options && { options: { ...device.options } }) })),
+      ...kept.map((device) => ({ ...device, ...(device.options && { options: { ...device.options } }) })),
       ...(core.devices ?? []),
     ],
   };
