@@ -21,7 +21,7 @@ interface State extends Settings {
   counted: number;
 }
 
-/** Counts down, shows zero for one step and reloads, so a period is `reload + 1` steps. It computes its count on read. */
+/** Counts down, shows zero for one step and reloads, so a period is `reload + 1` steps. It never ticks. */
 export class DownCounter {
   private readonly state: State;
   private readonly alarm: SimEvent;

@@ -36,7 +36,7 @@ export function withSetAndClear(device: Device, spec: RegisterSpec, changed: () 
   return bits;
 }
 
-/** A peripheral's event registers, its interrupt enable and its output `irq`. Event N is at 0x100 + 4N, and has bit N. */
+/** A peripheral's events, its interrupt enable and its output `irq`. Event N is at 0x100 + 4N, and has bit N. */
 export class Events {
   private readonly registers = new Map<number, Register>();
   private readonly enable: Register;
