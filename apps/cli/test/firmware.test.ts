@@ -94,10 +94,8 @@ describe("an ELF for something else", () => {
   const SOURCE = "float f(float x, int y) { return x * x + (short)y + 0x12345; } int main(int n) { return f(n, n); }";
 
   test.each([
-    ["-mcpu=cortex-m0", /Cortex-M \(ARMv6-M\).*; build with -mcpu=arm926ej-s$/],
-    ["-mcpu=cortex-m3 -Wl,-Ttext=0x08000000", /Cortex-M \(ARMv7-M\).*; build with -mcpu=arm926ej-s$/],
-    ["-mcpu=cortex-m4 -mfloat-abi=hard", /ARMv7E-M\) with hardware floating point.*arm926ej-s -mfloat-abi=soft$/],
-    ["-mcpu=cortex-m33 -mfloat-abi=soft", /Cortex-M \(ARMv8-M\)/],
+    ["-mcpu=cortex-m33 -mfloat-abi=soft", /built for ARMv8-M, .*; build with -mthumb -mcpu=cortex-m4/],
+    ["-mcpu=cortex-m7 -mfloat-abi=hard -mfpu=fpv5-d16", /more floating point than FPv4-SP/],
     ["-march=armv7-a", /built for ARMv7(-A)?, .*; build with -mcpu=arm926ej-s$/],
     ["-mcpu=arm1176jzf-s -mfloat-abi=soft", /built for ARMv6KZ/],
     ["-march=armv5te+fp -mfloat-abi=hard", /hard float \(VFP\).*; build with -mfloat-abi=soft$/],
@@ -105,6 +103,15 @@ describe("an ELF for something else", () => {
   ])("built with %s is refused by check and run", (flags, message) => {
     const elf = build("other.c", SOURCE, `-O1 --specs=rdimon.specs ${flags}`);
     for (const command of ["check", "run"]) expect(refusal(command, elf)).toMatch(message);
+  });
+
+  test.each([
+    ["-mcpu=cortex-m0", /Cortex-M \(ARMv6-M\).*; build with -mcpu=arm926ej-s$/],
+    ["-mcpu=cortex-m3 -Wl,-Ttext=0x08000000", /Cortex-M \(ARMv7-M\).*; build with -mcpu=arm926ej-s$/],
+    ["-mcpu=cortex-m4 -mfloat-abi=hard", /ARMv7E-M\) with hardware floating point.*arm926ej-s -mfloat-abi=soft$/],
+  ])("built with %s is refused on an ARM926", (flags, message) => {
+    const elf = build("other.c", SOURCE, `-O1 --specs=rdimon.specs ${flags}`);
+    expect(refusal("run", elf, "--board", "versatilepb")).toMatch(message);
   });
 
   test("a Linux program is refused", () => {
