@@ -89,6 +89,19 @@ test("a trace shows conditions in IT blocks and exceptions, and changes no resul
   expect(trace).toMatch(/systick/i);
 });
 
+describe("while SysTick runs", () => {
+  needTools("gcc-arm-none-eabi");
+
+  test("a loop goes back to translated code after each interrupt", () => {
+    const source = `.syntax unified; .cpu cortex-m3; .thumb; .word 0x20001000, _start; .space 52; .word tick
+      .thumb_func; tick: bx lr
+      .global _start; .thumb_func; _start: ldr r0, =0xe000e010; movw r1, #1999; str r1, [r0, #4]; movs r1, #7; str r1, [r0]
+      1: adds r2, #1; eors r3, r2; b 1b`;
+    const { result, host } = expectSameOnBothEngines(put("ticks.elf", assemble(source, 0)), "--max-cycles 2000000");
+    expect(host.translatedInstructions / result.cores[0].instructions).toBeGreaterThan(0.95);
+  });
+});
+
 describe("with two images", () => {
   needTools("gcc-arm-none-eabi");
   const image = (name, origin, body) => {

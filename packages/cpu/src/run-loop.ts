@@ -81,6 +81,8 @@ export class RunLoop implements InPlace {
     this.pauseAt = pauseAt;
     let handover: Handover = Handover.AtOnce;
     if (interpreter.probe?.seesAll || transaction?.isOpen === false) handover = Handover.Never;
+    // The interpreter runs the last cycles before a deadline. If that is one of the core's own timers, the run goes on after it.
+    let interpretsUntil = Number.POSITIVE_INFINITY;
     skipper.giveUp();
     for (;;) {
       if (this.exitCode !== undefined) return "exited";
@@ -94,6 +96,10 @@ export class RunLoop implements InPlace {
       if (cpu.cycles >= until) return "deadline";
       const deadline = Math.min(until, cpu.nextEvent);
       if (cpu.cycles >= this.pauseAt) return this.notePause();
+      if (deadline > interpretsUntil) {
+        handover = Handover.AtOnce;
+        interpretsUntil = Number.POSITIVE_INFINITY;
+      }
       const resumes = handover === Handover.AtOnce && translator.canResume && cpu.isTranslatable;
       if (transaction !== undefined && (!resumes || cpu.hasInterrupt || cpu.cycles >= skipper.due))
         this.checkpoints.adoptInline();
@@ -123,8 +129,10 @@ export class RunLoop implements InPlace {
         else translator.needsStep = true;
       }
       if (reason !== undefined) return reason;
-      if (cpu.cycles + translator.wanted > deadline) handover = Handover.Never;
-      else handover = translator.needsStep ? Handover.AfterOneInstruction : Handover.AtOnce;
+      if (cpu.cycles + translator.wanted > deadline) {
+        handover = Handover.Never;
+        interpretsUntil = deadline;
+      } else handover = translator.needsStep ? Handover.AfterOneInstruction : Handover.AtOnce;
     }
   }
 
