@@ -32,7 +32,6 @@ export const enum W {
   I64Eqz = 0x50,
   I64Ne = 0x52,
   I64LtS = 0x53,
-  F32Eq = 0x5b,
   F32Lt = 0x5d,
   F32Gt = 0x5e,
   F32Le = 0x5f,

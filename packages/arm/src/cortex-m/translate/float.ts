@@ -130,22 +130,23 @@ class Operation {
     return this.checkNormal(() => code.get(frame.double).op(W.BitsOfF64).long(1).op(W.I64Shl).op(W.I64Eqz));
   }
 
-  /** It leaves NZCV in `Local.A`. */
+  /** It leaves NZCV in `Local.A`. Only with a NaN is a value neither greater than the other nor at most as great. */
   private compare(): true {
     const { frame, insn, code } = this;
-    code.int(0);
-    for (const [test, order] of [
-      [W.F32Lt, Order.Less],
-      [W.F32Eq, Order.Equal],
-      [W.F32Gt, Order.Greater],
-    ] as const) {
+    const test = (op: W): Assembler => {
       frame.single(insn.rd);
-      (insn.float === FloatOp.Compare ? frame.single(insn.rm) : code.int(0).op(W.F32OfBits))
-        .op(test)
-        .with(W.Mul, order)
-        .op(W.Or);
-    }
-    this.giveUpIf(code.tee(Local.A).op(W.Eqz));
+      return (insn.float === FloatOp.Compare ? frame.single(insn.rm) : code.int(0).op(W.F32OfBits)).op(op);
+    };
+    test(W.F32Gt).tee(Local.A);
+    this.giveUpIf(test(W.F32Le).op(W.Eq));
+    test(W.F32Lt)
+      .with(W.Mul, Order.Less - Order.Equal)
+      .with(W.Add, Order.Equal);
+    code
+      .get(Local.A)
+      .with(W.Mul, Order.Equal - Order.Greater)
+      .op(W.Sub)
+      .set(Local.A);
     return this.checkMode();
   }
 
