@@ -8,7 +8,7 @@ const platformOf = (example) => join(EXAMPLES, example, "platform.yaml");
 
 /** The flags that make each example's run short. */
 const SIZES = {
-  duo: "--max-cycles 100000",
+  duo: "",
   fft: "-- 256",
   harts: "--max-cycles 10000",
   jpeg: "-- 32 16",

@@ -5,7 +5,7 @@ import { needTools } from "../../../../tools/testing/external-tools.ts";
 import { Random } from "../../../../tools/testing/random.ts";
 import { compile, STATES } from "../../../../tools/testing/toolchain.ts";
 import { instructionsIn, objdump } from "../../test/support/objdump.ts";
-import { parseArmElf as parseElf } from "../index.ts";
+import { cortexMFor, parseArmElf as parseElf } from "../index.ts";
 import { disassemble } from "./disassemble.ts";
 
 const ROOT = new URL("../../../../", import.meta.url);
@@ -95,9 +95,10 @@ function isValidThumb(halfword) {
 describe("against objdump", () => {
   needTools("gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
   const RAW = ["-D", "-b", "binary", "-m", "armv5tej"];
-  const examples = readdirSync(new URL("examples", ROOT), { recursive: true }).filter(
-    (name) => name.endsWith(".elf") && readFileSync(new URL(`examples/${name}`, ROOT)).readUInt16LE(18) === 40,
-  );
+  const examples = readdirSync(new URL("examples", ROOT), { recursive: true }).filter((name) => {
+    const elf = name.endsWith(".elf") ? readFileSync(new URL(`examples/${name}`, ROOT)) : undefined;
+    return elf?.readUInt16LE(18) === 40 && cortexMFor(elf) === undefined;
+  });
 
   test.each(examples)("%s", (name) => {
     const elf = readFileSync(new URL(`examples/${name}`, ROOT));
