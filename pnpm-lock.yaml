@@ -261,9 +261,9 @@ importers:
       '@tandemsim/link':
         specifier: workspace:^
         version: link:../link
-      fast-xml-parser:
-        specifier: ^5.12.1
-        version: 5.12.1
+      '@tandemsim/xml':
+        specifier: workspace:^
+        version: link:../xml
 
   packages/devices:
     dependencies:
@@ -333,6 +333,9 @@ importers:
       '@tandemsim/riscv':
         specifier: workspace:*
         version: link:../riscv
+      '@tandemsim/xml':
+        specifier: workspace:^
+        version: link:../xml
       zod:
         specifier: ^4.6.7
         version: 4.6.7
@@ -462,6 +465,12 @@ importers:
       '@tandemsim/link':
         specifier: workspace:^
         version: link:../link
+
+  packages/xml:
+    dependencies:
+      fast-xml-parser:
+        specifier: ^5.12.1
+        version: 5.12.1
 
   tools:
     devDependencies:

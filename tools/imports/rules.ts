@@ -16,6 +16,7 @@ const PARTS: Record<string, Rule> = {
   riscv: { mayImport: ["cpu"], noThirdParty: true },
   iss: { mayImport: ["arm", "cpu"], noThirdParty: true },
   "model-file": { mayImport: [] },
+  xml: { mayImport: [] },
   kernel: { mayImport: [], noThirdParty: true },
   link: { mayImport: [] },
   analyzer: { mayImport: [] },
@@ -25,7 +26,7 @@ const PARTS: Record<string, Rule> = {
   backplane: { mayImport: ["kernel", "link"] },
   timewarp: { mayImport: ["link"] },
   sesame: { mayImport: ["kernel", "link"] },
-  dataflow: { mayImport: ["link"] },
+  dataflow: { mayImport: ["link", "xml"] },
   explore: { mayImport: [] },
 };
 
@@ -42,6 +43,7 @@ const SIMULATOR = [
   "model-file",
   "report",
   "riscv",
+  "xml",
 ];
 
 /** The rule for each package folder. Only those after the parts know more than one engine. */

@@ -1,8 +1,7 @@
 import { parse } from "node:path";
+import { type Element, parseXml } from "@tandemsim/xml";
 import { DataflowError, type Path } from "../errors.ts";
 import { type Actor, type Channel, edgesOf, type Graph } from "../graph/graph.ts";
-import { type Element, errorAt } from "./element.ts";
-import { parseXml } from "./parse.ts";
 
 export interface Sdf3File {
   graph: Graph;
@@ -123,8 +122,10 @@ class GraphReader {
 
 /** Reads SDF3's XML. `file` is for messages, and names a graph that has no name. Throws `DataflowError`. */
 export function readSdf3(input: Uint8Array | string, file = "graph"): Sdf3File {
-  const root = parseXml(input, file).one("sdf3");
-  if (root === undefined) throw errorAt(file, 1, "this is not an SDF3 file: its root is not <sdf3>");
+  const error = (message: string, options?: ErrorOptions): Error => new DataflowError(message, undefined, options);
+  const errorAt = (line: number, cause: string): Error => error(`${file}:${line}: ${cause}`);
+  const root = parseXml(input, { file, kind: "a graph", error }).one("sdf3");
+  if (root === undefined) throw errorAt(1, "this is not an SDF3 file: its root is not <sdf3>");
   const application = root.one("applicationGraph") ?? root;
   const body = application.one("sdf", "csdf");
   if (body === undefined) throw application.error(`<${application.tag}> holds no <sdf> or <csdf> graph`);
@@ -137,7 +138,7 @@ export function readSdf3(input: Uint8Array | string, file = "graph"): Sdf3File {
   try {
     edgesOf(graph);
   } catch (error) {
-    throw error instanceof DataflowError ? errorAt(file, lineOf(error.path) ?? body.line, error.message) : error;
+    throw error instanceof DataflowError ? errorAt(lineOf(error.path) ?? body.line, error.message) : error;
   }
   return { graph, lineOf };
 }

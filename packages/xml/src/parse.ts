@@ -1,6 +1,5 @@
 import { createRequire } from "node:module";
-import { DataflowError } from "../errors.ts";
-import { Element, errorAt } from "./element.ts";
+import { Element, errorAt, type Source } from "./element.ts";
 
 const MAX_MEBIBYTES = 64;
 const MAX_DEPTH = 32;
@@ -15,13 +14,12 @@ const ASIDE = /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)|<!DOCT
 const TAG = `<(?:"[^"]*"|'[^']*'|[^<>"']+){0,${MAX_TAG_LENGTH}}>?`;
 /** An aside, a tag, or text from its first character that is not white space. */
 const PIECE = new RegExp(`(${ASIDE.source})|(${TAG})|[^<\\s][^<]*`, "gis");
-/** Stands for any text between tags. No text is read, but it is an error outside the root. */
+/** Stands for any text between tags, which is an error outside the root. */
 const TEXT = "x";
 const ATTRIBUTES = ":@";
 
 /** As the parser gives it: its children under its tag, its attributes, and its place under a symbol. */
 type Node = Record<string | symbol, unknown>;
-type LineAt = (offset: number) => number;
 
 /** A byte-order mark decides, then the zero bytes of a first ASCII letter, and then the declaration. */
 function encodingOf(bytes: Uint8Array): string {
@@ -35,26 +33,24 @@ function encodingOf(bytes: Uint8Array): string {
   return declared === undefined || /^(utf|ucs|unicode)/i.test(declared) ? "utf-8" : declared;
 }
 
-function decodeBytes(bytes: Uint8Array, file: string): string {
+function decodeBytes(bytes: Uint8Array, source: Source): string {
   const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding).decode(bytes);
   } catch (cause) {
-    throw new DataflowError(`${file}:1: the encoding ${encoding} cannot be read; save it as UTF-8`, undefined, {
-      cause,
-    });
+    throw source.error(`${source.file}:1: the encoding ${encoding} cannot be read; save it as UTF-8`, { cause });
   }
 }
 
-function decodeXml(input: Uint8Array | string, file: string): string {
-  const text = typeof input === "string" ? input : decodeBytes(input, file);
-  if (text.includes("\0")) throw new DataflowError(`${file}:1: this is a binary file, and not XML`);
+function decodeXml(input: Uint8Array | string, source: Source): string {
+  const text = typeof input === "string" ? input : decodeBytes(input, source);
+  if (text.includes("\0")) throw errorAt(source, 1, "this is a binary file, and not XML");
   // DOS tools end a file with Ctrl-Z.
   return text.slice(text.startsWith("\ufeff") ? 1 : 0, text.endsWith("\x1a") ? -1 : undefined);
 }
 
-/** Gives the file's line for an offset in a text that has one line for each of `lines`. */
-function linesOf(text: string, lines: readonly number[]): LineAt {
+/** Gives the index of the line in which an offset lies. */
+function rowsOf(text: string): (offset: number) => number {
   const ends: number[] = [];
   for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) ends.push(at);
   return (offset) => {
@@ -64,7 +60,7 @@ function linesOf(text: string, lines: readonly number[]): LineAt {
       if (ends[middle] < offset) low = middle + 1;
       else high = middle;
     }
-    return lines[low];
+    return low;
   };
 }
 
@@ -88,42 +84,51 @@ function countLineEnds(text: string, from: number, to: number): number {
 
 /**
  * Leaves only the tags, one to a line, so that the parser never sees a document type, a comment or a long text.
- * `lines` has the line of the file on which each of them starts.
+ * `lines` has the line of the file on which each of them starts, and `texts` the text that follows each tag.
  */
-function tagsOf(whole: string, file: string): { text: string; lines: number[] } {
+function tagsOf(whole: string, source: Source): { text: string; lines: number[]; texts: string[] } {
   const pieces: string[] = [];
   const lines: number[] = [];
-  let [line, counted, tags] = [1, 0, 0];
-  for (const { 1: aside, 2: tag, index } of whole.matchAll(PIECE)) {
+  const texts: string[] = [];
+  let [line, counted, tags, lastTag] = [1, 0, 0, -1];
+  for (const { 0: piece, 1: aside, 2: tag, index } of whole.matchAll(PIECE)) {
     line += countLineEnds(whole, counted, index);
     counted = index;
     if (aside?.endsWith(">") === false) {
       const cause = /^<!D/i.test(aside)
         ? "a document type's own declarations, such as entities, are not read; remove the <!DOCTYPE>"
         : `the XML is malformed: this ${/^<(\?|!--|!\[)/.exec(aside)?.[0]} is never closed`;
-      throw errorAt(file, line, cause);
+      throw errorAt(source, line, cause);
     }
+    // Character data is literal, so its ampersands are escaped like those of the text around it.
+    const text = aside === undefined ? piece : /^<!\[/.test(aside) ? aside.slice(9, -3).replaceAll("&", "&amp;") : "";
+    if (tag === undefined && lastTag >= 0) texts[lastTag] += text;
     if (aside !== undefined || (tag === undefined && pieces.at(-1) === TEXT)) continue;
-    if (tag?.length > MAX_TAG_LENGTH) throw errorAt(file, line, `a tag may have at most ${MAX_TAG_LENGTH} characters`);
+    if (tag?.length > MAX_TAG_LENGTH)
+      throw errorAt(source, line, `a tag may have at most ${MAX_TAG_LENGTH} characters`);
     pieces.push(tag?.replace(/[\r\n]+/g, " ") ?? TEXT);
     lines.push(line);
+    texts.push("");
+    // What follows an end tag or an empty element belongs to the parent.
+    if (tag !== undefined) lastTag = tag.startsWith("</") || tag.endsWith("/>") ? -1 : texts.length - 1;
     // The caller refuses the file, so the rest need not be read.
     if (tag !== undefined && ++tags > MAX_TAGS) break;
   }
-  return { text: pieces.join("\n"), lines };
+  return { text: pieces.join("\n"), lines, texts };
 }
 
 /** Gives an element that holds the file's root. Nothing that the file refers to is opened. */
-export function parseXml(input: Uint8Array | string, file: string): Element {
+export function parseXml(input: Uint8Array | string, source: Source): Element {
+  const { file, kind } = source;
   if (input.length > MAX_MEBIBYTES * 2 ** 20) {
-    throw new DataflowError(`${file}: the file is too large; a graph may have at most ${MAX_MEBIBYTES} MiB`);
+    throw source.error(`${file}: the file is too large; ${kind} may have at most ${MAX_MEBIBYTES} MiB`);
   }
-  const { text, lines } = tagsOf(decodeXml(input, file), file);
-  if (!text.startsWith("<")) throw errorAt(file, 1, text ? "this is not XML" : "the file is empty");
+  const { text, lines, texts } = tagsOf(decodeXml(input, source), source);
+  if (!text.startsWith("<")) throw errorAt(source, 1, text ? "this is not XML" : "the file is empty");
   if (hasMoreThan(MAX_TAGS, "<", text) || hasMoreThan(MAX_ATTRIBUTES, "=", text))
-    throw new DataflowError(`${file}: a graph may have at most ${MAX_TAGS} tags and ${MAX_ATTRIBUTES} attributes`);
+    throw source.error(`${file}: ${kind} may have at most ${MAX_TAGS} tags and ${MAX_ATTRIBUTES} attributes`);
 
-  const lineAt = linesOf(text, lines);
+  const rowAt = rowsOf(text);
   // Its CommonJS build is one file, and loads in a seventh of the time that its ES modules take.
   const require = createRequire(import.meta.url);
   const { XMLParser, XMLValidator }: typeof import("fast-xml-parser") = require("fast-xml-parser");
@@ -132,8 +137,8 @@ export function parseXml(input: Uint8Array | string, file: string): Element {
     const { msg, line } = verdict.err;
     // That is how it lists the elements that are still open at the end.
     if (!msg.startsWith("Invalid '["))
-      throw errorAt(file, lines[line - 1], `the XML is malformed: ${msg.slice(0, 200)}`);
-    throw errorAt(file, lineAt(text.length), "the XML is malformed: it ends with elements still open");
+      throw errorAt(source, lines[line - 1], `the XML is malformed: ${msg.slice(0, 200)}`);
+    throw errorAt(source, lines[rowAt(text.length)], "the XML is malformed: it ends with elements still open");
   }
   const parser = new XMLParser({
     preserveOrder: true,
@@ -153,13 +158,14 @@ export function parseXml(input: Uint8Array | string, file: string): Element {
       const given = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>);
       const attributes = new Map(given.map(([name, value]) => [name.slice(1).toLowerCase(), value]));
       const { startIndex } = node[place] as { startIndex: number };
-      return new Element(tag, attributes, elementsOf(node[tag] as Node[]), file, lineAt(startIndex));
+      const row = rowAt(startIndex);
+      return new Element(tag, attributes, elementsOf(node[tag] as Node[]), texts[row], source, lines[row]);
     });
   try {
-    return new Element("file", new Map(), elementsOf(parser.parse(text)), file, 1);
+    return new Element("file", new Map(), elementsOf(parser.parse(text)), "", source, 1);
   } catch (error) {
     const { message } = error as Error;
     const cause = message.includes("nested") ? `elements may nest at most ${MAX_DEPTH} deep` : message;
-    throw new DataflowError(`${file}: the XML cannot be read: ${cause}`, undefined, { cause: error });
+    throw source.error(`${file}: the XML cannot be read: ${cause}`, { cause: error });
   }
 }

@@ -1,9 +1,16 @@
-import { DataflowError } from "../errors.ts";
-
 const PREDEFINED = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
 
-export function errorAt(file: string, line: number, cause: string): DataflowError {
-  return new DataflowError(`${file}:${line}: ${cause}`);
+/** The file that is being read, for messages. */
+export interface Source {
+  readonly file: string;
+  /** What it holds, with its article: "a graph". */
+  readonly kind: string;
+  /** Makes the error that the caller's own users expect. */
+  error(message: string, options?: ErrorOptions): Error;
+}
+
+export function errorAt(source: Source, line: number, cause: string): Error {
+  return source.error(`${source.file}:${line}: ${cause}`);
 }
 
 /** An XML element. The names of its attributes and children match in any letter case. */
@@ -12,12 +19,18 @@ export class Element {
     readonly tag: string,
     private readonly attributes: ReadonlyMap<string, string>,
     private readonly children: readonly Element[],
-    private readonly file: string,
+    private readonly content: string,
+    private readonly source: Source,
     readonly line: number,
   ) {}
 
-  error(cause: string): DataflowError {
-    return errorAt(this.file, this.line, cause);
+  error(cause: string): Error {
+    return errorAt(this.source, this.line, cause);
+  }
+
+  /** Its text up to its first child or its end, without the white space around that. */
+  get text(): string {
+    return this.decoded(this.tag, this.content).trim();
   }
 
   all(...tags: string[]): Element[] {
@@ -34,17 +47,20 @@ export class Element {
 
   /** An empty attribute is as good as none. */
   optional(name: string): string | undefined {
-    const text = this.attributes.get(name.toLowerCase());
-    if (text?.includes("\ufffd")) {
-      throw this.error(`the ${name} "${text}" is not in the file's encoding; declare that, or save it as UTF-8`);
-    }
-    return text?.replace(/&(#?\w+);/g, (_, reference: string) => this.characterOf(reference)) || undefined;
+    return this.decoded(name, this.attributes.get(name.toLowerCase()) ?? "") || undefined;
   }
 
   required(name: string): string {
     const text = this.optional(name);
     if (text === undefined) throw this.error(`<${this.tag}> needs the attribute "${name}"`);
     return text;
+  }
+
+  private decoded(name: string, text: string): string {
+    if (text.includes("\ufffd")) {
+      throw this.error(`the ${name} "${text}" is not in the file's encoding; declare that, or save it as UTF-8`);
+    }
+    return text.replace(/&(#?\w+);/g, (_, reference: string) => this.characterOf(reference));
   }
 
   private characterOf(reference: string): string {

@@ -1,0 +1,2 @@
+export type { Element, Source } from "./element.ts";
+export { parseXml } from "./parse.ts";
