@@ -330,7 +330,8 @@ export class Device extends Module {
       const lane = offset % this.registerBytes;
       const register = this.registers.get(offset - lane);
       if (command === "read") {
-        const value = (register?.busRead(isDebug) ?? 0) >>> (8 * lane);
+        const lanes = ((-1 >>> (32 - 8 * size)) << (8 * lane)) >>> 0;
+        const value = (register?.busRead(isDebug, lanes) ?? 0) >>> (8 * lane);
         for (let i = 0; i < step; i++) data[done + i] = value >>> (8 * i);
       } else if (command === "write") {
         let value = 0;

@@ -19,8 +19,8 @@ export interface RegisterSpec {
   byteLanes?: boolean;
   /** Gives the value in place of the stored one, with no effect that software could see. Debug reads call it too. */
   peek?(): number;
-  /** Takes the place of `peek` for all but debug reads, and so may have side effects. */
-  read?(): number;
+  /** Takes the place of `peek` for all but debug reads, and so may have side effects. `lanes` is as for `write`. */
+  read?(lanes: number): number;
   /**
    * Called after a read: the tick before which further reads would give the same value and change nothing, unless an
    * event or some other access comes first. A core may then skip a loop that polls the register. The default is infinity
@@ -56,11 +56,11 @@ export class Register {
   }
 
   /** @internal */
-  busRead(isDebug: boolean): number {
+  busRead(isDebug: boolean, lanes = 0xffffffff): number {
     const { spec } = this;
     if (spec.access === "wo") return 0;
     let value = this.value;
-    if (spec.read !== undefined && !isDebug) value = spec.read();
+    if (spec.read !== undefined && !isDebug) value = spec.read(lanes);
     else if (spec.peek !== undefined) value = spec.peek();
     refuseAsync(value, "a register's read");
     return value >>> 0;
