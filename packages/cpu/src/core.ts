@@ -275,6 +275,16 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     return this.parts.code.fetch((address & ~1) | (this.pcKey & 1))?.cycles;
   }
 
+  pathAfterRead(value: number): readonly number[] | undefined {
+    return this.frontEnd.pathAfterRead?.(value);
+  }
+
+  expectWait(): void {
+    this.loop.expectWait();
+    // Translated code would otherwise run on to the end of its budget.
+    this.loop.pause();
+  }
+
   testsBits(bits: number): boolean | undefined {
     return this.frontEnd.testsBits?.(bits);
   }

@@ -34,6 +34,7 @@ export interface FrontEnd<Saved extends object = object, I extends Instruction =
   restore(saved: Saved): void;
   /** See `CoreInstance`. */
   testsBits?(bits: number): boolean | undefined;
+  pathAfterRead?(value: number): readonly number[] | undefined;
   pollingLoopLength?(): number | undefined;
 }
 

@@ -23,6 +23,7 @@ import { FloatInstructions } from "./interpret/float.ts";
 import { executeInteger } from "./interpret/integer.ts";
 import { MemoryInstructions } from "./interpret/memory.ts";
 import { SystemInstructions } from "./interpret/system.ts";
+import { Trial } from "./interpret/trial.ts";
 import { PrivateBus } from "./peripherals/private-bus.ts";
 import { SystemControl } from "./peripherals/system-control.ts";
 import { TraceUnits } from "./peripherals/trace-units.ts";
@@ -184,6 +185,10 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
 
   testsBits(bits: number): boolean | undefined {
     return testsBits(this.cpu, this.parts.code.peek as Peek<MInstruction>, bits);
+  }
+
+  pathAfterRead(value: number): number[] | undefined {
+    return new Trial(this.parts, this.memory, (insn) => this.passes(insn)).pathAfterRead(value);
   }
 
   pollingLoopLength(): number | undefined {

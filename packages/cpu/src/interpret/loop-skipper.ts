@@ -41,6 +41,7 @@ interface Lap {
   readonly sharedReads: SharedRead[];
   /** The times of its reads from gated ranges. */
   readonly gatedReads: number[];
+  readonly busReads: { pc: number; address: number }[];
 }
 
 /**
@@ -62,8 +63,8 @@ export class LoopSkipper {
     private readonly executor: Executor,
     private readonly statistics: { translatedInstructions: number; skippedInstructions: number },
   ) {
-    // The interpreting engine is the reference, so it runs every lap.
-    const isWanted = parts.heat > 0 && executor.isPure !== undefined;
+    // The interpreting engine is the reference, so it runs every lap, and watches only for a bus that asks.
+    const isWanted = (parts.heat > 0 || parts.bus?.onEndlessLoop !== undefined) && executor.isPure !== undefined;
     this.due = isWanted ? INTERVAL.first : Number.POSITIVE_INFINITY;
   }
 
@@ -128,11 +129,12 @@ export class LoopSkipper {
       overwritten: new Map(),
       sharedReads: [],
       gatedReads: [],
+      busReads: [],
     };
   }
 
   /** Notes what the next instruction will do to memory. Returns false if it does more than a skipped lap may. */
-  private record({ counts, overwritten, sharedReads, gatedReads }: Lap): boolean {
+  private record({ counts, overwritten, sharedReads, gatedReads, busReads }: Lap): boolean {
     const { cpu, code, space } = this.parts;
     const insn = code.peek(cpu.pc, contextOf(this.parts.decoder, cpu.interlock));
     if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
@@ -148,7 +150,10 @@ export class LoopSkipper {
     if (writes || length > 4) return false;
     if (space.isGated(address, length)) gatedReads.push(cpu.cycles);
     const bytes = space.isReadOnly(address, length) ? undefined : space.ramAt(address, length);
-    if (bytes === undefined) return true;
+    if (bytes === undefined) {
+      busReads.push({ pc: seen.address, address });
+      return true;
+    }
     const value = bytes.reduceRight((word, byte) => (word << 8) | byte, 0);
     sharedReads.push({ after: cpu.cycles - counts.cycles, address, kind: accessKind(length, false), value });
     return true;
@@ -161,11 +166,15 @@ export class LoopSkipper {
     return true;
   }
 
-  private skip({ counts: before, sharedReads, gatedReads }: Lap, limit: number): boolean {
+  private skip({ counts: before, sharedReads, gatedReads, busReads }: Lap, limit: number): boolean {
     const { cpu, space, dataCache, bus, transaction } = this.parts;
     const { state } = cpu;
     const period = cpu.cycles - before.cycles;
     const isShared = sharedReads.length > 0;
+    const isAlone = !isShared && gatedReads.length === 0 && transaction === undefined;
+    if (isAlone && Math.min(space.leasedUntil, cpu.nextEvent) >= Number.MAX_SAFE_INTEGER)
+      bus?.onEndlessLoop?.(busReads);
+    if (this.parts.heat === 0) return this.backOff();
     const end = Math.min(limit, space.leasedUntil, isShared ? space.horizon : limit, cpu.cycles + MAX_SKIP);
     const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period), 0);
     if (isShared) {
