@@ -36,6 +36,8 @@ interface Lap {
   readonly counts: Counts;
   steps: number;
   passes: number;
+  /** Whether the watch has begun again once. */
+  readonly isSecond?: boolean;
   /** The value that each byte of private RAM had before it was first written, by address. */
   readonly overwritten: Map<number, number>;
   readonly sharedReads: SharedRead[];
@@ -92,6 +94,9 @@ export class LoopSkipper {
     const { cpu, space } = this.parts;
     if (observer !== undefined || space.onSharedAccess !== undefined || cpu.isAtHandler) return this.backOff();
     this.lap ??= this.begin();
+    // Translated code may leave another interlock than the interpreter has there, and the lap would then never close.
+    if (!this.lap.isSecond && cpu.pc === this.lap.key && cpu.interlock !== this.lap.interlock)
+      this.lap = { ...this.begin(), isSecond: true };
     const { lap } = this;
     if (space.leasedUntil <= cpu.cycles || this.misses !== lap.counts.misses) return this.backOff();
     if (lap.steps > 0 && cpu.pc === lap.key && cpu.interlock === lap.interlock) {
