@@ -101,8 +101,8 @@ export interface CoreInstance extends Processor {
   /** From a bus's `read`: the length of the loop that the load is in, if that does nothing but wait for the value. */
   readonly pollingLoopLength?: number | undefined;
   /**
-   * From a bus's `read`: where the code would go in its next few instructions if the read gave this value. Two paths differ
-   * only if the values decide a branch differently. It changes nothing, and gives undefined if it cannot tell.
+   * From a bus's `read`: where the code would go in its next few instructions if the read gave this value. Two paths
+   * differ only if the values decide a branch differently. It changes nothing, and gives undefined if it cannot tell.
    */
   pathAfterRead?(value: number): readonly number[] | undefined;
   /** From a bus's `read`: a hint that it has begun to wait, so that it looks for such a loop at once. */

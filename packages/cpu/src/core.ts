@@ -281,8 +281,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   expectWait(): void {
     this.loop.expectWait();
-    // Translated code would otherwise run on to the end of its budget.
-    this.loop.pause();
+    // Translated code would run on to the end of its budget. A pause would end a watch that is under way.
+    if (!this.loop.isWatching) this.loop.pause();
   }
 
   testsBits(bits: number): boolean | undefined {

@@ -165,6 +165,10 @@ export class RunLoop implements InPlace {
     return this.interpreter.run(0, Handover.Never);
   }
 
+  get isWatching(): boolean {
+    return this.skipper.isWatching;
+  }
+
   get isPaused(): boolean {
     return this.pauseAt === 0;
   }

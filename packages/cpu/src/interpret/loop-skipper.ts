@@ -70,6 +70,10 @@ export class LoopSkipper {
     this.due = isWanted ? INTERVAL.first : Number.POSITIVE_INFINITY;
   }
 
+  get isWatching(): boolean {
+    return this.lap !== undefined;
+  }
+
   /** The core has probably begun to wait, so it is watched at once. */
   expectWait(): void {
     if (this.lap !== undefined || this.due === Number.POSITIVE_INFINITY) return;
@@ -100,7 +104,12 @@ export class LoopSkipper {
     const { lap } = this;
     if (space.leasedUntil <= cpu.cycles || this.misses !== lap.counts.misses) return this.backOff();
     if (lap.steps > 0 && cpu.pc === lap.key && cpu.interlock === lap.interlock) {
-      if (this.isAsAtStart(lap)) return this.skip(lap, limit);
+      if (this.isAsAtStart(lap)) {
+        if (!this.isEndless(lap) || this.parts.bus?.onEndlessLoop?.(lap.busReads) !== true)
+          return this.skip(lap, limit);
+        this.lap = undefined;
+        return this.watch(limit, observer);
+      }
       if (++lap.passes === MAX_PASSES) return this.backOff();
     }
     return (++lap.steps <= MAX_STEPS && this.record(lap)) || this.backOff();
@@ -171,15 +180,18 @@ export class LoopSkipper {
     return true;
   }
 
-  private skip({ counts: before, sharedReads, gatedReads, busReads }: Lap, limit: number): boolean {
+  private isEndless({ sharedReads, gatedReads }: Lap): boolean {
+    const { cpu, space, transaction } = this.parts;
+    const isAlone = sharedReads.length === 0 && gatedReads.length === 0 && transaction === undefined;
+    return isAlone && Math.min(space.leasedUntil, cpu.nextEvent) >= Number.MAX_SAFE_INTEGER;
+  }
+
+  private skip({ counts: before, sharedReads, gatedReads }: Lap, limit: number): boolean {
     const { cpu, space, dataCache, bus, transaction } = this.parts;
     const { state } = cpu;
+    if (this.parts.heat === 0) return this.backOff();
     const period = cpu.cycles - before.cycles;
     const isShared = sharedReads.length > 0;
-    const isAlone = !isShared && gatedReads.length === 0 && transaction === undefined;
-    if (isAlone && Math.min(space.leasedUntil, cpu.nextEvent) >= Number.MAX_SAFE_INTEGER)
-      bus?.onEndlessLoop?.(busReads);
-    if (this.parts.heat === 0) return this.backOff();
     const end = Math.min(limit, space.leasedUntil, isShared ? space.horizon : limit, cpu.cycles + MAX_SKIP);
     const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period), 0);
     if (isShared) {

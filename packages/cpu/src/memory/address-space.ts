@@ -30,11 +30,13 @@ export interface Bus {
    */
   onSkipped?(times: readonly number[], period: number, laps: number): void;
   /**
-   * Hears that the core is in a loop which changes nothing, and which only the host can end: it reads no shared RAM, its
-   * reads from the bus have leases with no end, and no timer in the core is set. `reads` are those from the bus, each with
-   * the address of its instruction. When this is noticed depends on the engine, and it never is under an observer.
+   * Hears that the core is in a loop which changes nothing, and which only the host can end: it reads no shared RAM,
+   * its reads from the bus have leases with no end, and no timer in the core is set. `reads` are those from the bus,
+   * each with the address of its instruction. When this is noticed depends on the engine, and it never is under an
+   * observer. It is called between instructions, and must not act on the core. If it returns true, the next lap is run
+   * in full.
    */
-  readonly onEndlessLoop?: (reads: readonly { pc: number; address: number }[]) => void;
+  readonly onEndlessLoop?: (reads: readonly { pc: number; address: number }[]) => boolean;
   /**
    * With true, only the guest's instructions reach the callbacks. The loader, semihosting and the host see only RAM.
    */

@@ -9,7 +9,7 @@ import type { MemoryInstructions } from "./memory.ts";
 /** In instructions. It is enough to return from a small function that fetches a flag, and to test its result. */
 const REACH = 48;
 
-/** Runs the code after a load from a device as if that had given some value, and leaves the core as it was. It serves once. */
+/** One run of the code after a load from a device, as if that had given some value. The core is left as it was. */
 export class Trial {
   /** By address, the bytes that it has stored. Memory itself is never written. */
   private readonly stored = new Map<number, number>();
