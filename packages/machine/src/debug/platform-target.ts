@@ -7,8 +7,10 @@ import type { Ram } from "../observe/rams.ts";
 import type { StoppableRun } from "../observe/stoppable-run.ts";
 import { Downloads } from "./downloads.ts";
 import type { RunControl } from "./run-control.ts";
+import { showRegisters } from "./show-registers.ts";
 
 const MONITOR_HELP = `monitor time: the simulated time, and how far each core has got
+monitor registers [CORE] [NAME]: a peripheral, register or field of the SVD file; without a name, lists the peripherals
 monitor reset, or system_reset: starts the whole platform again, and stops before its first instruction`;
 const BUSY = "another gdb has the platform running; interrupt it there first";
 /** The forms that IDEs send to a probe. */
@@ -132,6 +134,7 @@ export class PlatformTarget implements Target {
     if (this.control.isMoving) return { refusal: BUSY };
     // The run stands still whenever it can hear a command.
     if (command === "halt") return "";
+    if (/^registers( |$)/.test(command)) return this.describeRegisters(typed.trim().split(/\s+/).slice(1));
     if (!RESET.test(command))
       return { refusal: `there is no monitor command "${command.slice(0, 80)}"\n${MONITOR_HELP}` };
     return (await this.reset()) ? "" : { refusal: "the guests have read so much that the start of the run is lost" };
@@ -178,6 +181,16 @@ export class PlatformTarget implements Target {
       return `${name}: ${instructions} instructions, ${cycles} cycles`;
     });
     return [`cycle ${Math.floor(position.tick / setup.busCycle)}`, ...lines].join("\n");
+  }
+
+  /** The words may start with the name of a core. The default is the first. */
+  private describeRegisters(words: readonly string[]): MonitorReply {
+    const { subsystems, setup } = this.run;
+    const named = this.members.findIndex((core) => subsystems[core].setup.name === words[0]);
+    const thread = Math.max(named, 0);
+    const blocks = setup.interconnect?.wiring.private[this.members[thread]].flatMap(({ block }) => block ?? []);
+    const wanted = words.slice(named < 0 ? 0 : 1).join(" ");
+    return showRegisters(blocks ?? [], wanted, (address, length) => this.readMemory(thread, address, length));
   }
 
   private ramAt(core: number, address: number): Ram | undefined {

@@ -2,16 +2,19 @@ import type { ClockBoard } from "@tandemsim/backplane";
 import { type Bus, type CoreInstance, hex, type Processor, RETRY } from "@tandemsim/cpu";
 import { InterruptInput, type InterruptSink } from "@tandemsim/devices";
 import { type Payload, TargetSocket } from "@tandemsim/kernel";
+import { SimulationError } from "../model/errors.ts";
 import type { ComponentSetup, CoreSetup, Interconnect, RunSetup } from "../model/setup.ts";
 import { LAST_TICK } from "../model/timebase.ts";
 import { memoriesOf } from "../platform/memory.ts";
 import type { InterruptTarget } from "../platform/wiring.ts";
+import type { RegisterBlock } from "../svd/chip.ts";
 import { BusPort, type PortState } from "./bus-port.ts";
 import { Domain, holds, type SavedDomain } from "./domain.ts";
 import { type Access, Exchange } from "./exchange.ts";
 import { arbiterOf, crossingWires } from "./interconnect.ts";
 import { Poller } from "./poller.ts";
 import type { SampledLine } from "./sampler.ts";
+import { WaitDetector } from "./wait-detector.ts";
 
 export interface AttachmentsState {
   readonly domain?: SavedDomain;
@@ -45,6 +48,7 @@ export class Attachments {
   onPin: ((pin: string, level: boolean) => void) | undefined;
   private core: Processor | undefined;
   private ignoredPages = new Set<number>();
+  private waits: WaitDetector | undefined;
 
   private constructor(
     public domain: Domain | undefined,
@@ -69,6 +73,9 @@ export class Attachments {
         return typeof result === "symbol" ? result : result !== undefined;
       },
       reset: () => (this.isClosed ? RETRY : void this.disturb((own) => own.reset())),
+      ...(wiring.private[setup.index].some(({ block }) => block) && {
+        onEndlessLoop: (reads) => this.noteEndlessLoop(reads),
+      }),
     };
   }
 
@@ -121,6 +128,12 @@ export class Attachments {
       const isAlone = (): boolean =>
         isEndless && Math.min(domain.nextEvent, core.nextEvent ?? domain.nextEvent) === Number.POSITIVE_INFINITY;
       domain.effects.poller = new Poller(core, isAlone);
+      this.waits = new WaitDetector(core, {
+        stop: (message) => {
+          if (isAlone()) throw new SimulationError(`${setup.name}: ${message}`);
+        },
+        warn: (message) => domain.effects.warn(`${setup.name}: ${message}`),
+      });
       for (const [index, { base, size, readOnly }] of memoriesOf(setup as CoreSetup).entries()) {
         const transport = (payload: Payload, delay: number): number =>
           serveMemory(core, base, readOnly, payload) + delay;
@@ -175,15 +188,18 @@ export class Attachments {
     const { domain, setup } = this;
     const { address } = access;
     const core = this.core as Processor;
-    if (domain?.deviceAt(address) !== undefined) {
+    const device = domain?.deviceAt(address);
+    if (domain !== undefined && device !== undefined) {
       const { nextEvent } = domain;
       domain.advanceTo(core.cycles * setup.cycle);
       const { value, ticks } = this.port?.isActive
         ? this.port.accessOnce(() => domain.access(access))
         : domain.access(access);
       core.addWaitStates(Math.ceil(ticks / setup.cycle));
+      const mayLease = device.block === undefined || this.noteBlockAccess(device.block, access, value);
       if (domain.nextEvent < nextEvent || !domain.effects.isEmpty) core.pause();
-      else if (access.value === undefined) core.leaseValue?.(Math.ceil(domain.stableUntil(address) / setup.cycle));
+      else if (access.value === undefined && mayLease)
+        core.leaseValue?.(Math.ceil(domain.stableUntil(address) / setup.cycle));
       return value;
     }
     const isShared = this.bus.gated?.some((range) => holds(range, address));
@@ -198,6 +214,21 @@ export class Attachments {
     this.noteIgnored(address);
     core.leaseValue?.(Number.POSITIVE_INFINITY);
     return 0;
+  }
+
+  /** Returns whether a read may be given a lease. */
+  private noteBlockAccess(block: RegisterBlock, { address, size, value }: Access, reply: number | undefined): boolean {
+    const waits = this.waits as WaitDetector;
+    if (value !== undefined) waits.noteWrite(block);
+    return value === undefined && reply !== undefined && waits.noteRead({ block, address, size, value: reply });
+  }
+
+  /** The core knows nothing of its devices' events, or of lines from shared devices. Either could end the loop. */
+  private noteEndlessLoop(reads: readonly { pc: number; address: number }[]): boolean {
+    const domain = this.domain as Domain;
+    if (domain.nextEvent !== Number.POSITIVE_INFINITY || this.hasSharedLines) return false;
+    const loads = reads.filter(({ address }) => domain.deviceAt(address)?.block).map(({ pc }) => pc);
+    return (this.waits as WaitDetector).noteEndlessLoop(loads);
   }
 
   /** A driver for a device that is not modelled would otherwise wait for it in silence. */

@@ -76,7 +76,10 @@ export class Domain {
   }
 
   static async build(setup: DomainSetup): Promise<Domain> {
-    return new Domain(setup, await Promise.all(setup.devices.map(({ type }) => loadDeviceType(type))));
+    const types = setup.devices.map(async ({ type, block }) =>
+      block === undefined ? loadDeviceType(type) : (await import("../svd/device.ts")).deviceTypeOf(block),
+    );
+    return new Domain(setup, await Promise.all(types));
   }
 
   /** One like it that has not run. */

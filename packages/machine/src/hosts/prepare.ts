@@ -100,7 +100,7 @@ export async function prepare(
     return { index: index++, clockHz, cycle, updatePeriod: updatePeriodOf(name, options) };
   };
   const cores: ComponentSetup[] = [
-    ...platform.cores.map(({ devices: _, ...spec }, core): CoreSetup => {
+    ...platform.cores.map(({ devices: _, svd: __, ...spec }, core): CoreSetup => {
       const [image, ...furtherImages] = contentsOf(spec);
       const placement = placements[platform.shared.length + core];
       const memory = { footprint: footprints[core], placement };

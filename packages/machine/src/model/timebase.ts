@@ -32,7 +32,11 @@ export function firstTickFrom(moment: number, phase: Phase): number {
 }
 
 export function hasDevicesOrBus({ bus, devices = [], cores }: Platform): boolean {
-  return bus !== undefined || devices.length > 0 || cores.some((core) => (core.devices?.length ?? 0) > 0);
+  return (
+    bus !== undefined ||
+    devices.length > 0 ||
+    cores.some((core) => core.svd !== undefined || (core.devices?.length ?? 0) > 0)
+  );
 }
 
 /**

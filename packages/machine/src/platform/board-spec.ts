@@ -6,6 +6,7 @@ export interface Board
       CoreSpec,
       "type" | "ram" | "memories" | "configuration" | "unmapped" | "reserved" | "devices" | "resetAddress" | "preload"
     >,
+    Pick<CoreSpec, "svd" | "overrides">,
     Partial<Pick<Platform, "shared" | "memory" | "exit">> {
   sharedDevices?: DeviceSpec[];
   /** The default of the platform's clock. */

@@ -70,14 +70,16 @@ export function isBoardFile(board: string): boolean {
 /** Puts a core on a board. The board's devices come before the core's own, which replace those of the same name. */
 export function onBoard(
   core: CoreSpec,
-  { type, ram, memories, configuration, unmapped, reserved, resetAddress, devices = [], boot = {} }: Board,
+  { type, ram, memories, configuration, unmapped, reserved, resetAddress, devices = [], boot = {}, svd, overrides }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";
   const kept = devices.filter(({ name }) => !core.devices?.some((own) => own.name === name));
   return {
     ...(type && { type }),
+    ...(svd && { svd }),
     ...core,
+    ...(overrides && { overrides: { ...overrides, ...core.overrides } }),
     ram: { ...ram },
     ...(memories && { memories: [...memories, ...(core.memories ?? [])] }),
     ...(configuration && { configuration: { ...configuration, ...core.configuration } }),

@@ -19,6 +19,7 @@ export function inputsOf({ source, boardFile, cores, shared }: Platform): string
     source,
     boardFile,
     ...cores.flatMap(({ firmware, images = [] }) => [firmware, ...images.map(({ file }) => file)]),
+    ...cores.map(({ svd }) => svd?.file),
     ...shared.map(({ contents }) => contents),
   ];
   return [...new Set(files)].filter((file) => file !== undefined);

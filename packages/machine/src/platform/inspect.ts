@@ -121,8 +121,8 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
 }
 
 function mapOf(memories: MapEntry[], devices: ResolvedDevice[], owner: CoreSpec | Platform): MapEntry[] {
-  const entries = devices.map(({ name, base, size, latency }, index): MapEntry => {
-    const type = owner.devices?.[index].type;
+  const entries = devices.map(({ name, base, size, latency, block }, index): MapEntry => {
+    const type = block ? "svd" : owner.devices?.[index].type;
     return { name, kind: "device", type: typeof type === "string" ? type : "custom", base, size, latency };
   });
   return [...memories, ...entries].sort((a, b) => a.base - b.base);

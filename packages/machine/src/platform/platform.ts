@@ -1,5 +1,6 @@
 import type { CacheOptions, CoreType, PrivateMemory } from "@tandemsim/cpu";
 import type { AnyDeviceType, Arbitration, DeviceOptions } from "@tandemsim/devices";
+import type { Chip } from "../svd/chip.ts";
 
 export interface DeviceSpec {
   name: string;
@@ -70,6 +71,12 @@ export interface CoreSpec {
   dcache?: CacheOptions;
   /** Private to this core. */
   devices?: DeviceSpec[];
+  /** The chip that it is part of, as `loadPlatform` has read it. Its registers are private to this core. */
+  svd?: Chip;
+  /**
+   * By the full name of a register or field of that chip: what it always reads as, or the name of one that it follows.
+   */
+  overrides?: Record<string, number | string>;
   /** Whether an access to an address with nothing at it aborts, the default, or reads as 0 and is otherwise ignored. */
   unmapped?: "abort" | "ignore";
   /** Ranges in which such an access is ignored in any case, as where a board has devices that are not modelled. */

@@ -6,16 +6,18 @@ import type { Board } from "./board-spec.ts";
 import { DEFAULT_CORE } from "./core-types.ts";
 import { ramAmong } from "./memory.ts";
 import { DEFAULT_CLOCK_HZ, DEFAULT_RAM_SIZE } from "./platform.ts";
+import { readChip } from "./read-chip.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { boardFile } from "./schema.ts";
+import { typeForChip } from "./svd.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
 
 /** Reads a board file. Its paths come out absolute, since a platform that uses it may lie in another folder. */
 export async function readBoard(file: string): Promise<Board> {
   const document = openModelFile(file, "a board file");
   const {
-    type: typed = DEFAULT_CORE.name,
+    type: named,
     clock,
     ram,
     memories,
@@ -23,16 +25,20 @@ export async function readBoard(file: string): Promise<Board> {
     unmapped,
     boot,
     devices: entries,
+    svd,
+    overrides,
   } = checkShape(document, boardFile);
   const folder = folderOf({ source: file });
   const absolute = (reference: unknown): string =>
     String(reference).startsWith("file:") ? fileURLToPath(String(reference)) : String(reference);
   try {
+    const chip = await readChip({ svd, overrides }, [], document, folder);
+    const typed = named ?? typeForChip(chip.svd) ?? DEFAULT_CORE.name;
     const { type, reference } = await new TypeFinder(CORE_TYPES, folder).find({ name: "cpu", type: typed }, [
       "cores",
       0,
     ]);
-    const devices = await new DeviceReader(document, folder).read(entries, ["devices"]);
+    const devices = await new DeviceReader(document, folder).read(entries, ["devices"], chip.svd);
     const board = {
       type: absolute(reference),
       ram:
@@ -41,6 +47,7 @@ export async function readBoard(file: string): Promise<Board> {
           : { base: ram?.base ?? 0, size: ram?.size ?? DEFAULT_RAM_SIZE },
       ...(memories && { memories }),
       ...(configuration && { configuration }),
+      ...chip,
       unmapped,
       devices,
     };

@@ -16,7 +16,8 @@ import {
   showPath,
   suggest,
 } from "@tandemsim/model-file";
-import { isNull, type SourceDocument } from "@tandemsim/model-file/yaml";
+import { isNull, mismatch, type SourceDocument } from "@tandemsim/model-file/yaml";
+import { type Chip, peripheralNamed } from "../svd/chip.ts";
 import type { DeviceSpec } from "./platform.ts";
 import type { DeviceEntry } from "./schema.ts";
 import { DEVICE_TYPES, TypeFinder } from "./type-finder.ts";
@@ -49,6 +50,14 @@ function parseOption(text: string, { kind, choices }: OptionSpec): Parsed<Option
   return { value: name };
 }
 
+function baseOf(name: string, chip: Chip | undefined, path: Path): number {
+  const peripheral = peripheralNamed(chip, name);
+  if (peripheral !== undefined) return peripheral.base;
+  if (chip === undefined) throw new Mistake(path, `${showPath(path)} ${mismatch(ADDRESS.expected, undefined)}`);
+  const names = chip.peripherals.map((each) => each.name);
+  throw new Mistake(path, `device "${name}" needs a "base", or the name of a peripheral; ${suggest(name, names)}`);
+}
+
 export class DeviceReader {
   private readonly finder: TypeFinder<AnyDeviceType>;
 
@@ -59,17 +68,21 @@ export class DeviceReader {
     this.finder = new TypeFinder(DEVICE_TYPES, folder);
   }
 
-  /** `list` leads to the entries. Throws Mistake. */
-  async read(entries: DeviceEntry[] | undefined, list: Path): Promise<DeviceSpec[] | undefined> {
+  /**
+   * `list` leads to the entries. A device that is named after one of a `chip`'s peripherals needs no base. Throws
+   * Mistake.
+   */
+  async read(entries: DeviceEntry[] | undefined, list: Path, chip?: Chip): Promise<DeviceSpec[] | undefined> {
     if (!entries) return undefined;
     const devices: DeviceSpec[] = [];
     for (const [index, entry] of entries.entries()) {
       const path = [...list, index];
+      const base = entry.base ?? baseOf(entry.name, chip, [...path, "base"]);
       const { type, reference } = await this.finder.find(entry, path);
       const options = entry.options && this.options(entry.options, type.options ?? {}, [...path, "options"]);
       // A built-in type gets its proper spelling. A module keeps the name that its user knows it by.
       const name = typeof reference === "string" && !reference.startsWith("file:") ? reference : entry.type;
-      devices.push({ ...entry, type: name, options, irq: this.irq(entry.irq, [...path, "irq"]) });
+      devices.push({ ...entry, type: name, base, options, irq: this.irq(entry.irq, [...path, "irq"]) });
     }
     return devices;
   }

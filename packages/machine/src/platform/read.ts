@@ -11,9 +11,11 @@ import {
   showPath,
 } from "@tandemsim/model-file";
 import { checkShape, locate, mismatch, openModelText, type SourceDocument } from "@tandemsim/model-file/yaml";
+import { rangesOf } from "../svd/blocks.ts";
+import type { Chip } from "../svd/chip.ts";
 import { isBoardFile, mostCoresOn, onBoard, withSharedParts } from "./board.ts";
 import type { Board } from "./board-spec.ts";
-import { typeForFirmware } from "./core-types.ts";
+import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
 import { defaultRamBase, firmwareStart } from "./firmware.ts";
 import { loadBoard } from "./load-board.ts";
 import { ramAmong, ramAround } from "./memory.ts";
@@ -25,10 +27,12 @@ import {
   type GeneratorSpec,
   type Platform,
 } from "./platform.ts";
+import { readChip } from "./read-chip.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
 import { MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
+import { typeForChip } from "./svd.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
 
 const ROOM_FOR_DEVICE = 0x10000;
@@ -47,7 +51,7 @@ export async function readPlatform(
   const entryOfCore = countEntries(model, "cores", document);
   const board = await boardOf(model, given, folder, document);
   const entryOfGenerator = countEntries(model, "generators", document);
-  const platform = await build(model, board, file, new DeviceReader(document, folder)).catch((error: unknown) => {
+  const platform = await build(model, board, file, document).catch((error: unknown) => {
     throw locate(document, error);
   });
   await resolveDevices(platform).catch((error: unknown) => {
@@ -145,26 +149,31 @@ async function build(
   model: PlatformFile,
   board: Board | undefined,
   file: string,
-  reader: DeviceReader,
+  document: SourceDocument,
 ): Promise<Platform> {
   const folder = folderOf({ source: file });
+  const reader = new DeviceReader(document, folder);
   const cores: CoreSpec[] = [];
   const finder = new TypeFinder(CORE_TYPES, folder);
   let { base } = model.memory ?? {};
-  for (const [index, { count, clock, timing, ...entry }] of model.cores.entries()) {
+  for (const [index, { count, clock, timing, svd, overrides, ...entry }] of model.cores.entries()) {
     const path = ["cores", index];
     const firmware = resolvePath(folder, entry.firmware);
     const start = firmwareStart(firmware);
+    const chip = await readChip({ svd, overrides }, path, document, folder);
     const { type } = await finder.find(
-      { name: entry.name, type: entry.type ?? board?.type ?? typeForFirmware(firmware) },
+      { name: entry.name, type: entry.type ?? board?.type ?? typeFor(firmware, chip.svd) },
       path,
     );
     const hasOwnRam = entry.ram !== undefined || (entry.memories?.length ?? 0) > 0;
     const isInMemory = model.memory !== undefined && !hasOwnRam;
     const space = hasOwnRam || isInMemory || board ? undefined : type.firmware?.memorySpace;
     if (isInMemory) base ??= defaultRamBase(start, type);
+    const devices = await reader.read(entry.devices, [...path, "devices"], chip.svd ?? board?.svd);
     const core: CoreSpec = {
       ...entry,
+      ...chip,
+      ...(chip.svd && !board && { type: entry.type ?? type.name }),
       firmware,
       args: entry.args ?? [],
       ram: {
@@ -172,13 +181,13 @@ async function build(
         size: isInMemory ? 0 : (entry.ram?.size ?? DEFAULT_RAM_SIZE),
       },
       ...(entry.ram === undefined && hasOwnRam && { ram: ramAmong(entry.memories ?? []) }),
-      ...(space && { type: entry.type ?? type.name, ...ramAround(space, takenRanges(model, entry.devices)) }),
+      ...(space && { type: entry.type ?? type.name, ...ramAround(space, takenRanges(model, devices, chip.svd)) }),
       ...(entry.images && {
         images: entry.images.map((image) => ({ ...image, file: resolvePath(folder, image.file) })),
       }),
       ...timingOf(timing, type, [...path, "timing"]),
       clockHz: clock,
-      devices: await reader.read(entry.devices, [...path, "devices"]),
+      devices,
     };
     const complete = board ? onBoard(core, board, start) : core;
     for (const name of namesOf({ name: core.name, count }))
@@ -208,12 +217,24 @@ async function build(
   return board ? withSharedParts(platform, board) : platform;
 }
 
+/** Firmware that does not say which core it is for, as Intel HEX does not, is for the chip's. */
+function typeFor(firmware: string, chip: Chip | undefined): string {
+  const type = typeForFirmware(firmware);
+  return type === DEFAULT_CORE.name ? (typeForChip(chip) ?? type) : type;
+}
+
 /** The addresses that a core's default RAM must leave free. A device's size is not known yet, so each gets that of a usual one. */
 function takenRanges(
   { shared = [], devices = [], memory }: PlatformFile,
   own: readonly { base: number }[] = [],
+  chip?: Chip,
 ): AddressRange[] {
-  const ofDevices = [...devices, ...own].map(({ base }) => ({ base, size: ROOM_FOR_DEVICE }));
+  const ofDevices = [...devices, ...own].flatMap(({ base }) =>
+    base === undefined ? [] : { base, size: ROOM_FOR_DEVICE },
+  );
+  // Peripherals that lie close together leave no slivers of RAM between them.
+  for (const { base, size } of chip ? rangesOf(chip) : [])
+    ofDevices.push({ base, size: Math.max(size, ROOM_FOR_DEVICE) });
   return [...shared, ...ofDevices, ...(memory?.base === undefined ? [] : [{ base: memory.base, size: memory.size }])];
 }
 

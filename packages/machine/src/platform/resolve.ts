@@ -2,11 +2,13 @@
 import { fileURLToPath } from "node:url";
 import type { AnyDeviceType, DeviceOptions, OptionValue } from "@tandemsim/devices";
 import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, withSource } from "@tandemsim/model-file";
+import type { RegisterBlock } from "../svd/chip.ts";
 import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
 import type { DeviceSpec, Platform } from "./platform.ts";
 import { checkRegion, deviceLabel, labelledMemories, MEMORY_LABEL, refuseOverlap, sharedLabel } from "./rules.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
+import { blocksFor, fitToPeripheral } from "./svd.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
@@ -42,8 +44,8 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
   const resolution = await resolveDevices(platform, coreTypes).catch((error: unknown) => {
     throw withSource(platform, error);
   });
-  const placed = ({ name, type, base, size, latency, options, wires }: ResolvedDevice): PlacedDevice => {
-    return { name, type, base, size, latency, options, wires };
+  const placed = ({ name, type, base, size, latency, options, wires, block }: ResolvedDevice): PlacedDevice => {
+    return { name, type, base, size, latency, options, wires, ...(block && { block }) };
   };
   return {
     private: resolution.private.map((devices) => devices.map(placed)),
@@ -68,27 +70,28 @@ function filesOf(devices: readonly ResolvedDevice[], kind: Stream["kind"]): stri
 
 /** `found` is what `resolveCores` has given, if that has been called already. Throws Mistake. */
 export async function resolveDevices(platform: Platform, found?: Resolution["coreTypes"]): Promise<Resolution> {
-  checkDeviceCount(platform);
+  checkDeviceCount([...platform.cores, platform].map(({ devices = [] }) => devices));
   const coreTypes = found ?? (await resolveCores(platform));
   const folder = folderOf(platform);
   const finder = new TypeFinder(DEVICE_TYPES, folder);
   let registers = 0;
+  const counted = (device: ResolvedDevice): ResolvedDevice => {
+    registers += device.registerCount;
+    if (registers <= MAX_REGISTERS) return device;
+    const limit = `a platform's devices may have at most ${MAX_REGISTERS} registers`;
+    throw new Mistake(device.path, `${limit}, and ${device.label}, with ${device.registerCount}, goes past that`);
+  };
   const resolveAll = async (specs: DeviceSpec[] = [], path: Path, core?: string): Promise<ResolvedDevice[]> => {
     const devices: ResolvedDevice[] = [];
     for (const [index, spec] of specs.entries()) {
-      const device = await resolveDevice(spec, [...path, index], deviceLabel(spec, core), finder, folder);
-      registers += device.registerCount;
-      if (registers > MAX_REGISTERS) {
-        const limit = `a platform's devices may have at most ${MAX_REGISTERS} registers`;
-        throw new Mistake(device.path, `${limit}, and ${device.label}, with ${device.registerCount}, goes past that`);
-      }
-      devices.push(device);
+      devices.push(counted(await resolveDevice(spec, [...path, index], deviceLabel(spec, core), finder, folder)));
     }
     return devices;
   };
   const own: ResolvedDevice[][] = [];
-  for (const [index, { devices, name }] of platform.cores.entries()) {
+  for (const [index, { devices, name, svd }] of platform.cores.entries()) {
     own.push(await resolveAll(devices, ["cores", index, "devices"], name));
+    if (svd) for (const device of own[index]) fitToPeripheral(device, svd, coreTypes[index].type);
   }
   const shared = await resolveAll(platform.devices, ["devices"]);
 
@@ -100,6 +103,12 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
     devices: own[index] ?? [],
   }));
   connect(cores, shared);
+  // The blocks come after a core's other devices, whose indices so stay those of the platform.
+  for (const [index, devices] of own.entries()) {
+    for (const block of blocksFor(platform, index, coreTypes[index].type, [...devices, ...shared]))
+      devices.push(counted(deviceOf(block, ["cores", index, "svd"], platform.cores[index].name)));
+  }
+  checkDeviceCount([...own, shared]);
   const masters = orderMasters(platform, shared);
 
   const all = [...own.flat(), ...shared];
@@ -123,11 +132,19 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
   };
 }
 
-function checkDeviceCount({ cores, devices: shared = [] }: Platform): void {
-  const count = cores.reduce((sum, { devices = [] }) => sum + devices.length, shared.length);
+function checkDeviceCount(lists: readonly (readonly object[])[]): void {
+  const count = lists.reduce((sum, { length }) => sum + length, 0);
   if (count <= MAX_DEVICES) return;
   const limit = `a platform may have at most ${MAX_DEVICES} devices, with those of each core counted`;
   throw new Mistake(["cores"], `${limit}, and this one has ${count}`);
+}
+
+function deviceOf(block: RegisterBlock, path: Path, core: string): ResolvedDevice {
+  const { name, base, size, registers } = block;
+  const placed: PlacedDevice = { name, type: "svd", base, size, latency: 0, options: {}, wires: [], block };
+  const terminals = { label: `peripheral ${name} of core "${core}"`, path, irq: undefined, inputs: 0, outputs: [] };
+  const traits = { master: false, restorable: true, streams: [], timeAddress: undefined };
+  return { ...placed, ...terminals, ...traits, registerCount: registers.length };
 }
 
 async function resolveDevice(

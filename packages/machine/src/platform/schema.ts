@@ -60,7 +60,7 @@ export const deviceEntry = mapping({
     word("a built-in type, the path of a module or an npm package"),
     "A built-in type, the path of a module, or an npm package.",
   ),
-  base: noted(quantity(ADDRESS), "The address of its first register."),
+  base: optional(quantity(ADDRESS), "The address of its first register. One named after an SVD peripheral needs none."),
   latency: optional(quantity(CYCLES), LATENCY),
   // What these two may hold depends on the type.
   options: optional(section(byName(scalar("one value"))), "Its type's options."),
@@ -106,6 +106,14 @@ const ofCore = {
   memories: listOf(privateMemory, "memory", "Further memories that are private to each core, such as flash."),
   configuration: optional(section(byName(quantity(COUNT))), "How the core is built, such as its priorityBits."),
   devices: listOf(deviceEntry, "device", "Devices that are private to each core."),
+  svd: optional(
+    word("the path of a CMSIS-SVD file"),
+    "Gives each core the registers of a chip, from this file's folder.",
+  ),
+  overrides: optional(
+    section(byName(scalar("a number, or the name of a field"))),
+    "By the name of a register or field of the SVD file: what it always reads as, or another that it follows.",
+  ),
   unmapped: optional(choice(UNMAPPED), "What an access to an address with nothing at it does."),
 };
 

@@ -89,10 +89,13 @@ export async function resolveCores(platform: Platform): Promise<ResolvedCore[]> 
         path,
         `a core of type ${found.type.name} cannot run in main memory; give core "${core.name}" a "ram"`,
       );
+    const configuration = core.svd
+      ? (await import("./svd.ts")).configurationWith(core, found.type)
+      : core.configuration;
     resolved.push({
       ...found,
       timing: await resolveTiming(core, found.type, folder, path),
-      configuration: resolveConfiguration(core, found.type, path),
+      configuration: resolveConfiguration({ ...core, configuration }, found.type, path),
     });
   }
   return resolved;

@@ -1,5 +1,6 @@
 // A platform's devices with every name looked up and every default filled in. It can be sent to a worker.
 import type { AnyDeviceType, DeviceOptions } from "@tandemsim/devices";
+import type { RegisterBlock } from "../svd/chip.ts";
 
 /** An interrupt input: one of a device's in the same list, by their indices, or one of the core's pins. */
 export type InterruptTarget = { device: number; input: number } | string;
@@ -22,6 +23,8 @@ export interface PlacedDevice {
   /** Complete and checked. Files are absolute paths. */
   options: DeviceOptions;
   wires: Wire[];
+  /** For registers from an SVD file. They take the place of a type, and `type` is only `svd`. */
+  block?: RegisterBlock;
 }
 
 export interface Wiring {

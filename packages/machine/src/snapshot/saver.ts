@@ -32,7 +32,7 @@ function tickFor({ atCycles, atSeconds }: Request, run: RunSetup): number {
 export async function checkSavable({ run, cores }: Prepared): Promise<void> {
   const { private: own = [], shared = [] } = run.interconnect?.wiring ?? {};
   const devices = [
-    ...own.flatMap((list, core) => list.map(({ name, type }) => ({ name: `${cores[core].name}.${name}`, type }))),
+    ...own.flatMap((list, core) => list.map((device) => ({ ...device, name: `${cores[core].name}.${device.name}` }))),
     ...shared,
   ];
   const obstacles = cores.filter(({ kind }) => kind === "foreign").map(({ name }) => `${name} is a foreign simulator`);
@@ -40,8 +40,9 @@ export async function checkSavable({ run, cores }: Prepared): Promise<void> {
     if (core.kind === "core" && !(await loadCoreType(core.type)).saving)
       obstacles.push(`the type of core ${core.name} cannot be saved`);
   }
-  for (const { name, type } of devices) {
-    if (!(await loadDeviceType(type)).restorable) obstacles.push(`the type of device ${name} is not restorable`);
+  for (const { name, type, block } of devices) {
+    if (block === undefined && !(await loadDeviceType(type)).restorable)
+      obstacles.push(`the type of device ${name} is not restorable`);
   }
   if (obstacles.length > 0) throw new SimulationError(`this platform cannot be saved: ${obstacles.join("; ")}`);
 }

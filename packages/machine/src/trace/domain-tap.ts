@@ -1,5 +1,7 @@
 import type { Domain } from "../fabric/domain.ts";
 import type { SharedSpec } from "../platform/platform.ts";
+import type { PlacedDevice } from "../platform/wiring.ts";
+import { registersAt } from "../svd/chip.ts";
 import type { Subject } from "./events.ts";
 import type { Recorder } from "./recorder.ts";
 
@@ -13,6 +15,12 @@ export interface TraceContext {
 
 export function regionAt(regions: readonly SharedSpec[], address: number): string | undefined {
   return regions.find(({ base, size }) => address >= base && address < base + size)?.name;
+}
+
+/** The names of the registers that an access reaches, where an SVD file gives them. Otherwise the device's. */
+function targetIn({ name, block }: PlacedDevice, address: number, length: number): string {
+  const registers = block === undefined ? [] : registersAt(block, address, length);
+  return [...new Set(registers.map((register) => register.name))].join("|") || name;
 }
 
 /**
@@ -55,7 +63,9 @@ export function tapDomain(
       address,
       data: Uint8Array.from(data.subarray(0, length)),
       ticks,
-      target: device ? prefix + device.name : (regionAt(regions, address) ?? (ok ? `${prefix}ram` : "-")),
+      target: device
+        ? prefix + targetIn(device, address, length)
+        : (regionAt(regions, address) ?? (ok ? `${prefix}ram` : "-")),
       isError: !ok,
     });
   };
