@@ -269,6 +269,17 @@ describe("a wait", () => {
     });
   });
 
+  test("that is warned of goes on as if nothing had looked at it", async () => {
+    const firmware = firmwareOf("TICK_EVERY(300000); while (!(CFGR & 4) && ticks < 8)", ["-mcpu=cortex-m3", "-O0"]);
+    const core = { ram: { base: 0x20000000, size: "4MiB" }, memories: [{ name: "flash", base: 0, size: "1MiB" }] };
+    const plain = await run(await platformWith(firmware, { ...core, svd: undefined, unmapped: "ignore" }));
+    expect(await run(await platformWith(firmware, core))).toEqual({
+      ...plain,
+      status: "exited",
+      warnings: [expect.stringContaining("probably waits for RCC.CFGR.SWS")],
+    });
+  });
+
   const TIMER = "W(0x40004400) = 3000; W(0x40004408) = 0xe2; W(0xe000e100) = 2";
 
   test.each([
