@@ -140,3 +140,13 @@ test("firmware for a larger core is refused, with the type to use", () => {
   const { status, stderr } = tandemsim("run", PENDSV, "--set", "cores.0.type=cortex-m0");
   expect([status, stderr]).toEqual([125, expect.stringMatching(/pendsv\.elf.*ARMv7E-M.*use the type cortex-m4f/)]);
 });
+
+test.each([
+  ["nvic.16", "the core has the inputs nvic.0 to nvic.15"],
+  ["vic.3", "write nmi or reset or event or nvic.N"],
+])("a wire to %s, which the core lacks, is refused", (irq, message) => {
+  const devices = [{ name: "timer", type: "sp804", base: 0x40000000, irq }];
+  const firmware = join(EXAMPLES, "pendsv", "pendsv.elf");
+  const { status, stderr } = tandemsim("check", platformOf({ firmware, configuration: { interrupts: 16 }, devices }));
+  expect([status, stderr]).toEqual([125, expect.stringContaining(message)]);
+});

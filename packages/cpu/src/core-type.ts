@@ -55,6 +55,8 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   readonly timingFields?: InstructionSet["timingFields"];
   /** What a platform may set in `CoreOptions.configuration`. */
   readonly configurationFields?: InstructionSet["configurationFields"];
+  /** Those of its `pins` that a core with this configuration has. The default is all. */
+  pinsWith?(configuration: Readonly<Record<string, number>>): readonly string[];
   /** Whether firmware may signal events to other cores. Each then gets a `CoreOptions.eventAddress`, and needs a pin `event`. */
   signalsEvents?(image: ElfImage): boolean;
   /** It has load-reserved and store-conditional, so all cores of its platform get a `CoreOptions.monitor`. */
@@ -82,7 +84,7 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
 
 type OwnPart<C extends Core<FrontEnd, object>> = Pick<
   CoreType<C>,
-  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing" | "signalsEvents"
+  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing" | "signalsEvents" | "pinsWith"
 >;
 
 /** The type of a core that is built on `Core`, with every capability that the framework can supply by itself. */

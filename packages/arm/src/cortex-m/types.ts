@@ -1,9 +1,11 @@
 import { type CoreType, defineCoreType } from "@tandemsim/cpu";
 import { Reg } from "../decode/instruction.ts";
+import { completeConfiguration } from "./configuration.ts";
 import { CortexMCore, type CortexMModel, type CortexMOptions, INSTRUCTION_SETS, PROFILES } from "./core.ts";
 import { disassembleCortexM } from "./disassemble/disassemble.ts";
 import { firmwareFor, hasSev, modelFor } from "./firmware.ts";
 import { debuggingFor } from "./gdb-registers.ts";
+import { namesOfInputs } from "./inputs.ts";
 
 function typeOf(model: CortexMModel): CoreType<CortexMCore> {
   return defineCoreType<CortexMCore>(INSTRUCTION_SETS[model], {
@@ -11,6 +13,7 @@ function typeOf(model: CortexMModel): CoreType<CortexMCore> {
     create: (options) => new CortexMCore(model, options as CortexMOptions),
     firmware: firmwareFor(model),
     reserves: PROFILES[model].isMainline,
+    pinsWith: (given) => namesOfInputs(completeConfiguration(PROFILES[model], given).interrupts),
     signalsEvents: hasSev,
     debugging: debuggingFor(PROFILES[model]),
     tracing: {

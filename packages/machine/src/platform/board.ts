@@ -70,7 +70,19 @@ export function isBoardFile(board: string): boolean {
 /** Puts a core on a board. The board's devices come before the core's own, which replace those of the same name. */
 export function onBoard(
   core: CoreSpec,
-  { type, ram, memories, configuration, unmapped, reserved, resetAddress, devices = [], boot = {}, svd, overrides }: Board,
+  {
+    type,
+    ram,
+    memories,
+    configuration,
+    unmapped,
+    reserved,
+    resetAddress,
+    devices = [],
+    boot = {},
+    svd,
+    overrides,
+  }: Board,
   firmwareStart: Uint8Array,
 ): CoreSpec {
   const isRaw = firmwareFormat(firmwareStart, core) === "raw";

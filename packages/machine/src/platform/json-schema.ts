@@ -39,5 +39,9 @@ function describeBuiltInDevices(device: Schema): void {
 
 export function buildJsonSchema(): Schema {
   const anyOf = ["cores", "generators", "simulators"].map((key) => ({ properties: { [key]: {} }, required: [key] }));
-  return { title: "Tandemsim platform file", ...convert(platformFile), anyOf };
+  const file = convert(platformFile);
+  // Only a core's own device can take its base from an SVD file.
+  const { items } = (file.properties as Record<string, { items: { required: string[] } }>).devices;
+  items.required = [...items.required, "base"];
+  return { title: "Tandemsim platform file", ...file, anyOf };
 }

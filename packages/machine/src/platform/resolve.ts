@@ -1,11 +1,13 @@
 // The rules that need the devices' types. The devices package is loaded only if the platform has a device.
+
 import { fileURLToPath } from "node:url";
+import type { CoreType } from "@tandemsim/cpu";
 import type { AnyDeviceType, DeviceOptions, OptionValue } from "@tandemsim/devices";
 import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, withSource } from "@tandemsim/model-file";
 import type { RegisterBlock } from "../svd/chip.ts";
 import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
-import type { DeviceSpec, Platform } from "./platform.ts";
+import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 import { checkRegion, deviceLabel, labelledMemories, MEMORY_LABEL, refuseOverlap, sharedLabel } from "./rules.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { blocksFor, fitToPeripheral } from "./svd.ts";
@@ -99,7 +101,7 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
   checkOwnMasters(platform, own);
   const cores = processorsOf(platform).map(({ name }, index) => ({
     name,
-    pins: coreTypes[index]?.type.pins ?? STAND_IN_PINS,
+    pins: pinsOf(coreTypes[index]?.type, platform.cores[index]),
     devices: own[index] ?? [],
   }));
   connect(cores, shared);
@@ -267,4 +269,8 @@ function orderMasters(platform: Platform, shared: ResolvedDevice[]): string[] {
     if (priority.indexOf(name) < index) throw new Mistake(path, `"${name}" is in the bus's priority twice`);
   }
   return [...new Set([...priority, ...masters])];
+}
+
+function pinsOf(type: CoreType | undefined, core: CoreSpec | undefined): readonly string[] {
+  return type?.pinsWith?.(core?.configuration ?? {}) ?? type?.pins ?? STAND_IN_PINS;
 }

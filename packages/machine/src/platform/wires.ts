@@ -92,8 +92,12 @@ function outputIndex({ label, outputs }: Terminals, key: string | number, path: 
 function inCore(parts: string[], { pins, devices }: CoreTerminals, fail: Fail): InterruptTarget {
   const pin = parts.join(".").toLowerCase();
   if (pins.includes(pin)) return pin;
-  if (parts.length === 2 && !pins.includes(parts[1].toLowerCase())) return inputOf(parts, devices, pins, fail);
-  const forms = [...pins, ...devices.filter(({ inputs }) => inputs > 0).map(({ name }) => `${name}.N`)];
+  const numbered = pins.filter((each) => each.startsWith(`${parts[0].toLowerCase()}.`));
+  if (numbered.length > 0 && !devices.some(({ name }) => name === parts[0]))
+    fail(`the core has the inputs ${numbered[0]} to ${numbered.at(-1)}`);
+  const kinds = [...new Set(pins.map((each) => each.replace(/\.\d+$/, ".N")))];
+  if (parts.length === 2 && !pins.includes(parts[1].toLowerCase())) return inputOf(parts, devices, kinds, fail);
+  const forms = [...kinds, ...devices.filter(({ inputs }) => inputs > 0).map(({ name }) => `${name}.N`)];
   return fail(`within a core, a target is one of its inputs or a sibling's; ${suggest(pin, forms)}`);
 }
 
