@@ -74,7 +74,10 @@ export function decoderFor(profile: Profile): Decoder<MInstruction> {
     isLong: (_, halfword) => isWide(halfword),
     decode: (key, word, itState = 0) =>
       word === undefined
-        ? Object.assign(new MInstruction(key, 0, itState), { kind: Kind.FetchAbort })
+        ? Object.assign(new MInstruction(key, 0, itState), {
+            kind: Kind.FetchAbort,
+            traits: isNeverExecuted(key) ? Trait.NeverExecuted : 0,
+          })
         : decode(key, word, profile, itState),
     classify(insn, peek) {
       if (writesPc(insn)) insn.flow = flowOf(insn, profile, peek);
