@@ -57,7 +57,7 @@ export class MemoryInstructions {
     const count = registers.length;
     const isLoad = insn.kind === Kind.Load;
     const address = this.addressOf(insn);
-    if (address & (size - 1) || this.mpu.restricts()) this.check(insn, address);
+    if (address & (size - 1) || insn.traits & Trait.Unprivileged || this.mpu.restricts()) this.check(insn, address);
     const isAlias = this.isAlias(insn, address);
     if (space.mustWait(isAlias ? underBitBand(address, size) : address, size * count)) return Outcome.Blocked;
     for (let index = 0; !isLoad && index < count; index++) words[index] = r[registers[index]];
@@ -113,6 +113,7 @@ export class MemoryInstructions {
       throw new DataAbort(at | 0, isWrite, cause);
     };
     if (address & (size - 1) && isStrict) refuse(address, "unaligned");
+    if (insn.is(Trait.Unprivileged) && this.bus.refusesUnprivileged(address)) refuse(address, "unmapped");
     const privilege = insn.is(Trait.Unprivileged) ? 0 : cpu.pc & PRIVILEGED;
     for (let index = 0; mpu.restricts() && index < insn.registers.length; index++)
       if ((mpu.rightsTo(privilege, (address + 4 * index) | 0, size) & (isWrite ? Right.Write : Right.Read)) === 0)

@@ -74,10 +74,15 @@ export class PrivateBus implements Pick<Bus, "read" | "write"> {
     return true;
   }
 
-  private permits(offset: number): boolean {
+  /** Whether an access by LDRT or STRT would reach a register that only privileged code may use. */
+  refusesUnprivileged(address: number): boolean {
+    return offsetOf(address) < Place.End && !this.permits(offsetOf(address), false);
+  }
+
+  private permits(offset: number, isPrivileged = this.parts.cpu.isPrivileged): boolean {
     const { cpu } = this.parts;
     const isOpen = offset === Place.SystemControl + Scs.Stir && (cpu.state[MWord.Ccr] & Ccr.UserSetsPending) !== 0;
-    return cpu.isPrivileged || isOpen || offset < Trace.CounterControl;
+    return isPrivileged || isOpen || offset < Trace.CounterControl;
   }
 
   private send(size: AccessSize, value: number): true | typeof RETRY {
