@@ -122,7 +122,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
       return Outcome.Blocked;
     const outcome = this.dispatch(insn);
     state[Reg.Sp] &= ~3;
-    if (state[MWord.OwedCycles] === 0 || outcome >= Outcome.Blocked) return outcome;
+    if (state[MWord.OwedCycles] === 0 || !insn.is(Trait.Float) || outcome >= Outcome.Blocked) return outcome;
     this.parts.space.waited += state[MWord.OwedCycles];
     state[MWord.OwedCycles] = 0;
     cpu.refreshFloat();
