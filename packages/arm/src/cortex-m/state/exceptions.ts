@@ -4,7 +4,7 @@ import { type CoreParts, describeKey, GuestFault, hex } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
 import type { CortexMTimingData } from "../timing.ts";
-import { Cfsr, Fault, Hfsr, nameOf } from "./faults.ts";
+import { Cfsr, Fault, Hfsr, invalidReturn, nameOf } from "./faults.ts";
 import { type Frames, Return, WAITS } from "./frames.ts";
 import type { Mpu } from "./mpu.ts";
 import { Bits, Exception } from "./nvic.ts";
@@ -90,7 +90,7 @@ export class Exceptions {
     const attempt = isBad ? invalidReturn(value) : cpu.canPreempt ? null : this.frames.pop(value);
     if (attempt === WAITS) return undefined;
     state[MWord.Chores] &= ~(Chore.Return | Chore.BadReturn);
-    if (attempt === undefined) return this.resume(value);
+    if (attempt === undefined) return this.resume();
     if (attempt !== null) this.raise(attempt);
     state[Reg.Lr] = value;
     return this.vector(this.cycles.tailChain);
@@ -111,15 +111,14 @@ export class Exceptions {
     return wasActive && (mode === 0 || ((mode & ~Return.ProcessStack) === Return.Thread && !isNested));
   }
 
-  private resume(value: number): string {
+  private resume(): string {
     const { cpu } = this;
     const { state } = cpu;
     this.parts.space.waited += this.cycles.return;
     state[MWord.Reservation] = 0;
     state[MWord.Event] = 1;
     if (!this.profile.isMainline) cpu.interlock = 0;
-    if (cpu.isInHandler === ((value & Return.Thread) !== 0)) this.raise(invalidReturn(value));
-    else if (state[MWord.LacksThumb])
+    if (state[MWord.LacksThumb])
       this.raiseInvalidState("a return from an exception has found the T bit clear in its frame");
     else if (!cpu.isInHandler && state[MWord.Scr] & Scr.SleepOnExit) {
       state[MWord.AwaitsEvent] = 0;
@@ -212,11 +211,4 @@ export class Exceptions {
       fault.kind,
     );
   }
-}
-
-function invalidReturn(value: number): Fault {
-  return new Fault(
-    Cfsr.InvalidReturn,
-    `a handler has returned with ${hex(value)}, which does not fit the exceptions that are active`,
-  );
 }

@@ -78,6 +78,13 @@ export function faultOf(abort: DataAbort, inFrame = 0): Fault {
   );
 }
 
+export function invalidReturn(value: number): Fault {
+  return new Fault(
+    Cfsr.InvalidReturn,
+    `a handler has returned with ${hex(value)}, which does not fit the exceptions that are active`,
+  );
+}
+
 const NAMES: Readonly<Record<number, string>> = {
   [Exception.Nmi]: "NMI",
   [Exception.HardFault]: "HardFault",

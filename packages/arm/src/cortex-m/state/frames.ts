@@ -2,7 +2,7 @@
 import { type CoreParts, DataAbort, Right } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED } from "../decode/instruction.ts";
-import { Cfsr, type Fault, faultOf } from "./faults.ts";
+import { Cfsr, type Fault, faultOf, invalidReturn } from "./faults.ts";
 import type { Mpu } from "./mpu.ts";
 import { Bits, Exception } from "./nvic.ts";
 import type { MProcessor } from "./processor.ts";
@@ -91,6 +91,7 @@ export class Frames {
     );
     if (attempt !== undefined) return attempt;
     const xpsr = words[Frame.Xpsr];
+    if (((xpsr & Xpsr.Ipsr) === 0) !== ((value & Return.Thread) !== 0)) return invalidReturn(value);
     for (let index = 0; index < Frame.Pc; index++) state[STACKED[index]] = words[index];
     if (hasFloat) {
       state.set(words.subarray(Frame.Basic, Frame.Basic + Frame.Singles), MWord.Singles);
