@@ -17,7 +17,7 @@ import { multiply } from "../interpret/multiply.ts";
 import { pollingLoopLength, testsBits } from "../interpret/polling.ts";
 import { type Configuration, completeConfiguration, configurationFields, mostInterrupts } from "./configuration.ts";
 import { decoderFor } from "./decode/decoder.ts";
-import { accessesMemory, Kind, type MInstruction, PRIVILEGED, type Profile, Trait } from "./decode/instruction.ts";
+import { accessesMemory, Kind, type MInstruction, mayEndHandler, PRIVILEGED, type Profile, Trait } from "./decode/instruction.ts";
 import { Inputs, namesOfInputs } from "./inputs.ts";
 import { FloatInstructions } from "./interpret/float.ts";
 import { executeInteger } from "./interpret/integer.ts";
@@ -285,6 +285,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
   private exchange(insn: MInstruction, target: number): Outcome {
     const { cpu } = this;
     cpu.pc = insn.keyAt(target);
+    if (target >> 28 === -1 && !mayEndHandler(insn) && this.exceptions.refuseReturn()) return Outcome.JumpAndCheck;
     if (target & 1) return Outcome.Jump;
     if (!cpu.isReturning) this.exceptions.raiseInvalidState();
     return Outcome.JumpAndCheck;

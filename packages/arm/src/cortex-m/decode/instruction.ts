@@ -1,6 +1,6 @@
 // The decoded form of the M profile. Bit 0 of a key is set for privileged code, and an instruction's context is the IT state.
 // Whatever the ARM926 has too keeps its `op` and its fields, so that one piece of code serves both.
-import { ArmInstruction, Op } from "../../decode/instruction.ts";
+import { ArmInstruction, Bit, Op } from "../../decode/instruction.ts";
 
 export const PRIVILEGED = 1;
 export const IT_STATE = 0xff;
@@ -204,4 +204,9 @@ export class MInstruction extends ArmInstruction {
 
 export function accessesMemory(kind: Kind): boolean {
   return kind === Kind.Load || kind === Kind.Store;
+}
+
+/** Whether a jump to a value of EXC_RETURN is a return. After any other jump, the core tries to fetch from there. */
+export function mayEndHandler(insn: MInstruction): boolean {
+  return insn.kind === Kind.Load || (insn.kind === Kind.Exchange && !insn.has(Bit.Link));
 }

@@ -69,6 +69,16 @@ export class Exceptions {
     this.raise(new Fault(Cfsr.InvalidState, description));
   }
 
+  /** After a change of the PC that cannot end a handler: only BX and a load can. Returns whether it has raised a fault. */
+  refuseReturn(): boolean {
+    const { cpu } = this;
+    if (!cpu.isReturning) return false;
+    const address = cpu.pc & ~PRIVILEGED;
+    cpu.state[MWord.Chores] |= Chore.StrayJump;
+    this.raise(new Fault(Cfsr.FetchViolation, `fetch abort: code may not run at ${hex(address)}`, "memory", address));
+    return true;
+  }
+
   /** Enters the handler that can pre-empt. Returns as `Executor.takeInterrupt` does. */
   enter(): string | undefined {
     if (!this.admitsVectors()) return undefined;
@@ -118,6 +128,7 @@ export class Exceptions {
     state[MWord.Reservation] = 0;
     state[MWord.Event] = 1;
     if (!this.profile.isMainline) cpu.interlock = 0;
+    if (this.refuseReturn()) return "";
     if (state[MWord.LacksThumb])
       this.raiseInvalidState("a return from an exception has found the T bit clear in its frame");
     else if (!cpu.isInHandler && state[MWord.Scr] & Scr.SleepOnExit) {
@@ -159,6 +170,8 @@ export class Exceptions {
     state[MWord.Event] = 1;
     cpu.pc = target;
     cpu.setControl(state[MWord.Control] & Control.Unprivileged);
+    state[MWord.Chores] &= ~Chore.StrayJump;
+    if (this.refuseReturn()) return pinOf(exception);
     cpu.isAtHandler = (target & 1) !== 0;
     if (cpu.isAtHandler) return pinOf(exception);
     // A fault with no handler of its own is still the thing to report.

@@ -71,6 +71,8 @@ export const enum Chore {
   Return = 4,
   /** With that, the return is not a valid one. */
   BadReturn = 8,
+  /** The PC of a handler looks like a value of EXC_RETURN but is none, and the fault for that has yet to be entered. */
+  StrayJump = 16,
 }
 
 export const enum Control {
@@ -235,7 +237,7 @@ export abstract class MRegisters extends FlagRegisters {
 
   /** Whether a handler has jumped to a value of EXC_RETURN. */
   get isReturning(): boolean {
-    return this.pc >> 28 === -1 && this.isInHandler;
+    return this.pc >> 28 === -1 && this.isInHandler && (this.state[MWord.Chores] & Chore.StrayJump) === 0;
   }
 
   get hasInterrupt(): boolean {

@@ -8,7 +8,7 @@ import { flagsRead, flagsTested, flagsWritten, knownAfter, meet } from "../../tr
 import { emitMultiply } from "../../translate/multiply.ts";
 import { aluStepOf, comparandOf, stepBy, sumOf } from "../../translate/steps.ts";
 import type { Configuration } from "../configuration.ts";
-import { accessesMemory, Kind, type MInstruction, type Profile, Trait } from "../decode/instruction.ts";
+import { accessesMemory, Kind, type MInstruction, mayEndHandler, type Profile, Trait } from "../decode/instruction.ts";
 import type { FloatInstructions } from "../interpret/float.ts";
 import type { MProcessor } from "../state/processor.ts";
 import { Ccr, MWord } from "../state/registers.ts";
@@ -20,11 +20,13 @@ import { accessOf, emitTarget, emitTransfer } from "./memory.ts";
 import { canTranslateSystem, emitSystem, mayUnmask } from "./system.ts";
 
 const REGISTERS = (1 << Reg.Pc) - 1;
+const LEAST_EXC_RETURN = 0xf << 28;
 
 function bailoutsOf(insn: MInstruction): Bailouts {
   const { kind } = insn;
   if (kind >= Kind.Mrs) return mayUnmask(insn) ? Bailouts.Often : Bailouts.Rarely;
-  return kind === Kind.Divide || kind === Kind.Exchange || insn.is(Trait.Float) ? Bailouts.Rarely : Bailouts.Never;
+  const isComputedJump = kind === Kind.Exchange || kind === Kind.AluJump;
+  return kind === Kind.Divide || isComputedJump || insn.is(Trait.Float) ? Bailouts.Rarely : Bailouts.Never;
 }
 
 function stepOf(insn: MInstruction): Summary["step"] {
@@ -39,8 +41,10 @@ function emitJump(frame: MFrame, node: Node, insn: MInstruction): void {
   if (insn.kind === Kind.Exchange) frame.bailOutIf(node, () => frame.read(insn, insn.rm).with(W.And, 1).op(W.Eqz));
   if (insn.kind <= Kind.CompareBranch) code.int(insn.imm).set(Local.Target);
   else {
-    if (insn.kind === Kind.Exchange) frame.read(insn, insn.rm);
-    else emitResult(frame, insn).with(W.Or, 1);
+    const pushTarget = (): Assembler =>
+      insn.kind === Kind.Exchange ? frame.read(insn, insn.rm) : emitResult(frame, insn).with(W.Or, 1);
+    if (!mayEndHandler(insn)) frame.bailOutIf(node, () => pushTarget().with(W.GeU, LEAST_EXC_RETURN));
+    pushTarget();
     emitTarget(frame, insn);
   }
   if (insn.has(Bit.Link)) code.int(insn.nextKey | 1).set(Local.Guest + Reg.Lr);
