@@ -2,7 +2,7 @@
 import { type CoreParts, DataAbort, Right } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED } from "../decode/instruction.ts";
-import { Cfsr, type Fault, faultOf, invalidReturn } from "./faults.ts";
+import { Cfsr, Fault, faultOf, invalidReturn } from "./faults.ts";
 import type { Mpu } from "./mpu.ts";
 import { Bits, Exception } from "./nvic.ts";
 import type { MProcessor } from "./processor.ts";
@@ -31,6 +31,10 @@ const enum Frame {
 export const WAITS = Symbol("waits");
 export type Attempt = Fault | typeof WAITS | undefined;
 
+function withoutFpu(action: string): Fault {
+  return new Fault(Cfsr.NoCoprocessor, `${action} failed: CPACR has not enabled the FPU, whose registers the frame has`);
+}
+
 export class Frames {
   private readonly cpu: MProcessor;
   private readonly words = new Int32Array(Frame.Extended);
@@ -55,7 +59,8 @@ export class Frames {
     for (let index = 0; index < Frame.Pc; index++) words[index] = state[STACKED[index]];
     words[Frame.Pc] = cpu.pc & ~PRIVILEGED;
     words[Frame.Xpsr] = cpu.xpsr | (padding ? Xpsr.Realigned : 0);
-    const hasFloat = isExtended && !isLazy;
+    const isRefused = isExtended && !isLazy && !cpu.mayUseFloat();
+    const hasFloat = isExtended && !isLazy && !isRefused;
     if (hasFloat) this.gatherFloat(Frame.Basic);
     const attempt = this.move(
       frame,
@@ -70,7 +75,7 @@ export class Frames {
     state[Reg.Sp] = frame;
     const mode = cpu.isInHandler ? 0 : Return.Thread | (cpu.usesProcessStack ? Return.ProcessStack : 0);
     state[Reg.Lr] = Return.Fixed | mode | (isExtended ? 0 : Return.BasicFrame);
-    return attempt;
+    return attempt ?? (isRefused ? withoutFpu("stacking") : undefined);
   }
 
   /** Takes the registers back from the frame that a value of EXC_RETURN names. After a fault it has changed none. */
@@ -92,6 +97,7 @@ export class Frames {
     if (attempt !== undefined) return attempt;
     const xpsr = words[Frame.Xpsr];
     if (((xpsr & Xpsr.Ipsr) === 0) !== ((value & Return.Thread) !== 0)) return invalidReturn(value);
+    if (hasFloat && !cpu.mayUseFloat(isPrivileged)) return withoutFpu("unstacking");
     for (let index = 0; index < Frame.Pc; index++) state[STACKED[index]] = words[index];
     if (hasFloat) {
       state.set(words.subarray(Frame.Basic, Frame.Basic + Frame.Singles), MWord.Singles);
