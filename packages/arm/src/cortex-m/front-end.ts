@@ -17,7 +17,15 @@ import { multiply } from "../interpret/multiply.ts";
 import { pollingLoopLength, testsBits } from "../interpret/polling.ts";
 import { type Configuration, completeConfiguration, configurationFields, mostInterrupts } from "./configuration.ts";
 import { decoderFor } from "./decode/decoder.ts";
-import { accessesMemory, Kind, type MInstruction, mayEndHandler, PRIVILEGED, type Profile, Trait } from "./decode/instruction.ts";
+import {
+  accessesMemory,
+  Kind,
+  type MInstruction,
+  mayEndHandler,
+  PRIVILEGED,
+  type Profile,
+  Trait,
+} from "./decode/instruction.ts";
 import { Inputs, namesOfInputs } from "./inputs.ts";
 import { FloatInstructions } from "./interpret/float.ts";
 import { executeInteger } from "./interpret/integer.ts";

@@ -32,7 +32,10 @@ export const WAITS = Symbol("waits");
 export type Attempt = Fault | typeof WAITS | undefined;
 
 function withoutFpu(action: string): Fault {
-  return new Fault(Cfsr.NoCoprocessor, `${action} failed: CPACR has not enabled the FPU, whose registers the frame has`);
+  return new Fault(
+    Cfsr.NoCoprocessor,
+    `${action} failed: CPACR has not enabled the FPU, whose registers the frame has`,
+  );
 }
 
 export class Frames {
