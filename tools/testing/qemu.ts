@@ -30,10 +30,15 @@ export function runOnQemuBoard(guest: Guest): Outcome {
   return run(guest, "qemu-system-arm", (elf) => [...qemuFlags(elf, argvOf(guest)), ...BOARD.split(" ")]);
 }
 
-/** For a Cortex-M guest on one of QEMU's machines. An instruction takes 32 ns, and a reset starts the guest again. */
+/** For a Cortex-M guest with semihosting. `flags` must name the machine. */
+export function runOnQemuCortexM(guest: Guest, flags: readonly string[]): Outcome {
+  const quiet = "-nodefaults -display none -nic none -semihosting".split(" ");
+  return run(guest, "qemu-system-arm", (elf) => [...flags, ...quiet, "-kernel", elf]);
+}
+
+/** The same with the first UART. An instruction takes 32 ns, and a reset starts the guest again. */
 export function runOnQemuMachine(guest: Guest, machine: string): Outcome {
-  const flags = "-display none -monitor none -nic none -serial stdio -icount shift=5,sleep=off -semihosting";
-  return run(guest, "qemu-system-arm", (elf) => ["-M", machine, ...flags.split(" "), "-kernel", elf]);
+  return runOnQemuCortexM(guest, ["-M", machine, "-serial", "stdio", "-icount", "shift=5,sleep=off"]);
 }
 
 /** For a RISC-V guest. What it prints through semihosting or the UART is all standard output. */

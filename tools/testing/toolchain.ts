@@ -70,8 +70,8 @@ export function compile(source: URL, { state, optimisation }: Build): Uint8Array
 }
 
 /** Builds assembly text, which must define `_start`, into an ELF image with no library. */
-export function assemble(source: string, origin = 0x8000): Uint8Array {
-  const flags = ["-nostdlib", "-Wa,--fatal-warnings", `-Wl,--nmagic,-Ttext=${origin.toString(16)}`];
+export function assemble(source: string, origin = 0x8000, more: readonly string[] = []): Uint8Array {
+  const flags = [...more, "-nostdlib", "-Wa,--fatal-warnings", `-Wl,--nmagic,-Ttext=${origin.toString(16)}`];
   return gcc([...flags, "-x", "assembler", "-"], source, { input: `${source}\n` });
 }
 

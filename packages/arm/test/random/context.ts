@@ -19,6 +19,16 @@ export interface Context {
   /** Collects the sequence's subroutines. */
   routines: string[];
   newLabel(): string;
+  /** For a core with Thumb state alone, its instructions in place of those of ARMv5. */
+  dialect?: Dialect;
+}
+
+export interface Dialect {
+  compute: Generator[];
+  memory: Generator[];
+  compare: Generator;
+  /** Further kinds of branch. */
+  control: Generator[];
 }
 
 /** Makes an instruction, along with any that it needs to be well defined. */

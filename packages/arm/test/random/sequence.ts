@@ -4,7 +4,16 @@ import { STATES, type State } from "../../../../tools/testing/toolchain.ts";
 import type { Snippet } from "../support/snippets.ts";
 import { ARM_COMPUTE, armCompare } from "./arm-compute.ts";
 import { ARM_MEMORY } from "./arm-memory.ts";
-import { CONDITIONS, type Context, condition, freeLow, type Generator, REGISTERS, without } from "./context.ts";
+import {
+  CONDITIONS,
+  type Context,
+  condition,
+  type Dialect,
+  freeLow,
+  type Generator,
+  REGISTERS,
+  without,
+} from "./context.ts";
 import { THUMB_COMPUTE, THUMB_MEMORY, thumbCompare } from "./thumb.ts";
 
 const INSTRUCTIONS = {
@@ -13,22 +22,26 @@ const INSTRUCTIONS = {
 };
 
 function block(context: Context, length: number): string[] {
-  const { random, state, scratch, depth } = context;
-  const { compute, memory } = INSTRUCTIONS[state];
+  const { random, state, scratch, depth, dialect } = context;
+  const { compute, memory } = dialect ?? INSTRUCTIONS[state];
   const straight = scratch ? [...compute, ...memory] : compute;
   const control = [skip, skip, eitherOr, loop, jumpTable, ...(context.free.includes("lr") ? [call, call] : [])];
+  control.push(...(dialect?.control ?? []));
   return Array.from({ length }, () => random.pick(depth > 0 && random.oneIn(5) ? control : straight)(context)).flat();
 }
 
 /** Short, so that a Thumb conditional branch can cross it. */
-function nested(context: Context): string[] {
+export function nested(context: Context): string[] {
   return block({ ...context, depth: context.depth - 1 }, context.random.between(1, 2));
 }
 
 /** Half of them come straight after a comparison, which a translator may fuse with the branch. */
 function branchIf(context: Context, label: string): string[] {
   const { random, state } = context;
-  return [...(random.oneIn(2) ? INSTRUCTIONS[state].compare(context) : []), `b${random.pick(CONDITIONS)} ${label}`];
+  return [
+    ...(random.oneIn(2) ? (context.dialect ?? INSTRUCTIONS[state]).compare(context) : []),
+    `b${random.pick(CONDITIONS)} ${label}`,
+  ];
 }
 
 /** Leaves a number from 0 to 3 that depends on the round. */
@@ -97,7 +110,7 @@ function framedBody(callee: Context): string[] {
 
 const call: Generator = (context) => {
   const { random, state, routines } = context;
-  const callee = { ...context, state: random.oneIn(3) ? random.pick(STATES) : state };
+  const callee = { ...context, state: random.oneIn(3) && !context.dialect ? random.pick(STATES) : state };
   const name = context.newLabel();
   const body = random.oneIn(2) ? leafBody(callee, state) : framedBody(callee);
   routines.push(`.${callee.state}`, ".balign 4", `.type ${name}, %function`, `${name}:`, ...body);
@@ -108,12 +121,21 @@ const call: Generator = (context) => {
   return [callee.state === state ? `bl${condition(context)} ${name}` : `blx ${name}`];
 };
 
-export function randomSequences(state: State, seed: number, count: number): Snippet[] {
+export function randomSequences(state: State, seed: number, count: number, dialect?: Dialect): Snippet[] {
   const random = new Random(seed);
   let labels = 0;
   const newLabel = () => `label${labels++}`;
   return Array.from({ length: count }, (_, index) => {
-    const context: Context = { random, state, free: REGISTERS, scratch: true, depth: 2, routines: [], newLabel };
+    const context: Context = {
+      random,
+      state,
+      free: REGISTERS,
+      scratch: true,
+      depth: 2,
+      routines: [],
+      newLabel,
+      dialect,
+    };
     // In a much longer sequence, most results would be overwritten before anything had observed them.
     const code = block(context, random.between(2, 24)).join("\n");
     return { name: `${state} sequence ${index} of seed ${seed}`, state, code, routines: context.routines.join("\n") };

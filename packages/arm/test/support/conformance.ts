@@ -11,14 +11,16 @@ export interface Translation extends Omit<Setup, "engine" | "timing"> {
 export interface Comparison {
   translations: Translation[];
   timing?: Setup["timing"];
+  /** Runs the guest on another core than the ARM926. */
+  simulator?: typeof simulate;
   /** Describes how two different outputs differ, where a diff of the text would not help. */
   explain?: (actual: string, expected: string) => string;
 }
 
 /** Demands one outcome from every engine, and one final state. With nothing expected, the interpreter decides. */
 export function expectEnginesToAgree(guest: Guest, comparison: Comparison, expected?: Outcome): Outcome {
-  const { translations, timing, explain } = comparison;
-  const reference = simulate(guest, { engine: "interpreter", timing });
+  const { translations, timing, explain, simulator = simulate } = comparison;
+  const reference = simulator(guest, { engine: "interpreter", timing });
   const wanted = expected ?? reference.outcome;
   const expectOutcome = (outcome: Outcome, label: string) => {
     if (explain && outcome.stdout !== wanted.stdout) expect.fail(`${label}: ${explain(outcome.stdout, wanted.stdout)}`);
@@ -29,7 +31,7 @@ export function expectEnginesToAgree(guest: Guest, comparison: Comparison, expec
   expect(reference.translatedShare).toBe(0);
   for (const { leastShare, ...translation } of translations) {
     const label = `translator ${JSON.stringify(translation)}`;
-    const run = simulate(guest, { engine: "translator", timing, ...translation });
+    const run = simulator(guest, { engine: "translator", timing, ...translation });
     expectOutcome(run.outcome, label);
     expect(run.state, `${label}, against the interpreter`).toEqual(reference.state);
     if (leastShare) expect(run.translatedShare, `${label}, share translated`).toBeGreaterThan(leastShare);

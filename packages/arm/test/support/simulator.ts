@@ -41,11 +41,11 @@ export function loadCore(elf: Uint8Array, setup: Setup, semihost?: Semihost): Co
 function runToExit(core: Core, slice: number): void {
   let stop: string;
   do stop = core.run(core.cycles + slice);
-  while (stop === "deadline" && core.cycles < CYCLE_LIMIT);
+  while ((stop === "deadline" || stop === "asleep") && core.cycles < CYCLE_LIMIT);
   if (stop !== "exited") throw new Error(`the guest did not exit: ${stop} at PC 0x${core.pc.toString(16)}`);
 }
 
-export function simulate(guest: Guest, setup: Setup): Run {
+export function simulate(guest: Guest, setup: Setup, load = loadCore, describe = stateOf): Run {
   return inTemporaryFolder((directory) => {
     const printed = { stdout: "", stderr: "" };
     let unread = Buffer.from(guest.stdin ?? "", "latin1");
@@ -59,11 +59,11 @@ export function simulate(guest: Guest, setup: Setup): Run {
         return bytes;
       },
     };
-    const core = loadCore(guest.elf, setup, new Semihost({ console, argv: argvOf(guest), directory }));
+    const core = load(guest.elf, setup, new Semihost({ console, argv: argvOf(guest), directory }));
     runToExit(core, setup.slice ?? CYCLE_LIMIT);
     return {
       outcome: { ...printed, exitCode: core.exitCode, files: filesIn(directory) },
-      state: stateOf(core),
+      state: describe(core),
       translatedShare: core.statistics.translatedInstructions / core.instructions,
     };
   });

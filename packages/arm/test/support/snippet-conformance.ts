@@ -12,7 +12,9 @@ function hex(value: number): string {
 }
 
 function explainDifference(rounds: Round[], actualOutput: string, expectedOutput: string): string {
-  const [actual, expected] = [actualOutput, expectedOutput].map(parseResults);
+  const [actual, expected] = [actualOutput, expectedOutput].map((output) =>
+    parseResults(output, Object.keys(rounds[0].input)),
+  );
   if (actual.length !== expected.length) return `printed ${actual.length} records, not ${expected.length}`;
   const wrongFields = (round: number) =>
     Object.keys(actual[round]).filter((f) => actual[round][f] !== expected[round][f]);

@@ -7,8 +7,11 @@ import { assemble, type State } from "../../../../tools/testing/toolchain.ts";
 /** A snippet may use this many bytes on each side of SP, which is a multiple of 8. */
 export const SCRATCH_REACH = 64;
 
-const SCRATCH_FIELDS = Array.from({ length: SCRATCH_REACH / 2 }, (_, word) => `[sp, #${word * 4 - SCRATCH_REACH}]`);
-const REGISTER_FIELDS = [...Array.from({ length: 13 }, (_, index) => `r${index}`), "lr"];
+export const SCRATCH_FIELDS = Array.from(
+  { length: SCRATCH_REACH / 2 },
+  (_, word) => `[sp, #${word * 4 - SCRATCH_REACH}]`,
+);
+export const REGISTER_FIELDS = [...Array.from({ length: 13 }, (_, index) => `r${index}`), "lr"];
 const FIELDS = [...SCRATCH_FIELDS, ...REGISTER_FIELDS, "cpsr", "more"];
 const RECORD_BYTES = FIELDS.length * 4;
 const LEAST_ROUNDS = 32;
@@ -132,9 +135,10 @@ export function buildSnippets(snippets: Snippet[], { seed = 0, vectors = false }
 }
 
 /** What each round left behind, from the program's output. */
-export function parseResults(output: string): Values[] {
+export function parseResults(output: string, fields = FIELDS): Values[] {
+  const size = fields.length * 4;
   const bytes = Buffer.from(output, "latin1");
-  return Array.from({ length: Math.floor(bytes.length / RECORD_BYTES) }, (_, round) =>
-    Object.fromEntries(FIELDS.map((field, word) => [field, bytes.readUInt32LE(round * RECORD_BYTES + word * 4)])),
+  return Array.from({ length: Math.floor(bytes.length / size) }, (_, round) =>
+    Object.fromEntries(fields.map((field, word) => [field, bytes.readUInt32LE(round * size + word * 4)])),
   );
 }
