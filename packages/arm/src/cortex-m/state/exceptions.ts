@@ -69,7 +69,7 @@ export class Exceptions {
     this.raise(new Fault(Cfsr.InvalidState, description));
   }
 
-  /** After a change of the PC that cannot end a handler: only BX and a load can. Returns whether it has raised a fault. */
+  /** After a change of the PC that cannot end a handler, as BX and loads can. Returns true after a fault. */
   refuseReturn(): boolean {
     const { cpu } = this;
     if (!cpu.isReturning) return false;
