@@ -77,3 +77,22 @@ test.each([
   });
   expect(faultsIn(results)).toBe(results.length);
 });
+
+test("both engines agree with QEMU where the host's own arithmetic would be wrong", () => {
+  const inputs = [
+    // The sum is just below a tie, and becomes one if it is first rounded to a double.
+    { s0: 0x3f800001, s1: 0x3f800001, s2: 0x337ffffe },
+    // The product or quotient is tiny, and yet rounds to the least normal number.
+    { s0: 0, s1: 0x00800000, s2: 0x3f7fffff },
+    { s0: 0, s1: 0x00ffffff, s2: 0x40000000 },
+    // It underflows to zero, or overflows.
+    { s0: 0, s1: 0x00800000, s2: 0x00800000 },
+    { s0: 0x7f7fffff, s1: 0x7f7fffff, s2: 0x3f800000 },
+  ].flatMap((input) => [0, 0x10].map((fpscr) => ({ ...input, fpscr })));
+  const snippets = ["fma", "fnma", "mla", "mul", "div"].map((name) => ({
+    name,
+    code: `v${name}.f32 s0, s1, s2`,
+    inputs,
+  }));
+  expectSnippetsToAgree("cortex-m4f", snippets, { rounds: 60, hasFloat: true, leastShare: 0.75 });
+});

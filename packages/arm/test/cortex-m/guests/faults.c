@@ -185,10 +185,12 @@ static void with_float(void) {
   CASE("double precision", WITH_FPU, ".inst.w 0xee300b00")
   CASE("unaligned vldr", WITH_FPU AT(SCRATCH "+ 2"), "vldr s0, [r0]")
   CASE("unmapped vstm", WITH_FPU AT(UNMAPPED), "vstm r0, {s0-s3}")
-  CASE("full stacking with the FPU off", WITH_FPU SET("0xe000ef34", "0x80000000") "vmov s0, r0;" SET("0xe000ed88", "0"), "svc 0")
+  CASE("full stacking with the FPU off",
+       WITH_FPU SET("0xe000ef34", "0x80000000") "vmov s0, r0;" SET("0xe000ed88", "0"), "svc 0")
   IN_HANDLER("full unstacking with the FPU off", WITH_FPU "vmov s0, r0", "vmov s0, r0;" SET("0xe000ed88", "0") "bx lr")
   IN_HANDLER("unmapped lazy stacking", WITH_FPU "vmov s0, r0", SET("0xe000ef38", UNMAPPED) "vmov s0, r0; bx lr")
-  IN_HANDLER("protected lazy stacking", WITH_MPU WITH_FPU "vmov s0, r0", SET("0xe000ef38", GUARDED) "vmov s0, r0; bx lr")
+  IN_HANDLER("protected lazy stacking",
+             WITH_MPU WITH_FPU "vmov s0, r0", SET("0xe000ef38", GUARDED) "vmov s0, r0; bx lr")
 }
 #endif
 

@@ -48,7 +48,8 @@ enum { NMI = 2, HARD_FAULT, SVCALL = 11, PENDSV = 14, SYSTICK, FIRST_INTERRUPT }
 
 void _start(void), handler(void);
 
-__attribute__((section(".vectors"))) void (*const vectors[48])(void) = {(void *)MAIN_STACK, _start, [2 ... 47] = handler};
+__attribute__((section(".vectors")))
+void (*const vectors[48])(void) = {(void *)MAIN_STACK, _start, [2 ... 47] = handler};
 
 static uint32_t seed, length;
 

@@ -60,7 +60,7 @@ void _start(void) {
   set_region(0, 0, 22, 6 << 24);
   set_region(1, 0x20000000, 20, FULL_ACCESS | NEVER_EXECUTE);
   set_region(2, (uint32_t)OUTPUT, 21, FULL_ACCESS | NEVER_EXECUTE);
-  /* After an access to a disabled subregion, QEMU applies its rights to all of 1 KiB, unless a higher region is in there. */
+  /* QEMU applies the rights of a disabled subregion to all of its 1 KiB, unless a higher region lies in there. */
   set_region(7, ARENA + 2 * HALF - 32, 5, FULL_ACCESS);
   for (uint32_t round = 0; round < 400; round++) {
     uint32_t probe = below(8), control = below(8) ? 1 | below(2) << 2 : 0, mode = below(8);

@@ -4,7 +4,7 @@ import type { Random } from "../../../../../tools/testing/random.ts";
 export const SINGLES = Array.from({ length: 32 }, (_, index) => `s${index}`);
 
 const INEXACT = 0x10;
-/** Zero, subnormals, the ends of the normal range, infinity, NaNs of both kinds, and the limits of integers and halves. */
+/** Zero, subnormals, the ends of the normal range, infinity, NaNs, and the limits of integers and halves. */
 const EDGES = [
   0, 0, 0, 1, 2, 0x400000, 0x7fffff, 0x800000, 0x800001, 0x7f7fffff, 0x7f7ffffe, 0x7f000000, 0x7f800000, 0x7f800000,
   0x7fc00000, 0x7fc12345, 0x7f800001, 0x7fa54321, 0x3f000000, 0x3f7fffff, 0x3f800000, 0x3f800001, 0x3fc00000,

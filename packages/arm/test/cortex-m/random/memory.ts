@@ -1,4 +1,4 @@
-// The loads and stores of 32 bits. In each the access comes last, after the instructions that aim it at the scratch memory.
+// The loads and stores of 32 bits. Each comes after the instructions that aim it at the scratch memory.
 import { type Context, type Generator, inOrder, without } from "../../random/context.ts";
 import { SCRATCH_REACH } from "../../support/snippets.ts";
 import { pattern } from "./operands.ts";

@@ -34,8 +34,8 @@ const OPERANDS: Record<string, (context: Context) => string | number> = {
 };
 
 /**
- * `(a|b)` is a choice, `<1-8>` a number, and a capitalised word one of `OPERANDS`, where `d` marks a register that is written.
- * A semicolon separates instructions.
+ * `(a|b)` is a choice, `<1-8>` a number, and a capitalised word one of `OPERANDS`.
+ * There `d` marks a register that is written. A semicolon separates instructions.
  */
 export function pattern(text: string): Generator {
   return (context) =>

@@ -22,7 +22,7 @@ export const BOARDS = {
 export type Model = keyof typeof BOARDS;
 export const MODELS = Object.keys(BOARDS) as Model[];
 
-/** Makes QEMU look for interrupts after every instruction, with clocks that follow the instructions and not the host. */
+/** Makes QEMU look for interrupts after every instruction, with clocks that follow the instructions. */
 export const PRECISELY = ["-singlestep", "-icount", "shift=0,sleep=off"];
 
 export function gccFlags(model: Model): string[] {

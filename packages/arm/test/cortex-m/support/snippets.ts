@@ -90,6 +90,10 @@ function loopOver(snippet: Snippet, index: number, model: Model, options: Option
     .ltorg`;
 }
 
+function startSysTick(period: number): string {
+  return `ldr r0, =0xe000e010; ldr r1, =${period - 1}; str r1, [r0, #4]; movs r1, #7; str r1, [r0]`;
+}
+
 function programText(model: Model, snippets: Snippet[], rounds: Round[], options: Options): string {
   const fields = fieldsOf(options);
   return `
@@ -116,7 +120,7 @@ function programText(model: Model, snippets: Snippet[], rounds: Round[], options
     .ltorg
   _start:
     ${options.hasFloat ? "movw r0, #0xed88; movt r0, #0xe000; mov r1, #0xf00000; str r1, [r0]; isb" : ""}
-    ${options.tickPeriod ? `ldr r0, =0xe000e010; ldr r1, =${options.tickPeriod - 1}; str r1, [r0, #4]; movs r1, #7; str r1, [r0]` : ""}
+    ${options.tickPeriod ? startSysTick(options.tickPeriod) : ""}
     ${snippets.map((_, index) => `bl snippet${index}; after${index}:`).join("\n")}
     cpsid i
     movs r0, #0x01              @ SYS_OPEN
