@@ -3,8 +3,8 @@ import { Reg } from "../decode/instruction.ts";
 import type { Configuration } from "./configuration.ts";
 import { type Profile, Special } from "./decode/instruction.ts";
 import { instructionSetFor, type MFrontEnd } from "./front-end.ts";
-import { MWord, SINGLES } from "./state/registers.ts";
 import type { CortexMTimingData, CortexMTimingName } from "./timing.ts";
+import { MWord, SINGLES } from "./words.ts";
 
 export const PROFILES = {
   "cortex-m0": { name: "Cortex-M0", isMainline: false, hasDspAndFloat: false, cpuid: 0x410cc200 },

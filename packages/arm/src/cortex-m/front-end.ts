@@ -40,11 +40,12 @@ import { Cfsr, Fault, faultOf } from "./state/faults.ts";
 import { Frames, WAITS } from "./state/frames.ts";
 import { Mpu } from "./state/mpu.ts";
 import { MProcessor } from "./state/processor.ts";
-import { Ccr, Chore, Control, Fpccr, MWord } from "./state/registers.ts";
+import { Ccr, Chore, Control, Fpccr } from "./state/registers.ts";
 import { resetRegisters, restart, start } from "./state/reset.ts";
 import { SysTick } from "./state/sys-tick.ts";
 import { type CortexMTimingName, type MTiming, TIMING_FIELDS, timingModels } from "./timing.ts";
 import { MEmitter } from "./translate/emitter.ts";
+import { MWord } from "./words.ts";
 
 /** The front end's part of a saved core. Words are signed. */
 export interface SavedCortexM {

@@ -3,7 +3,7 @@ import type { Debugging, DebugRegister } from "@tandemsim/cpu";
 import { generalRegisters } from "../gdb-registers.ts";
 import type { CortexMCore, SpecialRegister } from "./core.ts";
 import type { Profile } from "./decode/instruction.ts";
-import { SINGLES } from "./state/registers.ts";
+import { SINGLES } from "./words.ts";
 
 function special(name: SpecialRegister, type?: string): DebugRegister<CortexMCore> {
   return { name, type, read: (core) => core.getSpecial(name), write: (core, value) => core.setSpecial(name, value) };

@@ -1,6 +1,7 @@
 import { Bits, Exception } from "./state/nvic.ts";
 import type { MProcessor } from "./state/processor.ts";
-import { Chore, MWord } from "./state/registers.ts";
+import { Chore } from "./state/registers.ts";
+import { MWord } from "./words.ts";
 
 const enum Input {
   Nmi,

@@ -1,7 +1,7 @@
 // The encodings of FPv4-SP. A double register is a pair of single ones, and can only be moved.
 import { Op, Reg } from "../../decode/instruction.ts";
 import { SIGN } from "../../float/single.ts";
-import { MWord, SINGLES } from "../state/registers.ts";
+import { MWord, SINGLES } from "../words.ts";
 import { block, transfer } from "./common.ts";
 import { FloatOp, Kind, type MInstruction, type Profile, Trait } from "./instruction.ts";
 

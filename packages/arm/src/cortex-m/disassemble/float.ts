@@ -2,7 +2,7 @@
 import { Reg } from "../../decode/instruction.ts";
 import { register, type Statement } from "../../disassemble/syntax.ts";
 import { FloatOp, Kind, type MInstruction, Trait } from "../decode/instruction.ts";
-import { MWord } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 
 /** By `FloatOp`. Where there are several, by whether the product and then the addend is negated. */
 const NAMES = [

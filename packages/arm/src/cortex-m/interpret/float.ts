@@ -1,7 +1,8 @@
 import { Rounding, SIGN, SinglePrecision } from "../../float/single.ts";
 import { isFloatComparison } from "../decode/float.ts";
 import { FloatOp, type MInstruction, Trait } from "../decode/instruction.ts";
-import { type MRegisters, MWord } from "../state/registers.ts";
+import type { MRegisters } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 
 /** Runs each `Kind.Float`. It uses nothing that translated code keeps in locals, so that can call it too. */
 export class FloatInstructions {

@@ -5,7 +5,8 @@ import { half, highWord, writeAccumulated, writeLong } from "../../interpret/mul
 import { Psr, Word } from "../../state/registers.ts";
 import { Kind, type MInstruction, Reversal, Trait } from "../decode/instruction.ts";
 import { Cfsr, Fault } from "../state/faults.ts";
-import { Ccr, type MRegisters, MWord } from "../state/registers.ts";
+import { Ccr, type MRegisters } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 
 const WORD = 2 ** 32;
 

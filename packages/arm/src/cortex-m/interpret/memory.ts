@@ -5,7 +5,8 @@ import { Kind, type MInstruction, PRIVILEGED, type Profile, Trait } from "../dec
 import type { PrivateBus } from "../peripherals/private-bus.ts";
 import type { Mpu } from "../state/mpu.ts";
 import type { MProcessor } from "../state/processor.ts";
-import { Ccr, MWord, SINGLES } from "../state/registers.ts";
+import { Ccr } from "../state/registers.ts";
+import { MWord, SINGLES } from "../words.ts";
 
 /** Whether an address is in one of the two aliases, at 0x22000000 and 0x42000000, that have a word for each bit. */
 function isInBitBand(address: number): boolean {

@@ -6,7 +6,8 @@ import type { Exceptions } from "../state/exceptions.ts";
 import { Cfsr, Fault, Hfsr } from "../state/faults.ts";
 import { Exception } from "../state/nvic.ts";
 import type { MProcessor } from "../state/processor.ts";
-import { Control, MWord, Xpsr } from "../state/registers.ts";
+import { Control, Xpsr } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 
 const SEMIHOSTING = 0xab;
 const DFSR_BREAKPOINT = 2;

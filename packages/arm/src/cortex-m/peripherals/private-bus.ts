@@ -1,7 +1,8 @@
 import { type AccessSize, type Bus, type CoreParts, type HostPrint, Outcome, RETRY } from "@tandemsim/cpu";
 import type { Profile } from "../decode/instruction.ts";
 import type { MProcessor } from "../state/processor.ts";
-import { Ccr, MWord } from "../state/registers.ts";
+import { Ccr } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 import { Scs, type SystemControl } from "./system-control.ts";
 import { Trace, type TraceUnits } from "./trace-units.ts";
 

@@ -5,8 +5,9 @@ import type { Configuration } from "../configuration.ts";
 import type { Profile } from "../decode/instruction.ts";
 import { Bits, Exception } from "../state/nvic.ts";
 import type { MProcessor } from "../state/processor.ts";
-import { Ccr, Chore, Fpccr, MWord, Scr } from "../state/registers.ts";
+import { Ccr, Chore, Fpccr, Scr } from "../state/registers.ts";
 import { Tick } from "../state/sys-tick.ts";
+import { MWord } from "../words.ts";
 
 export const enum Scs {
   Ictr = 0x004,

@@ -1,5 +1,6 @@
 // The cycle counter of the DWT, and the ITM as a console, by their offsets from 0xE0000000.
-import { type MRegisters, MWord } from "../state/registers.ts";
+import type { MRegisters } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 
 export const enum Trace {
   StimulusEnd = 0x80,

@@ -4,12 +4,13 @@ import { type CoreParts, describeKey, GuestFault, hex } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
 import type { CortexMTimingData } from "../timing.ts";
+import { MWord } from "../words.ts";
 import { Cfsr, Fault, Hfsr, invalidReturn, nameOf } from "./faults.ts";
 import { type Frames, Return, WAITS } from "./frames.ts";
 import type { Mpu } from "./mpu.ts";
 import { Bits, Exception } from "./nvic.ts";
 import type { MProcessor } from "./processor.ts";
-import { Ccr, Chore, Control, MWord, Scr } from "./registers.ts";
+import { Ccr, Chore, Control, Scr } from "./registers.ts";
 
 const PINS: Readonly<Record<number, string>> = {
   [Exception.Nmi]: "nmi",

@@ -2,11 +2,12 @@
 import { type CoreParts, DataAbort, Right } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED } from "../decode/instruction.ts";
+import { MWord } from "../words.ts";
 import { Cfsr, Fault, faultOf, invalidReturn } from "./faults.ts";
 import type { Mpu } from "./mpu.ts";
 import { Bits, Exception } from "./nvic.ts";
 import type { MProcessor } from "./processor.ts";
-import { Ccr, Control, Fpccr, MWord, Xpsr } from "./registers.ts";
+import { Ccr, Control, Fpccr, Xpsr } from "./registers.ts";
 
 /** The bits of EXC_RETURN. */
 export const enum Return {

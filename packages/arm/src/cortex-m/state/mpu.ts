@@ -1,6 +1,7 @@
 import { type Protection, Right } from "@tandemsim/cpu";
 import { isNeverExecuted } from "../decode/decoder.ts";
-import { type MRegisters, MWord } from "./registers.ts";
+import { MWord } from "../words.ts";
+import type { MRegisters } from "./registers.ts";
 
 export const MOST_REGIONS = (MWord.End - MWord.Regions) / 2;
 

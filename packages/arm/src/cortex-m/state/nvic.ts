@@ -1,5 +1,6 @@
 import { wordsOf } from "@tandemsim/cpu";
-import { type MRegisters, MWord, NO_PRIORITY, Scr } from "./registers.ts";
+import { MWord } from "../words.ts";
+import { type MRegisters, NO_PRIORITY, Scr } from "./registers.ts";
 
 export const enum Exception {
   Reset = 1,

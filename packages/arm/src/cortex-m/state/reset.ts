@@ -2,8 +2,9 @@
 import { type AddressSpace, type CoreParts, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
+import { MWord } from "../words.ts";
 import type { MProcessor } from "./processor.ts";
-import { Ccr, Fpccr, MWord } from "./registers.ts";
+import { Ccr, Fpccr } from "./registers.ts";
 
 const FULL_ACCESS_TO_FPU = 0xf << 20;
 

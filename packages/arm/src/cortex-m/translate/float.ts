@@ -6,7 +6,7 @@ import { Order, SIGN } from "../../float/single.ts";
 import { Flag, Word } from "../../state/registers.ts";
 import { isFloatComparison, singlesReadBy } from "../decode/float.ts";
 import { FloatOp, Kind, type MInstruction, Trait } from "../decode/instruction.ts";
-import { MWord } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 import { type MFrame, singlesAmong } from "./frame.ts";
 
 const LEAST_NORMAL = 0x00800000;

@@ -3,7 +3,7 @@ import { ArmFrame } from "../../translate/frame.ts";
 import { registersIn } from "../decode/common.ts";
 import { singlesReadBy } from "../decode/float.ts";
 import { Kind, type MInstruction, Trait } from "../decode/instruction.ts";
-import { MWord, SINGLES } from "../state/registers.ts";
+import { MWord, SINGLES } from "../words.ts";
 
 /**
  * A frame that also keeps single registers in locals, from one instruction to the next. They go to the

@@ -4,7 +4,7 @@ import { emitShift } from "../../translate/alu.ts";
 import { emitLongResult, emitSetSaturated } from "../../translate/multiply.ts";
 import { Kind, type MInstruction, Reversal, Trait } from "../decode/instruction.ts";
 import { boundsOf, fieldMask } from "../interpret/integer.ts";
-import { MWord } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 import type { MFrame } from "./frame.ts";
 
 /** Replaces the word on top of the stack by a field of it. */

@@ -2,7 +2,7 @@ import { type AccessShape, emitAccess, Local, NO_BASE, type Node, type Port, W }
 import { Bit, Operand, Reg } from "../../decode/instruction.ts";
 import { emitShift } from "../../translate/alu.ts";
 import { Kind, type MInstruction, PRIVILEGED, Trait } from "../decode/instruction.ts";
-import { MWord } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 import { type MFrame, singlesAmong } from "./frame.ts";
 
 export function accessOf(insn: MInstruction, allowsUnaligned: boolean): AccessShape {

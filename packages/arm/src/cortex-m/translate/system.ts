@@ -3,7 +3,8 @@ import { type Node, W } from "@tandemsim/cpu";
 import type { Configuration } from "../configuration.ts";
 import { Change, Kind, type MInstruction, PRIVILEGED, type Profile, Special } from "../decode/instruction.ts";
 import { SPECIAL_WORDS } from "../interpret/system.ts";
-import { Control, MWord } from "../state/registers.ts";
+import { Control } from "../state/registers.ts";
+import { MWord } from "../words.ts";
 import type { MFrame } from "./frame.ts";
 
 export function canTranslateSystem({ kind, imm, nextKey }: MInstruction, { isMainline }: Profile): boolean {
