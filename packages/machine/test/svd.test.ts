@@ -111,6 +111,13 @@ async function outputOf(body: string, core?: object): Promise<string> {
   return (result.output as string).trim();
 }
 
+test("a file's own `svd` serves a core that names none, and their overrides add up", async () => {
+  const firmware = firmwareOf("SHOW(CR >> 17 & 1); SHOW(CFGR >> 2 & 3)");
+  const top = { svd: chipFile, overrides: { "RCC.CR.HSERDY": 1, "RCC.CFGR.SWS": 1 } };
+  const { output } = await run(await platformWith(firmware, { svd: undefined, overrides: { "RCC.CFGR.SWS": 2 } }, top));
+  expect((output as string).trim()).toBe("1 2");
+});
+
 describe("registers", () => {
   test("each kind of write acts on its own byte only", async () => {
     const body = "for (int i = 0; i < 8; i++) B(T + i) = 0xa; for (int i = 0; i < 8; i++) SHOW(B(T + i))";

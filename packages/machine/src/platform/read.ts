@@ -156,11 +156,15 @@ async function build(
   const cores: CoreSpec[] = [];
   const finder = new TypeFinder(CORE_TYPES, folder);
   let { base } = model.memory ?? {};
+  const common = await readChip({ svd: model.svd, overrides: model.overrides }, [], document, folder);
   for (const [index, { count, clock, timing, svd, overrides, ...entry }] of model.cores.entries()) {
     const path = ["cores", index];
     const firmware = resolvePath(folder, entry.firmware);
     const start = firmwareStart(firmware);
-    const chip = await readChip({ svd, overrides }, path, document, folder);
+    const own = await readChip({ svd, overrides }, path, document, folder);
+    const inherited = own.svd ? {} : common;
+    const chip = { ...inherited, ...own };
+    if (inherited.overrides) chip.overrides = { ...inherited.overrides, ...own.overrides };
     const { type } = await finder.find(
       { name: entry.name, type: entry.type ?? board?.type ?? typeFor(firmware, chip.svd) },
       path,

@@ -232,6 +232,8 @@ export const platformFile = mapping({
     noted(board, { anyOf: [{ enum: BOARDS }, { pattern: "\\.(ya?ml|json)$" }] }),
     "Supplies the cores' RAM and devices.",
   ),
+  svd: ofCore.svd,
+  overrides: ofCore.overrides,
   cores: optional(noted(list(core, CORES), { minItems: 1 }), "The cores, in the order of their indexes."),
   generators: listOf(generator, "generator", "Pattern generators, which stand in for cores."),
   simulators: listOf(simulator, "simulator", "Foreign simulators on the shared bus."),
