@@ -102,6 +102,24 @@ describe("while SysTick runs", () => {
   });
 });
 
+describe("the vector table", () => {
+  needTools("gcc-arm-none-eabi");
+  /** Its handler of SVC exits with bits 8 to 15 of the first stack pointer, which are 0x37. */
+  const program = (origin, header = "") =>
+    assemble(
+      `.syntax unified; .cpu cortex-m3; .thumb; ${header}
+      .word 0x20003700, _start; .space 36; .word on_svc
+      .global _start; .thumb_func; _start: mov r4, sp; svc 0
+      .thumb_func; on_svc: ubfx r2, r4, #8, #8; ldr r0, =0x20026; push {r0, r2}; mov r1, sp; movs r0, #0x20; bkpt 0xab`,
+      origin,
+    );
+  const run = (file, flags = "") => tandemsim("run", file, ...words(`--max-cycles 100000 ${flags}`.trim()));
+
+  test("is found behind an image's header", () => {
+    expect(run(put("signed.elf", program(0x08000000, ".word 0x96f3b83d; .space 0x1fc"))).status).toBe(0x37);
+  });
+});
+
 describe("with two images", () => {
   needTools("gcc-arm-none-eabi");
   const image = (name, origin, body) => {

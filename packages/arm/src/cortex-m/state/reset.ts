@@ -1,6 +1,7 @@
 // How a core starts, when its firmware is loaded and when it is reset.
 import { type AddressSpace, type CoreParts, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
+import { TABLE_ALIGNMENT, tableOfEntry } from "../../firmware/vector-table.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
 import { MWord } from "../words.ts";
 import type { MProcessor } from "./processor.ts";
@@ -37,8 +38,8 @@ export function resetRegisters(
 }
 
 /**
- * Starts from the vector table at `given`, or else at 0 or at the image's lowest address. A program with no table starts at its
- * entry, with a stack and with the FPU on, as a debugger would leave it.
+ * Starts from the vector table at `given`, or else at 0, at the image's lowest address, or wherever one leads to its entry.
+ * A program with no table starts at its entry, with a stack and with the FPU on, as a debugger would leave it.
  */
 export function start(
   { cpu, space }: CoreParts<MProcessor>,
@@ -52,9 +53,10 @@ export function start(
   const isTable = (address: number): boolean => {
     const { sp = 1, pc = 0 } = startAt(space, address) ?? {};
     const isLoaded = segments.some(({ address: first, data }) => (pc - first) >>> 0 < data.length);
-    return address % 128 === 0 && sp % 4 === 0 && (pc & 1) !== 0 && isLoaded;
+    return address % TABLE_ALIGNMENT === 0 && sp % 4 === 0 && (pc & 1) !== 0 && isLoaded;
   };
-  const table = given ?? [0, segments.reduce((least, { address }) => Math.min(least, address), 2 ** 32)].find(isTable);
+  const lowest = segments.reduce((least, { address }) => Math.min(least, address), 2 ** 32);
+  const table = given ?? [0, lowest].find(isTable) ?? tableOfEntry(image);
   const first = table === undefined ? undefined : startAt(space, table);
   state[MWord.Vtor] = state[MWord.ResetTable] = table ?? 0;
   state[Reg.Sp] = (first?.sp ?? stackTop) & ~3;
