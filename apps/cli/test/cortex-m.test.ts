@@ -118,6 +118,18 @@ describe("the vector table", () => {
   test("is found behind an image's header", () => {
     expect(run(put("signed.elf", program(0x08000000, ".word 0x96f3b83d; .space 0x1fc"))).status).toBe(0x37);
   });
+
+  const rawOf = (origin) => {
+    spawnSync("arm-none-eabi-objcopy", ["-O", "binary", put("app.elf", program(origin)), join(cwd, "app.bin")]);
+    return join(cwd, "app.bin");
+  };
+
+  test("of a raw binary is not run as code when that is at the wrong address", () => {
+    const core = { type: "cortex-m3", firmware: rawOf(0x08000000) };
+    const { status, stderr } = run(platformOf(core));
+    expect([status, stderr]).toEqual([125, expect.stringMatching(/app\.bin.*handler at 0x08000030.*loadAddress/)]);
+    expect(run(platformOf({ ...core, loadAddress: 0x08000000 })).status).toBe(0x37);
+  });
 });
 
 describe("with two images", () => {

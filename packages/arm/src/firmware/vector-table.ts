@@ -1,5 +1,5 @@
 // Recognises a Cortex-M's vector table in firmware.
-import type { ElfImage } from "@tandemsim/cpu";
+import { ElfError, type ElfImage, hex } from "@tandemsim/cpu";
 
 /** The VTOR has no lower bits. */
 export const TABLE_ALIGNMENT = 128;
@@ -23,4 +23,16 @@ export function tableOfEntry({ segments, entry }: ElfImage): number | undefined 
     for (let offset = -address & (TABLE_ALIGNMENT - 1); offset < data.length; offset += TABLE_ALIGNMENT)
       if (resetVectorIn(data, offset) === (entry | 1) >>> 0) return address + offset;
   return undefined;
+}
+
+/** For an image in which no usable table was found. A raw binary at the wrong address would run its table as code. */
+export function refuseStrayTable({ name, segments, entry }: ElfImage): void {
+  for (const { address, data } of segments) {
+    const reset = resetVectorIn(data, entry - address);
+    if (reset === undefined) continue;
+    throw new ElfError(
+      `${name}: it starts with a vector table at ${hex(entry)}, whose reset handler at ${hex(reset - 1)} is not in the firmware; ` +
+        "load it at the address that it was linked for, with loadAddress or --load-address",
+    );
+  }
 }

@@ -1,7 +1,7 @@
 // How a core starts, when its firmware is loaded and when it is reset.
 import { type AddressSpace, type CoreParts, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
-import { TABLE_ALIGNMENT, tableOfEntry } from "../../firmware/vector-table.ts";
+import { refuseStrayTable, TABLE_ALIGNMENT, tableOfEntry } from "../../firmware/vector-table.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
 import { MWord } from "../words.ts";
 import type { MProcessor } from "./processor.ts";
@@ -57,6 +57,7 @@ export function start(
   };
   const lowest = segments.reduce((least, { address }) => Math.min(least, address), 2 ** 32);
   const table = given ?? [0, lowest].find(isTable) ?? tableOfEntry(image);
+  if (table === undefined) refuseStrayTable(image);
   const first = table === undefined ? undefined : startAt(space, table);
   state[MWord.Vtor] = state[MWord.ResetTable] = table ?? 0;
   state[Reg.Sp] = (first?.sp ?? stackTop) & ~3;
