@@ -130,6 +130,13 @@ describe("the vector table", () => {
     expect([status, stderr]).toEqual([125, expect.stringMatching(/app\.bin.*handler at 0x08000030.*loadAddress/)]);
     expect(run(platformOf({ ...core, loadAddress: 0x08000000 })).status).toBe(0x37);
   });
+
+  test("keeps a raw binary from running on an ARM926", () => {
+    const raw = rawOf(0);
+    const { status, stderr } = run(raw);
+    expect([status, stderr]).toEqual([125, expect.stringMatching(/app\.bin.*vector table of a Cortex-M.*--board/)]);
+    expect(run(raw, "--board mps2-an385").status).toBe(0x37);
+  });
 });
 
 describe("with two images", () => {

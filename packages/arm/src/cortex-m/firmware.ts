@@ -42,6 +42,7 @@ export function firmwareFor(model: CortexMModel): FirmwareTarget {
     memorySpace: MEMORY_SPACE,
     dropsHeaders: true,
     mismatchOf: (symbols) => mismatchOf(buildOf(symbols), model),
+    mismatchOfStart: undefined,
   };
 }
 

@@ -5,6 +5,7 @@ import { parseElf, parseUImage } from "@tandemsim/cpu";
 import { decode } from "../decode/decode.ts";
 import { isSemihostingHalt, Op } from "../decode/instruction.ts";
 import { buildOf, demandOf } from "./attributes.ts";
+import { resetVectorIn } from "./vector-table.ts";
 
 /** UDF is undefined on every architecture, and is there on purpose. */
 function isMeantToTrap(word: number, isThumb: boolean): boolean {
@@ -34,6 +35,14 @@ function mismatchOf(symbols: SymbolTable): Mismatch | undefined {
   return { cause: `build attributes: ${demand.cause}`, isFatal: code.length === 0 || code.some(hasUnknownInstruction) };
 }
 
+function mismatchOfStart(bytes: Uint8Array): Mismatch | undefined {
+  if (resetVectorIn(bytes) === undefined) return undefined;
+  const cause =
+    "it starts with the vector table of a Cortex-M, and the core is an ARM926; " +
+    "run its ELF file, name a --board such as mps2-an386, or give the core a type such as cortex-m4f in a platform file";
+  return { cause, isFatal: true };
+}
+
 export const ARM_FIRMWARE: FirmwareTarget = {
   name: "ARM",
   elfMachine: 40,
@@ -41,6 +50,7 @@ export const ARM_FIRMWARE: FirmwareTarget = {
   compiler: "arm-none-eabi-gcc -mcpu=arm926ej-s",
   libraryFlags: "--specs=rdimon.specs",
   mismatchOf,
+  mismatchOfStart,
 };
 
 /** Reads a statically linked, little-endian, 32-bit ARM executable. `name` is for messages. */

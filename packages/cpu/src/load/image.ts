@@ -66,4 +66,6 @@ export interface FirmwareTarget {
   readonly libraryFlags: string;
   /** Reads from an ELF file's sections, and the flags in its header, whether it asks for more than this core has. */
   mismatchOf?(sections: SymbolTable, flags: number): Mismatch | undefined;
+  /** The same for a raw binary, Intel HEX or S-records, from the bytes at the lowest address. */
+  mismatchOfStart?(bytes: Uint8Array): Mismatch | undefined;
 }

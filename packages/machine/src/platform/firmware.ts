@@ -72,6 +72,7 @@ export function parseImages(
 ): ElfImage {
   const ram = extentOf(memoriesOf(core));
   const image = parseFirmware(first, { ...core, ram }, type);
+  if (!["elf", "uimage"].includes(firmwareFormat(first, core))) checkStart(image, type);
   const others = (core.images ?? []).map(({ file, loadAddress }, index) => {
     if (loadAddress === undefined && firmwareFormat(rest[index], { firmware: file }) === "raw")
       throw new ElfError(`${file}: a raw binary among a core's images needs a "loadAddress"`);
@@ -83,6 +84,12 @@ export function parseImages(
   const segments = [image, ...others].flatMap((each) => each.segments.map((part) => ({ ...part, file: each.name })));
   refuseOverlaps(segments);
   return { ...image, segments, symbols: image.symbols.with(others.map(({ symbols }) => symbols)) };
+}
+
+/** For formats that do not name their architecture. */
+function checkStart(image: ElfImage, { firmware }: Pick<CoreType, "firmware">): void {
+  const [lowest] = [...image.segments].sort((a, b) => a.address - b.address);
+  image.mismatch = lowest && firmware?.mismatchOfStart?.(lowest.data);
 }
 
 /** Images may share RAM that starts as zeros, and an ELF file's own headers count for nothing. */
