@@ -119,6 +119,14 @@ describe("the vector table", () => {
     expect(run(put("signed.elf", program(0x08000000, ".word 0x96f3b83d; .space 0x1fc"))).status).toBe(0x37);
   });
 
+  test("is where the configuration says, which must be the place of one", () => {
+    const firmware = put("app.elf", program(0x08000000));
+    const runWith = (vectorTable) => run(platformOf({ firmware, configuration: { vectorTable } }));
+    expect(runWith(0x08000000).status).toBe(0x37);
+    for (const { status, stderr } of [0x08000004, 0x08001000, 0x40000000].map(runWith))
+      expect([status, stderr]).toEqual([125, expect.stringMatching(/"vectorTable" must be a multiple of 128/)]);
+  });
+
   const rawOf = (origin) => {
     spawnSync("arm-none-eabi-objcopy", ["-O", "binary", put("app.elf", program(origin)), join(cwd, "app.bin")]);
     return join(cwd, "app.bin");

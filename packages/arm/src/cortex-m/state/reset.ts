@@ -1,5 +1,5 @@
 // How a core starts, when its firmware is loaded and when it is reset.
-import { type AddressSpace, type CoreParts, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
+import { type AddressSpace, type CoreParts, ElfError, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { refuseStrayTable, TABLE_ALIGNMENT, tableOfEntry } from "../../firmware/vector-table.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
@@ -59,6 +59,10 @@ export function start(
   const table = given ?? [0, lowest].find(isTable) ?? tableOfEntry(image);
   if (table === undefined) refuseStrayTable(image);
   const first = table === undefined ? undefined : startAt(space, table);
+  if (given !== undefined && (given % TABLE_ALIGNMENT !== 0 || !((first?.pc ?? 0) & 1))) {
+    const rule = `a multiple of ${TABLE_ALIGNMENT} at which memory holds a stack pointer and an odd reset vector`;
+    throw new ElfError(`${image.name}: the core's "vectorTable" must be ${rule}, not ${hex(given)}`);
+  }
   state[MWord.Vtor] = state[MWord.ResetTable] = table ?? 0;
   state[Reg.Sp] = (first?.sp ?? stackTop) & ~3;
   cpu.pc = (first?.pc ?? image.entry) | PRIVILEGED;
