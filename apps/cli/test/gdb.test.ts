@@ -318,3 +318,13 @@ test("gdb unwinds a Cortex-M's exception, reads its special and floating-point r
   expect(run.log).toMatch(/msp +0x20003f.*psp +0x2000.*Old value = 2\nNew value = 1\n.*exited normally/s);
   expectUnchanged(run, platform);
 });
+
+test("after load, a reset gives a Cortex-M the stack pointer of the new vector table", async () => {
+  for (const [name, stack] of Object.entries({ old: 0x20001000, new: 0x20000800 })) {
+    const source = `.syntax unified; .cpu cortex-m3; .thumb; .word ${stack}, _start, 0, 0
+      .global _start; .thumb_func; _start: b _start`;
+    writeFileSync(join(cwd, `${name}.elf`), assemble(source, 0));
+  }
+  const { log } = await session("old.elf", "new.elf", "load; monitor reset; stepi; print/x $sp; kill");
+  expect(log).toContain("$1 = 0x20000800");
+});

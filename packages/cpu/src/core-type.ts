@@ -30,6 +30,8 @@ export interface Debugging<C = CoreInstance> {
   /** gdb's name for the architecture, and the features of its target description. */
   readonly architecture: string;
   readonly features: readonly { name: string; group?: string; registers: readonly DebugRegister<C>[] }[];
+  /** After a reset, when what gdb had loaded is in memory again. It sets the registers that a reset takes from memory. */
+  afterReload?(core: C): void;
 }
 
 export interface Tracing<C = CoreInstance> {

@@ -28,6 +28,7 @@ export class PlatformTarget implements Target {
   readonly canReverse = true;
 
   private readonly registers: readonly DebugRegister[];
+  private readonly debugging: Debugging;
   /** gdb writes the PC before the register that selects the encoding, and the old encoding may round the address down. */
   private writtenPc: { core: CoreInstance; rewrite(): void } | undefined;
   private readonly downloads = new Downloads();
@@ -41,7 +42,8 @@ export class PlatformTarget implements Target {
     /** Whether a reset gives the guests the same console input again. */
     private readonly repeatsInput: boolean,
   ) {
-    const { architecture, features } = (run.subsystems[members[0]].core as FirmwareCore).type.debugging as Debugging;
+    this.debugging = (run.subsystems[members[0]].core as FirmwareCore).type.debugging as Debugging;
+    const { architecture, features } = this.debugging;
     this.architecture = architecture;
     this.registers = features.flatMap(({ registers }) => registers);
     this.features = features.map(({ registers, ...feature }) => {
@@ -168,6 +170,7 @@ export class PlatformTarget implements Target {
       for (const { address, bytes } of writes) await this.writeMemory(thread, address, bytes);
       await control.edit(() => {
         cores[thread].pcKey = pcKey;
+        this.debugging.afterReload?.(cores[thread]);
         run.wake(this.members[thread]);
       });
     }
