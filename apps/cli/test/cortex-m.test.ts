@@ -147,6 +147,23 @@ describe("the vector table", () => {
   });
 });
 
+describe("a fault", () => {
+  needTools("gcc-arm-none-eabi");
+
+  test.each([
+    ["b .", true],
+    ["push {r7}; add r7, sp, #0; 1: nop; b 1b", true],
+    ["adds r4, #1; b .", false],
+  ])("with the handler `%s` is warned of: %s", (handler, isWarned) => {
+    const source = `.syntax unified; .cpu cortex-m3; .thumb; .word 0x20001000, _start, 0, fault
+      .thumb_func; fault: ${handler}
+      .global _start; .thumb_func; _start: ldr r0, =0x40021000; str r0, [r0]`;
+    const { model, stderr } = observe(put("fault.elf", assemble(source, 0)), "--max-cycles 1000");
+    const warning = /warning: cpu: .*0x40021000, at PC .*\(_start.*the HardFault handler only spins\n/;
+    expect([model.status, warning.test(stderr)]).toEqual([124, isWarned]);
+  });
+});
+
 describe("with two images", () => {
   needTools("gcc-arm-none-eabi");
   const image = (name, origin, body) => {

@@ -54,6 +54,8 @@ export interface CoreOptions {
   clockHz?: number;
   /** For a core that signals events to others: the address of its word in a device of the type `event-hub`. */
   eventAddress?: number;
+  /** Hears of something that the guest has done and hardly meant, where the run can go on. It must not act on the core. */
+  onWarning?: (message: string) => void;
   /** `coreFootprint` zeroed bytes from `allocate`. By default the core has a memory of its own. */
   placement?: Placement;
   /** Arrivals at an instruction before it is translated. The default is 100; 1 translates at first sight. */
@@ -184,6 +186,7 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     banks: banksOf(memories, options.icache !== undefined, options.dcache !== undefined),
     configuration: configurationOf(instructionSet, options),
     eventAddress: options.eventAddress,
+    onWarning: options.onWarning,
     shared,
     monitor: monitor && new ReservationMonitor(monitor),
     bus,

@@ -25,6 +25,7 @@ export interface CoreConfig {
   readonly heap: AddressRange;
   readonly configuration: Readonly<Record<string, number>>;
   readonly eventAddress: number | undefined;
+  readonly onWarning: ((message: string) => void) | undefined;
   /** If its RAM is a main memory: where it lies, and the core's own tables for it. */
   readonly main: { readonly memory: MainMemoryPlacement; readonly tables: OwnTables } | undefined;
   /** The wait states of each access to data there. */

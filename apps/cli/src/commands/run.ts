@@ -28,7 +28,7 @@ function addRunFlags(command: Command): Command {
     .addOption(
       new Option(
         "--timing <model>",
-        "the timing model of every core: arm926, five-stage, picorv32, simple or a module",
+        "the timing model of every core, such as simple, cortex-m0plus or picorv32, or a module",
       ),
     )
     .addOption(new Option("--sync <scheme>", "how cores keep in step (default: distributed)").choices(SCHEMES))

@@ -97,7 +97,10 @@ export class FirmwareCore implements Lifecycle {
     const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
     const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
+    const onWarning = (text: string): void => io.write("warning", Buffer.from(`${setup.name}: ${text}\n`), 0);
     const host = {
+      // What may be rolled back is not worth a warning.
+      onWarning: canRollBack || mainMemory ? undefined : onWarning,
       semihost: this.semihost,
       engine,
       prediction,

@@ -2,6 +2,7 @@
 // and so may have to wait.
 import { type CoreParts, describeKey, GuestFault, hex } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
+import { MAX_DEAD_END, onlySpins } from "../decode/dead-end.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
 import type { CortexMTimingData } from "../timing.ts";
 import { MWord } from "../words.ts";
@@ -34,6 +35,7 @@ export class Exceptions {
   /** For messages: the latest fault with its place, and the one that has led to the present HardFault. */
   private latest: { fault: Fault; key: number } | undefined;
   private first: Exceptions["latest"];
+  private hasWarned = false;
 
   constructor(
     private readonly parts: CoreParts<MProcessor>,
@@ -174,13 +176,25 @@ export class Exceptions {
     state[MWord.Chores] &= ~Chore.StrayJump;
     if (this.refuseReturn()) return pinOf(exception);
     cpu.isAtHandler = (target & 1) !== 0;
-    if (cpu.isAtHandler) return pinOf(exception);
-    // A fault with no handler of its own is still the thing to report.
     const cause = exception <= Exception.Svc && exception > Exception.Nmi ? this.latest : undefined;
+    if (cpu.isAtHandler) {
+      if (cause !== undefined && exception < Exception.Svc) this.warnOfDeadEnd(exception, cause);
+      return pinOf(exception);
+    }
+    // A fault with no handler of its own is still the thing to report.
     const description = `${nameOf(exception)} has no handler: its vector, at ${hex(address)}, is ${hex(target)}`;
     this.raiseInvalidState(description);
     this.first = this.latest = cause ?? { fault: new Fault(0, description, "unhandled"), key: from };
     return pinOf(exception);
+  }
+
+  /** Vendors' start-up code gives each fault a handler that only spins. The run goes on, since a watchdog may end that. */
+  private warnOfDeadEnd(exception: number, cause: Exceptions["latest"]): void {
+    const { space, onWarning } = this.parts;
+    const code = this.hasWarned ? undefined : space.ramAt((this.cpu.pc & ~PRIVILEGED) >>> 0, 2 * MAX_DEAD_END);
+    if (code === undefined || !onlySpins(code)) return;
+    this.hasWarned = true;
+    onWarning?.(this.failure(cause, `; the ${nameOf(exception)} handler only spins`).message);
   }
 
   /** A table among devices counts as missing. */
