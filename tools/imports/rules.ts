@@ -59,4 +59,8 @@ export const RULES: ReadonlyMap<string, Rule> = new Map([
 ]);
 
 /** The entries that a package has beside its main one, so that a run need not load all of it at start-up. */
-export const SECOND_ENTRIES: readonly string[] = [`${SCOPE}model-file/yaml`, `${SCOPE}link/backoff`];
+export const SECOND_ENTRIES: readonly string[] = [
+  `${SCOPE}arm/m-profile`,
+  `${SCOPE}model-file/yaml`,
+  `${SCOPE}link/backoff`,
+];

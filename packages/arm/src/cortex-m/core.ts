@@ -1,5 +1,6 @@
 import { Core, type CoreOptions } from "@tandemsim/cpu";
 import { Reg } from "../decode/instruction.ts";
+import type { CortexMModel } from "../firmware/cortex-m-model.ts";
 import type { Configuration } from "./configuration.ts";
 import { type Profile, Special } from "./decode/instruction.ts";
 import { instructionSetFor, type MFrontEnd } from "./front-end.ts";
@@ -10,9 +11,7 @@ export const PROFILES = {
   "cortex-m0": { name: "Cortex-M0", isMainline: false, hasDspAndFloat: false, cpuid: 0x410cc200 },
   "cortex-m3": { name: "Cortex-M3", isMainline: true, hasDspAndFloat: false, cpuid: 0x410fc231 },
   "cortex-m4f": { name: "Cortex-M4F", isMainline: true, hasDspAndFloat: true, cpuid: 0x410fc240 },
-} satisfies Record<string, Profile>;
-
-export type CortexMModel = keyof typeof PROFILES;
+} satisfies Record<CortexMModel, Profile>;
 
 export const INSTRUCTION_SETS = {
   "cortex-m0": instructionSetFor(PROFILES["cortex-m0"], "cortex-m0", "cortex-m0plus"),

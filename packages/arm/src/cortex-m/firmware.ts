@@ -1,24 +1,13 @@
-// Which Cortex-M an executable was built for, and whether another can run it.
-import { ElfError, type ElfImage, type FirmwareTarget, type Mismatch, parseElf } from "@tandemsim/cpu";
+// Whether a Cortex-M can run an executable.
+import type { ElfImage, FirmwareTarget, Mismatch } from "@tandemsim/cpu";
 import { type Build, buildOf } from "../firmware/attributes.ts";
+import { type CortexMModel, MODELS, rankOf } from "../firmware/cortex-m-model.ts";
 import { ARM_FIRMWARE } from "../firmware/suitability.ts";
-import { type CortexMModel, PROFILES } from "./core.ts";
+import { PROFILES } from "./core.ts";
 
-/** From the least. Each runs all that the ones before it do. */
-const MODELS: readonly { model: CortexMModel; architecture: string; flags: string }[] = [
-  { model: "cortex-m0", architecture: "ARMv6-M", flags: "-mcpu=cortex-m0" },
-  { model: "cortex-m3", architecture: "ARMv7-M", flags: "-mcpu=cortex-m3" },
-  { model: "cortex-m4f", architecture: "ARMv7E-M", flags: "-mcpu=cortex-m4 -mfpu=fpv4-sp-d16" },
-];
 /** Flash and SRAM, up to the alias of the SRAM's bits. */
 const MEMORY_SPACE = { base: 0, size: 0x22000000 };
 const SEV = [Uint8Array.of(0x40, 0xbf), Uint8Array.of(0xaf, 0xf3, 0x04, 0x80)];
-
-/** The place in `MODELS` of the least that can run a build, or -1 if none can. */
-function rankOf({ architecture, hasVfp, exceedsSingles }: Build): number {
-  const rank = MODELS.findIndex((each) => each.architecture === architecture);
-  return rank < 0 || exceedsSingles ? -1 : hasVfp ? MODELS.length - 1 : rank;
-}
 
 function mismatchOf(build: Build | undefined, model: CortexMModel): Mismatch | undefined {
   const own = MODELS.findIndex((each) => each.model === model);
@@ -44,17 +33,6 @@ export function firmwareFor(model: CortexMModel): FirmwareTarget {
     mismatchOf: (symbols) => mismatchOf(buildOf(symbols), model),
     mismatchOfStart: undefined,
   };
-}
-
-/** The model that an ELF file is for, or that comes nearest. Undefined for any file that is not for the M profile. */
-export function modelFor(bytes: Uint8Array): CortexMModel | undefined {
-  try {
-    const build = buildOf(parseElf(bytes, "", { ...ARM_FIRMWARE, mismatchOf: undefined }).symbols);
-    return build?.architecture?.endsWith("-M") ? MODELS.at(rankOf(build))?.model : undefined;
-  } catch (error) {
-    if (error instanceof ElfError) return undefined;
-    throw error;
-  }
 }
 
 export function hasSev({ segments }: ElfImage): boolean {

@@ -3,7 +3,7 @@ import { parseElf, Semihost } from "@tandemsim/cpu";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../../tools/testing/external-tools.ts";
 import { assemble } from "../../../../tools/testing/toolchain.ts";
-import { CortexMCore, cortexM4f } from "../index.ts";
+import { CORTEX_M, CortexMCore } from "../m-profile.ts";
 
 needTools("gcc-arm-none-eabi");
 
@@ -31,7 +31,7 @@ function cyclesOf(body, model, options) {
     .balign 4; 3: .word 0xf00000; 4: .word ${SRAM.base}; 5: .word 1 << 28`,
     0,
   );
-  const image = parseElf(elf, "", { ...cortexM4f.firmware, mismatchOf: undefined });
+  const image = parseElf(elf, "", { ...CORTEX_M["cortex-m4f"].firmware, mismatchOf: undefined });
   const counts = ["interpreter", "translator"].map((engine) => {
     const memories = [{ base: 0, size: 0x1000, readOnly: true, ...options.flash }, SRAM];
     const core = new CortexMCore(model, {

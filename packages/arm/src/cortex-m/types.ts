@@ -1,9 +1,10 @@
 import { type CoreType, defineCoreType } from "@tandemsim/cpu";
 import { Reg } from "../decode/instruction.ts";
+import type { CortexMModel } from "../firmware/cortex-m-model.ts";
 import { completeConfiguration } from "./configuration.ts";
-import { CortexMCore, type CortexMModel, type CortexMOptions, INSTRUCTION_SETS, PROFILES } from "./core.ts";
+import { CortexMCore, type CortexMOptions, INSTRUCTION_SETS, PROFILES } from "./core.ts";
 import { disassembleCortexM } from "./disassemble/disassemble.ts";
-import { firmwareFor, hasSev, modelFor } from "./firmware.ts";
+import { firmwareFor, hasSev } from "./firmware.ts";
 import { debuggingFor } from "./gdb-registers.ts";
 import { namesOfInputs } from "./inputs.ts";
 
@@ -24,12 +25,8 @@ function typeOf(model: CortexMModel): CoreType<CortexMCore> {
   });
 }
 
-export const cortexM0 = typeOf("cortex-m0");
-export const cortexM3 = typeOf("cortex-m3");
-export const cortexM4f = typeOf("cortex-m4f");
-
-/** The type for the bytes of an ELF file, from its build attributes. Undefined if it is not for the M profile. */
-export function cortexMFor(elf: Uint8Array): CoreType<CortexMCore> | undefined {
-  const model = modelFor(elf);
-  return [cortexM0, cortexM3, cortexM4f].find(({ name }) => name === model);
-}
+export const CORTEX_M: Readonly<Record<CortexMModel, CoreType<CortexMCore>>> = {
+  "cortex-m0": typeOf("cortex-m0"),
+  "cortex-m3": typeOf("cortex-m3"),
+  "cortex-m4f": typeOf("cortex-m4f"),
+};

@@ -5,7 +5,7 @@ import { needTools } from "../../../../tools/testing/external-tools.ts";
 import { Random } from "../../../../tools/testing/random.ts";
 import { compile, STATES } from "../../../../tools/testing/toolchain.ts";
 import { instructionsIn, objdump } from "../../test/support/objdump.ts";
-import { cortexMFor, parseArmElf as parseElf } from "../index.ts";
+import { cortexMModelFor, parseArmElf as parseElf } from "../index.ts";
 import { disassemble } from "./disassemble.ts";
 
 const ROOT = new URL("../../../../", import.meta.url);
@@ -97,7 +97,7 @@ describe("against objdump", () => {
   const RAW = ["-D", "-b", "binary", "-m", "armv5tej"];
   const examples = readdirSync(new URL("examples", ROOT), { recursive: true }).filter((name) => {
     const elf = name.endsWith(".elf") ? readFileSync(new URL(`examples/${name}`, ROOT)) : undefined;
-    return elf?.readUInt16LE(18) === 40 && cortexMFor(elf) === undefined;
+    return elf?.readUInt16LE(18) === 40 && cortexMModelFor(elf) === undefined;
   });
 
   test.each(examples)("%s", (name) => {

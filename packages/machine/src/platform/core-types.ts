@@ -1,6 +1,6 @@
 // The one door through which cores come in. Workers load this too, so it imports neither the YAML parser nor the schema.
 import { fileURLToPath } from "node:url";
-import { arm926, cortexM0, cortexM3, cortexM4f, cortexMFor } from "@tandemsim/arm";
+import { arm926, cortexMModelFor } from "@tandemsim/arm";
 import { CORE_API, type CoreType, peekElfHeader } from "@tandemsim/cpu";
 import { importDefault, isMapping, PlatformError, readStart } from "@tandemsim/model-file";
 import { guardCoreType } from "./core-guard.ts";
@@ -9,11 +9,13 @@ import { firmwareStart, MAX_IMAGE_MIB } from "./firmware.ts";
 /** The type of a core that names none, unless its firmware is an ELF file for another. */
 export const DEFAULT_CORE: CoreType = arm926;
 
-/** Those of other packages are loaded when a platform needs them. */
+/** All but the default are loaded when a platform needs them. */
 export const BUILT_IN_CORES: ReadonlyMap<string, { elfMachine: number; load(): Promise<CoreType> }> = new Map([
-  ...[arm926, cortexM0, cortexM3, cortexM4f].map(
-    (type) => [type.name, { elfMachine: 40, load: async () => type }] as const,
-  ),
+  [arm926.name, { elfMachine: 40, load: async () => arm926 }],
+  ...(["cortex-m0", "cortex-m3", "cortex-m4f"] as const).map((name) => [
+    name,
+    { elfMachine: 40, load: async () => (await import("@tandemsim/arm/m-profile")).CORTEX_M[name] },
+  ]),
   ["rv32imac", { elfMachine: 243, load: async () => (await import("@tandemsim/riscv")).rv32imac }],
 ] as [string, { elfMachine: number; load(): Promise<CoreType> }][]);
 
@@ -22,7 +24,7 @@ export function typeForFirmware(file: string, whole?: Uint8Array): string {
   const machine = peekElfHeader(whole ?? firmwareStart(file))?.machine;
   const name = [...BUILT_IN_CORES].find(([, { elfMachine }]) => elfMachine === machine)?.[0];
   if (name !== arm926.name) return name ?? DEFAULT_CORE.name;
-  return (cortexMFor(whole ?? readStart(file, MAX_IMAGE_MIB * 2 ** 20)) ?? arm926).name;
+  return cortexMModelFor(whole ?? readStart(file, MAX_IMAGE_MIB * 2 ** 20)) ?? arm926.name;
 }
 
 /** Takes a built-in type's name, a module's file URL, or the type. Throws PlatformError. */

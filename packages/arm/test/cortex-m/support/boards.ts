@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { parseElf } from "@tandemsim/cpu";
 import { runOnQemuCortexM } from "../../../../../tools/testing/qemu.ts";
 import { compileIn } from "../../../../../tools/testing/toolchain.ts";
-import { CortexMCore } from "../../../dist/index.js";
+import { CortexMCore } from "../../../dist/m-profile.js";
 import { ARM_FIRMWARE } from "../../../src/firmware/suitability.ts";
 import { simulate } from "../../support/simulator.ts";
 

@@ -1,5 +1,6 @@
 // The cores that can run a shadow, each with the form that `tandemsim_shadow.h` gives its calls.
-import { ArmCore, arm926, type CortexMCore, cortexMFor } from "@tandemsim/arm";
+import { ArmCore, arm926, cortexMModelFor } from "@tandemsim/arm";
+import { CORTEX_M, type CortexMCore } from "@tandemsim/arm/m-profile";
 import { type CoreOptions, type CoreType, peekElfHeader } from "@tandemsim/cpu";
 import { RiscvCore, type RiscvCoreOptions, rv32imac } from "@tandemsim/riscv";
 
@@ -43,6 +44,6 @@ function cortexM(type: CoreType<CortexMCore>): CoreKind {
 /** For the bytes of a firmware file. */
 export function kindFor(firmware: Uint8Array): CoreKind {
   if (peekElfHeader(firmware)?.machine === rv32imac.firmware?.elfMachine) return RISCV;
-  const type = cortexMFor(firmware);
-  return type === undefined ? ARM : cortexM(type);
+  const model = cortexMModelFor(firmware);
+  return model === undefined ? ARM : cortexM(CORTEX_M[model]);
 }
