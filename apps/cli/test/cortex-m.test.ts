@@ -58,6 +58,12 @@ describe("beside QEMU", () => {
     expect(stdout).toBe(onQemu("cortex-m4f", elf, ["40"]));
   });
 
+  test("exact results raise no flag, and the others do", () => {
+    const folder = join(EXAMPLES, "../apps/cli/test");
+    const elf = put("guest.elf", compileIn(folder, [...withNewlib("cortex-m4f"), "-O2", "exact-float.c"]));
+    expect(expectSameOnBothEngines(elf).stdout).toBe(onQemu("cortex-m4f", elf, []));
+  });
+
   test("the kernel on PendSV prints what its README says", () => {
     const { stdout } = expectSameOnBothEngines(PENDSV);
     expect(stdout).toBe(onQemu("cortex-m4f", join(EXAMPLES, "pendsv", "pendsv.elf"), [], ["-icount", "shift=0"]));

@@ -2,11 +2,12 @@
 // no new flag. For any other result or mode the instruction is done again by `FloatInstructions`, through the helper.
 import { type Assembler, Local, type Node, type Scope, W } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
-import { Order, SIGN } from "../../float/single.ts";
+import { Fpscr, Order, SIGN } from "../../float/single.ts";
 import { Flag, Word } from "../../state/registers.ts";
 import { isFloatComparison, singlesReadBy } from "../decode/float.ts";
 import { FloatOp, Kind, type MInstruction, Trait } from "../decode/instruction.ts";
 import { MWord } from "../words.ts";
+import { checkSum, emitExact } from "./exact-float.ts";
 import { type MFrame, singlesAmong } from "./frame.ts";
 
 const LEAST_NORMAL = 0x00800000;
@@ -117,15 +118,7 @@ class Operation {
     product();
     addend().op(W.F64Add).tee(frame.double).op(W.BitsOfF64).op(W.Wrap).with(W.Shl, 3).with(W.Eq, HALFWAY);
     code.unlikely().if();
-    // A sum is exact if taking either term from it leaves the other.
-    for (const [one, other] of [
-      [product, addend],
-      [addend, product],
-    ]) {
-      code.get(frame.double);
-      one().op(W.F64Sub);
-      other().op(W.F64Ne).brIf(this.slow);
-    }
+    checkSum(() => code.get(frame.double), [product, addend], this.slow);
     code.end().get(frame.double).op(W.Demote);
     return this.checkNormal(() => code.get(frame.double).op(W.BitsOfF64).long(1).op(W.I64Shl).op(W.I64Eqz));
   }
@@ -147,7 +140,8 @@ class Operation {
       .with(W.Mul, Order.Equal - Order.Greater)
       .op(W.Sub)
       .set(Local.A);
-    return this.checkMode();
+    this.giveUpIf(frame.loadSlot(MWord.Fpscr).with(W.And, Fpscr.FlushToZero));
+    return true;
   }
 
   private giveUpIf(code: Assembler): Assembler {
@@ -196,6 +190,11 @@ function emitOperation(frame: MFrame, insn: MInstruction): void {
     const done = code.block();
     if (new Operation(frame, insn, code.block()).emit()) code.br(done);
     code.end();
+    // Most code soon raises the flag for inexact results, and is spared this.
+    if (!isComparison && (frame.parts.cpu.state[MWord.Fpscr] & Fpscr.Inexact) === 0) {
+      if (emitExact(frame, insn, code.block())) code.br(done);
+      code.end();
+    }
     frame.show(singlesReadBy(insn));
     frame.helper(0, () => code.int(insn.word)).op(W.Drop);
     if (isComparison) frame.loadSlot(MWord.FloatFlags).set(Local.A);
