@@ -153,6 +153,24 @@ describe("the vector table", () => {
   });
 });
 
+describe("an NVIC with 100 interrupts and 4 bits of priority", () => {
+  needTools("gcc-arm-none-eabi");
+
+  test("drops the other bits, and takes its last interrupt", () => {
+    const source = `.syntax unified; .cpu cortex-m3; .thumb; .word 0x20001000, _start; .space 4 * (14 + 99); .word last
+      .global _start; .thumb_func; _start: ldr r0, =0xe000e400; mov r1, #-1; strb r1, [r0, #99]; ldrb r4, [r0, #99]
+      ldr r0, =0xe000e10c; str r1, [r0]; ldr r5, [r0]; movs r1, #8; str r1, [r0, #0x100]; b .
+      .thumb_func; last: mrs r6, ipsr; add r2, r4, r5, lsl #8; add r2, r2, r6, lsl #16
+      ldr r0, =0x20026; push {r0, r2}; mov r1, sp; movs r0, #0x20; bkpt 0xab`;
+    const firmware = put("nvic.elf", assemble(source, 0));
+    const { result } = expectSameOnBothEngines(
+      platformOf({ firmware, configuration: { interrupts: 100, priorityBits: 4 } }),
+    );
+    // The exception's number, the enables of interrupts 96 to 127, and the priority.
+    expect(result.cores[0].exitCode).toBe(((16 + 99) << 16) | (0x0f << 8) | 0xf0);
+  });
+});
+
 describe("a fault", () => {
   needTools("gcc-arm-none-eabi");
 
