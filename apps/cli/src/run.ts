@@ -20,8 +20,9 @@ import { StandardInput } from "./standard-input.ts";
 import { earlyWorkers, type SyncFlags, syncOptions } from "./sync-flags.ts";
 import type { Terminal } from "./terminal.ts";
 import { isTraced, type TraceFlags } from "./trace-flags.ts";
+import type { VaryFlags } from "./vary-flags.ts";
 
-export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags, TraceFlags {
+export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags, TraceFlags, VaryFlags {
   timing?: CoreSpec["timing"];
   expect?: string[];
   failOn?: string[];
@@ -89,7 +90,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const sync = syncOptions(flags, terminal);
   const debugging = debugOptions(flags, terminal, exitStatusOf);
   const tracing = isTraced(flags) ? new (await import("./tracing.ts")).Tracing(flags) : undefined;
-  const workers = await earlyWorkers(flags);
+  const workers = typeof flags.vary === "object" ? undefined : await earlyWorkers(flags);
   const platform = await loadPlatform(file, loadOptions(flags));
   if (platform.cores.length + (platform.generators?.length ?? 0) < 2) await workers?.close();
   for (const core of platform.cores) {
@@ -124,6 +125,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     maxSeconds: flags.maxTime,
     expect: flags.expect,
     failOn: flags.failOn,
+    vary: typeof flags.vary === "number" ? flags.vary : undefined,
     timeline: flags.report !== undefined,
     inputIsLive: input.isTerminal,
     directory: flags.dir ?? process.cwd(),
@@ -136,6 +138,11 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
     },
   };
+  if (typeof flags.vary === "object") {
+    const { searchSeeds } = await import("./seed-search/command.ts");
+    const subject = { platform, options: { ...options, ...debugging }, exitStatusOf, complaintAbout };
+    return searchSeeds(flags.vary, subject, flags, terminal).finally(() => input.close());
+  }
   const chosen = tracing ? { ...options, trace: tracing.options } : await tuned(platform, options, flags, terminal);
   const outcome = await runPlatform(platform, { ...chosen, ...debugging })
     .finally(() => {

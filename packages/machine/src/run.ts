@@ -23,11 +23,13 @@ export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions, Obs
   signal?: AbortSignal;
 }
 
-function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot }: RunOptions): void {
+function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot, vary }: RunOptions): void {
   checkCount("atCycles", saveSnapshot?.atCycles);
   checkCount("maxCycles", maxCycles);
   if (maxSeconds !== undefined && !(maxSeconds > 0))
     throw new RangeError(`maxSeconds must be above 0, not ${maxSeconds}`);
+  if (vary !== undefined && vary >>> 0 !== vary)
+    throw new RangeError(`vary must be a whole number from 0 to ${2 ** 32 - 1}, not ${vary}`);
   if ([...expect, ...failOn].includes("")) throw new RangeError("a text to expect or to fail on cannot be empty");
 }
 

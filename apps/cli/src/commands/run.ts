@@ -18,6 +18,7 @@ import {
   parseUpdatePeriods,
   parseWait,
 } from "../values.ts";
+import { parseSeeds } from "../vary-flags.ts";
 import { addLoadFlags, engineOption, linkTimeoutOption, tokenOption } from "./options.ts";
 
 function addRunFlags(command: Command): Command {
@@ -51,6 +52,7 @@ function addRunFlags(command: Command): Command {
     .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
     .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
     .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
+    .option("--vary <seed>", "vary the cores' timing by a seed, or find the first of 1..1000 that fails", parseSeeds)
     .option("--gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 takes a free one", parsePort)
     .option("--save-snapshot <file>", "save the run at --snapshot-at, or else at its limit")
     .option("--snapshot-at <when>", "a cycle, or a simulated time such as 200ms", parseSnapshotTime)

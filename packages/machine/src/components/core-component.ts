@@ -11,6 +11,7 @@ import { firstTickFrom, momentOf, Phase } from "../model/timebase.ts";
 import { Activity, type Timeline } from "../model/timeline.ts";
 import { Predictor } from "./predictor.ts";
 import type { Speculation } from "./speculation.ts";
+import type { Stalls } from "./stalls.ts";
 
 /** `stopped` is by a text on the console, or by the exit of another core. */
 export type CoreStatus = "running" | "exited" | "limit" | "asleep" | "stopped";
@@ -30,6 +31,8 @@ export interface ComponentParts {
   /** For one whose sync points may lead to accesses to main memory that take no rights. */
   readonly quietener: Pick<Recalls, "isQuietAt"> | undefined;
   readonly timeline: Timeline | undefined;
+  /** For a run whose timing is varied. */
+  readonly stalls: Stalls | undefined;
   /** Whether it pauses at the very cycle that it is asked to, which costs some interpreting. */
   readonly isPunctual: boolean;
 }
@@ -57,7 +60,7 @@ export class CoreComponent implements ComponentSimulator {
 
   protected readonly core: Processor;
   protected readonly cycle: number;
-  protected maxCycles: number;
+  private maxCycles: number;
   protected readonly domain: Domain | undefined;
   protected readonly port: BusPort | undefined;
   protected readonly sampler: Sampler | undefined;
@@ -66,6 +69,7 @@ export class CoreComponent implements ComponentSimulator {
   private readonly checksPredictions: boolean;
   private readonly isPunctual: boolean;
   private readonly timeline: Timeline | undefined;
+  private readonly stalls: Stalls | undefined;
   private failure: SimulationError | undefined;
   protected horizon = 0;
   /** While it has the turn nothing shared can change, and only then may it look at what is shared. */
@@ -89,6 +93,7 @@ export class CoreComponent implements ComponentSimulator {
     this.hasFastPath = !this.checksPredictions && parts.quietener === undefined;
     this.isPunctual = parts.isPunctual;
     this.timeline = parts.timeline;
+    this.stalls = parts.stalls;
   }
 
   get checkedSyncPoints(): number {
@@ -213,7 +218,8 @@ export class CoreComponent implements ComponentSimulator {
         if (!domain.effects.isEmpty) return this.carryOutEffects(domain, tick);
       }
       if (core.cycles >= this.maxCycles && !this.isAsleepForGood()) return this.finish("limit");
-      return core.asleep ? this.sleep(tick) : this.compute(tick, pauseAt);
+      if (core.asleep) return this.sleep(tick);
+      return this.stalls !== undefined && this.stall(this.stalls) ? undefined : this.compute(tick, pauseAt);
     } catch (error) {
       if (error instanceof GuestFault) {
         this.failure = new SimulationError(`${this.parts.name}: ${error.message}`, { cause: error });
@@ -221,6 +227,24 @@ export class CoreComponent implements ComponentSimulator {
       else throw error;
       return undefined;
     }
+  }
+
+  /** Takes the core to the end of the seeded stall that it stands in. Returns false if it stands in none. */
+  private stall(stalls: Stalls): boolean {
+    const { core, cycle } = this;
+    const from = core.cycles;
+    const to = stalls.endAt(from);
+    if (to === from) return false;
+    this.timeline?.add(Activity.Waiting, from * cycle, to * cycle);
+    this.onIdle?.(Activity.Waiting, from, to);
+    core.stall(to - from);
+    return true;
+  }
+
+  /** The cycle at which the run's limit or a seeded stall next stops the core. No speculation goes past it. */
+  protected get nextHalt(): number {
+    const { stalls, maxCycles } = this;
+    return stalls === undefined ? maxCycles : Math.min(maxCycles, stalls.nextFrom(this.core.cycles));
   }
 
   /** Undefined if it may pass a sync point at this time. Once the run has been stopped, it passes none. */
@@ -257,7 +281,7 @@ export class CoreComponent implements ComponentSimulator {
     if (speculation === undefined || port === undefined || port.isActive || core.asleep) return false;
     if (domain?.effects.isEmpty === false || this.stoppedAt !== NEVER) return false;
     const bound = Math.ceil(Math.min(sampler.due, domain?.nextEvent ?? NEVER) / cycle);
-    return speculation.begin(Math.min(bound, this.maxCycles), Math.ceil(port.nextSharedEvent / cycle));
+    return speculation.begin(Math.min(bound, this.nextHalt), Math.ceil(port.nextSharedEvent / cycle));
   }
 
   protected speculate(speculation: Speculation, pauseAt: number): Progress | undefined {
@@ -354,7 +378,7 @@ export class CoreComponent implements ComponentSimulator {
 
   protected nextDeadline(): number {
     const nextEvent = Math.min(this.domain?.nextEvent ?? NEVER, this.sampler?.next ?? NEVER);
-    return nextEvent === NEVER ? this.maxCycles : Math.min(this.maxCycles, Math.ceil(nextEvent / this.cycle));
+    return nextEvent === NEVER ? this.nextHalt : Math.min(this.nextHalt, Math.ceil(nextEvent / this.cycle));
   }
 
   private recordFastPath(since: number): void {

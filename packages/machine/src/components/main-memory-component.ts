@@ -62,7 +62,7 @@ export class MainMemoryComponent extends CoreComponent {
     const { core, speculation, recalls } = this.member;
     const { cycle, moment } = this;
     const hasTurn = this.hasTurn && moment < this.horizon;
-    const bound = Math.min(Math.ceil(Math.min(this.dueTick, this.domain?.nextEvent ?? NEVER) / cycle), this.maxCycles);
+    const bound = Math.min(Math.ceil(Math.min(this.dueTick, this.domain?.nextEvent ?? NEVER) / cycle), this.nextHalt);
     if (speculation !== undefined && !speculation.state.mustStep && bound > core.cycles && (hasTurn || this.hasActed)) {
       if (speculation.begin(bound, Math.ceil((this.port?.nextSharedEvent ?? NEVER) / cycle))) return undefined;
       const rivals = core.takeRivals();

@@ -15,6 +15,7 @@ import type { Lifecycle } from "./lifecycle.ts";
 import { MainMemoryComponent, type MemberParts } from "./main-memory-component.ts";
 import { type GeneratorState, PatternGenerator } from "./pattern-generator.ts";
 import { Speculation, type SpeculationCounts, type SpeculationState } from "./speculation.ts";
+import type { Stalls } from "./stalls.ts";
 import { Transactions } from "./transactions.ts";
 
 /** How a core stands when its thread returns. It can be sent from a worker. */
@@ -100,6 +101,7 @@ export class Subsystem {
     private readonly context: GroupContext,
     readonly attachments: Attachments | undefined,
     type: CoreType | undefined,
+    private readonly stalls: Stalls | undefined,
   ) {
     const { run, io, foreign } = context;
     const write: SemihostConsole["write"] = (stream, bytes) => {
@@ -130,8 +132,10 @@ export class Subsystem {
     const attachments =
       interconnect && (await (await import("../fabric/index.ts")).Attachments.build(setup, run, interconnect, board));
     const type = setup.kind === "core" ? await loadCoreType(setup.type) : undefined;
+    const stalls =
+      type && run.vary !== undefined ? new (await import("./stalls.ts")).Stalls(run.vary, setup.index) : undefined;
     try {
-      return new Subsystem(setup, context, attachments, type);
+      return new Subsystem(setup, context, attachments, type, stalls);
     } catch (error) {
       if (error instanceof ElfError) throw error;
       throw new SimulationError(`${setup.name}: ${error instanceof Error ? error.message : error}`, { cause: error });
@@ -238,7 +242,7 @@ export class Subsystem {
   }
 
   private connect(): CoreComponent {
-    const { setup, processor: core, attachments, speculation, timeline } = this;
+    const { setup, processor: core, attachments, speculation, timeline, stalls } = this;
     const { run, io, board } = this.context;
     const { name, cycle, index } = setup;
     const sampler = samplerFor(attachments?.connect(core, this.core?.processor) ?? [], setup, run);
@@ -246,7 +250,7 @@ export class Subsystem {
     const isPunctual =
       run.policy.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
     this.sampler = sampler;
-    const parts = { name, core, cycle, run, io, domain, port, sampler, speculation, timeline, isPunctual };
+    const parts = { name, core, cycle, run, io, domain, port, sampler, speculation, timeline, stalls, isPunctual };
     const recalls = run.main && new Recalls(run, board, clockOf(index, run));
     if (!runsInMainMemory(setup, run)) return new CoreComponent({ ...parts, quietener: recalls });
     const quietener = run.interconnect?.wiring.hasSharedMaster ? recalls : undefined;

@@ -158,10 +158,11 @@ export class CoreGroup implements Group {
       group,
     });
     this.resumes = true;
-    for (;;) {
+    while (!board.stopped) {
       const status = await this.runSlice(scheduler);
-      if (status === "finished" || status === "held" || board.stopped) return this.report(status === "finished");
+      if (status === "finished" || status === "held") return this.report(status === "finished");
     }
+    return this.report();
   }
 
   /**

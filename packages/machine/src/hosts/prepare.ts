@@ -139,6 +139,7 @@ export async function prepare(
     limit: Math.min(maxCycles * busCycle, Math.max(Math.round(maxSeconds * ticksPerSecond), 1), LAST_TICK),
     interruptPeriod,
     internalInterruptPeriod,
+    vary: options.vary,
     stopsAtExit,
     watch: stopsAtExit || expect.length + failOn.length > 0 ? { texts, buffer: new Watch(texts).buffer } : undefined,
     shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),

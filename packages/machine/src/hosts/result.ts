@@ -55,6 +55,8 @@ export interface RunResult {
   matched?: string;
   /** The first text of `expect` that never appeared. */
   missing?: string;
+  /** The seed, if the cores' timing was varied. */
+  vary?: number;
   /** The time of the last core, or of the one whose exit has stopped the others, in cycles of the platform's clock. */
   cycles: number;
   /** SHA-256 over all registers and counters, shared RAM, and each core's shared accesses with time and value. */
@@ -163,6 +165,7 @@ export async function summarise(
     version: 1,
     ...ending,
     ...(watch?.missing !== undefined && { missing: watch.missing }),
+    ...(run.vary !== undefined && { vary: run.vary }),
     cycles: Math.ceil((ender === undefined ? duration : ender.cycles * ender.cycle) / run.busCycle),
     digest: digestOf(reports, run),
     cores: reports.map((report) => {

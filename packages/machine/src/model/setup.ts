@@ -92,6 +92,8 @@ export interface RunModel {
   readonly limit: number;
   readonly interruptPeriod: number;
   readonly internalInterruptPeriod: number | undefined;
+  /** The seed of the cores' stalls, if their timing is varied. */
+  readonly vary?: number;
   /** Whether the first core that exits stops the others, through `watch`. */
   readonly stopsAtExit?: boolean;
   readonly watch: { readonly texts: WatchedTexts; readonly buffer: SharedArrayBuffer } | undefined;
@@ -158,6 +160,11 @@ export interface ModelOptions {
   expect?: readonly string[];
   /** Stops the run once any of these has. */
   failOn?: readonly string[];
+  /**
+   * Stalls the cores at times that follow from this seed, from 0 to 2^32 - 1, which changes their relative timing
+   * repeatably. A resumed run has its snapshot's seed by default.
+   */
+  vary?: number;
   /** The folder that holds the guests' files. Without it they can open none. */
   directory?: string;
   /** Makes it a rehearsal: what guests write goes to this folder, and devices write no file. */

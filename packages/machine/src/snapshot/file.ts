@@ -12,6 +12,8 @@ import { fromVersion1, SNAPSHOT } from "./schema.ts";
 export interface Snapshot extends RunState {
   /** All before this tick has happened, and nothing in it. */
   readonly tick: number;
+  /** The seed of a run whose timing was varied. */
+  readonly vary?: number;
   readonly platform: readonly Part[];
   readonly files: readonly FileRecord[];
   /** For each shared region and then each core. The rest is zero. */

@@ -63,7 +63,7 @@ export function resumeFrom(file: string, snapshot: Snapshot, { run, cores }: Pre
     main?.noteChange(address - main.placement.base, bytes.length);
   restoreTables(run, snapshot);
   return {
-    run: { ...run, sharedContents, resumed: { file, tick, files, hub } },
+    run: { ...run, vary: run.vary ?? snapshot.vary, sharedContents, resumed: { file, tick, files, hub } },
     cores: cores.map((core, index) => {
       return { ...core, resumed: { state: components[index], ram: ram[run.shared.length + index] ?? [] } };
     }),

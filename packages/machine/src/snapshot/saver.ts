@@ -120,6 +120,7 @@ export class Saver implements RunObserver {
       const pages = [...each.everWritten].sort((a, b) => a - b);
       return pages.map((page) => ({ address: each.base + page * PAGE, bytes: readPage(each, page) }));
     });
-    return { ...state, tick: position.tick + 1, platform: this.setup.identity, files, ram };
+    const { identity, run } = this.setup;
+    return { ...state, tick: position.tick + 1, vary: run.vary, platform: identity, files, ram };
   }
 }

@@ -99,6 +99,7 @@ const file = z.object({ file: count, name: z.string(), mode: count, position: co
 
 export const SNAPSHOT = z.object({
   tick: count,
+  vary: z.optional(count.check(z.lt(2 ** 32))),
   platform: z.array(z.object({ name: z.string(), properties: z.record(z.string(), z.string()) })),
   components: z.array(component),
   hub: z.optional(hub),
