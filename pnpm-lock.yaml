@@ -271,6 +271,8 @@ importers:
         specifier: workspace:^
         version: link:../kernel
 
+  packages/dwarf: {}
+
   packages/explore:
     dependencies:
       bullmq:
@@ -315,6 +317,9 @@ importers:
       '@tandemsim/devices':
         specifier: workspace:^
         version: link:../devices
+      '@tandemsim/dwarf':
+        specifier: workspace:^
+        version: link:../dwarf
       '@tandemsim/gdb':
         specifier: workspace:^
         version: link:../gdb
