@@ -22,6 +22,8 @@ export interface Checkpoint {
 /** Saves a core's registers, and takes it back to a checkpoint, with its private RAM or its transaction. */
 export class Checkpoints {
   kept: Checkpoint | undefined;
+  /** Since the checkpoint: the last cycle at which an exception has begun or ended, and how many have then. */
+  exceptions = { cycle: -1, count: 0 };
 
   constructor(
     private readonly parts: CoreParts,
@@ -35,6 +37,17 @@ export class Checkpoints {
     const { checkpoint } = this.boundary;
     if (checkpoint === "here") return this.parts.cpu.cycles;
     return (checkpoint ?? this.kept?.inline ?? this.kept?.registers)?.cycles ?? 0;
+  }
+
+  /** How many exceptions it has begun or ended in no time, at its present cycle. The cycle alone does not show those. */
+  get instantExceptions(): number {
+    return this.exceptions.cycle === this.parts.cpu.cycles ? this.exceptions.count : 0;
+  }
+
+  noteException(cycle: number): void {
+    const { exceptions } = this;
+    exceptions.count = exceptions.cycle === cycle ? exceptions.count + 1 : 1;
+    exceptions.cycle = cycle;
   }
 
   saveRegisters(): SavedRegisters {
@@ -55,6 +68,7 @@ export class Checkpoints {
   /** Returns the bytes of RAM that it has had to copy. */
   take(): number {
     const { parts } = this;
+    this.exceptions.cycle = -1;
     this.boundary.checkpoint = undefined;
     if (parts.transaction !== undefined) {
       this.kept = { registers: this.saveRegisters() };
@@ -72,12 +86,14 @@ export class Checkpoints {
     const { checkpoint } = this.boundary;
     if (checkpoint === undefined) return;
     this.boundary.checkpoint = undefined;
+    this.exceptions.cycle = -1;
     this.kept = { registers: this.saveRegisters(), inline: checkpoint === "here" ? undefined : checkpoint };
   }
 
   rollBack(): void {
     const { code, cpu, transaction, layout } = this.parts;
     this.adoptInline();
+    this.exceptions.cycle = -1;
     if (this.kept === undefined) throw new Error("there is no checkpoint to roll back to");
     const { registers, ram, inline } = this.kept;
     this.restoreRegisters(registers);

@@ -158,6 +158,8 @@ export interface MainMemoryCore {
   readonly isAtTurn: boolean;
   /** The cycle to which `rollBack` would go. */
   readonly checkpointCycle: number;
+  /** Whether its transaction has acted at its present cycle, as it does by an exception that takes no time. */
+  readonly hasBegunCycle?: boolean;
   /** Whether its transaction has been in a loop that only waits. */
   readonly hasPolled: boolean;
   /** Once it is `blocked` outside a transaction: the cores that must go back to its time and commit, by `index`. */

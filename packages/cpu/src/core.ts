@@ -36,6 +36,7 @@ export interface SuspendedCore {
     horizon: number;
     blockedOn: Core["blockedOn"];
     kept: Checkpoint | undefined;
+    exceptions: Checkpoints["exceptions"];
   };
 }
 
@@ -354,7 +355,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       code: parts.code.save(),
       translator: translator.save(),
       semihost: semihost?.suspend(),
-      rest: { exit, horizon, blockedOn, kept: checkpoints.kept },
+      rest: { exit, horizon, blockedOn, kept: checkpoints.kept, exceptions: checkpoints.exceptions },
     };
   }
 
@@ -370,6 +371,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       horizon: this.horizon,
       blockedOn: this.interpreter.blockedOn,
       kept: this.checkpoints.kept,
+      exceptions: this.checkpoints.exceptions,
     } = rest);
   }
 
@@ -399,16 +401,22 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   replay(): boolean {
     const { cycles } = this;
+    const { instantExceptions } = this.checkpoints;
     const registers = this.fingerprint();
     const hasWrittenSame = this.parts.transaction?.rememberWrites();
     this.rollBack();
     this.horizon = 0;
     this.run(cycles, undefined, false);
+    this.loop.takeExceptions(instantExceptions);
     return Buffer.compare(registers, this.fingerprint()) === 0 && hasWrittenSame?.() === true;
   }
 
   get checkpointCycle(): number {
     return this.checkpoints.cycle;
+  }
+
+  get hasBegunCycle(): boolean {
+    return this.checkpoints.instantExceptions > 0;
   }
 
   get hasPolled(): boolean {

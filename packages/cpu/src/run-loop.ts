@@ -156,6 +156,12 @@ export class RunLoop implements InPlace {
     return this.exitCode === undefined ? "paused" : "exited";
   }
 
+  /** Takes so many exceptions, or returns from them, with no instruction. */
+  takeExceptions(count: number): void {
+    this.runTimers();
+    for (let done = 0; done < count && this.parts.cpu.hasInterrupt; done++) this.takeInterrupt();
+  }
+
   pause(): void {
     this.pauseAt = 0;
     this.interpreter.limit = 0;
@@ -190,6 +196,7 @@ export class RunLoop implements InPlace {
     const { cpu, timing, space } = this.parts;
     const { pc } = cpu;
     this.skipper.giveUp();
+    const { cycles } = cpu;
     const pin = this.frontEnd.takeInterrupt();
     cpu.isEntering = pin === undefined;
     if (pin === undefined) return false;
@@ -197,6 +204,7 @@ export class RunLoop implements InPlace {
       this.translator.noteInterrupt(pc);
       this.onInterrupt(pin, (pc & ~1) >>> 0);
     }
+    this.checkpoints.noteException(cycles);
     cpu.cycles += timing.exceptionCycles + space.retire();
     return true;
   }

@@ -23,10 +23,14 @@ const WAYS = [
   { threads: 2, checkRollback: true },
 ];
 
-test.each(seeds)("seed %i", async (seed) => {
-  const platform = racingPlatform(seed, Number(process.env.TANDEMSIM_ROUNDS ?? 1200));
+async function expectTwin(seed, rounds) {
+  const platform = racingPlatform(seed, rounds);
   const expected = await runTwin(platform);
   expect(expected.status, expected.error).toBe("exited");
   for (const options of [{ threads: 1 }, WAYS[seed % WAYS.length]])
     expect((await observe(platform, options)).model, JSON.stringify(options)).toEqual(expected);
-});
+}
+
+test.each(seeds)("seed %i", (seed) => expectTwin(seed, Number(process.env.TANDEMSIM_ROUNDS ?? 1200)));
+
+test("a transaction that ends just after a return from an exception that takes no time", () => expectTwin(1264, 150));

@@ -21,7 +21,8 @@ export class Transactions extends Speculation {
   /** After a rollback it runs to `due` at once, while it still has its rights, and stays active. */
   override survives(due: number): boolean {
     const { core, state } = this;
-    if (due === core.cycles && due < state.limit && this.fault === undefined) state.limit = due;
+    const standsBefore = due === core.cycles && !core.hasBegunCycle && this.fault === undefined;
+    if (standsBefore && due < state.limit) state.limit = due;
     state.start = core.checkpointCycle;
     const { window } = state;
     const { hasPolled } = core;
