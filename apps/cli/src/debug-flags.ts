@@ -11,6 +11,7 @@ type SnapshotTime = { atCycles: number } | { atSeconds: number };
 
 export interface DebugFlags {
   gdb?: number;
+  taskThreads?: boolean;
   saveSnapshot?: string;
   snapshotAt?: SnapshotTime;
   resume?: string;
@@ -32,7 +33,7 @@ export function parseSnapshotTime(text: string): SnapshotTime {
 }
 
 export function debugOptions(
-  { gdb: port, saveSnapshot: file, snapshotAt, resume, maxCycles, maxTime, quiet }: DebugFlags,
+  { gdb: port, taskThreads, saveSnapshot: file, snapshotAt, resume, maxCycles, maxTime, quiet }: DebugFlags,
   terminal: Terminal,
   exitCodeOf: (result: RunResult) => number,
 ): DebugOptions & SnapshotOptions {
@@ -47,7 +48,7 @@ export function debugOptions(
     if (!quiet) terminal.message(`tandemsim: saved ${file} at cycle ${grouped(cycles)}`);
   };
   return {
-    gdb: port === undefined ? undefined : { port, onListening, exitCodeOf },
+    gdb: port === undefined ? undefined : { port, taskThreads, onListening, exitCodeOf },
     saveSnapshot: file === undefined ? undefined : { ...snapshotAt, onSaved },
     resume,
   };

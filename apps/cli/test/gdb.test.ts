@@ -1,5 +1,5 @@
 // Debian's gdb against the command.
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -8,7 +8,8 @@ import { fileURLToPath } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { assemble } from "../../../tools/testing/toolchain.ts";
-import { cwd, EXAMPLES, env, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
+import { cwd, EXAMPLES, MAIN, observe, takeResult, tandemsim, words } from "./command.ts";
+import { session, start } from "./gdb-session.ts";
 
 needTools("gdb-multiarch", "gcc-arm-none-eabi", "libnewlib-arm-none-eabi");
 
@@ -20,40 +21,6 @@ function buildRace(name, ...flags) {
   const cores = [{ name: "cpu", count: 2, firmware: `${name}.elf` }];
   const shared = [{ name: "sram", base: 0x40000000, size: 4096, latency: 2 }];
   writeFileSync(join(cwd, `${name}.yaml`), JSON.stringify({ version: 1, cores, shared }));
-}
-
-function start(program, args) {
-  const child = spawn(program, args, { cwd, env, stdio: ["ignore", "pipe", "pipe"] });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  const printed = { stdout: "", stderr: "", both: "" };
-  for (const stream of ["stdout", "stderr"]) {
-    child[stream].on("data", (chunk) => {
-      printed[stream] += chunk;
-      printed.both += chunk;
-    });
-  }
-  const ended = once(child, "close").then(([status]) => ({ status, ...printed }));
-  const until = async (stream, pattern) => {
-    while (!pattern.test(printed[stream])) {
-      await Promise.race([once(child[stream], "data"), ended.then(({ both }) => Promise.reject(new Error(both)))]);
-    }
-    return pattern.exec(printed[stream]);
-  };
-  return { child, ended, until };
-}
-
-/** Runs gdb's commands, which are parted by semicolons and line ends, against a run. */
-async function session(file, symbols, commands, meanwhile, target = "remote") {
-  const run = start(process.execPath, [MAIN, "run", file, ...words("--gdb 0 --threads 2 --quiet --json result.json")]);
-  const [, port] = await run.until("stderr", /waiting for gdb on 127.0.0.1:(\d+)\n/);
-  const script = [`target ${target} 127.0.0.1:${port}`, ...commands.split(/[;\n]/)].flatMap((each) => [
-    "-ex",
-    each.trim(),
-  ]);
-  const gdb = start("gdb-multiarch", ["-nx", "-batch", "-iex", "set debuginfod enabled off", symbols, ...script]);
-  await meanwhile?.(run, gdb);
-  const { both: log } = await gdb.ended;
-  return { log, ...(await run.ended) };
 }
 
 function expectUnchanged({ status, stdout }, platform) {

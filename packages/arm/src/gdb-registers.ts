@@ -1,6 +1,7 @@
 // An ARM926EJ-S's registers, as gdb numbers and names them.
 import type { Debugging, DebugRegister } from "@tandemsim/cpu";
 import type { ArmCore } from "./arm-core.ts";
+import { freeRtosContext } from "./freertos-context.ts";
 
 type Accessor = DebugRegister<ArmCore>;
 
@@ -67,6 +68,7 @@ const system = Object.entries(CP15).map(
 
 export const ARM_DEBUGGING: Debugging<ArmCore> = {
   architecture: "armv5te",
+  freeRtosContext,
   features: [
     { name: "org.gnu.gdb.arm.core", registers: [...generalRegisters(), status("cpsr")] },
     { name: "tandemsim.arm.system", registers: [status("spsr")] },

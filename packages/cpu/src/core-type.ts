@@ -7,6 +7,7 @@ import type { SymbolTable } from "./load/symbols.ts";
 import type { CoreOptions } from "./options.ts";
 import type { ObservedInstruction } from "./state/instruction.ts";
 import { coreFootprint } from "./state/layout.ts";
+import type { TaskContext, TaskStack } from "./task-context.ts";
 
 /** The version of the contract. It goes up only for a change that an older simulator could not serve. */
 export const CORE_API = 1;
@@ -32,6 +33,8 @@ export interface Debugging<C = CoreInstance> {
   readonly features: readonly { name: string; group?: string; registers: readonly DebugRegister<C>[] }[];
   /** After a reset, when what gdb had loaded is in memory again. It sets the registers that a reset takes from memory. */
   afterReload?(core: C): void;
+  /** Reads the frame in which its FreeRTOS ports keep a task that is switched out, so that gdb can show tasks as threads. */
+  freeRtosContext?(stack: TaskStack): TaskContext;
 }
 
 export interface Tracing<C = CoreInstance> {

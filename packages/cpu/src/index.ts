@@ -77,6 +77,7 @@ export {
   Slot,
 } from "./state/layout.ts";
 export type { StopReason } from "./state/stop-reason.ts";
+export { type SavedRegister, storedFrom, type TaskContext, type TaskStack } from "./task-context.ts";
 export type { Block, Node } from "./translate/analyse/graph.ts";
 export { type AccessShape, Bailouts, type Summary } from "./translate/analyse/summary.ts";
 export { Local } from "./translate/convention.ts";

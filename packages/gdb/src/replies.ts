@@ -26,8 +26,8 @@ export function describeTarget({ architecture, features }: Target): string {
 }
 
 export function describeThreads(threads: readonly Thread[]): string {
-  const list = threads.map(({ name, state = "" }, thread) => {
-    return `<thread id="${threadId(thread)}" name="${escaped(name)}">${escaped(state)}</thread>`;
+  const list = threads.map(({ id, name, state = "" }, index) => {
+    return `<thread id="${threadId(id ?? index)}" name="${escaped(name)}">${escaped(state)}</thread>`;
   });
   return `<?xml version="1.0"?><threads>${list.join("")}</threads>`;
 }

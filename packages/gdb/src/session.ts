@@ -23,6 +23,11 @@ export class Session {
   pendingEnding: Ending | undefined;
 
   private isExtended = false;
+  /**
+   * Whether a stop says that it is at a breakpoint. While `next` waits for one thread and others pass its breakpoint, gdb
+   * sets one more, and would take a hit of that for a signal.
+   */
+  private namesBreakpoints = false;
   private readonly sizes: readonly number[];
   /** The sizes of the registers that `g` and `G` move. */
   private readonly generalSizes: readonly number[];
@@ -63,13 +68,12 @@ export class Session {
       D: (process) => this.end("detached", process, OK),
       k: (rest) => this.end("killed", rest, undefined),
       vKill: (process) => this.end("killed", process, OK),
-      qSupported: () => this.listFeatures(),
+      qSupported: (offered) => this.listFeatures(offered),
       QStartNoAckMode: () => OK,
       // So gdb detaches when it quits, and does not kill.
       qAttached: () => "1",
       qC: () => `QC${threadId(this.general)}`,
-      qfThreadInfo: () =>
-        this.threads().length === 0 ? "l" : `m${this.threads().map((_, thread) => threadId(thread))}`,
+      qfThreadInfo: () => (this.threads().length === 0 ? "l" : `m${this.threadNumbers().map(threadId)}`),
       qsThreadInfo: () => "l",
       qXfer: (text) => this.readDocument(text),
       qRcmd: (command) => this.monitor(bytesFrom(command.slice(1)).toString()),
@@ -84,6 +88,7 @@ export class Session {
     const sizesOf = ({ registers }: Feature): number[] => registers.map(({ bits }) => bits / 8);
     this.sizes = target.features.flatMap(sizesOf);
     this.generalSizes = target.features.filter(({ group }) => group === undefined).flatMap(sizesOf);
+    this.selectFirstThread();
   }
 
   /** Returns the reply, if the packet has one. `signal` stops the target, should the packet resume it. */
@@ -98,9 +103,11 @@ export class Session {
     }
   }
 
-  private listFeatures(): string {
+  private listFeatures(offered: string): string {
     const features = ["QStartNoAckMode", "qXfer:features:read", "qXfer:threads:read", "vContSupported"];
     if (this.target.canReverse) features.push("ReverseContinue", "ReverseStep");
+    this.namesBreakpoints = offered.split(/[:;]/).includes("swbreak+");
+    if (this.namesBreakpoints) features.push("swbreak");
     return [`PacketSize=${PACKET_SIZE.toString(16)}`, ...features.map((feature) => `${feature}+`)].join(";");
   }
 
@@ -126,6 +133,16 @@ export class Session {
     return this.pendingEnding === undefined ? this.target.threads() : [];
   }
 
+  private threadNumbers(): number[] {
+    return this.target.threads().map(({ id }, index) => id ?? index);
+  }
+
+  private selectFirstThread(): void {
+    const [thread = 0] = this.threadNumbers();
+    this.general = this.lastSelected = thread;
+    this.lastStop = { reason: "step", thread };
+  }
+
   private extend(): string {
     this.isExtended = this.target.restart !== undefined;
     return this.isExtended ? OK : UNSUPPORTED;
@@ -139,8 +156,7 @@ export class Session {
       .map((word) => bytesFrom(word).toString());
     if (!(await this.target.restart?.(file, args))) throw new Refusal();
     this.pendingEnding = this.alone = undefined;
-    this.general = this.lastSelected = 0;
-    this.lastStop = { reason: "step", thread: 0 };
+    this.selectFirstThread();
     return stopReply(this.lastStop);
   }
 
@@ -152,7 +168,7 @@ export class Session {
   /** Undefined for any thread, or all. */
   private threadFrom(id: string): number | undefined {
     if (id === "-1" || numberFrom(id) === 0) return undefined;
-    if (numberFrom(id) > this.target.threads().length) throw new Refusal();
+    if (!this.threadNumbers().includes(numberFrom(id) - 1)) throw new Refusal();
     return numberFrom(id) - 1;
   }
 
@@ -248,7 +264,7 @@ export class Session {
     if ("thread" in stop) this.general = this.lastSelected = stop.thread;
     else this.noteEnding("exited");
     if (stop.message !== undefined) this.print(stop.message);
-    return stopReply(stop);
+    return stopReply(stop) + (this.namesBreakpoints && stop.reason === "breakpoint" ? "swbreak:;" : "");
   }
 
   /** Strict about what follows the name, since noise must not end a run. */

@@ -18,6 +18,8 @@ export interface Feature {
 }
 
 export interface Thread {
+  /** Its number, for a target whose threads come and go. The default is its place in the list. */
+  readonly id?: number;
   readonly name: string;
   /** Shown beside the name by `info threads`. */
   readonly state?: string;
@@ -58,7 +60,7 @@ export type Stop = { readonly message?: string } & (
 export type MonitorReply = string | { readonly refusal: string };
 
 /**
- * What gdb debugs. Threads and registers are numbered from 0, in the order of their lists, and values are in the
+ * What gdb debugs. Registers, and threads with no `id`, are numbered from 0 in the order of their lists. Values are in the
  * target's byte order. It gets one call at a time, and none while it runs. An exception ends the server.
  */
 export interface Target {
@@ -66,6 +68,7 @@ export interface Target {
   readonly architecture: string;
   readonly features: readonly Feature[];
   readonly canReverse?: boolean;
+  /** gdb starts in the first. */
   threads(): readonly Thread[];
   readRegister(thread: number, register: number): Uint8Array;
   /** Returns false if the register cannot take the value. */

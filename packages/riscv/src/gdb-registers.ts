@@ -1,5 +1,6 @@
 import type { Debugging, DebugRegister } from "@tandemsim/cpu";
 import { REGISTER_NAMES } from "./disassemble.ts";
+import { freeRtosContext } from "./freertos-context.ts";
 import type { RiscvCore } from "./riscv-core.ts";
 import { Csr, isReadOnly, nameOfCsr, STORED_CSRS } from "./state/csrs.ts";
 import { PMP_ENTRIES } from "./state/pmp.ts";
@@ -47,6 +48,7 @@ const privilege: Accessor = {
 
 export const RISCV_DEBUGGING: Debugging<RiscvCore> = {
   architecture: "riscv:rv32",
+  freeRtosContext,
   features: [
     { name: "org.gnu.gdb.riscv.cpu", registers: [...general, pc] },
     { name: "org.gnu.gdb.riscv.csr", registers: csrs, group: "csr" },

@@ -54,6 +54,7 @@ function addRunFlags(command: Command): Command {
     .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
     .option("--vary <seed>", "vary the cores' timing by a seed, or find the first of 1..1000 that fails", parseSeeds)
     .option("--gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 takes a free one", parsePort)
+    .option("--no-task-threads", "for gdb: show only cores as threads, and not the tasks of FreeRTOS")
     .option("--save-snapshot <file>", "save the run at --snapshot-at, or else at its limit")
     .option("--snapshot-at <when>", "a cycle, or a simulated time such as 200ms", parseSnapshotTime)
     .option("--resume <file>", "go on from a snapshot of the same platform and firmware")

@@ -5,6 +5,7 @@ import { resetVectorIn } from "../firmware/vector-table.ts";
 import { generalRegisters } from "../gdb-registers.ts";
 import type { CortexMCore, SpecialRegister } from "./core.ts";
 import type { Profile } from "./decode/instruction.ts";
+import { freeRtosContext } from "./freertos-context.ts";
 import { SINGLES } from "./words.ts";
 
 function special(name: SpecialRegister, type?: string): DebugRegister<CortexMCore> {
@@ -39,6 +40,7 @@ export function debuggingFor({ isMainline, hasDspAndFloat }: Profile): Debugging
   return {
     architecture: hasDspAndFloat ? "armv7e-m" : isMainline ? "armv7" : "armv6-m",
     afterReload: takeStackFromTable,
+    freeRtosContext,
     features: [
       { name: "org.gnu.gdb.arm.m-profile", registers: [...generalRegisters(), special("xpsr")] },
       { name: "org.gnu.gdb.arm.m-system", registers: system },

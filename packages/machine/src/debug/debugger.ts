@@ -16,6 +16,7 @@ import type { DebugOptions } from "./options.ts";
 import { PlatformTarget } from "./platform-target.ts";
 import { Replay } from "./replay.ts";
 import { RunControl } from "./run-control.ts";
+import { withTasks } from "./task-target.ts";
 
 function firstExitCode({ cores }: RunResult): number {
   return cores.find(({ exitCode }) => exitCode)?.exitCode ?? 0;
@@ -77,7 +78,8 @@ export class Debugger implements RunDriver {
     const groups = coresByType(run);
     for (const [index, members] of groups.entries()) {
       const resume = (resumption: Resumption): Promise<Stop> => this.resume(control, resumption, members);
-      const target = new PlatformTarget(run, members, control, resume, inputIsLive !== true);
+      const cores = new PlatformTarget(run, members, control, resume, inputIsLive !== true);
+      const target = withTasks(cores, run, members, gdb.taskThreads !== false);
       this.servers.push(await this.listen(target, gdb.port === 0 ? 0 : gdb.port + index));
     }
     const names = groups.map((members) => members.map((core) => run.subsystems[core].setup.name));

@@ -7,6 +7,8 @@ export interface DebugOptions {
     port: number;
     /** Hears of the port as bound, once gdb can connect. If there are several, it hears of each, with its cores. */
     onListening?(port: number, cores?: readonly string[]): void;
+    /** With false, only cores are threads. By default the tasks of a FreeRTOS in the firmware are too. */
+    taskThreads?: boolean;
     /** The exit code that gdb is told. By default it is the first of a core that is not 0. */
     exitCodeOf?(result: RunResult): number;
   };
