@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { sample } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { M_PROFILE } from "../../../tools/testing/m-profile.ts";
 import { compileIn, compileRiscv } from "../../../tools/testing/toolchain.ts";
@@ -107,14 +108,12 @@ test.each(ALL)("%s: tasks have names, states, backtraces and their own registers
   if (port === "ARM_CM4F") expect([float, own].join("").match(/(?<=\$\d = ).*/g)).toEqual(["1", "16", "17", "32", "0"]);
 });
 
-test.each(["ARM_CM3", "ARM7 with Thumb", "the newest RISC-V"] as const)(
-  "%s: stepping follows a task, both ways, and leaves the run as it was",
-  async (port) => {
-    build(port);
-    const { answers: log, status } = await session(
-      "kernel.elf",
-      "kernel.elf",
-      `${START.replace("|", ";")}; echo <part>\\n
+test.each(sample(ALL, 5, 3))("%s: stepping follows a task, both ways, and leaves the run as it was", async (port) => {
+  build(port);
+  const { answers: log, status } = await session(
+    "kernel.elf",
+    "kernel.elf",
+    `${START.replace("|", ";")}; echo <part>\\n
       thread ${NUMBERS.worker}; stepi; print xTickCount; backtrace; echo <part>\\n
       break vTaskDelay thread ${NUMBERS.worker}; continue; delete; next; next; print xTickCount; print $_thread; echo <part>\\n
       watch produced; reverse-continue; delete; echo <part>\\n
@@ -122,23 +121,22 @@ test.each(["ARM_CM3", "ARM7 with Thumb", "the newest RISC-V"] as const)(
       break vTaskStartScheduler; reverse-continue; delete; info threads; echo <part>\\n
       next; next; info threads; echo <part>\\n
       break produce; continue; delete; continue`,
-    );
-    const [, resumed, stepped, written, before, unstarted, starting, end] = log.split("<part>\n");
-    expect(resumed).toMatch(/\$1 = 2\n.*produce \(round=1\)/s);
-    expect(stepped).toContain(`\t}\n$2 = 4\n$3 = ${NUMBERS.worker}\n`);
-    expect(written).toMatch(/Thread 6 "worker" hit Hardware watchpoint.*Old value = 1\nNew value = 0\n/s);
-    expect(before).toContain("= 0\n");
-    expect(threadsIn(before).waiter).toBe(`* ${NUMBERS.waiter} running on cpu, priority 3 in vTaskSwitchContext`);
-    expect(statesIn(unstarted)).toMatchObject({
-      cpu: "running in vTaskStartScheduler",
-      waiter: "ready, priority 3 in waiter",
-    });
-    expect(threadsIn(starting).cpu).toMatch(/^\* \d+ running in vTaskStartScheduler/);
-    expect(end).toContain(`Thread ${NUMBERS.worker} "worker" hit Breakpoint`);
-    expect(log).not.toContain("SIGTRAP");
-    expect([status, takeResult("result.json").result]).toEqual([PRODUCED, observe("kernel.elf").model.result]);
-  },
-);
+  );
+  const [, resumed, stepped, written, before, unstarted, starting, end] = log.split("<part>\n");
+  expect(resumed).toMatch(/\$1 = 2\n.*produce \(round=1\)/s);
+  expect(stepped).toContain(`\t}\n$2 = 4\n$3 = ${NUMBERS.worker}\n`);
+  expect(written).toMatch(/Thread 6 "worker" hit Hardware watchpoint.*Old value = 1\nNew value = 0\n/s);
+  expect(before).toContain("= 0\n");
+  expect(threadsIn(before).waiter).toBe(`* ${NUMBERS.waiter} running on cpu, priority 3 in vTaskSwitchContext`);
+  expect(statesIn(unstarted)).toMatchObject({
+    cpu: "running in vTaskStartScheduler",
+    waiter: "ready, priority 3 in waiter",
+  });
+  expect(threadsIn(starting).cpu).toMatch(/^\* \d+ running in vTaskStartScheduler/);
+  expect(end).toContain(`Thread ${NUMBERS.worker} "worker" hit Breakpoint`);
+  expect(log).not.toContain("SIGTRAP");
+  expect([status, takeResult("result.json").result]).toEqual([PRODUCED, observe("kernel.elf").model.result]);
+});
 
 test("single steps through a switch stay with their task", async () => {
   build("ARM_CM3");

@@ -57,7 +57,7 @@ int lock_order(int hart) {
   work(100 * hart);
   for (int transfer = 0; transfer < 4; transfer++) {
     lock(&locks[first]);
-    work(5);
+    work(15);
     lock(&locks[!first]);
     total++;
     unlock(&locks[!first]);
@@ -90,14 +90,14 @@ int interrupt_race(int hart) {
   MTIMECMP(0) = MTIME + 100;
   MTIMECMP(1) = 0;
   __asm__ volatile("csrw mtvec, %0; csrs mie, %1; csrsi mstatus, 8" : : "r"(on_tick), "r"(0x80));
-  for (int event = 0; event < 10; event++) {
+  for (int event = 0; event < 30; event++) {
     work(700);
     if (IS_FIXED) __asm__ volatile("csrci mstatus, 8");
     total++;
     if (IS_FIXED) __asm__ volatile("csrsi mstatus, 8");
   }
   __asm__ volatile("csrci mstatus, 8");
-  return total == 10 + ticks;
+  return total == 30 + ticks;
 }
 
 void start(int hart) {

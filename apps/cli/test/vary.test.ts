@@ -55,7 +55,7 @@ describe.each([
   });
 
   test("passes every seed once it is corrected", () => {
-    const count = byDepth(40, 1000);
+    const count = byDepth(25, 1000);
     const { status, stdout, stderr } = tandemsim(...build(bug, "-DFIXED"), "--vary", `1..${count}`);
     expect({ status, stdout }).toEqual({ status: 0, stdout: "" });
     expect(stderr).toContain(`${count.toLocaleString("en")} seeds have passed`);

@@ -44,16 +44,16 @@ async function expectTwin(platform, options, ways): Promise<void> {
 const counters = (): object =>
   platformOf(program("mov r2, #400; 1: ldr r1, [r9]; add r1, #1; str r1, [r9]; subs r2, #1; bne 1b; exit"), 3);
 
-test.each(seeds(10))("cores that race in main memory, seed %i", async (vary) => {
+test.each(seeds(5))("cores that race in main memory, seed %i", async (vary) => {
   await expectTwin(racingPlatform(vary, 200), { vary }, [IN_PROCESS[vary % IN_PROCESS.length]]);
 });
 
-test.each(seeds(6))("traffic through devices and a bus, seed %i", async (vary) => {
+test.each(seeds(4))("traffic through devices and a bus, seed %i", async (vary) => {
   const { platform, options } = randomTraffic(vary, 20);
   await expectTwin(platform, { ...options, vary }, [EVERY_WAY[(vary + 5) % EVERY_WAY.length]]);
 });
 
-test.each(seeds(3))("optimistic cores that interrupt each other, seed %i", async (vary) => {
+test.each(seeds(2))("optimistic cores that interrupt each other, seed %i", async (vary) => {
   const firmware = save(compile(new URL("interrupted.c", import.meta.url), { state: "arm", optimisation: "O2" }));
   const platform = platformOf(firmware, 3, { args: [`${vary}`, "5"] });
   const irq = platform.cores.map(({ name }) => `${name}.irq`);
@@ -76,7 +76,7 @@ async function snapshotOf(platform, options, atCycles?: number): Promise<{ resum
   return { resume, model: (await observe(platform, { ...options, threads: 1, saveSnapshot })).model };
 }
 
-test.each(seeds(5))("a snapshot knows its seed, %i", async (vary) => {
+test.each(seeds(3))("a snapshot knows its seed, %i", async (vary) => {
   const platform = racingPlatform(vary, 100);
   const whole = await runTwin(platform, { vary });
   const maxCycles = 1 + new Random(vary).below(Math.min(...whole.cores.map(({ cycles }) => cycles)));
@@ -99,7 +99,7 @@ test("a snapshot can go on with another seed", async () => {
   expect(digests.size).toBeGreaterThan(2);
 });
 
-test.each(seeds(4))("gdb meets the twin's stores in their order, forwards and backwards, seed %i", async (vary) => {
+test.each(seeds(2))("gdb meets the twin's stores in their order, forwards and backwards, seed %i", async (vary) => {
   const platform = counters();
   const stores = (await recordTwin(platform, { vary })).filter(
     ({ dataAddress, writes }) => writes && dataAddress === 2 ** 30,

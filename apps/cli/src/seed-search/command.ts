@@ -19,7 +19,8 @@ interface SearchFlags {
 }
 
 /** These make sense for one run only. */
-const SINGLE_RUN_FLAGS = "gdb gdb-at listen save-snapshot trace perfetto vcd profile coverage report".split(" ");
+const SINGLE_RUN_FLAGS =
+  "gdb gdb-at listen save-snapshot trace perfetto vcd profile speedscope coverage report uart-socket".split(" ");
 /** With no limit given, a seed may take this many times the plain run's cycles, and some more for its late start. */
 const DEFAULT_LIMIT = { times: 10, plus: 2_000_000 };
 const SHOWN_LINES = 20;

@@ -37,8 +37,8 @@ test("stalls range from one cycle to 100,000, and leave each core about a third 
 test("a seed means what it has always meant, and something else for each core", () => {
   expect([0, 1].map((core) => firstStalls(new Stalls(7, core), 3).join(" "))).toMatchInlineSnapshot(`
     [
-      "0,4 15,17 38,40",
-      "0,64 69,71 102,104",
+      "0,12 14,16 59,61",
+      "0,20 28,30 49,51",
     ]
   `);
 });

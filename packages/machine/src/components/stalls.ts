@@ -10,7 +10,6 @@ const SHARES = [1, 4, 8, 14];
 const enum Draw {
   Scale,
   Share,
-  DelayScale,
   Delay,
   Length,
   Offset,
@@ -36,7 +35,7 @@ export class Stalls {
   private readonly hash: number;
   private readonly slotCycles: number;
   private readonly longest: number;
-  /** The cycles by which the core starts late. */
+  /** The cycles by which the core starts late. More than a slot would keep cores too far apart for short stalls to matter. */
   private readonly delay: number;
   /** The stall that was looked up last. It is the first to end after each cycle from `from` up to its `end`. */
   private from = 0;
@@ -48,7 +47,7 @@ export class Stalls {
     this.hash = mix(mix(common, seed), core);
     this.slotCycles = 2 ** (SCALES.least + below(SCALES.most - SCALES.least + 1, common, Draw.Scale));
     this.longest = (this.slotCycles / 16) * SHARES[below(SHARES.length, this.hash, Draw.Share)];
-    this.delay = below(2 ** below(SCALES.most + 1, this.hash, Draw.DelayScale), this.hash, Draw.Delay);
+    this.delay = below(this.slotCycles, this.hash, Draw.Delay);
   }
 
   /** The first cycle in a stall that is not before this one. */
