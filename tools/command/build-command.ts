@@ -9,13 +9,16 @@ import { ENTRIES, ROOT } from "./contents.ts";
 
 const LIMIT_REACHED = 124;
 
-/** A cache holds the functions that these runs call. Each adds to the one that the launcher chooses for it. */
+/**
+ * A cache holds the functions that these runs call. Each adds to the one that the launcher chooses for it. Those with a limit
+ * are quiet, which keeps the post-mortem out of the caches.
+ */
 const WARM_UPS = [
   "run examples/primes/platform.yaml --threads 1 -- 20000",
-  "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000 --dir SCRATCH",
-  "run --board versatilepb examples/rtos/rtos.elf --max-cycles 1000000",
-  "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000",
-  "run examples/jpeg/jpeg.elf --board versatilepb --max-cycles 1000000 --dir SCRATCH",
+  "run examples/jpeg/platform.yaml --threads 1 --max-cycles 3000000 --dir SCRATCH --quiet",
+  "run --board versatilepb examples/rtos/rtos.elf --max-cycles 1000000 --quiet",
+  "run examples/rtos/rtos.elf --board versatilepb --max-cycles 1000000 --quiet",
+  "run examples/jpeg/jpeg.elf --board versatilepb --max-cycles 1000000 --dir SCRATCH --quiet",
   "run examples/harts/harts.elf --board virt",
   "run examples/harts/harts.elf --board virt --cores 2 --threads 1",
   "run examples/pendsv/pendsv.elf",

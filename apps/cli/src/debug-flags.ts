@@ -5,12 +5,13 @@ import { UsageError } from "./errors.ts";
 import { grouped } from "./format.ts";
 import { writeWhole } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
-import { parseCount, parseSeconds } from "./values.ts";
+import { parseCount, parseCountFromZero, parseSeconds } from "./values.ts";
 
 type SnapshotTime = { atCycles: number } | { atSeconds: number };
 
 export interface DebugFlags {
   gdb?: number;
+  gdbAt?: SnapshotTime;
   taskThreads?: boolean;
   saveSnapshot?: string;
   snapshotAt?: SnapshotTime;
@@ -32,11 +33,16 @@ export function parseSnapshotTime(text: string): SnapshotTime {
   return /s(ec)?$/i.test(text.trim()) ? { atSeconds: parseSeconds(text) } : { atCycles: parseCount(text) };
 }
 
+export function parseGdbTime(text: string): SnapshotTime {
+  return /s(ec)?$/i.test(text.trim()) ? { atSeconds: parseSeconds(text) } : { atCycles: parseCountFromZero(text) };
+}
+
 export function debugOptions(
-  { gdb: port, taskThreads, saveSnapshot: file, snapshotAt, resume, maxCycles, maxTime, quiet }: DebugFlags,
+  { gdb: port, gdbAt, taskThreads, saveSnapshot: file, snapshotAt, resume, maxCycles, maxTime, quiet }: DebugFlags,
   terminal: Terminal,
   exitCodeOf: (result: RunResult) => number,
 ): DebugOptions & SnapshotOptions {
+  if (port === undefined && gdbAt !== undefined) throw new UsageError("--gdb-at goes with --gdb");
   if (file === undefined && snapshotAt !== undefined) throw new UsageError("--snapshot-at goes with --save-snapshot");
   if (file !== undefined && (snapshotAt ?? maxCycles ?? maxTime) === undefined) {
     throw new UsageError("--save-snapshot needs a time: give --snapshot-at, --max-cycles or --max-time");
@@ -48,7 +54,7 @@ export function debugOptions(
     if (!quiet) terminal.message(`tandemsim: saved ${file} at cycle ${grouped(cycles)}`);
   };
   return {
-    gdb: port === undefined ? undefined : { port, taskThreads, onListening, exitCodeOf },
+    gdb: port === undefined ? undefined : { port, ...gdbAt, taskThreads, onListening, exitCodeOf },
     saveSnapshot: file === undefined ? undefined : { ...snapshotAt, onSaved },
     resume,
   };

@@ -7,6 +7,7 @@ import {
   type RunOptions,
   type RunResult,
   runPlatform,
+  SimulationError,
   tunePlatform,
 } from "@tandemsim/prototype";
 import { type DebugFlags, debugOptions } from "./debug-flags.ts";
@@ -117,6 +118,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     interrupt.abort(error.code === "EPIPE" ? "SIGPIPE" : error);
   });
   const input = new StandardInput(terminal, interrupt, flags.quiet === true);
+  const ended = { platform, flags, terminal, hasReadInput: false };
   const options: RunOptions = {
     ...sync,
     workers,
@@ -131,11 +133,18 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     directory: flags.dir ?? process.cwd(),
     signal: interrupt.signal,
     input: input.chunks(),
-    onInputMode: (mode) => input.setMode(mode),
+    onInputMode(mode) {
+      ended.hasReadInput = true;
+      input.setMode(mode);
+    },
     onOutput: (stream, bytes) => terminal.guestOutput(stream, bytes),
     onWarning: (message) => terminal.message(`tandemsim: warning: ${message}`),
     onProgress(progress) {
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));
+    },
+    onReplay({ cycles }) {
+      if (!flags.quiet)
+        terminal.progress(() => `running it again for the report, at cycle ${grouped(cycles)}; Ctrl-C skips this`);
     },
   };
   if (typeof flags.vary === "object") {
@@ -144,19 +153,23 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     return searchSeeds(flags.vary, subject, flags, terminal).finally(() => input.close());
   }
   const chosen = tracing ? { ...options, trace: tracing.options } : await tuned(platform, options, flags, terminal);
-  const outcome = await runPlatform(platform, { ...chosen, ...debugging })
+  const postMortem = flags.quiet && flags.json === undefined ? "failures" : true;
+  const outcome = await runPlatform(platform, { ...chosen, ...debugging, postMortem })
     .finally(() => {
       input.close();
       tracing?.close();
     })
     .catch((error: unknown) => {
+      if (error instanceof SimulationError && error.stop) return { error, stop: error.stop };
       // An interrupt that comes while peers are awaited leaves no result.
       if (statusForSignal(interrupt.signal.reason) === undefined) throw error;
       terminal.message(`tandemsim: ${describeError(error)}`);
       throw interrupt.signal.reason;
     });
+  if ("error" in outcome) return (await import("./post-mortem.ts")).reportFailure(outcome.error, outcome.stop, ended);
 
   const { timeline, ...result } = outcome;
+  if (result.stop && !flags.quiet) await (await import("./post-mortem.ts")).printStop(result.stop, ended);
   if (!flags.quiet) terminal.message(formatSummary(result, platform, limitName(flags)));
   if (tracing && result.profile) terminal.message(tracing.formatProfile(result.profile));
   const complaint = complaintAbout(result);

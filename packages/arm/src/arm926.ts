@@ -5,6 +5,7 @@ import { disassemble } from "./disassemble/disassemble.ts";
 import { ARM_FIRMWARE } from "./firmware/suitability.ts";
 import { ARMV5 } from "./front-end.ts";
 import { ARM_DEBUGGING } from "./gdb-registers.ts";
+import { ARM_UNWINDING } from "./unwind/arm926.ts";
 
 /** The top five bits of the first half of a Thumb call. */
 const CALL_PREFIX = 0b11110;
@@ -25,4 +26,5 @@ export const arm926: CoreType<ArmCore> = defineCoreType(ARMV5, {
   firmware: ARM_FIRMWARE,
   debugging: ARM_DEBUGGING,
   tracing: ARM_TRACING,
+  unwinding: ARM_UNWINDING,
 });

@@ -61,6 +61,7 @@ export interface ObservedArmInstruction extends ObservedInstruction {
 export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
   readonly cpu: ArmRegisters;
   readonly cp15: Cp15;
+  readonly stackPointer = Reg.Sp;
   readonly emitter: Emitter<ArmInstruction>;
 
   private readonly exceptions: Exceptions;
@@ -127,6 +128,10 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
 
   checkJumpToZero(insn: ArmInstruction): void {
     this.exceptions.checkJumpToZero(insn);
+  }
+
+  runsZeros(): boolean {
+    return true;
   }
 
   isPure(insn: ArmInstruction): boolean {

@@ -8,6 +8,7 @@ import type { CoreOptions } from "./options.ts";
 import type { ObservedInstruction } from "./state/instruction.ts";
 import { coreFootprint } from "./state/layout.ts";
 import type { TaskContext, TaskStack } from "./task-context.ts";
+import type { Unwinding } from "./unwinding.ts";
 
 /** The version of the contract. It goes up only for a change that an older simulator could not serve. */
 export const CORE_API = 1;
@@ -85,11 +86,22 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   /** With either, its cores are `ObservableCore`s. Debugging also needs `saving`, in order to go back. */
   readonly debugging?: Debugging<C>;
   readonly tracing?: Tracing<C>;
+  /** With `debugging`, through which it reads registers, this gives reports their backtraces. */
+  readonly unwinding?: Unwinding;
 }
 
 type OwnPart<C extends Core<FrontEnd, object>> = Pick<
   CoreType<C>,
-  "name" | "create" | "firmware" | "reserves" | "saving" | "debugging" | "tracing" | "signalsEvents" | "pinsWith"
+  | "name"
+  | "create"
+  | "firmware"
+  | "reserves"
+  | "saving"
+  | "debugging"
+  | "tracing"
+  | "unwinding"
+  | "signalsEvents"
+  | "pinsWith"
 >;
 
 /** The type of a core that is built on `Core`, with every capability that the framework can supply by itself. */

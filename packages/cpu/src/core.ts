@@ -465,6 +465,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
 
   private adopt(image: ElfImage): void {
     this.parts.symbols = image.symbols;
+    this.parts.segments = image.segments;
     try {
       this.semihost?.adaptTo(image);
     } catch (error) {

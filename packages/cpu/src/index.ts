@@ -86,4 +86,5 @@ export { type Emitter, Frame, type FrameSetup } from "./translate/emit/frame.ts"
 export type { Port } from "./translate/emit/port.ts";
 export { SharedTranslations } from "./translate/shared-translations.ts";
 export type { TranslationStatistics } from "./translate/translator.ts";
+export type { Known, Unwinding, UnwindState, UnwindStep } from "./unwinding.ts";
 export { type Assembler, type Scope, Type, W } from "./wasm/assembler.ts";

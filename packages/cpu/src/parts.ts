@@ -1,3 +1,4 @@
+import type { ElfSegment } from "./load/image.ts";
 import type { SymbolTable } from "./load/symbols.ts";
 import { AddressSpace, type Bus } from "./memory/address-space.ts";
 import { CodeCache } from "./memory/code-cache.ts";
@@ -62,6 +63,8 @@ export interface CoreParts<State extends CoreState = CoreState> extends CoreConf
   readonly dirty: DirtyMap | undefined;
   readonly transaction: Transaction | undefined;
   symbols: SymbolTable | undefined;
+  /** Those of the image that it runs. */
+  segments: readonly ElfSegment[] | undefined;
 }
 
 export function buildParts<State extends CoreState>(
@@ -112,7 +115,20 @@ export function buildParts<State extends CoreState>(
   const policy = new ProtectionPolicy(cpu.state, rights, code);
   // A spread would give each core's parts a hidden class of their own, and slow down all that uses several.
   return Object.assign(
-    { cpu, decoder, code, space, rights, policy, instructionCache, dataCache, dirty, transaction, symbols: undefined },
+    {
+      cpu,
+      decoder,
+      code,
+      space,
+      rights,
+      policy,
+      instructionCache,
+      dataCache,
+      dirty,
+      transaction,
+      symbols: undefined,
+      segments: undefined,
+    },
     config,
   );
 }

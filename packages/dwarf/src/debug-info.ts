@@ -39,6 +39,16 @@ export class DebugInfo {
     this.elf = new ElfFile(file);
   }
 
+  get hasSections(): boolean {
+    return this.elf.hasSections;
+  }
+
+  /** The symbol of the function that holds an address. It needs no DWARF. */
+  functionSymbolAt(address: number): { name: string; address: number; size: number } | undefined {
+    const symbol = this.elf.symbolAt(address >>> 0);
+    return symbol?.isFunction ? symbol : undefined;
+  }
+
   /** Whether an address is in one of the file's executable sections. */
   isCode(address: number): boolean {
     return this.elf.isCode(address >>> 0);
@@ -49,8 +59,8 @@ export class DebugInfo {
     const at = address >>> 0;
     const frames = this.index.codes.at(at)?.framesAt(at) ?? [];
     if (frames[0]?.function !== undefined) return frames;
-    const symbol = this.elf.symbolAt(at);
-    return symbol?.isFunction ? [{ function: symbol.name, ...frames[0] }, ...frames.slice(1)] : frames;
+    const symbol = this.functionSymbolAt(at);
+    return symbol ? [{ function: symbol.name, ...frames[0] }, ...frames.slice(1)] : frames;
   }
 
   units(): CompileUnit[] {

@@ -82,6 +82,10 @@ export class ElfFile {
     return bytes;
   }
 
+  get hasSections(): boolean {
+    return this.sections.length > 0;
+  }
+
   addressOf(name: string): number {
     return this.byName.get(name)?.address ?? 0;
   }

@@ -8,6 +8,7 @@ export { type JoinOptions, joinRun } from "./join.ts";
 export { checkConformance, profileSyncPoints, runTwin, startWorkers } from "./lazy.ts";
 export { asSimulationError, SimulationError } from "./model/errors.ts";
 export type { ModelOptions } from "./model/setup.ts";
+export type { Branch, CoreStop, Frame, StopReport } from "./model/stop-report.ts";
 export type { LinkKind, ListenOptions, Scheme, SpareWorkers, UpdatePeriod } from "./model/sync-options.ts";
 // For the packages that build on the simulator.
 export { checkCount, checkSyncOptions, LINKS, SCHEMES } from "./model/sync-options.ts";

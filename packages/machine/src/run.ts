@@ -5,7 +5,7 @@ import { type Prepared, prepare } from "./hosts/prepare.ts";
 import { type RunResult, summarise } from "./hosts/result.ts";
 import { type RunCallbacks, Supervisor } from "./hosts/supervisor.ts";
 import { ThreadedExecution } from "./hosts/threads/threaded-execution.ts";
-import { asSimulationError } from "./model/errors.ts";
+import { asSimulationError, SimulationError } from "./model/errors.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import {
   checkCount,
@@ -23,9 +23,10 @@ export interface RunOptions extends RunCallbacks, ModelOptions, SyncOptions, Obs
   signal?: AbortSignal;
 }
 
-function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot, vary }: RunOptions): void {
+function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSnapshot, vary, gdb }: RunOptions): void {
   checkCount("atCycles", saveSnapshot?.atCycles);
   checkCount("maxCycles", maxCycles);
+  checkCount("atCycles", gdb?.atCycles, 0);
   if (maxSeconds !== undefined && !(maxSeconds > 0))
     throw new RangeError(`maxSeconds must be above 0, not ${maxSeconds}`);
   if (vary !== undefined && vary >>> 0 !== vary)
@@ -108,5 +109,10 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     await execution?.close(failure);
     await remoteLinks?.close(failure);
     supervisor.files.close(hasRun);
+    // What a debugger has changed would not happen again.
+    if (failure instanceof SimulationError && failure.stop && options.postMortem && options.gdb === undefined) {
+      const { completeReport } = await import("./post-mortem.ts");
+      failure.stop = await completeReport(failure.stop, platform, options, supervisor.inputRecord);
+    }
   }
 }

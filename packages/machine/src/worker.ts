@@ -4,6 +4,7 @@ import { type MessagePort, parentPort } from "node:worker_threads";
 import { ClockBoard } from "@tandemsim/backplane";
 import { CoreGroup } from "./hosts/core-group.ts";
 import { backlogOf, ControlWord, type FromWorker, type ToWorker, type WorkerSetup } from "./hosts/threads/protocol.ts";
+import type { SentError } from "./model/errors.ts";
 import type { InputAnswer } from "./model/host-io.ts";
 
 /** A guest that prints faster than its output is taken waits once this much is on its way. */
@@ -38,7 +39,7 @@ function serve(port: MessagePort, setup: WorkerSetup): void {
   function answer(work: Promise<unknown>): void {
     work.then(
       (value) => send({ type: "done", value }),
-      ({ name, message }: Error) => send({ type: "failed", name, message }),
+      ({ name, message, stop }: SentError) => send({ type: "failed", name, message, stop }),
     );
   }
 

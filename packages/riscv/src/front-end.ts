@@ -57,6 +57,7 @@ function causeOf(abort: DataAbort): Cause {
 /** RV32IMAC with Zicsr, Zifencei, Zba, Zbb and Zbs, in machine and user mode. */
 export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
   readonly emitter = EMITTER;
+  readonly stackPointer = Reg.Sp;
   readonly hart: Hart;
   readonly csrs: Csrs;
   readonly protection: Pmp;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { LINKS, SCHEMES } from "@tandemsim/prototype";
 import { type Command, Option } from "commander";
 import { type CheckFlags, check } from "../check.ts";
-import { parsePort, parseSnapshotTime } from "../debug-flags.ts";
+import { parseGdbTime, parsePort, parseSnapshotTime } from "../debug-flags.ts";
 import { exampleFolder, PLATFORM_FILE } from "../examples.ts";
 import { type JoinFlags, joinCommand } from "../join.ts";
 import { type RunFlags, run } from "../run.ts";
@@ -55,6 +55,7 @@ function addRunFlags(command: Command): Command {
     .option("--vary <seed>", "vary the cores' timing by a seed, or find the first of 1..1000 that fails", parseSeeds)
     .option("--gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 takes a free one", parsePort)
     .option("--no-task-threads", "for gdb: show only cores as threads, and not the tasks of FreeRTOS")
+    .option("--gdb-at <when>", "run to this cycle or simulated time, or up to a fault, before gdb looks", parseGdbTime)
     .option("--save-snapshot <file>", "save the run at --snapshot-at, or else at its limit")
     .option("--snapshot-at <when>", "a cycle, or a simulated time such as 200ms", parseSnapshotTime)
     .option("--resume <file>", "go on from a snapshot of the same platform and firmware")

@@ -68,6 +68,7 @@ export interface SavedCortexM {
 /** ARMv6-M, ARMv7-M or ARMv7E-M with FPv4-SP, as the `profile` says. */
 export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
   readonly cpu: MProcessor;
+  readonly stackPointer = Reg.Sp;
   readonly emitter: MEmitter;
   readonly protection: Mpu;
   readonly inputs: Inputs;
@@ -165,6 +166,10 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
 
   checkHandler(): void {
     this.cpu.isAtHandler = false;
+  }
+
+  runsZeros({ key }: MInstruction): boolean {
+    return (this.protection.rightsTo(key & PRIVILEGED, key & ~PRIVILEGED, 2) & Right.Execute) !== 0;
   }
 
   isPure(insn: MInstruction): boolean {

@@ -7,6 +7,7 @@ import { disassembleCortexM } from "./disassemble/disassemble.ts";
 import { firmwareFor, hasSev } from "./firmware.ts";
 import { debuggingFor } from "./gdb-registers.ts";
 import { namesOfInputs } from "./inputs.ts";
+import { unwindingFor } from "./unwinding.ts";
 
 function typeOf(model: CortexMModel): CoreType<CortexMCore> {
   return defineCoreType<CortexMCore>(INSTRUCTION_SETS[model], {
@@ -17,6 +18,7 @@ function typeOf(model: CortexMModel): CoreType<CortexMCore> {
     pinsWith: (given) => namesOfInputs(completeConfiguration(PROFILES[model], given).interrupts),
     signalsEvents: hasSev,
     debugging: debuggingFor(PROFILES[model]),
+    unwinding: unwindingFor(PROFILES[model]),
     tracing: {
       disassemble: (instruction, symbols) =>
         disassembleCortexM(instruction, PROFILES[model], symbols).text.replace("\t", " "),

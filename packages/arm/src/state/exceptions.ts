@@ -99,7 +99,13 @@ export class Exceptions {
       const pc = (this.fromKey & ~1) >>> 0;
       const [what, detail, address, kind] = this.describeCause(pc);
       const vector = `the guest never wrote its vector at ${hex(insn.key)}`;
-      throw new GuestFault(`${what} at PC ${this.place(pc)}${detail}; ${vector}`, pc, address, kind);
+      throw new GuestFault(
+        `${what} at PC ${this.place(pc)}${detail}; ${vector}`,
+        pc,
+        address,
+        kind,
+        this.registersBefore(),
+      );
     }
     this.cpu.isAtHandler = false;
   }
@@ -133,6 +139,17 @@ export class Exceptions {
     const { abort, trap } = saved;
     [this.vector, this.fromKey, this.fromLr] = [saved.vector, saved.from, saved.lr];
     this.cause = trap ? { op: TRAPS[trap.kind], imm: trap.immediate, word: trap.word } : abort;
+  }
+
+  /** The registers that entering the last exception has changed or hidden, as they were. */
+  private registersBefore(): Record<string, number> {
+    const { cpu } = this;
+    const { spsr } = cpu;
+    const banked = cpu.inMode(spsr & Psr.Mode, () => [...cpu.state.subarray(8, Reg.Lr)]);
+    const [r8, r9, r10, r11, r12, sp] = banked.map((value) => value >>> 0);
+    const isSameMode = (spsr & Psr.Mode) === cpu.mode;
+    const earlierSpsr = isSameMode ? 0 : cpu.inMode(spsr & Psr.Mode, () => cpu.spsr);
+    return { r8, r9, r10, r11, r12, sp, lr: this.fromLr >>> 0, cpsr: spsr >>> 0, spsr: earlierSpsr >>> 0 };
   }
 
   private place(key: number): string {

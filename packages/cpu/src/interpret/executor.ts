@@ -37,6 +37,10 @@ export interface Executor<I extends Instruction = Instruction> {
   checkHandler?(insn: I): void;
   /** Looks at the instruction at address 0 when the guest has come there, which is often through a null pointer. */
   checkJumpToZero?(insn: I): void;
+  /** For an encoding in which zeros are an instruction: whether this one would run, and not trap. */
+  runsZeros?(insn: I): boolean;
+  /** The word of the state that holds the stack pointer. With it, code that the stack has overwritten does not run. */
+  readonly stackPointer?: number;
   /**
    * Whether all that an instruction reads and changes is `CoreState.allRegisters` and the memory that `inspect` names.
    * A loop of such instructions that only waits is skipped.

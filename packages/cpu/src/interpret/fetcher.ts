@@ -1,6 +1,7 @@
 import type { CoreParts } from "../parts.ts";
 import { contextOf, Flow, type Instruction } from "../state/instruction.ts";
 import type { Executor } from "./executor.ts";
+import { WildCode } from "./wild-code.ts";
 
 const MAX_SEEN_TARGETS = 4096;
 const MAX_OUTSIDE_INSTRUCTIONS = 1 << 16;
@@ -17,11 +18,15 @@ export class Fetcher {
   private switchCall: Instruction | null = null;
   private lastShared: Instruction | undefined;
   private readonly outside = new Map<number, Instruction>();
+  private readonly wild: WildCode;
 
   constructor(
     private readonly parts: CoreParts,
     private readonly executor: Executor,
-  ) {}
+  ) {
+    this.wild = new WildCode(parts, executor);
+    parts.code.isWild = this.wild.includes;
+  }
 
   /** The instruction in private RAM or ROM at a key, which belongs to `owner` if it is new. */
   cached(key: number, owner?: number): Instruction | null {
@@ -72,6 +77,9 @@ export class Fetcher {
   /** Fetches from shared RAM or the bus, where the code can change unseen. Null means that the core must wait. */
   uncached(key: number): Instruction | null {
     const { space, timing, decoder, code, transaction } = this.parts;
+    const context = contextOf(decoder, this.parts.cpu.interlock);
+    const refused = space.isPrivate(key & ~1, 2) && code.claim(key) ? code.decodeAt(key, context) : undefined;
+    if (refused !== undefined && this.wild.includes(refused)) return this.checked(refused);
     // Code in main memory comes here if it could not be claimed, and then only its last halfword may go on.
     if (transaction !== undefined && (space.isPrivate(key & ~1, 4) || !code.claim(key))) return null;
     const address = key & ~1;
@@ -83,8 +91,9 @@ export class Fetcher {
       word = rest === undefined ? undefined : word | (rest << 16);
     }
     if (space.mustRetry) return null;
+    const zeros = word === 0 ? decoder.decode(key, word, context) : undefined;
+    if (zeros !== undefined && this.wild.includes(zeros)) return this.checked(zeros);
     const ram = word === undefined ? -1 : this.translatableRamAt(address);
-    const context = contextOf(decoder, this.parts.cpu.interlock);
     if (ram >= 0) return this.shared(key, word as number, context, ram);
     let insn = this.outside.get(key);
     if (insn !== undefined && insn.word === word && insn.context === context && timing.readsAhead !== true) return insn;
@@ -102,6 +111,13 @@ export class Fetcher {
     if (isJump && this.lastShared?.flow === Flow.Call) insn.called = true;
     this.lastShared = insn;
     return isJump;
+  }
+
+  /** An instruction that was never meant to run ends the run, unless it traps. */
+  private checked(insn: Instruction): Instruction {
+    this.wild.check(insn);
+    this.parts.timing.annotate(insn, undefined);
+    return insn;
   }
 
   /** Translated code reads the word itself, so that must be within its reach, and alone decide the instruction's cycles. */

@@ -12,6 +12,7 @@ interface Entry {
   end: number;
   /** Decides between symbols of one name or one address. Higher is better. */
   rank: number;
+  isFunction: boolean;
 }
 
 /** Instructions of one kind, with no data among them. */
@@ -94,6 +95,13 @@ export class SymbolTable {
     if (sized) return sized.symbol;
     // A label's reach stops at the next function or object.
     return label && label.symbol.address >= lastSizedStart ? label.symbol : undefined;
+  }
+
+  /** Whether an address is among the bytes of a function whose symbol gives its size. */
+  isInFunction(address: number): boolean {
+    return this.entries().some(
+      ({ symbol, isFunction }) => isFunction && address >= symbol.address && address < symbol.address + symbol.size,
+    );
   }
 
   /** An address as a debugger shows it: `main` or `main+0x1c`. */
@@ -213,6 +221,7 @@ function readEntries(file: Uint8Array, sections: Section[]): Entry[] {
       symbol: { name, address, size },
       end: size > 0 ? address + size : labelEnd,
       rank: visibility * 2 + (isFunction ? 1 : 0),
+      isFunction,
     });
   }
   return entries;

@@ -21,6 +21,9 @@ export interface CodeState {
   readonly details: Pick<Instruction, "key" | "seenTargets">[];
 }
 
+/** Code that the guest has put in place itself may hold an instruction of zeros, but not an aligned block of this many. */
+export const ZERO_BLOCK_BYTES = 16;
+
 const FACTS = 9;
 /**
  * This many instructions are kept whatever they are. Further ones are forgotten in batches, while they are still cheap
@@ -53,6 +56,9 @@ export class CodeCache {
   listener: CodeListener | undefined;
   /** The addresses, as signed words, of instructions that no translation may take in. */
   stops: ReadonlySet<number> = new Set();
+
+  /** Tells what was never meant to run. That is never kept or translated, so both engines come to the fetcher there. */
+  isWild: ((insn: Instruction) => boolean) | undefined;
 
   private map: Uint8Array;
   private readonly instructions = new Map<number, Instruction>();
@@ -118,11 +124,17 @@ export class CodeCache {
 
   /** With no `context`, it gives the instruction in whichever it is known, or else in 0. */
   readonly peek: Peek = (key, context) => {
-    const { decoder } = this;
-    const offset = this.offsetOf(key);
-    if (key === NO_KEY || !this.isCacheable(offset)) return undefined;
+    if (key === NO_KEY || !this.isCacheable(this.offsetOf(key))) return undefined;
     const known = this.get(key);
     if (known !== undefined && known.context === (context ?? known.context)) return known;
+    const insn = this.decodeAt(key, context);
+    return insn !== undefined && this.isWild?.(insn) ? undefined : insn;
+  };
+
+  /** Decodes what is at a key in private RAM or ROM afresh. */
+  decodeAt(key: number, context?: number): Instruction | undefined {
+    const { decoder } = this;
+    const offset = this.offsetOf(key);
     const word = this.wordAt(offset - (offset & 3));
     const first = (word >>> (8 * (offset & 2))) & 0xffff;
     if (decoder.shortestAt(key) === 2 && decoder.isLong?.(key, first) !== true)
@@ -131,7 +143,7 @@ export class CodeCache {
     // An instruction that straddles the edge of a memory is fetched piece by piece, and never cached.
     if (!this.isCacheable(offset + 2) || offset + 2 === this.ram.size) return undefined;
     return decoder.decode(key, first | (this.wordAt(offset + 2) << 16), context);
-  };
+  }
 
   /**
    * The instruction at a key, or undefined outside private RAM and ROM. If it is new, it joins the function `owner`, or
@@ -189,7 +201,12 @@ export class CodeCache {
 
   /** Makes sure that no other core can change the instruction at a key unnoticed. */
   claim(key: number): boolean {
-    return this.transaction?.claimCode(this.offsetOf(key), 4) ?? true;
+    const { transaction } = this;
+    if (transaction === undefined) return true;
+    const offset = this.offsetOf(key);
+    if (!transaction.claimCode(offset, 4)) return false;
+    if (!this.isInRam(offset) || this.wordAt(offset - (offset & 3)) !== 0) return true;
+    return transaction.claimCode(offset - (offset % ZERO_BLOCK_BYTES), ZERO_BLOCK_BYTES);
   }
 
   /** Forgets the code in main memory that anyone has written since the last call. */

@@ -19,6 +19,8 @@ export class GuestFault extends Error {
     /** The address that it failed to reach, for an abort. */
     readonly address?: number,
     readonly kind: FaultKind = address === undefined ? "instruction" : "memory",
+    /** If the core has gone on to enter an exception: the earlier values of the registers that this changes, by gdb's names. */
+    readonly registers?: Readonly<Record<string, number>>,
   ) {
     super(message);
   }

@@ -9,6 +9,7 @@ import type { Recalls } from "../model/recalls.ts";
 import type { RunSetup } from "../model/setup.ts";
 import { firstTickFrom, momentOf, Phase } from "../model/timebase.ts";
 import { Activity, type Timeline } from "../model/timeline.ts";
+import type { BranchLog } from "./branch-log.ts";
 import { Predictor } from "./predictor.ts";
 import type { Speculation } from "./speculation.ts";
 import type { Stalls } from "./stalls.ts";
@@ -33,6 +34,8 @@ export interface ComponentParts {
   readonly timeline: Timeline | undefined;
   /** For a run whose timing is varied. */
   readonly stalls: Stalls | undefined;
+  /** For a run that is to report its last branches. */
+  readonly branchLog: BranchLog | undefined;
   /** Whether it pauses at the very cycle that it is asked to, which costs some interpreting. */
   readonly isPunctual: boolean;
 }
@@ -70,6 +73,7 @@ export class CoreComponent implements ComponentSimulator {
   private readonly isPunctual: boolean;
   private readonly timeline: Timeline | undefined;
   private readonly stalls: Stalls | undefined;
+  private readonly branchLog: BranchLog | undefined;
   private failure: SimulationError | undefined;
   protected horizon = 0;
   /** While it has the turn nothing shared can change, and only then may it look at what is shared. */
@@ -94,6 +98,12 @@ export class CoreComponent implements ComponentSimulator {
     this.isPunctual = parts.isPunctual;
     this.timeline = parts.timeline;
     this.stalls = parts.stalls;
+    this.branchLog = parts.branchLog;
+  }
+
+  /** Whether this is the error that its core has met. */
+  hasFailedWith(error: unknown): boolean {
+    return this.failure !== undefined && this.failure === error;
   }
 
   get checkedSyncPoints(): number {
@@ -127,7 +137,9 @@ export class CoreComponent implements ComponentSimulator {
   get convoyLimit(): number {
     if (this.state !== "running") return -1;
     const isPlain = this.wasHeldUp && this.failure === undefined && this.parts.io.stoppedAt === NEVER;
-    return isPlain && this.domain?.effects.isEmpty !== false ? this.nextDeadline() : 0;
+    return isPlain && this.branchLog?.isOpen !== true && this.domain?.effects.isEmpty !== false
+      ? this.nextDeadline()
+      : 0;
   }
 
   /** A convoy has moved its core. */
@@ -218,6 +230,7 @@ export class CoreComponent implements ComponentSimulator {
         if (!domain.effects.isEmpty) return this.carryOutEffects(domain, tick);
       }
       if (core.cycles >= this.maxCycles && !this.isAsleepForGood()) return this.finish("limit");
+      this.branchLog?.openIfDue();
       if (core.asleep) return this.sleep(tick);
       return this.stalls !== undefined && this.stall(this.stalls) ? undefined : this.compute(tick, pauseAt);
     } catch (error) {
@@ -241,10 +254,11 @@ export class CoreComponent implements ComponentSimulator {
     return true;
   }
 
-  /** The cycle at which the run's limit or a seeded stall next stops the core. No speculation goes past it. */
+  /** The cycle at which the run's limit, a seeded stall or the start of its log of branches next stops the core. No speculation goes past it. */
   protected get nextHalt(): number {
-    const { stalls, maxCycles } = this;
-    return stalls === undefined ? maxCycles : Math.min(maxCycles, stalls.nextFrom(this.core.cycles));
+    const { stalls, branchLog, maxCycles } = this;
+    const halt = branchLog === undefined ? maxCycles : Math.min(maxCycles, branchLog.due);
+    return stalls === undefined ? halt : Math.min(halt, stalls.nextFrom(this.core.cycles));
   }
 
   /** Undefined if it may pass a sync point at this time. Once the run has been stopped, it passes none. */

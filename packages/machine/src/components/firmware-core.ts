@@ -45,6 +45,8 @@ export class FirmwareCore implements Lifecycle {
   readonly image: ElfImage;
   private readonly semihost: Semihost;
   private readonly run: RunSetup;
+  /** The shared regions that it can reach, with any main memory that it runs in. */
+  private readonly regions: readonly AddressRange[];
 
   constructor(
     readonly type: CoreType,
@@ -95,6 +97,7 @@ export class FirmwareCore implements Lifecycle {
       monitor: run.monitor,
     };
     const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
+    this.regions = main ? run.shared : memory.shared;
     const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
     const onWarning = (text: string): void => io.write("warning", Buffer.from(`${setup.name}: ${text}\n`), 0);
@@ -142,6 +145,14 @@ export class FirmwareCore implements Lifecycle {
 
   get memories(): readonly AddressRange[] {
     return memoriesOf(this.setup);
+  }
+
+  /** Reads any RAM or ROM that it can reach. It gives undefined elsewhere, and so never touches a device. */
+  peekMemory(address: number, size: 2 | 4): number | undefined {
+    const holds = (memory: AddressRange): boolean =>
+      address >= memory.base && address + size <= memory.base + memory.size;
+    if (!this.memories.some(holds) && !this.regions.some(holds)) return undefined;
+    return this.processor.readMemory(address, size).reduceRight((value, byte) => value * 256 + byte, 0);
   }
 
   /** Writes those of the bytes that fall in its own memories. */

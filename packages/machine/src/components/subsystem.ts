@@ -6,8 +6,10 @@ import { Crossings } from "../model/crossings.ts";
 import { SimulationError } from "../model/errors.ts";
 import { Recalls } from "../model/recalls.ts";
 import { type ComponentSetup, clockOf, type RunSetup, runsInMainMemory } from "../model/setup.ts";
+import type { CoreStop } from "../model/stop-report.ts";
 import { Timeline, type TimelineData } from "../model/timeline.ts";
 import { loadCoreType } from "../platform/core-types.ts";
+import { BranchLog } from "./branch-log.ts";
 import { type ComponentState, CoreComponent, type CoreStatus } from "./core-component.ts";
 import { type CoreContext, FirmwareCore, type TypedState } from "./firmware-core.ts";
 import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
@@ -32,6 +34,8 @@ export interface CoreReport {
   readonly exitCode: number | null;
   /** Where it is, if it is asleep. */
   readonly place: string | undefined;
+  /** The same in full, if it has been examined. */
+  readonly stop?: CoreStop;
   readonly fingerprint: Uint8Array;
   readonly timeline: TimelineData | undefined;
   readonly speculation: SpeculationCounts | undefined;
@@ -91,6 +95,7 @@ export class Subsystem {
   readonly lifecycle: Lifecycle;
   /** Undefined for a stand-in. */
   readonly core: FirmwareCore | undefined;
+  readonly branchLog: BranchLog | undefined;
   component: CoreComponent;
   private sampler: Sampler | undefined;
   private readonly speculation: Speculation | undefined;
@@ -118,6 +123,9 @@ export class Subsystem {
     this.processor = this.lifecycle.processor;
     this.speculation = this.core && this.speculationOf(this.core, speculates);
     this.timeline = run.features.hasTimeline ? Timeline.empty(run.busCycle) : undefined;
+    const branchesFrom = type?.unwinding && type.debugging && run.features.branchesFrom?.[setup.index];
+    if (this.core && branchesFrom !== undefined)
+      this.branchLog = new BranchLog(this.core.processor, Math.ceil(branchesFrom / setup.cycle));
     this.component = this.connect();
   }
 
@@ -145,7 +153,7 @@ export class Subsystem {
   /** Undefined if it cannot move just now. Otherwise it must not run again. */
   suspend(): MovingCore | undefined {
     const component = this.component.save();
-    if (component === undefined || this.speculation?.fault !== undefined) return undefined;
+    if (component === undefined || this.speculation?.fault !== undefined || this.branchLog?.isOpen) return undefined;
     const attachments = this.attachments?.save();
     if (this.attachments !== undefined && attachments === undefined) return undefined;
     const processor = this.lifecycle.suspend();
@@ -242,7 +250,7 @@ export class Subsystem {
   }
 
   private connect(): CoreComponent {
-    const { setup, processor: core, attachments, speculation, timeline, stalls } = this;
+    const { setup, processor: core, attachments, speculation, timeline, stalls, branchLog } = this;
     const { run, io, board } = this.context;
     const { name, cycle, index } = setup;
     const sampler = samplerFor(attachments?.connect(core, this.core?.processor) ?? [], setup, run);
@@ -250,7 +258,21 @@ export class Subsystem {
     const isPunctual =
       run.policy.scheme === "periodic" && (setup.updatePeriod ?? SHORT_UPDATE_PERIOD) < SHORT_UPDATE_PERIOD;
     this.sampler = sampler;
-    const parts = { name, core, cycle, run, io, domain, port, sampler, speculation, timeline, stalls, isPunctual };
+    const parts = {
+      name,
+      core,
+      cycle,
+      run,
+      io,
+      domain,
+      port,
+      sampler,
+      speculation,
+      timeline,
+      stalls,
+      branchLog,
+      isPunctual,
+    };
     const recalls = run.main && new Recalls(run, board, clockOf(index, run));
     if (!runsInMainMemory(setup, run)) return new CoreComponent({ ...parts, quietener: recalls });
     const quietener = run.interconnect?.wiring.hasSharedMaster ? recalls : undefined;

@@ -8,6 +8,7 @@ import type { RunCallbacks } from "../hosts/supervisor.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { CoreSetup } from "../model/setup.ts";
 import type { SyncOptions } from "../model/sync-options.ts";
+import { LAST_TICK } from "../model/timebase.ts";
 import type { Course, RunDriver } from "../observe/observed-execution.ts";
 import type { StoppableHost, StoppableRun } from "../observe/stoppable-run.ts";
 import { loadCoreType } from "../platform/core-types.ts";
@@ -75,6 +76,11 @@ export class Debugger implements RunDriver {
     const control = new RunControl(replay, () => this.conclude(run));
     await replay.seek(replay.start);
     const { gdb, inputIsLive } = this.options;
+    this.setup.supervisor.onStop = (): void => this.stopping.abort();
+    const { atCycles = 0, atSeconds = 0 } = gdb;
+    const tick = Math.max(atCycles * run.setup.busCycle, Math.round(atSeconds * run.setup.ticksPerSecond));
+    if (!this.setup.board.stopped) await control.runToTick(Math.min(tick, LAST_TICK), this.signal);
+    this.setup.supervisor.flush();
     const groups = coresByType(run);
     for (const [index, members] of groups.entries()) {
       const resume = (resumption: Resumption): Promise<Stop> => this.resume(control, resumption, members);

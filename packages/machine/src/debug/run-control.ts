@@ -1,7 +1,7 @@
 import { type FaultKind, GuestFault } from "@tandemsim/cpu";
 import type { Resumption, Signal, Stop } from "@tandemsim/gdb";
 import { SimulationError } from "../model/errors.ts";
-import { justAfter } from "../observe/position.ts";
+import { isBefore, justAfter, startOf } from "../observe/position.ts";
 import type { Failure, StoppableRun } from "../observe/stoppable-run.ts";
 import { BlindSpots, isAmong } from "./blind-spots.ts";
 import type { Replay } from "./replay.ts";
@@ -101,6 +101,13 @@ export class RunControl {
     return this.stopFor(finding, resumption);
   }
 
+  /** Before a debugger is there: goes to a tick, to the end of the run, or to the instruction that leads to a failure. */
+  async runToTick(tick: number, signal: AbortSignal): Promise<void> {
+    if (!isBefore(this.run.position, startOf(tick))) return;
+    const finding = await this.search.next({ marks: [], accepts: () => false, signal }, startOf(tick));
+    if (typeof finding === "object" && "error" in finding) await this.goBefore(finding);
+  }
+
   /** With no debugger. Throws what the run would. */
   async runToEnd(signal: AbortSignal): Promise<void> {
     const finding = await this.search.next({ marks: [], accepts: () => false, signal });
@@ -170,12 +177,16 @@ export class RunControl {
   }
 
   /** Goes back to the instruction that led to a failure, with the registers that it had. */
-  private async stopBefore({ error, core }: Failure, { thread, isAlone }: Resumption): Promise<Stop> {
+  private goBefore({ core }: Failure): ReturnType<Search["previous"]> {
     const { cores } = this.run;
     const follows = core !== undefined && core < cores.length ? [core] : [...cores.keys()];
-    const last = await this.search.previous({ marks: [], follows, accepts: () => true });
+    return this.search.previous({ marks: [], follows, accepts: () => true });
+  }
+
+  private async stopBefore(failure: Failure, { thread, isAlone }: Resumption): Promise<Stop> {
+    const last = await this.goBefore(failure);
     this.blindSpots.clear();
-    return this.show(error, typeof last === "object" && !isAlone ? last.position.core : thread);
+    return this.show(failure.error, typeof last === "object" && !isAlone ? last.position.core : thread);
   }
 
   private show(error: SimulationError, thread: number): Stop {

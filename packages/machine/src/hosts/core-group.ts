@@ -11,9 +11,11 @@ import type { ForeignLink, ForeignSimulator } from "../components/foreign-simula
 import type { CoreReport, GroupContext, MovingCore, SavedComponent } from "../components/subsystem.ts";
 import { Subsystem } from "../components/subsystem.ts";
 import type { Hub, SavedHub } from "../fabric/hub.ts";
+import { SimulationError } from "../model/errors.ts";
 import type { Answer, Destination, InputAnswer, InputRequest, Question } from "../model/host-io.ts";
 import { HostIo } from "../model/host-io.ts";
 import { type ComponentSetup, clockOf, HUB, type RunSetup } from "../model/setup.ts";
+import type { CoreStop } from "../model/stop-report.ts";
 import type { TimelineData } from "../model/timeline.ts";
 import { Watch } from "../model/watch.ts";
 
@@ -107,6 +109,7 @@ export class CoreGroup implements Group {
   };
   /** Each core's instructions when `totals` were last brought up to date. */
   private readonly counted = new Map<Subsystem, number>();
+  private readonly stops = new Map<Subsystem, CoreStop | undefined>();
   private resumes = false;
   /** When the event loop is next due a turn, by `performance.now`. */
   private nextYield = 0;
@@ -160,6 +163,7 @@ export class CoreGroup implements Group {
     this.resumes = true;
     while (!board.stopped) {
       const status = await this.runSlice(scheduler);
+      if (status === "finished") await this.examineCores();
       if (status === "finished" || status === "held") return this.report(status === "finished");
     }
     return this.report();
@@ -176,7 +180,12 @@ export class CoreGroup implements Group {
     const { totals } = this;
     const { statistics } = scheduler;
     const start = performance.now();
-    const status = scheduler.run(SLICE_MILLISECONDS);
+    let status: Status;
+    try {
+      status = scheduler.run(SLICE_MILLISECONDS);
+    } catch (error) {
+      throw await this.explained(error);
+    }
     totals.milliseconds += performance.now() - start;
     totals.idleMilliseconds += statistics.idleMilliseconds;
     totals.blocks += statistics.blocks;
@@ -242,7 +251,7 @@ export class CoreGroup implements Group {
       this.translating,
     );
     return {
-      cores: subsystems.map((subsystem) => subsystem.report()),
+      cores: subsystems.map((subsystem) => ({ ...subsystem.report(), stop: this.stops.get(subsystem) })),
       hasMetLimit: hub?.hasMetLimit ?? false,
       isDone,
       deviceTimeline: hub?.timeline?.data,
@@ -253,10 +262,24 @@ export class CoreGroup implements Group {
   /** Has something else run its components, and accounts for the time. */
   async runUnder<T extends { idleMilliseconds: number }>(driver: () => Promise<T>): Promise<T> {
     const start = performance.now();
-    const statistics = await driver();
+    const statistics = await driver().catch(async (error: unknown) => {
+      throw await this.explained(error);
+    });
     this.totals.milliseconds += performance.now() - start;
     this.totals.idleMilliseconds += statistics.idleMilliseconds;
+    await this.examineCores();
     return statistics;
+  }
+
+  /** At the end of a run that wants a post-mortem: notes for `report` where the cores stand that are at the limit or asleep. */
+  async examineCores(): Promise<void> {
+    const { postMortem } = this.setup.run.features;
+    const stuck = [...this.subsystems.values()].filter(
+      ({ component: { state } }) => state === "asleep" || (state === "limit" && postMortem === true),
+    );
+    if (!postMortem || stuck.length === 0) return;
+    const examiner = new (await import("../source/index.ts")).Examiner();
+    for (const subsystem of stuck) this.stops.set(subsystem, examiner.examine(subsystem));
   }
 
   progress(): GroupProgress {
@@ -277,6 +300,23 @@ export class CoreGroup implements Group {
 
   async close(): Promise<void> {
     for (const { lifecycle } of this.subsystems.values()) lifecycle.close();
+  }
+
+  /** Gives the error of one of its cores that core's registers and backtrace, which only this thread can reach. */
+  private async explained(error: unknown): Promise<unknown> {
+    const failed = [...this.subsystems.values()].find(({ component }) => component.hasFailedWith(error));
+    if (failed?.core === undefined || !(error instanceof SimulationError)) return error;
+    const { name, cycle } = failed.setup;
+    const own = new (await import("../source/index.ts")).Examiner().examine(failed, error) as CoreStop;
+    const reason = error.message.startsWith(`${name}: `) ? error.message.slice(name.length + 2) : error.message;
+    error.stop = {
+      kind: "fault",
+      reason,
+      at: Math.ceil((own.cycles * cycle) / this.setup.run.busCycle),
+      ...own,
+      otherCores: [],
+    };
+    return error;
   }
 
   private add(subsystem: Subsystem): void {

@@ -2,6 +2,7 @@
 
 import { extentOf, type Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
+import { BRANCH_WINDOW_CYCLES } from "../components/branch-log.ts";
 import { SimulationError } from "../model/errors.ts";
 import {
   type CommonSetup,
@@ -53,7 +54,7 @@ export async function prepare(
   options: ModelOptions & SyncOptions & Pick<RunCallbacks, "onWarning">,
   maySpeculate = true,
 ): Promise<Prepared> {
-  const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [] } = options;
+  const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [], postMortem } = options;
   const { interruptPeriod, internalInterruptPeriod } = given;
   const coreTypes = await resolveCores(given).catch((error: unknown) => {
     throw withSource(given, error);
@@ -125,6 +126,11 @@ export async function prepare(
   ];
   const isPredictionOfUse = scheme === "distributed" && cores.length > 1 && options.threads !== 1;
   const stopsAtExit = platform.exit === "any" && cores.length > 1;
+  const limit = Math.min(maxCycles * busCycle, Math.max(Math.round(maxSeconds * ticksPerSecond), 1), LAST_TICK);
+  const branchesFrom =
+    postMortem === true && limit < LAST_TICK
+      ? cores.map(({ cycle }) => limit - BRANCH_WINDOW_CYCLES * cycle)
+      : undefined;
 
   const run: RunSetup = {
     ...sharedRegions(platform, main ? placements.toSpliced(platform.shared.length, 0, main) : placements),
@@ -136,7 +142,7 @@ export async function prepare(
     hasHub,
     ticksPerSecond,
     busCycle,
-    limit: Math.min(maxCycles * busCycle, Math.max(Math.round(maxSeconds * ticksPerSecond), 1), LAST_TICK),
+    limit,
     interruptPeriod,
     internalInterruptPeriod,
     vary: options.vary,
@@ -152,7 +158,13 @@ export async function prepare(
       prediction:
         options.prediction === "check" ? "check" : isPredictionOfUse && options.prediction !== false ? "on" : "off",
     },
-    features: { directory: options.directory, scratch: options.scratch, hasTimeline: options.timeline ?? false },
+    features: {
+      directory: options.directory,
+      scratch: options.scratch,
+      hasTimeline: options.timeline ?? false,
+      postMortem,
+      branchesFrom,
+    },
   };
   return { run, cores };
 }

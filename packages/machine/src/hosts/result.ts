@@ -6,12 +6,14 @@ import type { BusResult } from "../fabric/interconnect.ts";
 import type { Jitter } from "../fabric/sampler.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { RunSetup } from "../model/setup.ts";
+import type { StopReport } from "../model/stop-report.ts";
 import type { LinkKind, Scheme } from "../model/sync-options.ts";
 import { LAST_TICK } from "../model/timebase.ts";
 import { Watch } from "../model/watch.ts";
 
 import type { GroupReport } from "./core-group.ts";
 import { type OptimismResult, optimismOf } from "./optimism-result.ts";
+import { stopReportOf } from "./stop-reports.ts";
 import { type TimelineResult, timelineOf } from "./timeline-result.ts";
 
 export interface CoreResult {
@@ -62,6 +64,8 @@ export interface RunResult {
   /** SHA-256 over all registers and counters, shared RAM, and each core's shared accesses with time and value. */
   digest: string;
   cores: CoreResult[];
+  /** At a limit, if it was asked for: where the cores stand that have not exited. */
+  stop?: StopReport;
   /** For a platform with a bus. */
   bus?: BusResult;
   /** If it was asked for. */
@@ -104,7 +108,12 @@ function statusOf(reports: readonly CoreReport[], hasMetLimit: boolean, run: Run
   const named = sleepers.slice(0, 8).map(({ name, place }) => `${name} at ${place}`);
   if (sleepers.length > named.length) named.push(`and ${sleepers.length - named.length} more`);
   const who = sleepers.length === reports.length ? "all cores are" : "all cores that have not exited are";
-  throw new SimulationError(`${who} asleep, waiting for an interrupt, with nothing to wake them: ${named.join(", ")}`);
+  const error = new SimulationError(
+    `${who} asleep, waiting for an interrupt, with nothing to wake them: ${named.join(", ")}`,
+  );
+  const end = Math.max(...reports.map(({ cycles, cycle }) => cycles * cycle));
+  const stop = stopReportOf("deadlock", error.message, end, reports, run);
+  throw Object.assign(error, stop && { stop });
 }
 
 /** Up to this many bytes, hashing in JavaScript takes less time than loading `node:crypto`. */
@@ -161,6 +170,10 @@ export async function summarise(
     run.interconnect && (await import("../fabric/index.ts")).busResult(run.interconnect, duration, run.busCycle);
   const total = (key: "translatedInstructions" | "checkedSyncPoints"): number =>
     reports.reduce((sum, report) => sum + report[key], 0);
+  const stop =
+    ending.status === "limit" && run.features.postMortem === true
+      ? stopReportOf("limit", "the run has reached its limit", run.limit, reports, run)
+      : undefined;
   return {
     version: 1,
     ...ending,
@@ -172,6 +185,7 @@ export async function summarise(
       const { name, instructions, exitCode, figures } = report;
       return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
     }),
+    ...(stop && { stop }),
     ...(bus && { bus }),
     ...(run.features.hasTimeline && { timeline: timelineOf(groups, reports, duration, run.busCycle) }),
     host: {

@@ -1,6 +1,7 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import type { Destination, InputAnswer, InputRequest } from "../model/host-io.ts";
 import type { GroupHost, MainHost, RunProgress } from "./core-group.ts";
+import { InputRecord } from "./input-record.ts";
 import { LineReader } from "./line-reader.ts";
 import { OutputFiles } from "./output-files.ts";
 
@@ -17,6 +18,8 @@ export interface RunCallbacks {
   onWarning?(message: string): void;
   /** Called many times a second. */
   onProgress?(progress: RunProgress): void;
+  /** The same while a run that has failed is run again for its post-mortem. */
+  onReplay?(progress: RunProgress): void;
 }
 
 /** In milliseconds, how long a UART waits for piped input, and how long for input that is live or has been silent. */
@@ -29,6 +32,7 @@ const MAX_HELD_BYTES = 1 << 16;
 /** The main thread's side of a run: serves the groups, and stops them all at the first failure. */
 export class Supervisor {
   readonly files = new OutputFiles();
+  readonly inputRecord = new InputRecord();
   /** For an execution that waits for something besides the board. */
   onStop: (() => void) | undefined;
 
@@ -89,7 +93,11 @@ export class Supervisor {
   hostFor(group: number): MainHost {
     return {
       write: this.write,
-      read: (request) => this.read(request),
+      read: async (request) => {
+        const answer = await this.read(request);
+        this.inputRecord.add(answer);
+        return answer;
+      },
       yieldToHost: (progress) => {
         this.progress.set(group, progress);
         this.guard(() => this.callbacks.onProgress?.(this.totalProgress()));

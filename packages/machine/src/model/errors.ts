@@ -1,9 +1,12 @@
 import { ElfError } from "@tandemsim/cpu";
 import { abridge } from "@tandemsim/model-file";
+import type { StopReport } from "./stop-report.ts";
 
 /** A run that could not start or go on. The message is for the user, and names the core or file at fault. */
 export class SimulationError extends Error {
   override name = "SimulationError";
+  /** For a core's fault, and with the option `postMortem` for a deadlock. */
+  declare stop?: StopReport;
 
   constructor(message?: string, options?: ErrorOptions) {
     super(message && abridge(message), options);
@@ -16,9 +19,12 @@ export function asSimulationError(error: unknown): unknown {
   return isFromLink ? new SimulationError(error.message, { cause: error }) : error;
 }
 
+/** What is sent of an error to another thread or process. */
+export type SentError = Pick<SimulationError, "name" | "message" | "stop">;
+
 /** Makes again an error that another thread or process has reported. `who` is for one that is not the user's affair. */
-export function reviveError({ name, message }: Pick<Error, "name" | "message">, who: string): Error {
+export function reviveError({ name, message, stop }: SentError, who: string): Error {
   if (name === "ElfError") return new ElfError(message);
   const isForUser = name === "SimulationError" || name === "PlatformError";
-  return new SimulationError(isForUser ? message : `${who} failed: ${message}`);
+  return Object.assign(new SimulationError(isForUser ? message : `${who} failed: ${message}`), stop && { stop });
 }

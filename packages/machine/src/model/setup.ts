@@ -121,6 +121,10 @@ export interface Features {
   readonly scratch?: string;
   /** Whether guests ask the run's host for their files, in place of opening them in `directory`. */
   readonly hasRemoteFiles?: boolean;
+  /** Whether cores that end at the limit or asleep say where they stand, or only those asleep. */
+  readonly postMortem?: boolean | "failures";
+  /** For each core, the tick from which it notes its branches. */
+  readonly branchesFrom?: readonly number[];
 }
 
 /** What all the components of a run have in common. It can be sent to a worker. */
@@ -171,6 +175,11 @@ export interface ModelOptions {
   scratch?: string;
   /** Adds a `timeline` to the result. */
   timeline?: boolean;
+  /**
+   * Adds `stop` to a result at the limit and to the error of a deadlock, and adds the other cores and the last branches to
+   * that of a fault. After a fault or a deadlock, that takes as long as the run has taken. `failures` leaves a limit out.
+   */
+  postMortem?: boolean | "failures";
 }
 
 export function readInput(file: string, maxMebibytes: number): Uint8Array {

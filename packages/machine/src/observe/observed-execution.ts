@@ -12,6 +12,8 @@ import { type Outcome, type StoppableHost, StoppableRun } from "./stoppable-run.
 export interface RunObserver {
   /** Whether it reads RAM or saved state. */
   readonly needsState: boolean;
+  /** Set if it leaves the cores' `observe` free, which a log of branches needs. */
+  readonly ignoresInstructions?: boolean;
   /** The tick before which the run must next stop for it, or infinity. */
   readonly nextTick: number;
   /** The run has been loaded, and stands at its start. */
@@ -76,7 +78,14 @@ export class ObservedExecution implements Execution {
     };
     const host = files && driver ? driver.hostFor(main, files) : { ...main, answer };
     this.files = files;
-    this.stoppable = new StoppableRun({ ...run, policy: { ...run.policy, engine } }, cores, host, files !== undefined);
+    const isFree = driver === undefined && observers.every(({ ignoresInstructions }) => ignoresInstructions);
+    const features = isFree ? run.features : { ...run.features, branchesFrom: undefined };
+    this.stoppable = new StoppableRun(
+      { ...run, policy: { ...run.policy, engine }, features },
+      cores,
+      host,
+      files !== undefined,
+    );
   }
 
   get figures(): Execution["figures"] {
@@ -95,7 +104,9 @@ export class ObservedExecution implements Execution {
     if (driver === undefined) {
       await this.follow({ advance: (target) => stoppable.runTo(target), openFiles: () => files?.save() ?? [] });
     } else await this.followHistory(driver);
-    return this.rest?.run() ?? [stoppable.report()];
+    if (this.rest !== undefined) return this.rest.run();
+    await stoppable.group.examineCores();
+    return [stoppable.report()];
   }
 
   extendResult(result: RunResult): RunResult {

@@ -30,10 +30,17 @@ function pinOf(exception: number): string {
     : (PINS[exception] ?? "");
 }
 
+/** A fault with its place, and with the registers there that entering an exception changes. */
+interface Raised {
+  readonly fault: Fault;
+  readonly key: number;
+  readonly registers?: { readonly sp: number; readonly lr: number; readonly xpsr: number };
+}
+
 export class Exceptions {
   private readonly cpu: MProcessor;
   /** For messages: the latest fault with its place, and the one that has led to the present HardFault. */
-  private latest: { fault: Fault; key: number } | undefined;
+  private latest: Raised | undefined;
   private first: Exceptions["latest"];
   private hasWarned = false;
 
@@ -47,15 +54,15 @@ export class Exceptions {
     this.cpu = parts.cpu;
   }
 
-  /** Throws `GuestFault` if the core locks up. */
-  raise(fault: Fault, exception = fault.exception): void {
+  /** Throws `GuestFault` if the core locks up. `sp` and `lr` are for a fault in stacking, which has changed those. */
+  raise(fault: Fault, exception = fault.exception, sp = this.cpu.state[Reg.Sp], lr = this.cpu.state[Reg.Lr]): void {
     const { cpu } = this;
     const { state, nvic, executionPriority } = cpu;
     state[MWord.Cfsr] |= fault.status;
     state[MWord.Hfsr] |= fault.hardStatus;
     if (fault.status & Cfsr.HasMmfar) state[MWord.Mmfar] = fault.address;
     if (fault.status & Cfsr.HasBfar) state[MWord.Bfar] = fault.address;
-    this.latest = { fault, key: cpu.pc };
+    this.latest = { fault, key: cpu.pc, registers: { sp: sp >>> 0, lr: lr >>> 0, xpsr: cpu.xpsr >>> 0 } };
     const escalates =
       !nvic.has(Bits.Enabled, exception) || cpu.groupOf(nvic.priorityOf(exception)) >= executionPriority;
     if (escalates && executionPriority < 0) throw this.lockUp();
@@ -85,9 +92,11 @@ export class Exceptions {
   /** Enters the handler that can pre-empt. Returns as `Executor.takeInterrupt` does. */
   enter(): string | undefined {
     if (!this.admitsVectors()) return undefined;
+    const sp = this.cpu.state[Reg.Sp];
+    const lr = this.cpu.state[Reg.Lr];
     const attempt = this.frames.push();
     if (attempt === WAITS) return undefined;
-    if (attempt !== undefined) this.raise(attempt);
+    if (attempt !== undefined) this.raise(attempt, attempt.exception, sp, lr);
     return this.vector(this.cycles.entry);
   }
 
@@ -184,7 +193,11 @@ export class Exceptions {
     // A fault with no handler of its own is still the thing to report.
     const description = `${nameOf(exception)} has no handler: its vector, at ${hex(address)}, is ${hex(target)}`;
     this.raiseInvalidState(description);
-    this.first = this.latest = cause ?? { fault: new Fault(0, description, "unhandled"), key: from };
+    this.first = this.latest = cause ?? {
+      fault: new Fault(0, description, "unhandled"),
+      key: from,
+      registers: this.frames.beneath(state[Reg.Lr]),
+    };
     return pinOf(exception);
   }
 
@@ -230,13 +243,17 @@ export class Exceptions {
   }
 
   private failure(cause: Exceptions["latest"], rest: string): GuestFault {
-    const { fault, key } = cause ?? { fault: new Fault(0, "a HardFault", "unhandled"), key: this.cpu.pc };
+    const { fault, key, registers }: Raised = cause ?? {
+      fault: new Fault(0, "a HardFault", "unhandled"),
+      key: this.cpu.pc,
+    };
     const message = `${fault.description}, at PC ${describeKey(this.parts, key)}${rest}`;
     return new GuestFault(
       message,
       (key & ~PRIVILEGED) >>> 0,
       fault.kind === "memory" ? fault.address >>> 0 : undefined,
       fault.kind,
+      registers,
     );
   }
 }

@@ -17,9 +17,9 @@ export const enum Return {
   Fixed = 0xffffffe1 | 0,
 }
 
-const STACKED = [0, 1, 2, 3, 12, Reg.Lr];
+export const STACKED = [0, 1, 2, 3, 12, Reg.Lr];
 /** In words. After the registers come the return address and the xPSR, and in an extended frame S0 to S15, the FPSCR and a spare word. */
-const enum Frame {
+export const enum Frame {
   Pc = 6,
   Xpsr,
   Basic,
@@ -31,6 +31,11 @@ const enum Frame {
 /** The core must wait for its turn, or for a bus, and has changed no register. */
 export const WAITS = Symbol("waits");
 export type Attempt = Fault | typeof WAITS | undefined;
+
+/** With any padding above it. */
+export function wordsInFrame(excReturn: number, stackedXpsr: number): number {
+  return (excReturn & Return.BasicFrame ? Frame.Basic : Frame.Extended) + (stackedXpsr & Xpsr.Realigned ? 1 : 0);
+}
 
 function withoutFpu(action: string): Fault {
   return new Fault(
@@ -116,6 +121,17 @@ export class Frames {
     state[MWord.LacksThumb] = Number((xpsr & Xpsr.Thumb) === 0);
     cpu.setControl(unprivileged | (isProcess ? Control.ProcessStack : 0) | (isExtended ? Control.FloatActive : 0));
     return undefined;
+  }
+
+  /** For a report: some registers of the code whose frame a value of EXC_RETURN names, if that is in RAM. */
+  beneath(value: number): { sp: number; lr: number; xpsr: number } | undefined {
+    const { cpu } = this;
+    const frame = cpu.state[cpu.stackWord((value & Return.ProcessStack) !== 0)] >>> 0;
+    const bytes = Buffer.from(this.parts.space.ramAt(frame, 4 * Frame.Basic) ?? []);
+    if (bytes.length < 4 * Frame.Basic) return undefined;
+    const xpsr = bytes.readUInt32LE(4 * Frame.Xpsr);
+    const sp = frame + 4 * wordsInFrame(value, xpsr);
+    return { sp, lr: bytes.readUInt32LE(4 * STACKED.indexOf(Reg.Lr)), xpsr: (xpsr & ~Xpsr.Realigned) >>> 0 };
   }
 
   /** Fills in the floating-point part of the frame that has had it put off. */

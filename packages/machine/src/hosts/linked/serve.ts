@@ -1,5 +1,6 @@
 import { ClockBoard, serveBackplane } from "@tandemsim/backplane";
 import type { FrameReader, Link } from "@tandemsim/link";
+import type { SentError } from "../../model/errors.ts";
 import type { Answer, Destination } from "../../model/host-io.ts";
 import { clockOf } from "../../model/setup.ts";
 import { momentOf, Phase } from "../../model/timebase.ts";
@@ -68,8 +69,8 @@ export async function serveRun(link: Link, assignment?: Assignment): Promise<voi
   try {
     await simulate(link, assignment ?? (await receiveAssignment(link)));
   } catch (error) {
-    const { name, message } = error as Error;
-    sendValue(link, Message.Failed, { name, message });
+    const { name, message, stop } = error as SentError;
+    sendValue(link, Message.Failed, { name, message, stop });
     throw error;
   } finally {
     await link.close();

@@ -1,4 +1,5 @@
 import type { MovingCore } from "../../components/subsystem.ts";
+import type { SentError } from "../../model/errors.ts";
 import type { Destination, InputAnswer, InputRequest } from "../../model/host-io.ts";
 import type { GroupProgress, GroupSetup } from "../core-group.ts";
 
@@ -35,4 +36,4 @@ export type FromWorker =
   | { type: "read"; request: InputRequest }
   | { type: "progress"; progress: GroupProgress }
   | { type: "done"; value: unknown }
-  | { type: "failed"; name: string; message: string };
+  | ({ type: "failed" } & SentError);

@@ -1,0 +1,6 @@
+ENTRY(_start)
+SECTIONS {
+  .text : { KEEP(*(.text.start)) *(.text .text.*) *(.rodata*) }
+  .data : { *(.data* .sdata*) }
+  .bss : { *(.bss* .sbss*) }
+}
