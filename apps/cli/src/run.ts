@@ -10,6 +10,7 @@ import {
   SimulationError,
   tunePlatform,
 } from "@tandemsim/prototype";
+import { type ConsoleFlags, complaintAbout, withSockets } from "./console-flags.ts";
 import { type DebugFlags, debugOptions } from "./debug-flags.ts";
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary, grouped } from "./format.ts";
@@ -23,10 +24,8 @@ import type { Terminal } from "./terminal.ts";
 import { isTraced, type TraceFlags } from "./trace-flags.ts";
 import type { VaryFlags } from "./vary-flags.ts";
 
-export interface RunFlags extends LoadFlags, SyncFlags, DebugFlags, TraceFlags, VaryFlags {
+export interface RunFlags extends LoadFlags, ConsoleFlags, SyncFlags, DebugFlags, TraceFlags, VaryFlags {
   timing?: CoreSpec["timing"];
-  expect?: string[];
-  failOn?: string[];
   dir?: string;
   json?: string;
   report?: string;
@@ -55,11 +54,6 @@ function guestStatus({ cores }: RunResult): number {
 function limitName({ maxCycles, maxTime }: RunFlags): string {
   if (maxTime === undefined) return "cycle";
   return maxCycles === undefined ? "time" : "cycle or time";
-}
-
-function complaintAbout({ status, matched, missing }: RunResult): string | undefined {
-  if (status === "failed") return `failed: ${JSON.stringify(matched)} appeared on the console`;
-  return missing && `the expected text ${JSON.stringify(missing)} never appeared`;
 }
 
 /** For a run that was not interrupted. */
@@ -92,7 +86,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const debugging = debugOptions(flags, terminal, exitStatusOf);
   const tracing = isTraced(flags) ? new (await import("./tracing.ts")).Tracing(flags) : undefined;
   const workers = typeof flags.vary === "object" ? undefined : await earlyWorkers(flags);
-  const platform = await loadPlatform(file, loadOptions(flags));
+  const platform = await withSockets(await loadPlatform(file, loadOptions(flags)), flags);
   if (platform.cores.length + (platform.generators?.length ?? 0) < 2) await workers?.close();
   for (const core of platform.cores) {
     if (args.length > 0) core.args = args;
@@ -138,6 +132,9 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
       input.setMode(mode);
     },
     onOutput: (stream, bytes) => terminal.guestOutput(stream, bytes),
+    onSocket: (device, address) =>
+      terminal.message(`tandemsim: ${device} waits for a client on ${address}; this run is live, and not repeatable`),
+    socketSeconds: flags.wait,
     onWarning: (message) => terminal.message(`tandemsim: warning: ${message}`),
     onProgress(progress) {
       if (!flags.quiet) terminal.progress((seconds) => formatProgress(progress, seconds, platform.clockHz));

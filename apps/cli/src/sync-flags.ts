@@ -31,13 +31,13 @@ export interface SyncFlags {
 }
 
 function checkTogether(flags: SyncFlags): void {
-  const { listen, link = "tcp", peers, allowRemote, wait, token } = flags;
+  const { listen, link = "tcp", peers, allowRemote, token } = flags;
   if (flags.checkPrediction && !flags.prediction) throw new UsageError("--no-prediction leaves nothing to check");
   if (flags.checkPrediction && flags.sync === "lockstep")
     throw new UsageError("lockstep makes no predictions, so there are none to check");
   if (listen === undefined) {
-    if (peers === undefined && wait === undefined && !allowRemote) return;
-    throw new UsageError("--peers, --wait and --allow-remote go with --listen");
+    if (peers === undefined && !allowRemote) return;
+    throw new UsageError("--peers and --allow-remote go with --listen");
   }
   if (link !== "tcp") throw new UsageError(`--listen is for TCP, and cannot go with --link ${link}`);
   if (allowRemote && !token) throw new UsageError("--allow-remote needs a token: set TANDEMSIM_TOKEN, or give --token");

@@ -94,8 +94,3 @@ export function collectSetting(text: string, earlier: Settings = {}): Settings {
   if (path === undefined) throw new InvalidArgumentError("It must be PATH=VALUE, as in cores[0].count=4.");
   return { ...earlier, [path.trim()]: value };
 }
-
-export function collectText(text: string, earlier: string[] = []): string[] {
-  if (text === "") throw new InvalidArgumentError("It cannot be empty.");
-  return [...earlier, text];
-}

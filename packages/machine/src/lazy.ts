@@ -2,6 +2,7 @@
 import type * as Conformance from "./conformance.ts";
 import type { SpareWorkers } from "./model/sync-options.ts";
 import type * as Profiling from "./observe/sync-profile.ts";
+import type * as UartSocket from "./platform/uart-socket.ts";
 
 export const checkConformance: typeof Conformance.checkConformance = async (...args) =>
   (await import("./conformance.ts")).checkConformance(...args);
@@ -12,6 +13,9 @@ export const runTwin: typeof Conformance.runTwin = async (...args) =>
 export async function startWorkers(count: number): Promise<SpareWorkers> {
   return new (await import("./hosts/threads/spare-workers.ts")).WorkerReserve(count);
 }
+
+export const withUartSocket: typeof UartSocket.withUartSocket = async (...args) =>
+  (await import("./platform/uart-socket.ts")).withUartSocket(...args);
 
 export const profileSyncPoints: typeof Profiling.profileSyncPoints = async (...args) =>
   (await import("./observe/sync-profile.ts")).profileSyncPoints(...args);

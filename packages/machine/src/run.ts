@@ -32,6 +32,8 @@ function checkOptions({ maxCycles, maxSeconds, expect = [], failOn = [], saveSna
   if (vary !== undefined && vary >>> 0 !== vary)
     throw new RangeError(`vary must be a whole number from 0 to ${2 ** 32 - 1}, not ${vary}`);
   if ([...expect, ...failOn].includes("")) throw new RangeError("a text to expect or to fail on cannot be empty");
+  if (expect.some((step) => typeof step === "object" && "send" in step && step.send.length === 0))
+    throw new RangeError("a text to send cannot be empty");
 }
 
 async function executionFor(setup: ExecutionSetup): Promise<Execution> {
@@ -85,6 +87,7 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     }
     execution = await executionFor({ run, cores, board, supervisor, options, remoteLinks });
     for (const warning of new Set(await execution.load())) options.onWarning?.(warning);
+    if (run.features.scratch === undefined) await supervisor.openSockets(run.interconnect?.wiring.sockets ?? []);
 
     hasRun = true;
     const began = performance.now();
@@ -108,6 +111,7 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     signal?.removeEventListener("abort", supervisor.stop);
     await execution?.close(failure);
     await remoteLinks?.close(failure);
+    await supervisor.closeSockets();
     supervisor.files.close(hasRun);
     // What a debugger has changed would not happen again.
     if (failure instanceof SimulationError && failure.stop && options.postMortem && options.gdb === undefined) {

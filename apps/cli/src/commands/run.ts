@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { LINKS, SCHEMES } from "@tandemsim/prototype";
 import { type Command, Option } from "commander";
 import { type CheckFlags, check } from "../check.ts";
+import { addConsoleFlags } from "../console-flags.ts";
 import { parseGdbTime, parsePort, parseSnapshotTime } from "../debug-flags.ts";
 import { exampleFolder, PLATFORM_FILE } from "../examples.ts";
 import { type JoinFlags, joinCommand } from "../join.ts";
@@ -10,7 +11,6 @@ import type { Terminal } from "../terminal.ts";
 import { parseTraceKinds, parseTraceTime } from "../trace-flags.ts";
 import {
   collectNames,
-  collectText,
   parseCount,
   parseCountFromZero,
   parseSeconds,
@@ -22,7 +22,7 @@ import { parseSeeds } from "../vary-flags.ts";
 import { addLoadFlags, engineOption, linkTimeoutOption, tokenOption } from "./options.ts";
 
 function addRunFlags(command: Command): Command {
-  return command
+  return addConsoleFlags(command)
     .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
     .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
     .addOption(engineOption())
@@ -46,12 +46,10 @@ function addRunFlags(command: Command): Command {
     .option("--peers <n>", "how many will join, among which the cores are divided (default: 1)", parseCountFromZero)
     .option("--allow-remote", "let --listen go beyond loopback, which also takes a token")
     .addOption(tokenOption())
-    .option("--wait <time>", "how long --listen waits for all (default: 60s)", parseWait)
+    .option("--wait <time>", "how long --listen, or a UART's socket, waits for callers (default: 60s)", parseWait)
     .addOption(linkTimeoutOption())
     .option("--max-cycles <n>", "stop each core at this time, with status 124", parseCount)
     .option("--max-time <time>", "the same in simulated time, such as 1.5s, 200ms or 10us", parseSeconds)
-    .option("--expect <text>", "stop with status 0 once the console shows this; repeat for a sequence", collectText)
-    .option("--fail-on <text>", "stop with status 1 if the console shows this; may be repeated", collectText)
     .option("--vary <seed>", "vary the cores' timing by a seed, or find the first of 1..1000 that fails", parseSeeds)
     .option("--gdb <port>", "wait for gdb on this port of 127.0.0.1; 0 takes a free one", parsePort)
     .option("--no-task-threads", "for gdb: show only cores as threads, and not the tasks of FreeRTOS")

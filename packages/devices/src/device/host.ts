@@ -7,6 +7,11 @@ export interface ByteSource {
    * some bytes, with none at the end of input, or with undefined if a live source has nothing yet.
    */
   read(deliver: (bytes: Uint8Array | undefined) => void): void;
+  /**
+   * Takes a function for the host to call when a source that had nothing, or had ended, is worth asking again. Its argument
+   * says whether there are bytes now, or only may be later.
+   */
+  onMore?(listener: (hasInput: boolean) => void): void;
 }
 
 /** A device's only ways out of the model. Going through these keeps a run repeatable on any number of threads. */

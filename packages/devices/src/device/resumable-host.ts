@@ -23,6 +23,10 @@ class ResumableSource implements ByteSource, Kept<number> {
     this.ask(deliver);
   }
 
+  onMore(listener: (hasInput: boolean) => void): void {
+    this.source.onMore?.(listener);
+  }
+
   save(): number {
     return this.delivered;
   }
@@ -86,7 +90,7 @@ export class ResumableHost implements DeviceHost {
   openInput(name: string): ByteSource | undefined {
     const opened = this.host.openInput(name);
     if (opened === undefined) return undefined;
-    const source = new ResumableSource(opened, name !== "stdin" && name !== "none");
+    const source = new ResumableSource(opened, name !== "stdin" && name !== "none" && !opened.isInteractive);
     this.sources.push(source);
     this.keep(source);
     return source;

@@ -3,8 +3,8 @@ import type { Device, OptionSpec } from "../device/device.ts";
 import type { ByteSource } from "../device/host.ts";
 
 export const SERIAL_OPTIONS: Record<"output" | "input", OptionSpec> = {
-  output: { kind: "output", default: "console", description: "Where it transmits to: console, none or a file." },
-  input: { kind: "input", default: "none", description: "What it receives from: stdin, none or a file." },
+  output: { kind: "output", default: "console", description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT." },
+  input: { kind: "input", default: "none", description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT." },
 };
 
 export interface Receiver {
@@ -72,6 +72,7 @@ export class SerialInput {
   ) {
     this.retry = device.alarm("retry", () => this.advance());
     this.arrival = device.alarm("arrival", () => this.arrive());
+    source.onMore?.((hasInput) => this.askSoon(hasInput));
     device.keep(
       () => {
         this.dropSent();
@@ -146,6 +147,15 @@ export class SerialInput {
     if (this.sent < this.bytes.length) this.send(arrivesAt);
     else if (device.now >= this.askAgainAt) this.ask(() => this.send(arrivesAt));
     else if (receiver.isInterruptDriven()) device.schedule(this.retry, this.askAgainAt);
+  }
+
+  /** Cuts short the pause after a source has had nothing. Its first byte still takes a character time to come. */
+  private askSoon(hasInput: boolean): void {
+    const soon = this.device.now + this.receiver.characterTime();
+    if (this.state === "ended") this.state = "idle";
+    else if (!hasInput || this.askAgainAt <= soon) return;
+    this.askAgainAt = soon;
+    this.advance();
   }
 
   private converse(): void {

@@ -13,8 +13,9 @@ import type {
 import { type Bus, Semihost, SharedTranslations } from "@tandemsim/cpu";
 import { sharedAsSeenBy } from "../fabric/shared-view.ts";
 import { SimulationError } from "../model/errors.ts";
-import type { HostIo } from "../model/host-io.ts";
+import type { HostIo, InputAnswer } from "../model/host-io.ts";
 import { type CoreSetup, type RunSetup, runsInMainMemory } from "../model/setup.ts";
+import { momentOf, Phase } from "../model/timebase.ts";
 import { parseImages } from "../platform/firmware.ts";
 import { memoriesOf, partsIn } from "../platform/memory.ts";
 import type { Lifecycle, ProcessorFigures } from "./lifecycle.ts";
@@ -76,8 +77,13 @@ export class FirmwareCore implements Lifecycle {
     translations.set(kind, translations.get(kind) ?? new SharedTranslations());
     this.run = run;
     this.image = parseImages([setup.image, ...(setup.furtherImages ?? [])], setup, type);
+    const read = (maxLength: number): InputAnswer => {
+      const answer = io.read({ maxLength, canDoWithout: false }, momentOf(this.processor.cycles * setup.cycle, Phase.Act));
+      if (Number.isFinite(io.stoppedAt)) this.processor.pause();
+      return answer?.bytes;
+    };
     this.semihost = new Semihost({
-      console: { write, read: (maxLength) => io.read({ maxLength, canDoWithout: false })?.bytes },
+      console: { write, read },
       clockHz,
       directory,
       scratch,

@@ -197,6 +197,11 @@ export class Domain {
     }
   }
 
+  /** For one that has been restored: a UART that had come to the end of standard input listens again. */
+  reopenInput(): void {
+    if (this.simulation.status !== "elaborating") this.disturb(() => this.effects.announceInput(false));
+  }
+
   /** Returns false if it needs input that is not there yet. */
   carryOutEffects(io: HostIo, moment: number): boolean {
     return this.disturb(() => this.effects.carryOut(io, moment));

@@ -1,6 +1,7 @@
 import type { ByteSource, DeviceHost } from "@tandemsim/devices";
 import type { Destination, HostIo } from "../model/host-io.ts";
 import { readInput } from "../model/setup.ts";
+import { isSocket } from "../platform/socket-address.ts";
 import type { Poller } from "./poller.ts";
 
 export const MAX_INPUT_MIB = 64;
@@ -9,7 +10,7 @@ export const MAX_INPUT_MIB = 64;
 export type SavedEffect = { readonly output: number; readonly bytes: Uint8Array } | { readonly exitCode: number };
 
 /** A function asks for input, and returns false if that is not there yet. */
-type Effect = SavedEffect | ((io: HostIo) => boolean);
+type Effect = SavedEffect | ((io: HostIo, moment: number) => boolean);
 
 /**
  * What devices have asked of the world outside. It is kept until their component's turn, so that it happens in order.
@@ -24,6 +25,8 @@ export class Effects implements DeviceHost {
   };
   private queue: Effect[] = [];
   private readonly outputs: Destination[] = ["warning"];
+  /** What the device that reads standard input has passed to `onMore`. */
+  private onMore: ((hasInput: boolean) => void) | undefined;
 
   constructor(
     private readonly canExit: boolean,
@@ -58,22 +61,32 @@ export class Effects implements DeviceHost {
   openInput(source: string): ByteSource | undefined {
     if (source === "none") return undefined;
     // From standard input, one byte at a time: how the host cuts up the stream then makes no difference.
-    let next = (io: HostIo): ReturnType<HostIo["read"]> =>
-      io.read({ maxLength: 1, isKey: true, canDoWithout: this.poller?.isStuck !== true });
-    if (source !== "stdin") {
+    const request = { maxLength: 1, isKey: true, ...(isSocket(source) && { socket: source }) };
+    let next = (io: HostIo, moment: number): ReturnType<HostIo["read"]> =>
+      io.read({ ...request, canDoWithout: this.poller?.isStuck !== true }, moment);
+    const isInteractive = source === "stdin" || isSocket(source);
+    if (!isInteractive) {
       const contents = [this.inputs[source] ?? readInput(source, MAX_INPUT_MIB)];
       next = () => ({ bytes: contents.pop() ?? new Uint8Array(0) });
     }
     return {
-      isInteractive: source === "stdin",
+      isInteractive,
+      onMore: (listener) => {
+        if (source === "stdin") this.onMore = listener;
+      },
       read: (deliver) => {
-        this.queue.push((io) => {
-          const answer = next(io);
+        this.queue.push((io, moment) => {
+          const answer = next(io, moment);
           if (answer !== undefined) deliver(answer.bytes);
           return answer !== undefined;
         });
       },
     };
+  }
+
+  /** Tells the device that reads standard input, if it is among these, that there is some, or only that there may be. */
+  announceInput(hasInput: boolean): void {
+    this.onMore?.(hasInput);
   }
 
   testsBits(bits: number): boolean | undefined {
@@ -109,9 +122,12 @@ export class Effects implements DeviceHost {
   }
 
   private apply(effect: Effect, io: HostIo, moment: number): boolean {
-    if (typeof effect === "function") return effect(io);
+    if (typeof effect === "function") return effect(io, moment);
     if ("exitCode" in effect) this.exitCode ??= effect.exitCode;
-    else if (effect.output < this.outputs.length) io.write(this.outputs[effect.output], effect.bytes, moment);
+    else if (effect.output < this.outputs.length) {
+      io.write(this.outputs[effect.output], effect.bytes, moment);
+      if (io.hasTypedInput) this.announceInput(true);
+    }
     return true;
   }
 }

@@ -132,6 +132,7 @@ export class CoreGroup implements Group {
       const { Hub } = await import("../fabric/index.ts");
       this.hub = await Hub.build(run, run.interconnect, this.board, this.io);
       if (run.resumed?.hub) this.hub.restore(run.resumed.hub as SavedHub);
+      if (this.io.isScripted) this.hub.domain.reopenInput();
       this.components.set(HUB, this.hub);
     }
     const warnings: string[] = [];
@@ -139,6 +140,7 @@ export class CoreGroup implements Group {
       const subsystem = await Subsystem.build(core, this.context);
       const { lifecycle } = subsystem;
       if (resumed) subsystem.restore(resumed.state as SavedComponent);
+      if (this.io.isScripted) subsystem.attachments?.domain?.reopenInput();
       for (const { address, bytes } of resumed?.ram ?? []) subsystem.core?.writeOwn(address, bytes);
       this.add(subsystem);
       if (core.kind === "foreign") this.simulators.push(lifecycle as ForeignSimulator);

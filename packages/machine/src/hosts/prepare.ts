@@ -3,6 +3,7 @@
 import { extentOf, type Placement } from "@tandemsim/cpu";
 import { withSource } from "@tandemsim/model-file";
 import { BRANCH_WINDOW_CYCLES } from "../components/branch-log.ts";
+import { dialogueOf } from "../model/dialogue.ts";
 import { SimulationError } from "../model/errors.ts";
 import {
   type CommonSetup,
@@ -94,7 +95,7 @@ export async function prepare(
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
   const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
-  const texts = { expect, failOn };
+  const texts = dialogueOf(expect, failOn);
   let index = 0;
   const common = ({ name, clockHz = platform.clockHz }: { name: string; clockHz?: number }): CommonSetup => {
     const cycle = periodOf(clockHz, ticksPerSecond);

@@ -53,7 +53,7 @@ export interface RunResult {
   version: 1;
   /** The cores exited, a limit was reached, the signal was aborted, or a text of `expect` or `failOn` appeared. */
   status: "exited" | "limit" | "interrupted" | "expected" | "failed";
-  /** The text that stopped the run. */
+  /** The text, or the pattern between slashes, that stopped the run. A run that has `failed` with none was starved of input. */
   matched?: string;
   /** The first text of `expect` that never appeared. */
   missing?: string;

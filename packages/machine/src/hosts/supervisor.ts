@@ -1,9 +1,11 @@
 import type { ClockBoard } from "@tandemsim/backplane";
 import type { Destination, InputAnswer, InputRequest } from "../model/host-io.ts";
+import { isSocket, type SocketSpec } from "../platform/socket-address.ts";
 import type { GroupHost, MainHost, RunProgress } from "./core-group.ts";
 import { InputRecord } from "./input-record.ts";
 import { LineReader } from "./line-reader.ts";
 import { OutputFiles } from "./output-files.ts";
+import type { SerialSocket } from "./serial-socket.ts";
 
 /** The ways in which a run reaches its caller. An exception from any of them ends the run. */
 export interface RunCallbacks {
@@ -15,6 +17,10 @@ export interface RunCallbacks {
   inputIsLive?: boolean;
   /** Hears, before each read of `input`, whether a UART wants keys or semihosting wants a line. */
   onInputMode?(mode: "keys" | "lines"): void;
+  /** Hears of each UART's socket as it has been bound. The run starts once each has a client, and is not repeatable. */
+  onSocket?(device: string, address: string): void;
+  /** How long to wait for those clients. The default is 60. */
+  socketSeconds?: number;
   onWarning?(message: string): void;
   /** Called many times a second. */
   onProgress?(progress: RunProgress): void;
@@ -39,6 +45,7 @@ export class Supervisor {
   private failure: { error: unknown } | undefined;
   private readonly reader: LineReader;
   private readonly progress = new Map<number, RunProgress>();
+  private readonly sockets = new Map<string, SerialSocket>();
   private cancelRead: (() => void) | undefined;
   private patience = PATIENCE;
   /** Whether a wait for input has run out, and there has been no output since. */
@@ -57,6 +64,7 @@ export class Supervisor {
   readonly stop = (): void => {
     this.board.stop();
     this.cancelRead?.();
+    for (const socket of this.sockets.values()) socket.stop();
     this.onStop?.();
   };
 
@@ -81,10 +89,26 @@ export class Supervisor {
     this.guard(() => {
       const bytes = Buffer.concat(chunks);
       if (destination === "stdout" || destination === "stderr") this.callbacks.onOutput?.(destination, bytes);
+      else if (isSocket(destination)) this.sockets.get(destination)?.write(bytes);
       else if (destination !== "warning") this.files.write(destination, bytes);
       else for (const line of bytes.toString().trimEnd().split("\n")) this.callbacks.onWarning?.(line);
     });
   };
+
+  /** Resolves once each has a client. A socket that is never opened takes all output, and has no input. */
+  async openSockets(specs: readonly SocketSpec[]): Promise<void> {
+    if (specs.length === 0 || this.board.stopped) return;
+    const { SerialSocket } = await import("./serial-socket.ts");
+    const { callbacks, sockets } = this;
+    for (const spec of specs) sockets.set(spec.stream, new SerialSocket(spec, callbacks));
+    for (const socket of sockets.values()) await socket.listen();
+    if (this.board.stopped) return;
+    await Promise.all([...sockets.values()].map((socket) => socket.awaitClient(callbacks.socketSeconds ?? 60)));
+  }
+
+  async closeSockets(): Promise<void> {
+    for (const socket of this.sockets.values()) await socket.close();
+  }
 
   throwIfFailed(): void {
     if (this.failure !== undefined) throw this.failure.error;
@@ -94,7 +118,7 @@ export class Supervisor {
     return {
       write: this.write,
       read: async (request) => {
-        const answer = await this.read(request);
+        const answer = await (request.socket === undefined ? this.read(request) : this.readSocket(request.socket, request));
         this.inputRecord.add(answer);
         return answer;
       },
@@ -133,6 +157,13 @@ export class Supervisor {
       clearTimeout(timer);
     }
     return undefined;
+  }
+
+  private async readSocket(stream: string, request: InputRequest): Promise<InputAnswer> {
+    const socket = this.sockets.get(stream);
+    if (socket === undefined) return new Uint8Array(0);
+    this.flush();
+    return socket.read(request).catch((error: unknown) => void this.fail(error));
   }
 
   private noteSilence(): void {

@@ -1,7 +1,7 @@
 import type { FileReply, FileRequest } from "@tandemsim/cpu";
 import type { Watch } from "./watch.ts";
 
-/** `stdout`, `stderr`, `warning` for whole lines, or the absolute path of a file that a device writes. */
+/** `stdout`, `stderr`, `warning` for whole lines, the absolute path of a file that a device writes, or its socket. */
 export type Destination = string;
 
 export interface InputRequest {
@@ -10,6 +10,8 @@ export interface InputRequest {
   readonly canDoWithout: boolean;
   /** Whether it takes keys as they are pressed, as a UART does, and not lines that a terminal has edited. */
   readonly isKey?: boolean;
+  /** The `stream` of the socket to read, in place of standard input. */
+  readonly socket?: string;
 }
 
 /** Bytes, none at the end of input, or undefined if input is live and has nothing yet. */
@@ -49,8 +51,24 @@ export class HostIo {
     return this.question !== undefined;
   }
 
-  read(request: InputRequest): { bytes?: InputAnswer } | undefined {
-    return this.ask(request);
+  /** Whether the run's own steps give the guests' input, and whether they have typed any that is still unread. */
+  get isScripted(): boolean {
+    return this.watch?.ownsInput === true;
+  }
+
+  get hasTypedInput(): boolean {
+    return this.watch?.hasInput === true;
+  }
+
+  /** If the run's steps have nothing for a guest that can only wait, that stops the run. */
+  read(request: InputRequest, moment: number): { bytes?: InputAnswer } | undefined {
+    const { watch } = this;
+    if (!watch?.ownsInput || request.socket !== undefined) return this.ask(request);
+    const bytes = watch.takeInput(request.maxLength);
+    // A serial line has no end of input.
+    if (bytes !== undefined && (bytes.length > 0 || !request.isKey)) return { bytes };
+    if (!request.canDoWithout) watch.noteStarvation(moment);
+    return { bytes: request.isKey ? undefined : new Uint8Array(0) };
   }
 
   useFile(request: FileRequest): FileReply | undefined {

@@ -12,9 +12,9 @@ import type {
 import { FileServer } from "@tandemsim/cpu";
 import type { BusSpec, CoreSpec, GeneratorSpec, SimulatorSpec } from "../platform/platform.ts";
 import type { Wiring } from "../platform/wiring.ts";
+import type { Dialogue, Send } from "./dialogue.ts";
 import { SimulationError } from "./errors.ts";
 import type { Scheme } from "./sync-options.ts";
-import type { WatchedTexts } from "./watch.ts";
 
 /** A stretch of RAM. */
 export interface Extent {
@@ -96,7 +96,7 @@ export interface RunModel {
   readonly vary?: number;
   /** Whether the first core that exits stops the others, through `watch`. */
   readonly stopsAtExit?: boolean;
-  readonly watch: { readonly texts: WatchedTexts; readonly buffer: SharedArrayBuffer } | undefined;
+  readonly watch: { readonly texts: Dialogue; readonly buffer: SharedArrayBuffer } | undefined;
   /** The moments in a cycle of the fastest core. */
   readonly shortestCycle: number;
 }
@@ -160,10 +160,13 @@ export interface ModelOptions {
   maxCycles?: number;
   /** The same, in simulated seconds. */
   maxSeconds?: number;
-  /** Stops the run once all of these have appeared on the console, in this order. */
-  expect?: readonly string[];
+  /**
+   * Texts and patterns that are to appear on the console in this order, and what to type between them. The run stops at the
+   * last, unless that is a `Send`. In a pattern, `^` and `$` match at each line.
+   */
+  expect?: readonly (string | RegExp | Send)[];
   /** Stops the run once any of these has. */
-  failOn?: readonly string[];
+  failOn?: readonly (string | RegExp)[];
   /**
    * Stalls the cores at times that follow from this seed, from 0 to 2^32 - 1, which changes their relative timing
    * repeatably. A resumed run has its snapshot's seed by default.

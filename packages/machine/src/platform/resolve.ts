@@ -12,6 +12,7 @@ import { checkRegion, deviceLabel, labelledMemories, MEMORY_LABEL, refuseOverlap
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { blocksFor, fitToPeripheral } from "./svd.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
+import { isSocket, parseSocket, type SocketSpec, showSocket } from "./socket-address.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
 
@@ -26,6 +27,7 @@ export interface ResolvedDevice extends PlacedDevice, Terminals {
   /** Zero for a type that does not say. */
   registerCount: number;
   streams: Stream[];
+  sockets?: SocketSpec[];
   timeAddress: number | undefined;
 }
 
@@ -54,6 +56,7 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
     shared: resolution.shared.map(placed),
     masters: resolution.masters,
     outputFiles: resolution.outputFiles,
+    sockets: [...resolution.private.flat(), ...resolution.shared].flatMap(({ sockets = [] }) => sockets),
     privateInputFiles: filesOf(resolution.private.flat(), "input"),
     timeAddresses: resolution.private.map(
       (own) => [...own, ...resolution.shared].find(({ timeAddress }) => timeAddress !== undefined)?.timeAddress,
@@ -163,10 +166,17 @@ async function resolveDevice(
 
   const options: Record<string, OptionValue> = { ...(await completeOptions(type, spec.options, path, label)) };
   const streams: Stream[] = [];
+  const sockets = new Map<string, SocketSpec>();
   for (const [key, { kind }] of Object.entries(type.options ?? {})) {
     const value = String(options[key]);
     if ((kind !== "input" && kind !== "output") || value === "none") continue;
     if (kind === "output" && value === "console") continue;
+    if (isSocket(value)) {
+      const socket = socketOf(value, label, [...path, "options", key]);
+      options[key] = socket.stream;
+      sockets.set(socket.stream, socket);
+      continue;
+    }
     const file = kind === "input" && value === "stdin" ? value : resolvePath(folder, value);
     options[key] = file;
     streams.push({ kind, file, label, path: [...path, "options", key] });
@@ -175,7 +185,17 @@ async function resolveDevice(
   const registerCount = countRegisters(type, options, path, label);
   const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
   const timeAddress = type.timeOffset === undefined ? undefined : base + type.timeOffset;
-  return { ...placed, timeAddress, label, path, irq, inputs, outputs, master, restorable, registerCount, streams };
+  const hostSide = { streams, sockets: [...sockets.values()] };
+  return { ...placed, timeAddress, label, path, irq, inputs, outputs, master, restorable, registerCount, ...hostSide };
+}
+
+function socketOf(value: string, label: string, path: Path): SocketSpec {
+  try {
+    const address = parseSocket(value);
+    return { ...address, label, stream: `tcp:${showSocket(address)} of ${label}` };
+  } catch (error) {
+    throw new Mistake(path, `${label}: ${(error as Error).message}`);
+  }
 }
 
 async function completeOptions(

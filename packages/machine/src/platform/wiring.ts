@@ -1,6 +1,7 @@
 // A platform's devices with every name looked up and every default filled in. It can be sent to a worker.
 import type { AnyDeviceType, DeviceOptions } from "@tandemsim/devices";
 import type { RegisterBlock } from "../svd/chip.ts";
+import type { SocketSpec } from "./socket-address.ts";
 
 /** An interrupt input: one of a device's in the same list, by their indices, or one of the core's pins. */
 export type InterruptTarget = { device: number; input: number } | string;
@@ -35,7 +36,9 @@ export interface Wiring {
   masters: string[];
   /** The files that `output` options name. */
   outputFiles: string[];
-  /** Those that the `input` options of private devices name. */
+  /** The sockets that `input` and `output` options name. */
+  sockets: SocketSpec[];
+  /** The files that the `input` options of private devices name. */
   privateInputFiles: string[];
   /** For each core, where the first device that it sees with a `timeOffset` has its count. */
   timeAddresses: (number | undefined)[];

@@ -86,11 +86,16 @@ const arbiter = z.object({
   masters: z.array(z.object({ requestedAt: z.int(), transactions: count, busy: count, waited: count })),
 });
 
+const sought = z.union([z.string(), z.object({ source: z.string(), flags: z.string() })]);
+
 const watch = z.object({
-  expect: z.array(z.string()),
-  failOn: z.array(z.string()),
+  expect: z.array(sought),
+  failOn: z.array(sought),
+  sends: z.optional(z.array(z.object({ after: count, bytes: z.instanceof(Uint8Array) }))),
+  typed: z.optional(z.tuple([count, count])),
+  recent: z.optional(z.array(z.object({ bytes: z.instanceof(Uint8Array), unread: count }))),
   stoppedAt: time,
-  matched: z.int().check(z.gte(-1)),
+  matched: z.int().check(z.gte(-2)),
   seen: count,
   progress: z.array(count),
 });
