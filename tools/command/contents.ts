@@ -26,6 +26,7 @@ export const BUNDLED: Readonly<Record<string, string>> = {
 export const ENTRIES: Readonly<Record<string, string>> = {
   main: "apps/cli/src/main.ts",
   worker: "packages/machine/src/worker.ts",
+  "scenario-worker": "packages/machine/src/scenario-worker.ts",
   simulator: "packages/machine/src/simulator.ts",
 };
 

@@ -4,6 +4,7 @@ import { addExploreCommands } from "./commands/explore.ts";
 import { addKahnCommands } from "./commands/kpn.ts";
 import { addPlatformCommands, addRunCommand } from "./commands/run.ts";
 import { addDataflowCommand } from "./commands/sdf.ts";
+import { addTestCommand } from "./commands/test.ts";
 import { addTuneCommand } from "./commands/tune.ts";
 import { addWarpCommand } from "./commands/warp.ts";
 import { describeError, ExitStatus } from "./errors.ts";
@@ -44,6 +45,7 @@ function buildProgram(terminal: Terminal, writeOut: (text: string) => void): Com
   if (process.argv[2] === "run") return program;
   for (const add of [
     addPlatformCommands,
+    addTestCommand,
     addTuneCommand,
     addKahnCommands,
     addWarpCommand,

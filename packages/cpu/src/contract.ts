@@ -179,6 +179,11 @@ export interface ObservableCore {
   observe(observer: Observer | undefined, addresses?: Iterable<number>, watched?: readonly AddressRange[]): void;
   /** The aligned word at an address, if that is among registers of the core itself. Looking changes nothing. */
   peek?(address: number): number | undefined;
+  /**
+   * For a core with an interrupt controller in it: has an observer hear, with the cycle, of each interrupt that becomes
+   * pending, or ceases to be without having been taken. Those that the core raises itself are included.
+   */
+  observePending?(observer: ((pin: string, isPending: boolean, cycle: number) => void) | undefined): void;
   /** Ends a wait for an interrupt, as a debugger does when it moves the PC. */
   wake(): void;
 }

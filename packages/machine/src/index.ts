@@ -1,3 +1,8 @@
+export type { Bench, BenchOptions } from "./bench/api.ts";
+export { BenchError } from "./bench/bench-error.ts";
+export type { Measurements } from "./bench/monitor.ts";
+export type { ScenarioOptions } from "./scenario/pool.ts";
+export type { Scenario, ScenarioResult } from "./scenario/scenario.ts";
 export type { ConformanceTrial, ModelOutcome } from "./conformance.ts";
 export type { DebugOptions } from "./debug/options.ts";
 export type { RunProgress } from "./hosts/core-group.ts";
@@ -5,7 +10,7 @@ export type { OptimismResult } from "./hosts/optimism-result.ts";
 export type { CoreProfile, CoreResult, FunctionProfile, RunResult } from "./hosts/result.ts";
 export type { TimelineResult } from "./hosts/timeline-result.ts";
 export { type JoinOptions, joinRun } from "./join.ts";
-export { checkConformance, profileSyncPoints, runTwin, startWorkers, withUartSocket } from "./lazy.ts";
+export { checkConformance, profileSyncPoints, runTwin, startBench, loadScenarios, runScenarios, startWorkers, withUartSocket } from "./lazy.ts";
 export type { Send } from "./model/dialogue.ts";
 export { parseEscapes } from "./model/escapes.ts";
 export { asSimulationError, SimulationError } from "./model/errors.ts";

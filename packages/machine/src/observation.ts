@@ -7,7 +7,7 @@ import { type Prepared, prepare } from "./hosts/prepare.ts";
 import type { RunCallbacks } from "./hosts/supervisor.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import type { SyncOptions } from "./model/sync-options.ts";
-import { ObservedExecution, type RunObserver } from "./observe/observed-execution.ts";
+import { ObservedExecution, type RunDriver, type RunObserver } from "./observe/observed-execution.ts";
 import { regionsOf } from "./platform/memory.ts";
 import type { Platform } from "./platform/platform.ts";
 import { readSnapshot } from "./snapshot/file.ts";
@@ -22,6 +22,8 @@ import { Tracer } from "./trace/tracer.ts";
 export interface ObservationOptions extends SnapshotOptions, DebugOptions {
   /** The run then uses one thread, whatever the other options say. Under gdb it is written when the session ends. */
   trace?: TraceOptions;
+  /** @internal Makes what moves the run for a bench. */
+  driver?(setup: ExecutionSetup): RunDriver;
 }
 
 type Options = ObservationOptions & RunCallbacks & ModelOptions & SyncOptions;
@@ -52,8 +54,8 @@ export async function prepareObserved(
   const prepareAgain = (): Promise<Prepared> => prepare(platform, { ...options, onWarning: undefined });
   if (request) observers.push(new Saver({ request, run, identity, onWarning, prepareAgain }));
   const observed: ExecutionFor = async (setup) => {
-    const driver = gdb && new Debugger(setup, { ...options, gdb });
+    const driver = gdb ? new Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
     return new ObservedExecution(setup, { observers, driver, engine, onWarning, executionFor: plainExecution });
   };
-  return { ...prepared, executionFor: gdb || observers.length > 0 ? observed : plainExecution };
+  return { ...prepared, executionFor: gdb || options.driver || observers.length > 0 ? observed : plainExecution };
 }

@@ -49,7 +49,7 @@ async function start(
   options: RunOptions,
 ): Promise<Prepared & { executionFor: typeof executionFor }> {
   const { gdb, trace, saveSnapshot, resume } = options;
-  if ((gdb ?? trace ?? saveSnapshot ?? resume) === undefined)
+  if ((gdb ?? options.driver ?? trace ?? saveSnapshot ?? resume) === undefined)
     return { ...(await prepare(platform, options)), executionFor };
   return (await import("./observation.ts")).prepareObserved(platform, options, executionFor);
 }
@@ -60,7 +60,7 @@ async function start(
  */
 export async function runPlatform(platform: Platform, given: RunOptions = {}): Promise<RunResult> {
   let options: RunOptions =
-    given.gdb || given.trace ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
+    given.gdb || given.driver || given.trace ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
   const { signal } = options;
   checkOptions(options);
   checkSyncOptions(options, platform);

@@ -112,6 +112,11 @@ export class SourceDocument {
     return this.errorAt(this.find(path).offset, message);
   }
 
+  /** The line of the value that `path` leads to, counted from 1. */
+  lineOf(path: Path): number {
+    return this.lines.linePos(this.find(path).offset).line;
+  }
+
   errorAt(offset: number, message: string): PlatformError {
     if (offset < 0) return new PlatformError(`${this.file}: with ${this.settings[-offset - 1]}: ${message}`);
     const { line, col } = this.lines.linePos(offset);

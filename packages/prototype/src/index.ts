@@ -34,6 +34,7 @@ export {
   type Platform,
   type PlatformReport,
   parseEscapes,
+ type Bench, type BenchOptions, BenchError, type Measurements, type ScenarioOptions, type Scenario, type ScenarioResult, startBench, loadScenarios, runScenarios,
   platformFiles,
   type Send,
   withUartSocket,

@@ -4,6 +4,8 @@ import type { CortexMModel } from "../firmware/cortex-m-model.ts";
 import type { Configuration } from "./configuration.ts";
 import { type Profile, Special } from "./decode/instruction.ts";
 import { instructionSetFor, type MFrontEnd } from "./front-end.ts";
+import { pinOf } from "./state/exceptions.ts";
+import { Exception } from "./state/nvic.ts";
 import type { CortexMTimingData, CortexMTimingName } from "./timing.ts";
 import { MWord, SINGLES } from "./words.ts";
 
@@ -53,6 +55,14 @@ export class CortexMCore extends Core<MFrontEnd> {
   setRegister(register: number, value: number): void {
     if (check("R", register, Reg.Pc + 1) === Reg.Pc) this.pc = value;
     else this.frontEnd.cpu.state[register] = register === Reg.Sp ? value & ~3 : value;
+  }
+
+  observePending(observer: ((pin: string, isPending: boolean, cycle: number) => void) | undefined): void {
+    const { cpu } = this.frontEnd;
+    // SysTick may have come down to 0 in the middle of the last instruction.
+    const cycleOf = (exception: number): number =>
+      exception === Exception.SysTick ? Math.min(cpu.nextEvent, cpu.cycles) : cpu.cycles;
+    cpu.nvic.onPending = observer && ((exception, isPending) => observer(pinOf(exception), isPending, cycleOf(exception)));
   }
 
   /** As privileged code would read it. */

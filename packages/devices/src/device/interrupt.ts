@@ -46,6 +46,11 @@ export class InterruptInput {
 
   constructor(private readonly onChange: (level: boolean) => void) {}
 
+  /** Tells its device of its level again, for a pin on which being driven low differs from not being driven. */
+  repeat(): void {
+    this.onChange(this.drivers > 0);
+  }
+
   /** A sink for one more line. */
   addDriver(): InterruptSink {
     return {

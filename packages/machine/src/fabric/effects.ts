@@ -84,6 +84,11 @@ export class Effects implements DeviceHost {
     };
   }
 
+  /** Whether one of its devices reads standard input. */
+  get readsInput(): boolean {
+    return this.onMore !== undefined;
+  }
+
   /** Tells the device that reads standard input, if it is among these, that there is some, or only that there may be. */
   announceInput(hasInput: boolean): void {
     this.onMore?.(hasInput);

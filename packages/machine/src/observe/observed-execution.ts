@@ -36,6 +36,9 @@ export interface RunDriver {
   drive(): Promise<void>;
   /** Puts the run back at its start. Returns the means to go through its history again, unless that has been lost. */
   replay(): Course | undefined;
+  /** In place of the run's own. */
+  report?(): GroupReport;
+  extendResult?(result: RunResult): RunResult;
   close(): void;
 }
 
@@ -106,11 +109,12 @@ export class ObservedExecution implements Execution {
     } else await this.followHistory(driver);
     if (this.rest !== undefined) return this.rest.run();
     await stoppable.group.examineCores();
-    return [stoppable.report()];
+    return [driver?.report?.() ?? stoppable.report()];
   }
 
   extendResult(result: RunResult): RunResult {
-    return this.observation.observers.reduce((all, observer) => observer.extendResult?.(all) ?? all, result);
+    const { observers, driver } = this.observation;
+    return observers.reduce((all, observer) => observer.extendResult?.(all) ?? all, driver?.extendResult?.(result) ?? result);
   }
 
   async close(failure: unknown): Promise<void> {

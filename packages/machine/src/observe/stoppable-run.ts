@@ -1,6 +1,7 @@
 import { ClockBoard, type ComponentSimulator, FencedScheduler } from "@tandemsim/backplane";
 import type { CapableCore } from "../components/firmware-core.ts";
 import type { Subsystem } from "../components/subsystem.ts";
+import type { Domain } from "../fabric/domain.ts";
 import { CoreGroup, type GroupHost, type GroupReport } from "../hosts/core-group.ts";
 import { SimulationError } from "../model/errors.ts";
 import { type ComponentSetup, clockOf, HUB, type RunSetup } from "../model/setup.ts";
@@ -104,6 +105,12 @@ export class StoppableRun {
     return tickOf(Math.min(...moments));
   }
 
+  /** The tick that the foremost part has come to. */
+  get furthestTick(): number {
+    const ticks = this.subsystems.map((_, core) => this.positionOf(core).tick);
+    return Math.max(this.position.tick, this.group.hub?.domain.simulation.now ?? 0, ...ticks);
+  }
+
   /** Moves the tick at which the run ends, until the next `rewind`. It must not have come to either. */
   setLimit(tick: number): void {
     for (const { component } of this.subsystems) component.setLimit(tick);
@@ -136,29 +143,51 @@ export class StoppableRun {
   /** For a core's observer that is about to halt it: the run then stops before that instruction. */
   halt(core: number): void {
     const position = this.positionOf(core);
-    const mayBePast = (_: unknown, other: number): boolean =>
-      other !== core &&
-      this.subsystems[other].processor.cycles !== this.startCycles[other] &&
-      this.positionOf(other).tick > position.tick;
     const wasFencedThere = compare(justAfter(position), this.fence) === 0;
-    if (!wasFencedThere && this.subsystems.some(mayBePast)) this.accuracy = "invalid";
+    if (!wasFencedThere && this.mayBePast(position, core)) this.accuracy = "invalid";
     else if (this.accuracy === "exact") this.accuracy = "halted";
     this.setFence(position);
   }
 
+  /** For a callback of a core or a device: the run stops once the present tick is over. Returns that position. */
+  haltAfterTick(): Position {
+    const { core } = this.placeOfCurrent(this.scheduler as FencedScheduler);
+    const position = startOf((core === undefined ? (this.group.hub?.domain.simulation.now ?? 0) : this.positionOf(core).tick) + 1);
+    // The shared devices go on to their horizon.
+    if (core === undefined || this.mayBePast(position, core)) this.accuracy = "invalid";
+    if (core !== undefined) this.subsystems[core].processor.pause();
+    this.setFence(earlier(this.fence, position));
+    return position;
+  }
+
+  /** A core's own devices, or with no core the shared ones. A `rewind` replaces them. */
+  domainOf(core: number | undefined): Domain | undefined {
+    return core === undefined ? this.group.hub?.domain : this.subsystems[core].attachments?.domain;
+  }
+
+  /** At an exact position: changes an input of a core or of its devices, or with no core of the shared devices. */
+  disturb(core: number | undefined, change: (domain: Domain | undefined) => void): void {
+    const { tick } = this.position;
+    const { hub } = this.group;
+    const domain = this.domainOf(core);
+    const component = core === undefined ? undefined : this.subsystems[core].component;
+    if (component && component.state !== "running" && component.state !== "asleep") return;
+    if (core !== undefined) component?.noteWoken(this.cores[core].asleep ? tick : 0);
+    else if (hub) hub.time = momentOf(tick, Phase.Act);
+    domain?.advanceTo(tick);
+    if (domain) domain.disturb(() => change(domain));
+    else change(undefined);
+    this.reviveAll();
+  }
+
   /** For a debugger that has moved a core's PC: ends its wait for an interrupt, even one that had ended the run. */
   wake(core: number): void {
-    const { position, subsystems, components } = this;
+    const { position, subsystems } = this;
     const wasAsleep = this.cores[core].asleep;
     this.cores[core].wake();
     if (!wasAsleep) return;
     subsystems[core].component.noteWoken(position.tick + (core < position.core ? 1 : 0));
-    for (const { component } of subsystems) component.revive();
-    for (const [index, component] of this.listComponents().entries()) {
-      // A core that has ended in another way has a stand-in there, which ends at once.
-      components[index] = component;
-      this.scheduler?.revive(index);
-    }
+    this.reviveAll();
   }
 
   /** The word of a device that holds an address, as a core would see it now, but with no effect. */
@@ -192,6 +221,23 @@ export class StoppableRun {
 
   report(): GroupReport {
     return this.group.report();
+  }
+
+  /** Whether any but one core has moved in the present call of `runTo`, and stands beyond a position. */
+  private mayBePast({ tick }: Position, core: number): boolean {
+    return this.subsystems.some(
+      ({ processor }, other) =>
+        other !== core && processor.cycles !== this.startCycles[other] && this.positionOf(other).tick > tick,
+    );
+  }
+
+  private reviveAll(): void {
+    for (const { component } of this.subsystems) component.revive();
+    for (const [index, component] of this.listComponents().entries()) {
+      // A core that has ended in another way has a stand-in there, which ends at once.
+      this.components[index] = component;
+      this.scheduler?.revive(index);
+    }
   }
 
   private listComponents(): ComponentSimulator[] {
@@ -241,7 +287,6 @@ export class StoppableRun {
 
   /** A position that no part has passed. */
   private pastAllWork(): Position {
-    const ticks = this.subsystems.map((_, core) => this.positionOf(core).tick);
-    return startOf(Math.max(this.position.tick, this.group.hub?.domain.simulation.now ?? 0, ...ticks) + 1);
+    return startOf(this.furthestTick + 1);
   }
 }

@@ -24,7 +24,7 @@ const PINS: Readonly<Record<number, string>> = {
   [Exception.SysTick]: "systick",
 };
 
-function pinOf(exception: number): string {
+export function pinOf(exception: number): string {
   return exception >= Exception.FirstInterrupt
     ? `nvic.${exception - Exception.FirstInterrupt}`
     : (PINS[exception] ?? "");

@@ -33,6 +33,7 @@ const ALWAYS_ENABLED = [Exception.Nmi, Exception.HardFault, Exception.Svc, Excep
 export class Nvic {
   /** The most urgent exception that is pending and enabled, or 0. */
   next = 0;
+  onPending: ((exception: number, isPending: boolean) => void) | undefined;
   readonly priorities: Uint8Array;
   private readonly words = new Int32Array(Bits.End + Exception.Count / 4);
 
@@ -58,6 +59,7 @@ export class Nvic {
     if (kind === Bits.Pending && isSet && this.cpu.state[MWord.Scr] & Scr.EventOnPending) this.cpu.signalEvent();
     this.words[kind + (exception >> 5)] ^= 1 << exception;
     if (kind !== Bits.Level) this.update();
+    if (kind === Bits.Pending) this.onPending?.(exception, isSet);
   }
 
   setLevel(exception: number, level: boolean): void {
