@@ -13,6 +13,7 @@ import { parallel } from "./parallel.ts";
 import { periodic } from "./periodic.ts";
 import { rtl } from "./rtl.ts";
 import { scaling } from "./scaling.ts";
+import { scenarios } from "./scenarios.ts";
 import { sesame } from "./sesame.ts";
 import { smp } from "./smp.ts";
 import { startup } from "./startup.ts";
@@ -33,6 +34,7 @@ const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
     scaling,
     analyzer,
     startup,
+    scenarios,
     kernel,
     "kernel-memory": kernelMemory,
     devices,

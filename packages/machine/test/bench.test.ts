@@ -5,7 +5,7 @@ import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { buildConsoleGuest, CONSOLE_BOARDS, type ConsoleBoard } from "../../../tools/testing/console-guest.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { compile } from "../../../tools/testing/toolchain.ts";
-import { type Bench, BenchError, type BenchOptions, loadPlatform, runPlatform, startBench } from "../dist/index.js";
+import { type Bench, BenchError, type BenchOptions, loadPlatform, runPlatform, startBench } from "../src/index.ts";
 
 needTools("gcc-arm-none-eabi", "gcc-riscv64-unknown-elf");
 const folder = mkdtempSync(join(tmpdir(), "tandemsim-test-"));
@@ -72,8 +72,8 @@ describe.each(PLATFORMS)("on %s with %i cores", (board, cores) => {
     await command(bench, "w");
     await command(bench, "f");
     expect([own.count, recursive.count]).toEqual([2, 177]);
-    // An interrupt can hide a stall between two instructions.
-    expect(own.worst).toBe(undisturbed);
+    // An interrupt can hide a stall between two instructions, or part two loads that would overlap.
+    expect(own.worst).toBeLessThan(undisturbed + 10);
     expect(own.best).toBeGreaterThan(undisturbed - 10);
     expect(whole.worst).toBeGreaterThan(undisturbed + handler.best);
     expect(Number(bench.read("ticks")) - handler.count).toBeOneOf([0, 1]);
