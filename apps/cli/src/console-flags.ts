@@ -34,12 +34,27 @@ function parsePattern(text: string): RegExp {
 export function addConsoleFlags(command: Command): Command {
   const parseSend = (text: string): Steps[number] => ({ send: parseEscapes(text) });
   const options = [
-    collecting("--expect <text>", "expect", "stop with status 0 once the console shows this; repeat for a sequence", String),
+    collecting(
+      "--expect <text>",
+      "expect",
+      "stop with status 0 once the console shows this; repeat for a sequence",
+      String,
+    ),
     collecting("--expect-pattern <regex>", "expect", "the same with a regular expression", parsePattern),
-    collecting("--send <text>", "expect", "type this once the --expect before it has matched; takes \\r, \\n, \\xNN", parseSend),
+    collecting(
+      "--send <text>",
+      "expect",
+      "type this once the --expect before it has matched; takes \\r, \\n, \\xNN",
+      parseSend,
+    ),
     collecting("--fail-on <text>", "failOn", "stop with status 1 if the console shows this; may be repeated", String),
     collecting("--fail-on-pattern <regex>", "failOn", "the same with a regular expression", parsePattern),
-    collecting("--uart-socket <address>", "uartSocket", "put a UART on a TCP socket, as [UART=][HOST:]PORT; the run is then live", String),
+    collecting(
+      "--uart-socket <address>",
+      "uartSocket",
+      "put a UART on a TCP socket, as [UART=][HOST:]PORT; the run is then live",
+      String,
+    ),
   ];
   for (const option of options) command.addOption(option);
   return command;

@@ -42,7 +42,11 @@ function caseLines({ file, name, line, status, message = "", notes, output, seco
 export function junitXml(cases: readonly TestCase[]): string {
   const suites = [...new Set(cases.map(({ file }) => file))].flatMap((name) => {
     const members = cases.filter(({ file }) => file === name);
-    return [`  <testsuite${attributes({ name, ...totals(members) })}>`, ...members.flatMap(caseLines), "  </testsuite>"];
+    return [
+      `  <testsuite${attributes({ name, ...totals(members) })}>`,
+      ...members.flatMap(caseLines),
+      "  </testsuite>",
+    ];
   });
   const root = `<testsuites${attributes({ name: "tandemsim", ...totals(cases) })}>`;
   return ['<?xml version="1.0" encoding="UTF-8"?>', root, ...suites, "</testsuites>", ""].join("\n");

@@ -21,7 +21,9 @@ const MARKS = { passed: "ok   ", failed: "FAIL ", error: "ERROR", skipped: "skip
 function formatCase({ file, name, line, status, message, notes }: TestCase): string {
   const details = [...(message === undefined ? [] : `${file}:${line}: ${message}`.split("\n")), ...notes];
   const lines = [`${MARKS[status]} ${file}: ${name}`, ...details.map((detail) => `      ${detail}`)];
-  return lines.map((each) => `${each.replace(/(?!\t)\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))}\n`).join("");
+  return lines
+    .map((each) => `${each.replace(/(?!\t)\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1))}\n`)
+    .join("");
 }
 
 function formatTotals(cases: readonly TestCase[], seconds: number): string {
@@ -52,7 +54,13 @@ export async function testScenarios(paths: string[], flags: TestFlags, terminal:
     cases.push(testCase);
     if (status !== "skipped" && !(quiet && status === "passed")) terminal.stdout.write(formatCase(testCase));
   };
-  await runScenarios(scenarios, { jobs, timeoutSeconds: timeout, bench: { engine }, signal: interrupt.signal, onResult });
+  await runScenarios(scenarios, {
+    jobs,
+    timeoutSeconds: timeout,
+    bench: { engine },
+    signal: interrupt.signal,
+    onResult,
+  });
 
   if (junit !== undefined) writeWhole(junit, junitXml(cases));
   if (!quiet) terminal.message(formatTotals(cases, (performance.now() - began) / 1000));

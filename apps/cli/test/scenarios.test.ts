@@ -9,7 +9,10 @@ import { needTools } from "../../../tools/testing/external-tools.ts";
 import { cwd, EXAMPLES, env, MAIN, tandemsim } from "./command.ts";
 
 function write(name: string, head: string, scenarios: string[]): string {
-  writeFileSync(join(cwd, name), `version: 1\n${head}\nscenarios:\n${scenarios.map((each) => `  - ${each}\n`).join("")}`);
+  writeFileSync(
+    join(cwd, name),
+    `version: 1\n${head}\nscenarios:\n${scenarios.map((each) => `  - ${each}\n`).join("")}`,
+  );
   return name;
 }
 
@@ -30,14 +33,16 @@ test("failures come in order, with their lines, and stay text in JUnit", () => {
   ]);
   const { status, stdout } = tandemsim("test", file, "--jobs", "3", "--junit", "junit.xml");
   expect(status).toBe(1);
-  expect(stdout).toMatch(/^ok .*slow\nFAIL .*\n +mixed.yaml:5: expected .*\| tick 1: sample 1.*ERROR .*:6: the firmware has no/s);
+  expect(stdout).toMatch(
+    /^ok .*slow\nFAIL .*\n +mixed.yaml:5: expected .*\| tick 1: sample 1.*ERROR .*:6: the firmware has no/s,
+  );
   expect(stdout).not.toContain("\x1b");
   const xml = readFileSync(join(cwd, "junit.xml"), "utf8");
-  const [suite] = parseXml(xml, "junit.xml").children;
+  const root = parseXml(xml, { file: "junit.xml", kind: "a report", error: (message) => new Error(message) });
   expect(xml).toContain('tests="3" failures="1" errors="1" skipped="0"');
   expect(xml).toContain('name="&#60;a&#62; &#38; &#34;b&#34; \\x1b[31m ]]&#62;"');
   expect(xml).not.toMatch(/[\0\uffff]/);
-  expect(suite.children).toHaveLength(3);
+  expect(root.one("testsuites")?.one("testsuite")?.all("testcase")).toHaveLength(3);
   expect(tandemsim("test", file, "--filter", "SLOW")).toMatchObject({ status: 0, stdout: "ok    mixed.yaml: slow\n" });
   expect(tandemsim("test", file, "--filter", "none")).toMatchObject({ status: 125, stdout: "" });
 });
@@ -49,10 +54,16 @@ test("a thread that crashes or stalls fails only its own scenario", () => {
     const device = `{ name: d, type: ./${name}.mjs, base: 0xa0000000 }`;
     writeFileSync(join(cwd, `${name}.yaml`), `version: 1\ncores: [{ name: cpu, ${PENDSV}, devices: [${device}] }]`);
   }
-  const crashes = write("crash.yaml", PENDSV, ["{ name: a, platform: exits.yaml, steps: [runFor: 1us] }", "{ name: b, steps: [runFor: 1us] }"]);
+  const crashes = write("crash.yaml", PENDSV, [
+    "{ name: a, platform: exits.yaml, steps: [runFor: 1us] }",
+    "{ name: b, steps: [runFor: 1us] }",
+  ]);
   expect(tandemsim("test", crashes, "--jobs", "1").stdout).toMatch(/^ERROR .*has ended with the code 3\nok /s);
   const stalls = write("stall.yaml", "platform: stalls.yaml", ["{ name: a, steps: [runFor: 1us] }"]);
-  expect(tandemsim("test", stalls, "--timeout", "0.5")).toMatchObject({ status: 1, stdout: expect.stringContaining("more than 0.5 s") });
+  expect(tandemsim("test", stalls, "--timeout", "0.5")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("more than 0.5 s"),
+  });
 });
 
 describe("with a guest that has a shell", () => {
@@ -71,12 +82,17 @@ describe("with a guest that has a shell", () => {
   });
 
   test("run takes texts, patterns and sends in their order", () => {
-    const run = (...flags: string[]) => tandemsim("run", buildConsoleGuest("microbit", cwd), "--board", "microbit", "--quiet", ...flags);
+    const run = (...flags: string[]) =>
+      tandemsim("run", buildConsoleGuest("microbit", cwd), "--board", "microbit", "--quiet", ...flags);
     const flags = ["--expect", "> ", "--send", "\\x80\\r", "--expect-pattern", "key=\\d+\\s+> key=13"];
     expect(run(...flags)).toMatchObject({ status: 0, stdout: "boot\r\n> key=128\r\n> key=13", stderr: "" });
     expect(run(...flags, "--fail-on-pattern", "=12[0-9]").status).toBe(1);
-    expect(run("--expect", "login", "--send", "a").stderr).toContain('waits for input, and the expected text "login" never');
+    expect(run("--expect", "login", "--send", "a").stderr).toContain(
+      'waits for input, and the expected text "login" never',
+    );
     expect(run("--send", "\\q")).toMatchObject({ status: 125, stderr: expect.stringContaining("\\q is no escape") });
-    expect(run("--uart-socket", "0", "--wait", "10ms").stderr).toMatch(/on 127.0.0.1:\d+; this run is live, and not repeatable/);
+    expect(run("--uart-socket", "0", "--wait", "10ms").stderr).toMatch(
+      /on 127.0.0.1:\d+; this run is live, and not repeatable/,
+    );
   });
 });

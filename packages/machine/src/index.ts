@@ -1,8 +1,6 @@
 export type { Bench, BenchOptions } from "./bench/api.ts";
 export { BenchError } from "./bench/bench-error.ts";
 export type { Measurements } from "./bench/monitor.ts";
-export type { ScenarioOptions } from "./scenario/pool.ts";
-export type { Scenario, ScenarioResult } from "./scenario/scenario.ts";
 export type { ConformanceTrial, ModelOutcome } from "./conformance.ts";
 export type { DebugOptions } from "./debug/options.ts";
 export type { RunProgress } from "./hosts/core-group.ts";
@@ -10,10 +8,19 @@ export type { OptimismResult } from "./hosts/optimism-result.ts";
 export type { CoreProfile, CoreResult, FunctionProfile, RunResult } from "./hosts/result.ts";
 export type { TimelineResult } from "./hosts/timeline-result.ts";
 export { type JoinOptions, joinRun } from "./join.ts";
-export { checkConformance, profileSyncPoints, runTwin, startBench, loadScenarios, runScenarios, startWorkers, withUartSocket } from "./lazy.ts";
+export {
+  checkConformance,
+  loadScenarios,
+  profileSyncPoints,
+  runScenarios,
+  runTwin,
+  startBench,
+  startWorkers,
+  withUartSocket,
+} from "./lazy.ts";
 export type { Send } from "./model/dialogue.ts";
-export { parseEscapes } from "./model/escapes.ts";
 export { asSimulationError, SimulationError } from "./model/errors.ts";
+export { parseEscapes } from "./model/escapes.ts";
 export type { ModelOptions } from "./model/setup.ts";
 export type { Branch, CoreStop, Frame, StopReport } from "./model/stop-report.ts";
 export type { LinkKind, ListenOptions, Scheme, SpareWorkers, UpdatePeriod } from "./model/sync-options.ts";
@@ -47,5 +54,7 @@ export {
 } from "./platform/platform.ts";
 export { checkPlatform } from "./platform/rules.ts";
 export { type RunOptions, runPlatform } from "./run.ts";
+export type { ScenarioOptions } from "./scenario/pool.ts";
+export type { Scenario, ScenarioResult } from "./scenario/scenario.ts";
 export type { SnapshotOptions } from "./snapshot/options.ts";
 export type { TraceKind, TraceOptions, TraceTime } from "./trace/options.ts";

@@ -7,12 +7,14 @@ import type * as UartSocket from "./platform/uart-socket.ts";
 import type * as Pool from "./scenario/pool.ts";
 import type * as ScenarioFiles from "./scenario/read.ts";
 
-export const startBench: typeof Benches.startBench = async (...args) => (await import("./bench/bench.ts")).startBench(...args);
+export const startBench: typeof Benches.startBench = async (...args) =>
+  (await import("./bench/bench.ts")).startBench(...args);
 
 export const loadScenarios: typeof ScenarioFiles.loadScenarios = async (...args) =>
   (await import("./scenario/read.ts")).loadScenarios(...args);
 
-export const runScenarios: typeof Pool.runScenarios = async (...args) => (await import("./scenario/pool.ts")).runScenarios(...args);
+export const runScenarios: typeof Pool.runScenarios = async (...args) =>
+  (await import("./scenario/pool.ts")).runScenarios(...args);
 
 export const checkConformance: typeof Conformance.checkConformance = async (...args) =>
   (await import("./conformance.ts")).checkConformance(...args);

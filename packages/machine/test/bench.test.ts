@@ -154,7 +154,9 @@ test("a failure says what was expected, when, what was printed and where the cor
   const bench = await atPrompt("mps2-an385");
   const error = await bench.expect("login:", { within: "2ms" }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(BenchError);
-  expect(error.message).toMatch(/^expected "login:" within 2ms\nat [\d.]+ ms of simulated time.*\| boot\n {2}\| > \ncpu is at .*main/s);
+  expect(error.message).toMatch(
+    /^expected "login:" within 2ms\nat [\d.]+ ms of simulated time.*\| boot\n {2}\| > \ncpu is at .*main/s,
+  );
   bench.failOn(/key=\d+/);
   await expect(command(bench, "z")).rejects.toThrow('appeared on the console, as "key=122"');
   bench.send("c");

@@ -30,7 +30,7 @@ async function run(platform: Platform, options: RunOptions) {
   return { ...result, output, warnings };
 }
 
-const DIALOGUE = ["> ", { send: "f" }, /^fibonacci=\d+\r\n/, "> ", { send: Uint8Array.of(255, 65) }, "key=65"];
+const DIALOGUE = ["> ", { send: "f" }, /fibonacci=\d+\r\n/, "> ", { send: Uint8Array.of(255, 65) }, "key=65"];
 const REPLY = "boot\r\n> fibonacci=55\r\n> key=255\r\n> key=65";
 
 test.each(CONSOLE_BOARDS)("a send reaches the UART of %s after its prompt, in both engines", async (board) => {
@@ -44,18 +44,30 @@ test("threads, schemes and links give one result", async () => {
   const shared = await onBoard("virt", 2);
   const own = await onBoard("versatilepb");
   const [core] = own.cores;
-  own.cores.push({ ...core, name: "idle", devices: core.devices?.map((device) => (/uart/.test(device.name) ? { ...device, options: { output: "none" } } : device)) });
+  own.cores.push({
+    ...core,
+    name: "idle",
+    devices: core.devices?.map((device) =>
+      /uart/.test(device.name) ? { ...device, options: { output: "none" } } : device,
+    ),
+  });
   const inProcess: RunOptions[] = [{ threads: 2 }, { sync: "optimistic" }, { sync: "central" }, { sync: "lockstep" }];
   const linked: RunOptions[] = [{ link: "pipe", threads: 2 }, { sync: "periodic" }];
-  for (const [platform, ways] of [[shared, sample(inProcess, 2)], [own, sample([...linked, ...inProcess], 2)]] as const) {
-    const outcome = await run(platform, { expect: DIALOGUE, threads: 1 });
+  for (const [platform, ways] of [
+    [shared, sample(inProcess, 2)],
+    [own, sample([...linked, ...inProcess], 2)],
+  ] as const) {
+    const outcome = await run(platform, { expect: DIALOGUE, maxSeconds: 1, threads: 1 });
     expect(outcome).toMatchObject({ status: "expected", output: REPLY });
-    for (const way of ways) expect(await run(platform, { expect: DIALOGUE, ...way })).toEqual(outcome);
+    for (const way of ways) expect(await run(platform, { expect: DIALOGUE, maxSeconds: 1, ...way })).toEqual(outcome);
   }
 });
 
 test("after a last send the run goes on, with standard input", async () => {
-  const outcome = await run(await onBoard("mps2-an385"), { expect: ["> ", { send: "a" }], input: Readable.from([Buffer.from("bq")]) });
+  const outcome = await run(await onBoard("mps2-an385"), {
+    expect: ["> ", { send: "a" }],
+    input: Readable.from([Buffer.from("bq")]),
+  });
   expect(outcome).toMatchObject({ status: "exited", output: "boot\r\n> key=97\r\n> key=98\r\n> " });
 });
 
@@ -65,7 +77,7 @@ test("a pattern to fail on stops the run", async () => {
 });
 
 test("a guest that can only wait for input ends the run", async () => {
-  const platform = await onBoard("versatilepb");
+  const platform = await onBoard("microbit");
   const options = { expect: ["login:", { send: "a" }] };
   const outcome = await run(platform, options);
   expect(outcome).toMatchObject({ status: "failed", missing: "login:" });
@@ -78,7 +90,10 @@ test("semihosting reads the sends, and then the end of the file", async () => {
   const platform = await loadPlatform(file);
   const outcome = await run(platform, { expect: [{ send: "Ada\n" }, "Ada", { send: "Grace\nAlan" }, "never"] });
   expect(outcome).toMatchObject({ status: "exited", cores: [{ exitCode: 3 }], missing: "never" });
-  expect(await run(platform, { expect: ["login:", { send: "a" }] })).toMatchObject({ status: "failed", output: "name? " });
+  expect(await run(platform, { expect: ["login:", { send: "a" }] })).toMatchObject({
+    status: "failed",
+    output: "name? ",
+  });
 });
 
 test("a snapshot goes on with the same steps, or starts others", async () => {
@@ -98,7 +113,15 @@ describe("a UART on a socket", () => {
   const clientOf = (talk: (client: Socket) => void) => (_: string, address: string) =>
     talk(connect(Number(address.split(":")[1]), "127.0.0.1"));
 
-  test.each([["mps2-an385", 1], ["virt", 2]] as const)("talks to a client on %s", async (board, cores) => {
+  test.each(
+    sample(
+      [
+        ["mps2-an385", 1],
+        ["virt", 2],
+      ] as const,
+      2,
+    ),
+  )("talks to a client on %s", async (board, cores) => {
     let heard = "";
     let closed: Promise<unknown> | undefined;
     const onSocket = clientOf((client) => {

@@ -62,7 +62,8 @@ export class CortexMCore extends Core<MFrontEnd> {
     // SysTick may have come down to 0 in the middle of the last instruction.
     const cycleOf = (exception: number): number =>
       exception === Exception.SysTick ? Math.min(cpu.nextEvent, cpu.cycles) : cpu.cycles;
-    cpu.nvic.onPending = observer && ((exception, isPending) => observer(pinOf(exception), isPending, cycleOf(exception)));
+    cpu.nvic.onPending =
+      observer && ((exception, isPending) => observer(pinOf(exception), isPending, cycleOf(exception)));
   }
 
   /** As privileged code would read it. */

@@ -51,8 +51,16 @@ export const ns16550: DeviceType<{ output: string; input: string; clock: number 
   description: "NS16550A UART, with a register in each byte",
   size: 8,
   options: {
-    output: { kind: "output", default: "console", description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT." },
-    input: { kind: "input", default: "none", description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT." },
+    output: {
+      kind: "output",
+      default: "console",
+      description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT.",
+    },
+    input: {
+      kind: "input",
+      default: "none",
+      description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT.",
+    },
     clock: { kind: "frequency", default: 3_686_400, description: "A bit lasts 16 of its cycles, times the divisor." },
   },
   outputs: ["irq"],

@@ -3,8 +3,16 @@ import type { Device, OptionSpec } from "../device/device.ts";
 import type { ByteSource } from "../device/host.ts";
 
 export const SERIAL_OPTIONS: Record<"output" | "input", OptionSpec> = {
-  output: { kind: "output", default: "console", description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT." },
-  input: { kind: "input", default: "none", description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT." },
+  output: {
+    kind: "output",
+    default: "console",
+    description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT.",
+  },
+  input: {
+    kind: "input",
+    default: "none",
+    description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT.",
+  },
 };
 
 export interface Receiver {

@@ -179,7 +179,11 @@ class RunningBench implements Bench {
     throw this.failure(`expected ${name} to be ${value}`, ending, within, `; it is ${variables.read(variable)}`);
   }
 
-  budget(name: string, limit: number | Duration, { core, includeInterrupts = false }: BudgetOptions = {}): Measurements {
+  budget(
+    name: string,
+    limit: number | Duration,
+    { core, includeInterrupts = false }: BudgetOptions = {},
+  ): Measurements {
     const symbols = this.variables.symbols(name, "function", this.observable(this.variables.coresNamed(core)));
     const monitors = [...symbols].map(([index, symbol]) => {
       return new CallMonitor(index, this.limitFor(index, limit), symbol, this.on(index, name), includeInterrupts);
@@ -195,7 +199,12 @@ class RunningBench implements Bench {
       .filter(({ core }) => handlers?.has(core) ?? cores.includes(core))
       .map((path) => {
         const { core } = path;
-        return new LatencyMonitor(path, this.limitFor(core, limit), handlers?.get(core)?.address, this.on(core, interrupt));
+        return new LatencyMonitor(
+          path,
+          this.limitFor(core, limit),
+          handlers?.get(core)?.address,
+          this.on(core, interrupt),
+        );
       });
     for (const output of outputs) this.driver.probes.listenTo(output);
     return this.addBudget(monitors, `expected ${interrupt} to keep to its latency, but it has never been served`);
@@ -292,7 +301,11 @@ class RunningBench implements Bench {
     this.driver.hasFailed = true;
     if (typeof ending === "object" && "complaint" in ending) return new BenchError(ending.complaint, situation);
     const rest = ending === "deadline" ? ` within ${within}` : `, but ${this.causeOf(ending)}`;
-    return new BenchError(expectation + rest + more, situation, typeof ending === "object" ? { cause: ending.error } : {});
+    return new BenchError(
+      expectation + rest + more,
+      situation,
+      typeof ending === "object" ? { cause: ending.error } : {},
+    );
   }
 
   private causeOf(ending: Exclude<Ending, { complaint: string }>): string {

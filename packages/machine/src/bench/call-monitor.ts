@@ -134,7 +134,8 @@ export class CallMonitor extends Monitor<State> {
     const { state } = this;
     const { entering } = state;
     const isEntry = address === this.symbol.address;
-    const isHandler = entering !== undefined && (entering.sp ?? sp) === sp && (entering.link ?? returnAddress) === returnAddress;
+    const isHandler =
+      entering !== undefined && (entering.sp ?? sp) === sp && (entering.link ?? returnAddress) === returnAddress;
     if (entering !== undefined) {
       const goesOn = isHandler && !isEntry && entering.steps < VECTOR_STEPS;
       state.entering = goesOn ? { ...entering, sp, link: returnAddress, steps: entering.steps + 1 } : undefined;

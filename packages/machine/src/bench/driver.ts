@@ -13,7 +13,8 @@ import { Probes } from "./probes.ts";
 import { Transcript } from "./transcript.ts";
 
 /** Why the run has stopped moving. `starved` is at a read of semihosting's input, with nothing typed. */
-export type Ending = "done" | "deadline" | "starved" | "finished" | "interrupted" | Failure | { readonly complaint: string };
+export type Ending =
+  "done" | "deadline" | "starved" | "finished" | "interrupted" | Failure | { readonly complaint: string };
 
 /** A position at which the present step may end. `judge` says how, or gives undefined to go on. */
 interface Stop {

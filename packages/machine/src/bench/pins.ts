@@ -25,7 +25,10 @@ const INTERNAL_INTERRUPTS = ["systick", "pendsv"];
 
 /** A GPIO port's inputs are numbered and its outputs are `pinN`. Either spelling does for both. */
 function normal(name: string): string {
-  return name.trim().replace(/\.pin(\d+)$/i, ".$1").toLowerCase();
+  return name
+    .trim()
+    .replace(/\.pin(\d+)$/i, ".$1")
+    .toLowerCase();
 }
 
 /** Finds the pins of a run's cores and devices by name. A core's name may be left out where no other core has the pin. */
@@ -93,7 +96,8 @@ export class Pins {
     const wires = this.placed(output.core)[output.device].wires;
     return wires.flatMap(({ output: index, core = output.core, target }) => {
       if (output.index >= 0 && index !== output.index) return [];
-      if (typeof target === "string") return [{ name: this.prefixOf(core) + target, core: core as number, pin: target }];
+      if (typeof target === "string")
+        return [{ name: this.prefixOf(core) + target, core: core as number, pin: target }];
       return throughControllers ? this.pinsAfter({ core, device: target.device, index: -1 }, true) : [];
     });
   }
@@ -132,8 +136,12 @@ export class Pins {
       const family = each.replace(/(\.(pin)?)\d+$/, "$1");
       families.set(family, [...(families.get(family) ?? []), each]);
     }
-    const known = [...families.values()].map((names) => (names.length > 1 ? `${names[0]} to ${names.at(-1)}` : names[0]));
-    throw new RangeError(`there is no ${kind} "${name}"; ${known.length > 0 ? suggest(wanted, known) : "the platform has none"}`);
+    const known = [...families.values()].map((names) =>
+      names.length > 1 ? `${names[0]} to ${names.at(-1)}` : names[0],
+    );
+    throw new RangeError(
+      `there is no ${kind} "${name}"; ${known.length > 0 ? suggest(wanted, known) : "the platform has none"}`,
+    );
   }
 
   private only<Pin extends Output | CorePin>(name: string, kind: string, pins: readonly Pin[]): Pin {

@@ -124,7 +124,9 @@ export class Probes {
   private observerOf(core: number): Observer {
     const { run } = this;
     const { processor, type } = run.subsystems[core].core as FirmwareCore;
-    const stackPointer = type.debugging?.features.flatMap(({ registers }) => registers).find(({ name }) => name === "sp");
+    const stackPointer = type.debugging?.features
+      .flatMap(({ registers }) => registers)
+      .find(({ name }) => name === "sp");
     return ({ address, length, writes, dataAddress, dataLength }) => {
       if (this.isMuted) return false;
       const { trap } = this;
@@ -136,7 +138,10 @@ export class Probes {
       const sp = (stackPointer?.read(processor) ?? 0) >>> 0;
       const returnAddress = type.tracing?.returnAddress?.(processor) ?? -1;
       const { cycles } = processor;
-      this.tell({ kind: "instruction", position: run.positionOf(core), cycles, address, length, sp, returnAddress }, core);
+      this.tell(
+        { kind: "instruction", position: run.positionOf(core), cycles, address, length, sp, returnAddress },
+        core,
+      );
       return false;
     };
   }

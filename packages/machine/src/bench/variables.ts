@@ -68,7 +68,8 @@ export class Variables {
       }
     }
     const isPath = /[.[:]/.test(name) && cores.every((core) => !this.firmwareOf(core).image.symbols.find(name));
-    if (isPath) throw new RangeError(refusals[0] ?? `"${name}" needs debugging information; build the firmware with -g`);
+    if (isPath)
+      throw new RangeError(refusals[0] ?? `"${name}" needs debugging information; build the firmware with -g`);
     const [[core, { address, size }]] = this.symbols(name, "variable", cores);
     if (!SIZES.includes(size)) throw new RangeError(`"${name}" has ${size} bytes, so it is not one number`);
     return { name, core, address, size, kind: "unknown" };
@@ -122,7 +123,15 @@ function variableOf(name: string, core: number, object: DataObject): Variable {
   if (kind === "struct") throw new RangeError(`"${name}" is a struct or union; name one of its members`);
   const isNumber = kind === "float" ? size === 4 || size === 8 : kind !== "other" && size > 0 && size <= 8;
   if (!isNumber) throw new RangeError(`"${name}" is not a number of at most 64 bits`);
-  return { name, core, address, size, kind: kind === "float" ? kind : isSigned ? "signed" : "unsigned", bits, enumerators };
+  return {
+    name,
+    core,
+    address,
+    size,
+    kind: kind === "float" ? kind : isSigned ? "signed" : "unsigned",
+    bits,
+    enumerators,
+  };
 }
 
 function padded(bytes: Uint8Array): Buffer {
@@ -132,7 +141,10 @@ function padded(bytes: Uint8Array): Buffer {
 function decode({ size, kind, bits = { offset: 0, width: 8 * size } }: Variable, stored: Uint8Array): Value {
   const bytes = padded(stored);
   if (kind === "float") return size === 4 ? bytes.readFloatLE() : bytes.readDoubleLE();
-  const value = BigInt[kind === "signed" ? "asIntN" : "asUintN"](bits.width, bytes.readBigUInt64LE() >> BigInt(bits.offset));
+  const value = BigInt[kind === "signed" ? "asIntN" : "asUintN"](
+    bits.width,
+    bytes.readBigUInt64LE() >> BigInt(bits.offset),
+  );
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 

@@ -78,7 +78,10 @@ export class FirmwareCore implements Lifecycle {
     this.run = run;
     this.image = parseImages([setup.image, ...(setup.furtherImages ?? [])], setup, type);
     const read = (maxLength: number): InputAnswer => {
-      const answer = io.read({ maxLength, canDoWithout: false }, momentOf(this.processor.cycles * setup.cycle, Phase.Act));
+      const answer = io.read(
+        { maxLength, canDoWithout: false },
+        momentOf(this.processor.cycles * setup.cycle, Phase.Act),
+      );
       if (Number.isFinite(io.stoppedAt)) this.processor.pause();
       return answer?.bytes;
     };

@@ -77,7 +77,9 @@ export class SerialSocket {
     if (canDoWithout && this.received.length === 0) await this.wait(LIVE_PATIENCE);
     while (!canDoWithout && this.received.length === 0 && !this.isStopped) {
       if (this.client?.readableEnded !== false)
-        throw new SimulationError(`${this.spec.label}: its client has gone, and the guest can only wait for more input`);
+        throw new SimulationError(
+          `${this.spec.label}: its client has gone, and the guest can only wait for more input`,
+        );
       await this.wait();
     }
     if (this.received.length === 0) return undefined;

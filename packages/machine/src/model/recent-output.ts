@@ -48,7 +48,10 @@ export class RecentOutput {
   }
 
   save(): SavedOutput {
-    return { bytes: new Uint8Array(this.bytes.subarray(0, this.fields[Field.Length])), unread: this.fields[Field.Unread] };
+    return {
+      bytes: new Uint8Array(this.bytes.subarray(0, this.fields[Field.Length])),
+      unread: this.fields[Field.Unread],
+    };
   }
 
   restore({ bytes, unread }: SavedOutput): void {

@@ -114,7 +114,10 @@ export class ObservedExecution implements Execution {
 
   extendResult(result: RunResult): RunResult {
     const { observers, driver } = this.observation;
-    return observers.reduce((all, observer) => observer.extendResult?.(all) ?? all, driver?.extendResult?.(result) ?? result);
+    return observers.reduce(
+      (all, observer) => observer.extendResult?.(all) ?? all,
+      driver?.extendResult?.(result) ?? result,
+    );
   }
 
   async close(failure: unknown): Promise<void> {

@@ -152,7 +152,9 @@ export class StoppableRun {
   /** For a callback of a core or a device: the run stops once the present tick is over. Returns that position. */
   haltAfterTick(): Position {
     const { core } = this.placeOfCurrent(this.scheduler as FencedScheduler);
-    const position = startOf((core === undefined ? (this.group.hub?.domain.simulation.now ?? 0) : this.positionOf(core).tick) + 1);
+    const position = startOf(
+      (core === undefined ? (this.group.hub?.domain.simulation.now ?? 0) : this.positionOf(core).tick) + 1,
+    );
     // The shared devices go on to their horizon.
     if (core === undefined || this.mayBePast(position, core)) this.accuracy = "invalid";
     if (core !== undefined) this.subsystems[core].processor.pause();

@@ -9,10 +9,10 @@ import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
 import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
 import { checkRegion, deviceLabel, labelledMemories, MEMORY_LABEL, refuseOverlap, sharedLabel } from "./rules.ts";
+import { isSocket, parseSocket, type SocketSpec, showSocket } from "./socket-address.ts";
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { blocksFor, fitToPeripheral } from "./svd.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
-import { isSocket, parseSocket, type SocketSpec, showSocket } from "./socket-address.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
 

@@ -24,7 +24,8 @@ export async function withUartSocket(platform: Platform, address: string, uart?:
       .filter(({ options }) => "input" in options && "output" in options)
       .map(({ name, options }) => ({ owner, name, fullName: prefix + name, isConsole: options.input === "stdin" })),
   );
-  if (uarts.length === 0) throw new PlatformError("the platform has no UART to put on a socket; give it a board, or a device");
+  if (uarts.length === 0)
+    throw new PlatformError("the platform has no UART to put on a socket; give it a board, or a device");
   const names = uarts.map(({ fullName }) => fullName);
   const matching = uarts.filter(({ name, fullName }) => uart === name || uart === fullName);
   if (matching.length > 1) throw new PlatformError(`several cores have a "${uart}"; write ${matching[0].fullName}`);

@@ -17,7 +17,8 @@ const folder = mkdtempSync(join(tmpdir(), "tandemsim-test-"));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 for (const name of ["app.elf", "chip.yaml"]) writeFileSync(join(folder, name), "");
 
-const withSteps = (steps: string) => `version: 1\nfirmware: app.elf\nscenarios:\n  - name: one\n    steps:\n      - ${steps}\n`;
+const withSteps = (steps: string) =>
+  `version: 1\nfirmware: app.elf\nscenarios:\n  - name: one\n    steps:\n      - ${steps}\n`;
 
 function read(text: string) {
   writeFileSync(join(folder, "s.yaml"), text);

@@ -1,6 +1,16 @@
 import { readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { decodeText, folderOf, MAX_FILE_BYTES, missingFile, type Path, PlatformError, readStart, resolvePath, suggest } from "@tandemsim/model-file";
+import {
+  decodeText,
+  folderOf,
+  MAX_FILE_BYTES,
+  missingFile,
+  type Path,
+  PlatformError,
+  readStart,
+  resolvePath,
+  suggest,
+} from "@tandemsim/model-file";
 import { checkShape, openModelFile, type SourceDocument } from "@tandemsim/model-file/yaml";
 import { BOARDS, isBoardFile } from "../platform/board.ts";
 import { ACTIONS, type Action, type Scenario, type Step } from "./scenario.ts";
@@ -20,13 +30,16 @@ function withoutAbsent<Fields extends object>(fields: Fields): Fields {
 function readStep(document: SourceDocument, entry: StepEntry, path: Path): Step {
   const keys = Object.keys(withoutAbsent(entry));
   const [action, second] = keys.filter((key) => Object.hasOwn(ACTIONS, key)) as Action[];
-  const atKey = (key: string, message: string): Error => document.errorAt(document.keyAt([...path, key]).offset, message);
+  const atKey = (key: string, message: string): Error =>
+    document.errorAt(document.keyAt([...path, key]).offset, message);
   if (action === undefined) throw document.error(path, `a step needs one of: ${Object.keys(ACTIONS).join(", ")}`);
-  if (second !== undefined) throw document.error(path, `a step has both ${action} and ${second}; start each step with a dash`);
+  if (second !== undefined)
+    throw document.error(path, `a step has both ${action} and ${second}; start each step with a dash`);
   const others: readonly string[] = ACTIONS[action];
   const allowed = others.map((key) => key.replace("!", ""));
   const stray = keys.find((key) => key !== action && !allowed.includes(key));
-  if (stray) throw atKey(stray, `${stray} does not go with ${action}, which takes ${allowed.join(", ") || "nothing else"}`);
+  if (stray)
+    throw atKey(stray, `${stray} does not go with ${action}, which takes ${allowed.join(", ") || "nothing else"}`);
   const missing = allowed.find((key) => others.includes(`${key}!`) && !keys.includes(key));
   if (missing) throw document.error(path, `${action} needs a "${missing}"`);
   const { [action]: subject, ...rest } = entry;
@@ -54,7 +67,10 @@ function readSetup(document: SourceDocument, entry: SetupEntry, path: Path, fold
     snapshot: fileOf("snapshot"),
     settings: set && document.respelt([...path, "set"], set),
     failOn: [...failOn, ...failOnPattern],
-    cores, loadAddress, args, within,
+    cores,
+    loadAddress,
+    args,
+    within,
   });
 }
 

@@ -1,6 +1,19 @@
 // The shape of a scenario file.
 import { ADDRESS, COUNT, type Parsed, parseBoolean } from "@tandemsim/model-file";
-import { args, byName, list, mapping, noted, optional, parsed, quantity, scalar, section, text, word } from "@tandemsim/model-file/yaml";
+import {
+  args,
+  byName,
+  list,
+  mapping,
+  noted,
+  optional,
+  parsed,
+  quantity,
+  scalar,
+  section,
+  text,
+  word,
+} from "@tandemsim/model-file/yaml";
 import * as z from "zod/mini";
 import { DURATION, parseDuration } from "../bench/duration.ts";
 import { parseEscapes } from "../model/escapes.ts";
@@ -75,7 +88,10 @@ function several<Item>(item: z.ZodMiniType<Item>): z.ZodMiniType<Item[]> {
 
 const yes = noted(parsed(word("true"), parseTrue), { type: "boolean", const: true });
 const truth = noted(parsed(word("true or false"), parseBoolean), { type: "boolean" });
-const level = noted(parsed(word("high or low"), parseLevel), { ...ANY_SCALAR, enum: ["high", "low", 0, 1, true, false] });
+const level = noted(parsed(word("high or low"), parseLevel), {
+  ...ANY_SCALAR,
+  enum: ["high", "low", 0, 1, true, false],
+});
 const exitCode = noted(parsed(word("an exit code"), parseExitCode), { type: "integer" });
 
 const step = mapping({

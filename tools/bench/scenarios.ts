@@ -1,0 +1,56 @@
+import { writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { buildConsoleGuest, CONSOLE_BOARDS } from "../testing/console-guest.ts";
+import { type Benchmark, choose, compare, type Options, type Report } from "./benchmark.ts";
+import { repositoryPath } from "./commands.ts";
+import { type Command, peakMemory, race } from "./measure.ts";
+import { scratchPath } from "./scratch.ts";
+
+const COUNT = 100;
+const TARGET_SECONDS = 5;
+/** The longer list's memory is compared with the shorter one's. Both are long enough for threads to be replaced. */
+const LENGTHS = [200, 1000];
+
+/** Each boots, types a command, checks a pattern and a budget, sets a variable and waits for the exit, on the boards in turn. */
+function testCommand(count: number): Command {
+  const file = scratchPath(`${count}.scenarios.yaml`);
+  const targets = CONSOLE_BOARDS.map((board) => ({ board, firmware: buildConsoleGuest(board, dirname(file)) }));
+  const scenarios = Array.from({ length: count }, (_, index) => ({
+    name: `scenario ${index}`,
+    ...targets[index % targets.length],
+    steps: [
+      { expect: "> " },
+      { budget: "fibonacci", max: 10_000 },
+      { send: "f" },
+      { expectPattern: "fibonacci=\\d+" },
+      { write: "state.items[2].count", value: index % 100 },
+      { send: "q" },
+      { expectExit: index % 100 },
+    ],
+  }));
+  writeFileSync(file, JSON.stringify({ version: 1, scenarios }));
+  const flags = ["--jobs", "2", "--quiet", "--junit", scratchPath("junit.xml")];
+  return [process.execPath, repositoryPath("apps/cli/dist/main.js"), "test", file, ...flags];
+}
+
+function time(runs: number): Report["results"][number] {
+  return compare(`${COUNT} scenarios, beside the target`, "s", race([testCommand(COUNT)], runs)[0], TARGET_SECONDS);
+}
+
+function memory(runs: number): Report["results"][number] {
+  const [few, many] = race(LENGTHS.map(testCommand), runs, peakMemory);
+  return compare(`memory for ${LENGTHS[1]}, beside ${LENGTHS[0]}`, "MB", many, few);
+}
+
+function run({ runs, only }: Options): Report {
+  const results = choose([time, memory], only).map((measure) => measure(runs));
+  const rows = results.map(({ name, ours, peer, ratio, unit }) => {
+    return [name, ...[ours, peer].map((figure) => `${figure.toFixed(unit === "s" ? 2 : 0)} ${unit}`), ratio.toFixed(2)];
+  });
+  return { results, table: [["", "Tandemsim", "compared with", "ratio"], ...rows] };
+}
+
+export const scenarios: Benchmark = {
+  summary: "wall time of 100 short scenarios on two threads, and peak memory as their number grows",
+  run,
+};
