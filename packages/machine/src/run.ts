@@ -113,8 +113,8 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     await remoteLinks?.close(failure);
     await supervisor.closeSockets();
     supervisor.files.close(hasRun);
-    // What a debugger has changed would not happen again.
-    if (failure instanceof SimulationError && failure.stop && options.postMortem && options.gdb === undefined) {
+    // What a debugger or a bench has changed would not happen again.
+    if (failure instanceof SimulationError && failure.stop && options.postMortem && !(options.gdb ?? options.driver)) {
       const { completeReport } = await import("./post-mortem.ts");
       failure.stop = await completeReport(failure.stop, platform, options, supervisor.inputRecord);
     }

@@ -155,12 +155,12 @@ test("a failure says what was expected, when, what was printed and where the cor
   const error = await bench.expect("login:", { within: "2ms" }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(BenchError);
   expect(error.message).toMatch(
-    /^expected "login:" within 2ms\nat [\d.]+ ms of simulated time.*\| boot\n {2}\| > \ncpu is at .*main/s,
+    /^expected "login:" within 2ms\nat [\d.]+ ms of simulated time.*\| boot\n {2}\| > \ncpu is at .* main at \S*console\.c:\d+$/s,
   );
   bench.failOn(/key=\d+/);
   await expect(command(bench, "z")).rejects.toThrow('appeared on the console, as "key=122"');
   bench.send("c");
-  await expect(bench.runFor("1s")).rejects.toThrow(/the run has failed: cpu: /);
+  await expect(bench.runFor("1s")).rejects.toThrow(/the run has failed: cpu: .*has faulted.*main at/s);
 });
 
 test("bad steps are refused, and a budget that has measured nothing fails", async () => {

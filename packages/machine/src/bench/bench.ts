@@ -297,15 +297,12 @@ class RunningBench implements Bench {
   }
 
   private failure(expectation: string, ending: Ending, within?: Duration, more = ""): BenchError {
-    const situation = describeSituation(this.run, this.output);
+    const cause = typeof ending === "object" && "error" in ending ? ending.error : undefined;
+    const situation = describeSituation(this.run, this.output, cause?.stop);
     this.driver.hasFailed = true;
     if (typeof ending === "object" && "complaint" in ending) return new BenchError(ending.complaint, situation);
     const rest = ending === "deadline" ? ` within ${within}` : `, but ${this.causeOf(ending)}`;
-    return new BenchError(
-      expectation + rest + more,
-      situation,
-      typeof ending === "object" ? { cause: ending.error } : {},
-    );
+    return new BenchError(expectation + rest + more, situation, cause && { cause });
   }
 
   private causeOf(ending: Exclude<Ending, { complaint: string }>): string {
