@@ -152,9 +152,9 @@ describe("a bare ELF file", () => {
   });
 
   test("with an exception and no vector names the core, PC, symbol and address", () => {
-    const result = tandemsim(["run", guest("abort.elf", "mov r0, #0x60000000; ldr r0, [r0]"), "--json", "none.json"]);
+    const result = tandemsim(["run", guest("abort.elf", "mov r0, #0x60000000; ldr r0, [r0]"), "--json", "fault.json"]);
     expectFailure(result, /cpu: data abort at PC 0x00008004 \(_start\+0x4\): read from unmapped address 0x60000000/);
-    expect(existsSync(join(cwd, "none.json"))).toBe(false);
+    expect(JSON.parse(readFileSync(join(cwd, "fault.json"), "utf8")).stop).toMatchObject({ core: "cpu", pc: 0x8004 });
   });
 
   test("that sleeps for ever is reported", () => {

@@ -160,6 +160,10 @@ describe("memory that was never written", () => {
     );
   });
 
+  test("is named on RISC-V, where zeros are illegal", async () => {
+    expect((await stopOf(await crashing("riscv", "ZEROS"))).reason).toMatch(/^illegal instruction 0x0000 .*, in memory that was never written/);
+  });
+
   test("is not zeros in the image, nor one among instructions that the guest has stored", async () => {
     const body = ".space 64; mov r4, #0x20000; ldr r0, 1f; str r0, [r4, #4]; blx r4; mov r1, #5; exit; 1: bx lr";
     for (const platform of [platformOf(program(body), 1), inMainMemory(platformOf(program(body), 1))])

@@ -3,11 +3,12 @@ import type { FirmwareCore } from "../components/firmware-core.ts";
 import type { Frame } from "../model/stop-report.ts";
 import { FirmwareSource } from "./firmware-source.ts";
 import { PathSearch, PathState, type Place } from "./path-search.ts";
+import { RECENT_FRAMES, skipRecursion } from "./recursion.ts";
 
 export interface BacktraceOptions {
   /** Values that take the place of the core's own, by the registers' names in gdb. */
   readonly registers?: Readonly<Record<string, number>>;
-  /** How many functions it goes through, not counting those that are inlined. The default is 64. */
+  /** How many functions it goes through, not counting inlined ones or the middle of a recursion. The default is 64. */
   readonly maxDepth?: number;
 }
 
@@ -17,6 +18,8 @@ interface Activation extends Place {
   readonly isInCall: boolean;
   readonly isInterrupted?: boolean;
   readonly isGuessed?: boolean;
+  /** How many frames of a recursion have been passed over before it. */
+  readonly skipped?: number;
 }
 
 /** Of a deeper stack, this many functions at each end are kept. */
@@ -50,11 +53,12 @@ export class Backtracer {
     const { type, processor } = this.core;
     if (type.unwinding === undefined) return this.source.framesAt(registers.pc ?? processor.pc);
     const [inner, outer]: Activation[][] = [[], []];
-    let depth = 0;
+    let [depth, steps] = [0, 0];
     for (const activation of this.walk(type.unwinding, registers)) {
       if (inner.length < KEPT.inner) inner.push(activation);
       else if (outer.push(activation) > KEPT.outer) outer.shift();
-      if (++depth >= maxDepth) break;
+      depth += 1 + (activation.skipped ?? 0);
+      if (++steps >= maxDepth) break;
     }
     const [first, last] = [inner, outer].map((part) => part.flatMap((activation) => this.framesOf(activation)));
     if (depth > inner.length + outer.length) last[0].omittedBefore = depth - inner.length - outer.length;
@@ -80,6 +84,7 @@ export class Backtracer {
     const search = new PathSearch(unwinding, source);
     const main = core.image.symbols.find("main")?.address;
     const seen = new Set<string>();
+    const recent: Activation[] = [];
     let current: Activation | undefined = { key: unwinding.leaveThrough?.(state, key) ?? key, state, isInCall: false };
     while (current !== undefined) {
       const identity = `${current.key} ${current.state.registers[unwinding.stackPointer]}`;
@@ -88,7 +93,10 @@ export class Backtracer {
       yield current;
       if (main !== undefined && source.functionStart(addressOf(current.key) - Number(current.isInCall)) === main)
         return;
-      current = this.callerOf(current, unwinding, search);
+      if (recent.push(current) > RECENT_FRAMES) recent.shift();
+      const isDue = seen.size % (KEPT.inner + KEPT.outer) === 0;
+      const leap = isDue ? skipRecursion(recent, unwinding.stackPointer, KEPT.outer) : undefined;
+      current = leap ? { ...current, ...leap.place, skipped: leap.distance - 1 } : this.callerOf(current, unwinding, search);
     }
   }
 

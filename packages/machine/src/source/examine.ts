@@ -6,8 +6,8 @@ import type { Branch, CoreStop, Frame } from "../model/stop-report.ts";
 import { Backtracer } from "./backtrace.ts";
 import { FirmwareSource } from "./firmware-source.ts";
 
-/** Enough to find where most runaway recursions began, within a second. */
-const MAX_DEPTH = 100_000;
+/** It keeps a report on the deepest stack within a second. */
+const MAX_DEPTH = 50_000;
 const MAX_BRANCHES = 16;
 
 function lastBranches(taken: readonly { from: number; to: number }[], source: FirmwareSource): Branch[] {
