@@ -19,7 +19,8 @@ const PROBES = {
   // The compiler echoes the bare name of a file that it cannot find.
   "libnewlib-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=rdimon.specs") ?? ""),
   "picolibc-arm-none-eabi": () => isAbsolute(ask("arm-none-eabi-gcc", "-print-file-name=picolibc.specs") ?? ""),
-  "clang-14": () => ask("clang-14", "--version") !== undefined && ask("ld.lld-14", "--version") !== undefined,
+  "clang-14, lld-14 and llvm-14": () =>
+    ["clang-14", "ld.lld-14", "llvm-addr2line-14"].every((program) => ask(program, "--version") !== undefined),
   "u-boot-tools": () => ask("mkimage", "-V") !== undefined,
   "qemu-system-arm": () => ask("qemu-system-arm", "--version") !== undefined,
   "firmware-microbit-micropython": () => existsSync(MICROBIT_MICROPYTHON),

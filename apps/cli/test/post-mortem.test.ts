@@ -29,12 +29,18 @@ void _start(void) {
 
 function build(name, choice) {
   writeFileSync(join(cwd, "app.c"), SOURCE);
-  writeFileSync(join(cwd, name), compileIn(cwd, words(`-g -O1 -nostdlib -fdebug-prefix-map=${cwd}=. -DCHOICE=${choice} app.c`)));
+  writeFileSync(
+    join(cwd, name),
+    compileIn(cwd, words(`-g -O1 -nostdlib -fdebug-prefix-map=${cwd}=. -DCHOICE=${choice} app.c`)),
+  );
 }
 
 function chip(count) {
   build("my app.elf", 0);
-  writeFileSync(join(cwd, "chip.yaml"), JSON.stringify({ version: 1, cores: [{ name: "cpu", count, firmware: "my app.elf" }] }));
+  writeFileSync(
+    join(cwd, "chip.yaml"),
+    JSON.stringify({ version: 1, cores: [{ name: "cpu", count, firmware: "my app.elf" }] }),
+  );
   return "chip.yaml";
 }
 
@@ -51,7 +57,11 @@ test("a fault is printed and stored, and many cores take few lines", () => {
     version: 1,
     status: "fault",
     cores: { length: 12 },
-    stop: { core: "cpu2", reason: expect.stringMatching(/^data abort/), backtrace: [{ function: "work", file: "app.c", line: 7 }, { line: 14 }] },
+    stop: {
+      core: "cpu2",
+      reason: expect.stringMatching(/^data abort/),
+      backtrace: [{ function: "work", file: "app.c", line: 7 }, { line: 14 }],
+    },
   });
 });
 
@@ -67,19 +77,34 @@ test("runaway recursion is folded, and shows where it began", () => {
 test("a deadlock is stored", () => {
   build("asleep.elf", 2);
   expect(tandemsim("run", "asleep.elf", "--json", "asleep.json").status).toBe(125);
-  expect(takeResult("asleep.json").result).toMatchObject({ status: "deadlock", stop: { state: "asleep", backtrace: [{ line: 9 }, {}] } });
+  expect(takeResult("asleep.json").result).toMatchObject({
+    status: "deadlock",
+    stop: { state: "asleep", backtrace: [{ line: 9 }, {}] },
+  });
 });
 
 test("a limit is printed unless the run is quiet, and stored either way", () => {
   const flags = words(`run ${chip(2)} --max-cycles 9000`);
-  expect(tandemsim(...flags)).toMatchObject({ status: 124, stderr: expect.stringMatching(/cpu1: running at its cycle 9,00\d\n.*\n.* work at app.c:6/) });
+  expect(tandemsim(...flags)).toMatchObject({
+    status: 124,
+    stderr: expect.stringMatching(/cpu1: running at its cycle 9,00\d\n.*\n.* work at app.c:6/),
+  });
   expect(tandemsim(...flags, "--quiet", "--json", "limit.json")).toMatchObject({ status: 124, stderr: "" });
-  expect(takeResult("limit.json").result).toMatchObject({ status: "limit", stop: { core: "cpu0", at: 9000, backtrace: [{ line: 6 }, {}] } });
+  expect(takeResult("limit.json").result).toMatchObject({
+    status: "limit",
+    stop: { core: "cpu0", at: 9000, backtrace: [{ line: 6 }, {}] },
+  });
 });
 
 test("--gdb-at needs --gdb, and a time", () => {
-  expect(tandemsim("run", chip(1), "--gdb-at", "5")).toMatchObject({ status: 125, stderr: "tandemsim: --gdb-at goes with --gdb\n" });
-  expect(tandemsim(...words("run chip.yaml --gdb 0 --gdb-at soon"))).toMatchObject({ status: 125, stderr: expect.stringContaining("'soon' is invalid") });
+  expect(tandemsim("run", chip(1), "--gdb-at", "5")).toMatchObject({
+    status: 125,
+    stderr: "tandemsim: --gdb-at goes with --gdb\n",
+  });
+  expect(tandemsim(...words("run chip.yaml --gdb 0 --gdb-at soon"))).toMatchObject({
+    status: 125,
+    stderr: expect.stringContaining("'soon' is invalid"),
+  });
 });
 
 describe("the printed command", () => {
@@ -87,7 +112,9 @@ describe("the printed command", () => {
 
   /** Runs it in a shell, on a port that is free, with further orders for gdb. */
   async function debug(flags, orders) {
-    const command = tandemsim("run", ...words(flags), "--json", "first.json").stderr.match(/^ {2}(tandemsim run .*)$/m)[1];
+    const command = tandemsim("run", ...words(flags), "--json", "first.json").stderr.match(
+      /^ {2}(tandemsim run .*)$/m,
+    )[1];
     takeResult("first.json");
     const server = createServer().listen(0, "127.0.0.1");
     await once(server, "listening");
@@ -109,7 +136,12 @@ describe("the printed command", () => {
   });
 
   test("opens gdb at a limit", async () => {
-    const printed = await debug(`${chip(1)} --max-cycles 70000`, ["p count", "watch count", "reverse-continue", "p count"]);
+    const printed = await debug(`${chip(1)} --max-cycles 70000`, [
+      "p count",
+      "watch count",
+      "reverse-continue",
+      "p count",
+    ]);
     const [atLimit, before] = printed.match(/(?<=\$\d = )\d+/g).map(Number);
     expect(atLimit).toBeGreaterThan(5000);
     expect(before).toBe(atLimit - 1);

@@ -7,8 +7,9 @@ export type Known = number | undefined;
 export interface UnwindState {
   /** By their DWARF numbers. A type keeps whatever else it needs after those. */
   readonly registers: Known[];
-  /** Neither touches the real memory or a device. */
-  load(address: Known, size?: 2 | 4): Known;
+  /** These never write the real memory or touch a device. `fetch` gives code as it was loaded, even if it has been overwritten. */
+  fetch(address: number, size: 2 | 4): Known;
+  load(address: Known): Known;
   store(address: Known, word: Known): void;
 }
 

@@ -161,7 +161,9 @@ describe("memory that was never written", () => {
   });
 
   test("is named on RISC-V, where zeros are illegal", async () => {
-    expect((await stopOf(await crashing("riscv", "ZEROS"))).reason).toMatch(/^illegal instruction 0x0000 .*, in memory that was never written/);
+    expect((await stopOf(await crashing("riscv", "ZEROS"))).reason).toMatch(
+      /^illegal instruction 0x0000 .*, in memory that was never written/,
+    );
   });
 
   test("is not zeros in the image, nor one among instructions that the guest has stored", async () => {

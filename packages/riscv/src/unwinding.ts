@@ -10,9 +10,9 @@ import { nameOfCsr } from "./state/csrs.ts";
 const CSRS = ["mepc", "mscratch", "mtvec", "mcause"];
 const [MEPC, MTVEC, MCAUSE] = ["mepc", "mtvec", "mcause"].map((name) => Reg.Count + CSRS.indexOf(name));
 
-function fetch({ load }: UnwindState, address: number): RiscvInstruction | undefined {
-  const first = load(address, 2);
-  const word = first === undefined || isCompressed(first) ? first : load(address);
+function fetch(state: UnwindState, address: number): RiscvInstruction | undefined {
+  const first = state.fetch(address, 2);
+  const word = first === undefined || isCompressed(first) ? first : state.fetch(address, 4);
   return word === undefined ? undefined : decode(address | 0, word);
 }
 

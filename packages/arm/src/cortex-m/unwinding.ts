@@ -19,10 +19,10 @@ import { Frame, Return, STACKED, wordsInFrame } from "./state/frames.ts";
 const PSP = 16;
 const IT = 17;
 
-function fetch({ load }: UnwindState, key: number, profile: Profile, itState = 0): MInstruction | undefined {
+function fetch(state: UnwindState, key: number, profile: Profile, itState = 0): MInstruction | undefined {
   const address = (key & ~1) >>> 0;
-  const first = load(address, 2);
-  const word = first === undefined || !isWide(first) ? first : load(address);
+  const first = state.fetch(address, 2);
+  const word = first === undefined || !isWide(first) ? first : state.fetch(address, 4);
   return word ? decode(key | 1, word | 0, profile, itState) : undefined;
 }
 

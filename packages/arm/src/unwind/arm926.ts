@@ -30,8 +30,8 @@ const VECTORS: Readonly<Record<number, readonly Vector[] | undefined>> = {
   [Mode.Undefined]: [Vector.Undefined],
 };
 
-function fetch({ load }: UnwindState, key: number): ArmInstruction | undefined {
-  const word = key & 1 ? load(key - 1, 2) : load(key);
+function fetch(state: UnwindState, key: number): ArmInstruction | undefined {
+  const word = key & 1 ? state.fetch(key - 1, 2) : state.fetch(key, 4);
   return word ? decode(key | 0, key & 1 ? word : word | 0) : undefined;
 }
 

@@ -118,7 +118,9 @@ export class Supervisor {
     return {
       write: this.write,
       read: async (request) => {
-        const answer = await (request.socket === undefined ? this.read(request) : this.readSocket(request.socket, request));
+        const answer = await (request.socket === undefined
+          ? this.read(request)
+          : this.readSocket(request.socket, request));
         this.inputRecord.add(answer);
         return answer;
       },

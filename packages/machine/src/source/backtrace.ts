@@ -2,7 +2,7 @@ import type { Known, Unwinding } from "@tandemsim/cpu";
 import type { FirmwareCore } from "../components/firmware-core.ts";
 import type { Frame } from "../model/stop-report.ts";
 import { FirmwareSource } from "./firmware-source.ts";
-import { PathSearch, PathState, type Place } from "./path-search.ts";
+import { type Memory, PathSearch, PathState, type Place } from "./path-search.ts";
 import { RECENT_FRAMES, skipRecursion } from "./recursion.ts";
 
 export interface BacktraceOptions {
@@ -80,7 +80,11 @@ export class Backtracer {
   private *walk(unwinding: Unwinding, replaced: Readonly<Record<string, number>>): Generator<Activation> {
     const { source, core } = this;
     const { key, registers } = unwinding.start((name) => this.read(name, replaced));
-    const state = new PathState((address, size) => core.peekMemory(address, size), registers);
+    const memory: Memory = {
+      fetch: (address, size) => source.codeAt(address, size) ?? core.peekMemory(address, size),
+      load: (address) => core.peekMemory(address, 4),
+    };
+    const state = new PathState(memory, registers);
     const search = new PathSearch(unwinding, source);
     const main = core.image.symbols.find("main")?.address;
     const seen = new Set<string>();
@@ -96,7 +100,9 @@ export class Backtracer {
       if (recent.push(current) > RECENT_FRAMES) recent.shift();
       const isDue = seen.size % (KEPT.inner + KEPT.outer) === 0;
       const leap = isDue ? skipRecursion(recent, unwinding.stackPointer, KEPT.outer) : undefined;
-      current = leap ? { ...current, ...leap.place, skipped: leap.distance - 1 } : this.callerOf(current, unwinding, search);
+      current = leap
+        ? { ...current, ...leap.place, skipped: leap.distance - 1 }
+        : this.callerOf(current, unwinding, search);
     }
   }
 
@@ -132,12 +138,18 @@ export class Backtracer {
       const first = entry === undefined ? undefined : search.fromEntry((entry | (key & 1)) >>> 0, current, mayGuess);
       return first && returnTo(first.registers[linkRegister], first, true);
     };
+    // A link into the function itself is left over from a call that has returned.
+    const isLinkStale =
+      start !== undefined && source.functionStart(addressOf(state.registers[linkRegister] ?? 0) - 1) === start;
     const toReturn = (): Activation | undefined => {
       const end = search.toReturn(current);
       return end && returnTo(end.key, end.state, true);
     };
     return (
-      fromEntry(start, false) ?? toReturn() ?? fromEntry(start ?? source.labelAt(address)?.address, true) ?? byLink()
+      fromEntry(start, false) ??
+      toReturn() ??
+      fromEntry(start ?? source.labelAt(address)?.address, true) ??
+      (isLinkStale ? undefined : byLink())
     );
   }
 

@@ -48,6 +48,16 @@ export class FirmwareSource {
     return this.fileAt(address)?.functionSymbolAt(address)?.address;
   }
 
+  /** The bytes of a function as its image has them. */
+  codeAt(address: number, size: 2 | 4): number | undefined {
+    if (this.functionStart(address) === undefined) return undefined;
+    const segment = this.core.image.segments.find(
+      ({ virtualAddress, data }) => address >= virtualAddress && address + size <= virtualAddress + data.length,
+    );
+    const offset = address - (segment?.virtualAddress ?? 0);
+    return segment?.data.subarray(offset, offset + size).reduceRight((value, byte) => value * 256 + byte, 0);
+  }
+
   /** The nearest symbol in the code, which in assembly may be a mere label. */
   labelAt(address: number): { name: string; address: number } | undefined {
     const symbol = this.isCode(address) ? this.core.image.symbols.at(address) : undefined;

@@ -2,20 +2,27 @@
 import type { Known, Unwinding, UnwindState } from "@tandemsim/cpu";
 import type { FirmwareSource } from "./firmware-source.ts";
 
-/** Reads RAM or ROM, and gives undefined elsewhere. */
-export type Peek = (address: number, size: 2 | 4) => Known;
+/** Both give undefined outside RAM and ROM. */
+export interface Memory {
+  fetch(address: number, size: 2 | 4): Known;
+  load(address: number): Known;
+}
 
 /** A core's state, with the words that a path has stored. */
 export class PathState implements UnwindState {
   constructor(
-    private readonly peek: Peek,
+    private readonly memory: Memory,
     readonly registers: Known[],
     readonly stored = new Map<number, Known>(),
   ) {}
 
-  readonly load = (address: Known, size: 2 | 4 = 4): Known => {
+  fetch(address: number, size: 2 | 4): Known {
+    return this.memory.fetch(address, size);
+  }
+
+  readonly load = (address: Known): Known => {
     if (address === undefined) return undefined;
-    return size === 4 && this.stored.has(address) ? this.stored.get(address) : this.peek(address, size);
+    return this.stored.has(address) ? this.stored.get(address) : this.memory.load(address);
   };
 
   readonly store = (address: Known, word: Known): void => {
@@ -23,12 +30,12 @@ export class PathState implements UnwindState {
   };
 
   fork(): PathState {
-    return new PathState(this.peek, [...this.registers], new Map(this.stored));
+    return new PathState(this.memory, [...this.registers], new Map(this.stored));
   }
 
   /** Other registers, on the real memory. */
   with(registers: Known[]): PathState {
-    return new PathState(this.peek, registers);
+    return new PathState(this.memory, registers);
   }
 }
 

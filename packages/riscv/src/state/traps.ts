@@ -113,7 +113,10 @@ export class Traps {
     const address = kind === "memory" ? `: ${why === "" ? "" : `${why} `}address ${hex(value)}` : "";
     const link = cause === Cause.FetchFault ? `, with ra ${describeKey(parts, parts.cpu.state[Reg.Ra])}` : "";
     const isLoaded = parts.segments?.some(({ virtualAddress, data }) => (pc - virtualAddress) >>> 0 < data.length);
-    const zeros = cause === Cause.IllegalInstruction && value === 0 && isLoaded === false ? ", in memory that was never written" : "";
+    const zeros =
+      cause === Cause.IllegalInstruction && value === 0 && isLoaded === false
+        ? ", in memory that was never written"
+        : "";
     const message = `${what} at PC ${describeKey(parts, pc)}${zeros}${address}${link}; ${reason}`;
     return new GuestFault(message, pc >>> 0, kind === "memory" ? value >>> 0 : undefined, kind);
   }
