@@ -8,15 +8,15 @@ import { scratchPath } from "./scratch.ts";
 
 const COUNT = 100;
 const TARGET_SECONDS = 5;
-/** The longer list's memory is compared with the shorter one's. Both are long enough for threads to be replaced. */
-const LENGTHS = [200, 1000];
+/** Running all of a long file is compared with running a part, which is still enough for threads to be replaced. */
+const LONG = { whole: 1000, part: 200 };
 
 /** Each boots, types a command, checks a pattern and a budget, sets a variable and waits for the exit, on the boards in turn. */
 function testCommand(count: number): Command {
   const file = scratchPath(`${count}.scenarios.yaml`);
   const targets = CONSOLE_BOARDS.map((board) => ({ board, firmware: buildConsoleGuest(board, dirname(file)) }));
   const scenarios = Array.from({ length: count }, (_, index) => ({
-    name: `scenario ${index}`,
+    name: `${index < LONG.part ? "early" : "late"} ${index}`,
     ...targets[index % targets.length],
     steps: [
       { expect: "> " },
@@ -38,8 +38,9 @@ function time(runs: number): Report["results"][number] {
 }
 
 function memory(runs: number): Report["results"][number] {
-  const [few, many] = race(LENGTHS.map(testCommand), runs, peakMemory);
-  return compare(`memory for ${LENGTHS[1]}, beside ${LENGTHS[0]}`, "MB", many, few);
+  const whole = testCommand(LONG.whole);
+  const [few, many] = race([[...whole, "--filter", "early"], whole], runs, peakMemory);
+  return compare(`memory for ${LONG.whole}, beside ${LONG.part}`, "MB", many, few);
 }
 
 function run({ runs, only }: Options): Report {

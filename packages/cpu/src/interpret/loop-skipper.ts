@@ -92,11 +92,11 @@ export class LoopSkipper {
 
   /**
    * Returns true if the interpreter is to run exactly one instruction next. It may move the time on, though not as far
-   * as `limit`. Nothing is skipped while there is an `observer`.
+   * as `limit`. Nothing is skipped that an `observer` would see.
    */
-  watch(limit: number, observer: unknown): boolean {
+  watch(limit: number, observer: { readonly seesAll: boolean } | undefined): boolean {
     const { cpu, space } = this.parts;
-    if (observer !== undefined || space.onSharedAccess !== undefined || cpu.isAtHandler) return this.backOff();
+    if (observer?.seesAll || space.onSharedAccess !== undefined || cpu.isAtHandler) return this.backOff();
     this.lap ??= this.begin();
     // Translated code may leave another interlock than the interpreter has there, and the lap would then never close.
     if (!this.lap.isSecond && cpu.pc === this.lap.key && cpu.interlock !== this.lap.interlock)
@@ -105,7 +105,8 @@ export class LoopSkipper {
     if (space.leasedUntil <= cpu.cycles || this.misses !== lap.counts.misses) return this.backOff();
     if (lap.steps > 0 && cpu.pc === lap.key && cpu.interlock === lap.interlock) {
       if (this.isAsAtStart(lap)) {
-        if (!this.isEndless(lap) || this.parts.bus?.onEndlessLoop?.(lap.busReads) !== true)
+        // Whoever observes the core may yet end the loop.
+        if (observer !== undefined || !this.isEndless(lap) || this.parts.bus?.onEndlessLoop?.(lap.busReads) !== true)
           return this.skip(lap, limit);
         this.lap = undefined;
         return this.watch(limit, observer);
@@ -154,6 +155,7 @@ export class LoopSkipper {
     if (insn === undefined || this.executor.isPure?.(insn) !== true) return false;
     const seen = this.executor.inspect(insn);
     const { dataAddress: address, dataLength: length, writes } = seen;
+    if (code.stops.has(insn.key & ~1) || (length > 0 && space.isWatched(address, length))) return false;
     if (length === 0) return true;
     if (this.parts.transaction?.admitsInstruction(seen) === false) return false;
     if (space.isPrivate(address, length)) {

@@ -72,7 +72,11 @@ export class BenchDriver implements RunDriver {
     this.journal = new Journal({ ...host, write, read }, files);
     const never = new AbortController().signal;
     return {
-      write: this.journal.write,
+      // A warning may depend on what is being watched, so it is no part of the history.
+      write: (destination, bytes) => {
+        if (destination !== "warning") this.journal.write(destination, bytes);
+        else if (!this.isReplaying) host.write(destination, bytes);
+      },
       yieldToHost: host.yieldToHost,
       answer: async (question) => {
         if (!this.isReplaying && !("call" in question) && keyboard.starves(question)) return undefined;
