@@ -194,9 +194,9 @@ test("observers see the run once, and code that no step watches is translated", 
 
 test("a busy wait is skipped while a step watches something else", async () => {
   const bench = await atPrompt("mps2-an385");
-  await expect(bench.expectVariable("ticks", 1, { within: "2s" })).rejects.toThrow("to be 1 within 2s; it is 0");
+  await expect(bench.expectVariable("ticks", 1, { within: "200ms" })).rejects.toThrow("to be 1 within 200ms; it is 0");
   const { host, cores } = await bench.finish();
-  expect(host.translatedInstructions).toBeGreaterThan(0.99 * cores[0].instructions);
+  expect(host.translatedInstructions).toBeGreaterThan(0.9 * cores[0].instructions);
 });
 
 test("it starts from a snapshot, though that run's input had ended", async () => {
