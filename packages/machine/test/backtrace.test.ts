@@ -1,8 +1,12 @@
 import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
+import { peekElfHeader } from "@tandemsim/cpu";
 import { describe, expect, test } from "vitest";
 import { sample } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { save } from "../../../tools/testing/platforms.ts";
+import { assemble } from "../../../tools/testing/toolchain.ts";
 import { runPlatform } from "../src/index.ts";
 import { crashing, lineOf, SOURCE, stopOf, TARGETS } from "./crashes.ts";
 
@@ -78,6 +82,25 @@ describe.each(EVERY)("on %s", (target) => {
     expect(stop.backtrace[48].omittedBefore).toBeGreaterThan(500);
     expect(stop.hasOverflowed).toBe(true);
     expect(interpreted).toEqual(stop);
+  });
+});
+
+test.each(["cortex-m0", "cortex-m4f"])("a lock-up of a %s has both faults", async (target) => {
+  const stop = await stopOf(await crashing(target, "LOCK_UP"));
+  expect(stop.reason).toMatch(/the core has locked up/);
+  expect(namesIn(stop)).toBe("poke leaf middle handler !poke leaf middle outer main");
+});
+
+test("a core's further image has its own names and lines", async () => {
+  const platform = await crashing("arm", "STORE");
+  const [core] = platform.cores;
+  const { entry } = peekElfHeader(readFileSync(core.firmware));
+  core.images = [{ file: core.firmware }];
+  core.firmware = save(assemble(`.global _start; _start: ldr pc, =${entry}`, 0x80000));
+  expect((await stopOf(platform)).backtrace[1]).toMatchObject({
+    function: "leaf",
+    file: SOURCE,
+    line: lineOf("store"),
   });
 });
 

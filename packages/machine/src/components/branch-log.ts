@@ -1,4 +1,4 @@
-import type { ObservableCore, Processor } from "@tandemsim/cpu";
+import type { ObservableCore, ObservedInstruction, Observer, Processor } from "@tandemsim/cpu";
 
 /** How many of a core's last cycles are searched for branches. They are interpreted. */
 export const BRANCH_WINDOW_CYCLES = 4096;
@@ -10,11 +10,21 @@ export class BranchLog {
   /** By that count, so that whatever is run again after a rollback takes the place of what was undone. */
   private readonly addresses: number[] = [];
   private readonly lengths: number[] = [];
+  private readonly observe: ObservableCore["observe"];
+  /** What someone else, such as a trace, has last asked to observe. */
+  private other: Parameters<ObservableCore["observe"]> = [undefined];
 
+  /** A core has room for one observer, so the log stands between it and any other. */
   constructor(
     private readonly core: Processor & ObservableCore,
     private readonly fromCycle: number,
-  ) {}
+  ) {
+    this.observe = core.observe.bind(core);
+    core.observe = (observer, addresses, watched) => {
+      this.other = [observer, addresses && [...addresses], watched];
+      this.attach();
+    };
+  }
 
   get isOpen(): boolean {
     return this.first !== undefined;
@@ -26,15 +36,9 @@ export class BranchLog {
   }
 
   openIfDue(): void {
-    const { core, addresses, lengths } = this;
-    if (core.cycles < this.due) return;
-    const first = core.instructions;
-    this.first = first;
-    core.observe(({ address, length }) => {
-      addresses[core.instructions - first] = address;
-      lengths[core.instructions - first] = length;
-      return false;
-    });
+    if (this.core.cycles < this.due) return;
+    this.first = this.core.instructions;
+    this.attach();
   }
 
   /** Each change in the flow of control on the way to `pc`. An instruction that has faulted there may have been counted. */
@@ -44,5 +48,26 @@ export class BranchLog {
     return path
       .slice(0, -1)
       .flatMap((from, index) => (path[index + 1] === from + this.lengths[index] ? [] : { from, to: path[index + 1] }));
+  }
+
+  private attach(): void {
+    const { core, first, addresses, lengths, other } = this;
+    const [observer, wanted, watched = []] = other;
+    if (first === undefined) {
+      this.observe(...other);
+      return;
+    }
+    const stops = wanted && new Set(wanted);
+    const isWanted = ({ address, dataAddress, dataLength }: ObservedInstruction): boolean =>
+      stops === undefined ||
+      stops.has(address) ||
+      (dataLength > 0 &&
+        watched.some(({ base, size }) => dataAddress < base + size && base < dataAddress + dataLength));
+    const both: Observer = (instruction) => {
+      addresses[core.instructions - first] = instruction.address;
+      lengths[core.instructions - first] = instruction.length;
+      return observer !== undefined && isWanted(instruction) && observer(instruction);
+    };
+    this.observe(both, undefined, watched);
   }
 }

@@ -12,8 +12,6 @@ import { type Outcome, type StoppableHost, StoppableRun } from "./stoppable-run.
 export interface RunObserver {
   /** Whether it reads RAM or saved state. */
   readonly needsState: boolean;
-  /** Set if it leaves the cores' `observe` free, which a log of branches needs. */
-  readonly ignoresInstructions?: boolean;
   /** The tick before which the run must next stop for it, or infinity. */
   readonly nextTick: number;
   /** The run has been loaded, and stands at its start. */
@@ -81,8 +79,8 @@ export class ObservedExecution implements Execution {
     };
     const host = files && driver ? driver.hostFor(main, files) : { ...main, answer };
     this.files = files;
-    const isFree = driver === undefined && observers.every(({ ignoresInstructions }) => ignoresInstructions);
-    const features = isFree ? run.features : { ...run.features, branchesFrom: undefined };
+    // A log of branches cannot follow a run that is taken back in time.
+    const features = driver === undefined ? run.features : { ...run.features, branchesFrom: undefined };
     this.stoppable = new StoppableRun(
       { ...run, policy: { ...run.policy, engine }, features },
       cores,

@@ -59,7 +59,6 @@ export interface SaverSetup {
 /** Saves a snapshot at the time that was asked for, or as soon after it as every device can be saved. */
 export class Saver implements RunObserver {
   readonly needsState = true;
-  readonly ignoresInstructions = true;
   nextTick: number;
 
   private run!: StoppableRun;

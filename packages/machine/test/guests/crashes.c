@@ -3,7 +3,7 @@
 #define NOINLINE __attribute__((noinline, noclone, used))
 #define INLINE static inline __attribute__((always_inline))
 
-enum { STORE, NULL_CALL, ZEROS, RECURSION, SPIN, SLEEP, STUB, STUCK_STUB, ATTRIBUTE, STUCK_ATTRIBUTE, NESTED };
+enum { STORE, NULL_CALL, ZEROS, RECURSION, LOCK_UP, SPIN, SLEEP, STUB, STUCK_STUB, ATTRIBUTE, STUCK_ATTRIBUTE, NESTED };
 
 volatile unsigned choice = MARK, sink, empty[64];
 void (*volatile pointer)(void);
@@ -83,6 +83,12 @@ NOINLINE void interrupted(void) {
 }
 
 NOINLINE void outer(void) {
+#if __ARM_ARCH_PROFILE == 'M'
+  if (choice == LOCK_UP) {
+    __asm volatile("str %0, [%1]" ::"l"(handler), "l"(12)); /* the HardFault vector */
+    choice = STORE;
+  }
+#endif
   if (choice == SLEEP) __asm volatile(SLEEP_NOW "; nop" ::: "memory");
   if (choice >= STUB) interrupted(); /* at: outer */
   else middle();
