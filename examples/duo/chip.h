@@ -14,6 +14,12 @@ typedef volatile struct {
 
 #define RING ((Ring *)0x30000000)
 
+/* The barrier keeps the work on a block before the count that hands it over. */
+static inline void publish(volatile uint32_t *count, uint32_t value) {
+  __asm__ volatile("dmb" ::: "memory");
+  *count = value;
+}
+
 static inline void wait_for_event(void) { __asm__ volatile("wfe" ::: "memory"); }
 static inline void signal_event(void) { __asm__ volatile("dsb; sev" ::: "memory"); }
 

@@ -20,7 +20,7 @@ int main(void) {
       float sample = RING->samples[block % SLOTS][i];
       energy += sample * sample;
     }
-    RING->emptied = block + 1;
+    publish(&RING->emptied, block + 1);
     signal_event();
     print("block "), print_number(block), print(": level ");
     print_number(__builtin_sqrtf(energy / BLOCK) + 0.5f), print("\n");

@@ -6,7 +6,7 @@ int main(void) {
   for (uint32_t block = 0; block < BLOCKS; block++) {
     while (block - RING->emptied == SLOTS) wait_for_event();
     for (int i = 0; i < BLOCK; i++) RING->samples[block % SLOTS][i] = 100 * (block + 1) * wave[i & 3];
-    RING->filled = block + 1;
+    publish(&RING->filled, block + 1);
     signal_event();
   }
   return 0;

@@ -41,6 +41,12 @@ static SHARED Queue sample_queue, level_queue;
 static uint32_t width = 256, height = 192;
 static uint32_t reciprocal_steps[TABLE_SETS][64];
 
+/* Drains the write buffer, so that a block is done with before its count says so. */
+static void publish(volatile uint32_t *count, uint32_t value) {
+  __asm__ volatile("mcr p15, 0, %0, c7, c10, 4" : : "r"(0) : "memory");
+  *count = value;
+}
+
 static bool has_room(Queue *queue, uint32_t block) {
   return block - queue->received < QUEUE_LENGTH;
 }
@@ -64,13 +70,13 @@ static uint32_t copy_block(volatile int32_t *to, const volatile int32_t *from, u
 static void send(Queue *queue, uint32_t block, const int32_t values[64]) {
   volatile Slot *slot = &queue->slots[block % QUEUE_LENGTH];
   slot->seal = copy_block(slot->values, values, block);
-  queue->sent = block + 1;
+  publish(&queue->sent, block + 1);
 }
 
 static void receive(Queue *queue, uint32_t block, int32_t values[64]) {
   volatile Slot *slot = &queue->slots[block % QUEUE_LENGTH];
   if (copy_block(values, slot->values, block) != slot->seal) fail("a block was damaged in a queue");
-  queue->received = block + 1;
+  publish(&queue->received, block + 1);
 }
 
 static bool capture(Progress next) {

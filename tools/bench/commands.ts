@@ -42,10 +42,14 @@ export function compileForRiscv({ name, optimisation }: Program, flags = ["-marc
 }
 
 /** The same for a Cortex-M with newlib. */
-export function compileForCortexM({ name, optimisation }: Program, type: MProfileType): string {
+export function compileForCortexM(
+  { name, optimisation }: Program,
+  type: MProfileType,
+  flags: readonly string[] = [],
+): string {
   const elf = scratchPath(`${name}-${type}.elf`);
   const source = repositoryPath(`tools/guests/${name}.c`);
-  execute(["arm-none-eabi-gcc", `-${optimisation}`, ...withNewlib(type), source, "-lm", "-o", elf]);
+  execute(["arm-none-eabi-gcc", `-${optimisation}`, ...withNewlib(type), ...flags, source, "-lm", "-o", elf]);
   return elf;
 }
 

@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { analyzer } from "./analyzer.ts";
 import type { Benchmark } from "./benchmark.ts";
+import { checks } from "./checks.ts";
 import { dataflow } from "./dataflow.ts";
 import { devices } from "./devices.ts";
 import { engine } from "./engine.ts";
@@ -26,6 +27,7 @@ const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
     iss,
     rtl,
     smp,
+    checks,
     firmware,
     engine,
     parallel,

@@ -15,7 +15,7 @@ import { type Command, execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 
 /** The first argument of each program in examples/smp, for a run of a few seconds on one thread. */
-const WORKLOADS = [
+export const SMP_WORKLOADS = [
   { name: "lu", group: "programs", size: 24 },
   { name: "fft", group: "programs", size: 72 },
   { name: "radix", group: "programs", size: 60 },
@@ -29,9 +29,9 @@ const WORKLOADS = [
 const ICOUNT_SHARE = 1 / 6;
 const LONGER = 4;
 
-type Workload = (typeof WORKLOADS)[number];
+type Workload = (typeof SMP_WORKLOADS)[number];
 
-function build(name: string): string {
+export function buildSmp(name: string): string {
   const folder = scratchPath("smp");
   mkdirSync(folder, { recursive: true });
   execute(["make", "-C", repositoryPath("examples/smp"), `OUT=${folder}`, `${folder}/${name}.elf`]);
@@ -53,7 +53,7 @@ function qemu(elf: string, size: number, flags: readonly string[]): Command {
 }
 
 function measureProgram({ name, size }: Workload, runs: number): Result[] {
-  const elf = build(name);
+  const elf = buildSmp(name);
   const shapes = [
     [1, 1],
     [4, 1],
@@ -82,7 +82,7 @@ function measureProgram({ name, size }: Workload, runs: number): Result[] {
 
 /** Its peer is the same program on one core, with nobody to contend with. */
 function measureDense({ name, size }: Workload, runs: number): Result {
-  const elf = build(name);
+  const elf = buildSmp(name);
   const seconds = race([ours(elf, size, 4, 1), ours(elf, size, 1, 1)], runs);
   const [four, alone] = [4, 1].map(
     (cores, index) => instructionsOf(readSummary(summaryOf(cores))) / seconds[index] / 1e6,
@@ -91,13 +91,13 @@ function measureDense({ name, size }: Workload, runs: number): Result {
 }
 
 function measureMemory({ name, size }: Workload): Result {
-  const elf = build(name);
+  const elf = buildSmp(name);
   const [usual, longer] = [size, LONGER * size].map((each) => peakMemory(ours(elf, each, 4, 2)).value);
   return compare(`${name}/memory of a run ${LONGER} times as long`, "MB", longer, usual);
 }
 
 function run({ runs, only }: Options): Report {
-  const chosen = choose(WORKLOADS, only);
+  const chosen = choose(SMP_WORKLOADS, only);
   const programs = chosen.filter(({ group }) => group === "programs");
   const rows = measureEach(programs, (workload) => measureProgram(workload, runs));
   const kinds = rows[0]?.map(({ name }) => name.split("/")[1]) ?? [];

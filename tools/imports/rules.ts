@@ -63,6 +63,7 @@ export const RULES: ReadonlyMap<string, Rule> = new Map([
 /** The entries that a package has beside its main one, so that a run need not load all of it at start-up. */
 export const SECOND_ENTRIES: readonly string[] = [
   `${SCOPE}arm/m-profile`,
+  `${SCOPE}cpu/instruments`,
   `${SCOPE}model-file/yaml`,
   `${SCOPE}link/backoff`,
 ];

@@ -70,7 +70,7 @@ export async function withSockets(platform: Platform, { uartSocket = [] }: Conso
 }
 
 /** What is wrong with the console's output, if anything is. */
-export function complaintAbout({ status, matched, missing }: RunResult): string | undefined {
+export function complaintOfConsole({ status, matched, missing }: RunResult): string | undefined {
   if (status === "failed" && matched !== undefined) return `failed: ${JSON.stringify(matched)} appeared on the console`;
   const cause = status === "failed" ? "the guest waits for input, and " : "";
   return missing && `${cause}the expected text ${JSON.stringify(missing)} never appeared`;

@@ -1,7 +1,7 @@
 import { abridge, ElfError, PlatformError, SimulationError } from "@tandemsim/prototype";
 
 export const enum ExitStatus {
-  /** The console showed a text to fail on, or lacked an expected one. */
+  /** The console showed a text to fail on, or lacked an expected one, or a check has found something. */
   WrongOutput = 1,
   Limit = 124,
   Failure = 125,

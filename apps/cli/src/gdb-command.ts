@@ -10,6 +10,8 @@ const DROPPED = [
     "json",
     "report",
     "coverage",
+    "speedscope",
+    "suppress",
     "save-snapshot",
     "snapshot-at",
     "listen",
@@ -37,7 +39,7 @@ export async function gdbCommand(platform: Platform, core: string, cycle: number
   const thread = types.slice(0, index + 1).filter((type) => type === types[index]).length;
   const port = PORT + [...new Set(types)].indexOf(types[index]);
   const dropped = Object.fromEntries(DROPPED.map((flag) => [flag, undefined]));
-  const run = commandWith({ ...dropped, gdb: PORT, "gdb-at": cycle }, ["allow-remote"]);
+  const run = commandWith({ ...dropped, gdb: PORT, "gdb-at": cycle }, ["allow-remote", "check-memory", "races"]);
   // The run opens its port only when it has come to the cycle.
   const orders = [
     "set tcp connect-timeout unlimited",

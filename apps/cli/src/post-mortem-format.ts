@@ -16,7 +16,7 @@ function hex(value: number): string {
   return `0x${value.toString(16).padStart(8, "0")}`;
 }
 
-function placeOf({ function: name, file, line }: Frame, shorten = shortPath): string {
+export function placeOf({ function: name, file, line }: Frame, shorten = shortPath): string {
   return `${name ?? "??"}${file === null ? "" : ` at ${shorten(file)}${line === null ? "" : `:${line}`}`}`;
 }
 
@@ -41,7 +41,7 @@ function repeated(what: string, period: number, times: number): string {
   return `... the ${period === 1 ? what : `${period} ${what}${what.endsWith("h") ? "es" : "s"}`} above ${grouped(times - 1)} more times`;
 }
 
-function backtraceLines(frames: readonly Frame[]): string[] {
+export function backtraceLines(frames: readonly Frame[]): string[] {
   const lines: string[] = [];
   let omitted = 0;
   for (const { start, period, times } of cyclesIn(frames.map((frame) => JSON.stringify(frame)))) {

@@ -42,7 +42,8 @@ export async function reportFailure(error: SimulationError, stop: StopReport, ru
     const known = stops.get(name);
     return known ? { name, instructions: known.instructions, cycles: known.cycles, exitCode: known.exitCode } : [];
   });
-  if (flags.json !== undefined)
-    writeResultFile(flags.json, { version: 1, status: stop.kind, vary: flags.vary, cycles: stop.at, cores, stop });
+  const { findings, stacks, races } = error;
+  const result = { version: 1, status: stop.kind, vary: flags.vary, cycles: stop.at, cores, stop, findings, stacks, races };
+  if (flags.json !== undefined) writeResultFile(flags.json, result);
   return ExitStatus.Failure;
 }

@@ -1,5 +1,6 @@
 import { basename, resolve } from "node:path";
 import {
+  type Analysis,
   type CoreSpec,
   loadPlatform,
   type Platform,
@@ -10,7 +11,8 @@ import {
   SimulationError,
   tunePlatform,
 } from "@tandemsim/prototype";
-import { type ConsoleFlags, complaintAbout, withSockets } from "./console-flags.ts";
+import { type ConsoleFlags, complaintOfConsole, withSockets } from "./console-flags.ts";
+import { type AnalysisFlags, analysisOptions, complaintOfChecks } from "./analysis-flags.ts";
 import { type DebugFlags, debugOptions } from "./debug-flags.ts";
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary, grouped } from "./format.ts";
@@ -24,7 +26,7 @@ import type { Terminal } from "./terminal.ts";
 import { isTraced, type TraceFlags } from "./trace-flags.ts";
 import type { VaryFlags } from "./vary-flags.ts";
 
-export interface RunFlags extends LoadFlags, ConsoleFlags, SyncFlags, DebugFlags, TraceFlags, VaryFlags {
+export interface RunFlags extends LoadFlags, ConsoleFlags, SyncFlags, DebugFlags, TraceFlags, VaryFlags, AnalysisFlags {
   timing?: CoreSpec["timing"];
   dir?: string;
   json?: string;
@@ -56,8 +58,13 @@ function limitName({ maxCycles, maxTime }: RunFlags): string {
   return maxCycles === undefined ? "time" : "cycle or time";
 }
 
+function complaintAbout(result: RunResult): string | undefined {
+  return complaintOfConsole(result) ?? complaintOfChecks(result);
+}
+
 /** For a run that was not interrupted. */
 function exitStatusOf(result: RunResult): number {
+  if (complaintOfChecks(result)) return ExitStatus.WrongOutput;
   if (result.status === "limit") return ExitStatus.Limit;
   if (result.status === "expected") return 0;
   if (result.status === "failed") return ExitStatus.WrongOutput;
@@ -94,9 +101,16 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     core.timing = /^\.|\.[cm]?[jt]s$/.test(flags.timing) ? resolve(flags.timing) : flags.timing;
     core.timingData = undefined;
   }
-  const results = [flags.json, flags.report, flags.saveSnapshot, flags.trace, flags.perfetto, flags.vcd].filter(
-    (each) => each !== undefined,
-  );
+  const results = [
+    flags.json,
+    flags.report,
+    flags.saveSnapshot,
+    flags.trace,
+    flags.perfetto,
+    flags.vcd,
+    flags.coverage,
+    flags.speedscope,
+  ].filter((each) => each !== undefined);
   if (results.length > 0) {
     const { inputs, outputs } = await platformFiles(platform);
     // A snapshot may take the place of the one that it has grown from.
@@ -115,6 +129,7 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   const ended = { platform, flags, terminal, hasReadInput: false };
   const options: RunOptions = {
     ...sync,
+    ...analysisOptions(flags),
     workers,
     engine: flags.engine,
     maxCycles: flags.maxCycles,
@@ -151,12 +166,17 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
   }
   const chosen = tracing ? { ...options, trace: tracing.options } : await tuned(platform, options, flags, terminal);
   const postMortem = flags.quiet && flags.json === undefined ? "failures" : true;
+  const analysed = async (analysis: Analysis): Promise<void> => {
+    if (options.coverage || options.checkMemory || options.races)
+      await (await import("./analysis-report.ts")).reportAnalysis(analysis, platform, flags, terminal);
+  };
   const outcome = await runPlatform(platform, { ...chosen, ...debugging, postMortem })
     .finally(() => {
       input.close();
       tracing?.close();
     })
-    .catch((error: unknown) => {
+    .catch(async (error: unknown) => {
+      if (error instanceof SimulationError) await analysed(error);
       if (error instanceof SimulationError && error.stop) return { error, stop: error.stop };
       // An interrupt that comes while peers are awaited leaves no result.
       if (statusForSignal(interrupt.signal.reason) === undefined) throw error;
@@ -165,10 +185,11 @@ export async function run(file: string, args: string[], flags: RunFlags, termina
     });
   if ("error" in outcome) return (await import("./post-mortem.ts")).reportFailure(outcome.error, outcome.stop, ended);
 
-  const { timeline, ...result } = outcome;
+  const { timeline, coverage: _, ...result } = outcome;
   if (result.stop && !flags.quiet) await (await import("./post-mortem.ts")).printStop(result.stop, ended);
   if (!flags.quiet) terminal.message(formatSummary(result, platform, limitName(flags)));
-  if (tracing && result.profile) terminal.message(tracing.formatProfile(result.profile));
+  if (result.profile) tracing?.reportProfile(basename(file), result.profile, terminal);
+  await analysed(outcome);
   const complaint = complaintAbout(result);
   if (complaint) terminal.message(`tandemsim: ${complaint}`);
   if (flags.json !== undefined) writeResultFile(flags.json, result);

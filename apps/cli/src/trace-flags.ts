@@ -10,6 +10,7 @@ export interface TraceFlags {
   perfetto?: string;
   vcd?: string;
   profile?: boolean;
+  speedscope?: string;
   traceCores?: string[];
   traceFrom?: TraceTime;
   traceTo?: TraceTime;
@@ -30,7 +31,7 @@ export function parseTraceTime(text: string): TraceTime {
 /** Throws for a flag that limits what has not been asked for. */
 export function isTraced(flags: TraceFlags): boolean {
   if (flags.traceOnly && flags.trace === undefined) throw new UsageError("--trace-only goes with --trace");
-  if ((flags.trace ?? flags.perfetto ?? flags.vcd ?? flags.profile) !== undefined) return true;
+  if ((flags.trace ?? flags.perfetto ?? flags.vcd ?? flags.profile ?? flags.speedscope) !== undefined) return true;
   if ((flags.traceCores ?? flags.traceFrom ?? flags.traceTo) === undefined) return false;
   throw new UsageError("--trace-cores, --trace-from and --trace-to go with --trace, --perfetto, --vcd or --profile");
 }

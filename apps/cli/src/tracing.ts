@@ -1,14 +1,22 @@
 import type { CoreProfile, TraceOptions } from "@tandemsim/prototype";
 import { grouped, table } from "./format.ts";
 import { GrowingFile } from "./growing-file.ts";
+import { writeWhole } from "./result-file.ts";
+import { speedscopeOf } from "./speedscope.ts";
+import type { Terminal } from "./terminal.ts";
 import type { TraceFlags } from "./trace-flags.ts";
 
 const MAX_FUNCTIONS = 20;
 
 function profileTable({ name, cycles, sleepCycles, busWaitCycles, functions }: CoreProfile): string {
-  const row = (label: string, part: number, ...counts: number[]): string[] => {
+  const row = (label: string, part: number, ...counts: (number | undefined)[]): string[] => {
     const share = `${((100 * part) / Math.max(cycles, 1)).toFixed(1)}%`;
-    return [label, grouped(part), share, ...(counts.length > 0 ? counts.map(grouped) : ["", ""])];
+    return [
+      label,
+      grouped(part),
+      share,
+      ...[0, 1, 2].map((at) => (counts[at] === undefined ? "" : grouped(counts[at]))),
+    ];
   };
   const rest = functions.slice(MAX_FUNCTIONS);
   const others = Object.entries({
@@ -17,8 +25,10 @@ function profileTable({ name, cycles, sleepCycles, busWaitCycles, functions }: C
     "(asleep)": sleepCycles,
   });
   return table([
-    [name, "cycles", "share", "instructions", "calls"],
-    ...functions.slice(0, MAX_FUNCTIONS).map((each) => row(each.name, each.cycles, each.instructions, each.calls)),
+    [name, "cycles", "share", "instructions", "calls", "with callees"],
+    ...functions
+      .slice(0, MAX_FUNCTIONS)
+      .map((each) => row(each.name, each.cycles, each.instructions, each.calls, each.totalCycles)),
     ...others.filter(([, part]) => part > 0).map(([label, part]) => row(label, part)),
     row("total", cycles),
   ]).join("\n");
@@ -31,13 +41,13 @@ export class Tracing {
   private readonly files: GrowingFile[] = [];
   private isWhole = false;
 
-  constructor(flags: TraceFlags) {
+  constructor(private readonly flags: TraceFlags) {
     this.options = {
       text: this.writerFor(flags.trace),
       perfetto: this.writerFor(flags.perfetto),
       vcd: this.writerFor(flags.vcd),
       kinds: flags.traceOnly,
-      profile: flags.profile,
+      profile: flags.profile ?? flags.speedscope !== undefined,
       cores: flags.traceCores,
       from: flags.traceFrom,
       to: flags.traceTo,
@@ -51,8 +61,10 @@ export class Tracing {
     for (const file of this.files) file.close(this.isWhole);
   }
 
-  formatProfile(profile: readonly CoreProfile[]): string {
-    return profile.map((core) => `\n${profileTable(core)}`).join("\n");
+  reportProfile(name: string, profile: readonly CoreProfile[], terminal: Terminal): void {
+    const { profile: isShown, speedscope } = this.flags;
+    if (isShown) terminal.message(profile.map((core) => `\n${profileTable(core)}`).join("\n"));
+    if (speedscope !== undefined) writeWhole(speedscope, `${JSON.stringify(speedscopeOf(name, profile))}\n`);
   }
 
   private writerFor(name: string | undefined): TraceOptions["text"] {

@@ -4,6 +4,9 @@
 
 typedef volatile int spinlock;
 
+/* Tells `--races` of a function or a variable whose unlocked looks are only hints, which are checked again under a lock. */
+#define RACES_ON_PURPOSE(name) __asm__(".pushsection .tandemsim.suppress\n.asciz \"" name "\"\n.popsection")
+
 #ifdef __riscv
 static inline int swap(volatile int *word, int value) { return __atomic_exchange_n(word, value, __ATOMIC_SEQ_CST); }
 static inline void fence(void) { __atomic_thread_fence(__ATOMIC_SEQ_CST); }

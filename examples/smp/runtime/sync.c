@@ -7,6 +7,9 @@ enum { WRITER = -1, PHASES_APART = 0x3779b1 };
 /* A mutex that is `CONTENDED` may have a thread waiting for it. */
 enum { FREE, HELD, CONTENDED };
 
+RACES_ON_PURPOSE("is_own");
+RACES_ON_PURPOSE("pthread_mutex_*lock");
+
 int pthread_mutex_init(pthread_mutex_t *mutex, const pthread_mutexattr_t *attr) {
   int type = attr ? attr->type : PTHREAD_MUTEX_NORMAL, is_checked = type == PTHREAD_MUTEX_ERRORCHECK;
   /* One that checks for errors needs an owner as a recursive one does, and as such costs a normal one no further test. */

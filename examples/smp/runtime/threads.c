@@ -41,6 +41,14 @@ static __thread struct thread *self;
 static __thread struct { unsigned version; const void *value; } specifics[PTHREAD_KEYS_MAX];
 __thread struct pthread_cleanup_ *pthread_cleanups_;
 
+RACES_ON_PURPOSE("schedule");
+RACES_ON_PURPOSE("sched_yield");
+RACES_ON_PURPOSE("wait_while");
+RACES_ON_PURPOSE("wake");
+RACES_ON_PURPOSE("put_away");
+RACES_ON_PURPOSE("start_core");
+RACES_ON_PURPOSE("count_cores");
+
 int count_cores(void) { return cores; }
 pthread_t pthread_self(void) { return self; }
 
@@ -67,6 +75,7 @@ static void put_away(struct thread *thread) {
 
 /* The thread's stack is no longer in use. Its memory is freed later, by a thread, since `free` may have to wait. */
 static void bury(struct thread *thread) {
+  fence();
   thread->is_done = 1;
   wake(&thread->is_done);
   if (!swap(&thread->is_released, 1) || thread->function == run_main) return;

@@ -4,6 +4,9 @@
 #include <pthread.h>
 #include <semaphore.h>
 
+RACES_ON_PURPOSE("pthread_cond_*");
+RACES_ON_PURPOSE("sem_*");
+
 static void add(spinlock *lock, volatile int *word, int amount) {
   spin_lock(lock);
   *word = (unsigned)*word + amount;
@@ -55,7 +58,7 @@ int sem_destroy(sem_t *sem) { return (void)sem, 0; }
 int sem_getvalue(sem_t *sem, int *value) { return *value = sem->value, 0; }
 int sem_post(sem_t *sem) { return sem->value == SEM_VALUE_MAX ? fail(EOVERFLOW) : (add(&sem->lock, &sem->value, 1), 0); }
 
-static int take(sem_t *sem) {
+static int sem_take(sem_t *sem) {
   if (sem->value == 0) return 0;
   spin_lock(&sem->lock);
   int has_one = sem->value > 0;
@@ -65,14 +68,14 @@ static int take(sem_t *sem) {
 }
 
 int sem_wait(sem_t *sem) {
-  while (!take(sem)) wait_while(&sem->value, 0);
+  while (!sem_take(sem)) wait_while(&sem->value, 0);
   return 0;
 }
 
-int sem_trywait(sem_t *sem) { return take(sem) ? 0 : fail(busy(EAGAIN)); }
+int sem_trywait(sem_t *sem) { return sem_take(sem) ? 0 : fail(busy(EAGAIN)); }
 
 int sem_timedwait(sem_t *sem, const struct timespec *deadline) {
   int error = 0;
-  while (!error && !take(sem)) error = pause_before(CLOCK_REALTIME, deadline);
+  while (!error && !sem_take(sem)) error = pause_before(CLOCK_REALTIME, deadline);
   return fail(error);
 }

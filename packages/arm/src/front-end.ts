@@ -31,6 +31,7 @@ import { multiply } from "./interpret/multiply.ts";
 import { pollingLoopLength, testsBits } from "./interpret/polling.ts";
 import { SystemInstructions } from "./interpret/system.ts";
 import { Transfers } from "./interpret/transfers.ts";
+import { ARM_INTROSPECTION } from "./introspection.ts";
 import { Control, Cp15 } from "./state/cp15.ts";
 import { Exceptions, type SavedException } from "./state/exceptions.ts";
 import { ArmRegisters, Psr, Word } from "./state/registers.ts";
@@ -69,7 +70,7 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
   private readonly system: SystemInstructions;
   private readonly seen: ObservedArmInstruction = {
     ...{ address: 0, word: 0, length: 0, isThumb: false, passes: false },
-    ...{ dataAddress: 0, dataLength: 0, reads: false, writes: false },
+    ...{ dataAddress: 0, dataLength: 0, misalignment: 0, reads: false, writes: false },
   };
 
   constructor(
@@ -151,7 +152,9 @@ export class ArmFrontEnd implements FrontEnd<SavedRegisters, ArmInstruction> {
     seen.writes = accesses && !isLoad(op) && op !== Op.Ldm;
     seen.swapsIn = op === Op.Swp && insn.rm !== Reg.Pc ? cpu.state[insn.rm] : undefined;
     seen.dataLength = accesses ? countBytes(insn) : 0;
-    seen.dataAddress = accesses ? (this.addressOf(insn) & -sizeOfAccess(op)) >>> 0 : 0;
+    const address = accesses ? this.addressOf(insn) : 0;
+    seen.dataAddress = (address & -sizeOfAccess(op)) >>> 0;
+    seen.misalignment = address & (sizeOfAccess(op) - 1);
     return seen;
   }
 
@@ -218,6 +221,7 @@ export const ARMV5: InstructionSet<ArmFrontEnd, ArmRegisters> = {
   decoder: ARM_DECODER,
   pins: { irq: Psr.IrqDisabled, fiq: Psr.FiqDisabled },
   timings: TIMING_MODELS,
+  introspection: ARM_INTROSPECTION,
   createState: (layout) => new ArmRegisters(layout),
   createFrontEnd: (parts, callHost) => new ArmFrontEnd(parts, callHost),
 };

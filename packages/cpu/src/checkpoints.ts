@@ -70,6 +70,7 @@ export class Checkpoints {
     const { parts } = this;
     this.exceptions.cycle = -1;
     this.boundary.checkpoint = undefined;
+    parts.instruments?.checkpoint();
     if (parts.transaction !== undefined) {
       this.kept = { registers: this.saveRegisters() };
       return 0;
@@ -97,6 +98,7 @@ export class Checkpoints {
     if (this.kept === undefined) throw new Error("there is no checkpoint to roll back to");
     const { registers, ram, inline } = this.kept;
     this.restoreRegisters(registers);
+    this.parts.instruments?.rollBack();
     if (transaction !== undefined && inline !== undefined) {
       cpu.state.set(new Int32Array(layout.memory.buffer, transaction.tables.checkpoint, REGISTER_BYTES / 4));
       this.boundary.returnTo(inline);

@@ -83,6 +83,8 @@ export interface CoreType<C extends CoreInstance = CoreInstance> {
   readonly rollback?: boolean;
   /** Its cores take the option `mainMemory`, and are `MainMemoryCore`s. */
   readonly mainMemory?: boolean;
+  /** Its cores take the option `instrumentation`, for coverage, a call graph and checks. */
+  readonly instrumentable?: Required<Pick<InstructionSet, "decoder" | "introspection">>;
   /** With either, its cores are `ObservableCore`s. Debugging also needs `saving`, in order to go back. */
   readonly debugging?: Debugging<C>;
   readonly tracing?: Tracing<C>;
@@ -106,7 +108,7 @@ type OwnPart<C extends Core<FrontEnd, object>> = Pick<
 
 /** The type of a core that is built on `Core`, with every capability that the framework can supply by itself. */
 export function defineCoreType<C extends Core<FrontEnd, object>>(
-  { pins, inputs = [], timings, timingFields, configurationFields }: InstructionSet,
+  { pins, inputs = [], timings, timingFields, configurationFields, decoder, introspection }: InstructionSet,
   own: OwnPart<C>,
 ): CoreType<C> {
   return {
@@ -120,6 +122,7 @@ export function defineCoreType<C extends Core<FrontEnd, object>>(
     saving: { version: 1 },
     rollback: true,
     mainMemory: true,
+    instrumentable: introspection && { decoder, introspection },
     ...own,
   };
 }

@@ -15,6 +15,7 @@ import { heapInfoFor } from "./semihost/heap.ts";
 import type { FileRecord } from "./semihost/remote-files.ts";
 import type { SavedSemihost, Semihost, SemihostState } from "./semihost/semihost.ts";
 import type { CacheCounts } from "./state/cache.ts";
+import type { Introspection } from "./state/introspection.ts";
 import { type AddressRange, type CoreLayout, Slot } from "./state/layout.ts";
 import type { StopReason } from "./state/stop-reason.ts";
 import type { ResumeRegions } from "./translate/runtime.ts";
@@ -30,6 +31,8 @@ export interface SuspendedCore {
   readonly code: CodeState;
   /** @internal */
   readonly translator: TranslatorState;
+  /** @internal */
+  readonly instruments: object | undefined;
   /** @internal */
   readonly rest: {
     exit: number | undefined;
@@ -76,6 +79,8 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       semihost && ((bytes) => print(parts, semihost, bytes)),
     );
     parts.policy.protection = frontEnd.protection;
+    parts.instruments = options.instrumentation?.attach(parts, frontEnd, instructionSet.introspection as Introspection);
+    parts.space.instruments = parts.instruments;
     const loop = new RunLoop(parts, frontEnd, instructionSet.pins, options.translations, (pin, address) =>
       this.onInterrupt?.(pin, address),
     );
@@ -354,16 +359,18 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       registers: checkpoints.saveRegisters(),
       code: parts.code.save(),
       translator: translator.save(),
+      instruments: parts.instruments?.suspend(),
       semihost: semihost?.suspend(),
       rest: { exit, horizon, blockedOn, kept: checkpoints.kept, exceptions: checkpoints.exceptions },
     };
   }
 
   resume(state: SuspendedCore, image?: ElfImage): void {
-    const { registers, code, translator, semihost, rest } = state;
+    const { registers, code, translator, instruments, semihost, rest } = state;
     this.restoreRegisters(registers);
     this.parts.code.restore(code);
     this.translator.restore(translator);
+    if (instruments) this.parts.instruments?.resume(instruments);
     if (semihost) this.semihost?.resume(semihost);
     if (image) this.adopt(image);
     ({

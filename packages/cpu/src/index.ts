@@ -45,7 +45,7 @@ export { MainMemory } from "./memory/main-memory.ts";
 export { extentOf, MAX_PRIVATE_MEMORIES, type PrivateMemory } from "./memory/private-memories.ts";
 export { type Protection, Right } from "./memory/protection.ts";
 export { type MonitorPlacement, monitorFootprint, ReservationMonitor } from "./memory/reservations.ts";
-export { type CoreOptions, checkCache, type Engine, type Prediction } from "./options.ts";
+export { type CoreOptions, checkCache, type Engine, type InstrumentationOptions, type Prediction } from "./options.ts";
 export { type CoreParts, describeKey } from "./parts.ts";
 export { checkShape } from "./saved-state.ts";
 export type { HeapInfo } from "./semihost/heap.ts";
@@ -65,6 +65,7 @@ export {
   type TimingField,
   type TimingModel,
 } from "./state/instruction.ts";
+export { type Introspection, Nature, NO_LOCAL } from "./state/introspection.ts";
 export {
   type AddressRange,
   allocate,

@@ -4,6 +4,7 @@ import type { Protection } from "./memory/protection.ts";
 import type { CoreParts } from "./parts.ts";
 import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, Instruction, TimingField, TimingModel } from "./state/instruction.ts";
+import type { Introspection } from "./state/introspection.ts";
 import type { CoreLayout } from "./state/layout.ts";
 import type { Emitter } from "./translate/emit/frame.ts";
 
@@ -51,6 +52,8 @@ export interface InstructionSet<Front extends FrontEnd = FrontEnd, State extends
   readonly timingFields?: Readonly<Record<string, TimingField>>;
   /** What a user may set in `CoreOptions.configuration`. */
   readonly configurationFields?: Readonly<Record<string, TimingField>>;
+  /** With an emitter, it lets a core take the option `instrumentation`. */
+  readonly introspection?: Introspection;
   createState(layout: CoreLayout): State;
   /** The last two are undefined for a core with no semihosting. */
   createFrontEnd(parts: CoreParts<State>, callHost: HostCall | undefined, print?: HostPrint): Front;

@@ -1,12 +1,14 @@
-import type { InstructionSet } from "./instruction-set.ts";
+import type { FrontEnd, InstructionSet } from "./instruction-set.ts";
 import { type Bus, MAX_SHARED_RAMS } from "./memory/address-space.ts";
 import { type MainMemoryPlacement, ownTablesAt } from "./memory/main-layout.ts";
 import { banksOf, extentOf, MAX_PRIVATE_MEMORIES, type PrivateMemory } from "./memory/private-memories.ts";
 import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
-import type { CoreConfig } from "./parts.ts";
+import type { CoreConfig, CoreParts } from "./parts.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
 import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
+import type { Instrumentation } from "./state/instrumentation.ts";
+import type { Introspection } from "./state/introspection.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
 import { allocate, coreFootprint, layOutCore, MAX_RAM, MAX_RAM_FOR_MIN_LINE } from "./state/layout.ts";
 import type { SharedTranslations } from "./translate/shared-translations.ts";
@@ -78,6 +80,14 @@ export interface CoreOptions {
    * up in a table of rights, which is slower. A core turns to that by itself once it has watchpoints.
    */
   addressing?: "flat" | "checked";
+  /** From `@tandemsim/cpu/instruments`. A `placement` must have its `bytes` more. */
+  instrumentation?: InstrumentationOptions;
+}
+
+export interface InstrumentationOptions {
+  readonly bytes: number;
+  /** @internal */
+  attach(parts: CoreParts, frontEnd: FrontEnd, introspection: Introspection): Instrumentation;
 }
 
 const MAX_LATENCY = 65535;
@@ -179,6 +189,9 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
   }
   checkRanges([...(memories.length > 0 ? memories : [ram]), ...shared]);
   checkWhole("hotThreshold", hotThreshold, 1, 2 ** 30);
+  const extra = options.instrumentation?.bytes ?? 0;
+  if (extra > 0 && instructionSet.introspection === undefined)
+    throw new RangeError("this instruction set does not support instruments");
   return {
     index: checkWhole("index", index, 0, (monitor?.cores ?? 2 ** 31) - 1),
     ram,
@@ -202,13 +215,13 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     dcache: options.dcache && checkCache(options.dcache, ram.size),
     dataLatency: options.dcache ? 0 : (mainMemory?.latency ?? 0),
     ...(mainMemory
-      ? layOutInMainMemory(mainMemory, placement as Placement, index)
-      : { main: undefined, layout: layOutCore(ram, placement ?? ownPlacement(ram, options), index) }),
+      ? layOutInMainMemory(mainMemory, placement as Placement, index, extra)
+      : { main: undefined, layout: layOutCore(ram, placement ?? ownPlacement(ram, extra, options), index, extra) }),
   };
 }
 
-function ownPlacement(ram: AddressRange, { sharesCode }: CoreOptions): Placement {
-  return allocate([coreFootprint(ram.size)], sharesCode ? undefined : ram)[0];
+function ownPlacement(ram: AddressRange, extra: number, { sharesCode }: CoreOptions): Placement {
+  return allocate([coreFootprint(ram.size) + extra], sharesCode ? undefined : ram)[0];
 }
 
 /** Its tables for the memory take the place of a RAM of its own. */
@@ -216,8 +229,9 @@ function layOutInMainMemory(
   memory: MainMemoryPlacement,
   placement: Placement,
   index: number,
+  extra: number,
 ): Pick<CoreConfig, "main" | "layout"> {
-  const layout = layOutCore({ base: 0, size: 0 }, { ...placement, isLast: false }, index);
+  const layout = layOutCore({ base: 0, size: 0 }, { ...placement, isLast: false }, index, extra);
   const tables = ownTablesAt(layout.ram, memory);
   const { instructionLines, dataLines } = tables;
   return { main: { memory, tables }, layout: { ...layout, ram: memory.offset, instructionLines, dataLines } };

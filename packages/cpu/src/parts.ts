@@ -13,6 +13,7 @@ import { Transaction } from "./memory/transaction.ts";
 import { Cache, type CacheOptions } from "./state/cache.ts";
 import type { CoreState } from "./state/core-state.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
+import type { Instrumentation } from "./state/instrumentation.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
 import { CACHE_TABLE_BYTES, dirtyMapBytes, hex, lineMapBytes, PAGE_SHIFT } from "./state/layout.ts";
 
@@ -65,6 +66,7 @@ export interface CoreParts<State extends CoreState = CoreState> extends CoreConf
   symbols: SymbolTable | undefined;
   /** Those of the image that it runs. */
   segments: readonly ElfSegment[] | undefined;
+  instruments: Instrumentation | undefined;
 }
 
 export function buildParts<State extends CoreState>(
@@ -128,6 +130,7 @@ export function buildParts<State extends CoreState>(
       transaction,
       symbols: undefined,
       segments: undefined,
+      instruments: undefined,
     },
     config,
   );

@@ -193,10 +193,11 @@ export class RunLoop implements InPlace {
 
   /** Returns false if that must wait. */
   private takeInterrupt(): boolean {
-    const { cpu, timing, space } = this.parts;
+    const { cpu, timing, space, instruments } = this.parts;
     const { pc } = cpu;
     this.skipper.giveUp();
     const { cycles } = cpu;
+    instruments?.beforeException();
     const pin = this.frontEnd.takeInterrupt();
     cpu.isEntering = pin === undefined;
     if (pin === undefined) return false;
@@ -206,6 +207,7 @@ export class RunLoop implements InPlace {
     }
     this.checkpoints.noteException(cycles);
     cpu.cycles += timing.exceptionCycles + space.retire();
+    instruments?.afterException();
     return true;
   }
 

@@ -5,7 +5,7 @@ export type { ConformanceTrial, ModelOutcome } from "./conformance.ts";
 export type { DebugOptions } from "./debug/options.ts";
 export type { RunProgress } from "./hosts/core-group.ts";
 export type { OptimismResult } from "./hosts/optimism-result.ts";
-export type { CoreProfile, CoreResult, FunctionProfile, RunResult } from "./hosts/result.ts";
+export type { CallProfile, CoreProfile, CoreResult, FunctionProfile, RunResult } from "./hosts/result.ts";
 export type { TimelineResult } from "./hosts/timeline-result.ts";
 export { type JoinOptions, joinRun } from "./join.ts";
 export {
@@ -21,6 +21,16 @@ export {
 export type { Send } from "./model/dialogue.ts";
 export { asSimulationError, SimulationError } from "./model/errors.ts";
 export { parseEscapes } from "./model/escapes.ts";
+export type {
+  Analysis,
+  AnalysisOptions,
+  FileCoverage,
+  Finding,
+  Race,
+  RacingAccess,
+  StackResult,
+} from "./model/analysis.ts";
+export { formatLcov, mergeCoverage } from "./model/lcov.ts";
 export type { ModelOptions } from "./model/setup.ts";
 export type { Branch, CoreStop, Frame, StopReport } from "./model/stop-report.ts";
 export type { LinkKind, ListenOptions, Scheme, SpareWorkers, UpdatePeriod } from "./model/sync-options.ts";

@@ -1,10 +1,13 @@
-// Sets a run up for gdb, a trace or a snapshot. It is loaded only for those, and nothing below it imports them.
+// Sets a run up for gdb, a trace, a snapshot or an analysis. It is loaded only for those, and nothing below it imports them.
 
+import { analyserFor } from "./analysis/analyser.ts";
+import { checkAnalysable, instrumenterFor, nameOfAnalysis } from "./analysis/plan.ts";
 import { checkDebuggable, Debugger } from "./debug/debugger.ts";
 import type { DebugOptions } from "./debug/options.ts";
 import type { Execution, ExecutionSetup } from "./hosts/execution.ts";
 import { type Prepared, prepare } from "./hosts/prepare.ts";
 import type { RunCallbacks } from "./hosts/supervisor.ts";
+import type { Analysis, AnalysisOptions } from "./model/analysis.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import type { SyncOptions } from "./model/sync-options.ts";
 import { ObservedExecution, type RunDriver, type RunObserver } from "./observe/observed-execution.ts";
@@ -19,7 +22,7 @@ import { checkTraceable } from "./trace/check.ts";
 import type { TraceOptions } from "./trace/options.ts";
 import { Tracer } from "./trace/tracer.ts";
 
-export interface ObservationOptions extends SnapshotOptions, DebugOptions {
+export interface ObservationOptions extends SnapshotOptions, DebugOptions, AnalysisOptions {
   /** The run then uses one thread, whatever the other options say. Under gdb it is written when the session ends. */
   trace?: TraceOptions;
   /** @internal Makes what moves the run for a bench. */
@@ -34,11 +37,15 @@ export async function prepareObserved(
   platform: Platform,
   options: Options,
   plainExecution: ExecutionFor,
-): Promise<Prepared & { executionFor: ExecutionFor }> {
+): Promise<Prepared & { executionFor: ExecutionFor; analysis?(): Analysis }> {
   const { gdb, trace, saveSnapshot: request, resume, onWarning, engine = "translator" } = options;
   if (trace) checkTraceable(platform, trace, options);
-  // A trace sees every instruction, and so leaves a transaction nothing to run.
-  let prepared = await prepare(platform, options, trace === undefined || gdb !== undefined);
+  checkAnalysable(platform, options);
+  const isAnalysed = nameOfAnalysis(options) !== undefined;
+  const isProfiled = (core: string): boolean => trace?.profile === true && (trace.cores?.includes(core) ?? true);
+  // A trace of events sees every instruction, and so leaves a transaction nothing to run.
+  const maySpeculate = (trace?.text ?? trace?.perfetto ?? trace?.vcd) === undefined || gdb !== undefined;
+  let prepared = await prepare(platform, options, maySpeculate, instrumenterFor(options, isProfiled));
   if (gdb) await checkDebuggable(prepared, options);
   if (request) await checkSavable(prepared);
   const regions = regionsOf(platform).map(({ name }) => name);
@@ -49,13 +56,18 @@ export async function prepareObserved(
     prepared = resumeFrom(resume, snapshot, prepared);
   }
   const { run } = prepared;
-  const observers: RunObserver[] = [];
+  const analyser = isAnalysed ? await analyserFor(prepared, regionsOf(platform), options) : undefined;
+  const observers: RunObserver[] = [...(analyser?.observers ?? [])];
   if (trace) observers.push(new Tracer(trace, run, regionsOf(platform)));
   const prepareAgain = (): Promise<Prepared> => prepare(platform, { ...options, onWarning: undefined });
-  if (request) observers.push(new Saver({ request, run, identity, onWarning, prepareAgain }));
+  if (request) observers.push(new Saver({ request, run, identity, onWarning, ...(!isAnalysed && { prepareAgain }) }));
   const observed: ExecutionFor = async (setup) => {
     const driver = gdb ? new Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
     return new ObservedExecution(setup, { observers, driver, engine, onWarning, executionFor: plainExecution });
   };
-  return { ...prepared, executionFor: gdb || options.driver || observers.length > 0 ? observed : plainExecution };
+  return {
+    ...prepared,
+    analysis: analyser?.analysis,
+    executionFor: gdb || options.driver || observers.length > 0 ? observed : plainExecution,
+  };
 }

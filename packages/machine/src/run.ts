@@ -5,6 +5,7 @@ import { type Prepared, prepare } from "./hosts/prepare.ts";
 import { type RunResult, summarise } from "./hosts/result.ts";
 import { type RunCallbacks, Supervisor } from "./hosts/supervisor.ts";
 import { ThreadedExecution } from "./hosts/threads/threaded-execution.ts";
+import type { Analysis } from "./model/analysis.ts";
 import { asSimulationError, SimulationError } from "./model/errors.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import {
@@ -47,11 +48,21 @@ async function executionFor(setup: ExecutionSetup): Promise<Execution> {
 async function start(
   platform: Platform,
   options: RunOptions,
-): Promise<Prepared & { executionFor: typeof executionFor }> {
+): Promise<Prepared & { executionFor: typeof executionFor; analysis?(): Analysis }> {
   const { gdb, trace, saveSnapshot, resume } = options;
-  if ((gdb ?? options.driver ?? trace ?? saveSnapshot ?? resume) === undefined)
+  const isAnalysed = options.coverage || options.checkMemory || options.races;
+  if ((gdb ?? options.driver ?? trace ?? saveSnapshot ?? resume) === undefined && !isAnalysed)
     return { ...(await prepare(platform, options)), executionFor };
   return (await import("./observation.ts")).prepareObserved(platform, options, executionFor);
+}
+
+/** Observers need all cores on the calling thread, and coverage needs them in its memory, with no rollback of private RAM. */
+function withinReach(options: RunOptions): RunOptions {
+  const { gdb, driver, trace, checkMemory, races, coverage, sync } = options;
+  if (gdb || driver || trace || checkMemory || races)
+    return { ...options, threads: 1, sync: "distributed", link: "memory" };
+  if (!coverage) return options;
+  return { ...options, link: "memory", sync: sync === "lockstep" || sync === "central" ? sync : "distributed" };
 }
 
 /**
@@ -59,8 +70,7 @@ async function start(
  * input is at fault, the last also for a guest that faults or deadlocks, and for a peer that fails.
  */
 export async function runPlatform(platform: Platform, given: RunOptions = {}): Promise<RunResult> {
-  let options: RunOptions =
-    given.gdb || given.driver || given.trace ? { ...given, threads: 1, sync: "distributed", link: "memory" } : given;
+  let options = withinReach(given);
   const { signal } = options;
   checkOptions(options);
   checkSyncOptions(options, platform);
@@ -69,7 +79,7 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
     options = { ...options, ...changes };
     if (warning !== undefined) options.onWarning?.(warning);
   }
-  const { run, cores, executionFor } = await start(platform, options);
+  const { run, cores, executionFor, analysis } = await start(platform, options);
   const board = new ClockBoard(run.components);
   const supervisor = new Supervisor(board, options);
   let remoteLinks: RemoteLinks | undefined;
@@ -103,9 +113,10 @@ export async function runPlatform(platform: Platform, given: RunOptions = {}): P
       link: linkOf(options),
     };
     const result = await summarise(reports ?? [], execution.finalRun ?? run, host);
-    return execution.extendResult?.(result) ?? result;
+    return { ...(execution.extendResult?.(result) ?? result), ...analysis?.() };
   } catch (error) {
     failure = asSimulationError(error);
+    if (hasRun && failure instanceof SimulationError) Object.assign(failure, analysis?.());
     throw failure;
   } finally {
     signal?.removeEventListener("abort", supervisor.stop);

@@ -10,7 +10,7 @@ const ACTIONS = 12;
 
 function flagsFor(base, optimisation) {
   const places = `-Wl,--nmagic,--section-start=.boot=${base.toString(16)},-Ttext=${(base + 0x100).toString(16)}`;
-  return [optimisation, "-fno-strict-aliasing", "-ffreestanding", "-nostdlib", places];
+  return [optimisation, "-g", "-fno-strict-aliasing", "-ffreestanding", "-nostdlib", places];
 }
 
 const riscv = (optimisation) => ({

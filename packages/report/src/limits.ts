@@ -9,6 +9,7 @@ export const LIMITS = {
   shares: 2 ** 20,
   nodes: 150,
   edges: 300,
+  frames: 8000,
 } as const;
 
 /** Tells the reader of the page what was left out or merged. */

@@ -12,6 +12,7 @@ export type Section = { heading?: string; note?: string } & (
   | Lanes
   | Gantt
   | Graph
+  | Flame
   | Scatter
 );
 
@@ -89,6 +90,14 @@ export interface Graph {
   nodes: { name: string; detail?: string; isMarked?: boolean }[];
   /** The ends are indices of nodes. The `label` is drawn, and the `name` shows under the pointer. */
   edges: { from: number; to: number; name?: string; label?: string; isMarked?: boolean }[];
+}
+
+/** A tree of calls, each as wide as its own amount and those of all below it together. */
+export interface Flame {
+  kind: "flame";
+  unit: string;
+  /** `parent` is the index of an earlier one, or null for a root. */
+  nodes: { name: string; parent: number | null; own: number }[];
 }
 
 export interface ScatterPoint {

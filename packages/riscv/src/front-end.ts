@@ -25,6 +25,7 @@ import { calculate, isTaken } from "./interpret/arithmetic.ts";
 import { MemoryInstructions } from "./interpret/memory.ts";
 import { pollingLoopLength, testsBits } from "./interpret/polling.ts";
 import { SystemInstructions } from "./interpret/system.ts";
+import { INTROSPECTION } from "./introspection.ts";
 import { Counters } from "./state/counters.ts";
 import { Csr, Csrs, STORED_CSRS } from "./state/csrs.ts";
 import { Hart, PINS, Word } from "./state/hart.ts";
@@ -137,6 +138,7 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
       passes: !isBranch(op) || isTaken(op, x[rs1], x[rs2]),
       dataAddress: 0,
       dataLength: 0,
+      misalignment: 0,
       reads: false,
       writes: false,
       isExclusive: op === Op.Lr || op === Op.Sc,
@@ -145,6 +147,7 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
     const isAccess = accessesMemory(op);
     const address = isAccess ? memory.addressOf(insn) : this.system.timeAddressOf(insn);
     if (address === undefined || this.refusedHalfOf(insn) !== undefined) return seen;
+    seen.misalignment = address & (sizeOf(op) - 1);
     if (isAccess && memory.refusalOf(insn, address) !== undefined) return seen;
     seen.dataAddress = address >>> 0;
     seen.dataLength = sizeOf(op);
@@ -194,6 +197,7 @@ export const RV32IMAC: InstructionSet<RiscvFrontEnd, Hart> = {
   pins: PINS,
   timings: TIMING_MODELS,
   timingFields: TIMING_FIELDS,
+  introspection: INTROSPECTION,
   createState: (layout) => new Hart(layout),
   createFrontEnd: (parts, callHost) => new RiscvFrontEnd(parts, callHost),
 };

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { LINKS, SCHEMES } from "@tandemsim/prototype";
 import { type Command, Option } from "commander";
+import { addAnalysisFlags } from "../analysis-flags.ts";
 import { type CheckFlags, check } from "../check.ts";
 import { addConsoleFlags } from "../console-flags.ts";
 import { parseGdbTime, parsePort, parseSnapshotTime } from "../debug-flags.ts";
@@ -22,7 +23,7 @@ import { parseSeeds } from "../vary-flags.ts";
 import { addLoadFlags, engineOption, linkTimeoutOption, tokenOption } from "./options.ts";
 
 function addRunFlags(command: Command): Command {
-  return addConsoleFlags(command)
+  return addAnalysisFlags(addConsoleFlags(command))
     .argument("[args...]", "the guests' arguments, after --; they replace those in a platform file")
     .option("--threads <n>", "host threads or processes, at most one for each core (default: auto)", parseThreads)
     .addOption(engineOption())
@@ -61,7 +62,8 @@ function addRunFlags(command: Command): Command {
     .option("--trace-only <kinds>", "for --trace: some of instructions,bus,interrupts", parseTraceKinds)
     .option("--perfetto <file>", "write a timeline of functions, the bus and interrupts for ui.perfetto.dev")
     .option("--vcd <file>", "write waveforms of the interrupt lines and the bus")
-    .option("--profile", "count the cycles of each function")
+    .option("--profile", "count the cycles of each function and its callers; --report then has flame graphs")
+    .option("--speedscope <file>", "write that profile for www.speedscope.app")
     .option("--trace-cores <names>", "limit traces and the profile to these cores", collectNames)
     .option("--trace-from <when>", "start them at a cycle, or a simulated time such as 200ms", parseTraceTime)
     .option("--trace-to <when>", "end them there; the run goes on", parseTraceTime)

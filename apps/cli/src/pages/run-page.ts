@@ -1,6 +1,7 @@
-import type { Platform, RunResult, TimelineResult } from "@tandemsim/prototype";
+import type { CoreProfile, Platform, RunResult, TimelineResult } from "@tandemsim/prototype";
 import type { Page, Section } from "@tandemsim/report";
 import { grouped, hosts, mips, percent, simulatedTime } from "../format.ts";
+import { flameNodes } from "../speedscope.ts";
 import { optimismSections, transactionSections } from "./optimism-sections.ts";
 
 const STATES = {
@@ -14,6 +15,8 @@ const NO_BUS = "The platform has no bus, so accesses overlap and never wait. The
 const MESSAGES_NOTE =
   "Positive messages are interrupts from shared devices, and GVT messages are commits. " +
   "No speculative work leaves a core, so nothing is ever cancelled.";
+
+const MAX_FLAME_GRAPHS = 16;
 
 function total(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0);
@@ -43,6 +46,16 @@ function coresSection({ cores }: RunResult, timeline: TimelineResult): Section {
     heading: "Cores",
     columns: ["core", "instructions", "own cycles", ...Object.values(STATES), "exit"],
     rows,
+  };
+}
+
+function flameSection(core: CoreProfile): Section {
+  return {
+    kind: "flame",
+    heading: `Where the cycles of ${core.name} went`,
+    note: "A function is as wide as its cycles with those of its callees, which lie below it.",
+    unit: "cycles",
+    nodes: flameNodes(core),
   };
 }
 
@@ -95,6 +108,7 @@ export function runPage(
       { kind: "facts", facts },
       timelineSection(timeline, bus !== undefined),
       coresSection(result, timeline),
+      ...(result.profile ?? []).slice(0, MAX_FLAME_GRAPHS).map(flameSection),
       hostSection(host),
       ...speculationSections(host, memory !== undefined),
     ],

@@ -32,6 +32,7 @@ import { executeInteger } from "./interpret/integer.ts";
 import { MemoryInstructions } from "./interpret/memory.ts";
 import { SystemInstructions } from "./interpret/system.ts";
 import { Trial } from "./interpret/trial.ts";
+import { M_INTROSPECTION } from "./introspection.ts";
 import { PrivateBus } from "./peripherals/private-bus.ts";
 import { SystemControl } from "./peripherals/system-control.ts";
 import { TraceUnits } from "./peripherals/trace-units.ts";
@@ -83,7 +84,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
   private readonly float: FloatInstructions;
   private readonly seen: ObservedInstruction = {
     ...{ address: 0, word: 0, context: 0, length: 0, passes: false, isExclusive: false },
-    ...{ dataAddress: 0, dataLength: 0, reads: false, writes: false },
+    ...{ dataAddress: 0, dataLength: 0, misalignment: 0, reads: false, writes: false },
   };
 
   constructor(
@@ -188,6 +189,7 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
     const accesses = seen.passes && accessesMemory(kind);
     seen.dataAddress = accesses ? memory.placeOf(insn, memory.addressOf(insn)) >>> 0 : 0;
     seen.dataLength = accesses ? insn.size * insn.registers.length : 0;
+    seen.misalignment = seen.dataAddress & (insn.size - 1);
     seen.writes = accesses && kind === Kind.Store && (!seen.isExclusive || memory.holdsReservation(seen.dataAddress));
     seen.reads = accesses && !seen.writes;
     return seen;
@@ -328,6 +330,7 @@ export function instructionSetFor(
     inputs: namesOfInputs(mostInterrupts(profile)),
     timings: timingModels(...timings),
     timingFields: TIMING_FIELDS,
+    introspection: M_INTROSPECTION,
     configurationFields: configurationFields(profile),
     createState: (layout) => new MProcessor(layout),
     createFrontEnd: (parts, callHost, print) => new MFrontEnd(parts, profile, callHost, print),

@@ -25,6 +25,9 @@ export const enum Cp15Register {
   InvalidateDataCache = 0x760,
   InvalidateBothCaches = 0x770,
   TestAndClean = 0x7a3,
+  DrainWriteBuffer = 0x7a4,
+  /** That of ARMv6, which code for several generations uses. */
+  MemoryBarrier = 0x7a5,
   TestCleanAndInvalidate = 0x7e3,
   LegacyWaitForInterrupt = 0xf82,
 }

@@ -90,17 +90,20 @@ export class Interpreter {
 
   private runFrom(first: Instruction, mayHandOver: boolean): StopReason | undefined {
     const { cpu, space, fetcher, executor, timing } = this;
-    const { instructionCache, transaction } = this.parts;
-    // One test in the loop covers all three.
-    const hasPrelude = instructionCache !== undefined || this.probe !== undefined || transaction !== undefined;
+    const { instructionCache, transaction, instruments } = this.parts;
+    // One test in the loop covers all four.
+    const hasPrelude = (instructionCache ?? this.probe ?? transaction ?? instruments) !== undefined;
     let insn = first;
     for (;;) {
       if (hasPrelude) {
+        instruments?.arrive();
         if (instructionCache !== undefined && this.fillLine(instructionCache, insn)) return undefined;
         if (transaction !== undefined && !this.admits(transaction, insn)) return this.postpone(Outcome.Blocked);
         if (this.probe !== undefined && this.halts(this.probe, insn)) return "halted";
+        instruments?.before(insn);
       }
-      let outcome = executor.execute(insn);
+      const executed = executor.execute(insn);
+      let outcome = executed;
       let { cycles } = insn;
       if (outcome === Outcome.Skipped) {
         outcome = Outcome.Next;
@@ -116,6 +119,10 @@ export class Interpreter {
       }
       cpu.cycles += cycles;
       cpu.instructions++;
+      if (instruments !== undefined) {
+        if (outcome === Outcome.Next || outcome === Outcome.NextAndCheck) cpu.pc = insn.nextKey;
+        instruments.after(insn, executed);
+      }
 
       let next: Instruction | null;
       if (outcome === Outcome.Next) {
@@ -216,7 +223,7 @@ export class Interpreter {
 
   /** An aborted instruction counts as one cycle, whatever its kind. */
   private abort(abort: DataAbort): void {
-    const { cpu, code, timing, space, shared } = this.parts;
+    const { cpu, code, timing, space, shared, instruments } = this.parts;
     const insn = code.get(cpu.pc);
     if (insn !== undefined && shared.length > 0) {
       const { dataAddress, dataLength } = this.executor.inspect(insn);
@@ -224,6 +231,8 @@ export class Interpreter {
     }
     cpu.cycles += 1 + this.settleAccesses(insn) + timing.exceptionCycles;
     cpu.instructions++;
+    instruments?.beforeException();
     this.executor.takeAbort(abort);
+    instruments?.afterException();
   }
 }

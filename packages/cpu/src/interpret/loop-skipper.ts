@@ -133,6 +133,7 @@ export class LoopSkipper {
       sharedCycles: state[Slot.SharedCycles],
     };
     space.leasedUntil = Number.POSITIVE_INFINITY;
+    this.parts.instruments?.beginLap();
     const registers = cpu.allRegisters();
     return {
       key,
@@ -189,13 +190,14 @@ export class LoopSkipper {
   }
 
   private skip({ counts: before, sharedReads, gatedReads }: Lap, limit: number): boolean {
-    const { cpu, space, dataCache, bus, transaction } = this.parts;
+    const { cpu, space, dataCache, bus, transaction, instruments } = this.parts;
     const { state } = cpu;
     if (this.parts.heat === 0) return this.backOff();
     const period = cpu.cycles - before.cycles;
     const isShared = sharedReads.length > 0;
     const end = Math.min(limit, space.leasedUntil, isShared ? space.horizon : limit, cpu.cycles + MAX_SKIP);
-    const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period), 0);
+    // Instruments see the last lap, as they do on the other engine.
+    const laps = Math.max(Math.floor((end - 1 - cpu.cycles) / period) - (instruments === undefined ? 0 : 1), 0);
     if (isShared) {
       digestLaps(state, sharedReads, cpu.cycles, period, laps);
       state[Slot.SharedCount] += laps * (state[Slot.SharedCount] - before.sharedCount);
@@ -210,6 +212,7 @@ export class LoopSkipper {
       );
     if (dataCache !== undefined) dataCache.accesses += laps * (dataCache.accesses - before.cacheAccesses);
     const instructions = laps * (cpu.instructions - before.instructions);
+    instruments?.endLap(laps, laps * period, instructions);
     cpu.cycles += laps * period;
     cpu.instructions += instructions;
     this.statistics.translatedInstructions += instructions;
@@ -223,6 +226,7 @@ export class LoopSkipper {
   }
 
   private backOff(): false {
+    this.parts.instruments?.endLap(0, 0, 0);
     this.lap = undefined;
     this.interval = Math.min(INTERVAL.growth * this.interval, INTERVAL.most);
     this.due = this.parts.cpu.cycles + this.interval;

@@ -17,12 +17,14 @@ interface Entry {
 
 /** Instructions of one kind, with no data among them. */
 export interface CodeStretch {
+  address: number;
   bytes: Uint8Array;
   /** The letter of its mapping symbol. */
   kind: string;
 }
 
 interface Section {
+  name: number;
   type: number;
   flags: number;
   address: number;
@@ -32,10 +34,13 @@ interface Section {
 }
 
 export const SECTION_HEADER_SIZE = 40;
+/** In the file's header, where it says which section has the names of all. */
+const NAMES_INDEX_OFFSET = 50;
 const SYMBOL_SIZE = 16;
 const SHT_PROGBITS = 1;
 const SHT_SYMTAB = 2;
 const SHF_ALLOC = 2;
+const SHF_EXECINSTR = 4;
 const SHN_UNDEF = 0;
 const STB_LOCAL = 0;
 const STB_GLOBAL = 1;
@@ -55,6 +60,9 @@ const MAPPING_SYMBOL = /^\$([atdx](\.|$)|xrv)/;
 /** An ELF file's symbols. Most runs never ask for one, so they are read on first use. */
 export class SymbolTable {
   private parsed: Entry[] | undefined;
+  /** The addresses at which a symbol starts or ends, in order, and what `at` has found from each on. */
+  private bounds: Float64Array | undefined;
+  private readonly holders = new Map<number, ElfSymbol | undefined>();
   private readonly others: readonly SymbolTable[] = [];
 
   /** The section headers must lie inside `file`; what they say may be anything. Without arguments, it is empty. */
@@ -80,7 +88,32 @@ export class SymbolTable {
 
   /** The function or object that holds `address`, or else the label that it follows. */
   at(address: number): ElfSymbol | undefined {
-    const target = address >>> 0;
+    const { base } = this.stretchAt(address);
+    if (!this.holders.has(base)) this.holders.set(base, this.search(base));
+    return this.holders.get(base);
+  }
+
+  /** The addresses around this one in which no symbol starts or ends. */
+  stretchAt(address: number): { base: number; size: number } {
+    this.bounds ??= Float64Array.from(
+      new Set([0, 2 ** 32, ...this.entries().flatMap(({ symbol, end }) => [symbol.address, end])]),
+    ).sort();
+    const { bounds } = this;
+    let [low, high] = [0, bounds.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (bounds[middle] <= address >>> 0) low = middle;
+      else high = middle;
+    }
+    return { base: bounds[low], size: bounds[high] - bounds[low] };
+  }
+
+  /** All that lie in the program's memory. */
+  all(): ElfSymbol[] {
+    return this.entries().flatMap(({ symbol, end }) => (end > symbol.address ? symbol : []));
+  }
+
+  private search(target: number): ElfSymbol | undefined {
     let sized: Entry | undefined;
     let label: Entry | undefined;
     let lastSizedStart = 0;
@@ -120,11 +153,33 @@ export class SymbolTable {
     );
   }
 
+  /** The contents of the sections with a name, in all its files. */
+  sectionsNamed(name: string): Uint8Array[] {
+    const sections = readSections(this.file, this.sectionTable, this.sectionCount);
+    const names = sections.length > 0 ? sections[viewOf(this.file).getUint16(NAMES_INDEX_OFFSET, true)] : undefined;
+    const wanted = Buffer.from(`${name}\0`);
+    const isNamed = ({ name: at }: Section): boolean =>
+      names !== undefined && wanted.equals(this.file.subarray(names.offset + at, names.offset + at + wanted.length));
+    return sections
+      .filter(isNamed)
+      .map(({ offset, size }) => this.file.subarray(offset, offset + size))
+      .concat(...this.others.map((other) => other.sectionsNamed(name)));
+  }
+
   /** The lowest address, from this one up, at which a section of the program's code or data starts. */
   firstSectionFrom(start: number): number {
     return readSections(this.file, this.sectionTable, this.sectionCount)
       .filter(({ type, flags, address }) => type === SHT_PROGBITS && flags & SHF_ALLOC && address >= start)
       .reduce((least, { address }) => Math.min(least, address), Number.POSITIVE_INFINITY);
+  }
+
+  /** The sections that hold code, in all its files. */
+  codeSections(): { address: number; bytes: Uint8Array }[] {
+    const wanted = SHF_ALLOC | SHF_EXECINSTR;
+    return readSections(this.file, this.sectionTable, this.sectionCount)
+      .filter(({ type, flags, size }) => type === SHT_PROGBITS && (flags & wanted) === wanted && size > 0)
+      .map(({ address, offset, size }) => ({ address, bytes: this.file.subarray(offset, offset + size) }))
+      .concat(...this.others.map((other) => other.codeSections()));
   }
 
   /** The code, as the mapping symbols mark it. A stripped file has none. */
@@ -134,12 +189,12 @@ export class SymbolTable {
       .filter(({ name, sectionIndex }) => MAPPING_SYMBOL.test(name) && sectionIndex < sections.length)
       .map(({ name, sectionIndex, value }) => {
         const { offset, address, size } = sections[sectionIndex];
-        return { kind: name[1], start: offset + Math.max(value - address, 0), sectionEnd: offset + size };
+        return { kind: name[1], value, start: offset + Math.max(value - address, 0), sectionEnd: offset + size };
       })
       .sort((a, b) => a.start - b.start);
-    return marks.flatMap(({ kind, start, sectionEnd }, index) => {
+    return marks.flatMap(({ kind, value, start, sectionEnd }, index) => {
       const bytes = this.file.subarray(start, Math.min(marks[index + 1]?.start ?? sectionEnd, sectionEnd));
-      return kind === "d" ? [] : { bytes, kind };
+      return kind === "d" ? [] : { address: value, bytes, kind };
     });
   }
 
@@ -164,7 +219,15 @@ function readSections(file: Uint8Array, table: number, count: number): Section[]
   const view = viewOf(file);
   return Array.from({ length: count }, (_, index) => {
     const word = (offset: number): number => view.getUint32(table + index * SECTION_HEADER_SIZE + offset, true);
-    return { type: word(4), flags: word(8), address: word(12), offset: word(16), size: word(20), link: word(24) };
+    return {
+      name: word(0),
+      type: word(4),
+      flags: word(8),
+      address: word(12),
+      offset: word(16),
+      size: word(20),
+      link: word(24),
+    };
   });
 }
 

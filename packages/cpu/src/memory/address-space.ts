@@ -121,6 +121,7 @@ export class AddressSpace {
   onSharedAccess: SharedAccessObserver | undefined = undefined;
   /** Ranges whose accesses an observer must see. Translated code is given no right to their pages. */
   watched: readonly AddressRange[] = [];
+  instruments: { noteWrite(offset: number, length: number): void } | undefined = undefined;
 
   /** What the bus's present `read` has passed to `Core.leaseValue`. */
   offeredUntil = 0;
@@ -244,6 +245,7 @@ export class AddressSpace {
     }
     if (this.cache !== undefined) this.useCache(this.cache, offset, true);
     if (this.dirty !== undefined) this.dirty.marks[offset >>> PAGE_SHIFT] = 1;
+    if (this.instruments !== undefined) this.instruments.noteWrite(offset, size);
     if (this.transaction !== undefined) {
       this.waited += this.latency;
       this.transaction.noteWrite(offset, size);
@@ -366,6 +368,7 @@ export class AddressSpace {
     if (window !== undefined) return;
     this.code.invalidate((address - this.base) >>> 0, length);
     this.dirty?.mark((address - this.base) >>> 0, length);
+    this.instruments?.noteWrite((address - this.base) >>> 0, length);
   }
 
   /** Cuts a range into stretches of RAM, with undefined for each byte on the bus. Refuses it whole or not at all. */

@@ -9,6 +9,8 @@ export interface MainMemoryShape extends AddressRange {
   readonly speculates: boolean;
   /** Whether any of its cores has a cache. */
   readonly hasCaches: boolean;
+  /** Whether it has the tables for a check of memory. */
+  readonly isShadowed?: boolean;
 }
 
 /** RAM that holds the code and data of several cores. Its base and size are multiples of 1 KiB. */
@@ -142,12 +144,14 @@ export type SharedTables = Record<
   | "code"
   | "ordered"
   | "directory"
+  | "defined"
+  | "zones"
   | "end",
   number
 >;
 
 /** The tables that all cores use. */
-export function sharedTablesAt(start: number, { size, cores, speculates }: MainMemoryShape): SharedTables {
+export function sharedTablesAt(start: number, { size, cores, speculates, isShadowed }: MainMemoryShape): SharedTables {
   return consecutive(start, {
     counters: ALIGNMENT,
     members: 4 * Member.Words * cores,
@@ -160,6 +164,8 @@ export function sharedTablesAt(start: number, { size, cores, speculates }: MainM
     code: 2 * (size >>> LINE_SHIFT),
     ordered: 2 * (size >>> LINE_SHIFT),
     directory: speculates ? 4 * entryIndexOf(size, size, WORD_SHIFT) : 0,
+    defined: isShadowed ? size : 0,
+    zones: isShadowed ? size : 0,
   });
 }
 

@@ -32,6 +32,8 @@ export class MainMemory {
   private readonly changes: Int32Array;
   private readonly written: Uint8Array;
   private readonly wholeMemory: Uint8Array;
+  /** For a check of memory, the bits that have been written. */
+  private readonly defined: Uint8Array | undefined;
 
   constructor(readonly placement: MainMemoryPlacement) {
     const { size, cores } = placement;
@@ -44,6 +46,7 @@ export class MainMemory {
     this.changes = new Int32Array(buffer, tables.changes, CHANGE_LOG_LENGTH);
     this.written = new Uint8Array(buffer, tables.written, size >>> PAGE_SHIFT);
     this.wholeMemory = new Uint8Array(buffer);
+    this.defined = placement.isShadowed ? new Uint8Array(buffer, tables.defined, size) : undefined;
     this.directory = new Directory(placement, this.members);
   }
 
@@ -110,6 +113,7 @@ export class MainMemory {
   noteChange(offset: number, length: number): void {
     const { code, counters } = this;
     const end = offset + length;
+    this.defined?.fill(0xff, offset, end);
     for (let at = offset - (offset & 3); at < end; at += 4) {
       this.markWritten(at);
       if (!this.isCode(at)) continue;

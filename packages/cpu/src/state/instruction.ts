@@ -159,6 +159,8 @@ export interface ObservedInstruction {
   /** The data that it will access. The length is 0 if there is none. */
   dataAddress: number;
   dataLength: number;
+  /** How far the address that it has computed lies above a multiple of the size of its accesses. */
+  misalignment?: number;
   reads: boolean;
   writes: boolean;
   /** Whether it is a load-reserved or a store-conditional. */

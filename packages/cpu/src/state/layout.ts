@@ -120,6 +120,8 @@ export interface CoreLayout {
   readonly dataLines: number;
   /** One byte for each page of RAM, which a store sets if the core can roll back. */
   readonly dirtyMap: number;
+  /** The tables of any instruments. */
+  readonly instruments: number;
   readonly ram: number;
 }
 
@@ -166,7 +168,7 @@ export function offsetOfRam(ram: AddressRange, { memory, offset, isLast }: Place
   return mayLieHigh ? Math.max(ram.base + WASM_PAGE, offset) : offset;
 }
 
-export function layOutCore(ram: AddressRange, placement: Placement, index: number): CoreLayout {
+export function layOutCore(ram: AddressRange, placement: Placement, index: number, forInstruments = 0): CoreLayout {
   const { memory } = placement;
   const ramSize = ram.size;
   const offset = placement.offset + ((index * SKEW.step) % SKEW.range);
@@ -186,7 +188,8 @@ export function layOutCore(ram: AddressRange, placement: Placement, index: numbe
     instructionLines,
     dataLines,
     dirtyMap: dataLines + lineMapBytes(ramSize),
-    ram: offsetOfRam(ram, { ...placement, offset: offset + bytesBeforeRam(ramSize) }),
+    instruments: offset + bytesBeforeRam(ramSize),
+    ram: offsetOfRam(ram, { ...placement, offset: offset + bytesBeforeRam(ramSize) + forInstruments }),
   };
 }
 

@@ -53,13 +53,15 @@ export class Boundary {
 
   /** Moves the state to where translated code keeps it, and returns the budget in cycles. A convoy keeps no horizon. */
   enter(cycles: number, isConvoy: boolean): number {
-    const { cpu } = this.parts;
-    const budget = Math.min(cycles, MAX_BUDGET) | 0;
+    const { cpu, instruments } = this.parts;
+    const budget = Math.min(instruments?.limit(cycles) ?? cycles, MAX_BUDGET) | 0;
     this.budgetEnd = cpu.cycles + budget;
     cpu.state[Slot.BudgetEnd] = this.budgetEnd;
     cpu.state[Slot.JumpTarget] = NO_KEY;
     cpu.storeForTranslation();
     this.startedAfter = cpu.instructions;
+    instruments?.arrive();
+    instruments?.enter(this.startedAfter);
     this.leases.revokeAll();
     this.mustUnwind = isConvoy;
     cpu.state[Slot.TurnCost] = isConvoy ? 0 : Streak.Scheduled;
@@ -79,6 +81,7 @@ export class Boundary {
     state[Slot.TurnState] = TurnState.Nothing;
     if (!isComplete) {
       this.checkpoint = "here";
+      this.parts.instruments?.checkpoint();
       return;
     }
     const { key, interlock, cycles, instructions } = exitOf(exits, state[Slot.CheckpointExit]) as Exit;
@@ -99,6 +102,7 @@ export class Boundary {
     cpu.cycles = cycles;
     cpu.instructions = instructions;
     cpu.asleep = cpu.isAtHandler = false;
+    this.parts.instruments?.leave();
   }
 
   /** Serves `Helper.Interpret`. */
@@ -122,6 +126,7 @@ export class Boundary {
       this.leases.grant(exit.lease, readAddress, readValue, waitStates, this.budgetEnd - leasedUntil);
     }
     cpu.storeForTranslation();
+    this.parts.instruments?.enter(this.startedAfter);
     this.storeHorizon();
     cpu.state[Slot.Exit] = 0;
     // The region still owes these, and they have been counted.
@@ -138,6 +143,7 @@ export class Boundary {
     cpu.instructions = this.startedAfter + state[Slot.Executed] + (exit?.instructions ?? 0);
     cpu.pc = exit === undefined || exit.key === NO_KEY ? this.parts.decoder.keyOf(state[Slot.ExitKey]) : exit.key;
     cpu.interlock = exit?.interlock ?? 0;
+    this.parts.instruments?.leave();
     if (instructionCache !== undefined) {
       instructionCache.misses += state[Slot.FetchMisses];
       state[Slot.FetchMisses] = 0;

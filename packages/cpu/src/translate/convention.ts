@@ -71,6 +71,8 @@ export const enum Helper {
    * negative number if the region must return `NO_KEY`.
    */
   Interpret,
+  /** For `Instrumentation.help`, whose index lies above the `Request.Kind`. */
+  Instrument,
   /** The front end's own are numbered from here. */
   FrontEnd,
 }

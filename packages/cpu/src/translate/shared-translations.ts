@@ -33,6 +33,8 @@ export class SharedTranslations {
     const { ram, layout, code, shared, bus, monitor, dirty, icache, dcache, transaction } = parts;
     if (emitter.context === undefined || !parts.sharesCode || code.stops.size > 0 || isCheckedAt(parts, owner))
       return undefined;
+    // Instruments note what they emit in each core's own tables.
+    if (parts.instruments !== undefined) return undefined;
     if (!this.memories.includes(layout.memory)) this.memories.push(layout.memory);
     const windows = shared.map(({ base, size, offset, latency, burst, readOnly, onWrite }) => [
       base,

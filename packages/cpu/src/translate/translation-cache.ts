@@ -246,6 +246,8 @@ export class TranslationCache {
 
   private help(kind: Helper, argument: number): number {
     if (kind === Helper.Interpret) return this.interpret(argument);
+    if ((kind & Request.Kind) === Helper.Instrument)
+      return this.parts.instruments?.help(kind >> Request.WordsShift, argument) ?? 0;
     if ((kind & Request.Kind) >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;
     return helpWithMemory(this.parts, kind, argument);
   }

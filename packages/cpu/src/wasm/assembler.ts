@@ -258,6 +258,11 @@ export class Assembler {
       .unsigned(offset);
   }
 
+  /** Pops an address, a byte and a length. */
+  fill(): this {
+    return this.op(0xfc).op(0x0b).op(0);
+  }
+
   fence(): this {
     return this.op(0xfe).op(0x03).op(0);
   }

@@ -11,6 +11,7 @@ import type {
   SemihostConsole,
 } from "@tandemsim/cpu";
 import { type Bus, Semihost, SharedTranslations } from "@tandemsim/cpu";
+import type { Instruments, MemoryRecords } from "@tandemsim/cpu/instruments";
 import { sharedAsSeenBy } from "../fabric/shared-view.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo, InputAnswer } from "../model/host-io.ts";
@@ -26,6 +27,8 @@ export interface CoreContext {
   readonly io: HostIo;
   /** For each kind of core. */
   readonly translations: Map<string, SharedTranslations>;
+  /** Once a core has needed them: the class, and what those that check a main memory have in common. */
+  instruments?: { readonly Instruments: typeof Instruments; readonly records: MemoryRecords };
 }
 
 const IGNORING_BUS: Bus = { guestOnly: true, read: () => 0, write: () => true };
@@ -44,6 +47,7 @@ export type CapableCore = CoreInstance & SavableCore & RollbackCore & MainMemory
 export class FirmwareCore implements Lifecycle {
   readonly processor: CapableCore;
   readonly image: ElfImage;
+  readonly instruments: Instruments | undefined;
   private readonly semihost: Semihost;
   private readonly run: RunSetup;
   /** The shared regions that it can reach, with any main memory that it runs in. */
@@ -52,7 +56,7 @@ export class FirmwareCore implements Lifecycle {
   constructor(
     readonly type: CoreType,
     readonly setup: CoreSetup,
-    { run, io, translations }: CoreContext,
+    { run, io, translations, instruments }: CoreContext,
     write: SemihostConsole["write"],
     devices: Bus | undefined,
     canRollBack: boolean,
@@ -108,6 +112,10 @@ export class FirmwareCore implements Lifecycle {
     const main = runsInMainMemory(setup, run) ? run.main?.placement : undefined;
     this.regions = main ? run.shared : memory.shared;
     const mainMemory = main && { ...main, latency: Math.ceil((main.latency * run.busCycle) / setup.cycle) };
+    this.instruments =
+      instruments &&
+      setup.instruments &&
+      new instruments.Instruments(setup.instruments, this.image, main && instruments.records);
     const time = { timing, timingData, clockHz, timeAddress: run.interconnect?.wiring.timeAddresses[index] };
     const onWarning = (text: string): void => io.write("warning", Buffer.from(`${setup.name}: ${text}\n`), 0);
     const host = {
@@ -119,6 +127,7 @@ export class FirmwareCore implements Lifecycle {
       canRollBack,
       sharesCode,
       translations: translations.get(kind),
+      instrumentation: this.instruments,
     };
     this.processor = type.create({
       index,

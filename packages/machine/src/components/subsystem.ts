@@ -140,6 +140,10 @@ export class Subsystem {
     const attachments =
       interconnect && (await (await import("../fabric/index.ts")).Attachments.build(setup, run, interconnect, board));
     const type = setup.kind === "core" ? await loadCoreType(setup.type) : undefined;
+    if (setup.kind === "core" && setup.instruments !== undefined) {
+      const { Instruments, MemoryRecords } = await import("@tandemsim/cpu/instruments");
+      context.instruments ??= { Instruments, records: new MemoryRecords() };
+    }
     const stalls =
       type && run.vary !== undefined ? new (await import("./stalls.ts")).Stalls(run.vary, setup.index) : undefined;
     try {

@@ -46,6 +46,8 @@ export class Attachments {
   /** Devices cannot roll back, so a core that speculates stops short of them. */
   isClosed = false;
   onPin: ((pin: string, level: boolean) => void) | undefined;
+  /** Hears that the core has seen a line from a shared device rise, by the number of its crossing. */
+  onRise: ((crossing: number) => void) | undefined;
   private core: Processor | undefined;
   private ignoredPages = new Set<number>();
   private waits: WaitDetector | undefined;
@@ -148,7 +150,11 @@ export class Attachments {
       const sink = sinkOf(target);
       return {
         crossing,
-        deliver: (level) => (domain ? domain.disturb(() => sink.set(level)) : sink.set(level)),
+        deliver: (level) => {
+          if (level) this.onRise?.(crossing);
+          if (domain) domain.disturb(() => sink.set(level));
+          else sink.set(level);
+        },
         // A device's input is part of its own state.
         restore: () => typeof target === "string" && sink.set(true),
       };

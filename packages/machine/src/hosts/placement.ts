@@ -51,12 +51,20 @@ export function placeWithMainMemory(
   footprints: readonly number[],
   monitoredCores: number,
   speculates: boolean,
+  isShadowed = false,
 ): Placements {
   const { cores, shared, source } = platform;
   const { base, size, latency = 0 } = platform.memory as MemorySpec;
   const isMember = (core: number): boolean => cores[core].ram.size === 0;
   const hasCaches = cores.some(({ icache, dcache }, core) => isMember(core) && (icache ?? dcache) !== undefined);
-  const shape: MainMemoryShape = { base, size, cores: cores.length, hasCaches, speculates: speculates && !hasCaches };
+  const shape: MainMemoryShape = {
+    base,
+    size,
+    cores: cores.length,
+    hasCaches,
+    speculates: speculates && !hasCaches,
+    isShadowed,
+  };
   const { tables, perCore } = mainMemoryFootprint(shape);
   const sizes = [...footprints.map((bytes, core) => bytes + (isMember(core) ? perCore : 0)), tables, size];
   const { placements, monitor } = placeMemory(shared, sizes, monitoredCores, source, shape);
@@ -67,7 +75,7 @@ export function placeWithMainMemory(
     const main = { ...shape, latency, memory, offset: offsetOfRam(shape, forBytes), tables: forTables.offset };
     return { placements, monitor, main };
   }
-  if (shape.speculates) return placeWithMainMemory(platform, footprints, monitoredCores, false);
+  if (shape.speculates) return placeWithMainMemory(platform, footprints, monitoredCores, false, isShadowed);
   throw new SimulationError(
     `${source ?? "the platform"}: its main memory and ${members.length} cores do not fit in 4 GiB`,
   );

@@ -1,6 +1,7 @@
 // Turns a platform into the setup of a run.
 
-import { extentOf, type Placement } from "@tandemsim/cpu";
+import { type AddressRange, type CoreType, type ElfImage, extentOf, type Placement } from "@tandemsim/cpu";
+import type { InstrumentPlan } from "@tandemsim/cpu/instruments";
 import { withSource } from "@tandemsim/model-file";
 import { BRANCH_WINDOW_CYCLES } from "../components/branch-log.ts";
 import { dialogueOf } from "../model/dialogue.ts";
@@ -32,6 +33,19 @@ export interface Prepared {
   readonly cores: ComponentSetup[];
 }
 
+/** Says which instruments the cores get, before their memory is set aside. */
+export interface Instrumenter {
+  /** Whether a main memory needs the tables for a check. */
+  readonly isShadowed: boolean;
+  planFor(core: {
+    name: string;
+    type: CoreType;
+    image(): ElfImage;
+    ram: AddressRange;
+    speculates: boolean;
+  }): { plan: InstrumentPlan; bytes: number } | undefined;
+}
+
 function sharedRegions(
   platform: Platform,
   placements: readonly Placement[],
@@ -54,6 +68,7 @@ export async function prepare(
   given: Platform,
   options: ModelOptions & SyncOptions & Pick<RunCallbacks, "onWarning">,
   maySpeculate = true,
+  instrumenter?: Instrumenter,
 ): Promise<Prepared> {
   const { maxCycles = LAST_TICK, maxSeconds = LAST_TICK, expect = [], failOn = [], postMortem } = options;
   const { interruptPeriod, internalInterruptPeriod } = given;
@@ -66,25 +81,34 @@ export async function prepare(
   );
   const contentsOf = (core: CoreSpec): Uint8Array[] => filesOf(core).map((file) => files.get(file) as Uint8Array);
   const types = coreTypes.map(({ type }) => type);
-  const { platform, addresses: eventAddresses } = withEventHub(given, types, (core) =>
-    parseImages(contentsOf(given.cores[core]), given.cores[core], types[core]),
-  );
+  const imageOf = (core: number): ElfImage =>
+    parseImages(contentsOf(given.cores[core]), given.cores[core], types[core]);
+  const { platform, addresses: eventAddresses } = withEventHub(given, types, imageOf);
   const devices = hasDevicesOrBus(platform) ? await import("../fabric/index.ts") : undefined;
   const interconnect = await devices?.planInterconnect(platform, coreTypes);
   const extents = platform.cores.map((core) => extentOf(memoriesOf(core)));
-  const footprints = extents.map(({ size }, core) => types[core].footprint(size));
   const twinsOf = (core?: { firmware: string }): number =>
     platform.cores.filter(({ firmware }) => firmware === core?.firmware).length;
   const isMonitored =
     coreTypes.some(({ type }) => type.reserves) && regionsOf(platform).some(({ readOnly }) => !readOnly);
-  const monitoredCores = isMonitored ? footprints.length : 0;
+  const monitoredCores = isMonitored ? extents.length : 0;
   const chosen = schemeOf(options);
   const scheme = chosen === "optimistic" ? "distributed" : chosen;
   // Twins reach their RAM from a base that they add to each address anyway.
   const loneRam = twinsOf(platform.cores.at(-1)) === 1 ? extents.at(-1) : undefined;
   const speculates = maySpeculate && scheme !== "lockstep";
+  const instruments = platform.cores.map(({ name, ram }, core) =>
+    instrumenter?.planFor({
+      name,
+      type: types[core],
+      image: () => imageOf(core),
+      ram: extents[core],
+      speculates: speculates && platform.memory !== undefined && ram.size === 0,
+    }),
+  );
+  const footprints = extents.map(({ size }, core) => types[core].footprint(size) + (instruments[core]?.bytes ?? 0));
   const { placements, monitor, main } = platform.memory
-    ? placeWithMainMemory(platform, footprints, monitoredCores, speculates)
+    ? placeWithMainMemory(platform, footprints, monitoredCores, speculates, instrumenter?.isShadowed)
     : placeMemory(platform.shared, footprints, monitoredCores, platform.source, loneRam);
   if (main !== undefined) {
     const members = platform.cores.flatMap((core, index) =>
@@ -120,6 +144,7 @@ export async function prepare(
         furtherImages,
         // Compiling their translations once gains more than a slightly better copy for each would.
         sharesCode: twinsOf(spec) > 1,
+        ...(instruments[core] && { instruments: instruments[core].plan }),
       };
     }),
     ...(platform.generators ?? []).map((spec): GeneratorSetup => ({ ...spec, ...common(spec), kind: "generator" })),

@@ -4,6 +4,7 @@ import { type CacheCounts, type Engine, MainMemory } from "@tandemsim/cpu";
 import type { CoreReport } from "../components/subsystem.ts";
 import type { BusResult } from "../fabric/interconnect.ts";
 import type { Jitter } from "../fabric/sampler.ts";
+import type { Analysis } from "../model/analysis.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { RunSetup } from "../model/setup.ts";
 import type { StopReport } from "../model/stop-report.ts";
@@ -36,6 +37,14 @@ export interface FunctionProfile {
   cycles: number;
   instructions: number;
   calls: number;
+  /** With those of the functions that it calls, for a core that has a `callGraph`. */
+  totalCycles?: number;
+}
+
+/** A function as it has been reached through one chain of calls. */
+export interface CallProfile extends Omit<FunctionProfile, "totalCycles"> {
+  /** The index of its caller. Null for where the core starts, for a handler of exceptions, and for a task. */
+  parent: number | null;
 }
 
 /** In the core's own cycles. Sleep, waits and the functions add up to `cycles`. */
@@ -46,10 +55,12 @@ export interface CoreProfile {
   busWaitCycles: number;
   /** The most costly first. */
   functions: FunctionProfile[];
+  /** Depth first, with callees in the order of their addresses. A type of core that takes no instruments has none. */
+  callGraph?: CallProfile[];
 }
 
 /** The stored form of a run's result. Only `host` depends on the host, unless the run was interrupted. */
-export interface RunResult {
+export interface RunResult extends Analysis {
   version: 1;
   /** The cores exited, a limit was reached, the signal was aborted, or a text of `expect` or `failOn` appeared. */
   status: "exited" | "limit" | "interrupted" | "expected" | "failed";

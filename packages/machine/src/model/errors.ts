@@ -1,12 +1,18 @@
 import { ElfError } from "@tandemsim/cpu";
 import { abridge } from "@tandemsim/model-file";
 import type { StopReport } from "./stop-report.ts";
+import type { Analysis } from "./analysis.ts";
 
 /** A run that could not start or go on. The message is for the user, and names the core or file at fault. */
-export class SimulationError extends Error {
+export class SimulationError extends Error implements Analysis {
   override name = "SimulationError";
   /** For a core's fault, and with the option `postMortem` for a deadlock. */
   declare stop?: StopReport;
+  /** What a run that was asked for these had found when it failed. */
+  declare coverage?: Analysis["coverage"];
+  declare findings?: Analysis["findings"];
+  declare stacks?: Analysis["stacks"];
+  declare races?: Analysis["races"];
 
   constructor(message?: string, options?: ErrorOptions) {
     super(message && abridge(message), options);

@@ -10,6 +10,7 @@ import type {
   SharedRam,
 } from "@tandemsim/cpu";
 import { FileServer } from "@tandemsim/cpu";
+import type { InstrumentPlan } from "@tandemsim/cpu/instruments";
 import type { BusSpec, CoreSpec, GeneratorSpec, SimulatorSpec } from "../platform/platform.ts";
 import type { Wiring } from "../platform/wiring.ts";
 import type { Dialogue, Send } from "./dialogue.ts";
@@ -45,6 +46,8 @@ export interface CoreSetup extends Omit<CoreSpec, "devices" | "clockHz">, Common
   readonly furtherImages?: readonly Uint8Array[];
   readonly eventAddress?: number;
   readonly sharesCode: boolean;
+  /** Their tables are part of the `footprint`. */
+  readonly instruments?: InstrumentPlan;
 }
 
 export interface GeneratorSetup extends Omit<GeneratorSpec, "clockHz">, CommonSetup {

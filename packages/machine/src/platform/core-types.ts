@@ -54,7 +54,7 @@ function flawOf({
   tracing,
 }: Record<string, unknown>): string | undefined {
   const isNames = (list: unknown): list is string[] =>
-    Array.isArray(list) && list.every((each) => /^[a-z][\w-]*$/.test(each));
+    Array.isArray(list) && list.every((each) => /^[a-z][\w-]*(\.\d+)?$/.test(each));
   if (typeof api !== "number") return '"api" must be a version of the contract; `defineCoreType` fills it in';
   if (api !== CORE_API) return `it is for version ${api} of the contract, and this Tandemsim has version ${CORE_API}`;
   if (typeof name !== "string" || name === "") return '"name" must be text';

@@ -51,8 +51,8 @@ export interface SaverSetup {
   readonly request: Request;
   readonly run: RunSetup;
   readonly identity: readonly Part[];
-  /** Prepares the same run again, from its start. */
-  prepareAgain(): Promise<Prepared>;
+  /** Prepares the same run again, from its start. Without it, the run stays where it is. */
+  prepareAgain?(): Promise<Prepared>;
   onWarning?(message: string): void;
 }
 
@@ -104,7 +104,7 @@ export class Saver implements RunObserver {
 
   handOver(): Promise<Prepared> | undefined {
     const { saved } = this;
-    return saved && this.setup.prepareAgain().then((prepared) => resumeFrom("the new snapshot", saved, prepared));
+    return saved && this.setup.prepareAgain?.().then((prepared) => resumeFrom("the new snapshot", saved, prepared));
   }
 
   private complete(state: RunState): Snapshot {

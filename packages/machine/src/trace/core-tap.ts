@@ -1,6 +1,7 @@
 import type { Observer, SharedAccessObserver, Tracing } from "@tandemsim/cpu";
 import type { FirmwareCore } from "../components/firmware-core.ts";
 import type { Subsystem } from "../components/subsystem.ts";
+import { CallProfiler } from "./call-profiler.ts";
 import { refuse } from "./check.ts";
 import { regionAt, type TraceContext, tapDomain } from "./domain-tap.ts";
 import { Listing } from "./listing.ts";
@@ -8,7 +9,9 @@ import { Profiler } from "./profiler.ts";
 
 /** Records one core or generator, with its own devices. What slows it down is on only between `open` and `close`. */
 export class CoreTap {
+  /** It sees each instruction, for the timeline, and for the profile of a core that takes no instruments. */
   readonly profiler: Profiler | undefined;
+  readonly callProfiler: CallProfiler | undefined;
 
   /** What each of its events has. */
   private readonly own: { source: number; name: string };
@@ -32,9 +35,14 @@ export class CoreTap {
     const window = { from: Math.ceil(subject.window.from / cycle), to: Math.ceil(subject.window.to / cycle) };
     const onSwitch = (activity: string | undefined, at: number): void =>
       recorder.add({ kind: "activity", tick: at * cycle, source: index, name, activity });
-    const profiler = new Profiler(core, window, needs.activities ? onSwitch : undefined);
-    component.onIdle = profiler.noteIdle.bind(profiler);
-    this.profiler = profiler;
+    const graph = core.instruments?.callGraph;
+    this.callProfiler = graph && new CallProfiler(core, graph, window);
+    if (needs.activities || graph === undefined)
+      this.profiler = new Profiler(core, window, needs.activities ? onSwitch : undefined);
+    component.onIdle = (...idle) => {
+      this.profiler?.noteIdle(...idle);
+      this.callProfiler?.noteIdle(...idle);
+    };
   }
 
   /** The earliest tick for which it may still record something that its core has gone past. */
@@ -47,6 +55,7 @@ export class CoreTap {
     const { processor, core, component } = this.subsystem;
     const { needs } = this.context;
     this.profiler?.open();
+    this.callProfiler?.open();
     if (core && (needs.instructions || this.profiler)) core.processor.observe(this.instructionObserver(core));
     if (!needs.bus) return;
     component.hasFastPath = false;
@@ -55,6 +64,7 @@ export class CoreTap {
 
   close(): void {
     const { processor, core, component } = this.subsystem;
+    this.callProfiler?.close();
     if (core?.type.tracing) core.processor.observe(undefined);
     component.hasFastPath = true;
     processor.observeSharedRam(undefined);

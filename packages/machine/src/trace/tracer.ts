@@ -92,7 +92,8 @@ export class Tracer implements RunObserver {
     this.recorder.release(Math.min(fence - 1, ...taps.map(({ lag }) => lag)));
     // A stretch in which nothing can happen is crossed in one stride.
     const stride = Math.ceil(STRIDE / run.components) * tickOf(run.shortestCycle);
-    const next = Math.min(Math.max(fence, this.stoppable.nextActivity) + stride, window.to);
+    const hasEvents = this.recorder.outputs.length > 0;
+    const next = hasEvents ? Math.min(Math.max(fence, this.stoppable.nextActivity) + stride, window.to) : window.to;
     this.nextTick = fence < window.to ? next : Number.POSITIVE_INFINITY;
   }
 
@@ -107,8 +108,8 @@ export class Tracer implements RunObserver {
 
   extendResult(result: RunResult): RunResult {
     if (!this.options.profile) return result;
-    const profileOf = ({ profiler, subsystem: { setup } }: CoreTap): CoreProfile | [] =>
-      profiler?.finish(setup.name, result.cores[setup.index].cycles) ?? [];
+    const profileOf = ({ callProfiler, profiler, subsystem: { setup } }: CoreTap): CoreProfile | [] =>
+      (callProfiler ?? profiler)?.finish(setup.name, result.cores[setup.index].cycles) ?? [];
     return { ...result, profile: this.taps.flatMap(profileOf) };
   }
 

@@ -6,6 +6,7 @@ import { packLines } from "../pack/lines.ts";
 import { packBars, packScatter } from "../pack/rows.ts";
 import type { Facts, Section } from "../page.ts";
 import { escapeHtml, jsonElement, textElement } from "./escape.ts";
+import { flameHtml } from "./flame.ts";
 import { graphHtml } from "./graph.ts";
 import { tableHtml } from "./table.ts";
 
@@ -37,6 +38,8 @@ function bodyHtml(section: Section, notify: Notify): string {
       return figureHtml(packGantt(section, notify));
     case "graph":
       return graphHtml(section, notify) ?? NO_DATA;
+    case "flame":
+      return flameHtml(section, notify) ?? NO_DATA;
     default:
       throw new TypeError(`unknown kind of section: ${(section as Section).kind}`);
   }

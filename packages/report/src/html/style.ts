@@ -45,6 +45,10 @@ figure > .tip { position: absolute; z-index: 1; pointer-events: none; }
 .marked { color: #d55e00; }
 .marked rect { fill: #fdf0e6; }
 .marked rect, .marked path { stroke-width: 2.6; }
+.frames { position: relative; }
+.frames > div { position: absolute; height: 19px; overflow: hidden; border-right: 1px solid #fff; text-indent: 4px;
+  font: 12px/19px ui-monospace, monospace; white-space: nowrap; text-overflow: ellipsis; }
+.frames > div:hover { filter: brightness(.88); }
 .hint, .notice { margin: 6px 0 0; font-size: 12px; }
 .notice { color: #8a5300; }
 .empty { padding: 16px; text-align: center; }

@@ -27,8 +27,8 @@ export function readBy(node: Node): number {
   return node.isPredicated ? reads | writes | tests : reads;
 }
 
-function mayLeave({ role, span, summary, startsPage, probe, token }: Node): boolean {
-  if (startsPage || probe !== undefined || token !== 0) return true;
+function mayLeave({ role, span, summary, startsPage, mayExit, probe, token }: Node): boolean {
+  if (startsPage || mayExit || probe !== undefined || token !== 0) return true;
   if (role !== Role.Execute) return role !== Role.Test;
   return span !== undefined || (summary.bailouts ?? Bailouts.Never) !== Bailouts.Never;
 }

@@ -78,6 +78,10 @@ export class Discovery {
     return this.size >= (this.tile === undefined ? MAX_INSTRUCTIONS : 2 * MAX_INSTRUCTIONS);
   }
 
+  private canTranslate(insn: Instruction): boolean {
+    return this.analyser.canTranslate(insn) && this.parts.instruments?.declines(insn) !== true;
+  }
+
   private isInTile(key: number): boolean {
     return tileOf(this.parts.decoder, key) === this.tile;
   }
@@ -144,7 +148,7 @@ export class Discovery {
     }
     this.size++;
     if (node.inlined === null) this.covered.add(node.key);
-    const translatable = this.analyser.canTranslate(insn);
+    const translatable = this.canTranslate(insn);
     const after = this.interlockAfter(insn, node.interlock);
     const next = (): Node => this.nodeAt(insn.nextKey, after, node.inlined);
     if (insn.sharedRam >= 0) this.resumeAt(node);
@@ -283,8 +287,7 @@ export class Discovery {
       const insn = code.get(key);
       if (insn === undefined || keys.size > MAX_DETOUR || (insn.called && key !== this.owner)) return;
       // Each of these would need an entry, which is for the tile that it belongs to.
-      if (insn.flow === Flow.Call || !this.analyser.canTranslate(insn) || (insn.touched & ~Touch.Slow) >= Touch.Other)
-        return;
+      if (insn.flow === Flow.Call || !this.canTranslate(insn) || (insn.touched & ~Touch.Slow) >= Touch.Other) return;
       if (insn.flow === Flow.None && code.get(insn.nextKey) === undefined) return;
       if (this.fallsThrough(insn)) follow(insn.nextKey);
       if (insn.flow === Flow.Jump || insn.flow === Flow.IndirectJump) follow(insn.likelyTarget);
@@ -350,7 +353,7 @@ export class Discovery {
     for (const [key, interlock] of keys) {
       const insn = this.obtain(key, start.key, interlock);
       const isPlain =
-        insn !== undefined && this.analyser.canTranslate(insn) && !this.mayInterpret(insn) && insn.flow !== Flow.Call;
+        insn !== undefined && this.canTranslate(insn) && !this.mayInterpret(insn) && insn.flow !== Flow.Call;
       if (!isPlain || insn.flow === Flow.SwitchCall || ++size > MAX_INLINED) {
         size = Number.POSITIVE_INFINITY;
         break;

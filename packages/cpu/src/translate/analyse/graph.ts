@@ -122,6 +122,8 @@ export class Node {
   startsLine = false;
   /** Whether it looks its instruction up in the table of rights. */
   startsPage = false;
+  /** Whether an instrument may stop before it. */
+  mayExit = false;
   predecessors = 0;
   block: Block | null = null;
 

@@ -41,6 +41,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
     if (isHeader(block)) placeStreams(block.loop as Loop, graph.literals, cautious);
     placeProbes(block, graph.literals);
   }
+  parts.instruments?.plan(order);
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
 }

@@ -101,6 +101,7 @@ function emitPrivate(frame: Frame, node: Node, port: Port, body: AccessBody, dec
   if (node.probe !== undefined) emitProbe(frame, node, node.probe);
   port.isMonitored ||= node.probe !== undefined && node.token !== 0 && frame.parts.monitor !== undefined;
   if (declines !== undefined) frame.interpretIf(node, () => declines(port));
+  frame.parts.instruments?.emitAccess(frame, node, "own");
   emitDataAccess(frame, node);
   body(port);
   frame.charge(frame.parts.dataLatency * (node.summary.access as AccessShape).count * CYCLE);
@@ -122,6 +123,7 @@ function emitBusAccess(frame: Frame, node: Node, done: Scope, body: AccessBody):
       .op(W.GtS)
       .op(W.And)
       .if();
+    frame.parts.instruments?.emitAccess(frame, node, "other");
     body(new Port(frame, { base: 0, size: 0, offset: lease }, size, "leased"));
     frame.loadSlot(lease + Lease.WaitStates);
     frame.chargeCycles();
@@ -170,6 +172,7 @@ function emitFlat(
     const port = new Port(frame, shared, size, shared.readOnly ? "rom" : "shared");
     if (!shared.readOnly && insn.sharedRam < 0) frame.awaitTurn(node);
     if (declines !== undefined) exitIf(() => declines(port));
+    parts.instruments?.emitAccess(frame, node, shared.readOnly ? "other" : "shared");
     if (!shared.readOnly) (insn.sharedRam < 0 ? emitSharedUse : emitAfterFetch)(frame, cycles);
     body(port);
     frame.charge(cycles * CYCLE);

@@ -204,17 +204,22 @@ export class ControlEmitter {
 
   private emitNode(block: Block, node: Node): void {
     const { code, frame } = this;
+    const { instruments } = frame.parts;
     const insn = node.insn as Instruction;
     switch (node.role) {
       case Role.Execute:
+        instruments?.emitStart(frame, node);
         this.emitExecute(node, insn);
+        instruments?.emitEnd(frame, node);
         break;
       case Role.Test:
+        instruments?.emitStart(frame, node);
         this.emitter.emitCondition(frame, insn).if();
         this.jump(block, block.successors[1]);
         code.end();
         if (insn.sharedRam >= 0) retireSharedFetch(frame, insn);
         frame.owed += this.costOf(node, insn.skippedCycles);
+        instruments?.emitEnd(frame, node);
         break;
       case Role.Interpret:
         frame.interpretIf(node);
@@ -270,6 +275,7 @@ export class ControlEmitter {
     const literal = this.plan.literals.get(insn);
     if (literal === undefined) this.emitter.emit(frame, node, insn);
     else {
+      frame.parts.instruments?.emitAccess(frame, node, "other");
       emitLiteralAccess(frame, node, literal);
       frame.code.int(frame.parts.code.wordAt(literal)).set(Local.Guest + (node.summary.literal as number));
     }

@@ -19,6 +19,8 @@ import {
   type RegionExits,
 } from "../convention.ts";
 
+const SPARE_LOCALS = 3;
+
 /** Exits that have the same locals to write back share the code that does it. */
 interface ExitGroup extends Locals {
   readonly computedKey: boolean;
@@ -76,8 +78,13 @@ export class Frame implements Locals {
     return this.lapLimit + 1;
   }
 
-  get firstFloat(): number {
+  /** The first of the scratch locals for instruments. */
+  get spare(): number {
     return this.sharedEnd + 1;
+  }
+
+  get firstFloat(): number {
+    return this.spare + (this.parts.instruments === undefined ? 0 : SPARE_LOCALS);
   }
 
   get owedCycles(): number {

@@ -208,6 +208,7 @@ class HelperEmitter extends TableEmitter {
         .int(0)
         .loadVector(this.parts.layout.state + done)
         .storeVector(this.own.checkpoint + done);
+    this.parts.instruments?.emitCheckpoint(code);
     this.setSlot(Slot.CheckpointExit, () => code.get(Variable.Argument));
     this.setSlot(Slot.CheckpointCyclesLeft, () => this.slot(Slot.CyclesLeft));
     this.setSlot(Slot.CheckpointExecuted, () => this.slot(Slot.Executed));

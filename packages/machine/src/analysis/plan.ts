@@ -1,0 +1,76 @@
+import type { AddressRange, ElfImage } from "@tandemsim/cpu";
+import { instrumentBytes } from "@tandemsim/cpu/instruments";
+import type { Instrumenter } from "../hosts/prepare.ts";
+import type { AnalysisOptions } from "../model/analysis.ts";
+import { SimulationError } from "../model/errors.ts";
+import type { Platform } from "../platform/platform.ts";
+
+/** Translated code compares the target of each computed jump with every range, so the nearest are joined. */
+const MAX_RANGES = 4;
+const MAX_COUNTED_MIB = 64;
+/** The shadows take twice as much again, and all must lie in one WebAssembly memory. */
+const MAX_CHECKED_MIB = 1024;
+
+export function nameOfAnalysis({ coverage, checkMemory, races }: AnalysisOptions): string | undefined {
+  return checkMemory ? "a check of memory" : races ? "a search for races" : coverage ? "coverage" : undefined;
+}
+
+export function checkAnalysable(
+  { simulators = [] }: Platform,
+  options: AnalysisOptions & { listen?: unknown; gdb?: unknown; resume?: unknown },
+): void {
+  const name = nameOfAnalysis(options);
+  const refuse = (reason: string): never => {
+    throw new SimulationError(`${name} is not possible in this run: ${reason}`);
+  };
+  if (name === undefined) return;
+  if (options.listen !== undefined) refuse("it listens for peers, and every core must be in one process");
+  if (options.gdb !== undefined) refuse("a debugger can take it back in time");
+  if (simulators.length > 0 && (options.checkMemory || options.races))
+    refuse(`${simulators[0].name} is a foreign simulator`);
+  if (options.checkMemory && options.resume !== undefined)
+    refuse("a snapshot does not say what has been initialised or allocated");
+}
+
+function codeOf({ name, symbols }: ElfImage): AddressRange[] {
+  const sections = symbols.codeSections().sort((a, b) => a.address - b.address);
+  const ranges = sections.map(({ address, bytes }) => ({
+    start: address - (address % 2),
+    end: address + bytes.length,
+  }));
+  const gapAfter = (index: number): number => ranges[index + 1].start - ranges[index].end;
+  while (ranges.length > 1) {
+    const nearest = ranges.slice(1).reduce((best, _, index) => (gapAfter(index) < gapAfter(best) ? index : best), 0);
+    if (ranges.length <= MAX_RANGES && gapAfter(nearest) > 0x1000) break;
+    ranges[nearest].end = Math.max(ranges[nearest].end, ranges[nearest + 1].end);
+    ranges.splice(nearest + 1, 1);
+  }
+  if (ranges.reduce((sum, { start, end }) => sum + end - start, 0) > MAX_COUNTED_MIB * 2 ** 20)
+    throw new SimulationError(`${name}: coverage can count at most ${MAX_COUNTED_MIB} MiB of code`);
+  return ranges.map(({ start, end }) => ({ base: start, size: end + (end % 2) - start }));
+}
+
+/** `isProfiled` says of a core, by its name, whether it needs a call graph. */
+export function instrumenterFor(options: AnalysisOptions, isProfiled: (core: string) => boolean): Instrumenter {
+  const { coverage, checkMemory: checksMemory, races: logsAccesses } = options;
+  const analysis = nameOfAnalysis(options);
+  return {
+    isShadowed: checksMemory === true,
+    planFor({ name, type, image, ram, speculates }) {
+      if (type.instrumentable === undefined && analysis !== undefined)
+        throw new SimulationError(`${name}: a core of type ${type.name} does not support ${analysis}`);
+      if (type.instrumentable === undefined || (analysis === undefined && !isProfiled(name))) return undefined;
+      if (checksMemory && ram.size > MAX_CHECKED_MIB * 2 ** 20)
+        throw new SimulationError(`${name}: a check of memory can cover at most ${MAX_CHECKED_MIB} MiB of addresses`);
+      const plan = {
+        coverage: coverage ? codeOf(image()) : undefined,
+        callGraph: isProfiled(name),
+        checksMemory,
+        logsAccesses,
+        ram,
+        speculates,
+      };
+      return { plan, bytes: instrumentBytes(plan) };
+    },
+  };
+}

@@ -1,0 +1,293 @@
+// Happens-before, on binaries. A compiler turns an acquire or a release into a plain access beside a fence, and a SWP lock is
+// freed by a plain store. So whether a store has released is decided only when another core meets it.
+import { BYTES_SHIFT, Logged, Use } from "@tandemsim/cpu/instruments";
+import { Cell, Cells, NOBODY, PAGE_BYTES, Page } from "./cells.ts";
+import type { DeviceChannels } from "./channels.ts";
+import { VectorClock } from "./clocks.ts";
+
+/** The bits of a write's cell, above the index of its core. A read's cell has only `Atomic`. */
+const enum Trait {
+  Core = 0xffff,
+  /** Some core has used an atomic instruction on the word, so every write to it releases. */
+  Atomic = 1 << 16,
+  /** It has been published through, so to look at it is no race. */
+  Flag = 1 << 17,
+  /** This write was the first after a fence: one that followed other work, or one that may only have closed an acquire. */
+  Released = 1 << 18,
+  MayRelease = 1 << 19,
+  Lasting = Atomic | Flag,
+}
+
+/** The bytes around the stack pointer at a fence that count as the core's own frame. */
+const FRAME = { below: 256, above: 1024 };
+/** How many reads of other memory may lie between a fence and the store that it is for. */
+const MAX_READS_AFTER_FENCE = 4;
+
+export interface Access {
+  readonly core: number;
+  readonly cycle: number;
+  readonly key: number;
+  readonly isWrite: boolean;
+}
+
+export interface Conflict {
+  readonly address: number;
+  readonly first: Access;
+  readonly second: Access;
+  /** Whether what is learnt of the word later cannot excuse it. */
+  readonly isCertain: boolean;
+}
+
+/** What the detector asks about a core's code. It asks only when two cores meet. */
+export interface CoreCode {
+  readonly hasFences: boolean;
+  isWaitingAt(key: number): boolean;
+  /** Whether the instruction is part of the library that stands in for atomic instructions. */
+  isAtomicAt(key: number): boolean;
+}
+
+/** One core, as far as its log has been read. */
+export class Thread {
+  readonly clock: VectorClock;
+  /** The trait that its next store has from a fence, with the stack pointer at that fence. */
+  fence = 0;
+  frame = 0;
+  readsAfterFence = 0;
+  /** Whether its last access was to a lock or a flag. */
+  hasJustAcquired = false;
+  /** The keys of the loads that a fence has followed, and of the stores that have followed one. */
+  readonly acquirers = new Set<number>();
+  readonly releasers = new Set<number>();
+
+  constructor(
+    readonly index: number,
+    cores: number,
+    readonly code: CoreCode,
+  ) {
+    this.clock = new VectorClock(index, cores);
+  }
+}
+
+export class Detector {
+  readonly cells: Cells;
+  readonly threads: readonly Thread[];
+
+  constructor(
+    codes: readonly CoreCode[],
+    private readonly channels: DeviceChannels,
+    private readonly onConflict: (conflict: Conflict) => void,
+  ) {
+    this.cells = new Cells(codes.length);
+    this.threads = codes.map((code, index) => new Thread(index, codes.length, code));
+  }
+
+  /** Whether the word of a conflict has turned out to be a lock or a flag. */
+  excuses({ address, first, second, isCertain }: Conflict): boolean {
+    const excusing = first.isWrite && second.isWrite ? Trait.Atomic : Trait.Lasting;
+    return !isCertain && (this.cells.traitsAt(address) & excusing) !== 0;
+  }
+
+  /** Takes the entry at an index of a core's log. Those of all cores that bear on each other must come in order of time. */
+  take(thread: Thread, log: Int32Array, at: number, now: number): void {
+    const kind = log[at + Logged.Kind];
+    const address = log[at + Logged.Address];
+    const key = log[at + Logged.Key];
+    if (kind & (Use.Fence | Use.Signal | Use.Device)) {
+      this.synchronise(thread, kind, address >>> 0, now);
+      return;
+    }
+    const traits = thread.fence === 0 ? 0 : this.traitsAfterFence(thread, kind, address, key);
+    if (kind & Use.Atomic) thread.hasJustAcquired = true;
+    else if (thread.hasJustAcquired && !this.isInFrame(thread, address)) thread.hasJustAcquired = false;
+    const { cells } = this;
+    const bytes = kind >>> BYTES_SHIFT;
+    for (let done = 0; done < bytes; ) {
+      const place = (address + done) | 0;
+      const page = cells.pageAt(place);
+      if ((address | bytes) & 3 && cells.pages[page + Page.Shift] !== 0) cells.split(page);
+      const shift = cells.pages[page + Page.Shift];
+      const index = (place & (PAGE_BYTES - 1)) >> shift;
+      if (kind & Use.Read) this.read(thread, page, index, place, now, key, kind);
+      if (kind & Use.Write) this.write(thread, page, index, place, now, key, kind, traits);
+      done += 1 << shift;
+    }
+  }
+
+  private read(
+    thread: Thread,
+    page: number,
+    index: number,
+    address: number,
+    now: number,
+    key: number,
+    kind: number,
+  ): void {
+    const { cells } = this;
+    const own = (cells.pages[page + Page.Reads + thread.index] || cells.addReader(page, thread.index)) + index;
+    const { times, words } = cells;
+    const last = cells.pages[page + Page.Writes] + index;
+    if (kind & Use.Atomic) words[Cell.Words * last + Cell.Traits] |= Trait.Atomic;
+    if (times[2 * last] > thread.clock.times[words[Cell.Words * last + Cell.Traits] & Trait.Core])
+      this.readUnordered(thread, last, address, now, key);
+    if (words[Cell.Words * last + Cell.Traits] & Trait.Lasting) thread.hasJustAcquired = true;
+    times[2 * own] = now;
+    words[Cell.Words * own + Cell.Key] = key;
+    words[Cell.Words * own + Cell.Traits] = kind & Use.Atomic;
+  }
+
+  private readUnordered(thread: Thread, last: number, address: number, now: number, key: number): void {
+    const { times, words } = this.cells;
+    const traits = words[Cell.Words * last + Cell.Traits];
+    const writer = this.threads[traits & Trait.Core];
+    const isPublished = this.publishes(writer, words[Cell.Words * last + Cell.Key], traits, thread, key);
+    if (isPublished) words[Cell.Words * last + Cell.Traits] |= Trait.Flag;
+    if (isPublished || traits & Trait.Atomic) thread.clock.acquire(writer.clock, times[2 * last], now);
+    else if ((traits & Trait.Flag) === 0) this.report(address, writer, last, true, thread, now, key, false);
+  }
+
+  private write(
+    thread: Thread,
+    page: number,
+    index: number,
+    address: number,
+    now: number,
+    key: number,
+    kind: number,
+    fenced: number,
+  ): void {
+    const { pages, times, words } = this.cells;
+    const last = pages[page + Page.Writes] + index;
+    const old = words[Cell.Words * last + Cell.Traits];
+    const traits = thread.index | fenced | (old & Trait.Lasting) | (kind & Use.Atomic ? Trait.Atomic : 0);
+    if (times[2 * last] > thread.clock.times[old & Trait.Core] && (kind & Use.Atomic) === 0)
+      this.writeUnordered(thread, page, index, address, now, key, traits, kind >>> BYTES_SHIFT);
+    const reader = pages[page + Page.Reader];
+    if (reader !== thread.index && reader !== NOBODY && (traits & Trait.Lasting) === 0)
+      this.meetReads(thread, page, index, address, now, key, traits);
+    times[2 * last] = now;
+    words[Cell.Words * last + Cell.Key] = key;
+    words[Cell.Words * last + Cell.Traits] = traits;
+  }
+
+  private writeUnordered(
+    thread: Thread,
+    page: number,
+    index: number,
+    address: number,
+    now: number,
+    key: number,
+    traits: number,
+    bytes: number,
+  ): void {
+    const { pages, times, words } = this.cells;
+    const last = pages[page + Page.Writes] + index;
+    const old = words[Cell.Words * last + Cell.Traits];
+    const writer = this.threads[old & Trait.Core];
+    if (traits & Trait.Atomic) {
+      // A plain store may free a lock that others are trying. After a plain load, it has lost their update.
+      const own = pages[page + Page.Reads + thread.index];
+      const isUpdate =
+        own !== 0 && times[2 * (own + index)] > 0 && words[Cell.Words * (own + index) + Cell.Traits] === 0;
+      if (
+        isUpdate &&
+        bytes === 4 &&
+        (traits & Trait.Released) === 0 &&
+        !thread.code.isWaitingAt(words[Cell.Words * (own + index) + Cell.Key])
+      )
+        this.report(address, writer, last, true, thread, now, key, true, true);
+      return;
+    }
+    const oldKey = words[Cell.Words * last + Cell.Key];
+    if (!(this.isRelease(thread, key, traits) && this.isRelease(writer, oldKey, old)))
+      this.report(address, writer, last, true, thread, now, key, true);
+  }
+
+  private meetReads(
+    thread: Thread,
+    page: number,
+    index: number,
+    address: number,
+    now: number,
+    key: number,
+    traits: number,
+  ): void {
+    const { pages, times, words } = this.cells;
+    const seen = thread.clock.times;
+    for (let core = 0; core < seen.length; core++) {
+      const first = pages[page + Page.Reads + core];
+      if (first === 0 || times[2 * (first + index)] <= seen[core]) continue;
+      const reader = this.threads[core];
+      if (!this.publishes(thread, key, traits, reader, words[Cell.Words * (first + index) + Cell.Key]))
+        this.report(address, reader, first + index, false, thread, now, key, true);
+    }
+  }
+
+  private isRelease(writer: Thread, key: number, traits: number): boolean {
+    return (traits & Trait.Released) !== 0 || writer.releasers.has(key) || writer.code.isAtomicAt(key);
+  }
+
+  /** Whether a store and a load are the two ends of a flag. */
+  private publishes(writer: Thread, store: number, traits: number, reader: Thread, load: number): boolean {
+    if (this.isRelease(writer, store, traits) || reader.code.isAtomicAt(load)) return true;
+    if (traits & Trait.MayRelease && reader.acquirers.has(load)) return true;
+    return ((traits & Trait.MayRelease) !== 0 || !writer.code.hasFences) && reader.code.isWaitingAt(load);
+  }
+
+  private isInFrame({ frame }: Thread, address: number): boolean {
+    return (address - frame + FRAME.below) >>> 0 < FRAME.below + FRAME.above;
+  }
+
+  /** Unoptimised code uses its frame between a fence and the store that it is for. A flag may lie in the frame too. */
+  private traitsAfterFence(thread: Thread, kind: number, address: number, key: number): number {
+    const { fence } = thread;
+    if (this.isInFrame(thread, address) && (kind & Use.Atomic) === 0) return kind & Use.Write ? Trait.MayRelease : 0;
+    if (kind & (Use.Write | Use.Atomic) || ++thread.readsAfterFence > MAX_READS_AFTER_FENCE) thread.fence = 0;
+    if ((kind & Use.Write) === 0) return 0;
+    // An interrupt may come between the two another time.
+    if (fence === Trait.Released) thread.releasers.add(key);
+    return fence;
+  }
+
+  private synchronise(thread: Thread, kind: number, address: number, now: number): void {
+    if (kind & Use.Fence) {
+      thread.fence = thread.hasJustAcquired ? Trait.MayRelease : Trait.Released;
+      thread.frame = address | 0;
+      thread.readsAfterFence = 0;
+      thread.hasJustAcquired = false;
+      return;
+    }
+    const access = kind & Use.Device ? this.channels.ofAccess(address, (kind & Use.Write) !== 0) : undefined;
+    const clock = kind & Use.Signal ? this.channels.ofLine(address) : access?.clock;
+    if (clock === undefined) return;
+    thread.clock.acquireFrom(clock, now);
+    thread.hasJustAcquired = true;
+    if (access?.releases) thread.clock.releaseTo(clock, now);
+    if (access?.releases && kind & Use.Write) thread.fence = 0;
+  }
+
+  private report(
+    address: number,
+    other: Thread,
+    cell: number,
+    wasWrite: boolean,
+    thread: Thread,
+    now: number,
+    key: number,
+    isWrite: boolean,
+    isCertain = false,
+  ): void {
+    const { times, words } = this.cells;
+    const first = {
+      core: other.index,
+      cycle: times[2 * cell] - 1,
+      key: words[Cell.Words * cell + Cell.Key],
+      isWrite: wasWrite,
+    };
+    this.onConflict({
+      address: address >>> 0,
+      first,
+      second: { core: thread.index, cycle: now - 1, key, isWrite },
+      isCertain,
+    });
+  }
+}
