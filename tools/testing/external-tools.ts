@@ -35,6 +35,7 @@ const PROBES = {
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
   "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,
   chromium: () => ask("chromium", "--version") !== undefined,
+  lcov: () => ask("genhtml", "--version") !== undefined && ask("gcov", "--version") !== undefined,
   iverilog: () => ask("iverilog", "-V") !== undefined && ask("vvp", "-V") !== undefined,
   "redis-server": () => ask("redis-server", "--version") !== undefined,
   "gdb-multiarch": () => ask("gdb-multiarch", "--version") !== undefined,

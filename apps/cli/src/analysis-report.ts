@@ -4,15 +4,15 @@ import {
   type Finding,
   formatLcov,
   type Platform,
- type Race,
+  type Race,
   type RacingAccess,
   type StackResult,
 } from "@tandemsim/prototype";
 import type { AnalysisFlags } from "./analysis-flags.ts";
 import { grouped, table } from "./format.ts";
-import { writeWhole } from "./result-file.ts";
-import { backtraceLines, placeOf } from "./post-mortem-format.ts";
 import { gdbCommand } from "./gdb-command.ts";
+import { backtraceLines, placeOf } from "./post-mortem-format.ts";
+import { writeWhole } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** The JSON has them all. */
@@ -68,7 +68,10 @@ export function writeCoverage(file: string, coverage: NonNullable<Analysis["cove
 async function commandFor({ findings = [], races = [] }: Analysis, platform: Platform): Promise<string | undefined> {
   const first = findings.at(0) ?? races.at(0)?.second;
   const { clockHz = platform.clockHz } = platform.cores.find(({ name }) => name === first?.core) ?? {};
-  return first && gdbCommand(platform, first.core, Math.floor((first.cycle * platform.clockHz) / clockHz)).catch(() => undefined);
+  return (
+    first &&
+    gdbCommand(platform, first.core, Math.floor((first.cycle * platform.clockHz) / clockHz)).catch(() => undefined)
+  );
 }
 
 /** For a run that has ended in any way. */
@@ -81,7 +84,8 @@ export async function reportAnalysis(
   const { coverage, stacks = [] } = analysis;
   for (const report of formatReports(analysis)) terminal.message(`\n${report}`);
   const command = await commandFor(analysis, platform);
-  if (command !== undefined) terminal.message(`\nTo open gdb at the first of these, able to run backwards:\n  ${command}`);
+  if (command !== undefined)
+    terminal.message(`\nTo open gdb at the first of these, able to run backwards:\n  ${command}`);
   if (stacks.length > 0 && !flags.quiet) terminal.message(`\n${formatStacks(stacks)}`);
   const summary = flags.coverage !== undefined && coverage !== undefined && writeCoverage(flags.coverage, coverage);
   if (summary && !flags.quiet) terminal.message(summary);

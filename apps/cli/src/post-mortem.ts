@@ -43,7 +43,17 @@ export async function reportFailure(error: SimulationError, stop: StopReport, ru
     return known ? { name, instructions: known.instructions, cycles: known.cycles, exitCode: known.exitCode } : [];
   });
   const { findings, stacks, races } = error;
-  const result = { version: 1, status: stop.kind, vary: flags.vary, cycles: stop.at, cores, stop, findings, stacks, races };
+  const result = {
+    version: 1,
+    status: stop.kind,
+    vary: flags.vary,
+    cycles: stop.at,
+    cores,
+    stop,
+    findings,
+    stacks,
+    races,
+  };
   if (flags.json !== undefined) writeResultFile(flags.json, result);
   return ExitStatus.Failure;
 }

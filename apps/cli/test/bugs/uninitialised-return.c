@@ -16,10 +16,10 @@ SEPARATE int temperature_of(int device) {
 #else
   i2c_read(device, &raw);
 #endif
-  return raw / 2 + 1;
+  return raw * 2 + 1;
 }
 
 int main(void) {
   if (temperature_of(0x49) > 80) puts("too hot"); /* BUG: uninitialised */
-  return temperature_of(0x48) != 26;
+  return temperature_of(0x48) != 101;
 }

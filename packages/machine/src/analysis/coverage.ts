@@ -83,8 +83,10 @@ function tallyUnit(unit: CompileUnit, code: CountedCode, tally: CoverageTally): 
     const holder = row.end > row.address ? row : rows.slice(index, firstFrom(rows, row.address + 1)).at(-1);
     const isOwnCode = holder?.line === row.line && holder.file === row.file && holder.end > holder.address;
     const instructions = isOwnCode ? code.instructionsIn(holder) : [];
-    const runs = instructions.map(({ address }) => code.count("runs", address) - code.count("skips", address));
-    const count = isOwnCode ? runs.reduce((most, each) => Math.max(most, each), 0) : code.count("runs", row.address);
+    const count = (isOwnCode ? instructions : [row]).reduce(
+      (most, { address }) => Math.max(most, code.count("runs", address) - code.count("skips", address)),
+      0,
+    );
     part.isStatement ||= row.isStatement && !(isOwnCode && instructions.length === 0);
     part.hasBegun ||= row.isStatement && count > 0;
     part.count = Math.max(part.count, count);

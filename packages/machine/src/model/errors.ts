@@ -1,7 +1,7 @@
 import { ElfError } from "@tandemsim/cpu";
 import { abridge } from "@tandemsim/model-file";
-import type { StopReport } from "./stop-report.ts";
 import type { Analysis } from "./analysis.ts";
+import type { StopReport } from "./stop-report.ts";
 
 /** A run that could not start or go on. The message is for the user, and names the core or file at fault. */
 export class SimulationError extends Error implements Analysis {

@@ -110,7 +110,8 @@ export class Stacks {
     };
     if (known !== undefined && known !== old && (known.isAbandoned || !known.isResumed))
       tables.assign(known, { isResumed: true, isAbandoned: false });
-    if (isComputed && old !== current && old?.isResumed === false && state.setAfter === undefined) tables.assign(old, { isAbandoned: true });
+    if (isComputed && old !== current && old?.isResumed === false && state.setAfter === undefined)
+      tables.assign(old, { isAbandoned: true });
     tables.assign(state, { current, setAfter: isComputed || !current.isUsed ? parts.cpu.instructions : undefined });
     this.publish();
     return current;
