@@ -11,8 +11,8 @@ import {
   SimulationError,
   tunePlatform,
 } from "@tandemsim/prototype";
-import { type ConsoleFlags, complaintOfConsole, withSockets } from "./console-flags.ts";
 import { type AnalysisFlags, analysisOptions, complaintOfChecks } from "./analysis-flags.ts";
+import { type ConsoleFlags, complaintOfConsole, withSockets } from "./console-flags.ts";
 import { type DebugFlags, debugOptions } from "./debug-flags.ts";
 import { cannotWrite, describeError, ExitStatus } from "./errors.ts";
 import { formatProgress, formatSummary, grouped } from "./format.ts";

@@ -64,7 +64,8 @@ const GUESTS: Record<string, [targets: Target[], variable?: string]> = {
   "race-wrong-lock": [WITH_LOCKS, "free_buffers"],
   "race-early-unlock": [WITH_LOCKS, "entries"],
   "race-unlocked-reader": [WITH_LOCKS, "uptime"],
-  "race-flag-without-fence": [TWO_CORES, "result"],
+  // An ARM926 has no fence, so a flag that is polled orders what came before it.
+  "race-flag-without-fence": [without(TWO_CORES, "arm", "thumb"), "result"],
   "race-ring-indices": [without(TWO_CORES, "arm", "thumb"), "slots"],
   "race-after-mailbox": [WITH_MAILBOX, "command"],
   "race-buffer-reused": [WITH_MAILBOX, "block"],

@@ -103,8 +103,8 @@ export class UnitCode implements CompileUnit {
     const rows = this.lines();
     let index = lastAtOrBefore(rows, address, (row) => row.address);
     while (index > 0 && rows[index].end === rows[index].address) index--;
-    const row = index >= 0 && address < rows[index].end ? rows[index] : undefined;
     let code = this.functions().findLast(({ ranges }) => ranges.some((range) => holds(range, address)));
+    const row = index >= 0 && address < rows[index].end ? rowOfWork(rows, index, code) : undefined;
     if (code === undefined && row === undefined) return [];
     const frames = [frame(code?.name, row?.file, row?.line)];
     for (; code?.inlinedAt; code = code.inlinedAt.caller)
@@ -154,6 +154,17 @@ export class UnitCode implements CompileUnit {
       endOf(rows) < rangesOf(entry)[0].end || rows[0].line < line ? Number.POSITIVE_INFINITY : rows[0].line - line;
     return sequences.reduce((best, rows) => (distance(rows) < distance(best) ? rows : best));
   }
+}
+
+/** GCC gives the last instructions of a `return` to the closing brace, and marks the statement with an empty row before them. */
+function rowOfWork(rows: readonly LineRow[], index: number, code: FunctionInfo | undefined): LineRow {
+  const [row, earlier] = [rows[index], rows[index - 1]];
+  if (row.isStatement || !earlier?.isStatement || earlier.address !== row.address) return row;
+  if (code?.line === undefined || code.inlinedAt || earlier.file !== row.file || earlier.line < code.line) return row;
+  const isBrace = !rows.some(
+    ({ address, file, line }) => line > row.line && file === row.file && code.ranges.some((range) => holds(range, address)),
+  );
+  return isBrace && earlier.line < row.line ? earlier : row;
 }
 
 function endOf(rows: readonly LineRow[]): number {

@@ -18,9 +18,6 @@ export {
   startWorkers,
   withUartSocket,
 } from "./lazy.ts";
-export type { Send } from "./model/dialogue.ts";
-export { asSimulationError, SimulationError } from "./model/errors.ts";
-export { parseEscapes } from "./model/escapes.ts";
 export type {
   Analysis,
   AnalysisOptions,
@@ -30,6 +27,9 @@ export type {
   RacingAccess,
   StackResult,
 } from "./model/analysis.ts";
+export type { Send } from "./model/dialogue.ts";
+export { asSimulationError, SimulationError } from "./model/errors.ts";
+export { parseEscapes } from "./model/escapes.ts";
 export { formatLcov, mergeCoverage } from "./model/lcov.ts";
 export type { ModelOptions } from "./model/setup.ts";
 export type { Branch, CoreStop, Frame, StopReport } from "./model/stop-report.ts";

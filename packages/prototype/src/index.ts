@@ -4,11 +4,11 @@ export { ElfError, type Engine } from "@tandemsim/cpu";
 export type { Device, DeviceType } from "@tandemsim/devices";
 export {
   type AccessPattern,
+  type Analysis,
+  type AnalysisOptions,
   type Bench,
   BenchError,
   type BenchOptions,
-  type Analysis,
-  type AnalysisOptions,
   BOARDS,
   type BoardName,
   type Branch,

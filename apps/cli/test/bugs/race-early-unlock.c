@@ -18,11 +18,12 @@ int core0(void) {
 }
 
 int core1(void) {
-  uint32_t last = 0;
-  while (last == 0) {
+  uint32_t count = 0, last = 0;
+  while (count == 0) {
     work(300);
     lock(&log_lock);
-    if (length > 0) last = entries[length - 1]; /* BUG: race */
+    count = length;
+    if (count > 0) last = entries[count - 1]; /* BUG: race */
     unlock(&log_lock);
   }
   return last != 42;

@@ -5,7 +5,7 @@
 
 #include "support/bugs.h"
 
-enum { WIDTH = 320, HEIGHT = 240, LOG_BYTES = 48 * 1024 };
+enum { WIDTH = 320, HEIGHT = 240, LOG_BYTES = 64 * 1024 };
 #ifdef FIXED
 enum { ROWS_AT_ONCE = 2 };
 #else

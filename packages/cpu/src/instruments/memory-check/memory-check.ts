@@ -17,6 +17,7 @@ import type { MemoryError, MemoryRecords, Reporter, StackUse } from "./records.t
 import { Shadow, Zone } from "./shadow.ts";
 import { maskOf, type Shape, Shapes } from "./shapes.ts";
 import { Stacks } from "./stacks.ts";
+import { Strings } from "./strings.ts";
 import { Taint } from "./taint.ts";
 
 /** For each core. */
@@ -34,6 +35,7 @@ export class MemoryCheck implements Tool {
   private readonly taint: Taint;
   private readonly stacks: Stacks;
   private readonly heap: Heap;
+  private readonly strings: Strings;
   private readonly nullPage: NullPage;
   private readonly emitter: CheckEmitter;
   /** Of the present instruction, as it began. */
@@ -52,6 +54,7 @@ export class MemoryCheck implements Tool {
     this.taint = new Taint(tool);
     this.stacks = new Stacks(tool, records, this.shadow, this.shapes, this.report);
     this.heap = new Heap(tool, records, this.shadow, this.stacks, this.report);
+    this.strings = new Strings(tool, this.shadow, this.heap, this.report);
     this.nullPage = new NullPage(tool, this.shadow, this.report);
     this.emitter = new CheckEmitter(tool, this.shadow, this.shapes, this.taint.tracked);
     // The loader leaves the zeros that it finds.
@@ -69,7 +72,7 @@ export class MemoryCheck implements Tool {
 
   /** @internal */
   declines(insn: Instruction): boolean {
-    return this.heap.watches(insn.key) || !this.emitter.canCheck(insn);
+    return this.heap.watches(insn.key) || this.strings.watches(insn.key) || !this.emitter.canCheck(insn);
   }
 
   /** @internal */
@@ -99,6 +102,7 @@ export class MemoryCheck implements Tool {
     const { summary } = shape;
     this.begin();
     if (this.heap.watches(insn.key)) this.heap.arriveAt(insn.key);
+    if (this.strings.watches(insn.key)) this.strings.arriveAt(insn.key);
     if (shape.nature === Nature.Computation) {
       began.isTried = (taint.mask & shape.uses) !== 0;
       if (began.isTried) taint.propagate(insn, summary);
@@ -117,7 +121,7 @@ export class MemoryCheck implements Tool {
     if (length > 0 && began.writes) {
       for (const [index, local] of moved.entries())
         shadow.setUndefined(address + index * size, size, local === NO_LOCAL ? 0 : taint.get(local));
-      if (address < NULL_REACH.vectors) this.nullPage.noteWritten(began.key, address);
+      if (address < NULL_REACH.empty) this.nullPage.noteWritten(began.key, address);
     }
     for (let rest = began.isTried ? summary.writes : 0; rest !== 0; rest &= rest - 1) {
       const local = 31 - Math.clz32(rest & -rest);

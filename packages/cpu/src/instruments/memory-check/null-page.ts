@@ -13,6 +13,8 @@ export class NullPage {
   private reads: { retractions: (() => void)[]; next: number; firstWord: number } | undefined;
   /** The findings of writes to the vectors, by the key of the instruction. Null says that it has written a vector. */
   private readonly writes = new Map<number, (() => void) | null | undefined>();
+  /** The bytes of functions, and of a long table of vectors. Only a write to these is suspect. */
+  private readonly readable = new Set<number>();
 
   constructor(
     private readonly tool: ToolParts,
@@ -24,12 +26,14 @@ export class NullPage {
       const isUsed = segments.some((each) => (address - each.virtualAddress) >>> 0 < each.memorySize);
       const symbol = isUsed ? symbols.at(address) : undefined;
       const isOwned = address >= NULL_REACH.vectors || (symbol !== undefined && symbol.address > 0 && symbol.size > 0);
-      if (!(isUsed && isOwned)) shadow.setZone(address, 1, Zone.Null);
+      if (isUsed && isOwned && symbol?.size && (symbol.address === 0 || this.isCode(address))) this.readable.add(address);
+      if (!(isUsed && isOwned) || this.readable.has(address)) shadow.setZone(address, 1, Zone.Null);
     }
   }
 
   noteAccess(what: string, key: number, address: number, length: number, writes: boolean, isLoaded: boolean): void {
-    const isVector = address < NULL_REACH.vectors;
+    if (!writes && this.readable.has(address)) return;
+    const isVector = address < NULL_REACH.vectors || this.readable.has(address);
     if (writes && isVector && this.writes.get(key) === null) return;
     const retract = this.report("null", `${what}, through a null pointer`, address);
     if (writes && isVector) this.writes.set(key, retract ?? this.writes.get(key));
@@ -40,7 +44,7 @@ export class NullPage {
     if (retract !== undefined) reads.retractions.push(retract);
     reads.next = Math.max(reads.next, address + length);
     // All of the table has been copied, or summed.
-    if (reads.next >= NULL_REACH.vectors || this.shadow.zoneAt(reads.next) !== Zone.Null) this.excuseReads();
+    if (reads.next >= NULL_REACH.vectors || !this.isNullToRead(reads.next)) this.excuseReads();
   }
 
   /** A write has been made. A jump, or the address of a function, is a vector. */
@@ -53,8 +57,7 @@ export class NullPage {
     decoder.classify(insn, code.peek);
     const isJump = decoder.shortestAt(insn.key) === 4 && insn.flow !== Flow.None && !introspection.isConditional(insn);
     const target = (word & ~1) >>> 0;
-    const isCode = image.symbols.codeSections().some((each) => (target - each.address) >>> 0 < each.bytes.length);
-    if (!isJump && !(isCode && target > 0 && image.symbols.at(target)?.address === target)) return;
+    if (!isJump && !(this.isCode(target) && target > 0 && image.symbols.at(target)?.address === target)) return;
     this.writes.get(key)?.();
     this.writes.set(key, null);
   }
@@ -62,6 +65,14 @@ export class NullPage {
   /** The first vector may be the stack pointer to start with, which an operating system takes again. */
   noteStackPointer(value: number): void {
     if (this.reads?.firstWord === value) this.excuseReads();
+  }
+
+  private isCode(address: number): boolean {
+    return this.tool.image.symbols.codeSections().some((each) => (address - each.address) >>> 0 < each.bytes.length);
+  }
+
+  private isNullToRead(address: number): boolean {
+    return this.shadow.zoneAt(address) === Zone.Null && !this.readable.has(address);
   }
 
   private excuseReads(): void {

@@ -57,7 +57,7 @@ export class Stacks {
     const isRelative =
       isStep ||
       (isComputed && (summary.reads >> introspection.stackPointer) & 1) ||
-      (isComputed && to < from && to >= current.floor && shapes.followsCopyOfStackPointer(insn));
+      (isComputed && to < from && to >= current.floor && this.mayBeAlloca(insn, to));
     // Start-up code may take several instructions to make the first value, and may pass through another core's stack.
     const { setAfter } = this.state;
     const goesOnSetting = setAfter !== undefined && isComputed && (!isStep || parts.cpu.instructions === setAfter + 1);
@@ -144,6 +144,13 @@ export class Stacks {
     words[Word.Forbidden] = current.call === undefined ? FORBIDDEN : 0;
   }
 
+  /** A switch of tasks saves the stack pointer too, but takes the new one from a variable or a block of its own. */
+  private mayBeAlloca(insn: Instruction, to: number): boolean {
+    if (!this.shapes.followsCopyOfStackPointer(insn)) return false;
+    const holder = this.holderOf(to);
+    return holder === undefined || holder.floor === this.current.floor;
+  }
+
   private limitOf(stack: Stack): number {
     const { stacks, heapEnds } = this.records;
     let limit = stack.floor;
@@ -155,16 +162,20 @@ export class Stacks {
   /** A stack ends with the block or the variable that it is in, or else at the data or the edge of the memory below it. */
   private surroundingsOf(top: number): Pick<Stack, "floor" | "block" | "isEnclosed"> {
     const { image, parts } = this.tool;
-    const isBelowTop = (start: number, size: number): boolean => start < top && top <= start + size;
-    const blocks = this.shadow.zoneAt(top - 1) === Zone.Live ? [...this.records.live.values()] : [];
-    const block = blocks.find(({ address, size }) => isBelowTop(address, size));
-    const holder = block ?? image.symbols.at(top - 1);
-    if (holder !== undefined && holder.size > 0) return { floor: holder.address, block, isEnclosed: true };
+    const holder = this.holderOf(top);
+    if (holder !== undefined) return { ...holder, isEnclosed: true };
     const memories = [...(parts.banks.length > 0 ? parts.banks : [parts.ram]), ...parts.shared];
-    let floor = memories.find(({ base, size }) => isBelowTop(base, size))?.base ?? 0;
+    let floor = memories.find(({ base, size }) => base < top && top <= base + size)?.base ?? 0;
     const contents = image.segments.map(({ virtualAddress, data }) => ({ address: virtualAddress, size: data.length }));
     for (const { address, size } of [...image.symbols.all(), ...contents])
       if (size > 0 && address + size < top) floor = Math.max(floor, address + size);
-    return { floor, block, isEnclosed: false };
+    return { floor, block: undefined, isEnclosed: false };
+  }
+
+  private holderOf(top: number): Pick<Stack, "floor" | "block"> | undefined {
+    const blocks = this.shadow.zoneAt(top - 1) === Zone.Live ? [...this.records.live.values()] : [];
+    const block = blocks.find(({ address, size }) => address < top && top <= address + size);
+    const holder = block ?? this.tool.image.symbols.at(top - 1);
+    return holder?.size ? { floor: holder.address, block } : undefined;
   }
 }
