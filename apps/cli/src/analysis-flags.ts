@@ -1,8 +1,7 @@
 // The flags for coverage and the checks, which `run` and `test` share.
 import type { Analysis, AnalysisOptions } from "@tandemsim/prototype";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { UsageError } from "./errors.ts";
-import { collectText } from "./values.ts";
 
 export interface AnalysisFlags {
   coverage?: string;
@@ -11,12 +10,17 @@ export interface AnalysisFlags {
   suppress?: string[];
 }
 
+function collect(text: string, earlier: string[] = []): string[] {
+  if (text === "") throw new InvalidArgumentError("It cannot be empty.");
+  return [...earlier, text];
+}
+
 export function addAnalysisFlags(command: Command): Command {
   return command
     .option("--coverage <file>", "write the coverage of lines, branches and functions to this file, as lcov")
     .option("--check-memory", "report errors of the stack, the heap and pointers, with status 1")
     .option("--races", "report data races between cores, with status 1")
-    .option("--suppress <name>", "ignore those at a variable, function or FILE:LINE; may be repeated", collectText);
+    .option("--suppress <name>", "ignore those at a variable, function or FILE:LINE; may be repeated", collect);
 }
 
 export function analysisOptions({ coverage, checkMemory, races, suppress }: AnalysisFlags): AnalysisOptions {

@@ -79,8 +79,9 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
       semihost && ((bytes) => print(parts, semihost, bytes)),
     );
     parts.policy.protection = frontEnd.protection;
-    parts.instruments = options.instrumentation?.attach(parts, frontEnd, instructionSet.introspection as Introspection);
-    parts.space.instruments = parts.instruments;
+    options.instrumentation?.attach(parts, frontEnd, instructionSet.introspection as Introspection, () =>
+      this.translator.discardAll(),
+    );
     const loop = new RunLoop(parts, frontEnd, instructionSet.pins, options.translations, (pin, address) =>
       this.onInterrupt?.(pin, address),
     );

@@ -7,7 +7,6 @@ import type { CoreConfig, CoreParts } from "./parts.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
 import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
-import type { Instrumentation } from "./state/instrumentation.ts";
 import type { Introspection } from "./state/introspection.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
 import { allocate, coreFootprint, layOutCore, MAX_RAM, MAX_RAM_FOR_MIN_LINE } from "./state/layout.ts";
@@ -87,7 +86,7 @@ export interface CoreOptions {
 export interface InstrumentationOptions {
   readonly bytes: number;
   /** @internal */
-  attach(parts: CoreParts, frontEnd: FrontEnd, introspection: Introspection): Instrumentation;
+  attach(parts: CoreParts, frontEnd: FrontEnd, introspection: Introspection, discardTranslations: () => void): void;
 }
 
 const MAX_LATENCY = 65535;

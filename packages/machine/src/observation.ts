@@ -41,7 +41,8 @@ export async function prepareObserved(
   const { gdb, trace, saveSnapshot: request, resume, onWarning, engine = "translator" } = options;
   if (trace) checkTraceable(platform, trace, options);
   checkAnalysable(platform, options);
-  const isAnalysed = nameOfAnalysis(options) !== undefined;
+  const analysis = nameOfAnalysis(options);
+  const isAnalysed = analysis !== undefined;
   const isProfiled = (core: string): boolean => trace?.profile === true && (trace.cores?.includes(core) ?? true);
   // A trace of events sees every instruction, and so leaves a transaction nothing to run.
   const maySpeculate = (trace?.text ?? trace?.perfetto ?? trace?.vcd) === undefined || gdb !== undefined;
@@ -63,7 +64,7 @@ export async function prepareObserved(
   if (request) observers.push(new Saver({ request, run, identity, onWarning, ...(!isAnalysed && { prepareAgain }) }));
   const observed: ExecutionFor = async (setup) => {
     const driver = gdb ? new Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
-    return new ObservedExecution(setup, { observers, driver, engine, onWarning, executionFor: plainExecution });
+    return new ObservedExecution(setup, { observers, driver, analysis, engine, onWarning, executionFor: plainExecution });
   };
   return {
     ...prepared,

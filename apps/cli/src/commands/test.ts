@@ -1,12 +1,12 @@
 import type { Command } from "commander";
+import { addAnalysisFlags } from "../analysis-flags.ts";
 import type { Terminal } from "../terminal.ts";
 import type { TestFlags } from "../test-scenarios.ts";
 import { parseCount, parseWait } from "../values.ts";
 import { engineOption } from "./options.ts";
 
 export function addTestCommand(program: Command, terminal: Terminal): void {
-  program
-    .command("test")
+  addAnalysisFlags(program.command("test"))
     .description("run scenarios that type, drive pins and check what firmware does")
     .argument("<files...>", "scenario files, or folders to search for them")
     .option("--junit <file>", "write the results to this file as JUnit XML")

@@ -2,7 +2,6 @@ import type { FrontEnd } from "../instruction-set.ts";
 import type { ElfImage } from "../load/image.ts";
 import type { InstrumentationOptions } from "../options.ts";
 import type { CoreParts } from "../parts.ts";
-import type { Instrumentation } from "../state/instrumentation.ts";
 import type { Introspection } from "../state/introspection.ts";
 import { layOutCore, type Placement } from "../state/layout.ts";
 import type { Emitter } from "../translate/emit/frame.ts";
@@ -22,6 +21,8 @@ export class Instruments implements InstrumentationOptions {
   memoryCheck: MemoryCheck | undefined;
   accessLog: AccessLog | undefined;
 
+  private connect: ((isActive: boolean) => void) | undefined;
+
   /** Cores that run in one main memory must be given the same `records`. */
   constructor(
     private readonly plan: InstrumentPlan,
@@ -32,7 +33,7 @@ export class Instruments implements InstrumentationOptions {
   }
 
   /** @internal */
-  attach(parts: CoreParts, frontEnd: FrontEnd, introspection: Introspection): Instrumentation {
+  attach(parts: CoreParts, frontEnd: FrontEnd, introspection: Introspection, discardTranslations: () => void): void {
     const { plan, image } = this;
     const tables = new Tables(parts, plan);
     const tool = { parts, executor: frontEnd, emitter: frontEnd.emitter as Emitter, introspection, image, tables };
@@ -46,10 +47,20 @@ export class Instruments implements InstrumentationOptions {
       this.callGraph,
       this.accessLog,
     ];
-    return new Toolbox(
+    const toolbox = new Toolbox(
       tables,
       tools.filter((each) => each !== undefined),
     );
+    parts.instruments = parts.space.instruments = toolbox;
+    this.connect = (isActive) => {
+      parts.instruments = parts.space.instruments = isActive ? toolbox : undefined;
+      discardTranslations();
+    };
+  }
+
+  /** They see nothing of what the core does while they are off. It must be as they left it when they are switched on again. */
+  setActive(isActive: boolean): void {
+    this.connect?.(isActive);
   }
 }
 

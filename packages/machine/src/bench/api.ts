@@ -79,7 +79,10 @@ export interface Bench {
   /** The same for the time from the rise of a core's pin, or of a device's output, to the start of its handler. */
   latencyBudget(interrupt: string, limit: number | Duration, options?: LatencyOptions): Measurements;
 
-  /** Ends the run where it stands. It fails if a budget has measured nothing, or is exceeded by what is still under way. */
+  /**
+   * Ends the run where it stands. It fails if a budget has measured nothing, or is exceeded by what is still under way, or if
+   * the options `checkMemory` and `races` have found anything.
+   */
   finish(): Promise<RunResult>;
   /** Ends the run with no checks, and never rejects. It may be called again. A guest's fault leaves no result. */
   close(): Promise<RunResult | undefined>;

@@ -8,6 +8,6 @@ export class BenchError extends Error {
     details: string,
     options?: ErrorOptions,
   ) {
-    super(`${summary}\n${details}`, options);
+    super(details === "" ? summary : `${summary}\n${details}`, options);
   }
 }

@@ -14,7 +14,7 @@ import { LatencyMonitor } from "./latency-monitor.ts";
 import { type Measurements, type Monitor, merged, NO_MEASUREMENTS } from "./monitor.ts";
 import { Pins } from "./pins.ts";
 import type { Trap } from "./probes.ts";
-import { describeSituation } from "./situation.ts";
+import { describeReports, describeSituation } from "./situation.ts";
 import { Search } from "./transcript.ts";
 import { type GivenValue, type Value, Variables } from "./variables.ts";
 
@@ -226,7 +226,10 @@ class RunningBench implements Bench {
     const failure = complaint === undefined ? undefined : this.failure("", { complaint });
     await this.close();
     if (failure !== undefined) throw failure;
-    return this.outcome;
+    const result = await this.outcome;
+    const [first, ...rest] = describeReports(result);
+    if (first !== undefined) throw new BenchError(first, rest.join("\n"));
+    return result;
   }
 
   async close(): Promise<RunResult | undefined> {

@@ -1,6 +1,7 @@
 // Describes a run for the message of a step that has failed.
 import { relative, sep } from "node:path";
 import type { FirmwareCore } from "../components/firmware-core.ts";
+import type { Analysis } from "../model/analysis.ts";
 import type { Frame, StopReport } from "../model/stop-report.ts";
 import type { StoppableRun } from "../observe/stoppable-run.ts";
 import { Backtracer } from "../source/index.ts";
@@ -22,7 +23,7 @@ function tailOf(console: string): string[] {
   return ["the console ends with:", ...lines.map((line) => `  | ${printable(line)}`)];
 }
 
-function frameLine({ function: name, file, line, isInterrupted }: Frame): string {
+function frameLine({ function: name, file, line, isInterrupted }: Omit<Frame, "pc">): string {
   const path = file && (file.startsWith(`${process.cwd()}${sep}`) ? relative(".", file) : file);
   const place = path === null ? "" : ` at ${path}${line === null ? "" : `:${line}`}`;
   return `  ${name ?? "??"}${place}${isInterrupted ? " (interrupted)" : ""}`;
@@ -50,4 +51,16 @@ export function describeSituation(run: StoppableRun, console: string, fault?: St
   if (run.cores.length > MAX_CORES) places.push(`and there are ${run.cores.length - MAX_CORES} more cores`);
   const time = `at ${showSeconds(tick / ticksPerSecond)} of simulated time, cycle ${grouped(Math.floor(tick / busCycle))}`;
   return [time, ...tailOf(console), ...places].join("\n");
+}
+
+/** One line for each memory error and each race. */
+export function describeReports({ findings = [], races = [] }: Analysis): string[] {
+  const where = (core: string, frame?: Omit<Frame, "pc">): string => (frame ? `${core} in ${frameLine(frame).trim()}` : core);
+  return [
+    ...findings.map(({ kind, message, core, backtrace }) => `${kind} on ${where(core, backtrace[0])}: ${message}`),
+    ...races.map(
+      ({ variable, first, second }) =>
+        `data race on ${variable}, between ${where(first.core, first)} and ${where(second.core, second)}`,
+    ),
+  ];
 }

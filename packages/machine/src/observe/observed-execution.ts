@@ -3,6 +3,7 @@ import type { GroupReport, MainHost } from "../hosts/core-group.ts";
 import type { Execution, ExecutionSetup } from "../hosts/execution.ts";
 import type { Prepared } from "../hosts/prepare.ts";
 import type { RunResult } from "../hosts/result.ts";
+import { SimulationError } from "../model/errors.ts";
 import type { Answer, Question } from "../model/host-io.ts";
 import { openFileServer, type RunSetup } from "../model/setup.ts";
 import { earlier, isBefore, type Position } from "./position.ts";
@@ -50,6 +51,8 @@ export interface Course {
 export interface Observation {
   readonly observers: readonly RunObserver[];
   readonly driver: RunDriver | undefined;
+  /** The name of what the cores' instruments are there for, if the run is worthless without it. */
+  readonly analysis: string | undefined;
   readonly engine: Engine;
   /** Makes an execution with no observer, for the rest of a run. */
   executionFor(setup: ExecutionSetup): Promise<Execution>;
@@ -95,6 +98,7 @@ export class ObservedExecution implements Execution {
 
   async load(): Promise<string[]> {
     const warnings = await this.stoppable.load();
+    if (this.observation.driver) this.switchInstruments(false);
     await this.observation.driver?.attach(this.stoppable);
     return warnings;
   }
@@ -127,16 +131,29 @@ export class ObservedExecution implements Execution {
 
   /** Observers see each instruction once, however often the driver has been over it, and nothing that it has undone. */
   private async followHistory(driver: RunDriver): Promise<void> {
-    const { observers, onWarning } = this.observation;
     try {
       await driver.drive();
     } finally {
-      const end = this.stoppable.position;
-      const course = observers.length > 0 && !this.setup.board.stopped ? driver.replay() : undefined;
-      if (course !== undefined) await this.follow(course, end);
-      else if (observers.length > 0)
-        onWarning?.("the debugged run could not be gone through again, so it left no trace or snapshot");
+      if (this.observation.observers.length > 0 || this.observation.analysis) await this.goThroughAgain(driver);
     }
+  }
+
+  private async goThroughAgain(driver: RunDriver): Promise<void> {
+    const { analysis, onWarning } = this.observation;
+    const { stopped } = this.setup.board;
+    const end = this.stoppable.position;
+    const course = stopped ? undefined : driver.replay();
+    if (course === undefined) {
+      if (analysis && !stopped) throw new SimulationError(`the run is too long to be gone through again for ${analysis}`);
+      onWarning?.("the debugged run could not be gone through again, so it left no trace or snapshot");
+      return;
+    }
+    this.switchInstruments(true);
+    await this.follow(course, end);
+  }
+
+  private switchInstruments(isActive: boolean): void {
+    for (const { core } of this.stoppable.subsystems) core?.instruments?.setActive(isActive);
   }
 
   /** Takes the observers through the run, to its end or to the position `end`. */

@@ -6,6 +6,7 @@ import { startBench } from "../bench/bench.ts";
 import { BenchError } from "../bench/bench-error.ts";
 import { grouped } from "../bench/duration.ts";
 import type { Measurements } from "../bench/monitor.ts";
+import type { Analysis } from "../model/analysis.ts";
 import { SimulationError } from "../model/errors.ts";
 import { loadPlatform } from "../platform/load.ts";
 import type { Scenario, ScenarioResult, Step } from "./scenario.ts";
@@ -96,9 +97,14 @@ export async function performScenario(scenario: Scenario, options: BenchOptions)
   } catch (error) {
     verdict = { status: error instanceof BenchError ? "failed" : "error", message: describe(error), line };
   }
+  const run = await bench?.close();
+  // Once it is closed, a bench gives the error that has ended its run.
+  const ended = run ?? (await bench?.finish().catch((error: unknown) => (error instanceof SimulationError ? error : {})));
+  const { coverage, findings, stacks, races }: Analysis = ended ?? {};
   return {
     ...verdict,
-    run: await bench?.close(),
+    run,
+    ...((coverage ?? findings ?? races) && { analysis: { coverage, findings, stacks, races } }),
     notes: notes.map((note) => (typeof note === "string" ? note : note())),
     output: bench?.output.slice(-MAX_OUTPUT) ?? "",
     seconds: (performance.now() - began) / 1000,

@@ -1,6 +1,7 @@
 // Scenarios and their results, as plain data that can be sent between threads.
 import type { Duration } from "../bench/duration.ts";
 import type { RunResult } from "../hosts/result.ts";
+import type { Analysis } from "../model/analysis.ts";
 import type { LoadOptions } from "../platform/load.ts";
 
 /** Each key that says what a step does, with those that may go with it. A `!` marks one that must. */
@@ -69,4 +70,6 @@ export interface ScenarioResult {
   readonly seconds: number;
   /** A run that never started, or that a fault has ended, has none. */
   readonly run?: RunResult;
+  /** What the bench's options `coverage`, `checkMemory` and `races` have given, after a fault too. */
+  readonly analysis?: Analysis;
 }
