@@ -1,7 +1,8 @@
 // The results of scenarios in the XML that CI servers read.
 import type { Scenario, ScenarioResult } from "@tandemsim/prototype";
 
-export type TestCase = Pick<Scenario, "file" | "name"> & Omit<ScenarioResult, "run" | "analysis"> & { readonly line: number };
+export type TestCase = Pick<Scenario, "file" | "name"> &
+  Omit<ScenarioResult, "run" | "analysis"> & { readonly line: number };
 
 /** XML 1.0 has no way to hold most control characters, or half of a surrogate pair, so those are spelt out. */
 function escaped(text: string, isAttribute = false): string {

@@ -1,4 +1,12 @@
-import { type Engine, type FileCoverage, loadScenarios, mergeCoverage, runScenarios, type Scenario, type ScenarioResult } from "@tandemsim/prototype";
+import {
+  type Engine,
+  type FileCoverage,
+  loadScenarios,
+  mergeCoverage,
+  runScenarios,
+  type Scenario,
+  type ScenarioResult,
+} from "@tandemsim/prototype";
 import { type AnalysisFlags, analysisOptions } from "./analysis-flags.ts";
 import { formatReports, writeCoverage } from "./analysis-report.ts";
 import { cannotWrite, ExitStatus, UsageError } from "./errors.ts";

@@ -162,7 +162,8 @@ function rowOfWork(rows: readonly LineRow[], index: number, code: FunctionInfo |
   if (row.isStatement || !earlier?.isStatement || earlier.address !== row.address) return row;
   if (code?.line === undefined || code.inlinedAt || earlier.file !== row.file || earlier.line < code.line) return row;
   const isBrace = !rows.some(
-    ({ address, file, line }) => line > row.line && file === row.file && code.ranges.some((range) => holds(range, address)),
+    ({ address, file, line }) =>
+      line > row.line && file === row.file && code.ranges.some((range) => holds(range, address)),
   );
   return isBrace && earlier.line < row.line ? earlier : row;
 }

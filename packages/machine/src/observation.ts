@@ -64,7 +64,14 @@ export async function prepareObserved(
   if (request) observers.push(new Saver({ request, run, identity, onWarning, ...(!isAnalysed && { prepareAgain }) }));
   const observed: ExecutionFor = async (setup) => {
     const driver = gdb ? new Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
-    return new ObservedExecution(setup, { observers, driver, analysis, engine, onWarning, executionFor: plainExecution });
+    return new ObservedExecution(setup, {
+      observers,
+      driver,
+      analysis,
+      engine,
+      onWarning,
+      executionFor: plainExecution,
+    });
   };
   return {
     ...prepared,

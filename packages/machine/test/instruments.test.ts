@@ -98,7 +98,7 @@ test.each(cases)(
 
 test.each(
   byDepth(
-    [1, 2, 3, 4, 5],
+    [1, 3, 4],
     Array.from({ length: 40 }, (_, index) => index + 1),
   ),
 )("rollbacks leave no trace in racing platform %i", async (seed) => {

@@ -19,6 +19,21 @@ test("a page without charts carries no library", () => {
   expect(render({ kind: "facts", facts: [{ label: "<figure", value: "1" }] }).length).toBeLessThan(5000);
 });
 
+test("a flame graph gives each caller the width of its callees, and keeps names as text", () => {
+  const nodes = [
+    { name: "main", parent: null, own: 10 },
+    { name: 'operator<<"', parent: 0, own: 30 },
+    { name: "idle", parent: null, own: 60 },
+  ];
+  const frames = [...render({ kind: "flame", unit: "cycles", nodes }).matchAll(/left:([\d.]+)%;width:([\d.]+)%/g)];
+  expect(frames.map(([, left, width]) => [Number(left), Number(width)])).toEqual([
+    [0, 40],
+    [0, 30],
+    [40, 60],
+  ]);
+  expect(render({ kind: "flame", unit: "cycles", nodes })).not.toContain("operator<");
+});
+
 test("numbers", () => {
   expect([1234567, 0.012345, -0, NaN, -Infinity].map(formatNumber)).toEqual(["1,234,567", "0.01235", "0", "–", "-∞"]);
   expect([0, 0.1 + 0.2, 1000, -2.5e6, 1000100].map(abbreviate)).toEqual(["0", "0.3", "1k", "-2.5M", "1.0001M"]);

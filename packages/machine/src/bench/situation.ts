@@ -55,7 +55,8 @@ export function describeSituation(run: StoppableRun, console: string, fault?: St
 
 /** One line for each memory error and each race. */
 export function describeReports({ findings = [], races = [] }: Analysis): string[] {
-  const where = (core: string, frame?: Omit<Frame, "pc">): string => (frame ? `${core} in ${frameLine(frame).trim()}` : core);
+  const where = (core: string, frame?: Omit<Frame, "pc">): string =>
+    frame ? `${core} in ${frameLine(frame).trim()}` : core;
   return [
     ...findings.map(({ kind, message, core, backtrace }) => `${kind} on ${where(core, backtrace[0])}: ${message}`),
     ...races.map(

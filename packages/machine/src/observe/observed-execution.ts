@@ -144,7 +144,8 @@ export class ObservedExecution implements Execution {
     const end = this.stoppable.position;
     const course = stopped ? undefined : driver.replay();
     if (course === undefined) {
-      if (analysis && !stopped) throw new SimulationError(`the run is too long to be gone through again for ${analysis}`);
+      if (analysis && !stopped)
+        throw new SimulationError(`the run is too long to be gone through again for ${analysis}`);
       onWarning?.("the debugged run could not be gone through again, so it left no trace or snapshot");
       return;
     }

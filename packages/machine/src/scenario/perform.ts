@@ -99,7 +99,8 @@ export async function performScenario(scenario: Scenario, options: BenchOptions)
   }
   const run = await bench?.close();
   // Once it is closed, a bench gives the error that has ended its run.
-  const ended = run ?? (await bench?.finish().catch((error: unknown) => (error instanceof SimulationError ? error : {})));
+  const ended =
+    run ?? (await bench?.finish().catch((error: unknown) => (error instanceof SimulationError ? error : {})));
   const { coverage, findings, stacks, races }: Analysis = ended ?? {};
   return {
     ...verdict,

@@ -26,7 +26,8 @@ export class NullPage {
       const isUsed = segments.some((each) => (address - each.virtualAddress) >>> 0 < each.memorySize);
       const symbol = isUsed ? symbols.at(address) : undefined;
       const isOwned = address >= NULL_REACH.vectors || (symbol !== undefined && symbol.address > 0 && symbol.size > 0);
-      if (isUsed && isOwned && symbol?.size && (symbol.address === 0 || this.isCode(address))) this.readable.add(address);
+      if (isUsed && isOwned && symbol?.size && (symbol.address === 0 || this.isCode(address)))
+        this.readable.add(address);
       if (!(isUsed && isOwned) || this.readable.has(address)) shadow.setZone(address, 1, Zone.Null);
     }
   }

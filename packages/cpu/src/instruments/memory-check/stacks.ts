@@ -103,7 +103,9 @@ export class Stacks {
     const { current: old } = state;
     const holds = ({ low, top }: Stack): boolean => address >= low && address <= top;
     if (old?.isUsed && holds(old) && state.setAfter === undefined) return old;
-    const [known] = [...this.records.stacks.keys()].filter(holds).sort((a, b) => b.low - a.low);
+    // Cores may all come out of reset with one stack pointer, and another may be far ahead.
+    const [known] =
+      old === undefined ? [] : [...this.records.stacks.keys()].filter(holds).sort((a, b) => b.low - a.low);
     const current: Stack = known ?? {
       ...{ core: parts.index, top: address, low: address, floor: 0, block: undefined, call: undefined },
       ...{ isEnclosed: false, isUsed: false, isResumed: false, isAbandoned: false, hasOverflowed: false },

@@ -46,7 +46,10 @@ export class Strings {
       const zone = shadow.zoneAt(at);
       // The function's own first load reports these.
       if (zone & (Zone.Null | Zone.Freed)) return;
-      if (zone & Zone.Red) return this.heap.reportAccess(`${name} of the string at ${hex(start)}`, at);
+      if (zone & Zone.Red) {
+        this.heap.reportAccess(`${name} of the string at ${hex(start)}`, at);
+        return;
+      }
       if (shadow.undefinedAt(at, 1) !== 0) {
         const message = `the string at ${hex(start)}, given to ${name}, has an uninitialised byte after ${at - start}`;
         this.report("uninitialised", message, at);
