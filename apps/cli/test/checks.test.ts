@@ -61,7 +61,7 @@ describe("run", () => {
       "1..3",
     );
     expect(status).toBe(1);
-    expect(stderr).toMatch(/found 1 data race[^]*--races.* --vary 1\b/);
+    expect(stderr).toMatch(/found 1 data race.*--races.* --vary 1\b/s);
   });
 
   test("a stack's high-water mark grows with its deepest frame", () => {
