@@ -164,7 +164,8 @@ export class Discovery {
       return;
     }
     let passed = node;
-    if (node.summary.tests !== undefined) {
+    // An instrument must see an instruction that it has declined even when its condition fails.
+    if (node.summary.tests !== undefined && (translatable || !this.parts.instruments?.declines(insn))) {
       passed = this.companion(node, Role.Execute, node.interlock);
       passed.isAfterTest = true;
       node.role = Role.Test;
