@@ -47,7 +47,7 @@ const WORKLOADS: readonly Workload[] = [
     group: "four",
     build: () => buildSmp(name),
     flags: ["--board", "virt", "--cores", "4"],
-    argument: Math.ceil(size / 3),
+    argument: Math.ceil(size / 4),
   })),
 ];
 

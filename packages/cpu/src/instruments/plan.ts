@@ -50,7 +50,7 @@ export const MAX_NODES = 1 << 17;
 export const TRANSITION_BYTES = 1 << 18;
 export const JOURNAL_BYTES = 1 << 23;
 /** Whoever reads the log of accesses must empty it at least this often, in the core's cycles. */
-export const LOG_CYCLES = 1 << 18;
+export const LOG_CYCLES = 1 << 16;
 export const LOG_ENTRY_BYTES = 16;
 
 const WASM_PAGE = 0x10000;

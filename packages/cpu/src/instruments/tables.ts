@@ -12,6 +12,11 @@ const ENTRY_BYTES = 8;
 /** No instruction has translated code write more entries than this for each of its cycles. */
 const ENTRIES_PER_CYCLE = 16;
 
+function setOrDelete<Key, Value>(map: Map<Key, Value>, key: Key, value: Value | undefined): void {
+  if (value === undefined) map.delete(key);
+  else map.set(key, value);
+}
+
 /**
  * The instruments' part of a core's memory, as both engines change it. In a transaction each change is entered in a
  * journal, so that a rollback takes back what the instruments have seen, as it does what the guest has done.
@@ -71,9 +76,8 @@ export class Tables {
 
   /** The same for a key of a map. Undefined deletes it. */
   put<Key, Value>(map: Map<Key, Value>, key: Key, value: Value | undefined): void {
-    const set = (to: Value | undefined): unknown => (to === undefined ? map.delete(key) : map.set(key, to));
-    if (this.isRecording) this.defer(set.bind(undefined, map.get(key)));
-    set(value);
+    if (this.isRecording) this.defer((setOrDelete<Key, Value>).bind(undefined, map, key, map.get(key)));
+    setOrDelete(map, key, value);
   }
 
   /** Returns the part of a budget for whose entries the journal has room. */

@@ -20,7 +20,7 @@ const RED_ZONE = { before: 4, after: 64 };
 const MAX_FREED = 1 << 16;
 
 export class Heap {
-  /** By address, what a function does, and how many arguments come before those that count. */
+  /** By signed address, which a map finds faster: what a function does, and how many arguments come before those that count. */
   private readonly functions = new Map<number, { action: Action; skipped: number }>();
   private readonly returns = new Set<number>();
 
@@ -35,13 +35,16 @@ export class Heap {
       // newlib has a form of each that takes its `struct _reent` first.
       const [, reentrant] = /^_(\w+)_r$/.exec(name) ?? [];
       if (Object.hasOwn(ACTIONS, reentrant ?? name))
-        this.functions.set(address, { action: ACTIONS[reentrant ?? name], skipped: reentrant === undefined ? 0 : 1 });
+        this.functions.set(address | 0, {
+          action: ACTIONS[reentrant ?? name],
+          skipped: reentrant === undefined ? 0 : 1,
+        });
     }
   }
 
   /** Whether the interpreter must see the instruction at a key. */
   watches(key: number): boolean {
-    return this.functions.has(addressOfKey(key)) || this.returns.has(addressOfKey(key));
+    return this.functions.has(key & ~1) || this.returns.has(key & ~1);
   }
 
   /** At such an instruction. It may be called again for one that has had to wait. */
@@ -57,18 +60,15 @@ export class Heap {
       tables.assign(current, { call: undefined });
       if (hasReturned) call.finish(state[introspection.firstArgument] >>> 0);
     }
-    const entered = current.call === undefined ? this.functions.get(address) : undefined;
+    const entered = current.call === undefined ? this.functions.get(address | 0) : undefined;
     if (entered !== undefined) {
       const returnsTo = addressOfKey(state[introspection.returnAddress]);
       const first = introspection.firstArgument + entered.skipped;
-      const finish = this.begin(
-        entered.action,
-        returnsTo,
-        Array.from(state.subarray(first, first + 3), (word) => word >>> 0),
-      );
+      const words = [state[first] >>> 0, state[first + 1] >>> 0, state[first + 2] >>> 0];
+      const finish = this.begin(entered.action, returnsTo, words);
       tables.assign(current, { call: { returnsTo, stackPointer: pointer, finish } });
-      if (!this.returns.has(returnsTo)) parts.code.listener?.wordChanged(parts.code.offsetOf(returnsTo & ~3));
-      this.returns.add(returnsTo);
+      if (!this.returns.has(returnsTo | 0)) parts.code.listener?.wordChanged(parts.code.offsetOf(returnsTo & ~3));
+      this.returns.add(returnsTo | 0);
     }
     stacks.publish();
   }
@@ -124,8 +124,8 @@ export class Heap {
     const { tables, image, parts } = this.tool;
     const { address, size } = block;
     const end = address + size;
-    tables.put(records.live, address, block);
-    tables.put(records.freed, address, undefined);
+    tables.put(records.live, address | 0, block);
+    tables.put(records.freed, address | 0, undefined);
     this.stacks.noteAllocation(block);
     if (end > (records.heapEnds.get(parts.index) ?? 0)) tables.put(records.heapEnds, parts.index, end);
     // A heap may be an array among other variables, or end where the stack does.
@@ -147,18 +147,18 @@ export class Heap {
   private release(address: number, caller: number): HeapBlock | undefined {
     const { live, freed } = this.records;
     const { tables } = this.tool;
-    const block = live.get(address);
+    const block = live.get(address | 0);
     if (block === undefined) {
-      const earlier = freed.get(address);
+      const earlier = freed.get(address | 0);
       const cause = earlier
         ? `the block of ${earlier.size} bytes there has been freed already`
         : "no block starts there";
       if (address !== 0) this.report("bad-free", `${hex(address)} is freed, but ${cause}`, address, earlier);
       return undefined;
     }
-    tables.put(live, address, undefined);
+    tables.put(live, address | 0, undefined);
     if (freed.size >= MAX_FREED) freed.clear();
-    tables.put(freed, address, { address, size: block.size, allocatedAt: block.allocatedAt, freedAt: caller });
+    tables.put(freed, address | 0, { address, size: block.size, allocatedAt: block.allocatedAt, freedAt: caller });
     this.shadow.setZone(address, block.size, Zone.Freed);
     this.stacks.noteFree(block);
     return block;

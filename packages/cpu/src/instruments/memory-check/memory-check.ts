@@ -119,8 +119,8 @@ export class MemoryCheck implements Tool {
     const { address, length } = began;
     const size = summary.access?.size ?? 0;
     if (length > 0 && began.writes) {
-      for (const [index, local] of moved.entries())
-        shadow.setUndefined(address + index * size, size, local === NO_LOCAL ? 0 : taint.get(local));
+      for (let index = 0; index < moved.length; index++)
+        shadow.setUndefined(address + index * size, size, moved[index] === NO_LOCAL ? 0 : taint.get(moved[index]));
       if (address < NULL_REACH.empty) this.nullPage.noteWritten(began.key, address);
     }
     for (let rest = began.isTried ? summary.writes : 0; rest !== 0; rest &= rest - 1) {
@@ -230,7 +230,9 @@ export class MemoryCheck implements Tool {
     if (isBad && shadow.zoneAt(bad) === Zone.Null)
       this.nullPage.noteAccess(what(), insn.key, address, length, writes, this.shapes.isLoaded(address));
     else if (isBad) this.heap.reportAccess(what(), bad);
-    Object.assign(began, { address, length, writes });
+    began.address = address;
+    began.length = length;
+    began.writes = writes;
     if (!access.writes) this.load(insn, shape, access, isBad);
   }
 

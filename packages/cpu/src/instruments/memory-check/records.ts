@@ -66,7 +66,7 @@ export interface Stack {
 
 /** What all the cores that run in one memory have in common. */
 export class MemoryRecords {
-  /** @internal By address. */
+  /** @internal By signed address. */
   readonly live = new Map<number, HeapBlock>();
   /** @internal The oldest first. */
   readonly freed = new Map<number, HeapBlock>();

@@ -54,7 +54,8 @@ export class Shadow {
 
   /** This and the next leave out what lies beyond the memory. */
   define(address: number, length: number, isDefined: boolean): void {
-    const [start, end] = this.clip(address, length);
+    const start = Math.max(address - this.base, 0);
+    const end = this.endOf(address, length);
     this.preserve(start, end);
     this.defined.fill(isDefined ? 0xff : 0, start, end);
   }
@@ -63,7 +64,8 @@ export class Shadow {
   setZone(address: number, length: number, zone: number, sparesLive = false): void {
     const { zones } = this;
     const { tables } = this.tool;
-    const [start, end] = this.clip(address, length);
+    const start = Math.max(address - this.base, 0);
+    const end = this.endOf(address, length);
     if (tables.isRecording) {
       const old = zones.slice(start, end);
       tables.onRollBack(() => {
@@ -78,9 +80,9 @@ export class Shadow {
     return this.zones[address - this.base] ?? 0;
   }
 
-  private clip(address: number, length: number): [start: number, end: number] {
-    const start = Math.max(address - this.base, 0);
-    return [start, Math.max(Math.min(address - this.base + length, this.defined.length), start)];
+  private endOf(address: number, length: number): number {
+    const start = address - this.base;
+    return Math.max(Math.min(start + length, this.defined.length), start, 0);
   }
 
   private preserve(start: number, end: number): void {

@@ -1,6 +1,6 @@
 // Strings that are given to the C library. Its functions read whole words, so their loads cannot tell a missing terminator.
 import { hex } from "../../state/layout.ts";
-import { addressOfKey, type ToolParts, wordAt } from "../tool.ts";
+import type { ToolParts } from "../tool.ts";
 import type { Heap } from "./heap.ts";
 import type { Reporter } from "./records.ts";
 import { type Shadow, Zone } from "./shadow.ts";
@@ -16,6 +16,7 @@ const READ_WHOLE: Readonly<Record<string, readonly number[]>> = {
 
 export class Strings {
   private readonly functions = new Map<number, string>();
+  private readonly ram: Uint8Array;
 
   constructor(
     private readonly tool: ToolParts,
@@ -23,26 +24,29 @@ export class Strings {
     private readonly heap: Heap,
     private readonly report: Reporter,
   ) {
+    const { layout, ram } = tool.parts;
+    this.ram = new Uint8Array(layout.memory.buffer, layout.ram, ram.size);
     // Main memory may be ahead of a core's time until the core itself has read it.
     if (shadow.isShared) return;
     for (const { name, address } of tool.image.symbols.all())
-      if (Object.hasOwn(READ_WHOLE, name)) this.functions.set(address, name);
+      if (Object.hasOwn(READ_WHOLE, name)) this.functions.set(address | 0, name);
   }
 
   watches(key: number): boolean {
-    return this.functions.has(addressOfKey(key));
+    return this.functions.has(key & ~1);
   }
 
   arriveAt(key: number): void {
     const { parts, introspection } = this.tool;
-    const name = this.functions.get(addressOfKey(key)) as string;
+    const name = this.functions.get(key & ~1) as string;
     for (const argument of READ_WHOLE[name])
       this.check(name, parts.cpu.state[introspection.firstArgument + argument] >>> 0);
   }
 
   private check(name: string, start: number): void {
     const { shadow } = this;
-    for (let at = start; shadow.covers(at, 1); at++) {
+    if (!shadow.covers(start, 1)) return;
+    for (let at = start; at < shadow.base + this.ram.length; at++) {
       const zone = shadow.zoneAt(at);
       // The function's own first load reports these.
       if (zone & (Zone.Null | Zone.Freed)) return;
@@ -56,7 +60,7 @@ export class Strings {
         shadow.define(at, 1, true);
         return;
       }
-      if (((wordAt(this.tool.parts, at - (at & 3)) >>> (8 * (at & 3))) & 0xff) === 0) return;
+      if (this.ram[at - shadow.base] === 0) return;
     }
   }
 }

@@ -23,6 +23,10 @@ const FRAME = { below: 256, above: 1024 };
 /** How many reads of other memory may lie between a fence and the store that it is for. */
 const MAX_READS_AFTER_FENCE = 4;
 
+/** In accesses to whole words, the shortest and the longest wait before a page of bytes is tried as one of words. */
+const FIRST_JOIN = 128;
+const LAST_JOIN = 1 << 16;
+
 export interface Access {
   readonly core: number;
   readonly cycle: number;
@@ -104,13 +108,27 @@ export class Detector {
     for (let done = 0; done < bytes; ) {
       const place = (address + done) | 0;
       const page = cells.pageAt(place);
-      if ((address | bytes) & 3 && cells.pages[page + Page.Shift] !== 0) cells.split(page);
+      if (cells.pages[page + Page.Shift] === 0)
+        this.noteSplitAccess(page, ((address | bytes) & 3) === 0 && (place & 3) === 0);
+      else if ((address | bytes) & 3) cells.split(page);
       const shift = cells.pages[page + Page.Shift];
       const index = (place & (PAGE_BYTES - 1)) >> shift;
       if (kind & Use.Read) this.read(thread, page, index, place, now, key, kind);
       if (kind & Use.Write) this.write(thread, page, index, place, now, key, kind, traits);
       done += 1 << shift;
     }
+  }
+
+  /** It tries to join the page again after twice as many accesses each time. */
+  private noteSplitAccess(page: number, isWhole: boolean): void {
+    const { cells, threads } = this;
+    const count = isWhole ? ++cells.pages[page + Page.WholeAccesses] : 0;
+    if (count < FIRST_JOIN || (count & (count - 1)) !== 0) return;
+    cells.pages[page + Page.WholeAccesses] = Math.min(count, LAST_JOIN);
+    cells.join(
+      page,
+      threads.map(({ index }) => Math.min(...threads.map(({ clock }) => clock.times[index]))),
+    );
   }
 
   private read(

@@ -1,15 +1,9 @@
-// Feeds the cores' logs to the detector. Only the accesses to pages that one core writes and another touches in the same
+// Feeds the cores' logs to the detector. Only the accesses to granules that one core writes and another touches in the same
 // batch need their true order, and to merge all the rest too would cost more than to check them.
 import { BYTES_SHIFT, Logged, Use } from "@tandemsim/cpu/instruments";
-import { type Cells, PAGE_SHIFT, Page, SEVERAL } from "./cells.ts";
+import { GRANULE_SHIFT, Page } from "./cells.ts";
 import type { Detector } from "./detector.ts";
-
-/** What a core has logged, with its time at the end of that, in its own cycles, and the ticks in one of those. */
-export interface Batch {
-  readonly log: Int32Array;
-  readonly cycles: number;
-  readonly cycle: number;
-}
+import { type Batch, recordOrdered } from "./ordered-accesses.ts";
 
 const NO_MEMORY = Use.Fence | Use.Signal | Use.Device;
 
@@ -17,14 +11,21 @@ function cycleAt({ log, cycles }: Batch, at: number): number {
   return cycles - ((cycles - log[at + Logged.Time]) >>> 0);
 }
 
+function firstGranule(address: number): number {
+  return address >>> GRANULE_SHIFT;
+}
+
+function lastGranule(address: number, kind: number): number {
+  return (address + (kind >>> BYTES_SHIFT) - 1) >>> GRANULE_SHIFT;
+}
+
 export class LogMerger {
-  private batch = 0;
+  private logs = 0;
 
   constructor(private readonly detector: Detector) {}
 
   /** Takes what the cores have done up to and at a tick. */
   feed(batches: readonly Batch[], lastTick: number): void {
-    this.batch++;
     for (const [core, { log }] of batches.entries()) this.survey(core, log);
     const cursors = new Int32Array(batches.length);
     const ticks = new Float64Array(batches.length).fill(Number.NEGATIVE_INFINITY);
@@ -42,10 +43,11 @@ export class LogMerger {
     }
   }
 
-  /** Notes who touches each page, and which loads a fence follows. */
+  /** Notes who touches each granule, and which loads a fence follows. */
   private survey(core: number, log: Int32Array): void {
     const { cells, threads } = this.detector;
-    let known = -1;
+    const { directory } = cells;
+    const logs = ++this.logs;
     for (let at = 0; at < log.length; at += Logged.Words) {
       const kind = log[at + Logged.Kind];
       if (kind & NO_MEMORY) {
@@ -54,24 +56,29 @@ export class LogMerger {
           threads[core].acquirers.add(log[before + Logged.Key]);
         continue;
       }
-      const first = log[at + Logged.Address];
-      const last = (first + (kind >>> BYTES_SHIFT) - 1) | 0;
-      const writes = kind & (Use.Write | Use.Atomic) ? 1 : 0;
-      if ((first ^ last) >>> PAGE_SHIFT !== 0) this.touch(cells, core, last, writes);
-      if (2 * (first >>> PAGE_SHIFT) + writes === known) continue;
-      known = 2 * (first >>> PAGE_SHIFT) + writes;
-      this.touch(cells, core, first, writes);
+      const address = log[at + Logged.Address];
+      const writes = (kind & (Use.Write | Use.Atomic)) !== 0;
+      for (let granule = firstGranule(address); granule <= lastGranule(address, kind); granule++) {
+        const page = directory[granule >>> 5] || cells.pageAt(granule << GRANULE_SHIFT);
+        const { pages } = cells;
+        if (pages[page + Page.Log] !== logs) this.claim(page, logs - core);
+        const bit = 1 << granule;
+        if ((pages[page + (writes ? Page.Written : Page.Touched)] & bit) !== 0) continue;
+        pages[page + Page.Touched] |= bit;
+        if (writes) pages[page + Page.Written] |= bit;
+        pages[page + Page.Contended] |= pages[page + (writes ? Page.TouchedBefore : Page.WrittenBefore)] & bit;
+      }
     }
   }
 
-  private touch(cells: Cells, core: number, address: number, writes: number): void {
-    const page = cells.pageAt(address);
-    const { pages } = cells;
-    if (pages[page + Page.Batch] >> 1 !== this.batch) {
-      pages[page + Page.Batch] = 2 * this.batch;
-      pages[page + Page.Toucher] = core;
-    } else if (pages[page + Page.Toucher] !== core) pages[page + Page.Toucher] = SEVERAL;
-    pages[page + Page.Batch] |= writes;
+  /** The present log touches a page for the first time. `first` is the number of the batch's first log. */
+  private claim(page: number, first: number): void {
+    const { pages } = this.detector.cells;
+    if (pages[page + Page.Log] < first) pages.fill(0, page + Page.Touched, page + Page.Contended + 1);
+    pages[page + Page.TouchedBefore] |= pages[page + Page.Touched];
+    pages[page + Page.WrittenBefore] |= pages[page + Page.Written];
+    pages[page + Page.Touched] = pages[page + Page.Written] = 0;
+    pages[page + Page.Log] = this.logs;
   }
 
   /** Goes on with one core until an entry after the cycle `turnEnd` needs its order. Returns the index of that. */
@@ -81,6 +88,9 @@ export class LogMerger {
     const thread = detector.threads[core];
     let at = start;
     for (; at < log.length; at += Logged.Words) {
+      if (thread.fence === 0 && !thread.hasJustAcquired)
+        at = recordOrdered(detector.cells, thread, batch, at, Math.min(turnEnd, lastCycle), lastCycle);
+      if (at === log.length) break;
       const cycle = cycleAt(batch, at);
       if (cycle > lastCycle || (cycle > turnEnd && this.needsOrder(log[at + Logged.Address], log[at + Logged.Kind])))
         break;
@@ -91,13 +101,9 @@ export class LogMerger {
 
   private needsOrder(address: number, kind: number): boolean {
     if (kind & NO_MEMORY) return (kind & Use.Fence) === 0;
-    const last = (address + (kind >>> BYTES_SHIFT) - 1) | 0;
-    return this.isContended(address) || ((address ^ last) >>> PAGE_SHIFT !== 0 && this.isContended(last));
-  }
-
-  private isContended(address: number): boolean {
     const { pages, directory } = this.detector.cells;
-    const page = directory[address >>> PAGE_SHIFT];
-    return pages[page + Page.Toucher] === SEVERAL && (pages[page + Page.Batch] & 1) !== 0;
+    for (let granule = firstGranule(address); granule <= lastGranule(address, kind); granule++)
+      if ((pages[directory[granule >>> 5] + Page.Contended] >> granule) & 1) return true;
+    return false;
   }
 }
