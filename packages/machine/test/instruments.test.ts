@@ -75,6 +75,9 @@ const cases = PROGRAMS.flatMap((program, index) =>
     .map((build, turn) => [program, build, ["-O2", "-O0", "-Os", "-O3"][(index + turn) % 4]]),
 );
 
+// There, `free` starts with a conditional branch, and calls of `calloc` return to one.
+cases.push(["containers", "riscv", "-O2"]);
+
 test.each(cases)(
   "%s for %s at %s is correct, and looks the same to both engines",
   async (program, build, optimisation) => {
