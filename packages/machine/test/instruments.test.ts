@@ -114,6 +114,14 @@ test.each(
   expect((await runPlatform(platform, { coverage: true, threads: 2 })).coverage).toEqual(ordered.coverage);
 });
 
+test("an exit just before a function is no call of it", async () => {
+  const { profile } = await runPlatform(await loadPlatform(`${EXAMPLES}/mailbox/platform.yaml`), {
+    trace: { profile: true },
+  });
+  const { calls, instructions } = profile[1].functions.find(({ name }) => name === "interrupt");
+  expect(4 * calls).toBe(instructions);
+});
+
 describe("the examples", () => {
   const CHECKS = { checkMemory: true, races: true, directory: folder, scratch: folder, maxCycles: byDepth(3e6, 1e8) };
 
@@ -133,7 +141,7 @@ describe("the examples", () => {
     expect([findings, races]).toEqual([[], []]);
   });
 
-  const smp = byDepth(["lock"], ["lu", "fft", "radix", "grid", "nbody", "lock", "false-sharing"]);
+  const smp = byDepth(["lock"], ["lu", "fft", "radix", "grid", "nbody", "steal", "lock", "false-sharing"]);
   test.each(
     smp.flatMap((name) => [
       [name, "riscv"],

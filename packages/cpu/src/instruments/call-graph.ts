@@ -104,9 +104,11 @@ export class CallGraph implements Tool {
     this.settle();
     const countOf = (group: readonly CallNode[], count: Count): number =>
       group.reduce((sum, node) => sum + this.countOf(node, count) - (this.baseline[node.index]?.[count / 8] ?? 0), 0);
+    // A call alone does not count: the PC may have passed from an exit into the function after it.
+    const hasRun = (node: CallNode): boolean => countOf([node], Count.Cycles) + countOf([node], Count.Instructions) > 0;
     const used = new Set<CallNode | undefined>();
     for (const node of this.tree.nodes.toReversed())
-      if (used.has(node) || COUNTS.some((count) => countOf([node], count) > 0)) used.add(node).add(node.parent);
+      if (used.has(node) || hasRun(node)) used.add(node).add(node.parent);
     const nodes: CallGraphNode[] = [];
     // A function that has been both called and jumped to is shown once.
     const stack: [group: CallNode[], parent: number | undefined][] = [[[this.tree.root], undefined]];
