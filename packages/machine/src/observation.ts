@@ -1,8 +1,8 @@
 // Sets a run up for gdb, a trace, a snapshot or an analysis. It is loaded only for those, and nothing below it imports them.
 
 import { analyserFor } from "./analysis/analyser.ts";
+import { CoveredSources } from "./analysis/covered-sources.ts";
 import { checkAnalysable, instrumenterFor, nameOfAnalysis } from "./analysis/plan.ts";
-import { checkDebuggable, Debugger } from "./debug/debugger.ts";
 import type { DebugOptions } from "./debug/options.ts";
 import type { Execution, ExecutionSetup } from "./hosts/execution.ts";
 import { type Prepared, prepare } from "./hosts/prepare.ts";
@@ -20,7 +20,6 @@ import { checkSnapshot, resumeFrom } from "./snapshot/resume.ts";
 import { checkSavable, Saver } from "./snapshot/saver.ts";
 import { checkTraceable } from "./trace/check.ts";
 import type { TraceOptions } from "./trace/options.ts";
-import { Tracer } from "./trace/tracer.ts";
 
 export interface ObservationOptions extends SnapshotOptions, DebugOptions, AnalysisOptions {
   /** The run then uses one thread, whatever the other options say. Under gdb it is written when the session ends. */
@@ -46,8 +45,11 @@ export async function prepareObserved(
   const isProfiled = (core: string): boolean => trace?.profile === true && (trace.cores?.includes(core) ?? true);
   // A trace of events sees every instruction, and so leaves a transaction nothing to run.
   const maySpeculate = (trace?.text ?? trace?.perfetto ?? trace?.vcd) === undefined || gdb !== undefined;
-  let prepared = await prepare(platform, options, maySpeculate, instrumenterFor(options, isProfiled));
-  if (gdb) await checkDebuggable(prepared, options);
+  const covered = new CoveredSources();
+  let prepared = await prepare(platform, options, maySpeculate, instrumenterFor(options, covered, isProfiled));
+  // The debugger and the tracer bring further packages, which coverage should not wait for.
+  const debugging = gdb && (await import("./debug/debugger.ts"));
+  await debugging?.checkDebuggable(prepared, options);
   if (request) await checkSavable(prepared);
   const regions = regionsOf(platform).map(({ name }) => name);
   const identity = request || resume !== undefined ? identify(prepared.run, prepared.cores, regions) : [];
@@ -57,13 +59,13 @@ export async function prepareObserved(
     prepared = resumeFrom(resume, snapshot, prepared);
   }
   const { run } = prepared;
-  const analyser = isAnalysed ? await analyserFor(prepared, regionsOf(platform), options) : undefined;
+  const analyser = isAnalysed ? await analyserFor(prepared, regionsOf(platform), covered, options) : undefined;
   const observers: RunObserver[] = [...(analyser?.observers ?? [])];
-  if (trace) observers.push(new Tracer(trace, run, regionsOf(platform)));
+  if (trace) observers.push(new (await import("./trace/tracer.ts")).Tracer(trace, run, regionsOf(platform)));
   const prepareAgain = (): Promise<Prepared> => prepare(platform, { ...options, onWarning: undefined });
   if (request) observers.push(new Saver({ request, run, identity, onWarning, ...(!isAnalysed && { prepareAgain }) }));
   const observed: ExecutionFor = async (setup) => {
-    const driver = gdb ? new Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
+    const driver = debugging ? new debugging.Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
     return new ObservedExecution(setup, {
       observers,
       driver,

@@ -55,7 +55,7 @@ export class Coverage implements Tool {
   after(insn: Instruction, outcome: Outcome): void {
     const { key, flow } = insn;
     // An instruction that has overwritten itself has lost its key.
-    if (key === NO_KEY) return;
+    if (key === NO_KEY || this.placeOf(key) === NOWHERE) return;
     this.add(key, Field.Starts, 1);
     if (flow !== Flow.None && outcome !== Outcome.Skipped) this.add(key, Field.Jumps, 1);
     else this.add(insn.nextKey, Field.Starts, -1);
@@ -71,12 +71,16 @@ export class Coverage implements Tool {
   }
 
   emitEnd(frame: Frame, node: Node): void {
-    const { key, flow, likelyTarget } = node.insn as Instruction;
-    if (node.role !== Role.Execute || flow === Flow.None) return;
+    const { key, nextKey, flow, likelyTarget } = node.insn as Instruction;
     const { code } = frame;
     const { tables } = this.tool;
     const one = (): unknown => code.int(1);
     const place = this.placeOf(key);
+    if (node.role !== Role.Execute || flow === Flow.None) {
+      // Code that is not counted may run straight on into code that is.
+      if (place === NOWHERE && this.placeOf(nextKey) !== NOWHERE) tables.emitAdd(frame, this.placeOf(nextKey), one);
+      return;
+    }
     if (isDirect(node) && this.claim(key, addressOfKey(likelyTarget) | 0)) {
       tables.emitAdd(frame, place + Field.Direct, one);
       return;

@@ -7,6 +7,7 @@ import type { RunObserver } from "../observe/observed-execution.ts";
 import { loadCoreType } from "../platform/core-types.ts";
 import type { SharedSpec } from "../platform/platform.ts";
 import { coverageOfCores } from "./coverage.ts";
+import type { CoveredSources } from "./covered-sources.ts";
 import { MemoryObserver } from "./memory-observer.ts";
 import { RaceObserver } from "./races/race-observer.ts";
 import { Sources } from "./sources.ts";
@@ -22,6 +23,7 @@ export interface Analyser {
 export async function analyserFor(
   { run, cores }: Prepared,
   regions: readonly SharedSpec[],
+  covered: CoveredSources,
   { coverage, checkMemory, races, suppress, onWarning }: AnalysisOptions & RunCallbacks,
 ): Promise<Analyser> {
   const sources = new Sources();
@@ -35,7 +37,7 @@ export async function analyserFor(
     observers,
     analysis: () =>
       Object.assign(
-        coverage ? { coverage: coverageOfCores(typed, (message) => onWarning?.(message)) } : {},
+        coverage ? { coverage: coverageOfCores(typed, covered, (message) => onWarning?.(message)) } : {},
         ...observers.map((observer) => observer.analysis()),
       ),
   };

@@ -1,18 +1,14 @@
 // From the counts of instructions to those of the source's lines, branches and functions.
-import { existsSync } from "node:fs";
 import type { CodeStretch, CoreType, SymbolTable } from "@tandemsim/cpu";
 import { type CodeCounts, coverageOf, type ListedInstruction, listInstructions } from "@tandemsim/cpu/instruments";
-import { type CompileUnit, DebugInfo, type FunctionInfo, type LineRow } from "@tandemsim/dwarf";
+import type { CompileUnit, FunctionInfo, LineRow } from "@tandemsim/dwarf";
 import type { FileCoverage } from "../model/analysis.ts";
 import { CoverageTally } from "../model/lcov.ts";
 import type { CoreSetup } from "../model/setup.ts";
 import { parseFirmware } from "../platform/firmware.ts";
+import type { CoveredSources } from "./covered-sources.ts";
 
 type Instrumentable = NonNullable<CoreType["instrumentable"]>;
-
-/** Where a toolchain keeps its headers. */
-const SYSTEM_FILE =
-  /^\/usr\/(local\/)?(lib|include)\/|[\\/](arm-none-eabi|riscv\d*-[a-z-]*elf)[\\/](.*[\\/])?include[\\/]/;
 
 /** The first index from which a sorted list holds nothing below an address. */
 function firstFrom(items: readonly { address: number }[], address: number): number {
@@ -101,17 +97,13 @@ function tallyUnit(unit: CompileUnit, code: CountedCode, tally: CoverageTally): 
   }
 }
 
-/** Reads the counts of cores that are not running. Sources that are not on this host, as a C library's are not, are left out. */
+/** Reads the counts of cores that are not running. */
 export function coverageOfCores(
   cores: readonly [CoreSetup, CoreType][],
+  sources: CoveredSources,
   warn: (message: string) => void,
 ): FileCoverage[] {
   const tally = new CoverageTally();
-  const exists = new Map<string, boolean>();
-  const isWanted = (file: string): boolean => {
-    if (!exists.has(file)) exists.set(file, !SYSTEM_FILE.test(file) && existsSync(file));
-    return exists.get(file) as boolean;
-  };
   const firmwares = new Map<Uint8Array, { file: string; setup: CoreSetup; type: CoreType; counts: CodeCounts[] }>();
   for (const [setup, type] of cores) {
     const counts = setup.instruments ? coverageOf(setup.instruments, setup.placement, setup.index) : [];
@@ -123,8 +115,8 @@ export function coverageOfCores(
     }
   }
   for (const [bytes, { file, setup, type, counts }] of firmwares) {
-    const all = new DebugInfo(bytes).units();
-    const units = all.filter((unit) => isWanted(unit.file));
+    const all = sources.unitsOf(bytes);
+    const units = all.filter((unit) => sources.has(unit.file));
     if (units.length === 0) {
       const cause =
         all.length === 0 ? "it has no debug information" : `its sources, such as ${all[0].file}, are not here`;
@@ -135,5 +127,5 @@ export function coverageOfCores(
     const code = new CountedCode(symbols, type.instrumentable as Instrumentable, counts);
     for (const unit of units) tallyUnit(unit, code, tally);
   }
-  return tally.files().filter(({ file }) => isWanted(file));
+  return tally.files().filter(({ file }) => sources.has(file));
 }

@@ -1,12 +1,10 @@
-import type { AddressRange, ElfImage } from "@tandemsim/cpu";
 import { instrumentBytes } from "@tandemsim/cpu/instruments";
 import type { Instrumenter } from "../hosts/prepare.ts";
 import type { AnalysisOptions } from "../model/analysis.ts";
 import { SimulationError } from "../model/errors.ts";
 import type { Platform } from "../platform/platform.ts";
+import type { CoveredSources } from "./covered-sources.ts";
 
-/** Translated code compares the target of each computed jump with every range, so the nearest are joined. */
-const MAX_RANGES = 4;
 const MAX_COUNTED_MIB = 64;
 /** The shadows take twice as much again, and all must lie in one WebAssembly memory. */
 const MAX_CHECKED_MIB = 1024;
@@ -32,38 +30,27 @@ export function checkAnalysable(
     refuse("a snapshot does not say what has been initialised or allocated");
 }
 
-function codeOf({ name, symbols }: ElfImage): AddressRange[] {
-  const sections = symbols.codeSections().sort((a, b) => a.address - b.address);
-  const ranges = sections.map(({ address, bytes }) => ({
-    start: address - (address % 2),
-    end: address + bytes.length,
-  }));
-  const gapAfter = (index: number): number => ranges[index + 1].start - ranges[index].end;
-  while (ranges.length > 1) {
-    const nearest = ranges.slice(1).reduce((best, _, index) => (gapAfter(index) < gapAfter(best) ? index : best), 0);
-    if (ranges.length <= MAX_RANGES && gapAfter(nearest) > 0x1000) break;
-    ranges[nearest].end = Math.max(ranges[nearest].end, ranges[nearest + 1].end);
-    ranges.splice(nearest + 1, 1);
-  }
-  if (ranges.reduce((sum, { start, end }) => sum + end - start, 0) > MAX_COUNTED_MIB * 2 ** 20)
-    throw new SimulationError(`${name}: coverage can count at most ${MAX_COUNTED_MIB} MiB of code`);
-  return ranges.map(({ start, end }) => ({ base: start, size: end + (end % 2) - start }));
-}
-
 /** `isProfiled` says of a core, by its name, whether it needs a call graph. */
-export function instrumenterFor(options: AnalysisOptions, isProfiled: (core: string) => boolean): Instrumenter {
+export function instrumenterFor(
+  options: AnalysisOptions,
+  covered: CoveredSources,
+  isProfiled: (core: string) => boolean,
+): Instrumenter {
   const { coverage, checkMemory: checksMemory, races: logsAccesses } = options;
   const analysis = nameOfAnalysis(options);
   return {
     isShadowed: checksMemory === true,
-    planFor({ name, type, image, ram, speculates }) {
+    planFor({ name, type, files, ram, speculates }) {
       if (type.instrumentable === undefined && analysis !== undefined)
         throw new SimulationError(`${name}: a core of type ${type.name} does not support ${analysis}`);
       if (type.instrumentable === undefined || (analysis === undefined && !isProfiled(name))) return undefined;
       if (checksMemory && ram.size > MAX_CHECKED_MIB * 2 ** 20)
         throw new SimulationError(`${name}: a check of memory can cover at most ${MAX_CHECKED_MIB} MiB of addresses`);
+      const counted = coverage ? covered.rangesOf(files) : undefined;
+      if (counted && counted.reduce((sum, { size }) => sum + size, 0) > MAX_COUNTED_MIB * 2 ** 20)
+        throw new SimulationError(`${name}: coverage can count at most ${MAX_COUNTED_MIB} MiB of code`);
       const plan = {
-        coverage: coverage ? codeOf(image()) : undefined,
+        coverage: counted,
         callGraph: isProfiled(name),
         checksMemory,
         logsAccesses,

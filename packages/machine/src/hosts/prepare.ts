@@ -40,7 +40,7 @@ export interface Instrumenter {
   planFor(core: {
     name: string;
     type: CoreType;
-    image(): ElfImage;
+    files: readonly Uint8Array[];
     ram: AddressRange;
     speculates: boolean;
   }): { plan: InstrumentPlan; bytes: number } | undefined;
@@ -101,7 +101,7 @@ export async function prepare(
     instrumenter?.planFor({
       name,
       type: types[core],
-      image: () => imageOf(core),
+      files: contentsOf(given.cores[core]),
       ram: extents[core],
       speculates: speculates && platform.memory !== undefined && ram.size === 0,
     }),

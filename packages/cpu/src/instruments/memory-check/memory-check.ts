@@ -9,7 +9,7 @@ import type { Block, Node } from "../../translate/analyse/graph.ts";
 import type { AccessShape } from "../../translate/analyse/summary.ts";
 import type { Frame } from "../../translate/emit/frame.ts";
 import { Word } from "../plan.ts";
-import { addressOfKey, type Tool, type ToolParts } from "../tool.ts";
+import { addressOfKey, type ToolParts } from "../tool.ts";
 import { CheckEmitter } from "./emitter.ts";
 import { Heap } from "./heap.ts";
 import { NULL_REACH, NullPage } from "./null-page.ts";
@@ -23,7 +23,8 @@ import { Taint } from "./taint.ts";
 /** For each core. */
 const MAX_ERRORS = 100;
 
-export class MemoryCheck implements Tool {
+/** It is a `Tool`, though all the members that make it one are internal. */
+export class MemoryCheck {
   /** Hears of an error while the core stands at it, and may refuse it. A rollback, or what follows, may yet take it back. */
   accepts: (error: MemoryError) => boolean = () => true;
 
