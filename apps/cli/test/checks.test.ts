@@ -40,6 +40,15 @@ describe("run", () => {
     expect(tandemsim("run", platform, "--check-memory", "--suppress", "make_frame").status).toBe(0);
   });
 
+  test("a stack overflow has its callers, and the reset has none", async () => {
+    const platform = await guest("stack-frame-buffer", "newlib");
+    tandemsim("run", platform, "--check-memory", "--max-cycles", "2e6", "--json", "result.json");
+    const [{ kind, backtrace }] = JSON.parse(read("result.json")).findings;
+    expect([kind, ...backtrace.map((frame) => frame.function)]).toEqual(["stack-overflow", "clear_screen", "main"]);
+    tandemsim("run", platform, "--max-cycles", "1", "--json", "result.json");
+    expect(takeResult("result.json").result.stop.backtrace.map((frame) => frame.function)).toEqual(["reset"]);
+  });
+
   test("a race names its variable and both accesses, unless it is suppressed", async () => {
     const platform = await guest("race-no-lock", "shared RAM");
     const run = (...flags) => tandemsim("run", platform, "--races", "--json", "result.json", ...flags);

@@ -99,12 +99,13 @@ export class UnitCode implements CompileUnit {
     return this.liveFunctions;
   }
 
-  framesAt(address: number): SourceFrame[] {
+  framesAt(address: number, skipsBrace = false): SourceFrame[] {
     const rows = this.lines();
     let index = lastAtOrBefore(rows, address, (row) => row.address);
     while (index > 0 && rows[index].end === rows[index].address) index--;
     let code = this.functions().findLast(({ ranges }) => ranges.some((range) => holds(range, address)));
-    const row = index >= 0 && address < rows[index].end ? rowOfWork(rows, index, code) : undefined;
+    let row = index >= 0 && address < rows[index].end ? rows[index] : undefined;
+    if (row !== undefined && skipsBrace) row = rowOfWork(rows, index, code);
     if (code === undefined && row === undefined) return [];
     const frames = [frame(code?.name, row?.file, row?.line)];
     for (; code?.inlinedAt; code = code.inlinedAt.caller)

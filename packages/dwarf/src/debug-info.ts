@@ -54,10 +54,13 @@ export class DebugInfo {
     return this.elf.isCode(address >>> 0);
   }
 
-  /** The function at an address, and then those that it is inlined in. Without DWARF there, it is the symbol, if any. */
-  framesAt(address: number): SourceFrame[] {
+  /**
+   * The function at an address, and then those that it is inlined in. Without DWARF there, it is the symbol, if any. The line is
+   * addr2line's. With `skipsBrace`, the work of a `return` has that statement's line, as in gdb, and not the closing brace's.
+   */
+  framesAt(address: number, skipsBrace = false): SourceFrame[] {
     const at = address >>> 0;
-    const frames = this.index.codes.at(at)?.framesAt(at) ?? [];
+    const frames = this.index.codes.at(at)?.framesAt(at, skipsBrace) ?? [];
     if (frames[0]?.function !== undefined) return frames;
     const symbol = this.functionSymbolAt(at);
     return symbol ? [{ function: symbol.name, ...frames[0] }, ...frames.slice(1)] : frames;

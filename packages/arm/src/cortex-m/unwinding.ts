@@ -80,7 +80,8 @@ function step(state: UnwindState, key: number, profile: Profile): UnwindStep {
 
 /** Pops the frame that a value of EXC_RETURN names. */
 function leaveThrough({ registers, load }: UnwindState, value: number): Known {
-  if ((value | 1 | ~Return.Fixed) !== -1) return undefined;
+  // Bit 1 is set only in the value that LR has at reset.
+  if ((value | 1 | ~Return.Fixed) !== -1 || value & 2) return undefined;
   const frame = registers[value & Return.ProcessStack ? PSP : Reg.Sp];
   const word = (index: number): Known => load(apply(Op.Add, frame, 4 * index));
   const [pc, xpsr] = [word(Frame.Pc), word(Frame.Xpsr)];

@@ -28,7 +28,7 @@ export class MemoryObserver implements RunObserver {
     this.suppression.addFrom(this.cores.map(([core]) => core));
     for (const [core, check] of this.cores) {
       check.accepts = (error) => {
-        const backtrace = this.sources.of(core).backtrace({ registers: { pc: error.pc } });
+        const backtrace = this.sources.of(core).backtrace({ registers: { pc: error.pc, sp: error.stackPointer } });
         this.backtraces.set(error, backtrace);
         const variable = error.address === undefined ? undefined : this.sources.variableAt(core, error.address);
         return !this.suppression.covers(variable, backtrace);

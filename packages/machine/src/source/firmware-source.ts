@@ -24,7 +24,7 @@ export class FirmwareSource {
    */
   framesAt(pc: number, isReturn = false): Frame[] {
     const address = (isReturn ? pc - 1 : pc) >>> 0;
-    const frames = this.fileAt(address)?.framesAt(address) ?? [];
+    const frames = this.fileAt(address)?.framesAt(address, !isReturn) ?? [];
     return (frames.length > 0 ? frames : [{}]).map(({ function: name, file = null, line = null }, index) => ({
       function: name ?? this.labelAt(address)?.name ?? null,
       file,

@@ -180,7 +180,15 @@ export class MemoryCheck {
     // The link register tells one caller of a function such as `memcpy` from another.
     const place = `${kind} ${began.key} ${parts.cpu.state[introspection.returnAddress]}`;
     if (found.has(place) || this.refused.has(place) || found.size >= MAX_ERRORS) return undefined;
-    const error = { kind, message, cycle: began.cycle, pc: addressOfKey(began.key), address, block };
+    const error = {
+      kind,
+      message,
+      cycle: began.cycle,
+      pc: addressOfKey(began.key),
+      stackPointer: began.stackPointer,
+      address,
+      block,
+    };
     if (!this.accepts(error)) {
       this.refused.add(place);
       return undefined;

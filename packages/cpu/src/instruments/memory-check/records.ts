@@ -16,6 +16,8 @@ export interface MemoryError {
   readonly message: string;
   readonly cycle: number;
   readonly pc: number;
+  /** As it was before that instruction. */
+  readonly stackPointer: number;
   /** Of the data, if the error is about any. */
   readonly address?: number;
   readonly block?: HeapBlock;

@@ -17,6 +17,13 @@ function localsIn(mask: number): number[] {
   return locals;
 }
 
+/** ARM code tests for zero by adding a value to its negation, or to its neighbour, with the carry. The two then vary together. */
+function tieOf(first: number, second: number): ((value: number) => number) | undefined {
+  if (first !== 0 && ((first + second) | 0) === 0) return (value) => -value;
+  const distance = (second - first) | 0;
+  return Math.abs(distance) === 1 ? (value) => value + distance : undefined;
+}
+
 export class Taint {
   /** After `propagate`, the undefined bits of each local that the instruction writes. */
   readonly results = new Int32Array(CHANGEABLE);
@@ -95,7 +102,7 @@ export class Taint {
 
   /** Calls `trial` with the true values of some locals, and then with others. It may return the result that it has found. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a trial with no result needs no return statement
-  private tryAll(inputs: number, { comparand = 0 }: Summary, trial: () => number | void): void {
+  private tryAll(inputs: number, { reads, comparand = 0 }: Summary, trial: () => number | void): void {
     const { saved, flagLocals } = this;
     const { parts, introspection } = this.tool;
     const { cpu, space } = parts;
@@ -116,12 +123,14 @@ export class Taint {
     const values = [...PATTERNS, comparand, ...registers.map((local) => saved[local])];
     for (const local of varied) values.push(~saved[local], saved[local] - result, saved[local] ^ result);
     const rounds = varied.length > 1 ? 2 * values.length : values.length;
+    const tie = varied.length === 2 && reads & flagLocals ? tieOf(saved[varied[0]], saved[varied[1]]) : undefined;
     for (let round = 0; round < Math.max(rounds, freeFlags === 0 ? 0 : FLAG_STATES); round++) {
       restore();
       for (const [index, local] of varied.entries()) {
         const value = values[round % values.length] ^ (round >= values.length && index % 2 === 1 ? -1 : 0);
         state[local] = (saved[local] & ~this.get(local)) | (value & this.get(local));
       }
+      if (tie !== undefined) state[varied[1]] = tie(state[varied[0]]);
       flags?.set(cpu, (trueFlags & ~freeFlags) | (round & freeFlags));
       trial();
     }

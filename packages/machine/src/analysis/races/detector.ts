@@ -15,6 +15,8 @@ const enum Trait {
   /** This write was the first after a fence: one that followed other work, or one that may only have closed an acquire. */
   Released = 1 << 18,
   MayRelease = 1 << 19,
+  /** The word was read between that fence and this write. Two cores that both do so, unordered, have a counter and no flag. */
+  Updated = 1 << 20,
   Lasting = Atomic | Flag,
 }
 
@@ -56,7 +58,9 @@ export class Thread {
   /** The trait that its next store has from a fence, with the stack pointer at that fence. */
   fence = 0;
   frame = 0;
-  readsAfterFence = 0;
+  /** Since that fence: the addresses that it has read, and the last update by another core that one of those reads has met. */
+  readonly readsAfterFence: number[] = [];
+  metUpdate: Conflict | undefined;
   /** Whether its last access was to a lock or a flag. */
   hasJustAcquired = false;
   /** The keys of the loads that a fence has followed, and of the stores that have followed one. */
@@ -158,6 +162,12 @@ export class Detector {
     const traits = words[Cell.Words * last + Cell.Traits];
     const writer = this.threads[traits & Trait.Core];
     const isPublished = this.publishes(writer, words[Cell.Words * last + Cell.Key], traits, thread, key);
+    if (
+      thread.fence !== 0 &&
+      (traits & (Trait.Updated | Trait.Atomic)) === Trait.Updated &&
+      !thread.code.isWaitingAt(key)
+    )
+      thread.metUpdate = this.conflictOf(address, writer, last, true, thread, now, key, false, true);
     if (isPublished) words[Cell.Words * last + Cell.Traits] |= Trait.Flag;
     if (isPublished || traits & Trait.Atomic) thread.clock.acquire(writer.clock, times[2 * last], now);
     else if ((traits & Trait.Flag) === 0) this.report(address, writer, last, true, thread, now, key, false);
@@ -259,18 +269,22 @@ export class Detector {
   private traitsAfterFence(thread: Thread, kind: number, address: number, key: number): number {
     const { fence } = thread;
     if (this.isInFrame(thread, address) && (kind & Use.Atomic) === 0) return kind & Use.Write ? Trait.MayRelease : 0;
-    if (kind & (Use.Write | Use.Atomic) || ++thread.readsAfterFence > MAX_READS_AFTER_FENCE) thread.fence = 0;
+    if (kind & (Use.Write | Use.Atomic) || thread.readsAfterFence.push(address) > MAX_READS_AFTER_FENCE)
+      thread.fence = 0;
     if ((kind & Use.Write) === 0) return 0;
+    const isUpdate = thread.readsAfterFence.includes(address) && (kind & Use.Atomic) === 0;
+    if (isUpdate && thread.metUpdate?.address === address >>> 0) this.onConflict(thread.metUpdate);
     // An interrupt may come between the two another time.
     if (fence === Trait.Released) thread.releasers.add(key);
-    return fence;
+    return fence | (isUpdate ? Trait.Updated : 0);
   }
 
   private synchronise(thread: Thread, kind: number, address: number, now: number): void {
     if (kind & Use.Fence) {
       thread.fence = thread.hasJustAcquired ? Trait.MayRelease : Trait.Released;
       thread.frame = address | 0;
-      thread.readsAfterFence = 0;
+      thread.readsAfterFence.length = 0;
+      thread.metUpdate = undefined;
       thread.hasJustAcquired = false;
       return;
     }
@@ -283,7 +297,11 @@ export class Detector {
     if (access?.releases && kind & Use.Write) thread.fence = 0;
   }
 
-  private report(
+  private report(...parts: Parameters<Detector["conflictOf"]>): void {
+    this.onConflict(this.conflictOf(...parts));
+  }
+
+  private conflictOf(
     address: number,
     other: Thread,
     cell: number,
@@ -293,7 +311,7 @@ export class Detector {
     key: number,
     isWrite: boolean,
     isCertain = false,
-  ): void {
+  ): Conflict {
     const { times, words } = this.cells;
     const first = {
       core: other.index,
@@ -301,11 +319,6 @@ export class Detector {
       key: words[Cell.Words * cell + Cell.Key],
       isWrite: wasWrite,
     };
-    this.onConflict({
-      address: address >>> 0,
-      first,
-      second: { core: thread.index, cycle: now - 1, key, isWrite },
-      isCertain,
-    });
+    return { address: address >>> 0, first, second: { core: thread.index, cycle: now - 1, key, isWrite }, isCertain };
   }
 }
