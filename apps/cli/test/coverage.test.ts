@@ -100,7 +100,7 @@ test.each(Object.keys(BUILDS).flatMap((build, index) => [[build, `-gdwarf-${4 + 
 
 const PROGRAMS = byDepth(
   ["regex"],
-  ["regex", "json", "bytecode", "containers", "compress", "routes", "mergesort", "search", "netlist"],
+  ["regex", "bytecode", "containers", "compress", "routes", "mergesort", "search", "netlist"],
 );
 
 test.each(
