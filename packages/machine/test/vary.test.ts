@@ -63,11 +63,13 @@ test.each(seeds(2))("optimistic cores that interrupt each other, seed %i", async
 
 test("cores that share densely take turns as the twin does, and seeds change the outcome", async () => {
   const outcomes = new Set();
-  for (const vary of seeds(20)) {
+  // A thorough run takes each seed through every way, and so has no more of them.
+  const chosen = seeds(20).slice(0, 20);
+  for (const vary of chosen) {
     await expectTwin(counters(), { vary }, sample(EVERY_WAY, 55, vary));
     outcomes.add(`${(await runTwin(counters(), { vary })).cores.map(({ exitCode }) => exitCode)}`);
   }
-  expect(outcomes.size).toBeGreaterThan(seeds(20).length / 2);
+  expect(outcomes.size).toBeGreaterThan(chosen.length / 2);
 });
 
 async function snapshotOf(platform, options, atCycles?: number): Promise<{ resume: string; model: object }> {
