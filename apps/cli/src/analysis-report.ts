@@ -9,7 +9,7 @@ import {
   type StackResult,
 } from "@tandemsim/prototype";
 import type { AnalysisFlags } from "./analysis-flags.ts";
-import { grouped, table } from "./format.ts";
+import { grouped, hex, table } from "./format.ts";
 import { gdbCommand } from "./gdb-command.ts";
 import { backtraceLines, placeOf } from "./post-mortem-format.ts";
 import { writeWhole } from "./result-file.ts";
@@ -17,10 +17,6 @@ import type { Terminal } from "./terminal.ts";
 
 /** The JSON has them all. */
 const MAX_SHOWN = { reports: 20, stacks: 32 };
-
-function hex(address: number): string {
-  return `0x${address.toString(16).padStart(8, "0")}`;
-}
 
 function formatFinding({ kind, message, core, cycle, backtrace, allocatedAt, freedAt }: Finding): string {
   return [

@@ -8,7 +8,7 @@ import {
   type PlatformReport,
   platformFiles,
 } from "@tandemsim/prototype";
-import { grouped, table } from "./format.ts";
+import { grouped, hex, table } from "./format.ts";
 import { type LoadFlags, loadOptions } from "./load-flags.ts";
 import { checkResultFile, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
@@ -20,10 +20,6 @@ export interface CheckFlags extends LoadFlags {
 const FORMATS = { elf: "ELF", hex: "Intel HEX", srec: "S-records", uimage: "uImage", raw: "raw binary" };
 const KINDS = { ram: "RAM", rom: "read-only", device: "device" };
 const MAX_NAMES = 8;
-
-function hex(value: number): string {
-  return `0x${value.toString(16).padStart(8, "0")}`;
-}
 
 function formatSize(bytes: number): string {
   const power = [3, 2, 1].find((each) => bytes % 1024 ** each === 0) ?? 0;

@@ -133,3 +133,7 @@ export function formatSummary(result: RunResult, { clockHz, memory }: Platform, 
   if (status === "expected") lines.push(`stopped at the expected text ${JSON.stringify(matched)}`);
   return lines.join("\n");
 }
+
+export function hex(value: number): string {
+  return `0x${value.toString(16).padStart(8, "0")}`;
+}

@@ -1,7 +1,7 @@
 // The text of a post-mortem.
 import { basename } from "node:path";
 import type { Branch, CoreStop, Frame, StopReport } from "@tandemsim/prototype";
-import { grouped, table } from "./format.ts";
+import { grouped, hex, table } from "./format.ts";
 import { shortPath } from "./gdb-command.ts";
 
 const REGISTERS_IN_A_LINE = 6;
@@ -11,10 +11,6 @@ const MAX_PERIOD = 8;
 const SHOWN = { cores: 4, places: 8 };
 /** How many branches are shown of the core that the report is about, and of each other one. */
 const BRANCHES = { own: 16, other: 4 };
-
-function hex(value: number): string {
-  return `0x${value.toString(16).padStart(8, "0")}`;
-}
 
 export function placeOf({ function: name, file, line }: Frame, shorten = shortPath): string {
   return `${name ?? "??"}${file === null ? "" : ` at ${shorten(file)}${line === null ? "" : `:${line}`}`}`;

@@ -1,7 +1,7 @@
 import type { DeviceType } from "../device/device.ts";
 import { UNTIL_DISTURBED } from "../device/register.ts";
 import { ReceiverPolls } from "./receiver-polls.ts";
-import { SerialInput } from "./serial-input.ts";
+import { SERIAL_OPTIONS, SerialInput } from "./serial-input.ts";
 
 const enum Ier {
   ReceivedData = 0x01,
@@ -51,16 +51,7 @@ export const ns16550: DeviceType<{ output: string; input: string; clock: number 
   description: "NS16550A UART, with a register in each byte",
   size: 8,
   options: {
-    output: {
-      kind: "output",
-      default: "console",
-      description: "Where it transmits to: console, none, a file or tcp:[HOST:]PORT.",
-    },
-    input: {
-      kind: "input",
-      default: "none",
-      description: "What it receives from: stdin, none, a file or tcp:[HOST:]PORT.",
-    },
+    ...SERIAL_OPTIONS,
     clock: { kind: "frequency", default: 3_686_400, description: "A bit lasts 16 of its cycles, times the divisor." },
   },
   outputs: ["irq"],
