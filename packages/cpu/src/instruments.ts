@@ -12,4 +12,12 @@ export {
   MemoryRecords,
   type StackUse,
 } from "./instruments/memory-check/records.ts";
-export { type InstrumentPlan, instrumentBytes, LOG_CYCLES } from "./instruments/plan.ts";
+export {
+  type InstrumentPlan,
+  instrumentBytes,
+  LOG_CYCLES,
+  LOG_ENTRY_BYTES,
+  MAX_LOG_BYTES,
+} from "./instruments/plan.ts";
+export { Assembler } from "./wasm/assembler.ts";
+export { compileLeaf } from "./wasm/module.ts";

@@ -52,6 +52,7 @@ export const JOURNAL_BYTES = 1 << 23;
 /** Whoever reads the log of accesses must empty it at least this often, in the core's cycles. */
 export const LOG_CYCLES = 1 << 16;
 export const LOG_ENTRY_BYTES = 16;
+export const MAX_LOG_BYTES = 2 * LOG_CYCLES * LOG_ENTRY_BYTES;
 
 const WASM_PAGE = 0x10000;
 
@@ -67,7 +68,7 @@ export function tablesAt(start: number, plan: InstrumentPlan): TableOffsets {
     coverage: (code / 2) * COVERAGE_BYTES,
     nodes: plan.callGraph ? MAX_NODES * NODE_BYTES : 0,
     transitions: plan.callGraph ? TRANSITION_BYTES : 0,
-    log: plan.logsAccesses ? 2 * LOG_CYCLES * LOG_ENTRY_BYTES : 0,
+    log: plan.logsAccesses ? MAX_LOG_BYTES : 0,
     // The further lines keep a byte of RAM and its two shadows out of one set of the host's cache.
     defined: plan.checksMemory ? plan.ram.size + 0x540 : 0,
     zones: plan.checksMemory ? plan.ram.size + 0x540 : 0,

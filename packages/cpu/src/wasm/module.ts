@@ -127,3 +127,15 @@ export class ModuleBuilder {
     this.section.reset();
   }
 }
+
+/** Compiles one function from two numbers to one, which calls nothing and works on a shared memory. */
+export function compileLeaf(
+  memory: WebAssembly.Memory,
+  name: string,
+  code: Assembler,
+): (a: number, b: number) => number {
+  const builder = new ModuleBuilder(memory, () => 0);
+  builder.add(Signature.Pair, name, code.contents(), code.unlikelyBranches);
+  const table = new WebAssembly.Table({ element: "anyfunc", initial: 0 });
+  return builder.instantiate(builder.compile(), table)[0] as (a: number, b: number) => number;
+}

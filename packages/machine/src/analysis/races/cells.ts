@@ -21,8 +21,8 @@ export const enum Page {
   Reader,
   /** The number of the last log that has touched it. Those of all cores and batches are counted in one series. */
   Log,
-  /** Sets of granules in the present batch: those that this log has touched and written, and that earlier ones have. */
-  Touched,
+  /** Sets of granules in the present batch: those that this log has read and written, and that earlier ones have. */
+  Read,
   Written,
   TouchedBefore,
   WrittenBefore,
@@ -33,50 +33,77 @@ export const enum Page {
   Reads,
 }
 
-/** Of the traits of a write, those that hold the index of its core. */
-export const CORE_BITS = 0xffff;
+/** The bits of a write's cell. A read's cell has only `Atomic`. */
+export const enum Trait {
+  /** The index of the core that wrote. */
+  Core = 0xffff,
+  /** Some core has used an atomic instruction on the word, so every write to it releases. */
+  Atomic = 1 << 16,
+  /** It has been published through, so to look at it is no race. */
+  Flag = 1 << 17,
+  /** This write was the first after a fence: one that followed other work, or one that may only have closed an acquire. */
+  Released = 1 << 18,
+  MayRelease = 1 << 19,
+  /** The word was read between that fence and this write. Two cores that both do so, unordered, have a counter and no flag. */
+  Updated = 1 << 20,
+  Lasting = Atomic | Flag,
+}
+
 export const NOBODY = -1;
 export const SEVERAL = -2;
-const MAX_CELL_BYTES = 2 ** 31;
+export const CELL_BYTES = 4 * Cell.Words;
+/** The directory starts the memory. By the number of a page, it has the index of the page's first word, or 0. */
+const DIRECTORY_BYTES = 4 * 2 ** (32 - PAGE_SHIFT);
+const WASM_PAGE = 0x10000;
+const MAX_BYTES = 2 ** 31;
 
-/** For each word or byte that has been accessed: the last write, and each core's last read. */
+/**
+ * For each word or byte that has been accessed: the last write, and each core's last read. They lie in a WebAssembly
+ * memory, of which only the parts that are used cost the host anything. A view of it stays valid when it grows.
+ */
 export class Cells {
-  /** By the number of a page, where it lies in `pages`, or 0. Only the parts that are used cost the host anything. */
-  readonly directory = new Int32Array(2 ** (32 - PAGE_SHIFT));
-  pages = new Int32Array(1 << 12);
-  times = new Float64Array(1 << 16);
-  words = new Int32Array(this.times.buffer);
+  readonly memory = new WebAssembly.Memory({
+    initial: DIRECTORY_BYTES / WASM_PAGE,
+    maximum: MAX_BYTES / WASM_PAGE,
+    shared: true,
+  });
+  words = new Int32Array(this.memory.buffer);
+  times = new Float64Array(this.memory.buffer);
 
-  private pagesEnd = 1;
-  private cellsEnd = 1;
+  private cellsEnd = DIRECTORY_BYTES / CELL_BYTES;
 
-  constructor(private readonly cores: number) {}
+  constructor(readonly cores: number) {}
+
+  /** Takes room for something other than cells, and returns its address. */
+  reserve(bytes: number): number {
+    return CELL_BYTES * this.allocate(Math.ceil(bytes / CELL_BYTES));
+  }
 
   pageAt(address: number): number {
-    return this.directory[address >>> PAGE_SHIFT] || this.addPage(address);
+    return this.words[address >>> PAGE_SHIFT] || this.addPage(address);
   }
 
   /** The first cell of a core's reads in a page. */
   addReader(page: number, core: number): number {
-    const { pages } = this;
-    pages[page + Page.Reader] = pages[page + Page.Reader] === NOBODY ? core : SEVERAL;
-    pages[page + Page.Reads + core] = this.allocate(
-      pages[page + Page.WholeAccesses] > 0 ? PAGE_BYTES : PAGE_BYTES >> 2,
+    const { words } = this;
+    words[page + Page.Reader] = words[page + Page.Reader] === NOBODY ? core : SEVERAL;
+    words[page + Page.Reads + core] = this.allocate(
+      words[page + Page.WholeAccesses] > 0 ? PAGE_BYTES : PAGE_BYTES >> 2,
     );
-    return pages[page + Page.Reads + core];
+    return words[page + Page.Reads + core];
   }
 
   /** Gives each byte of a page its own cells. */
   split(page: number): void {
-    const { pages } = this;
-    const hasRoom = pages[page + Page.WholeAccesses] > 0;
-    pages[page + Page.Shift] = 0;
-    pages[page + Page.WholeAccesses] = 1;
+    const { words } = this;
+    const hasRoom = words[page + Page.WholeAccesses] > 0;
+    words[page + Page.Shift] = 0;
+    words[page + Page.WholeAccesses] = 1;
     for (const table of this.tablesOf(page)) {
-      const old = pages[page + table];
+      const old = words[page + table];
       const first = hasRoom ? old : this.allocate(PAGE_BYTES);
       for (let byte = PAGE_BYTES - 1; byte >= 0; byte--) this.copy(old + (byte >> 2), first + byte);
-      pages[page + table] = first;
+      words[page + table] = first;
     }
   }
 
@@ -85,33 +112,33 @@ export class Cells {
    * one time, or be of one core and no later than its time in `seenByAll`.
    */
   join(page: number, seenByAll: readonly number[]): void {
-    const { pages, times, words } = this;
+    const { times, words } = this;
     const tables = this.tablesOf(page);
     for (const table of tables) {
       for (let byte = 0; byte < PAGE_BYTES; byte++) {
-        const [cell, first] = [pages[page + table] + byte, pages[page + table] + (byte & ~3)];
+        const [cell, first] = [words[page + table] + byte, words[page + table] + (byte & ~3)];
         const traits = words[Cell.Words * cell + Cell.Traits];
-        const seen = seenByAll[table === Page.Writes ? traits & CORE_BITS : table - Page.Reads];
+        const seen = seenByAll[table === Page.Writes ? traits & Trait.Core : table - Page.Reads];
         const isAlike = times[2 * cell] === times[2 * first] || Math.max(times[2 * cell], times[2 * first]) <= seen;
         if (!isAlike || traits !== words[Cell.Words * first + Cell.Traits]) return;
       }
     }
     for (const table of tables)
       for (let word = 1; word < PAGE_BYTES >> 2; word++)
-        this.copy(pages[page + table] + 4 * word, pages[page + table] + word);
-    pages[page + Page.Shift] = 2;
+        this.copy(words[page + table] + 4 * word, words[page + table] + word);
+    words[page + Page.Shift] = 2;
   }
 
   /** The traits of the last write to an address that has been accessed. */
   traitsAt(address: number): number {
     const page = this.pageAt(address);
-    const cell = this.pages[page + Page.Writes] + ((address & (PAGE_BYTES - 1)) >> this.pages[page + Page.Shift]);
+    const cell = this.words[page + Page.Writes] + ((address & (PAGE_BYTES - 1)) >> this.words[page + Page.Shift]);
     return this.words[Cell.Words * cell + Cell.Traits];
   }
 
   private tablesOf(page: number): number[] {
     const tables = [Page.Writes, ...Array.from({ length: this.cores }, (_, core) => Page.Reads + core)];
-    return tables.filter((table) => this.pages[page + table] !== 0);
+    return tables.filter((table) => this.words[page + table] !== 0);
   }
 
   private copy(from: number, to: number): void {
@@ -120,28 +147,26 @@ export class Cells {
   }
 
   private addPage(address: number): number {
-    const page = this.pagesEnd;
-    this.pagesEnd += Page.Reads + this.cores;
-    if (this.pagesEnd > this.pages.length) {
-      const smaller = this.pages;
-      this.pages = new Int32Array(2 * this.pagesEnd);
-      this.pages.set(smaller);
-    }
-    this.pages.set([2, this.allocate(PAGE_BYTES >> 2), NOBODY], page);
-    this.directory[address >>> PAGE_SHIFT] = page;
+    const page = this.reserve(4 * (Page.Reads + this.cores)) >> 2;
+    const writes = this.allocate(PAGE_BYTES >> 2);
+    const { words } = this;
+    words[page + Page.Shift] = 2;
+    words[page + Page.Writes] = writes;
+    words[page + Page.Reader] = NOBODY;
+    words[address >>> PAGE_SHIFT] = page;
     return page;
   }
 
   private allocate(count: number): number {
     const first = this.cellsEnd;
     this.cellsEnd += count;
-    if (2 * this.cellsEnd <= this.times.length) return first;
-    if (this.times.byteLength >= MAX_CELL_BYTES)
+    const [needed, present] = [CELL_BYTES * this.cellsEnd, this.words.byteLength];
+    if (needed <= present) return first;
+    if (needed > MAX_BYTES)
       throw new SimulationError("the cores use too much memory for a search for races, whose records may take 2 GiB");
-    const smaller = this.words;
-    this.times = new Float64Array(2 * this.times.length);
-    this.words = new Int32Array(this.times.buffer);
-    this.words.set(smaller);
+    this.memory.grow(Math.ceil((Math.min(1.5 * needed, MAX_BYTES) - present) / WASM_PAGE));
+    this.words = new Int32Array(this.memory.buffer);
+    this.times = new Float64Array(this.memory.buffer);
     return first;
   }
 }

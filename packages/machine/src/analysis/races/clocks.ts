@@ -7,18 +7,16 @@ const VERSIONS = { least: 8, most: 4096 };
  * a core's cycles plus one. It keeps its recent versions, so a store can be taken as a release long after it was made.
  */
 export class VectorClock {
-  readonly times: Float64Array;
-
   private readonly history: Float64Array;
   private readonly since: Float64Array;
   private versions = 1;
 
   constructor(
     private readonly core: number,
-    cores: number,
+    readonly times: Float64Array,
   ) {
+    const cores = times.length;
     const kept = Math.min(Math.max(Math.floor(HISTORY_NUMBERS / cores ** 2), VERSIONS.least), VERSIONS.most);
-    this.times = new Float64Array(cores);
     this.times[core] = Number.POSITIVE_INFINITY;
     this.history = new Float64Array(kept * cores);
     this.since = new Float64Array(kept);

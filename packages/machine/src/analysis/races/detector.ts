@@ -1,24 +1,9 @@
 // Happens-before, on binaries. A compiler turns an acquire or a release into a plain access beside a fence, and a SWP lock is
 // freed by a plain store. So whether a store has released is decided only when another core meets it.
 import { BYTES_SHIFT, Logged, Use } from "@tandemsim/cpu/instruments";
-import { Cell, Cells, NOBODY, PAGE_BYTES, Page } from "./cells.ts";
+import { Cell, Cells, NOBODY, PAGE_BYTES, Page, Trait } from "./cells.ts";
 import type { DeviceChannels } from "./channels.ts";
 import { VectorClock } from "./clocks.ts";
-
-/** The bits of a write's cell, above the index of its core. A read's cell has only `Atomic`. */
-const enum Trait {
-  Core = 0xffff,
-  /** Some core has used an atomic instruction on the word, so every write to it releases. */
-  Atomic = 1 << 16,
-  /** It has been published through, so to look at it is no race. */
-  Flag = 1 << 17,
-  /** This write was the first after a fence: one that followed other work, or one that may only have closed an acquire. */
-  Released = 1 << 18,
-  MayRelease = 1 << 19,
-  /** The word was read between that fence and this write. Two cores that both do so, unordered, have a counter and no flag. */
-  Updated = 1 << 20,
-  Lasting = Atomic | Flag,
-}
 
 /** The bytes around the stack pointer at a fence that count as the core's own frame. */
 const FRAME = { below: 256, above: 1024 };
@@ -69,11 +54,30 @@ export class Thread {
 
   constructor(
     readonly index: number,
-    cores: number,
+    seen: Float64Array,
     readonly code: CoreCode,
   ) {
-    this.clock = new VectorClock(index, cores);
+    this.clock = new VectorClock(index, seen);
   }
+}
+
+/** The part of an access that falls into one cell. */
+interface Touch {
+  readonly thread: Thread;
+  readonly page: number;
+  /** Of the cell, in each of the page's tables. */
+  readonly index: number;
+  readonly address: number;
+  readonly now: number;
+  readonly key: number;
+  readonly kind: number;
+}
+
+/** An earlier access, as a cell records it. */
+interface Earlier {
+  readonly thread: Thread;
+  readonly cell: number;
+  readonly isWrite: boolean;
 }
 
 export class Detector {
@@ -85,8 +89,12 @@ export class Detector {
     private readonly channels: DeviceChannels,
     private readonly onConflict: (conflict: Conflict) => void,
   ) {
-    this.cells = new Cells(codes.length);
-    this.threads = codes.map((code, index) => new Thread(index, codes.length, code));
+    const cells = new Cells(codes.length);
+    this.cells = cells;
+    this.threads = codes.map((code, index) => {
+      const address = cells.reserve(8 * codes.length);
+      return new Thread(index, new Float64Array(cells.memory.buffer, address, codes.length), code);
+    });
   }
 
   /** Whether the word of a conflict has turned out to be a lock or a flag. */
@@ -112,13 +120,14 @@ export class Detector {
     for (let done = 0; done < bytes; ) {
       const place = (address + done) | 0;
       const page = cells.pageAt(place);
-      if (cells.pages[page + Page.Shift] === 0)
+      if (cells.words[page + Page.Shift] === 0)
         this.noteSplitAccess(page, ((address | bytes) & 3) === 0 && (place & 3) === 0);
       else if ((address | bytes) & 3) cells.split(page);
-      const shift = cells.pages[page + Page.Shift];
+      const shift = cells.words[page + Page.Shift];
       const index = (place & (PAGE_BYTES - 1)) >> shift;
-      if (kind & Use.Read) this.read(thread, page, index, place, now, key, kind);
-      if (kind & Use.Write) this.write(thread, page, index, place, now, key, kind, traits);
+      const touch = { thread, page, index, address: place, now, key, kind };
+      if (kind & Use.Read) this.read(touch);
+      if (kind & Use.Write) this.write(touch, traits);
       done += 1 << shift;
     }
   }
@@ -126,127 +135,97 @@ export class Detector {
   /** It tries to join the page again after twice as many accesses each time. */
   private noteSplitAccess(page: number, isWhole: boolean): void {
     const { cells, threads } = this;
-    const count = isWhole ? ++cells.pages[page + Page.WholeAccesses] : 0;
+    const count = isWhole ? ++cells.words[page + Page.WholeAccesses] : 0;
     if (count < FIRST_JOIN || (count & (count - 1)) !== 0) return;
-    cells.pages[page + Page.WholeAccesses] = Math.min(count, LAST_JOIN);
+    cells.words[page + Page.WholeAccesses] = Math.min(count, LAST_JOIN);
     cells.join(
       page,
       threads.map(({ index }) => Math.min(...threads.map(({ clock }) => clock.times[index]))),
     );
   }
 
-  private read(
-    thread: Thread,
-    page: number,
-    index: number,
-    address: number,
-    now: number,
-    key: number,
-    kind: number,
-  ): void {
+  private read(touch: Touch): void {
+    const { thread, page, index, now, key, kind } = touch;
     const { cells } = this;
-    const own = (cells.pages[page + Page.Reads + thread.index] || cells.addReader(page, thread.index)) + index;
+    const own = (cells.words[page + Page.Reads + thread.index] || cells.addReader(page, thread.index)) + index;
     const { times, words } = cells;
-    const last = cells.pages[page + Page.Writes] + index;
+    const last = words[page + Page.Writes] + index;
     if (kind & Use.Atomic) words[Cell.Words * last + Cell.Traits] |= Trait.Atomic;
     if (times[2 * last] > thread.clock.times[words[Cell.Words * last + Cell.Traits] & Trait.Core])
-      this.readUnordered(thread, last, address, now, key);
+      this.readUnordered(touch, last);
     if (words[Cell.Words * last + Cell.Traits] & Trait.Lasting) thread.hasJustAcquired = true;
     times[2 * own] = now;
     words[Cell.Words * own + Cell.Key] = key;
     words[Cell.Words * own + Cell.Traits] = kind & Use.Atomic;
   }
 
-  private readUnordered(thread: Thread, last: number, address: number, now: number, key: number): void {
+  private readUnordered(touch: Touch, last: number): void {
+    const { thread, now, key } = touch;
     const { times, words } = this.cells;
     const traits = words[Cell.Words * last + Cell.Traits];
     const writer = this.threads[traits & Trait.Core];
+    const earlier = { thread: writer, cell: last, isWrite: true };
     const isPublished = this.publishes(writer, words[Cell.Words * last + Cell.Key], traits, thread, key);
-    if (
-      thread.fence !== 0 &&
-      (traits & (Trait.Updated | Trait.Atomic)) === Trait.Updated &&
-      !thread.code.isWaitingAt(key)
-    )
-      thread.metUpdate = this.conflictOf(address, writer, last, true, thread, now, key, false, true);
+    const isUpdated = (traits & (Trait.Updated | Trait.Atomic)) === Trait.Updated;
+    if (thread.fence !== 0 && isUpdated && !thread.code.isWaitingAt(key))
+      thread.metUpdate = this.conflictOf(earlier, touch, false, true);
     if (isPublished) words[Cell.Words * last + Cell.Traits] |= Trait.Flag;
     if (isPublished || traits & Trait.Atomic) thread.clock.acquire(writer.clock, times[2 * last], now);
-    else if ((traits & Trait.Flag) === 0) this.report(address, writer, last, true, thread, now, key, false);
+    else if ((traits & Trait.Flag) === 0) this.onConflict(this.conflictOf(earlier, touch, false));
   }
 
-  private write(
-    thread: Thread,
-    page: number,
-    index: number,
-    address: number,
-    now: number,
-    key: number,
-    kind: number,
-    fenced: number,
-  ): void {
-    const { pages, times, words } = this.cells;
-    const last = pages[page + Page.Writes] + index;
+  private write(touch: Touch, fenced: number): void {
+    const { thread, page, index, now, key, kind } = touch;
+    const { times, words } = this.cells;
+    const last = words[page + Page.Writes] + index;
     const old = words[Cell.Words * last + Cell.Traits];
     const traits = thread.index | fenced | (old & Trait.Lasting) | (kind & Use.Atomic ? Trait.Atomic : 0);
     if (times[2 * last] > thread.clock.times[old & Trait.Core] && (kind & Use.Atomic) === 0)
-      this.writeUnordered(thread, page, index, address, now, key, traits, kind >>> BYTES_SHIFT);
-    const reader = pages[page + Page.Reader];
-    if (reader !== thread.index && reader !== NOBODY && (traits & Trait.Lasting) === 0)
-      this.meetReads(thread, page, index, address, now, key, traits);
+      this.writeUnordered(touch, last, traits);
+    const reader = words[page + Page.Reader];
+    if (reader !== thread.index && reader !== NOBODY && (traits & Trait.Lasting) === 0) this.meetReads(touch, traits);
     times[2 * last] = now;
     words[Cell.Words * last + Cell.Key] = key;
     words[Cell.Words * last + Cell.Traits] = traits;
   }
 
-  private writeUnordered(
-    thread: Thread,
-    page: number,
-    index: number,
-    address: number,
-    now: number,
-    key: number,
-    traits: number,
-    bytes: number,
-  ): void {
-    const { pages, times, words } = this.cells;
-    const last = pages[page + Page.Writes] + index;
+  private writeUnordered(touch: Touch, last: number, traits: number): void {
+    const { thread, key, kind } = touch;
+    const { words } = this.cells;
     const old = words[Cell.Words * last + Cell.Traits];
     const writer = this.threads[old & Trait.Core];
+    const earlier = { thread: writer, cell: last, isWrite: true };
     if (traits & Trait.Atomic) {
       // A plain store may free a lock that others are trying. After a plain load, it has lost their update.
-      const own = pages[page + Page.Reads + thread.index];
-      const isUpdate =
-        own !== 0 && times[2 * (own + index)] > 0 && words[Cell.Words * (own + index) + Cell.Traits] === 0;
-      if (
-        isUpdate &&
-        bytes === 4 &&
-        (traits & Trait.Released) === 0 &&
-        !thread.code.isWaitingAt(words[Cell.Words * (own + index) + Cell.Key])
-      )
-        this.report(address, writer, last, true, thread, now, key, true, true);
+      if (kind >>> BYTES_SHIFT === 4 && (traits & Trait.Released) === 0 && this.followsPlainLoad(touch))
+        this.onConflict(this.conflictOf(earlier, touch, true, true));
       return;
     }
     const oldKey = words[Cell.Words * last + Cell.Key];
     if (!(this.isRelease(thread, key, traits) && this.isRelease(writer, oldKey, old)))
-      this.report(address, writer, last, true, thread, now, key, true);
+      this.onConflict(this.conflictOf(earlier, touch, true));
   }
 
-  private meetReads(
-    thread: Thread,
-    page: number,
-    index: number,
-    address: number,
-    now: number,
-    key: number,
-    traits: number,
-  ): void {
-    const { pages, times, words } = this.cells;
+  /** Whether the core's last read of the cell was a plain one, outside any waiting loop. */
+  private followsPlainLoad({ thread, page, index }: Touch): boolean {
+    const { times, words } = this.cells;
+    const first = words[page + Page.Reads + thread.index];
+    const own = first + index;
+    if (first === 0 || times[2 * own] === 0 || words[Cell.Words * own + Cell.Traits] !== 0) return false;
+    return !thread.code.isWaitingAt(words[Cell.Words * own + Cell.Key]);
+  }
+
+  private meetReads(touch: Touch, traits: number): void {
+    const { thread, page, index, key } = touch;
+    const { times, words } = this.cells;
     const seen = thread.clock.times;
     for (let core = 0; core < seen.length; core++) {
-      const first = pages[page + Page.Reads + core];
-      if (first === 0 || times[2 * (first + index)] <= seen[core]) continue;
+      const first = words[page + Page.Reads + core];
+      const cell = first + index;
+      if (first === 0 || times[2 * cell] <= seen[core]) continue;
       const reader = this.threads[core];
-      if (!this.publishes(thread, key, traits, reader, words[Cell.Words * (first + index) + Cell.Key]))
-        this.report(address, reader, first + index, false, thread, now, key, true);
+      if (!this.publishes(thread, key, traits, reader, words[Cell.Words * cell + Cell.Key]))
+        this.onConflict(this.conflictOf({ thread: reader, cell, isWrite: false }, touch, true));
     }
   }
 
@@ -297,27 +276,18 @@ export class Detector {
     if (access?.releases && kind & Use.Write) thread.fence = 0;
   }
 
-  private report(...parts: Parameters<Detector["conflictOf"]>): void {
-    this.onConflict(this.conflictOf(...parts));
-  }
-
   private conflictOf(
-    address: number,
-    other: Thread,
-    cell: number,
-    wasWrite: boolean,
-    thread: Thread,
-    now: number,
-    key: number,
+    earlier: Earlier,
+    { thread, address, now, key }: Touch,
     isWrite: boolean,
     isCertain = false,
   ): Conflict {
     const { times, words } = this.cells;
     const first = {
-      core: other.index,
-      cycle: times[2 * cell] - 1,
-      key: words[Cell.Words * cell + Cell.Key],
-      isWrite: wasWrite,
+      core: earlier.thread.index,
+      cycle: times[2 * earlier.cell] - 1,
+      key: words[Cell.Words * earlier.cell + Cell.Key],
+      isWrite: earlier.isWrite,
     };
     return { address: address >>> 0, first, second: { core: thread.index, cycle: now - 1, key, isWrite }, isCertain };
   }
