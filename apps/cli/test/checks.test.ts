@@ -1,6 +1,6 @@
 // What the command shows of the checks, the call graph and coverage, in `run` and in `test`.
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { loadPlatform, runPlatform, startBench } from "@tandemsim/prototype";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
@@ -142,6 +142,12 @@ describe("test", () => {
     const file = scenarios("menu.yaml", { firmware: build("menu.c", MENU) }, steps);
     expect(tandemsim("test", file, "--coverage", "menu.info").status).toBe(1);
     expect(countsOf("menu.info", [7, 9, 11, 15])).toEqual([4, 2, 0, 2]);
+  });
+
+  test("sources that the ELF file names by relative paths are found beside it", () => {
+    expect(tandemsim("test", join(EXAMPLES, "pendsv"), "--coverage", "pendsv.info").status).toBe(0);
+    const sources = [...read("pendsv.info").matchAll(/^SF:(.*)/gm)].map(([, file]) => resolve(cwd, file));
+    expect(sources).toContain(join(EXAMPLES, "pendsv/kernel.c"));
   });
 
   test("a memory error fails its scenario alone", () => {

@@ -84,9 +84,14 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed))("cores move with the
 test.each(Array.from({ length: SEEDS }, (_, seed) => 8 + seed))(
   "cores in main memory move with their transactions, seed %i",
   async (seed) => {
-    const platform = racingPlatform(seed, 2400);
-    const { model, host } = await observe(platform, {});
-    expect(host.regroupings).toBeGreaterThan(1);
+    // A short run may end before a busy host has started the second thread.
+    let [platform, model, regroupings] = [undefined, undefined, 0];
+    for (let rounds = 2400; regroupings < 2 && rounds < 100_000; rounds *= 3) {
+      platform = racingPlatform(seed, rounds);
+      const run = await observe(platform, {});
+      [model, regroupings] = [run.model, run.host.regroupings];
+    }
+    expect(regroupings).toBeGreaterThan(1);
     expect(model).toEqual((await observe(platform, { threads: 1 })).model);
   },
 );

@@ -3,7 +3,7 @@ import type { CodeStretch, CoreType, SymbolTable } from "@tandemsim/cpu";
 import { type CodeCounts, coverageOf, type ListedInstruction, listInstructions } from "@tandemsim/cpu/instruments";
 import type { CompileUnit, FunctionInfo, LineRow } from "@tandemsim/dwarf";
 import type { FileCoverage } from "../model/analysis.ts";
-import { CoverageTally } from "../model/lcov.ts";
+import { CoverageTally, mergeCoverage } from "../model/lcov.ts";
 import type { CoreSetup } from "../model/setup.ts";
 import { parseFirmware } from "../platform/firmware.ts";
 import type { CoveredSources } from "./covered-sources.ts";
@@ -103,7 +103,7 @@ export function coverageOfCores(
   sources: CoveredSources,
   warn: (message: string) => void,
 ): FileCoverage[] {
-  const tally = new CoverageTally();
+  const covered: FileCoverage[][] = [];
   const firmwares = new Map<Uint8Array, { file: string; setup: CoreSetup; type: CoreType; counts: CodeCounts[] }>();
   for (const [setup, type] of cores) {
     const counts = setup.instruments ? coverageOf(setup.instruments, setup.placement, setup.index) : [];
@@ -116,7 +116,7 @@ export function coverageOfCores(
   }
   for (const [bytes, { file, setup, type, counts }] of firmwares) {
     const all = sources.unitsOf(bytes);
-    const units = all.filter((unit) => sources.has(unit.file));
+    const units = all.filter((unit) => sources.placeOf(unit.file, file) !== undefined);
     if (units.length === 0) {
       const cause =
         all.length === 0 ? "it has no debug information" : `its sources, such as ${all[0].file}, are not here`;
@@ -125,7 +125,10 @@ export function coverageOfCores(
     }
     const { symbols } = parseFirmware(bytes, { firmware: file, ram: setup.ram }, type);
     const code = new CountedCode(symbols, type.instrumentable as Instrumentable, counts);
+    const tally = new CoverageTally();
     for (const unit of units) tallyUnit(unit, code, tally);
+    const placed = tally.files().map((each) => ({ ...each, file: sources.placeOf(each.file, file) }));
+    covered.push(placed.filter((each): each is FileCoverage => each.file !== undefined));
   }
-  return tally.files().filter(({ file }) => sources.has(file));
+  return mergeCoverage(covered);
 }

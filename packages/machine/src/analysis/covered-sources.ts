@@ -1,5 +1,6 @@
 // Which of a firmware's sources have coverage, and where their code lies. Other code, such as a C library's, is not counted.
 import { existsSync } from "node:fs";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
 import type { AddressRange } from "@tandemsim/cpu";
 import { type CompileUnit, DebugInfo } from "@tandemsim/dwarf";
 
@@ -10,14 +11,27 @@ const SYSTEM_FILE =
 const MAX_RANGES = 4;
 const LEAST_GAP = 0x1000;
 
+function foldersAbove(path: string): string[] {
+  const folder = dirname(resolve(path));
+  return folder === resolve(path) ? [] : [folder, ...foldersAbove(folder)];
+}
+
 export class CoveredSources {
   private readonly unitsByFile = new Map<Uint8Array, CompileUnit[]>();
-  private readonly exists = new Map<string, boolean>();
+  private readonly places = new Map<string, string | undefined>();
 
-  /** Whether a source is on this host, and is the user's own. */
-  has(file: string): boolean {
-    if (!this.exists.has(file)) this.exists.set(file, !SYSTEM_FILE.test(file) && existsSync(file));
-    return this.exists.get(file) as boolean;
+  /**
+   * Where a source of a firmware lies on this host, if it does and is the user's own. A relative path is tried in the
+   * firmware's folder, then in the current one, then in those above the firmware's.
+   */
+  placeOf(source: string, firmware: string): string | undefined {
+    const name = `${firmware}\0${source}`;
+    if (!this.places.has(name)) {
+      const [own, ...above] = foldersAbove(firmware).map((folder) => relative(".", resolve(folder, source)));
+      const candidates = isAbsolute(source) ? [source] : [own, source, ...above];
+      this.places.set(name, SYSTEM_FILE.test(source) ? undefined : candidates.find(existsSync));
+    }
+    return this.places.get(name);
   }
 
   /** All those of a file of firmware, with coverage or not. */
@@ -27,8 +41,10 @@ export class CoveredSources {
   }
 
   /** A few ranges, in order, that hold all the code with coverage. */
-  rangesOf(firmwares: readonly Uint8Array[]): AddressRange[] {
-    const units = firmwares.flatMap((each) => this.unitsOf(each)).filter(({ file }) => this.has(file));
+  rangesOf(firmwares: readonly { file: string; bytes: Uint8Array }[]): AddressRange[] {
+    const units = firmwares.flatMap(({ file, bytes }) =>
+      this.unitsOf(bytes).filter((unit) => this.placeOf(unit.file, file) !== undefined),
+    );
     const ranges: { start: number; end: number }[] = [];
     for (const { address, end } of units.flatMap((unit) => unit.lines()).sort((a, b) => a.address - b.address)) {
       const last = ranges.at(-1);

@@ -40,7 +40,7 @@ export interface Instrumenter {
   planFor(core: {
     name: string;
     type: CoreType;
-    files: readonly Uint8Array[];
+    files: readonly { file: string; bytes: Uint8Array }[];
     ram: AddressRange;
     speculates: boolean;
   }): { plan: InstrumentPlan; bytes: number } | undefined;
@@ -101,7 +101,7 @@ export async function prepare(
     instrumenter?.planFor({
       name,
       type: types[core],
-      files: contentsOf(given.cores[core]),
+      files: filesOf(given.cores[core]).map((file) => ({ file, bytes: files.get(file) as Uint8Array })),
       ram: extents[core],
       speculates: speculates && platform.memory !== undefined && ram.size === 0,
     }),
