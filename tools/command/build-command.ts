@@ -23,6 +23,9 @@ const WARM_UPS = [
   "run examples/harts/harts.elf --board virt --cores 2 --threads 1",
   "run examples/pendsv/pendsv.elf",
   "run examples/duo/platform.yaml --threads 1",
+  "run examples/pendsv/pendsv.elf --coverage SCRATCH/lcov.info --check-memory",
+  "run examples/harts/harts.elf --board virt --cores 2 --threads 1 --coverage SCRATCH/lcov.info --races",
+  "run examples/primes/platform.yaml --threads 1 --coverage SCRATCH/lcov.info --profile -- 20000",
 ];
 
 /** Runs the launcher that is its first argument, as Node would, and saves the cache however the run ends. */
@@ -51,7 +54,7 @@ async function buildLaunchers(dist: string): Promise<void> {
 function warmUp(dist: string): void {
   const scratch = mkdtempSync(join(tmpdir(), "tandemsim-warm-up-"));
   for (const line of WARM_UPS) {
-    const words = line.split(" ").map((word) => (word === "SCRATCH" ? scratch : word));
+    const words = line.split(" ").map((word) => word.replace("SCRATCH", () => scratch));
     const args = ["--eval", WARM_UP, join(dist, "main.js"), ...words];
     // Node's options may hold V8 flags, which users will not have.
     const env = { ...process.env, NODE_OPTIONS: undefined };

@@ -15,7 +15,7 @@ export const BUNDLED: Readonly<Record<string, string>> = {
   "packages/studies": "@tandemsim/prototype>@tandemsim/studies",
   "packages/machine": MACHINE,
   ...Object.fromEntries(
-    ["arm", "backplane", "cpu", "model-file", "riscv"].map((name) => [
+    ["arm", "backplane", "cpu", "dwarf", "model-file", "riscv"].map((name) => [
       `packages/${name}`,
       `${MACHINE}>@tandemsim/${name}`,
     ]),

@@ -10,14 +10,10 @@ import type { RunCallbacks } from "./hosts/supervisor.ts";
 import type { Analysis, AnalysisOptions } from "./model/analysis.ts";
 import type { ModelOptions } from "./model/setup.ts";
 import type { SyncOptions } from "./model/sync-options.ts";
-import { ObservedExecution, type RunDriver, type RunObserver } from "./observe/observed-execution.ts";
+import type { RunDriver, RunObserver } from "./observe/observed-execution.ts";
 import { regionsOf } from "./platform/memory.ts";
 import type { Platform } from "./platform/platform.ts";
-import { readSnapshot } from "./snapshot/file.ts";
-import { identify } from "./snapshot/identity.ts";
 import type { SnapshotOptions } from "./snapshot/options.ts";
-import { checkSnapshot, resumeFrom } from "./snapshot/resume.ts";
-import { checkSavable, Saver } from "./snapshot/saver.ts";
 import { checkTraceable } from "./trace/check.ts";
 import type { TraceOptions } from "./trace/options.ts";
 
@@ -47,25 +43,23 @@ export async function prepareObserved(
   const maySpeculate = (trace?.text ?? trace?.perfetto ?? trace?.vcd) === undefined || gdb !== undefined;
   const covered = new CoveredSources();
   let prepared = await prepare(platform, options, maySpeculate, instrumenterFor(options, covered, isProfiled));
-  // The debugger and the tracer bring further packages, which coverage should not wait for.
+  // The debugger, the tracer, snapshots and observed runs bring further packages, which coverage should not wait for.
   const debugging = gdb && (await import("./debug/debugger.ts"));
   await debugging?.checkDebuggable(prepared, options);
-  if (request) await checkSavable(prepared);
-  const regions = regionsOf(platform).map(({ name }) => name);
-  const identity = request || resume !== undefined ? identify(prepared.run, prepared.cores, regions) : [];
-  if (resume !== undefined) {
-    const snapshot = readSnapshot(resume);
-    checkSnapshot(resume, snapshot, prepared, identity);
-    prepared = resumeFrom(resume, snapshot, prepared);
-  }
+  const snapshots =
+    request || resume !== undefined
+      ? await (await import("./snapshot/set-up.ts")).setUpSnapshots(platform, prepared, options)
+      : undefined;
+  prepared = snapshots?.prepared ?? prepared;
   const { run } = prepared;
   const analyser = isAnalysed ? await analyserFor(prepared, regionsOf(platform), covered, options) : undefined;
   const observers: RunObserver[] = [...(analyser?.observers ?? [])];
   if (trace) observers.push(new (await import("./trace/tracer.ts")).Tracer(trace, run, regionsOf(platform)));
   const prepareAgain = (): Promise<Prepared> => prepare(platform, { ...options, onWarning: undefined });
-  if (request) observers.push(new Saver({ request, run, identity, onWarning, ...(!isAnalysed && { prepareAgain }) }));
+  if (snapshots?.saverWith) observers.push(snapshots.saverWith(isAnalysed ? undefined : prepareAgain));
   const observed: ExecutionFor = async (setup) => {
     const driver = debugging ? new debugging.Debugger(setup, { ...options, gdb }) : options.driver?.(setup);
+    const { ObservedExecution } = await import("./observe/observed-execution.ts");
     return new ObservedExecution(setup, {
       observers,
       driver,

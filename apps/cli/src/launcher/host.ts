@@ -7,7 +7,7 @@ import type { V8Flags } from "./v8-flags.ts";
 export type Bundle = (host: Host, require: (id: string) => unknown, entry: string) => void;
 
 /** Each of these takes up to 2 ms to load, and many runs use none. The bundle looks up an import at each use. */
-const SLOW_TO_LOAD = /^node:(child_process|crypto|module|stream|tty|v8|worker_threads)$/;
+const SLOW_TO_LOAD = /^node:(child_process|crypto|module|stream|tty|v8|worker_threads|zlib)$/;
 
 /**
  * Gives the bundle what its code had as ES modules. An id is a chain of imports from the command, such as

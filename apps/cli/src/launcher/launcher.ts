@@ -26,9 +26,14 @@ if (process.platform === "linux" && isMain) putCompilersLast();
 const flags = new V8Flags(isMain);
 flags.tune();
 
-/** A run of a lone firmware file has a smaller cache, without the readers of YAML, which loads 3 ms sooner. */
-const [command, file = ""] = process.argv.slice(2);
-const kind = isMain && command === "run" && !/^-|\.(ya?ml|json)$/i.test(file) ? "firmware" : "all";
+/** Coverage and the checks have a cache of their own. A lone firmware file needs no YAML, and its cache loads 3 ms sooner. */
+function kindOfCache([command, file = "", ...rest]: readonly string[]): string {
+  if (!isMain || command !== "run") return "all";
+  if ([file, ...rest].some((word) => /^--(coverage|profile|check-memory|races)\b/.test(word))) return "checks";
+  return /^-|\.(ya?ml|json)$/i.test(file) ? "all" : "firmware";
+}
+
+const kind = kindOfCache(process.argv.slice(2));
 
 /** V8 refuses a cache from another version or other flags, but cannot tell Node's patches to one version apart. */
 export const cacheFile = join(__dirname, `bundle-${kind}-${process.version}-${process.arch}.cache`);

@@ -1,0 +1,38 @@
+import type { Prepared } from "../hosts/prepare.ts";
+import type { RunCallbacks } from "../hosts/supervisor.ts";
+import { regionsOf } from "../platform/memory.ts";
+import type { Platform } from "../platform/platform.ts";
+import { readSnapshot } from "./file.ts";
+import { identify } from "./identity.ts";
+import type { SnapshotOptions } from "./options.ts";
+import { checkSnapshot, resumeFrom } from "./resume.ts";
+import { checkSavable, Saver } from "./saver.ts";
+
+interface Snapshots {
+  /** The run as it was, or as the snapshot to resume has it. */
+  readonly prepared: Prepared;
+  /** If a snapshot is to be saved. */
+  readonly saverWith?: (prepareAgain?: () => Promise<Prepared>) => Saver;
+}
+
+export async function setUpSnapshots(
+  platform: Platform,
+  fresh: Prepared,
+  options: SnapshotOptions & RunCallbacks,
+): Promise<Snapshots> {
+  const { saveSnapshot: request, resume, onWarning } = options;
+  if (request) await checkSavable(fresh);
+  const regions = regionsOf(platform).map(({ name }) => name);
+  const identity = identify(fresh.run, fresh.cores, regions);
+  let prepared = fresh;
+  if (resume !== undefined) {
+    const snapshot = readSnapshot(resume);
+    checkSnapshot(resume, snapshot, fresh, identity);
+    prepared = resumeFrom(resume, snapshot, fresh);
+  }
+  const { run } = prepared;
+  return {
+    prepared,
+    saverWith: request && ((prepareAgain) => new Saver({ request, run, identity, onWarning, prepareAgain })),
+  };
+}
