@@ -6,6 +6,7 @@ export const parameters = {
   remote: 0.1,
   lookahead: 0.1,
   mean: 1.9,
+  work: 0,
   until: 10_000,
   seed: 0,
 };
@@ -13,7 +14,16 @@ export const parameters = {
 /** Time is a whole number, so a unit of the parameters is this many ticks. */
 const TICKS = 1_000_000;
 
-export default function phold({ processes, events, remote, lookahead, mean, until, seed }: typeof parameters): Model {
+export default function phold({
+  processes,
+  events,
+  remote,
+  lookahead,
+  mean,
+  work,
+  until,
+  seed,
+}: typeof parameters): Model {
   if (!(remote >= 0 && remote <= 1)) throw new RangeError(`remote must be from 0 to 1, not ${remote}`);
   const delay = (context: Context): number => Math.round(TICKS * (lookahead - mean * Math.log(1 - context.random())));
 
@@ -26,10 +36,17 @@ export default function phold({ processes, events, remote, lookahead, mean, unti
 
     handle(context: Context): void {
       this.state.handled++;
+      for (let draw = 0; draw < work; draw++) delay(context);
       const to = context.random() < remote ? Math.floor(context.random() * processes) : context.self;
       context.send(to, delay(context));
     }
   }
 
-  return { processes, until: Math.round(until * TICKS), seed, create: () => new Holder() };
+  return {
+    processes,
+    until: Math.round(until * TICKS),
+    lookahead: Math.floor(lookahead * TICKS),
+    seed,
+    create: () => new Holder(),
+  };
 }

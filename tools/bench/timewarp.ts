@@ -4,6 +4,7 @@ import { type Benchmark, choose, compare, type Options, type Report, type Result
 import { repositoryPath } from "./commands.ts";
 import { type Command, execute, peakMemory, race, type Sample } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
+import { median } from "./statistics.ts";
 import { exactInterrupts } from "./timewarp/cores.ts";
 
 type Row = Result & { note: string };
@@ -12,7 +13,15 @@ const CNC_SECONDS = 0.6;
 /** A round trip for each tick would take minutes over the whole span. */
 const LOCKSTEP_SECONDS = { memory: 0.06, tcp: 0.012 };
 const MEMORIES = ["4KiB", "256KiB", "16MiB"];
-const PHOLD_UNTIL = 40_000;
+/** Each takes the sequential twin some seconds, but for the short one. */
+const MODELS = {
+  phold: ["phold", "--set until=100000"],
+  "phold-short": ["phold", "--set until=10000"],
+  "phold-work": ["phold", "--set until=15000 --set work=100"],
+  queues: ["queues", "--set until=80000"],
+  "queues-no-travel": ["queues", "--set until=50000 --set travel=0"],
+  "cnc-long": ["cnc", "--set seconds=30"],
+} as const;
 
 function warp(example: string, flags: string): Command {
   const [main, model] = ["apps/cli/dist/main.js", `examples/${example}/model.ts`].map(repositoryPath);
@@ -55,15 +64,36 @@ function saving(runs: number): Row[] {
   });
 }
 
-function phold(runs: number): Row[] {
-  const commands = ["--threads 2", "--sequential"].map((flags) => warp("phold", `--set until=${PHOLD_UNTIL} ${flags}`));
-  const [ours, peer] = race(commands, runs, hostTime).map((seconds) => lastResult().events / seconds / 1e6);
-  const note = "committed, on two threads against the sequential twin";
-  return [{ name: "phold/sequential", ours, peer, ratio: ours / peer, unit: "M events/s", note }];
+/** Two threads are timed without start-up, and the default, which starts its thread late, as a whole process. */
+function againstTwin(name: string, [example, settings]: readonly [string, string], runs: number): Row[] {
+  const commands = ["--sequential", "--threads 2", "--quiet"].map((flags) => warp(example, `${settings} ${flags}`));
+  const wholeTimes: number[][] = commands.map(() => []);
+  const meter = (command: Command): Sample => {
+    const start = performance.now();
+    const sample = hostTime(command);
+    wholeTimes[commands.indexOf(command)].push((performance.now() - start) / 1000);
+    return sample;
+  };
+  const [peer, ours] = race(commands, runs, meter).map((seconds) => lastResult().events / seconds / 1e6);
+  const [sequential, , usual] = wholeTimes.map(median);
+  return [
+    {
+      name: `${name}/sequential`,
+      ours,
+      peer,
+      ratio: ours / peer,
+      unit: "M events/s",
+      note: "two threads against the sequential twin",
+    },
+    {
+      ...compare(`${name}/default`, "s", usual, sequential),
+      note: "the whole process with no flags, against the twin",
+    },
+  ];
 }
 
 function memory(runs: number): Row[] {
-  const spans = { phold: ["until", PHOLD_UNTIL / 4], cnc: ["seconds", CNC_SECONDS] } as const;
+  const spans = { phold: ["until", 10_000], cnc: ["seconds", CNC_SECONDS] } as const;
   return Object.entries(spans).map(([example, [parameter, span]]) => {
     const commands = [10 * span, span].map((each) => warp(example, `--threads 2 --set ${parameter}=${each}`));
     const [long, short] = race(commands, runs, peakMemory);
@@ -75,7 +105,10 @@ const WORKLOADS = [
   { name: "cnc", measure: againstLockstep },
   { name: "saving", measure: saving },
   { name: "arm", measure: (runs: number): Row[] => [exactInterrupts(runs)] },
-  { name: "phold", measure: phold },
+  ...Object.entries(MODELS).map(([name, model]) => ({
+    name,
+    measure: (runs: number): Row[] => againstTwin(name, model, runs),
+  })),
   { name: "memory", measure: memory },
 ];
 

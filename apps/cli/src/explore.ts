@@ -11,7 +11,7 @@ import { redisAt, takeRedisPassword } from "./redis-flag.ts";
 import { checkResultFiles, writeReport } from "./result-file.ts";
 import { writeStreamed } from "./streamed-file.ts";
 import type { Terminal } from "./terminal.ts";
-import { holdYoungGeneration } from "./young-generation.ts";
+import { holdYoungGeneration } from "./v8-tuning.ts";
 
 export interface ExploreFlags extends Pick<SweepOptions, "jobs" | "rerun"> {
   redis?: string;

@@ -10,10 +10,10 @@ export interface JoinFlags {
 }
 
 /** A launcher may start a peer just before the run. */
-const DEFAULT_WAIT = 3;
+export const DEFAULT_JOIN_WAIT = 3;
 
 export function joinCommand(address: string, flags: JoinFlags, terminal: Terminal): Promise<void> {
-  const { token, wait: seconds = DEFAULT_WAIT, linkTimeout, quiet } = flags;
+  const { token, wait: seconds = DEFAULT_JOIN_WAIT, linkTimeout, quiet } = flags;
   const onJoined = (): void => {
     if (!quiet) terminal.message(`tandemsim: joined the run at ${address}`);
   };

@@ -1,11 +1,13 @@
 import type { WarpResult } from "@tandemsim/prototype";
-import { byteSize, type Fact, grouped, optimismFacts, table } from "./format.ts";
+import { byteSize, type Fact, grouped, optimismFacts, percent, table } from "./format.ts";
 
 export function warpHosts({ engine, link, statistics }: WarpResult["host"]): string {
   if (statistics === undefined) return engine;
-  const { partitions } = statistics;
+  const { partitions, placement } = statistics;
   if (partitions === 1) return `${engine} on 1 thread`;
-  return `${engine} on ${partitions} ${link === "memory" ? "threads" : `processes over ${link}`}`;
+  const hosts = `${engine} on ${partitions} ${link === "memory" ? "threads" : `processes over ${link}`}`;
+  if (placement === undefined) return hosts;
+  return `${hosts} for ${percent(placement.parallelEvents / (statistics.processed - statistics.rolledBack))} of the events`;
 }
 
 export function eventRate({ events, host }: WarpResult): string {
@@ -14,8 +16,9 @@ export function eventRate({ events, host }: WarpResult): string {
 
 /** What the general engine counts beyond that which cores do too. */
 export function engineFacts(statistics: NonNullable<WarpResult["host"]["statistics"]>): Fact[] {
-  const { jumps, jumpedOver, lazyHits, peakBytes, reclaims } = statistics;
+  const { jumps, jumpedOver, lazyHits, peakBytes, reclaims, placement } = statistics;
   return [
+    ...(placement?.obstacle ? [["placement", placement.obstacle] satisfies Fact] : []),
     ["jumps", `${grouped(jumps)}, which kept ${grouped(jumpedOver)} events`],
     ["lazy hits", `${grouped(lazyHits)} messages that needed no cancelling`],
     ["memory", `${byteSize(peakBytes)} at most, reclaimed ${grouped(reclaims)} times`],
@@ -23,12 +26,13 @@ export function engineFacts(statistics: NonNullable<WarpResult["host"]["statisti
 }
 
 export function formatWarpResult(result: WarpResult): string {
-  const { events, outputs, digest, host } = result;
+  const { events, outputs, digest, summary, host } = result;
   const { statistics } = host;
   const facts = [
     ["committed", `${grouped(events)} events, ${grouped(outputs)} outputs`],
     ["host", `${host.seconds.toFixed(3)} s, ${eventRate(result)}, ${warpHosts(host)}`],
     ...(statistics ? [...optimismFacts(statistics, "events"), ...engineFacts(statistics)] : []),
+    ...(summary === undefined ? [] : [["summary", JSON.stringify(summary)]]),
     ["digest", digest],
   ];
   return table(facts, () => true).join("\n");

@@ -1,14 +1,22 @@
 import { basename } from "node:path";
-import { loadWarpModel, runWarpModel, type Settings, type WarpOptions } from "@tandemsim/prototype";
-import { cannotWrite } from "./errors.ts";
+import { joinWarpRun, loadWarpModel, runWarpModel, type Settings, type WarpOptions } from "@tandemsim/prototype";
+import { cannotWrite, UsageError } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
+import { DEFAULT_JOIN_WAIT } from "./join.ts";
 import { warpPage } from "./pages/warp-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
 import type { Terminal } from "./terminal.ts";
+import { holdYoungGeneration, tuneForPartitions } from "./v8-tuning.ts";
 import { formatWarpResult } from "./warp-format.ts";
-import { holdYoungGeneration } from "./young-generation.ts";
 
-export interface WarpFlags extends Omit<WarpOptions, "onOutput" | "plot" | "signal"> {
+export interface WarpFlags extends Omit<WarpOptions, "onOutput" | "plot" | "signal" | "listen"> {
+  listen?: string;
+  peers?: number;
+  allowRemote?: boolean;
+  join?: string;
+  token?: string;
+  /** In seconds. */
+  wait?: number;
   set?: Settings;
   outputs?: boolean;
   json?: string;
@@ -24,14 +32,34 @@ function printer(interrupt: AbortController): WarpOptions["onOutput"] {
   return (line) => process.stdout.write(`${line}\n`);
 }
 
+function listening(
+  { listen: address, link = "tcp", peers, allowRemote, token, wait }: WarpFlags,
+  terminal: Terminal,
+): WarpOptions {
+  if (address === undefined) {
+    if (peers === undefined && allowRemote === undefined && wait === undefined) return {};
+    throw new UsageError("--peers, --allow-remote and --wait go with --listen");
+  }
+  if (link !== "tcp") throw new UsageError(`--listen is for TCP, and cannot go with --link ${link}`);
+  if (allowRemote && !token) throw new UsageError("--allow-remote needs a token: set TANDEMSIM_TOKEN, or give --token");
+  const onListening = (bound: string): void => terminal.message(`tandemsim: listening on ${bound}`);
+  return { threads: 1 + (peers ?? 1), listen: { address, allowRemote, token, wait: wait && 1000 * wait, onListening } };
+}
+
 export async function warp(file: string, flags: WarpFlags, terminal: Terminal): Promise<void> {
-  const { set: settings, outputs, json, report, quiet, ...options } = flags;
+  const { set: settings, outputs, json, report, quiet, join, listen: _, ...options } = flags;
   holdYoungGeneration();
   const model = await loadWarpModel(file, { settings });
+  tuneForPartitions();
+  if (join !== undefined) {
+    const onJoined = (): void => (quiet ? undefined : terminal.message(`tandemsim: joined the run at ${join}`));
+    return joinWarpRun(model, join, { ...options, wait: flags.wait ?? DEFAULT_JOIN_WAIT, onJoined });
+  }
   checkResultFiles([json, report], { inputs: [...model.script.files], outputs: [] });
   const interrupt = await interruptOnSignals();
   const { plots = [], ...result } = await runWarpModel(model, {
     ...options,
+    ...listening(flags, terminal),
     onOutput: outputs ? printer(interrupt) : undefined,
     plot: report !== undefined,
     signal: interrupt.signal,

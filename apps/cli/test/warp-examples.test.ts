@@ -3,7 +3,8 @@ import { IS_THOROUGH } from "../../../tools/testing/depth.ts";
 import { takeResult, tandemsim, words } from "./command.ts";
 
 beforeAll(() => {
-  for (const name of ["cnc", "phold"]) expect(tandemsim("init", name, name).stderr).toContain(`warp ${name}/model.ts`);
+  for (const name of ["cnc", "phold", "queues"])
+    expect(tandemsim("init", name, name).stderr).toContain(`warp ${name}/model.ts`);
 });
 
 function warp(example, flags) {
@@ -21,6 +22,20 @@ test("PHOLD has the rates that its parameters imply, on one thread or two", () =
   expect(handled / ((1024 * 400) / 2)).toBeCloseTo(1, 2);
   const { positive, anti } = host.statistics.messages;
   expect((positive - anti) / handled).toBeCloseTo(0.05, 2);
+});
+
+test.each([0, 2])("the queueing network agrees with mean value analysis, with a travel time of %i", (travel) => {
+  const flags = `--set stations=100 --set until=2500 --set travel=${travel}`;
+  const { result } = warp("queues", `${flags} --threads 2`);
+  expect(result).toEqual(warp("queues", `${flags} --sequential`).result);
+  let [length, stay, throughput] = [0, 0, 0];
+  for (let jobs = 1; jobs <= 200; jobs++) {
+    stay = 1 + length;
+    throughput = jobs / (100 * (stay + travel));
+    length = throughput * stay;
+  }
+  expect(result.summary.stay.mean / stay).toBeCloseTo(1, 1);
+  expect(result.summary.utilisation).toBeCloseTo(throughput, 2);
 });
 
 describe("the CNC machine", () => {

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { childrenOf, stillAlive } from "../../../tools/testing/processes.ts";
@@ -107,14 +107,55 @@ test.each([
   [`${RALLY} --set leaks=yes --check`, /rally\.ts: pong has failed at time 1: .* leaves `stray` changed/],
   [`${RALLY} --set until=1e6 --memory-budget 10`, /the memory budget of 10 bytes is too small/],
   [`${RALLY} --memory-budget lots`, /--memory-budget.*must be a size such as 64KiB/],
-  [`${RALLY} --window wide`, /--window.*a whole number, adaptive or unlimited/],
+  [`${RALLY} --window wide`, /--window.*a time in the model's unit, adaptive or unlimited/],
   [`${RALLY} --sequential --threads 2`, /--sequential.*cannot be used with.*--threads/],
+  [`${RALLY} --peers 2`, /--peers, --allow-remote and --wait go with --listen/],
+  [`${RALLY} --listen 0.0.0.0:0 --allow-remote`, /--allow-remote needs a token/],
+  [`${RALLY} --join 127.0.0.1:1 --set until=3`, /--join.*cannot be used with.*--set/],
+  [`${RALLY} --placement adaptive --check`, /adaptive placement does not go with check/],
   [`${RALLY} --json step.ts`, /would overwrite an input/],
 ])("%s is refused", (line, message) => {
   const { status, stdout, stderr } = tandemsim("warp", ...words(line));
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/internal error|^ +at /m);
   expect([status, stdout]).toEqual([125, ""]);
+});
+
+describe("--listen", () => {
+  async function host(peers) {
+    const flags = `--listen 127.0.0.1:0 --peers ${peers.length} --token word --set until=200 --outputs`;
+    const run = spawn(process.execPath, [MAIN, "warp", RALLY, ...words(flags)], { cwd, env });
+    const ending = async (child) => {
+      const texts = { stdout: "", stderr: "" };
+      for (const name in texts) child[name].on("data", (text) => (texts[name] += text));
+      return { status: (await once(child, "close"))[0], ...texts };
+    };
+    const ended = ending(run);
+    const [, address] = /listening on (\S+)/.exec(await once(run.stderr, "data"));
+    const joined = peers.map((file) =>
+      spawn(process.execPath, [MAIN, "warp", file, "--join", address, "--token", "word"], { cwd, env }),
+    );
+    return Promise.all([ended, ...joined.map(ending)]);
+  }
+
+  test("takes peers that have their own copies of the model, and gives them its parameters", async () => {
+    mkdirSync(join(cwd, "elsewhere"), { recursive: true });
+    for (const file of [RALLY, "step.ts"]) copyFileSync(join(cwd, file), join(cwd, "elsewhere", file));
+    const [run, ...peers] = await host([RALLY, `elsewhere/${RALLY}`]);
+    expect(run).toMatchObject({ status: 0, stdout: observe("--set until=200 --sequential").stdout });
+    expect(run.stderr).toContain("on 3 processes over tcp");
+    for (const peer of peers)
+      expect(peer).toEqual({ status: 0, stdout: "", stderr: expect.stringContaining("joined the run") });
+  });
+
+  test("refuses a peer with another model, on both sides", async () => {
+    const other = save(
+      "other.ts",
+      readFileSync(join(cwd, RALLY), "utf8").replace("context.source, 1", "context.source, 2"),
+    );
+    for (const { status, stderr } of await host([other]))
+      expect([status, stderr]).toEqual([125, expect.stringContaining("other.ts is not the same model as the run's")]);
+  });
 });
 
 describe("an endless run", () => {

@@ -24,5 +24,5 @@ export type { SweepOptions, SweepPoint, SweepWorkerOptions } from "./sweep/optio
 export type { Sweep } from "./sweep/sweep.ts";
 export { loadProfile, profilePlatform, tunePlatform } from "./tune/lazy.ts";
 export type { ProfileOptions, TuneOptions, TunePoint, TuneResult } from "./tune/options.ts";
-export { loadWarpModel, runWarpModel } from "./warp/lazy.ts";
-export type { Plot, WarpModel, WarpOptions, WarpResult } from "./warp/options.ts";
+export { joinWarpRun, loadWarpModel, runWarpModel } from "./warp/lazy.ts";
+export type { Plot, WarpJoinOptions, WarpModel, WarpOptions, WarpResult } from "./warp/options.ts";

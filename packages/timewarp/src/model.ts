@@ -1,9 +1,9 @@
 /**
- * What an event can do. Payloads, outputs and `state` are *data*: a tree of primitives, plain objects, arrays, typed
- * arrays, maps and sets. They are copied. A number, or an array of numbers, travels fastest.
+ * What an event can do. Payloads, outputs and `state` are *data*: primitives, plain objects, arrays, typed arrays, maps,
+ * sets and instances of the model's own classes. Payloads and outputs are trees, and are copied.
  */
 export interface Context {
-  /** The event's time, a whole number. */
+  /** The event's time: a whole number, unless the model has a `resolution`. */
   readonly now: number;
   readonly self: number;
   /** The process that sent the event. */
@@ -32,10 +32,15 @@ export interface Journal {
   readonly epoch: number;
   /** A rollback restores these, the latest first. */
   add(saved: Saved): void;
+  /**
+   * In `create`, names some data that is saved through a journal, and gives the journal to use for it. A process can move
+   * to another thread only if it uses no other.
+   */
+  cover?(data: object): Journal;
 }
 
 export interface LogicalProcess {
-  /** Data that is copied whole at each checkpoint. A rollback refills this same object. */
+  /** Data that is saved whole at each checkpoint. A rollback refills the same objects. */
   readonly state?: object;
   /** It cannot roll back, and so is given only events that are certain. It may then have any effect. */
   readonly irreversible?: boolean;
@@ -56,18 +61,27 @@ export interface LogicalProcess {
 export interface Model {
   /** How many there are. They are numbered from 0. */
   readonly processes: number;
-  /** Called once for each, where it is to run. */
+  /** Called once for each, wherever it is to run. */
   create(id: number, journal: Journal): LogicalProcess;
   /** For messages. */
   nameOf?(id: number): string;
   /** For messages too: where in the model's source an exception comes from. */
   placeOf?(error: unknown): string | undefined;
-  /** The default is equal blocks. Partition 0 is on the caller's thread. */
+  /** The default is equal blocks, or under adaptive placement follows the traffic. Partition 0 is on the caller's thread. */
   partitionOf?(id: number, partitions: number): number;
   /** Events from this time on do not happen. By default the run ends when there are none. */
   readonly until?: number;
+  /** The length of a tick, such as 1e-6. With it, a delay may be fractional, and is rounded to the nearest tick. */
+  readonly resolution?: number;
+  /** The least delay of a message to another process. Events that it makes certain run with no saving. */
+  readonly lookahead?: number;
   /** For the random streams. The default is 0. */
   readonly seed?: number;
+  /** The model's own classes whose instances are sent in payloads, or are put in a state after its start. */
+  readonly classes?: readonly { readonly prototype: object }[];
+  /** Makes the run's `summary` from the results of all processes. */
+  // biome-ignore lint/suspicious/noExplicitAny: each model knows its own results
+  summarise?(results: any[]): unknown;
 }
 
 export interface Commit {
@@ -88,6 +102,8 @@ export interface Result {
   events: number;
   /** By process. */
   results: unknown[];
+  /** If the model has `summarise`. */
+  summary?: unknown;
 }
 
 /** A run that cannot start or go on. The message is for the user. */
@@ -115,11 +131,28 @@ export function checkWhole(what: string, value: number, least: number, most = Nu
   throw new TimeWarpError(`${what} must be a whole number ${range}, not ${value}`);
 }
 
+/** A time is whole unless its model has a resolution. */
+export function checkTime(what: string, time: number, least: 0 | 1, resolution: number | undefined): number {
+  if (resolution === undefined) return checkWhole(what, time, least);
+  if (time >= least * resolution && time / resolution <= Number.MAX_SAFE_INTEGER) return time;
+  throw new TimeWarpError(`${what} must be from ${least * resolution} up to 2^53 times the resolution, not ${time}`);
+}
+
+export function checkResolution(resolution: number | undefined): void {
+  if (resolution === undefined || (Number.isFinite(resolution) && resolution > 0)) return;
+  throw new TimeWarpError(`a model's resolution must be a number above 0, not ${resolution}`);
+}
+
 const MAX_PROCESSES = 1 << 24;
 
 export function checkModel(model: Model): void {
   if (typeof model?.create !== "function") throw new TimeWarpError("a model must have `processes` and `create`");
   checkWhole("a model's processes", model.processes, 1, MAX_PROCESSES);
   checkWhole("a model's seed", model.seed ?? 0, 0, 2 ** 32 - 1);
-  if (model.until !== Number.POSITIVE_INFINITY) checkWhole("a model's until", model.until ?? 1, 1);
+  const { until = Number.POSITIVE_INFINITY, resolution, classes = [] } = model;
+  checkResolution(resolution);
+  if (until !== Number.POSITIVE_INFINITY) checkTime("a model's until", until ?? 1, 1, resolution);
+  checkTime("a model's lookahead", model.lookahead ?? 0, 0, resolution);
+  if (!Array.isArray(classes) || classes.some((each) => typeof each?.prototype !== "object"))
+    throw new TimeWarpError("a model's classes must be a list of classes");
 }

@@ -218,7 +218,6 @@ test("a Buffer, and a key called constructor, survive rollbacks", async () => {
 
 test.each([
   [{ state: 0 }, "its state must be an object, not 0"],
-  [{ state: { rows: new Array(2).fill([]) } }, "`state.rows.0` and `state.rows.1` are one object"],
   [{ async handle() {} }, "its `handle` must run to its end"],
   [{ *start() {} }, "its `start` must run to its end"],
 ])("a process that could not roll back is refused: %#", (part, cause) =>

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { byDepth } from "../../../tools/testing/depth.ts";
 import { Random } from "../../../tools/testing/random.ts";
-import { runInterleaved, runSequential, threadModel } from "../dist/index.js";
+import { runInterleaved, runSequential, Tally, threadModel } from "../dist/index.js";
 import { interleave, observe, randomPolicy, twin } from "./support.ts";
 
 const ROUNDS = Number(process.env.TANDEMSIM_FUZZ_SEEDS ?? 1);
@@ -29,7 +29,15 @@ async function schedule(threads, ...hardware) {
   const model = threadModel({ processors: [{ name: "cpu", threads }], hardware, until: 1000 });
   const history = await twin(model);
   for (let seed = 0; seed < 3; seed++) expect((await interleave(model, { seed })).history).toEqual(history);
-  return history.error ?? history.commits.map(({ time, value }) => `${time} ${value}`).join(", ");
+  const shown = ({ commits }) => commits.map(({ time, value }) => `${time} ${value}`).join(", ");
+  const separate = threadModel({ processors: [{ name: "cpu", threads, separate: true }], hardware, until: 1000 });
+  // A separate thread runs two generations later, which may change the order of outputs within one time.
+  expect(
+    shown((await interleave(separate)).history)
+      .split(", ")
+      .sort(),
+  ).toEqual(shown(history).split(", ").sort());
+  return history.error ?? shown(history);
 }
 
 describe("worked schedules", () => {
@@ -146,6 +154,45 @@ describe("saving", () => {
   });
 });
 
+test("a thread that is a process of its own is not run again for a write to another", async () => {
+  const callsWith = async (separate) => {
+    let calls = 0;
+    const threads = [
+      task("heavy", [10], { start: 0, period: 50, act: () => void calls++ }),
+      task("reader", [5], { start: 20, period: 50, inputs: { x: 0 }, act: (context) => context.read("x") }),
+    ];
+    const brake = {
+      name: "brake",
+      period: 1,
+      run(context) {
+        if (context.now % 200 === 7) context.write("reader", "x", context.now);
+        return 1;
+      },
+    };
+    const model = threadModel({
+      processors: [{ name: "cpu", partition: 1, separate, threads }],
+      hardware: [brake],
+      until: 4000,
+    });
+    const { history } = await interleave(model, { cancellation: "lazy" });
+    return { calls, outputs: history.commits.map(({ time, value }) => [time, value]) };
+  };
+  const [together, apart] = [await callsWith(false), await callsWith(true)];
+  expect(apart.outputs).toEqual(together.outputs);
+  expect(apart.calls).toBe(80);
+  expect(together.calls).toBeGreaterThan(300);
+});
+
+test("steps may take fractions of the unit, and a state may hold instances", async () => {
+  const act = (context) => void context.state.starts.add(context.now);
+  const threads = [task("a", [0.25, 0.5], { start: 0.1, period: 1.5, state: { starts: new Tally() }, act })];
+  const model = threadModel({ processors: [{ name: "cpu", threads }], until: 3, resolution: 0.05 });
+  for (const { commits, results } of [await twin(model), (await interleave(model)).history]) {
+    expect(commits.map(({ time }) => time)).toEqual([0.1, 0.35, 1.6, 1.85]);
+    expect(results[0].a.starts).toMatchObject({ count: 4, max: 1.85 });
+  }
+});
+
 function randomSystem(seed, saving) {
   const random = new Random(seed);
   const software = Array.from({ length: random.between(2, 7) }, (_, i) => `s${i}`);
@@ -178,6 +225,7 @@ function randomSystem(seed, saving) {
     return {
       name: `cpu${partition}`,
       partition,
+      separate: (seed >> partition) % 2 === 1,
       threads: software.filter((_, i) => i % 2 === partition).map(threadOf),
     };
   });
@@ -192,7 +240,8 @@ test.each(["whole", "threads", "pages"])(
   async (saving) => {
     let rolledBack = 0;
     for (let seed = 0; seed < byDepth(20, 50) * ROUNDS; seed++) {
-      const policy = { ...randomPolicy(new Random(seed + 1000)), seed };
+      const moving = seed % 5 === 4 && { placement: "adaptive", check: false, lockstep: false };
+      const policy = { ...randomPolicy(new Random(seed + 1000)), ...moving, seed };
       const { history, statistics } = await observe(runInterleaved, randomSystem(seed, saving), policy);
       const expected = await observe(runSequential, randomSystem(seed, "whole"));
       expect(history, JSON.stringify(policy)).toEqual(expected.history);

@@ -10,7 +10,7 @@ const module = new URL("random-model.js", import.meta.url);
 
 test("with messages held up, every policy and partition commits the sequential history", async () => {
   const totals = { rolledBack: 0, coasted: 0, jumps: 0, lazyHits: 0, anti: 0 };
-  for (let seed = 0; seed < byDepth(30, 120) * ROUNDS; seed++) {
+  for (let seed = 0; seed < byDepth(45, 120) * ROUNDS; seed++) {
     const random = new Random(seed);
     const parameters = { seed, until: 200, failAt: random.oneIn(6) ? 100 : undefined };
     const policy = randomPolicy(random);

@@ -3,7 +3,8 @@ import * as timewarp from "@tandemsim/timewarp";
 import { evaluate, placeIn, type Script, shown } from "../script/script.ts";
 import type { WarpModel } from "./options.ts";
 
-export const PROVIDED = { "@tandemsim/timewarp": timewarp };
+/** A plain object, since a script looks a function up at each call, and a namespace takes 100 ns for that. */
+export const PROVIDED = { "@tandemsim/timewarp": { ...timewarp } };
 
 /** For what a script has thrown outside any event. */
 export function located(script: Script, error: unknown): PlatformError {

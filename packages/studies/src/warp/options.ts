@@ -1,5 +1,5 @@
 import type { LinkKind } from "@tandemsim/machine";
-import type { Policy, Statistics } from "@tandemsim/timewarp";
+import type { ListenOptions, Placement, Policy, Statistics } from "@tandemsim/timewarp";
 import type { Parameters } from "../script/parameters.ts";
 import type { Script } from "../script/script.ts";
 
@@ -14,6 +14,10 @@ export interface WarpOptions extends Partial<Policy> {
   sequential?: boolean;
   /** The number of partitions. The default is 2, or 1 on a host with one processor. */
   threads?: number;
+  /** The default is `adaptive`, unless `threads`, `link`, `listen`, `check` or `lockstep` is given. */
+  placement?: Placement;
+  /** Waits for the other partitions to call, with `joinWarpRun`. Its `wait` is in milliseconds. */
+  listen?: ListenOptions;
   link?: LinkKind;
   /** The seconds for which a partition may be silent. */
   linkTimeout?: number;
@@ -22,6 +26,14 @@ export interface WarpOptions extends Partial<Policy> {
   /** Whether the result is to have `plots`. */
   plot?: boolean;
   signal?: AbortSignal;
+}
+
+export interface WarpJoinOptions {
+  token?: string;
+  /** The seconds for which to keep trying while nothing listens, and for which the run may be silent. */
+  wait?: number;
+  linkTimeout?: number;
+  onJoined?(): void;
 }
 
 /** Those outputs of one process that are points `{ x, y }`. Many are thinned out evenly. */
@@ -39,6 +51,8 @@ export interface WarpResult {
   digest: string;
   /** By process. */
   results: unknown[];
+  /** If the model has `summarise`. */
+  summary?: unknown;
   plots?: Plot[];
   host: {
     seconds: number;

@@ -12,6 +12,7 @@ import {
   TimeWarpError,
 } from "@tandemsim/timewarp";
 import { placeIn, shown } from "../script/script.ts";
+import { invitationTo } from "./join.ts";
 import { located, makeModel } from "./make.ts";
 import type { WarpModel, WarpOptions, WarpResult } from "./options.ts";
 import { Plotter } from "./plots.ts";
@@ -30,18 +31,27 @@ async function simulate(
   model: Model,
   options: WarpOptions & RunOptions,
 ): Promise<Result & Pick<WarpResult, "host">> {
-  const { sequential, threads = Math.min(availableParallelism(), 2), link = "memory", linkTimeout, ...rest } = options;
+  const {
+    sequential,
+    threads = options.listen ? 2 : Math.min(availableParallelism(), 2),
+    link = options.listen ? "tcp" : "memory",
+    linkTimeout,
+    ...rest
+  } = options;
   if (sequential) {
     const { seconds, ...result } = await runSequential(model, rest);
     return { ...result, host: { seconds, engine: "sequential" } };
   }
+  const isFixed =
+    (options.threads ?? options.link ?? options.listen) !== undefined || options.check || options.lockstep;
   const { seconds, statistics, ...result } = await runOptimistic(model, {
     ...rest,
+    placement: options.placement ?? (isFixed ? "fixed" : "adaptive"),
     partitions: threads,
     link,
     timeout: linkTimeout === undefined ? undefined : 1000 * linkTimeout,
     module: import.meta.resolve("#warp-model"),
-    parameters: source,
+    parameters: options.listen ? invitationTo(source) : source,
   });
   return { ...result, host: { seconds, engine: options.lockstep ? "lockstep" : "optimistic", link, statistics } };
 }
@@ -70,7 +80,7 @@ async function runOnce(
     plotter?.add(name ?? `process ${id}`, value);
   };
   try {
-    const { events, results, host } = await simulate(source, model, { ...options, onCommit });
+    const { events, results, summary, host } = await simulate(source, model, { ...options, onCommit });
     const text = toJson(results);
     return {
       version: 1,
@@ -79,6 +89,7 @@ async function runOnce(
       outputs,
       digest: hash.update(`${text}${events}`).digest("hex"),
       results: JSON.parse(text),
+      ...(summary !== undefined && { summary: JSON.parse(toJson(summary)) }),
       ...(plotter && { plots: plotter.plots }),
       host,
     };

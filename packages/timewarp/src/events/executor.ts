@@ -1,58 +1,15 @@
-import { blame, type Context, type Journal, type LogicalProcess, type Model, type TimeWarpError } from "../model.ts";
-import { checkState, copy, sizeOf } from "../state/data.ts";
+import { blame, type Context, type Model, type TimeWarpError } from "../model.ts";
+import { drawAt, RandomStream } from "../modelling/random-stream.ts";
+import { Histogram, Tally, TimeAverage } from "../modelling/statistics.ts";
+import { copy, sizeOf } from "../state/data.ts";
+import { PayloadCopier } from "../state/payloads.ts";
+import type { Actor } from "./actor.ts";
 import { START_DEPTH } from "./instant.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "./pool.ts";
+import { TimeScale } from "./time-scale.ts";
 
 const MAX_DEPTH = 1_000_000;
-
-export function mix(value: number): number {
-  const a = Math.imul(value ^ (value >>> 16), 0x7feb352d);
-  const b = Math.imul(a ^ (a >>> 15), 0x846ca68b);
-  return b ^ (b >>> 16);
-}
-
-function checkProcess(process: LogicalProcess): void {
-  if (typeof process?.handle !== "function") throw new Error("it has no `handle`");
-  for (const name of ["start", "handle"] as const) {
-    if (/^(Async|Generator)/.test(process[name]?.constructor.name ?? ""))
-      throw new Error(`its \`${name}\` must run to its end, and so cannot be async or a generator`);
-  }
-  checkState(process.state);
-}
-
-/** A process, with the part of its state that the engine keeps for it. */
-export class Actor {
-  readonly process: LogicalProcess;
-  /** Its random stream is a hash of these two, so that it rolls back with one number. */
-  readonly key: number;
-  draws = 0;
-  /** Its local virtual time, and the messages that it has sent at that time. */
-  time = 0;
-  serial = 0;
-
-  constructor(
-    protected readonly model: Model,
-    readonly id: number,
-    journal: Journal,
-  ) {
-    this.key = mix(mix(model.seed ?? 0) + Math.imul(id + 1, 0x9e3779b9));
-    try {
-      this.process = model.create(id, journal);
-      checkProcess(this.process);
-    } catch (error) {
-      throw blame(model, id, "cannot be created", error);
-    }
-  }
-
-  get result(): unknown {
-    const { process } = this;
-    try {
-      return copy(process.finish ? process.finish() : process.state);
-    } catch (error) {
-      throw blame(this.model, this.id, "has no result", error);
-    }
-  }
-}
+const BUILT_IN_CLASSES = [Object, RandomStream, Tally, TimeAverage, Histogram];
 
 /** Runs one event at a time, and holds what it has sent until the engine takes that. */
 export class Executor implements Context {
@@ -65,7 +22,13 @@ export class Executor implements Context {
   /** What the last event threw, if it did. */
   thrown: unknown;
 
+  readonly scale: TimeScale;
+  /** In ticks. */
+  readonly lookahead: number;
+  readonly payloads: PayloadCopier;
+
   private readonly processes: number;
+  private tick = 0;
   private actor = undefined as unknown as Actor;
   private depth = 0;
   private bytesBefore = 0;
@@ -78,6 +41,11 @@ export class Executor implements Context {
     private readonly memoryBudget: number,
   ) {
     this.processes = model.processes;
+    this.scale = new TimeScale(model);
+    this.lookahead = this.scale.toTicks(model.lookahead ?? 0);
+    this.payloads = new PayloadCopier(
+      [...BUILT_IN_CLASSES, ...(model.classes ?? [])].map(({ prototype }) => prototype),
+    );
   }
 
   createStart({ id }: Actor): EventId {
@@ -89,9 +57,10 @@ export class Executor implements Context {
   /** Returns false if the event has thrown. It has then sent nothing. */
   execute(actor: Actor, event: EventId, payload: unknown): boolean {
     const { pool } = this;
-    const now = pool.timeOf(event);
-    if (now !== actor.time) actor.serial = 0;
-    actor.time = this.now = now;
+    const tick = pool.timeOf(event);
+    if (tick !== actor.time) actor.serial = 0;
+    actor.time = this.tick = tick;
+    this.now = this.scale.toTime(tick);
     this.actor = actor;
     this.self = actor.id;
     this.source = pool.words[event + Word.Source];
@@ -122,13 +91,17 @@ export class Executor implements Context {
   }
 
   send(to: number, delay: number, payload?: unknown): void {
-    const { pool, now } = this;
-    const time = now + delay;
-    const depth = time === now ? this.depth + 1 : 0;
+    const { pool, tick } = this;
+    const time = tick + this.scale.toTicks(delay);
+    const depth = time === tick ? this.depth + 1 : 0;
     const isValid = (to | 0) === to && to >= 0 && to < this.processes && delay >= 0 && Number.isSafeInteger(time);
-    if (!isValid || depth > MAX_DEPTH) throw this.refusal(to, delay);
-    const data = typeof payload === "number" ? payload : copy(payload);
-    const id = pool.create(to, time, depth, this.self, now, this.actor.serial++);
+    if (!isValid || depth > MAX_DEPTH) throw this.refusal(to, delay, depth);
+    if (time - tick < this.lookahead && to !== this.self)
+      throw new RangeError(
+        `a delay of ${delay} to another process is below the model's lookahead of ${this.model.lookahead}`,
+      );
+    const data = typeof payload === "number" || payload === undefined ? payload : this.payloads.copy(payload);
+    const id = pool.create(to, time, depth, this.self, tick, this.actor.serial++);
     pool.setPayload(id, data);
     pool.words[id + Word.Sibling] = this.sent;
     this.sent = id;
@@ -141,15 +114,15 @@ export class Executor implements Context {
 
   random(): number {
     const { actor } = this;
-    const draw = actor.draws++;
-    return (mix(mix(draw ^ actor.key) + actor.key + ((draw / 2 ** 32) | 0)) >>> 0) / 2 ** 32;
+    return drawAt(actor.key, actor.draws++);
   }
 
   output(value: unknown): void {
     if (this.outputs === undefined) this.outputBytes = 0;
     this.outputs ??= [];
-    this.outputs.push(copy(value));
-    this.outputBytes += sizeOf(value);
+    const data = copy(value);
+    this.outputs.push(data);
+    this.outputBytes += sizeOf(data);
     if (this.outputBytes > this.memoryBudget) throw this.flood("outputs");
   }
 
@@ -157,10 +130,13 @@ export class Executor implements Context {
     return new RangeError(`the memory budget of ${this.memoryBudget} bytes is too small for the ${what} of one event`);
   }
 
-  private refusal(to: number, delay: number): RangeError {
+  private refusal(to: number, delay: number, depth: number): RangeError {
     if (!(Number.isInteger(to) && to >= 0 && to < this.processes))
       return new RangeError(`there is no process ${to} to send to`);
-    if (delay === 0) return new RangeError(`time has stood still for ${MAX_DEPTH} zero delays in a row`);
-    return new RangeError(`a delay must be a whole number from 0, that keeps the time below 2^53, not ${delay}`);
+    if (depth > MAX_DEPTH) return new RangeError(`time has stood still for ${MAX_DEPTH} zero delays in a row`);
+    if (this.scale.isFractional)
+      return new RangeError(`a delay must be a number from 0, that keeps the time below 2^53 ticks, not ${delay}`);
+    const hint = delay > 0 && delay % 1 > 0 ? "; for fractions, give the model a `resolution`" : "";
+    return new RangeError(`a delay must be a whole number from 0, that keeps the time below 2^53, not ${delay}${hint}`);
   }
 }

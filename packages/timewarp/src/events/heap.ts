@@ -45,6 +45,11 @@ export class EventHeap {
     return first;
   }
 
+  /** Those that have not been cancelled, in no order. */
+  all(): Int32Array {
+    return this.ids.slice(1, this.size + 1).filter((id) => !this.pool.has(id, Flag.Cancelled));
+  }
+
   /** Frees all that have been cancelled, or that have another of these flags. */
   purge(flags = Flag.Cancelled): void {
     const all = this.ids.slice(1, this.size + 1);

@@ -23,7 +23,7 @@ export const enum Word {
   /** Counts its source's messages at `SentAt`. With those two, it identifies a message. */
   Serial,
   Target,
-  /** In its target's input queue, once it has been handled. */
+  /** Once it has been handled: the event before it in its target, and its position in the log. A free record has the next. */
   Previous,
   Next,
   /** Its output queue: the first of what it has sent within its partition, and of its copies of the rest. */
@@ -43,6 +43,11 @@ export const enum Flag {
   /** No event, but the time by which suspects must have been sent again. */
   Sweep = 32,
   HasOutput = 64,
+  HasThrown = 128,
+  /** Its process was saved just before it. The other two say that the checkpoint holds something to release. */
+  HasCheckpoint = 256,
+  HasFullState = 512,
+  HasJournal = 1024,
 }
 
 export class EventPool {

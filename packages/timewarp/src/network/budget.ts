@@ -6,11 +6,6 @@ import type { Policy } from "../optimistic/policy.ts";
 const THROTTLE_AT = 0.75;
 /** Speculation is undone when their data alone are this share of it. */
 const RECLAIM_AT = 0.9;
-/** The handled events that a partition may keep. A longer history only spoils the processor's caches. */
-const MOST_KEPT = 1 << 15;
-const KEPT_FOR_EACH_PROCESS = 32;
-/** A pass over all processes for fossils is spread over this many events of each. */
-const EVENTS_FOR_EACH_PASS = 256;
 
 /** The memory that some partitions hold. */
 export interface Holding {
@@ -24,8 +19,6 @@ export interface Holding {
 export class Budget {
   peak = 0;
   private readonly mostBytes: number;
-  private readonly mostKept: number;
-  private nextPass = 0;
   private timeOfPass = -1;
 
   constructor(
@@ -34,21 +27,18 @@ export class Budget {
     private readonly policy: Policy,
   ) {
     this.mostBytes = usableBudget(policy.memoryBudget);
-    this.mostKept = MOST_KEPT + KEPT_FOR_EACH_PROCESS * partition.members.length;
   }
 
-  /** Collects fossils if that is due. Returns whether speculative work must be undone too. */
+  /** Hurries the collection of fossils if memory is tight. Returns whether speculative work must be undone too. */
   collect(others: Holding): boolean {
     const { partition, mostBytes } = this;
-    const { counters, gvt } = partition;
+    const { gvt } = partition;
     this.peak = Math.max(this.peak, others.bytes + partition.bytes);
-    const isTight =
-      others.footprint + partition.footprint > (THROTTLE_AT * mostBytes) / 2 || partition.kept > this.mostKept;
+    const isTight = others.footprint + partition.footprint > (THROTTLE_AT * mostBytes) / 2 || this.hasLongPast;
     const isUrgent = this.isNearlySpent(others) || (isTight && gvt.time > this.timeOfPass);
-    if (counters.processed >= this.nextPass || (isUrgent && !partition.isLean)) {
+    if (isUrgent && !partition.isLean) {
       partition.collect();
       this.timeOfPass = gvt.time;
-      this.nextPass = counters.processed + EVENTS_FOR_EACH_PASS * Math.max(partition.members.length, 16);
     }
     return this.isNearlySpent(others) && !(others.isLean && partition.isLean);
   }
@@ -58,12 +48,16 @@ export class Budget {
     const { partition, policy, mostBytes } = this;
     const total = others.bytes + partition.bytes;
     if (total > mostBytes && isExact && others.isLean && partition.isLean)
-      throw budgetTooSmall(policy.memoryBudget, partition.gvt.time, total);
+      throw budgetTooSmall(policy.memoryBudget, partition.executor.scale.toTime(partition.gvt.time), total);
     // The others take their shares of the room at the same time, and a message takes room at both its ends.
     const room = (THROTTLE_AT * mostBytes - others.footprint - partition.footprint) / (2 * this.partitions);
-    const maySpeculate = !policy.lockstep && partition.kept <= this.mostKept;
+    const maySpeculate = !policy.lockstep && !this.hasLongPast;
     partition.footprintLimit = maySpeculate ? partition.footprint + Math.floor(room) : 0;
     partition.byteLimit = mostBytes - others.bytes;
+  }
+
+  private get hasLongPast(): boolean {
+    return this.partition.log.isTooLong(this.partition.members.length);
   }
 
   private isNearlySpent(others: Holding): boolean {

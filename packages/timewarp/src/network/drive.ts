@@ -15,23 +15,31 @@ export interface Hosting {
   readonly threads: number;
 }
 
-/** Steps a node until its run is over. */
-export async function drive(node: Node, { medium, threads }: Hosting, signal?: AbortSignal): Promise<void> {
+/** Steps a node until its run is over. `onStep` gets the host's time. */
+export async function drive(
+  node: Node,
+  { medium, threads }: Hosting,
+  signal?: AbortSignal,
+  onStep?: (milliseconds: number) => void,
+): Promise<void> {
   const links =
     node.links.length > 0 ? new LinkSet([...node.links], { spin: threads <= availableParallelism() }) : undefined;
   const target = BATCH_MILLISECONDS[links ? medium : "socket"];
   let batch = 1;
   let start = performance.now();
   for (let yieldedAt = start; ; ) {
+    const { stride } = node;
     const count = node.step(batch);
-    if (node.isFinished) return;
+    if (node.isFinished) return node.dismiss();
     const end = performance.now();
     if (end - start > 2 * target) batch = Math.max(batch >> 1, 1);
     else if (count === batch && end - start < target) batch = Math.min(batch + 1 + (batch >> 2), MAX_BATCH);
     start = end;
+    onStep?.(end);
     const isDue = end > yieldedAt + YIELD_MILLISECONDS;
     if (count > 0 && !isDue && (medium === "ring" || !links)) continue;
-    await (links ? links.wait(count > 0 ? 0 : undefined) : nextTurn());
+    // A node that has just been told to stop at its limit may be there already, and would then hear nothing more.
+    await (links ? links.wait(count > 0 || node.stride !== stride ? 0 : undefined) : nextTurn());
     signal?.throwIfAborted();
     start = performance.now();
     if (isDue) yieldedAt = start;

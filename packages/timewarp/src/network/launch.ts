@@ -22,11 +22,14 @@ export interface LaunchOptions {
   signal?: AbortSignal;
 }
 
+export function checkLaunch({ link = "memory" }: LaunchOptions): void {
+  if (!["memory", "pipe", "tcp"].includes(link))
+    throw new TimeWarpError(`link must be "memory", "pipe" or "tcp", not "${link}"`);
+}
+
 /** Gives the team a link to each of `count` other partitions. */
 export async function launch(team: Team, count: number, options: LaunchOptions): Promise<void> {
   const { link: transport = "memory", listen, timeout, signal } = options;
-  if (!["memory", "pipe", "tcp"].includes(transport))
-    throw new TimeWarpError(`link must be "memory", "pipe" or "tcp", not "${transport}"`);
   if (count === 0) return;
   const settings = { protocol: PROTOCOL, timeout };
   if (!listen) {

@@ -11,6 +11,8 @@ export class Report implements Holding {
   readonly output = new Instant();
   /** The frames of messages that it has taken from the link. */
   received = 0;
+  /** The events that it has run and not undone. */
+  events = 0;
   bytes = 0;
   footprint = 0;
   isLean = false;
@@ -26,13 +28,14 @@ export class Report implements Holding {
   writeTo(writer: FrameWriter): void {
     const { earliest, output } = this;
     writer.f64(earliest.time).f64(earliest.depth).f64(output.time).f64(output.depth);
-    writer.f64(this.received).f64(this.bytes).f64(this.footprint).u8(Number(this.isLean)).end();
+    writer.f64(this.received).f64(this.events).f64(this.bytes).f64(this.footprint).u8(Number(this.isLean)).end();
   }
 
   readFrom(frame: FrameReader): void {
     this.earliest.set(frame.f64(), frame.f64());
     this.output.set(frame.f64(), frame.f64());
     this.received = frame.f64();
+    this.events = frame.f64();
     this.bytes = frame.f64();
     this.footprint = frame.f64();
     this.isLean = frame.u8() === 1;

@@ -1,25 +1,12 @@
 import type { FrameReader, Link } from "@tandemsim/link";
 import { Instant } from "../events/instant.ts";
 import { type EventId, Word } from "../events/pool.ts";
-import { type Model, type RunOptions, TimeWarpError } from "../model.ts";
-import { type Mail, Partition } from "../optimistic/partition.ts";
-import type { Policy } from "../optimistic/policy.ts";
-import type { Counters } from "../optimistic/statistics.ts";
+import { type RunOptions, TimeWarpError } from "../model.ts";
+import type { Mail, Partition } from "../optimistic/partition.ts";
 import { Budget, type Holding } from "./budget.ts";
 import { Neighbour } from "./neighbour.ts";
-import { Kind, Parcel } from "./parcel.ts";
+import { Kind, Parcel, Unpacker } from "./parcel.ts";
 import { Frame } from "./protocol.ts";
-
-export interface Assignment {
-  readonly index: number;
-  readonly partitions: number;
-  readonly policy: Policy;
-}
-
-export interface Outcome {
-  readonly counters: Counters;
-  readonly results: [process: number, result: unknown][];
-}
 
 /**
  * A partition with its links. They form a star: partition 0 has a link to each other one, passes on their messages,
@@ -28,34 +15,45 @@ export interface Outcome {
 export class Node implements Mail {
   readonly budget: Budget;
   isFinished = false;
+  /** For partition 0: whether it has finished at the end of the run, and not only at a limit. */
+  hasEnded = false;
 
-  private readonly partition: Partition;
+  /** For partition 0: by how many ticks it keeps the limit ahead of global virtual time. At 0, the run ends at the limit. */
+  stride = 0;
+
   private readonly neighbours: Neighbour[];
   private readonly parcels: Parcel[];
-  private readonly incoming = new Parcel();
+  private readonly unpacker: Unpacker;
   /** For each sender, the record here of the message that it knows by each of its ids. */
   private readonly records: EventId[][];
-  private sender = 0;
+  private readonly eventsBefore: number;
   private readonly scratch = new Instant();
   private readonly others: Holding = { bytes: 0, footprint: 0, isLean: true };
 
   constructor(
-    private readonly model: Model,
-    private readonly assignment: Assignment,
+    private readonly partition: Partition,
+    private readonly partitions: number,
     readonly links: readonly Link[],
     private readonly onCommit?: RunOptions["onCommit"],
   ) {
-    const { index, partitions, policy } = assignment;
-    this.partition = new Partition(model, index, partitions, policy, this);
-    this.budget = new Budget(this.partition, partitions, policy);
+    const { pool, executor, policy, counters } = partition;
+    partition.mail = this;
+    this.budget = new Budget(partition, partitions, policy);
     this.neighbours = links.map((link) => new Neighbour(link));
-    this.parcels = Array.from({ length: partitions }, () => new Parcel());
+    this.parcels = Array.from({ length: partitions }, () => new Parcel(executor.payloads));
+    this.unpacker = new Unpacker(pool, executor.payloads, partitions, this.takeMessage);
     this.records = this.parcels.map(() => []);
+    this.eventsBefore = counters.processed - counters.rolledBack;
   }
 
-  get outcome(): Outcome {
-    const { counters, members } = this.partition;
-    return { counters, results: members.map(({ id, result }) => [id, result]) };
+  /** For partition 0: roughly how many events all partitions have run and not undone, since it was made. */
+  get events(): number {
+    return this.neighbours.reduce((sum, { report }) => sum + report.events, this.ownEvents);
+  }
+
+  private get ownEvents(): number {
+    const { processed, rolledBack } = this.partition.counters;
+    return processed - rolledBack - this.eventsBefore;
   }
 
   /** Takes frames, runs events and reports. Returns how many events it has run. */
@@ -68,6 +66,7 @@ export class Node implements Mail {
     }
     if (this.isFinished) return 0;
     this.updateGvt();
+    if (this.stride > 0) this.raiseLimit();
     const count = isCongested ? 0 : partition.run(mostEvents);
     if (count > 0) this.updateGvt();
     this.commit();
@@ -75,8 +74,21 @@ export class Node implements Mail {
     return count;
   }
 
+  /** Once it has finished, partition 0 tells the others to stop too. */
+  dismiss(): void {
+    if (this.partition.index === 0) for (const link of this.links) link.begin(Frame.Finish).end();
+  }
+
   send(to: number, message: EventId, isAnti: boolean): void {
     this.pack(to, message, isAnti ? Kind.Anti : Kind.Positive);
+  }
+
+  private raiseLimit(): void {
+    const { partition, stride } = this;
+    const { end } = partition.executor.scale;
+    if (partition.gvt.time + stride / 2 < partition.limit || partition.limit === end) return;
+    partition.limit = Math.min(partition.gvt.time + stride, end);
+    for (const link of this.links) link.begin(Frame.Limit).f64(partition.limit).end();
   }
 
   private pack(to: number, record: EventId, kind: Kind): void {
@@ -86,11 +98,11 @@ export class Node implements Mail {
 
   private dispatch(to: number): void {
     const parcel = this.parcels[to];
-    if (parcel.length > 0) parcel.writeTo(this.towards(to).beginMessages(this.assignment.index, to, parcel.earliest));
+    if (parcel.length > 0) parcel.writeTo(this.towards(to).beginMessages(this.partition.index, to, parcel.earliest));
   }
 
   private towards(partition: number): Neighbour {
-    return this.neighbours[this.assignment.index === 0 ? partition - 1 : 0];
+    return this.neighbours[this.partition.index === 0 ? partition - 1 : 0];
   }
 
   private receive(neighbour: Neighbour, most: number): void {
@@ -100,34 +112,34 @@ export class Node implements Mail {
       if (frame === undefined) return;
       if (frame.type === Frame.Report) neighbour.takeReport(frame);
       else if (frame.type === Frame.Messages) this.takeMessages(neighbour, frame);
-      else if (frame.type === Frame.Finish && this.assignment.index > 0) this.isFinished = true;
+      else if (frame.type === Frame.Limit && this.partition.index > 0) this.partition.limit = frame.f64();
+      else if (frame.type === Frame.Finish && this.partition.index > 0) this.isFinished = true;
       else throw link.malformed(`there is no message of type ${frame.type}`);
     }
   }
 
   private takeMessages(neighbour: Neighbour, frame: FrameReader): void {
-    const { index, partitions } = this.assignment;
+    const { partitions } = this;
     const { channel: to } = frame;
     const from = frame.u32();
     const earliest = this.scratch.set(frame.f64(), frame.f64());
     if (from >= partitions || to >= partitions) throw neighbour.link.malformed("a message names no partition");
     neighbour.received++;
-    this.sender = from;
-    if (to !== index)
+    if (to !== this.partition.index)
       this.towards(to).beginMessages(from, to, earliest).bytes(frame.bytes()).bytes(frame.bytes()).end();
-    else if (!this.incoming.unpack(frame, this.partition.pool, this.takeMessage)) this.partition.reclaim(earliest);
+    else if (!this.unpacker.unpack(from, frame)) this.partition.reclaim(earliest);
   }
 
-  private readonly takeMessage = (kind: Kind, sendersId: number, record: EventId): void => {
+  private readonly takeMessage = (sender: number, kind: Kind, sendersId: number, record: EventId): void => {
     const { partition } = this;
-    const records = this.records[this.sender];
+    const records = this.records[sender];
     if (kind === Kind.Output) partition.outputs.heap.push(record);
     else if (kind === Kind.Anti) partition.cancel(records[sendersId]);
     else if (partition.isHome(partition.pool.words[record + Word.Target])) {
       while (records.length < sendersId) records.push(0);
       records[sendersId] = record;
       partition.receive(record);
-    } else throw new TimeWarpError(`partition ${this.sender} has another model: it places the processes differently`);
+    } else throw new TimeWarpError(`partition ${sender} has another model: it places the processes differently`);
   };
 
   /** Brings global virtual time up to date, and acts on the budget. */
@@ -146,7 +158,7 @@ export class Node implements Mail {
       budget.collect(others);
     }
     // Only partition 0 hears directly of all, so only it may conclude that the budget cannot be kept.
-    budget.allot(others, this.assignment.index === 0 && this.isUpToDate);
+    budget.allot(others, this.partition.index === 0 && this.isUpToDate);
   }
 
   private get isUpToDate(): boolean {
@@ -167,14 +179,14 @@ export class Node implements Mail {
 
   /** Has every partition undo all that is later than this one's next event, which is the earliest anywhere. */
   private reclaim(): void {
-    const { partition, assignment } = this;
+    const { partition } = this;
     const { horizon, gvt } = partition;
     partition.reclaim(gvt);
     this.dispatchAll();
     if (this.others.isLean) return;
     horizon.lower(gvt);
     for (const [to, empty] of this.parcels.entries())
-      if (to !== assignment.index) empty.writeTo(this.towards(to).beginMessages(assignment.index, to, gvt));
+      if (to !== partition.index) empty.writeTo(this.towards(to).beginMessages(partition.index, to, gvt));
   }
 
   private dispatchAll(): void {
@@ -184,12 +196,15 @@ export class Node implements Mail {
   private commit(): void {
     const { partition, neighbours } = this;
     const { gvt, outputs } = partition;
-    if (this.assignment.index > 0) outputs.release(gvt, this.forward);
+    if (this.partition.index > 0) outputs.release(gvt, this.forward);
     else {
       const complete = this.scratch.set(gvt.time, gvt.depth);
       for (const { report } of neighbours) complete.lower(report.output);
       outputs.release(complete, this.deliver);
-      this.isFinished = complete.time >= (this.model.until ?? Number.POSITIVE_INFINITY);
+      // Processes can change places only once every message for a later time has arrived.
+      const isAtLimit = this.stride === 0 && complete.time >= partition.limit && this.isUpToDate;
+      this.hasEnded = complete.time >= partition.executor.scale.end;
+      this.isFinished = isAtLimit || this.hasEnded;
     }
     this.dispatchAll();
   }
@@ -197,25 +212,30 @@ export class Node implements Mail {
   private readonly forward = (record: EventId): void => this.pack(0, record, Kind.Output);
 
   private readonly deliver = (record: EventId): void => {
-    const { pool } = this.partition;
+    const { pool, executor } = this.partition;
     const what = pool.payloadOf(record) as unknown[] | string;
     if (typeof what === "string") throw new TimeWarpError(what);
     for (const value of what)
-      this.onCommit?.({ time: pool.timeOf(record), process: pool.words[record + Word.Target], value });
+      this.onCommit?.({
+        time: executor.scale.toTime(pool.timeOf(record)),
+        process: pool.words[record + Word.Target],
+        value,
+      });
   };
 
   private reportTo(neighbour: Neighbour): void {
-    const { partition, assignment } = this;
+    const { partition } = this;
     const { draft } = neighbour;
     partition.lowerToNext(draft.earliest.clear());
     draft.output.clear();
-    if (assignment.index > 0) draft.output.lowerTo(partition.pool, partition.outputs.heap.first());
+    if (partition.index > 0) draft.output.lowerTo(partition.pool, partition.outputs.heap.first());
     for (const other of this.neighbours) if (other !== neighbour) other.bound(draft.earliest);
     this.sumHoldings(draft, neighbour);
+    draft.events = this.ownEvents;
     draft.bytes += partition.bytes;
     draft.footprint += partition.footprint;
     draft.isLean &&= partition.isLean;
-    if (assignment.policy.lockstep) draft.earliest.lower(this.scratch.set(partition.gvt.time + 1, 0));
+    if (partition.policy.lockstep) draft.earliest.lower(this.scratch.set(partition.gvt.time + 1, 0));
     if (neighbour.sendReport()) partition.counters.gvt++;
     neighbour.link.flush();
   }

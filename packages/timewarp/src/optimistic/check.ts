@@ -2,11 +2,10 @@
 import { type EventId, NONE, Word } from "../events/pool.ts";
 import { isSameData } from "../state/data.ts";
 import type { Archive, History } from "./history.ts";
-import { type Checkpoint, StateQueue } from "./state-queue.ts";
 
 /** All that can be reached through enumerable fields, by path. Unlike a copy, it takes any object. */
 function flatten(value: unknown, path: string, leaves: Map<string, unknown>, seen: Set<object>): Map<string, unknown> {
-  if (typeof value === "function" || value instanceof StateQueue) return leaves;
+  if (typeof value === "function") return leaves;
   if (typeof value !== "object" || value === null) return leaves.set(path, value);
   if (seen.has(value)) return leaves;
   seen.add(value);
@@ -35,20 +34,19 @@ function effectsOf({ pool, executor }: Archive): unknown[] {
   return effects;
 }
 
-/** As `History.execute`, just after a checkpoint. A flaw counts as an exception of the event. */
+/** As `History.execute`, for an event that has a checkpoint. A flaw counts as an exception of the event. */
 export function executeChecked(history: History, event: EventId, archive: Archive): boolean {
   const { executor } = archive;
   const fail = (cause: string): boolean => {
     executor.discard();
     executor.thrown = new Error(`its state does not restore: ${cause}`);
-    history.failed = event;
-    return false;
+    return history.fail(event);
   };
   const before = pictureOf(history);
   if (!history.execute(event)) return false;
   const [after, effects] = [pictureOf(history), effectsOf(archive)];
   executor.discard();
-  history.states.restore(history.states.newest as Checkpoint, history);
+  history.rewind(event);
   const unrestored = difference(before, pictureOf(history));
   if (unrestored !== undefined) return fail(`a rollback leaves \`${unrestored}\` changed`);
   if (!history.execute(event)) return fail("the event throws only when it is run again");

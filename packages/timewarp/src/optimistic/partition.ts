@@ -1,10 +1,12 @@
 import { Executor } from "../events/executor.ts";
 import { EventHeap } from "../events/heap.ts";
 import { Instant, START_DEPTH } from "../events/instant.ts";
-import { type EventId, EventPool, Flag, NONE, Word } from "../events/pool.ts";
+import { type EventId, EventPool, Flag, NONE, RECORD_BYTES, Word } from "../events/pool.ts";
 import { usableBudget } from "../memory-budget.ts";
-import { checkWhole, type Model, nameOf } from "../model.ts";
+import type { Model } from "../model.ts";
+import { CertainEvents } from "./certain-events.ts";
 import { executeChecked } from "./check.ts";
+import { EventLog } from "./event-log.ts";
 import { type Archive, History } from "./history.ts";
 import { Outputs } from "./outputs.ts";
 import type { Policy } from "./policy.ts";
@@ -30,9 +32,15 @@ export class Partition implements Archive {
   readonly outputs = new Outputs(this.pool);
   readonly counters = new Counters();
   readonly executor: Executor;
-  readonly members: History[] = [];
-  savedBytes = 0;
-  kept = 0;
+  /** By process: those that are here, and those that have been. */
+  readonly histories: (History | undefined)[];
+  members: History[] = [];
+  readonly log: EventLog;
+  /** All the input and future-event queues' events that have yet to be handled. */
+  readonly pending = new EventHeap(this.pool);
+  mail!: Mail;
+  /** It runs no event from this tick on. */
+  limit: number;
   /** Whatever others may yet send or cancel is later than this. So the next event is safe if it is not later. */
   readonly horizon = new Instant(0, START_DEPTH);
   readonly gvt = new Instant(0, START_DEPTH);
@@ -41,61 +49,71 @@ export class Partition implements Archive {
   /** Beyond this many bytes it runs nothing, until memory has been reclaimed or the budget found too small. */
   byteLimit = 0;
 
-  private readonly histories: (History | undefined)[];
-  private readonly homes: Uint16Array;
-  /** All the input and future-event queues' events that have yet to be handled. */
-  private readonly pending = new EventHeap(this.pool);
   /** Those for irreversible processes, while they are not safe. */
   private readonly waiting = new EventHeap(this.pool);
   private readonly suspects = new Suspects(this.pool);
+  private readonly certain: CertainEvents;
   private readonly window: OptimismWindow;
-  private readonly until: number;
   /** Messages to cancel. One cancellation leads to others, so this takes the place of recursion. */
   private readonly toCancel: EventId[] = [];
   private isLazy: boolean;
   private sweeps = 0;
+  /** Whether no process has had a checkpoint since the log was last cleared. */
+  private isSettled = true;
   /** After memory has been reclaimed, it does not speculate until global virtual time has passed this. */
   private readonly reclaimedAt = new Instant(-1);
 
+  /** `homes` has the partition of each process. */
   constructor(
-    model: Model,
-    private readonly index: number,
-    partitions: number,
-    private readonly policy: Policy,
-    private readonly mail: Mail,
+    readonly model: Model,
+    readonly index: number,
+    public homes: Uint16Array,
+    readonly policy: Policy,
   ) {
     this.executor = new Executor(model, this.pool, usableBudget(policy.memoryBudget));
+    this.log = new EventLog(model.processes, this.pool, this.outputs, this.counters);
+    this.certain = new CertainEvents(this);
     this.window = new OptimismWindow(policy, this.counters);
-    this.until = model.until ?? Number.POSITIVE_INFINITY;
+    this.limit = this.executor.scale.end;
     this.isLazy = policy.cancellation === "lazy";
-    this.homes = Uint16Array.from({ length: model.processes }, (_, id) => {
-      const home = model.partitionOf?.(id, partitions) ?? Math.floor((id * partitions) / model.processes);
-      return checkWhole(`the partition of ${nameOf(model, id)}`, home, 0, partitions - 1);
-    });
-    this.histories = Array.from(this.homes, (home, id) => (home === index ? new History(model, id, this) : undefined));
-    for (const history of this.histories) {
-      if (history === undefined) continue;
-      this.members.push(history);
-      this.pending.push(this.executor.createStart(history));
-    }
+    this.histories = Array.from(homes, (home, id) => (home === index ? new History(model, id, this) : undefined));
+    this.place(homes);
+    for (const history of this.members) this.pending.push(this.executor.createStart(history));
   }
 
   get bytes(): number {
-    return this.pool.bytes + this.savedBytes;
+    return this.pool.bytes + this.log.savedBytes;
   }
 
   /** The host's memory that `bytes` can come to take, with the garbage that they leave. */
   get footprint(): number {
-    return this.bytes + (HEAP_GROWTH - 1) * (this.pool.dataBytes + this.savedBytes);
+    return this.bytes + (HEAP_GROWTH - 1) * (this.pool.dataBytes + this.log.savedBytes);
   }
 
   /** Whether it holds nothing that a sequential run would not. */
   get isLean(): boolean {
-    return this.kept + this.savedBytes + this.suspects.size + this.sweeps + this.pool.cancelled === 0;
+    return this.log.kept + this.log.savedBytes + this.suspects.size + this.sweeps + this.pool.cancelled === 0;
   }
 
   isHome(process: number): boolean {
     return this.homes[process] === this.index;
+  }
+
+  /** Frees all history, when none of it can still be undone. */
+  settle(): void {
+    for (const history of this.members) history.forget();
+    this.log.clear();
+    this.isSettled = true;
+  }
+
+  /** While nothing can be undone, gives the processes new homes. It drops the events of those that are no longer here. */
+  place(homes: Uint16Array): void {
+    const { pool } = this;
+    this.settle();
+    this.homes = homes;
+    this.members = this.histories.filter((history, id): history is History => this.isHome(id) && history !== undefined);
+    for (const event of this.pending.all()) if (!this.isHome(pool.words[event + Word.Target])) pool.cancel(event);
+    this.purge(Flag.Cancelled);
   }
 
   /** Lowers an instant to that of its next event, or to where an exception would end the run. */
@@ -117,47 +135,31 @@ export class Partition implements Archive {
 
   /** Returns how many events it has run. */
   run(most: number): number {
-    const { pool, pending, waiting, horizon, window } = this;
-    let isWindowInTheWay = false;
-    const isCautious = this.reclaimedAt.compare(this.gvt.time, this.gvt.depth) >= 0;
-    let count = 0;
-    for (; count < most && this.bytes <= this.byteLimit; count++) {
-      if (waiting.size > 0) this.admitWaiting();
-      const event = pending.first();
-      if (event === NONE) break;
-      const time = pool.timeOf(event);
-      if (time >= this.until) break;
-      if (pool.has(event, Flag.Sweep)) {
-        this.sweep(pending.pop());
-        continue;
-      }
-      const isSafe = horizon.compareTo(pool, event) >= 0;
-      const isThrottled = isCautious || this.footprint >= this.footprintLimit;
-      if (!isSafe) {
-        if (isThrottled) break;
-        isWindowInTheWay = window.width < 1 || time > horizon.time + window.width;
-        if (isWindowInTheWay) break;
-      }
-      pending.pop();
-      const history = this.histories[pool.words[event + Word.Target]] as History;
-      if (history.isIrreversible && !isSafe) waiting.push(event);
-      else this.handle(history, event, isSafe, isThrottled);
+    const { pool, window, log } = this;
+    const isAmple = this.certain.isAmple && this.policy.window === "adaptive";
+    if (isAmple && log.kept > 0) this.collect();
+    const isCautious = isAmple || this.reclaimedAt.compare(this.gvt.time, this.gvt.depth) >= 0;
+    let count = this.isSettled && this.isLean && this.waiting.size === 0 ? this.certain.run(most) : 0;
+    if (count === 0) {
+      log.beginBatch(this.gvt, this.members.length, this.policy.checkpointInterval);
+      count = this.runWithHistory(most, isCautious ? 0 : this.footprintLimit);
+      log.endBatch();
+      this.isSettled &&= log.kept === 0;
     }
-    window.adapt(isWindowInTheWay);
+    this.certain.note(count, this.gvt.time);
+    window.adapt();
     if (pool.cancelled > Math.max(pool.live / 2, LEAST_PURGE)) this.purge(Flag.Cancelled);
     return count;
   }
 
-  /** Fossil collection for every process. Each also does its own at its checkpoints. */
+  /** Frees what it can of the log, sooner than the log would by itself. */
   collect(): void {
-    const { gvt, horizon, pool } = this;
-    const next = this.next;
-    for (const history of this.members) {
-      const { last } = history;
-      if (last === NONE || (horizon.compareTo(pool, last) >= 0 && (next === NONE || pool.precedes(last, next))))
-        history.forget();
-      else history.collect(gvt);
-    }
+    const { horizon, pool, next } = this;
+    const isSafe = (event: EventId): boolean =>
+      (horizon.compareTo(pool, event) >= 0 || this.certain.admits(event)) &&
+      (next === NONE || pool.precedes(event, next));
+    if (this.members.every(({ latest }) => latest === NONE || isSafe(latest))) this.settle();
+    else this.log.renew(this.gvt);
   }
 
   /**
@@ -177,15 +179,47 @@ export class Partition implements Archive {
     for (const history of this.members) {
       // A straggler at that very instant would otherwise keep the events after it from being collected.
       const next = this.next;
-      let first = NONE;
-      for (let id = history.last; id !== NONE; id = pool.words[id + Word.Previous]) {
-        if (gvt.compareTo(pool, id) >= 0 && (next === NONE || pool.precedes(id, next))) break;
-        first = id;
-      }
+      const isCertain = (id: EventId): boolean => gvt.compareTo(pool, id) >= 0 || this.certain.hasAdmitted(id);
+      const first = history.firstAfter((id) => isCertain(id) && (next === NONE || pool.precedes(id, next)));
       if (first !== NONE) this.rollBack(history, first);
     }
     this.purge(Flag.Cancelled);
     this.isLazy = this.policy.cancellation === "lazy";
+  }
+
+  private runWithHistory(most: number, footprintLimit: number): number {
+    const { pool, pending, waiting, horizon, window, log, histories, limit, byteLimit, certain } = this;
+    const width = window.width < 1 ? Number.NEGATIVE_INFINITY : window.width;
+    let count = 0;
+    for (; count < most; count++) {
+      const collected = pool.dataBytes + log.savedBytes;
+      const bytes = pool.live * RECORD_BYTES + collected;
+      if (bytes > byteLimit) break;
+      if (waiting.size > 0) this.admitWaiting();
+      const event = pending.first();
+      if (event === NONE) break;
+      const time = pool.timeOf(event);
+      if (time >= limit) break;
+      if (pool.has(event, Flag.Sweep)) {
+        this.sweep(pending.pop());
+        continue;
+      }
+      const isNext = time < horizon.time || (time === horizon.time && pool.words[event + Word.Depth] <= horizon.depth);
+      const isSafe = isNext || certain.admits(event);
+      const isThrottled = bytes + (HEAP_GROWTH - 1) * collected >= footprintLimit;
+      if (!isSafe) {
+        if (isThrottled) break;
+        window.isInTheWay = time > horizon.time + width;
+        if (window.isInTheWay) break;
+      }
+      pending.pop();
+      const history = histories[pool.words[event + Word.Target]] as History;
+      // An exception elsewhere may yet end the run before an event that is only certain by the lookahead.
+      if (history.isIrreversible && !isNext) waiting.push(event);
+      else if (time > history.time || !this.meetStraggler(history, event))
+        this.handle(history, event, isSafe, isThrottled);
+    }
+    return count;
   }
 
   /** The earliest event that it has yet to handle. */
@@ -205,29 +239,31 @@ export class Partition implements Archive {
   }
 
   private handle(history: History, event: EventId, isSafe: boolean, isThrottled: boolean): void {
-    const { pool, policy } = this;
-    if (history.last !== NONE && pool.timeOf(event) <= history.time && pool.precedes(event, history.last)) {
-      if (this.meetStraggler(history, event)) return;
-    }
-    const isChecked = policy.check && !history.isIrreversible && history.failed === NONE;
+    const { policy } = this;
+    const isChecked = policy.check && !history.isIrreversible && !history.hasFailed;
     const isDue = isChecked || history.isCheckpointDue(policy.checkpointInterval);
     // A safe event is never undone, so the history before it can go in place of taking a checkpoint.
     const isFinal = isSafe && (isDue || isThrottled);
-    if (isFinal) history.forget();
-    if (isChecked ? history.states.newest?.first !== NONE : isDue && !isFinal) {
-      history.collect(this.gvt);
-      history.checkpoint();
-    }
-    if (!isFinal) history.append(event);
-    this.dispatch(event, isChecked ? executeChecked(history, event, this) : history.execute(event), isFinal);
-    if (isChecked && isFinal) history.forget();
+    if (isFinal && !isChecked) history.forget();
+    else history.append(event, isDue);
+    this.dispatch(event, isChecked ? this.check(history, event, isFinal) : history.execute(event, isFinal), isFinal);
   }
 
-  /** Returns whether the straggler has been dealt with. Otherwise its process is now ready for it. */
-  private meetStraggler(history: History, straggler: EventId): boolean {
-    const next = history.firstFrom(straggler);
-    if (this.policy.jumpForward && !this.policy.check && history.jumpForward(straggler, next)) {
-      this.dispatch(straggler, true, false);
+  private check(history: History, event: EventId, isFinal: boolean): boolean {
+    const hasSucceeded = executeChecked(history, event, this);
+    if (isFinal) {
+      this.log.remove(event);
+      history.forget();
+    }
+    return hasSucceeded;
+  }
+
+  /** Returns whether an event was a straggler, and has been dealt with. Otherwise its process is now ready for it. */
+  private meetStraggler(history: History, event: EventId): boolean {
+    const next = history.firstFrom(event);
+    if (next === NONE) return false;
+    if (this.policy.jumpForward && !this.policy.check && history.jumpForward(event, next)) {
+      this.dispatch(event, true, false);
       return true;
     }
     this.rollBack(history, next);
@@ -235,7 +271,7 @@ export class Partition implements Archive {
   }
 
   /** Sends what an event has left with the executor, and keeps its output queue unless it is final. */
-  private dispatch(event: EventId, hasSucceeded: boolean, isFinal: boolean): void {
+  dispatch(event: EventId, hasSucceeded: boolean, isFinal: boolean): void {
     const { pool, executor } = this;
     const outcome = hasSucceeded ? executor.outputs : executor.failure.message;
     if (outcome !== undefined) {
@@ -286,7 +322,7 @@ export class Partition implements Archive {
     return message;
   }
 
-  private post(home: number, message: EventId, isAnti: boolean): void {
+  post(home: number, message: EventId, isAnti: boolean): void {
     this.horizon.lowerTo(this.pool, message);
     this.mail.send(home, message, isAnti);
     if (isAnti) this.counters.anti++;
@@ -335,12 +371,11 @@ export class Partition implements Archive {
   private cancelQueued(): void {
     const { pool, toCancel } = this;
     for (let message = toCancel.pop(); message !== undefined; message = toCancel.pop()) {
-      const history = this.histories[pool.words[message + Word.Target]];
-      if (history === undefined) this.cancelCopy(message);
-      else {
-        if (pool.has(message, Flag.Handled)) history.rollBack(message, this.undo);
+      const target = pool.words[message + Word.Target];
+      if (this.isHome(target)) {
+        if (pool.has(message, Flag.Handled)) this.histories[target]?.rollBack(message, this.undo);
         pool.cancel(message);
-      }
+      } else this.cancelCopy(message);
     }
   }
 

@@ -1,4 +1,5 @@
-import { checkWhole, type Model, TimeWarpError } from "../model.ts";
+import { TimeScale } from "../events/time-scale.ts";
+import { checkTime, checkWhole, type Model, TimeWarpError } from "../model.ts";
 
 /** None of these can change what a run commits. */
 export interface Policy {
@@ -18,6 +19,7 @@ export interface Policy {
   lockstep: boolean;
 }
 
+/** Its window is in ticks. */
 export function policyOf(options: Partial<Policy>, model: Model): Policy {
   const { cancellation = "aggressive", checkpointInterval = 8, jumpForward = true, window = "adaptive" } = options;
   const { memoryBudget = 256 * 2 ** 20, check = false, lockstep = false } = options;
@@ -26,7 +28,8 @@ export function policyOf(options: Partial<Policy>, model: Model): Policy {
   }
   checkWhole("checkpointInterval", checkpointInterval, 1);
   checkWhole("memoryBudget", memoryBudget, 1);
-  if (window !== "adaptive" && window !== Number.POSITIVE_INFINITY) checkWhole("window", window, 0);
+  if (window !== "adaptive" && window !== Number.POSITIVE_INFINITY) checkTime("window", window, 0, model.resolution);
+  const ticks = window === "adaptive" ? window : new TimeScale(model).toTicks(window);
   if (lockstep && !Number.isFinite(model.until)) throw new TimeWarpError("lockstep needs a model with `until`");
-  return { cancellation, checkpointInterval, jumpForward, window, memoryBudget, check, lockstep };
+  return { cancellation, checkpointInterval, jumpForward, window: ticks, memoryBudget, check, lockstep };
 }

@@ -50,6 +50,16 @@ export interface Statistics {
   /** The most that events and checkpoints took at once, and the times that a partition rolled back to free some. */
   peakBytes: number;
   reclaims: number;
+  /** Under adaptive placement. */
+  placement?: PlacementStatistics;
+}
+
+export interface PlacementStatistics {
+  /** The times that processes were spread over the partitions, and the events that were committed while they were. */
+  spreads: number;
+  parallelEvents: number;
+  /** What keeps the processes where they are, if something other than speed does. */
+  obstacle?: string;
 }
 
 export function summarise(all: readonly Counters[], peakBytes: number): Statistics {

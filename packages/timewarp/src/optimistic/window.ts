@@ -11,6 +11,8 @@ const MEMORY_OF_EVENTS = 1 << 13;
 export class OptimismWindow {
   /** Below 1 it is shut, which also ends a storm among zero delays. */
   width: number;
+  /** Whether it has ended the present batch. */
+  isInTheWay = false;
   private readonly adapts: boolean;
   /** It doubles until it has first been too wide. */
   private growth = 2;
@@ -28,8 +30,9 @@ export class OptimismWindow {
   }
 
   /** After a batch of events. */
-  adapt(wasInTheWay: boolean): void {
-    const { counters } = this;
+  adapt(): void {
+    const { counters, isInTheWay: wasInTheWay } = this;
+    this.isInTheWay = false;
     const fresh = counters.processed - this.seenProcessed;
     if (!this.adapts || fresh === 0) return;
     this.processed += fresh;

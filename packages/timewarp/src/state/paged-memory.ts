@@ -20,7 +20,7 @@ export class PagedMemory {
   constructor(size: number, journal: Journal, pageBytes = DEFAULT_PAGE_BYTES) {
     this.bytes = new Uint8Array(checkWhole("a memory's size", size, 0, MAX_BYTES));
     this.#view = new DataView(this.bytes.buffer);
-    this.#journal = journal;
+    this.#journal = journal.cover?.(this.bytes) ?? journal;
     this.#pageBytes = checkWhole("a page's size", pageBytes, 1);
     this.#stamps = new Float64Array(Math.ceil(size / pageBytes));
   }

@@ -1,4 +1,5 @@
 // The thread model of Yoo and Choi: tasks that talk by three signals and by writing to each other's input buffers.
+import type { Model } from "../model.ts";
 import type { PagedMemory } from "../state/paged-memory.ts";
 
 /** Signals and writes take effect when a software thread's step ends, and when a hardware thread's instance does. */
@@ -44,6 +45,8 @@ export interface ProcessorSpec {
   name: string;
   /** Taken modulo the number of partitions. The default is 0. */
   partition?: number;
+  /** Makes each of its threads a logical process, which rolls back only if what it is given changes. */
+  separate?: boolean;
   threads: readonly ThreadSpec[];
 }
 
@@ -65,6 +68,9 @@ export interface ThreadSystem {
   hardware?: readonly HardwareSpec[];
   /** The default is `pages`. */
   saving?: Saving;
+  /** These are as in any model. */
   until?: number;
+  resolution?: number;
   seed?: number;
+  classes?: Model["classes"];
 }

@@ -1,6 +1,8 @@
-import { type Context, checkWhole, type Journal, messageOf, type Saved } from "../model.ts";
-import { copy, refill, sizeOf } from "../state/data.ts";
+import { type Context, checkTime, type Journal, messageOf, type Saved } from "../model.ts";
+import { copy } from "../state/data.ts";
+import { imageOf, prototypesOf, rebuild } from "../state/image.ts";
 import { PagedMemory } from "../state/paged-memory.ts";
+import { objectsIn, Snapshot } from "../state/snapshot.ts";
 import { type Address, type Directory, inputOf } from "./directory.ts";
 import type { Saving, ThreadContext, ThreadSpec } from "./spec.ts";
 
@@ -32,27 +34,57 @@ interface Block {
   actions: number[];
 }
 
+/** What all threads of a model have in common. */
+export interface Setting {
+  readonly directory: Directory;
+  readonly saving: Saving;
+  readonly resolution: number | undefined;
+}
+
+const MOST_SPARES = 8;
+
+/** A spec serves many runs. Instances keep their classes, and the references between them. */
+function cloneState(state: object | undefined): object | undefined {
+  const prototypes = state === undefined ? [] : prototypesOf(objectsIn(state));
+  return prototypes.length === 0 ? copy(state) : rebuild(imageOf(state as object, { prototypes }), { prototypes });
+}
+
+/** A thread's block as it was. It goes back among the spares when it is released. */
+class SavedBlock extends Snapshot implements Saved {
+  constructor(private readonly spares: SavedBlock[]) {
+    super();
+  }
+
+  release(): void {
+    if (this.spares.length < MOST_SPARES) this.spares.push(this);
+  }
+}
+
 /** One thread, which saves its own state. It is also what its `run` is given. */
 export class Thread implements ThreadContext<unknown> {
   readonly memory: PagedMemory;
-  private block: Block;
+  private readonly block: Block;
+  private readonly directory: Directory;
   private readonly address: Address;
   readonly #journal: Journal;
   #context = undefined as unknown as Context;
   #savedIn = 0;
+  readonly #spares: SavedBlock[] = [];
 
   constructor(
     readonly spec: ThreadSpec,
-    private readonly directory: Directory,
+    private readonly setting: Setting,
     journal: Journal,
-    private readonly saving: Saving,
   ) {
     const { name, state, inputs = {}, memory = 0 } = spec;
+    const { directory, saving } = setting;
+    const used: Journal = saving === "whole" ? { epoch: 0, add: () => {} } : journal;
+    this.directory = directory;
     this.address = directory.find(name);
-    this.#journal = saving === "whole" ? { epoch: 0, add: () => {} } : journal;
-    this.memory = new PagedMemory(memory, this.#journal, saving === "pages" ? undefined : Math.max(memory, 1));
+    this.memory = new PagedMemory(memory, used, saving === "pages" ? undefined : Math.max(memory, 1));
     const control = { instances: 0, step: 0, hasMore: false, left: -1, isSuspended: false, interrupted: NOBODY };
-    this.block = { state: copy(state), inputs: Object.values(inputs), latched: [], actions: [], ...control };
+    this.block = { state: cloneState(state), inputs: Object.values(inputs), latched: [], actions: [], ...control };
+    this.#journal = used.cover?.(this.block) ?? used;
   }
 
   /** For reading only. */
@@ -65,27 +97,24 @@ export class Thread implements ThreadContext<unknown> {
     const { epoch } = this.#journal;
     if (epoch !== 0 && epoch !== this.#savedIn) {
       this.#savedIn = epoch;
-      const block = copy(this.block);
-      // It is restored at most once, so it need not be copied again.
-      this.#journal.add({ bytes: sizeOf(block), restore: () => (this.block = block) });
+      this.#journal.add(this.saveBlock());
     }
     return this.block;
   }
 
   saveWhole(): Saved[] {
-    const block = copy(this.block);
-    return [{ bytes: sizeOf(block), restore: () => refill(this.block, block) }, this.memory.saveWhole()];
+    return [this.saveBlock(), this.memory.saveWhole()];
   }
 
   /** Returns the time that the step takes. */
   runStep(context: Context): number {
     const block = this.edit();
-    if (this.saving === "threads") this.memory.touch(0, this.memory.bytes.length);
+    if (this.setting.saving === "threads") this.memory.touch(0, this.memory.bytes.length);
     if (this.address.isHardware && block.step === 0) block.latched = block.inputs.slice();
     block.hasMore = false;
     this.#context = context;
     try {
-      return checkWhole("the time that `run` returns", this.spec.run(this), 0);
+      return checkTime("the time that `run` returns", this.spec.run(this), 0, this.setting.resolution);
     } catch (error) {
       throw this.address.isHardware
         ? error
@@ -140,6 +169,10 @@ export class Thread implements ThreadContext<unknown> {
 
   output(value: unknown): void {
     this.#context.output(value);
+  }
+
+  private saveBlock(): Saved {
+    return (this.#spares.pop() ?? new SavedBlock(this.#spares)).take(this.block);
   }
 
   private act(action: Action, { unit, index }: Pick<Address, "unit" | "index">, input = 0, value = 0): void {

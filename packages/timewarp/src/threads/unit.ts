@@ -12,7 +12,7 @@ export class Unit implements LogicalProcess {
   readonly wantsCheckpoint?: () => boolean;
 
   constructor(
-    private readonly threads: readonly Thread[],
+    protected readonly threads: readonly Thread[],
     private readonly isHardware: boolean,
     readonly irreversible: boolean,
     saving: Saving,
@@ -49,12 +49,16 @@ export class Unit implements LogicalProcess {
     return Object.fromEntries(this.threads.map(({ spec, control }) => [spec.name, control.state]));
   }
 
-  private run(context: Context, index: number): void {
-    const { state } = this;
+  /** Gives the processor to a thread, for what is left of its step or for a new one. */
+  protected run(context: Context, index: number): void {
     const thread = this.threads[index];
     const { left } = thread.control;
-    const time = left >= 0 ? left : thread.runStep(context);
-    thread.edit().left = -1;
+    this.occupy(context, index, left >= 0 ? left : thread.runStep(context));
+  }
+
+  protected occupy(context: Context, index: number, time: number): void {
+    const { state } = this;
+    this.threads[index].edit().left = -1;
     state.running = index;
     state.endsAt = context.now + time;
     context.schedule(time, ++state.ticket);
@@ -114,7 +118,7 @@ export class Unit implements LogicalProcess {
     const victim =
       state.running === NOBODY && state.ready[0] === current ? (state.ready.shift() as number) : state.running;
     if (victim !== NOBODY) threads[victim].edit().isSuspended = true;
-    if (state.running !== NOBODY) threads[victim].edit().left = state.endsAt - context.now;
+    if (state.running !== NOBODY) threads[victim].edit().left = Math.max(state.endsAt - context.now, 0);
     threads[service].edit().interrupted = victim;
     state.running = NOBODY;
     state.ticket++;
@@ -130,7 +134,7 @@ export class Unit implements LogicalProcess {
   }
 }
 
-function combine(parts: readonly Saved[]): Saved {
+export function combine(parts: readonly Saved[]): Saved {
   return {
     bytes: parts.reduce((sum, { bytes }) => sum + bytes, 0),
     restore: () => {
