@@ -36,7 +36,7 @@ export default function phold({
 
     handle(context: Context): void {
       this.state.handled++;
-      for (let draw = 0; draw < work; draw++) delay(context);
+      for (let draw = 0; draw < work; draw++) context.random();
       const to = context.random() < remote ? Math.floor(context.random() * processes) : context.self;
       context.send(to, delay(context));
     }

@@ -17,7 +17,7 @@ const MEMORIES = ["4KiB", "256KiB", "16MiB"];
 const MODELS = {
   phold: ["phold", "--set until=100000"],
   "phold-short": ["phold", "--set until=10000"],
-  "phold-work": ["phold", "--set until=15000 --set work=100"],
+  "phold-work": ["phold", "--set until=10000 --set work=600"],
   queues: ["queues", "--set until=80000"],
   "queues-no-travel": ["queues", "--set until=50000 --set travel=0"],
   "cnc-long": ["cnc", "--set seconds=30"],

@@ -18,6 +18,8 @@ export function holdYoungGeneration(): void {
 export function tuneForPartitions(): void {
   const tune = (): void => {
     setFlagsFromString("--no-parallel-scavenge");
+    // Checkpoints outlive the young generation, and V8 would let their garbage grow to four times what is alive.
+    setFlagsFromString("--heap-growing-percent=30");
     if (Number.parseInt(process.versions.v8, 10) <= 11) setFlagsFromString("--interrupt-budget=67584");
   };
   tune();

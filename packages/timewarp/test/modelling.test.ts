@@ -7,7 +7,7 @@ const DRAWS = 20_000;
 
 function drawsOf(name, parameters) {
   const stream = new RandomStream(7, parameters.length);
-  return Array.from({ length: DRAWS }, () => Number(warp[name](stream, ...parameters)));
+  return Array.from({ length: DRAWS }, () => Number(Reflect.get(warp, name)(stream, ...parameters)));
 }
 
 /** By Simpson's rule. */

@@ -1,29 +1,10 @@
 import { budgetTooSmall, usableBudget } from "../memory-budget.ts";
 import type { RunOptions } from "../model.ts";
+import type { TrafficSample } from "../placement/sample.ts";
 import type { Actor } from "./actor.ts";
 import type { Executor } from "./executor.ts";
 import type { EventHeap } from "./heap.ts";
 import { type EventPool, NONE, Word } from "./pool.ts";
-
-/** The sources and targets of some events, in turn. */
-export class TrafficSample {
-  readonly pairs: Int32Array;
-  length = 0;
-
-  constructor(events: number) {
-    this.pairs = new Int32Array(2 * events);
-  }
-
-  get isFull(): boolean {
-    return this.length === this.pairs.length;
-  }
-
-  add(source: number, target: number): void {
-    if (this.isFull) return;
-    this.pairs[this.length++] = source;
-    this.pairs[this.length++] = target;
-  }
-}
 
 /** Runs one event after another, with no saving. All processes must be on this thread. */
 export class SequentialLoop {
@@ -44,6 +25,7 @@ export class SequentialLoop {
     const { actors, mostBytes, sample } = this;
     const { pool, pending, executor } = this.parts;
     const { scale } = executor;
+    sample?.resume();
     for (let count = 0; count < most; count++) {
       const event = pending.first();
       if (event === NONE || pool.timeOf(event) >= scale.end) return count;

@@ -1,6 +1,6 @@
 // Small payloads as numbers, which travel twenty times as fast as through `v8.serialize`. A value starts with one number that
 // holds a tag and a count or an index. A shape is spelt out the first time that it goes to a partition.
-import { Kind, kindOf } from "../state/kinds.ts";
+import { asSmallInteger, Kind, kindOf } from "../state/kinds.ts";
 import type { PayloadCopier, Shape } from "../state/payloads.ts";
 
 /** The most numbers for one payload. */
@@ -110,12 +110,12 @@ export class TapeReader {
     const code = numbers[this.at++];
     const tag: Tag = code & ((1 << TAG_BITS) - 1);
     const argument = code >> TAG_BITS;
-    if (tag === Tag.Number) return numbers[this.at++];
+    if (tag === Tag.Number) return asSmallInteger(numbers[this.at++]);
     if (tag === Tag.Constant) return CONSTANTS[argument];
     if (tag >= Tag.Fields) return this.fields(tag, argument);
     const items: unknown[] = [];
     while (items.length < Math.min(argument, MAX_TAPE))
-      items.push(tag === Tag.Array ? this.read() : numbers[this.at++]);
+      items.push(tag === Tag.Array ? this.read() : asSmallInteger(numbers[this.at++]));
     // An array that has been pushed to has room to spare, which the budget does not count.
     return tag === Tag.String ? String.fromCharCode(...(items as number[])) : items.slice();
   }

@@ -209,8 +209,10 @@ export class Partition implements Archive {
       const isThrottled = bytes + (HEAP_GROWTH - 1) * collected >= footprintLimit;
       if (!isSafe) {
         if (isThrottled) break;
-        window.isInTheWay = time > horizon.time + width;
-        if (window.isInTheWay) break;
+        if (time > horizon.time + width) {
+          window.isInTheWay = true;
+          break;
+        }
       }
       pending.pop();
       const history = histories[pool.words[event + Word.Target]] as History;

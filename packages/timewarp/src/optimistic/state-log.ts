@@ -1,6 +1,7 @@
 import type { Actor } from "../events/actor.ts";
 import type { Saved } from "../model.ts";
 import { OBJECT_BYTES, SLOT_BYTES } from "../state/data.ts";
+import { asSmallInteger } from "../state/kinds.ts";
 import { isSameSlot, Layout, MOST_WRITTEN, type Rings, WRAP, widen } from "../state/layout.ts";
 import { Snapshot } from "../state/snapshot.ts";
 
@@ -75,10 +76,10 @@ export class StateLog implements Rings {
   restore(actor: Savable, numberAt: number, referenceAt: number): void {
     const { numbers, references } = this;
     const mask = numbers.length - 1;
-    const form = numbers[numberAt & mask];
-    actor.draws = numbers[(numberAt + Header.Draws) & mask];
-    actor.time = numbers[(numberAt + Header.Time) & mask];
-    actor.serial = numbers[(numberAt + Header.Serial) & mask];
+    const form = numbers[numberAt & mask] | 0;
+    actor.draws = asSmallInteger(numbers[(numberAt + Header.Draws) & mask]);
+    actor.time = asSmallInteger(numbers[(numberAt + Header.Time) & mask]);
+    actor.serial = numbers[(numberAt + Header.Serial) & mask] | 0;
     actor.hasFailed = form === Form.Failed;
     if (form === Form.Full) {
       const { state, saved } = references[referenceAt & mask] as FullState;

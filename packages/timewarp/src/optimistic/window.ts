@@ -11,7 +11,7 @@ const MEMORY_OF_EVENTS = 1 << 13;
 export class OptimismWindow {
   /** Below 1 it is shut, which also ends a storm among zero delays. */
   width: number;
-  /** Whether it has ended the present batch. */
+  /** Whether it has held an event back since it last adapted. */
   isInTheWay = false;
   private readonly adapts: boolean;
   /** It doubles until it has first been too wide. */
@@ -32,9 +32,9 @@ export class OptimismWindow {
   /** After a batch of events. */
   adapt(): void {
     const { counters, isInTheWay: wasInTheWay } = this;
-    this.isInTheWay = false;
     const fresh = counters.processed - this.seenProcessed;
     if (!this.adapts || fresh === 0) return;
+    this.isInTheWay = false;
     this.processed += fresh;
     this.rolledBack += counters.rolledBack - this.seenRolledBack;
     this.seenProcessed = counters.processed;

@@ -1,7 +1,7 @@
 // A run that starts as the sequential twin does, and spreads over other partitions only while that is measured to be faster.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Link } from "@tandemsim/link";
-import { SequentialLoop, TrafficSample } from "../events/sequential-loop.ts";
+import { SequentialLoop } from "../events/sequential-loop.ts";
 import type { RunOptions } from "../model.ts";
 import { drive, type Hosting } from "../network/drive.ts";
 import { Node } from "../network/node.ts";
@@ -11,6 +11,7 @@ import type { PlacementStatistics } from "../optimistic/statistics.ts";
 import { type Ending, outcomeOf } from "../outcome.ts";
 import { declaredHomes } from "./homes.ts";
 import { Pacer, type Progress } from "./pacer.ts";
+import { isPromising, TrafficSample } from "./sample.ts";
 import { isPinned, noteOriginals, Obstacle } from "./shipment.ts";
 import { gather, spread } from "./spreader.ts";
 
@@ -18,6 +19,9 @@ import { gather, spread } from "./spreader.ts";
 const SLICE_MILLISECONDS = 2;
 const MAX_BATCH = 1 << 16;
 const SAMPLE_EVENTS = { each: 64, least: 1 << 14, most: 1 << 21, milliseconds: 100 };
+const LEAST_SAMPLE = 16;
+/** With this many events of each in one lookahead, partitions seldom wait. */
+const AMPLE_EVENTS = 48;
 /** Milliseconds for a move there and back, with cold code. */
 const MOVE_TIME = { process: 0.02, byte: 1e-5 };
 
@@ -36,12 +40,12 @@ export class AdaptiveRun {
   private peakBytes = 0;
   private stateBytes = 0;
   private links: Promise<readonly Link[]> | undefined;
-  /** While the others start, or one of them chooses the homes. */
-  private preparing: Promise<void> | undefined;
-  private isPrepared = false;
-  /** Whether the homes have had a trial. */
-  private isPlanSpent = false;
+  /** While it takes a sample, or the others start, or one of them chooses the homes. */
+  private planning: Promise<void> | undefined;
+  private failure: { error: unknown } | undefined;
+  /** Those for the next trial, or that have paid in the last. */
   private homes: Uint16Array | undefined;
+  private haveHomesHadTrial = false;
 
   constructor(
     private readonly hub: Partition,
@@ -59,7 +63,7 @@ export class AdaptiveRun {
     while (!isSpread && (await this.runAlone())) isSpread = await this.runSpread();
     const { time } = this.progress();
     this.loop.sample = undefined;
-    await this.preparing;
+    await this.planning;
     const links = (await this.links) ?? [];
     const others = await Promise.all(links.map((link) => ask(link, { kind: isSpread ? "end" : "leave" })));
     return {
@@ -81,13 +85,11 @@ export class AdaptiveRun {
       before = progress.time;
       const moveTime = MOVE_TIME.process * hub.model.processes + MOVE_TIME.byte * (this.stateBytes + hub.bytes);
       if (pacer.noteAlone(progress, moveTime) && statistics.obstacle === undefined && this.crew.partitions > 1) {
-        if (this.isPrepared) return true;
-        if (this.preparing === undefined) {
-          this.preparing = this.prepare();
-          // A failure is thrown where the preparation is awaited.
-          this.preparing.catch(() => (this.isPrepared = true));
-        }
+        if (this.haveHomesHadTrial && !pacer.hasPaid) this.homes = undefined;
+        if (this.homes !== undefined) return true;
+        this.planning ??= this.plan();
       }
+      if (this.failure !== undefined) throw this.failure.error;
       await nextTurn();
       this.options.signal?.throwIfAborted();
     }
@@ -103,48 +105,67 @@ export class AdaptiveRun {
     return count === most;
   }
 
-  /** Goes on beside the run. Partition 1 chooses the homes, since it has nothing else to do. */
-  private async prepare(): Promise<void> {
+  /** Goes on beside the run. */
+  private async plan(): Promise<void> {
+    this.haveHomesHadTrial = false;
+    try {
+      this.homes = await this.promisingHomes();
+      if (this.homes === undefined) this.pacer.postpone(this.progress().time);
+    } catch (error) {
+      this.failure = { error };
+    }
+    this.planning = undefined;
+  }
+
+  /** Partition 1 chooses them if the model does not, since it has nothing else to do. */
+  private async promisingHomes(): Promise<Uint16Array | undefined> {
     const { hub, loop, crew } = this;
-    const { model, members } = hub;
+    const { model, members, executor } = hub;
     const { processes } = model;
+    const { partitions } = crew;
+    const eventsInALookahead = (this.events * executor.lookahead) / (executor.scale.toTicks(executor.now) + 1);
+    const workload = {
+      nanoseconds: 1e6 / this.pacer.rate,
+      stateBytes: this.stateBytes / processes,
+      hasAmpleLookahead: eventsInALookahead >= partitions * AMPLE_EVENTS,
+    };
+    if (!isPromising(workload, 1 / Math.min(partitions, processes))) return undefined;
     const pinned = members.filter(isPinned).map(({ id }) => id);
-    const declared = declaredHomes(model, crew.partitions);
-    if (members.every((history) => isPinned(history) || (model.partitionOf && declared[history.id] === 0))) {
-      if (pinned.length > 0)
-        this.statistics.obstacle = "the processes that could leave are irreversible, or save themselves";
-      return;
+    if (pinned.length === processes) {
+      this.statistics.obstacle = "every process is irreversible, or saves itself";
+      return undefined;
     }
     const { each, least, most, milliseconds } = SAMPLE_EVENTS;
-    const sample = model.partitionOf ? undefined : new TrafficSample(Math.min(Math.max(each * processes, least), most));
+    const sample = new TrafficSample(Math.min(Math.max(each * processes, least), most), workload);
     const end = performance.now() + milliseconds;
     loop.sample = sample;
-    this.links ??= crew.start();
-    const [planner] = await this.links;
-    while (loop.sample?.isFull === false && performance.now() < end) await nextTurn();
+    if (!model.partitionOf) this.links ??= crew.start();
+    // A failure to start is thrown below.
+    this.links?.catch(() => {});
+    while (loop.sample?.isFull === false && (performance.now() < end || sample.count < LEAST_SAMPLE)) await nextTurn();
+    if (loop.sample === undefined) return undefined;
     loop.sample = undefined;
-    const traffic = sample && {
+    const traffic = {
       processes,
-      partitions: crew.partitions,
-      pairs: sample.pairs.slice(0, sample.length),
+      partitions,
       pinned,
+      pairs: sample.pairs.slice(0, 2 * sample.count),
+      weights: sample.weights,
     };
-    this.homes = traffic ? await ask(planner, { kind: "plan", traffic }) : declared;
-    this.isPrepared = true;
+    const planner = model.partitionOf ? undefined : (await this.links)?.[0];
+    const homes = planner ? await ask(planner, { kind: "plan", traffic }) : declaredHomes(model, partitions);
+    for (const id of pinned) homes[id] = 0;
+    if (!sample.isPromising(homes, partitions)) return undefined;
+    this.links ??= crew.start();
+    await this.links;
+    return homes;
   }
 
   /** Returns whether the run has ended with its processes spread. */
   private async runSpread(): Promise<boolean> {
     const { hub, crew, pacer, statistics } = this;
-    await this.preparing;
     const links = (await this.links) as readonly Link[];
-    if (this.isPlanSpent && !pacer.hasPaid) {
-      // The traffic may have changed since the trial that did not pay.
-      this.isPrepared = this.isPlanSpent = false;
-      this.preparing = undefined;
-      return false;
-    }
-    this.isPlanSpent = true;
+    this.haveHomesHadTrial = true;
     const start = this.progress();
     const orders = this.unlessObstructed(() => spread(hub, this.homes as Uint16Array, crew.partitions));
     if (orders === undefined) return false;

@@ -61,6 +61,16 @@ export class Pacer {
   /** Whether the last trial was the faster. */
   hasPaid = false;
 
+  /** Events in a millisecond on one thread. */
+  get rate(): number {
+    return this.alone.rate;
+  }
+
+  /** For a trial that has not been worth making. */
+  postpone(time: number): void {
+    this.judge(false, time);
+  }
+
   /** Returns whether to spread, given the time that it takes to move the processes there and back. */
   noteAlone(progress: Progress, moveTime: number): boolean {
     const { alone, spread } = this;

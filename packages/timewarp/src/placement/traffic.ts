@@ -7,6 +7,8 @@ export interface Traffic {
   readonly partitions: number;
   /** The source and the target of each event, in turn. */
   readonly pairs: Int32Array;
+  /** What each takes, where the mean is 1. By default they are alike. */
+  readonly weights?: Float32Array;
   /** The processes that must be in partition 0. */
   readonly pinned: readonly number[];
 }
@@ -128,12 +130,12 @@ function refine(graph: Graph, { partitions, pinned }: Traffic, share: number, ho
 
 /** Gives the homes, which are equal blocks where no other choice is better. */
 export function homesFromTraffic(traffic: Traffic, blocks: Uint16Array): Uint16Array {
-  const { processes, partitions, pairs } = traffic;
+  const { processes, partitions, pairs, weights } = traffic;
   const graph = new Graph(processes);
   // One that the sample has missed may be busy later.
   graph.loads.fill(0.5);
   for (let at = 0; at < pairs.length; at += 2) {
-    graph.loads[pairs[at + 1]]++;
+    graph.loads[pairs[at + 1]] += weights?.[at / 2] ?? 1;
     graph.connect(pairs[at], pairs[at + 1], 1);
   }
   const share = graph.loads.reduce((sum, load) => sum + load) / partitions;

@@ -54,3 +54,9 @@ export function copyTypedArray(value: TypedArray): TypedArray {
 export function define(target: object, key: string, value: unknown): void {
   Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
 }
+
+/** The same number. One from a Float64Array would make V8 keep the field that it goes to as a boxed float, for good. */
+export function asSmallInteger(value: number): number {
+  const small = value | 0;
+  return Object.is(small, value) ? small : value;
+}

@@ -1,7 +1,7 @@
 // Most states keep one shape: objects with fixed keys, and short arrays. Such a state is saved into two rings by a function
 // that is compiled for its shape, ten times as fast as a `Snapshot` and with no garbage.
 import { copyPrimitive, sizeOfKey, sizeOfPrimitive } from "./data.ts";
-import { Kind, kindOf } from "./kinds.ts";
+import { asSmallInteger, Kind, kindOf } from "./kinds.ts";
 import { fill } from "./snapshot.ts";
 
 /** Positions in the rings count modulo this plus one, which keeps them small integers. */
@@ -127,7 +127,7 @@ function compileSaver(root: Slot): Saver {
 /** Reads from the positions of the rings, and moves them on. Returns the value of the slot. */
 function restore({ isNumber, fields, items }: Slot, rings: Rings): unknown {
   const { numbers, references } = rings;
-  if (isNumber) return numbers[rings.numberAt++ & (numbers.length - 1)];
+  if (isNumber) return asSmallInteger(numbers[rings.numberAt++ & (numbers.length - 1)]);
   const value = references[rings.referenceAt++ & (references.length - 1)];
   if (typeof value !== "object" || value === null) return value;
   const contents: unknown[] = [];
