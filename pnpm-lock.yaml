@@ -403,9 +403,6 @@ importers:
 
   packages/sesame:
     dependencies:
-      '@tandemsim/kernel':
-        specifier: workspace:^
-        version: link:../kernel
       '@tandemsim/link':
         specifier: workspace:^
         version: link:../link

@@ -26,7 +26,7 @@ const PARTS: Record<string, Rule> = {
   devices: { mayImport: ["kernel"] },
   backplane: { mayImport: ["kernel", "link"] },
   timewarp: { mayImport: ["link"] },
-  sesame: { mayImport: ["kernel", "link"] },
+  sesame: { mayImport: ["link"] },
   dataflow: { mayImport: ["link", "xml"] },
   explore: { mayImport: [] },
 };

@@ -26,6 +26,39 @@ export class Queue<T> {
   }
 }
 
+/** The same for numbers, which it keeps unboxed. */
+export class NumberQueue {
+  length = 0;
+  private items = new Float64Array(8);
+  private head = 0;
+
+  /** The queue must not be empty, for this or for `shift`. */
+  get first(): number {
+    return this.items[this.head];
+  }
+
+  push(item: number): void {
+    if (this.length === this.items.length) this.grow();
+    const { items } = this;
+    items[(this.head + this.length++) & (items.length - 1)] = item;
+  }
+
+  shift(): number {
+    const { items, head } = this;
+    this.head = (head + 1) & (items.length - 1);
+    this.length--;
+    return items[head];
+  }
+
+  /** The ring is repeated, so that its items follow on from its head. */
+  private grow(): void {
+    const { items } = this;
+    this.items = new Float64Array(2 * items.length);
+    this.items.set(items);
+    this.items.set(items, items.length);
+  }
+}
+
 /** A binary heap. `pop` gives the item that precedes all others. */
 export class Heap<T> {
   private readonly items: T[] = [];

@@ -12,7 +12,8 @@ interface Step {
   /** For a write: the token as a shadow would give it, and its size for the architecture. */
   readonly bytes?: Uint8Array;
   readonly size?: number;
-  readonly operations: readonly (readonly [id: number, times: number])[];
+  /** Each one's id and times, in turn. */
+  readonly operations: readonly number[];
 }
 
 const NONE: Step["operations"] = [];
@@ -33,7 +34,7 @@ export class CalibratedProcess extends RunningProcess {
   private readonly shadow: Shadow;
   private readonly compares: boolean;
   private readonly steps = new Queue<Step>();
-  private annotated: [number, number][] = [];
+  private annotated: number[] | undefined;
   private call: ShadowCall | undefined;
   private shadowError: SesameError | undefined;
   /** For each port, the tokens that the shadow has been given less those that it has asked for. */
@@ -117,7 +118,8 @@ export class CalibratedProcess extends RunningProcess {
   }
 
   protected override noteExecute(operation: number, times: number): void {
-    this.checkAhead(this.annotated.push([operation, times]));
+    if (this.annotated === undefined) this.annotated = [operation, times];
+    else this.checkAhead(this.annotated.push(operation, times) / 2);
   }
 
   protected override noteReturn(): void {
@@ -134,9 +136,8 @@ export class CalibratedProcess extends RunningProcess {
   }
 
   private addStep(kind: Step["kind"], channel?: AnyChannel, bytes?: Uint8Array, size?: number): void {
-    const operations = this.annotated.length === 0 ? NONE : this.annotated;
-    if (operations !== NONE) this.annotated = [];
-    this.steps.push({ kind, channel, bytes, size, operations });
+    this.steps.push({ kind, channel, bytes, size, operations: this.annotated ?? NONE });
+    this.annotated = undefined;
     this.checkAhead(this.steps.length);
   }
 
@@ -174,7 +175,7 @@ export class CalibratedProcess extends RunningProcess {
       const difference = `the process ${own}, and the shadow ${describe(call.kind, channel)}`;
       throw this.failure(`its shadow has fallen out of step after ${this.cycles} cycles: ${difference}`);
     }
-    this.account(step?.operations ?? (call.kind === "write" ? [[this.application.operationId(spec.name), 1]] : NONE));
+    this.account(step?.operations ?? (call.kind === "write" ? [this.application.operationId(spec.name), 1] : NONE));
     if (isOver) this.events.hasEnded = true;
     else if (call.kind === "read") {
       this.unread[call.port]--;
@@ -210,23 +211,28 @@ export class CalibratedProcess extends RunningProcess {
 
   /** Emits the annotations and the cycles since the last communication, and shares the cycles among the operations. */
   private account(annotated: Step["operations"]): void {
-    for (const [id, times] of annotated) super.noteExecute(id, times);
-    const operations = annotated.filter(([, times]) => times > 0);
     const delta = this.cycles - this.accounted;
     this.accounted = this.cycles;
-    if (operations.length > 0) this.lastOperation = operations[operations.length - 1][0];
-    else if (this.lastOperation < 0) this.lastOperation = this.application.operationId(this.spec.name);
+    let all = 0;
+    for (let at = 0; at < annotated.length; at += 2) {
+      super.noteExecute(annotated[at], annotated[at + 1]);
+      all += annotated[at + 1];
+      if (annotated[at + 1] > 0) this.lastOperation = annotated[at];
+    }
+    if (this.lastOperation < 0) this.lastOperation = this.application.operationId(this.spec.name);
     if (delta > 0) this.emit(EventKind.Measured, this.lastOperation, delta);
-    const all = operations.reduce((sum, [, times]) => sum + times, 0);
-    for (const [id, times] of operations) this.tally(id, times, (delta * times) / all);
+    for (let at = 0; at < annotated.length; at += 2)
+      if (annotated[at + 1] > 0) this.tally(annotated[at], annotated[at + 1], (delta * annotated[at + 1]) / all);
     if (all === 0 && delta > 0) this.tally(this.lastOperation, 0, delta);
   }
 
   private tally(operation: number, count: number, cycles: number): void {
-    const tally = this.tallies.get(operation) ?? { count: 0, cycles: 0 };
-    tally.count += count;
-    tally.cycles += cycles;
-    this.tallies.set(operation, tally);
+    const tally = this.tallies.get(operation);
+    if (tally === undefined) this.tallies.set(operation, { count, cycles });
+    else {
+      tally.count += count;
+      tally.cycles += cycles;
+    }
   }
 
   private shadowFailure(error: unknown): SesameError {

@@ -1,11 +1,12 @@
-import { SimEvent, type Simulation } from "@tandemsim/kernel";
-import { Queue } from "../collections.ts";
+import { NumberQueue } from "../collections.ts";
 import type { Structure } from "../trace/events.ts";
 import type { Medium } from "./resources.ts";
 
 /** What it takes to move a token one way. */
 export interface Route {
+  /** Those that a transfer holds, and those that count its words. A load from a FIFO holds nothing. */
   readonly media: readonly Medium[];
+  readonly accessed: readonly Medium[];
   readonly latency: number;
   readonly width: number;
   readonly cyclesPerWord: number;
@@ -19,42 +20,34 @@ export interface Placement {
   readonly delay: number;
 }
 
-export function cyclesOn({ latency, width, cyclesPerWord }: Route, bytes: number): number {
-  return latency + Math.ceil(bytes / width) * cyclesPerWord;
-}
-
 /** A channel in the mapping layer, with no data. A place is in use from the check for room to the signal of room. */
 export class TokenBuffer {
-  readonly filled: SimEvent;
-  readonly emptied: SimEvent;
   /** For the tokens that the reader has yet to check for, and to load. */
-  readonly arrivals = new Queue<number>();
-  readonly sizes = new Queue<number>();
+  readonly arrivals = new NumberQueue();
+  readonly sizes = new NumberQueue();
   used = 0;
   /** Those that have been loaded. */
   tokens = 0;
   bytes = 0;
+  /** Whether its reader sleeps until a token is signalled, and its writer until a place is. */
+  isReaderWaiting = false;
+  isWriterWaiting = false;
   private peak = 0;
   private area = 0;
   private changedAt = 0;
 
   constructor(
-    private readonly simulation: Simulation,
     readonly channel: Structure["channels"][number],
-    index: number,
     readonly placement: Placement,
   ) {
-    this.filled = new SimEvent(simulation, `filled${index}`);
-    this.emptied = new SimEvent(simulation, `emptied${index}`);
     for (const bytes of channel.initial) {
-      this.use(1);
+      this.use(1, 0);
       this.arrivals.push(0);
       this.sizes.push(bytes);
     }
   }
 
-  use(places: 1 | -1): void {
-    const { now } = this.simulation;
+  use(places: 1 | -1, now: number): void {
     // Only a level that lasts counts, so that the order of changes at one time does not.
     if (now > this.changedAt) this.peak = Math.max(this.peak, this.used);
     this.area += this.used * (now - this.changedAt);

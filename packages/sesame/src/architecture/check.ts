@@ -18,6 +18,8 @@ export const LOCAL = "local";
 const ANY = "*";
 const MOST_CYCLES = 1e12;
 const MOST_TOKENS = 1e9;
+/** The keys that mean nothing without the architecture's clock. */
+const TIMED_KEYS = ["clockHz", "activePower", "idlePower", "energyPerAccess"];
 
 /** The first of each pair must come before the second. */
 const PRECEDENCE: readonly [RefinedEvent, RefinedEvent][] = [
@@ -38,24 +40,37 @@ function checkWhole(path: Path, what: string, value: number | undefined, least: 
   throw new SesameError(`${what} must be a whole number from ${least} to ${most}, not ${value}`, path);
 }
 
+function checkAmount(path: Path, what: string, value: number | undefined): void {
+  if (value === undefined || (Number.isFinite(value) && value >= 0)) return;
+  throw new SesameError(`${what} must be a number from 0, not ${value}`, path);
+}
+
 function find(path: Path, kind: string, known: ReadonlyMap<string, unknown> | ReadonlySet<string>, name: string): void {
   if (!known.has(name)) throw new SesameError(`there is no ${kind} "${name}"; ${listed(known.keys())}`, path);
 }
 
 function checkArchitecture(
-  { processors, buses = [], memories = [], fifos = [] }: Architecture,
+  { clockHz, processors, buses = [], memories = [], fifos = [] }: Architecture,
   parts: PartsByName,
 ): void {
   const names = new Set([LOCAL]);
+  checkWhole(["architecture", "clockHz"], "the architecture's clock, in hertz,", clockHz, 1);
   for (const [key, items] of Object.entries({ processors, buses, memories, fifos })) {
     for (const [index, item] of items.entries()) {
-      const { name, latency, width, cyclesPerWord } = item as { name: string } & Record<string, number>;
+      const figures = item as { name: string } & Record<string, number>;
+      const { name, latency, width, cyclesPerWord } = figures;
       const at = (field: string): Path => ["architecture", key, index, field];
       if (names.has(name)) throw new SesameError(`the name "${name}" is taken`, at("name"));
       names.add(name);
       checkWhole(at("latency"), `the latency of "${name}"`, latency, 0);
       checkWhole(at("width"), `the width of "${name}"`, width, 1);
       checkWhole(at("cyclesPerWord"), `the cycles for a word of "${name}"`, cyclesPerWord, 0);
+      checkWhole(at("clockHz"), `the clock of "${name}", in hertz,`, figures.clockHz, 1);
+      for (const field of ["cost", "activePower", "idlePower", "energyPerAccess"])
+        checkAmount(at(field), `the ${field} of "${name}"`, figures[field]);
+      const timed = TIMED_KEYS.find((field) => figures[field] !== undefined);
+      if (timed && clockHz === undefined)
+        throw new SesameError(`the ${timed} of "${name}" needs the architecture's clockHz`, at(timed));
     }
   }
   // The copies that a model's `count` makes share one table.

@@ -1,4 +1,4 @@
-// The architecture and the mapping, as plain data. Every time is in cycles of one clock.
+// The architecture and the mapping, as plain data. Times are in cycles of the architecture's clock, but for a processor's own.
 
 export const SCHEDULERS = ["first-come", "round-robin", "priority"] as const;
 export type Scheduler = (typeof SCHEDULERS)[number];
@@ -23,10 +23,24 @@ export interface ProcessorSpec {
   latencies?: Readonly<Record<string, number>>;
   /** Chooses among its processes at each event. The default is `first-come`. */
   scheduler?: Scheduler;
+  /** Its latencies, and a shadow's counts on it, are in cycles of this clock. The default is the architecture's. */
+  clockHz?: number;
+  /** In any unit. A part to which nothing is mapped costs nothing, and takes no power. */
+  cost?: number;
+  /** In watts: while it computes or moves a token, and at all other times. */
+  activePower?: number;
+  idlePower?: number;
 }
 
-export interface BusSpec {
+/** What buses, memories and FIFOs have in common. */
+export interface MediumSpec {
   name: string;
+  cost?: number;
+  /** In joules, for each word that is stored or loaded. */
+  energyPerAccess?: number;
+}
+
+export interface BusSpec extends MediumSpec {
   /** The bytes in a word. The default is 4. */
   width?: number;
   /** Before each transfer. The default is 0. */
@@ -35,8 +49,7 @@ export interface BusSpec {
   processors?: readonly string[];
 }
 
-export interface MemorySpec {
-  name: string;
+export interface MemorySpec extends MediumSpec {
   /** Without one, every processor reaches it directly, with words of 4 bytes. */
   bus?: string;
   /** Before each transfer. The default is 0. */
@@ -46,8 +59,7 @@ export interface MemorySpec {
 }
 
 /** A link from one processor to another, that moves a word a cycle. */
-export interface FifoSpec {
-  name: string;
+export interface FifoSpec extends MediumSpec {
   from: string;
   to: string;
   /** The default is 4. */
@@ -57,6 +69,8 @@ export interface FifoSpec {
 }
 
 export interface Architecture {
+  /** It is needed for a processor's own clock, and for energy. */
+  clockHz?: number;
   processors: readonly ProcessorSpec[];
   buses?: readonly BusSpec[];
   memories?: readonly MemorySpec[];
@@ -65,7 +79,7 @@ export interface Architecture {
 
 /** The parts of an architecture, each kind by name. */
 export type PartsByName = {
-  [Kind in keyof Architecture]-?: ReadonlyMap<string, NonNullable<Architecture[Kind]>[number]>;
+  [Kind in Exclude<keyof Architecture, "clockHz">]: ReadonlyMap<string, NonNullable<Architecture[Kind]>[number]>;
 };
 
 export function partsByName({ processors, buses = [], memories = [], fifos = [] }: Architecture): PartsByName {

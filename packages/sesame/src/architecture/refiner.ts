@@ -1,4 +1,4 @@
-import { Queue } from "../collections.ts";
+import { NumberQueue } from "../collections.ts";
 import { codeOf, EventKind } from "../trace/events.ts";
 import { REFINED_EVENTS, type RefinedEvent } from "./model.ts";
 
@@ -18,29 +18,28 @@ export const enum Step {
 const MOST_IN_FIRING = 1024;
 
 /**
- * Turns a process's events into finer ones. By default each is refined by itself. With an order, the events of a
- * *firing*, which is some reads, some computation and some writes, are refined together. A firing uses a channel once
- * each way, or that of a process that only reads or only writes would never end.
+ * Turns a process's events into finer ones in another order than their own. The events of a *firing*, which is some reads,
+ * some computation and some writes, are refined together. A firing uses a channel once each way, or that of a process that only reads or only writes would never end.
  */
 export class Refiner {
   /** Three numbers for each: the step, its channel or operation, and its amount. */
-  readonly steps = new Queue<number>();
-  private readonly order: readonly Step[] | undefined;
+  readonly steps = new NumberQueue();
+  private readonly order: readonly Step[];
   /** The steps of the open firing, for each kind. */
   private readonly held: number[][] = REFINED_EVENTS.map(() => []);
   /** The reads and writes of the open firing, by their events' codes. */
   private readonly communications = new Set<number>();
   private stage = 0;
 
-  constructor(order: readonly RefinedEvent[] | undefined) {
-    this.order = order?.map((event) => REFINED_EVENTS.indexOf(event));
+  constructor(order: readonly RefinedEvent[]) {
+    this.order = order.map((event) => REFINED_EVENTS.indexOf(event));
   }
 
   accept(kind: EventKind, subject: number, amount: number): void {
     const stage = kind === EventKind.Read ? 0 : kind === EventKind.Write ? 2 : 1;
-    if (this.order !== undefined && (stage < this.stage || this.isFull(kind, subject))) this.flush();
+    if (stage < this.stage || this.isFull(kind, subject)) this.flush();
     this.stage = stage;
-    if (this.order !== undefined && stage !== 1) this.communications.add(codeOf(kind, subject));
+    if (stage !== 1) this.communications.add(codeOf(kind, subject));
     if (kind === EventKind.Read) {
       // This is never held back, since the events after a read do not exist until it has its token.
       this.emit(Step.CheckData, subject, 0);
@@ -55,7 +54,6 @@ export class Refiner {
 
   /** Ends the open firing. */
   flush(): void {
-    if (this.order === undefined) return;
     this.communications.clear();
     for (const step of this.order) for (const word of this.held[step].splice(0)) this.steps.push(word);
   }
@@ -67,8 +65,7 @@ export class Refiner {
   }
 
   private add(step: Step, subject: number, amount: number): void {
-    if (this.order === undefined) this.emit(step, subject, amount);
-    else this.held[step === Step.Measured ? Step.Execute : step].push(step, subject, amount);
+    this.held[step === Step.Measured ? Step.Execute : step].push(step, subject, amount);
   }
 
   private emit(step: Step, subject: number, amount: number): void {

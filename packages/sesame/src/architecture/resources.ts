@@ -1,6 +1,6 @@
-import { SimEvent, type Simulation } from "@tandemsim/kernel";
 import { Heap } from "../collections.ts";
-import type { ProcessorSpec, Scheduler } from "./model.ts";
+import type { Agenda } from "./agenda.ts";
+import type { MediumSpec, ProcessorSpec, Scheduler } from "./model.ts";
 
 type Order = (a: Job, b: Job) => boolean;
 
@@ -21,9 +21,12 @@ export class Medium {
   busy = 0;
   /** The cycles for which transfers have waited to use it. */
   waited = 0;
+  /** The words of the transfers that have ended, and whether any channel is placed on it. */
+  accesses = 0;
+  isUsed = false;
 
   constructor(
-    readonly name: string,
+    readonly spec: MediumSpec,
     readonly kind: "bus" | "memory" | "fifo",
   ) {}
 }
@@ -48,13 +51,11 @@ export class Processor {
   }
 }
 
-/** A process's claim on its processor, and perhaps on some media, for one event. Each process reuses one. */
+/** A process's claim on its processor, and perhaps on some media, for one step. */
 export interface Job {
   readonly process: number;
   readonly priority: number;
   readonly processor: Processor;
-  /** Happens when the job is over. */
-  readonly done: SimEvent;
   /** A bus comes before its memory. */
   media: readonly Medium[];
   cycles: number;
@@ -74,17 +75,12 @@ export class Arbiter {
   /** The processors and media that have been asked for or released since the last decision. */
   private readonly changedProcessors: Processor[] = [];
   private readonly changedMedia: Medium[] = [];
-  private readonly due: SimEvent;
-  private postponed = 0;
-  private quietFrom = 0;
 
-  constructor(private readonly simulation: Simulation) {
-    this.due = new SimEvent(simulation, "due");
-    simulation.spawnMethod(() => this.decide(), { name: "arbiter", sensitive: [this.due], initialize: false });
-  }
+  /** It wakes each job when that is over. */
+  constructor(private readonly agenda: Agenda<Job>) {}
 
   request(job: Job): void {
-    job.requestedAt = this.simulation.now;
+    job.requestedAt = this.agenda.now;
     job.scheduledAt = job.startedAt = Number.POSITIVE_INFINITY;
     const { processor } = job;
     if (processor.processes > 1) {
@@ -92,7 +88,6 @@ export class Arbiter {
       processor.waiting.push(job);
       this.changedProcessors.push(processor);
     } else this.queueTransfer(job);
-    this.due.notify(0);
   }
 
   release({ processor, media }: Job): void {
@@ -102,25 +97,9 @@ export class Arbiter {
       media[0].isTaken = false;
       if (media[0].waiting.length > 0) this.changedMedia.push(media[0]);
     }
-    if (this.changedProcessors.length + this.changedMedia.length > 0) this.due.notify(0);
   }
 
-  /** A process has had to stop for its next event. It may yet make a request at this time. */
-  postpone(): void {
-    this.postponed++;
-  }
-
-  /** A postponed process has its next event. Those that it wakes run in this delta cycle too, and may come after the arbiter. */
-  resume(): void {
-    this.postponed--;
-    this.quietFrom = this.simulation.deltaCount + 1;
-  }
-
-  private decide(): void {
-    if (this.postponed > 0 || this.simulation.deltaCount < this.quietFrom) {
-      this.due.notify(0);
-      return;
-    }
+  decide(): void {
     const { changedProcessors, changedMedia } = this;
     while (changedProcessors.length > 0) {
       const processor = changedProcessors.pop() as Processor;
@@ -144,7 +123,7 @@ export class Arbiter {
 
   /** A job that moves no token needs no medium, and starts at once. */
   private queueTransfer(job: Job): void {
-    job.scheduledAt = this.simulation.now;
+    job.scheduledAt = this.agenda.now;
     if (job.media.length === 0) this.start(job);
     else {
       job.media[0].waiting.push(job);
@@ -153,7 +132,7 @@ export class Arbiter {
   }
 
   private start(job: Job): void {
-    job.startedAt = this.simulation.now;
-    job.done.notify(job.cycles);
+    job.startedAt = this.agenda.now;
+    this.agenda.wakeAfter(job, job.cycles);
   }
 }

@@ -1,12 +1,13 @@
 import type { Calibration, Structure } from "../trace/events.ts";
 import type { TokenBuffer } from "./buffer.ts";
+import { type Expense, expenseOfMedium, expenseOfProcessor } from "./expense.ts";
 import type { Medium, Processor } from "./resources.ts";
 import { ACTIVITIES, type TimedBy, type VirtualProcessor } from "./virtual-processor.ts";
 
 export type ActivityName = (typeof ACTIVITIES)[number];
 
-/** In cycles. */
-export interface ComponentResult {
+/** Times are in cycles. It has a cost and an energy if the architecture gives any part a cost, a power or an energy. */
+export interface ComponentResult extends Partial<Expense> {
   name: string;
   kind: "processor" | Medium["kind"];
   busy: number;
@@ -33,6 +34,10 @@ export interface SesameResult {
   events: number;
   /** Tokens a million cycles into the processes that write nothing. */
   throughput: number;
+  /** The sums of the components', and the mean power in watts. */
+  cost?: number;
+  energy?: number;
+  power?: number;
   components: ComponentResult[];
   processes: ({ name: string; processor: string; timedBy: TimedBy; events: number } & Record<ActivityName, number>)[];
   channels: ChannelResult[];
@@ -47,6 +52,8 @@ export interface SesameResult {
 
 export interface Parts {
   readonly structure: Structure;
+  readonly clockHz: number | undefined;
+  readonly hasExpenses: boolean;
   readonly processors: readonly Processor[];
   readonly media: readonly Medium[];
   readonly buffers: readonly TokenBuffer[];
@@ -79,6 +86,28 @@ export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "sta
       meanOccupancy: buffer.meanUse(cycles),
     };
   });
+  const { clockHz = 1, hasExpenses } = parts;
+  const components: ComponentResult[] = [
+    ...processors.map((processor) => {
+      const { spec, busy, end } = processor;
+      const expense = hasExpenses && expenseOfProcessor(processor, cycles, clockHz);
+      return { name: spec.name, kind: "processor" as const, busy, blocked: end - busy, idle: cycles - end, ...expense };
+    }),
+    ...media.map((medium) => {
+      const { spec, kind, busy, waited } = medium;
+      return {
+        name: spec.name,
+        kind,
+        busy,
+        blocked: waited,
+        idle: cycles - busy,
+        ...(hasExpenses && expenseOfMedium(medium)),
+      };
+    }),
+  ];
+  const [cost, energy] = (["cost", "energy"] as const).map((key) =>
+    components.reduce((sum, each) => sum + (each[key] ?? 0), 0),
+  );
   const writers = new Set(structure.channels.map(({ writer }) => writer));
   return {
     cycles,
@@ -87,16 +116,8 @@ export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "sta
       (sum, each, i) => sum + (writers.has(structure.channels[i].reader) ? 0 : each.tokensPerMegacycle),
       0,
     ),
-    components: [
-      ...processors.map(({ spec, busy, end }) => ({
-        name: spec.name,
-        kind: "processor" as const,
-        busy,
-        blocked: end - busy,
-        idle: cycles - end,
-      })),
-      ...media.map(({ name, kind, busy, waited }) => ({ name, kind, busy, blocked: waited, idle: cycles - busy })),
-    ],
+    ...(hasExpenses && { cost, energy, power: cycles && (energy * clockHz) / cycles }),
+    components,
     processes: processes.map(({ index, processor, timedBy, events, times }) => {
       const figures = Object.fromEntries(ACTIVITIES.map((activity, i) => [activity, times[i]])) as Record<
         ActivityName,

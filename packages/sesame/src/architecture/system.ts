@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Simulation } from "@tandemsim/kernel";
-import { isSesameError, SesameError } from "../errors.ts";
+import { SesameError } from "../errors.ts";
 import type { Structure, TraceSource } from "../trace/events.ts";
+import { Agenda } from "./agenda.ts";
 import { type Placement, type Route, TokenBuffer } from "./buffer.ts";
 import { checkModel, keyFor } from "./check.ts";
 import { checkForDeadlock } from "./deadlock.ts";
+import { hasExpenses } from "./expense.ts";
 import { ProcessorKinds } from "./kinds.ts";
 import { type Architecture, type ChannelMapping, type Mapping, type PartsByName, partsByName } from "./model.ts";
 import { Arbiter, Medium, Processor } from "./resources.ts";
@@ -31,20 +32,22 @@ const SLICE_MILLISECONDS = 25;
 /** So many events at one time mean that a limit in cycles will never be reached. */
 const MOST_EVENTS_AT_ONCE = 1 << 22;
 const DEFAULT_WIDTH = 4;
-const FREE: Route = { media: [], latency: 0, width: DEFAULT_WIDTH, cyclesPerWord: 0 };
+const FREE: Route = { media: [], accessed: [], latency: 0, width: DEFAULT_WIDTH, cyclesPerWord: 0 };
 
 function place({ on, size = 1 }: ChannelMapping, parts: PartsByName, media: ReadonlyMap<string, Medium>): Placement {
   const mediaOf = (...names: string[]): Medium[] => names.map((name) => media.get(name) as Medium);
   const fifo = parts.fifos.get(on);
   if (fifo !== undefined) {
-    const load = { media: [], latency: 0, width: fifo.width ?? DEFAULT_WIDTH, cyclesPerWord: 1 };
+    const load = { media: [], accessed: mediaOf(on), latency: 0, width: fifo.width ?? DEFAULT_WIDTH, cyclesPerWord: 1 };
     return { size, store: { ...load, media: mediaOf(on) }, load, delay: fifo.latency ?? 0 };
   }
   const memory = parts.memories.get(on);
   if (memory === undefined) return { size, store: FREE, load: FREE, delay: 0 };
   const bus = memory.bus === undefined ? undefined : parts.buses.get(memory.bus);
+  const held = bus ? mediaOf(bus.name, on) : mediaOf(on);
   const route = {
-    media: bus ? mediaOf(bus.name, on) : mediaOf(on),
+    media: held,
+    accessed: held,
     latency: (bus?.latency ?? 0) + (memory.latency ?? 0),
     width: bus?.width ?? DEFAULT_WIDTH,
     cyclesPerWord: memory.cyclesPerWord ?? 1,
@@ -52,9 +55,11 @@ function place({ on, size = 1 }: ChannelMapping, parts: PartsByName, media: Read
   return { size, store: route, load: route, delay: 0 };
 }
 
-/** An architecture and a mapping layer on the kernel, driven by traces. */
+/** An architecture and a mapping layer, driven by traces. */
 export class System implements Parts, RunContext {
-  readonly simulation = new Simulation({ deltaLimit: Number.POSITIVE_INFINITY });
+  readonly agenda = new Agenda<VirtualProcessor>();
+  readonly clockHz: number | undefined;
+  readonly hasExpenses: boolean;
   readonly structure: Structure;
   readonly processors: readonly Processor[];
   readonly media: readonly Medium[];
@@ -63,7 +68,7 @@ export class System implements Parts, RunContext {
   readonly processes: readonly VirtualProcessor[];
   /** For each calibrated process, the kinds of processor that its shadow stands for. */
   readonly shadowKinds = new Map<string, readonly string[]>();
-  private starving: VirtualProcessor[] = [];
+  readonly starving: VirtualProcessor[] = [];
   private standstill = { time: -1, events: [] as number[] };
 
   constructor(
@@ -75,24 +80,23 @@ export class System implements Parts, RunContext {
     const { structure } = source;
     checkModel(structure, architecture, mapping);
     this.structure = structure;
+    this.clockHz = architecture.clockHz;
+    this.hasExpenses = hasExpenses(architecture);
     this.processors = architecture.processors.map((spec, index) => new Processor(spec, index));
     this.media = [
-      ...buses.map(({ name }) => new Medium(name, "bus")),
-      ...memories.map(({ name }) => new Medium(name, "memory")),
-      ...fifos.map(({ name }) => new Medium(name, "fifo")),
+      ...buses.map((spec) => new Medium(spec, "bus")),
+      ...memories.map((spec) => new Medium(spec, "memory")),
+      ...fifos.map((spec) => new Medium(spec, "fifo")),
     ];
-    this.arbiter = new Arbiter(this.simulation);
+    this.arbiter = new Arbiter(this.agenda);
     const parts = partsByName(architecture);
-    const media = new Map(this.media.map((medium) => [medium.name, medium]));
+    const media = new Map(this.media.map((medium) => [medium.spec.name, medium]));
     const processors = new Map(this.processors.map((processor) => [processor.spec.name, processor]));
-    this.buffers = structure.channels.map((channel, index) => {
-      return new TokenBuffer(
-        this.simulation,
-        channel,
-        index,
-        place(mapping.channels[keyFor(mapping.channels, channel.name)], parts, media),
-      );
-    });
+    this.buffers = structure.channels.map(
+      (channel) =>
+        new TokenBuffer(channel, place(mapping.channels[keyFor(mapping.channels, channel.name)], parts, media)),
+    );
+    for (const { placement } of this.buffers) for (const medium of placement.store.accessed) medium.isUsed = true;
     const kinds = new ProcessorKinds(architecture.processors);
     const mostSpans = Math.floor(ganttSpans / structure.processes.length);
     this.processes = structure.processes.map((name, index) => {
@@ -109,29 +113,23 @@ export class System implements Parts, RunContext {
     });
   }
 
-  starve(process: VirtualProcessor): void {
-    this.starving.push(process);
-    this.simulation.pause();
-  }
-
   async run(): Promise<SesameResult> {
-    const { simulation, source, processes, options } = this;
+    const { agenda, source, processes, starving, options } = this;
     const { maxCycles = Number.POSITIVE_INFINITY, signal } = options;
     signal?.throwIfAborted();
-    const until = maxCycles < Number.MAX_SAFE_INTEGER ? maxCycles + 1 : Number.POSITIVE_INFINITY;
+    for (const process of processes.toReversed()) agenda.ready.push(process);
     let nextYield = performance.now() + SLICE_MILLISECONDS;
-    while (this.runKernel(until)) {
-      const filling = source.fill(this.starving.map(({ index }) => index));
+    while (this.runUntilStarved(maxCycles)) {
+      const filling = source.fill(starving.map(({ index }) => index));
       if (filling !== undefined) await filling;
-      for (const { fed } of this.starving) fed.notify(0);
-      this.starving = [];
+      while (starving.length > 0) agenda.ready.push(starving.pop() as VirtualProcessor);
       if (performance.now() < nextYield) continue;
       await nextTurn();
       signal?.throwIfAborted();
       if (Number.isFinite(maxCycles)) this.checkProgress();
       nextYield = performance.now() + SLICE_MILLISECONDS;
     }
-    const isOver = simulation.nextEventTime === Number.POSITIVE_INFINITY;
+    const isOver = agenda.nextTime === Number.POSITIVE_INFINITY;
     const cycles = isOver ? processes.reduce((last, { end }) => Math.max(last, end), 0) : maxCycles;
     if (isOver) checkForDeadlock(processes, this.structure, cycles);
     else for (const process of processes) process.cutOff(cycles);
@@ -161,24 +159,28 @@ export class System implements Parts, RunContext {
   }
 
   private checkProgress(): void {
-    const { simulation, processes, structure } = this;
+    const { agenda, processes, structure } = this;
     const events = processes.map((process) => process.events);
-    if (simulation.now > this.standstill.time) this.standstill = { time: simulation.now, events };
+    if (agenda.now > this.standstill.time) this.standstill = { time: agenda.now, events };
     const made = events.map((count, index) => count - this.standstill.events[index]);
     if (made.reduce((sum, count) => sum + count) < MOST_EVENTS_AT_ONCE) return;
     const names = structure.processes.filter((_, index) => made[index] > 0).join(", ");
     throw new SesameError(
-      `time stands still at cycle ${simulation.now}, short of the limit: the events of ${names} take no cycles`,
+      `time stands still at cycle ${agenda.now}, short of the limit: the events of ${names} take no cycles`,
     );
   }
 
   /** Returns whether it has stopped for more events. */
-  private runKernel(until: number): boolean {
-    try {
-      return this.simulation.runUntil(until) === "paused";
-    } catch (error) {
-      const { cause, message } = error as Error;
-      throw isSesameError(cause) ? cause : new SesameError(message, undefined, { cause: error });
+  private runUntilStarved(maxCycles: number): boolean {
+    const { agenda, arbiter, starving } = this;
+    const { ready } = agenda;
+    for (;;) {
+      while (ready.length > 0) (ready.pop() as VirtualProcessor).advance();
+      if (starving.length > 0) return true;
+      arbiter.decide();
+      const { nextTime } = agenda;
+      if (nextTime > maxCycles || nextTime === Number.POSITIVE_INFINITY) return false;
+      agenda.advance();
     }
   }
 }

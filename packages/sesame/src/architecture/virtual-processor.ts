@@ -1,7 +1,8 @@
-import { SimEvent, type Simulation, type Thread, type Wait } from "@tandemsim/kernel";
 import { listed, SesameError } from "../errors.ts";
 import { EventKind, type EventQueue, type TraceSource } from "../trace/events.ts";
-import { cyclesOn, type Route, type TokenBuffer } from "./buffer.ts";
+import type { Agenda } from "./agenda.ts";
+import type { Route, TokenBuffer } from "./buffer.ts";
+import { ClockRatio } from "./clock-ratio.ts";
 import { type ProcessMapping, REFINED_EVENTS } from "./model.ts";
 import { Refiner, Step } from "./refiner.ts";
 import type { Arbiter, Job, Medium, Processor } from "./resources.ts";
@@ -31,22 +32,32 @@ export type TimedBy = "table" | "shadow";
 
 /** What the virtual processors of one run have in common. */
 export interface RunContext {
-  readonly simulation: Simulation;
+  readonly agenda: Agenda<VirtualProcessor>;
   readonly source: TraceSource;
   readonly buffers: readonly TokenBuffer[];
+  readonly processes: readonly VirtualProcessor[];
   readonly arbiter: Arbiter;
-  /** Stops the kernel until the process has another event. */
-  starve(process: VirtualProcessor): void;
+  readonly clockHz: number | undefined;
+  /** Those that have run out of events. Time stands until each has another. */
+  readonly starving: VirtualProcessor[];
 }
 
+/** Where a process is in its present step. */
+const enum Phase {
+  Ended,
+  Waiting,
+  Working,
+}
+
+/** By `EventKind`. */
+const FIRST_STEPS = [Step.CheckData, Step.CheckRoom, Step.Execute, Step.Measured];
 const NO_MEDIA: readonly Medium[] = [];
 
 /**
  * A process in the mapping layer. It waits for data and for room without holding its processor, and asks for that only
  * with an event that can finish. So processes that share one cannot deadlock over it.
  */
-export class VirtualProcessor {
-  readonly fed: SimEvent;
+export class VirtualProcessor implements Job {
   /** Cycles, by `Activity`. A wait counts once it has ended, or a limit has cut it off. */
   readonly times = new Float64Array(ACTIVITIES.length);
   readonly spans: [start: number, end: number, activity: Activity][] = [];
@@ -58,12 +69,25 @@ export class VirtualProcessor {
   awaited: TokenBuffer | undefined;
   awaitsRoom = false;
 
+  readonly process: number;
+  readonly priority: number;
+  media = NO_MEDIA;
+  cycles = 0;
+  round = 0;
+  requestedAt = 0;
+  scheduledAt = 0;
+  startedAt = 0;
+
+  private phase = Phase.Ended;
+  private step = Step.Execute;
+  /** The step's channel or operation, and its bytes, times or cycles. */
+  private subject = 0;
+  private amount = 0;
   private awaitedSince = 0;
-  /** What its job is for, while it has one. */
-  private jobStep: Step | undefined;
   private readonly queue: EventQueue;
-  private readonly refiner: Refiner;
-  private readonly job: Job;
+  private readonly unused: EventKind;
+  private readonly refiner: Refiner | undefined;
+  private readonly ratio: ClockRatio | undefined;
   private readonly latencies: number[] = [];
   /** By `Step`, for checks and signals. */
   private readonly syncCycles: readonly number[];
@@ -76,110 +100,132 @@ export class VirtualProcessor {
     private readonly context: RunContext,
     private readonly mostSpans: number,
   ) {
-    const { simulation, source } = context;
-    const done = new SimEvent(simulation, `done${index}`);
-    this.fed = new SimEvent(simulation, `fed${index}`);
-    this.queue = source.queues[index];
-    this.refiner = new Refiner(refine);
-    this.job = {
-      process: index,
-      priority,
-      processor,
-      done,
-      media: NO_MEDIA,
-      cycles: 0,
-      round: 0,
-      requestedAt: 0,
-      scheduledAt: 0,
-      startedAt: 0,
-    };
-    this.syncCycles = REFINED_EVENTS.map((event) =>
-      event.includes("-") ? (processor.spec.latencies?.[event] ?? 0) : 0,
-    );
+    const { latencies, clockHz = context.clockHz } = processor.spec;
+    this.process = index;
+    this.priority = priority;
+    this.queue = context.source.queues[index];
+    this.unused = timedBy === "shadow" ? EventKind.Execute : EventKind.Measured;
+    this.refiner = refine && new Refiner(refine);
+    this.ratio = clockHz === context.clockHz ? undefined : new ClockRatio(context.clockHz as number, clockHz as number);
+    this.syncCycles = REFINED_EVENTS.map((event) => (event.includes("-") ? (latencies?.[event] ?? 0) : 0));
     processor.processes++;
-    simulation.spawn(() => this.run(), { name: `process${index}` });
   }
 
   /** Accounts for the job or the wait that is under way when a limit ends the run. */
   cutOff(end: number): void {
-    if (this.jobStep !== undefined) this.account(this.jobStep, end);
+    if (this.phase === Phase.Working) this.account(end);
     if (this.awaited !== undefined) this.noteWait(end);
   }
 
-  /** One flat loop, since V8 inlines nothing across `yield*`. */
-  private *run(): Thread {
-    const { simulation, buffers, arbiter } = this.context;
-    const { steps } = this.refiner;
+  /** Makes steps until one takes time, or has to wait. */
+  advance(): void {
+    if (this.phase === Phase.Working) this.complete();
     for (;;) {
-      while (!this.refill()) {
-        if (this.queue.hasEnded) return;
-        this.context.starve(this);
-        arbiter.postpone();
-        yield this.fed;
-        arbiter.resume();
-      }
-      const step = steps.shift() as Step;
-      const subject = steps.shift() as number;
-      const amount = steps.shift() as number;
-      const buffer = step === Step.Execute || step === Step.Measured ? undefined : buffers[subject];
-      if (buffer !== undefined && (step === Step.CheckData || step === Step.CheckRoom)) {
-        this.awaitedSince = simulation.now;
-        this.awaited = buffer;
-        this.awaitsRoom = step === Step.CheckRoom;
-        for (let wait = this.waitFor(buffer); wait !== undefined; wait = this.waitFor(buffer)) yield wait;
-        this.awaited = undefined;
-        if (this.awaitsRoom) buffer.use(1);
-        else buffer.arrivals.shift();
-        this.noteWait(simulation.now);
-        this.awaitsRoom = false;
-      }
-      if (this.prepare(step, subject, amount, buffer) > 0) {
-        this.jobStep = step;
-        yield this.start();
-        this.complete(step);
-      }
-      if (buffer !== undefined) this.signal(step, buffer, amount);
+      if (this.phase === Phase.Ended && !this.takeStep()) return;
+      if ((this.step === Step.CheckData || this.step === Step.CheckRoom) && !this.check()) return;
+      this.cycles = this.prepare();
+      if (this.cycles > 0) break;
+      this.signal();
+    }
+    const { agenda, arbiter } = this.context;
+    this.phase = Phase.Working;
+    if (this.processor.processes > 1 || this.media.length > 0) arbiter.request(this);
+    else {
+      this.requestedAt = this.scheduledAt = this.startedAt = agenda.now;
+      agenda.wakeAfter(this, this.cycles);
     }
   }
 
-  /** Returns whether it has a step to make. */
-  private refill(): boolean {
-    const { queue, refiner } = this;
-    const unused = this.timedBy === "shadow" ? EventKind.Execute : EventKind.Measured;
-    while (refiner.steps.length === 0 && queue.length > 0) {
+  /** Returns whether it has one. */
+  private takeStep(): boolean {
+    const { queue, refiner, step } = this;
+    if (refiner !== undefined) return this.takeRefinedStep(refiner);
+    if (step === Step.CheckData || step === Step.Load || step === Step.CheckRoom || step === Step.Store) {
+      this.step = step + 1;
+      return true;
+    }
+    while (queue.length > 0) {
+      const code = queue.take();
+      this.amount = queue.take();
+      if ((code & 3) === this.unused) continue;
+      this.step = FIRST_STEPS[code & 3];
+      this.subject = code >> 2;
+      this.events++;
+      return true;
+    }
+    return this.starve();
+  }
+
+  private takeRefinedStep(refiner: Refiner): boolean {
+    const { queue } = this;
+    const { steps } = refiner;
+    while (steps.length === 0 && queue.length > 0) {
       const code = queue.take();
       const amount = queue.take();
-      if ((code & 3) === unused) continue;
+      if ((code & 3) === this.unused) continue;
       refiner.accept(code & 3, code >> 2, amount);
       this.events++;
     }
-    if (refiner.steps.length === 0 && queue.hasEnded) refiner.flush();
-    return refiner.steps.length > 0;
+    if (steps.length === 0 && queue.hasEnded) refiner.flush();
+    if (steps.length === 0) return this.starve();
+    this.step = steps.shift() | 0;
+    this.subject = steps.shift() | 0;
+    this.amount = steps.shift();
+    return true;
   }
 
-  private waitFor(buffer: TokenBuffer): Wait {
-    if (this.awaitsRoom) return buffer.used < buffer.placement.size ? undefined : buffer.emptied;
-    const arrival = buffer.arrivals.first;
-    if (arrival === undefined) return buffer.filled;
-    const { now } = this.context.simulation;
-    return arrival > now ? arrival - now : undefined;
+  private starve(): false {
+    if (!this.queue.hasEnded) this.context.starving.push(this);
+    return false;
   }
 
-  /** Fills in its job, and returns its cycles. */
-  private prepare(step: Step, subject: number, amount: number, buffer: TokenBuffer | undefined): number {
-    const { job } = this;
-    job.media = NO_MEDIA;
-    if (buffer === undefined)
-      job.cycles = step === Step.Measured ? amount : amount * (this.latencies[subject] ?? this.lookUp(subject));
-    else if (step === Step.Store) this.prepareTransfer(buffer.placement.store, amount);
-    else if (step === Step.Load) this.prepareTransfer(buffer.placement.load, buffer.sizes.first as number);
-    else job.cycles = this.syncCycles[step];
-    return job.cycles;
+  /** Takes a token or a place. If there is none yet, it arranges to be woken and returns false. */
+  private check(): boolean {
+    const { agenda, buffers } = this.context;
+    const { now } = agenda;
+    const buffer = buffers[this.subject];
+    const { arrivals } = buffer;
+    const needsRoom = this.step === Step.CheckRoom;
+    if (needsRoom ? buffer.used < buffer.placement.size : arrivals.length > 0 && arrivals.first <= now) {
+      if (needsRoom) buffer.use(1, now);
+      else arrivals.shift();
+      if (this.phase === Phase.Waiting) this.noteWait(now);
+      this.processor.end = now;
+      this.awaited = undefined;
+      this.awaitsRoom = false;
+      return true;
+    }
+    if (this.phase !== Phase.Waiting) this.awaitedSince = now;
+    this.phase = Phase.Waiting;
+    this.awaited = buffer;
+    this.awaitsRoom = needsRoom;
+    if (needsRoom) buffer.isWriterWaiting = true;
+    else if (arrivals.length === 0) buffer.isReaderWaiting = true;
+    else agenda.wakeAfter(this, arrivals.first - now);
+    return false;
   }
 
-  private prepareTransfer(route: Route, bytes: number): void {
-    this.job.media = route.media;
-    this.job.cycles = cyclesOn(route, bytes);
+  /** Sets the media of its job, and returns the cycles of that. */
+  private prepare(): number {
+    const { step, subject, amount } = this;
+    if (step === Step.Load || step === Step.Store) {
+      const { route } = this;
+      this.media = route.media;
+      return route.latency + this.wordsOn(route) * route.cyclesPerWord;
+    }
+    this.media = NO_MEDIA;
+    let cycles = step === Step.Measured ? amount : this.syncCycles[step];
+    if (step === Step.Execute) cycles = amount * (this.latencies[subject] ?? this.lookUp(subject));
+    return this.ratio === undefined ? cycles : this.ratio.convert(cycles);
+  }
+
+  private get route(): Route {
+    const { placement } = this.context.buffers[this.subject];
+    return this.step === Step.Load ? placement.load : placement.store;
+  }
+
+  private wordsOn({ width }: Route): number {
+    return Math.ceil((this.step === Step.Load ? this.context.buffers[this.subject].sizes.first : this.amount) / width);
   }
 
   private lookUp(operation: number): number {
@@ -197,37 +243,28 @@ export class VirtualProcessor {
     return latencies[name];
   }
 
-  private start(): Wait {
-    const { job, context } = this;
-    if (this.processor.processes === 1 && job.media.length === 0) {
-      job.requestedAt = job.scheduledAt = job.startedAt = context.simulation.now;
-      return job.cycles;
-    }
-    context.arbiter.request(job);
-    return job.done;
+  private complete(): void {
+    const { agenda, arbiter } = this.context;
+    if (this.processor.processes > 1 || this.media.length > 0) arbiter.release(this);
+    this.account(agenda.now);
+    this.signal();
   }
 
-  private complete(step: Step): void {
-    const { job, processor } = this;
-    const { simulation, arbiter } = this.context;
-    if (processor.processes > 1 || job.media.length > 0) arbiter.release(job);
-    this.account(step, simulation.now);
-    this.jobStep = undefined;
-  }
-
-  private account(step: Step, end: number): void {
-    const { job, processor } = this;
-    const scheduled = Math.min(job.scheduledAt, end);
-    const start = Math.min(job.startedAt, end);
-    for (const medium of job.media) {
-      medium.waited += start - scheduled;
-      medium.busy += end - start;
+  private account(end: number): void {
+    const { processor, media, step } = this;
+    const scheduled = Math.min(this.scheduledAt, end);
+    const start = Math.min(this.startedAt, end);
+    for (let index = 0; index < media.length; index++) {
+      media[index].waited += start - scheduled;
+      media[index].busy += end - start;
     }
     processor.busy += end - start;
     processor.end = end;
     const work = step === Step.Load ? Activity.Loading : step === Step.Store ? Activity.Storing : Activity.Executing;
-    this.note(Activity.WaitingForProcessor, job.requestedAt, scheduled);
-    this.note(Activity.WaitingForTransfer, scheduled, start);
+    if (start > this.requestedAt) {
+      this.note(Activity.WaitingForProcessor, this.requestedAt, scheduled);
+      this.note(Activity.WaitingForTransfer, scheduled, start);
+    }
     this.note(work, start, end);
   }
 
@@ -236,17 +273,29 @@ export class VirtualProcessor {
     this.processor.end = end;
   }
 
-  private signal(step: Step, buffer: TokenBuffer, bytes: number): void {
-    if (step === Step.Load) {
-      buffer.tokens++;
-      buffer.bytes += buffer.sizes.shift() as number;
-    } else if (step === Step.SignalRoom) {
-      buffer.use(-1);
-      buffer.emptied.notify();
+  /** Ends the step. */
+  private signal(): void {
+    const { step, context } = this;
+    this.phase = Phase.Ended;
+    if (step === Step.Execute || step === Step.Measured || step === Step.CheckData || step === Step.CheckRoom) return;
+    const { agenda, processes } = context;
+    const buffer = context.buffers[this.subject];
+    if (step === Step.SignalRoom) {
+      buffer.use(-1, agenda.now);
+      if (buffer.isWriterWaiting) agenda.ready.push(processes[buffer.channel.writer]);
+      buffer.isWriterWaiting = false;
     } else if (step === Step.SignalData) {
-      buffer.arrivals.push(this.context.simulation.now + buffer.placement.delay);
-      buffer.sizes.push(bytes);
-      buffer.filled.notify();
+      buffer.arrivals.push(agenda.now + buffer.placement.delay);
+      buffer.sizes.push(this.amount);
+      if (buffer.isReaderWaiting) agenda.ready.push(processes[buffer.channel.reader]);
+      buffer.isReaderWaiting = false;
+    } else {
+      const { route } = this;
+      const words = this.wordsOn(route);
+      for (let index = 0; index < route.accessed.length; index++) route.accessed[index].accesses += words;
+      if (step === Step.Store) return;
+      buffer.tokens++;
+      buffer.bytes += buffer.sizes.shift();
     }
   }
 

@@ -1,4 +1,4 @@
-import { Queue } from "../collections.ts";
+import { NumberQueue } from "../collections.ts";
 
 /** An event's code is four times its subject, plus one of these. It also has an amount. */
 export const enum EventKind {
@@ -19,7 +19,7 @@ export function codeOf(kind: EventKind, subject: number): number {
 export class EventQueue {
   /** Whether no more will be added. */
   hasEnded = false;
-  private readonly words = new Queue<number>();
+  private readonly words = new NumberQueue();
 
   get length(): number {
     return this.words.length >> 1;
@@ -32,7 +32,7 @@ export class EventQueue {
 
   /** Gives an event's code, and then its amount. */
   take(): number {
-    return this.words.shift() as number;
+    return this.words.shift();
   }
 }
 

@@ -39,6 +39,7 @@ export class TraceWriter {
     this.target = stats === undefined ? file : realpathSync(file);
     this.partial = `${this.target}.${process.pid}.partial`;
     this.descriptor = this.attempt(() => openSync(this.partial, "w"));
+    process.once("exit", this.close);
     try {
       this.write(Buffer.concat([MAGIC, word(VERSION)]));
     } catch (error) {
@@ -74,11 +75,12 @@ export class TraceWriter {
     if (this.failure !== undefined) throw new SesameError(this.failure);
   }
 
-  /** Drops the file, unless it has been committed. */
-  close(): void {
+  /** Drops the file, unless it has been committed. So does the end of the process. */
+  readonly close = (): void => {
+    process.off("exit", this.close);
     this.closeFile();
     rmSync(this.partial, { force: true });
-  }
+  };
 
   private closeFile(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);

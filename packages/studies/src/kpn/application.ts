@@ -15,7 +15,7 @@ export interface Application {
   placeOf(error: unknown): string | undefined;
 }
 
-const PROVIDED = { "@tandemsim/sesame": sesame };
+const PROVIDED = { "@tandemsim/sesame": { ...sesame } };
 
 /** Goes by the shape, since a module may reach a copy of `sesame` of its own by a path or under another name. */
 function isNetwork(value: unknown): value is sesame.Network {

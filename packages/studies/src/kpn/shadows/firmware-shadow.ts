@@ -46,8 +46,9 @@ export class FirmwareShadow implements ShadowSimulator {
   private cyclesAtStart = 0;
   private instructionsAtStart = 0;
   private hasPutCycles = false;
-  private hasCommunicated = false;
   private deadline: number;
+  /** Where a call's trap and the instructions after it lie, counted from the trap. */
+  private readonly fromTrap: readonly number[];
 
   constructor(
     private readonly setup: ShadowSetup,
@@ -59,20 +60,15 @@ export class FirmwareShadow implements ShadowSimulator {
     this.core = this.kind.create({ ram, timing, icache, dcache, engine, semihost, clockHz: setup.clockHz });
     this.core.load(parseFirmware(image, setup, this.kind.type));
     this.deadline = limit;
+    this.fromTrap = [0, ...this.kind.tail];
   }
 
   run(host: ShadowHost): "paused" | "blocked" | "exited" {
     const { core, setup } = this;
     this.host = host;
-    const reason = core.run(this.deadline, core.cycles + SLICE_CYCLES, false);
-    if (this.hasCommunicated) {
-      this.hasCommunicated = this.hasPutCycles = false;
-      // The trap is done, and the PC is at the first instruction after it.
-      this.startClockAfter(this.kind.tail.map((distance) => distance - this.kind.tail[0]));
-      this.deadline = core.cycles + setup.limit;
-      return "paused";
-    }
-    if (reason === "paused") return reason;
+    const deadline = this.deadline;
+    const reason = core.run(deadline, core.cycles + SLICE_CYCLES, false);
+    if (reason === "paused" || (reason === "deadline" && this.deadline > deadline)) return "paused";
     if (reason === "input") return "blocked";
     if (reason === "exited" && core.exitCode === 0) return reason;
     if (reason === "exited") throw new Error(`it has exited with code ${core.exitCode}`);
@@ -102,8 +98,9 @@ export class FirmwareShadow implements ShadowSimulator {
     const size = core.getRegister(kind.dataRegister + 1);
     const result = operation === Operation.Read ? this.read(port, address, size) : this.write(port, address, size);
     if (result.kind === "return") {
-      this.hasCommunicated = true;
-      this.core.pause();
+      this.hasPutCycles = false;
+      this.startClockAfter(this.fromTrap);
+      this.deadline = this.cyclesAtStart + this.setup.limit;
     }
     return result;
   }
@@ -111,7 +108,9 @@ export class FirmwareShadow implements ShadowSimulator {
   /** Those of the instructions at these distances from the PC. */
   private cyclesOf(distances: readonly number[]): number {
     const { core } = this;
-    return distances.reduce((sum, distance) => sum + (core.cyclesAt(core.pc + distance) ?? 0), 0);
+    let sum = 0;
+    for (const distance of distances) sum += core.cyclesAt(core.pc + distance) ?? 0;
+    return sum;
   }
 
   private startClockAfter(distances: readonly number[]): void {
@@ -124,7 +123,7 @@ export class FirmwareShadow implements ShadowSimulator {
     const { core } = this;
     this.cycles += Math.max(core.cycles - this.cyclesAtStart - this.cyclesOf(own), 0);
     this.instructions += Math.max(core.instructions - this.instructionsAtStart - own.length, 0);
-    this.startClockAfter([0, ...this.kind.tail]);
+    this.startClockAfter(this.fromTrap);
     this.hasPutCycles = true;
     this.host?.putCycles(this.cycles);
     return DONE;
