@@ -5,12 +5,13 @@ import { execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 import { platformAlone, type Stage } from "./sesame/alone.ts";
 import { calibrating, checkSameCycles, kpn, raceForSeconds, resultOf, type Timed, withServer } from "./sesame/runs.ts";
+import { againstPlatform } from "./sesame/whole.ts";
 
 /** Enough for the slower runs of each experiment to last two or three seconds. */
 const FRAMES = { uncalibrated: 1000, translator: 400, interpreter: 64, accuracy: 64, memory: 200 };
 const ENGINES = ["translator", "interpreter"] as const;
 const STAGES = ["rgb2yuv", "dct", "quant", "vle"];
-const TARGET_MILLION_EVENTS = 2;
+const TARGET_MILLION_EVENTS = 4;
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const kcps = ({ cycles, seconds }: Timed): number => cycles / seconds / 1000;
@@ -81,7 +82,7 @@ function checkSameWork(stage: Stage, alone: Timed, { calibrations }: Timed): voi
   throw new Error(`${stage} has run ${inLoop} instructions alone, and ${inShadow} as a shadow`);
 }
 
-/** All on one thread, so that the parts add up: what Sesame and the simulators do not take alone is overhead. */
+/** What Sesame and the simulators do not take alone is overhead. A worker hides some of it, and of the simulator too. */
 async function overhead(runs: number): Promise<Report> {
   const table = [["overhead", "run, s", "Sesame, s", "simulators, s", "overhead, s", "of the run"]];
   const results: Result[] = [];
@@ -91,14 +92,17 @@ async function overhead(runs: number): Promise<Report> {
     const commands = [
       kpn(frames),
       ...platforms.map((platform) => tandemsim(platform, ["--engine", engine, "--quiet"], [])),
-      ...Object.values(ONE_THREAD).map((flags) => kpn(frames, [...flags, "--engine", engine])),
+      ...[...Object.values(ONE_THREAD), calibrating({ dct: "worker" })].map((flags) =>
+        kpn(frames, [...flags, "--engine", engine]),
+      ),
     ];
-    const [{ seconds: sesame }, dct, vle, withDct, withBoth] = raceForSeconds(commands, runs);
+    const [{ seconds: sesame }, dct, vle, withDct, withBoth, onWorker] = raceForSeconds(commands, runs);
     checkSameWork("dct", dct, withBoth);
     checkSameWork("vle", vle, withBoth);
     for (const [name, { seconds }, simulators] of [
       ["DCT", withDct, dct.seconds],
       ["DCT+VLE", withBoth, dct.seconds + vle.seconds],
+      ["DCT on a worker", onWorker, dct.seconds],
     ] as const) {
       const rest = seconds - sesame - simulators;
       const parts = { sesame, simulators, overhead: rest / seconds };
@@ -172,9 +176,16 @@ function memory(runs: number): Report {
   return { results, table };
 }
 
-const EXPERIMENTS = Object.entries({ table1, table2, events, overhead, threads, accuracy, memory }).map(
-  ([name, measure]) => ({ name, measure }),
-);
+const EXPERIMENTS = Object.entries({
+  table1,
+  table2,
+  events,
+  overhead,
+  threads,
+  accuracy,
+  platform: againstPlatform,
+  memory,
+}).map(([name, measure]) => ({ name, measure }));
 
 async function run({ runs, only }: Options): Promise<Report> {
   const reports: Report[] = [];

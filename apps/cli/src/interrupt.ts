@@ -1,6 +1,7 @@
+import { writeSync } from "node:fs";
 import { constants } from "node:os";
 import { ExitStatus } from "./errors.ts";
-import { startSignalWatch } from "./signal-watch.ts";
+import { Flag, STALLED, startSignalWatch } from "./signal-watch.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** In milliseconds after SIGTERM: when the process ends with its work unfinished, by itself or else by force. */
@@ -9,7 +10,7 @@ const GRACE = { ofMainThread: 750, ofProcess: 850 };
 const WATCH_DELAY = 300;
 
 /** Signals and the terminal's mode belong to the process, so there is one of these. */
-const rawFlag = new Int32Array(new SharedArrayBuffer(4));
+const flags = new Int32Array(new SharedArrayBuffer(4 * Flag.Count));
 
 /** Set while the thread that watches for signals has yet to be started. */
 let delayedWatch: (() => Promise<void>) | undefined;
@@ -22,7 +23,7 @@ export function watchSignalsNow(): void {
 }
 
 export function noteRawTerminal(isRaw: boolean): void {
-  Atomics.store(rawFlag, 0, Number(isRaw));
+  Atomics.store(flags, Flag.IsRaw, Number(isRaw));
 }
 
 /**
@@ -32,12 +33,14 @@ export function noteRawTerminal(isRaw: boolean): void {
 export async function interruptOnSignals(mayStall = true): Promise<AbortController> {
   const interrupt = new AbortController();
   const onSignal = (signal: string): void => {
+    Atomics.store(flags, Flag.HasHeard, 1);
     interrupt.abort(signal);
     if (signal === "SIGTERM") setTimeout(() => process.exit(statusForSignal(signal)), GRACE.ofMainThread).unref();
   };
   for (const signal of SIGNALS) process.once(signal, onSignal);
   const handOver = async (): Promise<void> => {
-    if (!(await startSignalWatch(SIGNALS, onSignal, GRACE.ofProcess, rawFlag))) return;
+    if (!(await startSignalWatch(SIGNALS, onSignal, GRACE.ofProcess, flags, process.listenerCount(STALLED) > 0)))
+      return;
     // A signal that came just before the thread listened still reaches the handler in this turn.
     await new Promise((resolve) => setImmediate(resolve));
     for (const signal of SIGNALS) process.off(signal, onSignal);
@@ -48,6 +51,15 @@ export async function interruptOnSignals(mayStall = true): Promise<AbortControll
     setTimeout(watchSignalsNow, WATCH_DELAY).unref();
   }
   return interrupt;
+}
+
+/** As `interruptOnSignals`, for a command that runs a user's code. One signal ends even a loop that never returns. */
+export function interruptUsersCode(): Promise<AbortController> {
+  process.once(STALLED, () => {
+    writeSync(2, "tandemsim: interrupted in the model's own code, which was not giving way; is a loop endless?\n");
+    process.emit("exit", ExitStatus.Signal);
+  });
+  return interruptOnSignals();
 }
 
 /** The exit status for a reason that is a signal's name, and otherwise undefined. */

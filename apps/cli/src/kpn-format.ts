@@ -4,9 +4,21 @@ import { grouped, percent, simulatedTime, table } from "./format.ts";
 /** The first row is the header. */
 export type Rows = string[][];
 
+const PREFIXES = ["k", "", "m", "µ", "n", "p"];
+
+/** With three digits, such as `12.3 mW`. */
+function withUnit(value: number, unit: string): string {
+  const rounded = Number(value.toPrecision(3));
+  const index = rounded === 0 ? 1 : Math.min(Math.max(1 - Math.floor(Math.log10(rounded) / 3), 0), PREFIXES.length - 1);
+  return `${Number((rounded * 1000 ** (index - 1)).toPrecision(3))} ${PREFIXES[index]}${unit}`;
+}
+
+const showCost = (cost: number): string => String(Number(cost.toPrecision(12)));
+
 /** The tables that the terminal and the page both show, by heading. */
 export function kahnTables({
   cycles,
+  energy: allEnergy,
   components,
   processes,
   channels,
@@ -17,8 +29,12 @@ export function kahnTables({
   const ifCalibrated = (cell: string): string[] => (isCalibrated ? [cell] : []);
   const tables: Record<string, Rows> = {
     Components: [
-      ["component", "busy", "blocked", "idle"],
-      ...components.map(({ name, busy, blocked, idle }) => [name, share(busy), share(blocked), share(idle)]),
+      ["component", "busy", "blocked", "idle", ...(allEnergy === undefined ? [] : ["energy", "cost"])],
+      ...components.map(({ name, busy, blocked, idle, energy, cost = 0 }) => [
+        name,
+        ...[busy, blocked, idle].map(share),
+        ...(energy === undefined ? [] : [withUnit(energy, "J"), showCost(cost)]),
+      ]),
     ],
     Processes: [
       ["process", "on", "executing", "moving data", "no data", "no room", "contention", ...ifCalibrated("timed by")],
@@ -63,14 +79,20 @@ export function kahnTables({
 }
 
 export function kahnFacts(
-  { cycles, throughput, events, host }: KahnResult,
+  { cycles, throughput, energy, power = 0, cost = 0, events, host }: KahnResult,
   clockHz: number,
 ): [label: string, value: string][] {
   const perSecond = (throughput * clockHz) / 1e6;
+  const expenses: [string, string][] = [
+    ["energy", withUnit(energy ?? 0, "J")],
+    ["power", withUnit(power, "W")],
+    ["cost", showCost(cost)],
+  ];
   return [
     ["cycles", grouped(cycles)],
     ["simulated", `${simulatedTime(cycles, clockHz)} at ${clockHz / 1e6} MHz`],
     ["throughput", `${perSecond < 100 ? perSecond.toPrecision(3) : grouped(perSecond)} tokens/s`],
+    ...(energy === undefined ? [] : expenses),
     ["events", grouped(events)],
     ["host", `${host.seconds.toFixed(3)} s`],
   ];

@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type KahnOptions, loadKahnModel, runKahnModel, type Settings, serveShadows } from "@tandemsim/prototype";
 import { cannotWrite, ExitStatus, UsageError } from "./errors.ts";
-import { interruptOnSignals } from "./interrupt.ts";
+import { interruptOnSignals, interruptUsersCode } from "./interrupt.ts";
 import { formatKahnResult } from "./kpn-format.ts";
 import { kahnPage } from "./pages/kpn-page.ts";
 import { checkResultFiles, writeReport, writeResultFile, writeWhole } from "./result-file.ts";
@@ -52,7 +52,7 @@ export async function kpn(file: string, flags: KpnFlags, terminal: Terminal): Pr
     },
     onOutput,
     onLog: (line) => terminal.message(line),
-    signal: (await interruptOnSignals()).signal,
+    signal: (await interruptUsersCode()).signal,
   });
   const isFinished = result.status === "finished";
   if (json !== undefined) writeResultFile(json, result);

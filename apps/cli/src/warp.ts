@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { joinWarpRun, loadWarpModel, runWarpModel, type Settings, type WarpOptions } from "@tandemsim/prototype";
 import { cannotWrite, UsageError } from "./errors.ts";
-import { interruptOnSignals } from "./interrupt.ts";
+import { interruptUsersCode } from "./interrupt.ts";
 import { DEFAULT_JOIN_WAIT } from "./join.ts";
 import { warpPage } from "./pages/warp-page.ts";
 import { checkResultFiles, writeReport, writeResultFile } from "./result-file.ts";
@@ -56,7 +56,7 @@ export async function warp(file: string, flags: WarpFlags, terminal: Terminal): 
     return joinWarpRun(model, join, { ...options, wait: flags.wait ?? DEFAULT_JOIN_WAIT, onJoined });
   }
   checkResultFiles([json, report], { inputs: [...model.script.files], outputs: [] });
-  const interrupt = await interruptOnSignals();
+  const interrupt = await interruptUsersCode();
   const { plots = [], ...result } = await runWarpModel(model, {
     ...options,
     ...listening(flags, terminal),

@@ -138,3 +138,41 @@ describe("--set changes a platform file", () => {
     expect(stderr).toContain('only a platform file has a "clock" to set');
   });
 });
+
+test("one signal ends a process that loops with no read or write, and leaves no part of a trace", async () => {
+  writeFileSync(join(cwd, "spin.ts"), FILES["app.ts"].replace('kahn.execute("make");', "for (;;);"));
+  const run = spawn(
+    process.execPath,
+    [MAIN, "kpn", ...words("model.yaml --set application=spin.ts --record spin.trace")],
+    { cwd, env },
+  );
+  let stderr = "";
+  run.stderr.on("data", (text) => (stderr += text));
+  const traces = () => readdirSync(cwd).filter((name) => name.startsWith("spin.trace"));
+  await expect.poll(traces, { timeout: 20_000 }).toHaveLength(1);
+  run.kill("SIGINT");
+  expect((await once(run, "close"))[1]).toBe("SIGINT");
+  expect(stderr).toBe(
+    "started\ntandemsim: interrupted in the model's own code, which was not giving way; is a loop endless?\n",
+  );
+  expect(traces()).toEqual([]);
+});
+
+test("a design's energy, power and cost are shown, and are a sweep's objectives", () => {
+  const power = join(EXAMPLES, "mjpeg/power.yaml");
+  const { stdout } = tandemsim("kpn", power, ...words("--set application.parameters.frames=2 --json result.json"));
+  const { energy, cost } = takeResult("result.json").result;
+  expect(cost).toBe(5 + 5 + 1.5 + 1.5 + 0.5 + 1);
+  expect(stdout).toContain(`${Number((1000 * energy).toPrecision(3))} mJ\npower`);
+  const sweep = {
+    version: 1,
+    model: power,
+    set: { "application.parameters.frames": 2 },
+    parameters: { quant: { path: "mapping.processes.quant", values: ["frugal1", "frugal0"] } },
+    objectives: { energy: "min", cost: "min" },
+  };
+  writeFileSync(join(cwd, "designs.json"), JSON.stringify(sweep));
+  expect(tandemsim("explore", "designs.json", "--json", "points.json").status).toBe(0);
+  const { points } = JSON.parse(readFileSync(join(cwd, "points.json"), "utf8"));
+  expect(points.map(({ objectives }) => objectives)).toMatchObject([{ energy, cost }, { cost: cost - 1.5 }]);
+});

@@ -44,7 +44,12 @@ function randomModel(random, { scripts, channels }, mayRefine) {
   const processors = Array.from({ length: random.between(1, 4) }, (_, index) => {
     const syncs = random.sample(["check-data", "signal-room", "check-room", "signal-data"], random.below(3));
     const latencies = Object.fromEntries(["f", "g", ...syncs].map((name) => [name, small()]));
-    return { name: `p${index}`, scheduler: random.pick(SCHEDULERS), latencies };
+    return {
+      name: `p${index}`,
+      scheduler: random.pick(SCHEDULERS),
+      latencies,
+      ...(random.oneIn(2) && { switchCycles: small(), cyclesPerWord: small() }),
+    };
   });
   const memories = ["bus", "bus", undefined].map((bus, index) => {
     return { name: `m${index}`, bus, latency: small(), cyclesPerWord: small() };

@@ -43,10 +43,12 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
   });
   let now = 0;
 
-  function costOf({ step, channel, operation, times, bytes }, { latencies }) {
+  function costOf({ step, channel, operation, times, bytes }, { latencies, cyclesPerWord = 0 }) {
     if (step === "execute") return { left: times * latencies[operation], media: [] };
-    if (SYNC.includes(step)) return { left: latencies[step] ?? 0, media: [] };
-    const { place, sizes } = buffers[channel];
+    const { place, sizes, loaded } = buffers[channel];
+    const moved = { "signal-room": loaded, "signal-data": bytes }[step] ?? 0;
+    const words = Math.ceil(moved / (place?.width ?? parts[place?.bus]?.width ?? 4));
+    if (SYNC.includes(step)) return { left: (latencies[step] ?? 0) + words * cyclesPerWord, media: [] };
     const size = step === "load" ? sizes[0] : bytes;
     if (place === undefined) return { left: 0, media: [] };
     if (place.from) return { left: Math.ceil(size / place.width), media: step === "store" ? [place] : [] };
@@ -69,7 +71,7 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
       return true;
     }
     if (event.step === "load") {
-      buffer.sizes.shift();
+      buffer.loaded = buffer.sizes.shift();
       buffer.tokens++;
     } else if (event.step === "signal-room") buffer.used--;
     else if (event.step === "signal-data") {
@@ -86,9 +88,11 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
     for (const cpu of new Set(active.map((process) => process.cpu))) {
       const rivals = active.filter((process) => process.cpu === cpu);
       if (rivals.some(({ job }) => job.scheduled !== undefined)) continue;
-      if (cpu.scheduler !== "round-robin") rivals.sort((a, b) => a.job.asked - b.job.asked);
+      const next = { "round-robin": cpu.last + 1, cooperative: cpu.last }[cpu.scheduler];
+      if (next === undefined) rivals.sort((a, b) => a.job.asked - b.job.asked);
       if (cpu.scheduler === "priority") rivals.sort((a, b) => b.priority - a.priority);
-      const winner = (cpu.scheduler === "round-robin" && rivals.find(({ index }) => index > cpu.last)) || rivals[0];
+      const winner = rivals.find(({ index }) => index >= next) ?? rivals[0];
+      if (cpu.last >= 0 && cpu.last !== winner.index) winner.job.left += cpu.switchCycles ?? 0;
       winner.job.scheduled = now;
       cpu.last = winner.index;
     }

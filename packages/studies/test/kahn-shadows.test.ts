@@ -249,6 +249,56 @@ test("a server refuses a wrong token, and goes on serving", async () => {
   expect(troubles).toEqual([expect.stringContaining("token"), expect.stringContaining("token")]);
 });
 
+describe("a processor's own shadow", () => {
+  const model = (slow = "") => `version: 1
+clock: 100MHz
+application: app.ts
+architecture:
+  processors:
+    - { name: host, latencies: { add: 7 } }
+    - { name: big, clock: 200MHz, core: arm926, timing: simple, shadows: { twice: twice.elf }, cost: 4, activePower: 1W }
+    - { name: small, count: 2, clock: 50MHz, kind: small, timing: simple, ${slow} shadows: { twice: { firmware: slow.elf } } }
+  memories: [{ name: ram, cyclesPerWord: 0 }]
+mapping:
+  processes: { "*": host, twice: big }
+  channels: { "*": { on: ram, size: 4 } }
+`;
+
+  function made(text = model()) {
+    const [own, slow] = [inAssembly(PLAIN), inAssembly(`nop; nop; nop; nop; ${PLAIN}`)];
+    own.put("slow.elf", readFileSync(slow.path("twice.elf")));
+    own.put("model.yaml", text);
+    return own;
+  }
+
+  test("is the one that runs, on that processor's clock", async () => {
+    const figuresOn = async (processor) => {
+      const result = await made().run({ calibrate, settings: { "mapping.processes.twice": processor } });
+      return [result.processes[1].timedBy, result.processes[1].executing, result.cost];
+    };
+    // Each of three tokens takes three instructions and a branch, and the start takes one. The slow one has 16 more in all.
+    expect(await figuresOn("big")).toEqual(["shadow", Math.floor(13 / 2), 4]);
+    expect(await figuresOn("small1")).toEqual(["shadow", 2 * (13 + 16), 0]);
+    expect(await figuresOn("host")).toEqual(["table", 21, 0]);
+  });
+
+  test("makes a trace stale on a processor with another", async () => {
+    const { run, failure, path } = made();
+    await run({ calibrate, record: path("a.trace") });
+    const settings = { "mapping.processes.twice": "small0" };
+    expect(await failure({ replay: path("a.trace"), settings })).toContain("there are changes to the shadow of twice");
+  });
+
+  test("must fit its core, and is found where the file names it", async () => {
+    const settings = { "mapping.processes.twice": "small1" };
+    const riscv = model("core: rv32imac,");
+    expect(await made(riscv).failure({ calibrate, settings })).toMatch(/the shadow of twice cannot be started: .*ARM/);
+    expect(await made(model().replace("slow.elf", "absent.elf")).failure({ calibrate, settings })).toMatch(
+      /^model\.yaml:8:\d+: .*absent\.elf/,
+    );
+  });
+});
+
 describe("a shadow stands for a kind of processor", () => {
   const model = (name, home, shadow) => `version: 1
 application: app.ts

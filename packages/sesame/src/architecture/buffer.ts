@@ -29,6 +29,8 @@ export class TokenBuffer {
   /** Those that have been loaded. */
   tokens = 0;
   bytes = 0;
+  /** The bytes of the last of them. */
+  loaded = 0;
   /** Whether its reader sleeps until a token is signalled, and its writer until a place is. */
   isReaderWaiting = false;
   isWriterWaiting = false;

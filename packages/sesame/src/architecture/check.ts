@@ -65,6 +65,7 @@ function checkArchitecture(
       checkWhole(at("latency"), `the latency of "${name}"`, latency, 0);
       checkWhole(at("width"), `the width of "${name}"`, width, 1);
       checkWhole(at("cyclesPerWord"), `the cycles for a word of "${name}"`, cyclesPerWord, 0);
+      checkWhole(at("switchCycles"), `the cycles for a switch of "${name}"`, figures.switchCycles, 0);
       checkWhole(at("clockHz"), `the clock of "${name}", in hertz,`, figures.clockHz, 1);
       for (const field of ["cost", "activePower", "idlePower", "energyPerAccess"])
         checkAmount(at(field), `the ${field} of "${name}"`, figures[field]);

@@ -1,6 +1,6 @@
 // The architecture and the mapping, as plain data. Times are in cycles of the architecture's clock, but for a processor's own.
 
-export const SCHEDULERS = ["first-come", "round-robin", "priority"] as const;
+export const SCHEDULERS = ["first-come", "round-robin", "priority", "cooperative"] as const;
 export type Scheduler = (typeof SCHEDULERS)[number];
 
 /** The finer events into which reads, computation and writes are refined, in the order that a process has by itself. */
@@ -23,6 +23,9 @@ export interface ProcessorSpec {
   latencies?: Readonly<Record<string, number>>;
   /** Chooses among its processes at each event. The default is `first-come`. */
   scheduler?: Scheduler;
+  /** What it adds to a step of another process than had it last, and to a signal for each word that has been moved. */
+  switchCycles?: number;
+  cyclesPerWord?: number;
   /** Its latencies, and a shadow's counts on it, are in cycles of this clock. The default is the architecture's. */
   clockHz?: number;
   /** In any unit. A part to which nothing is mapped costs nothing, and takes no power. */

@@ -4,10 +4,13 @@ import type { MediumSpec, ProcessorSpec, Scheduler } from "./model.ts";
 
 type Order = (a: Job, b: Job) => boolean;
 
+const BY_ROUND: Order = (a, b) => (a.round - b.round || a.process - b.process) < 0;
+
 /** For each scheduler, whether one job gets the processor before another. */
 const ORDERS: Record<Scheduler, Order> = {
   "first-come": (a, b) => (a.requestedAt - b.requestedAt || a.process - b.process) < 0,
-  "round-robin": (a, b) => (a.round - b.round || a.process - b.process) < 0,
+  "round-robin": BY_ROUND,
+  cooperative: BY_ROUND,
   priority: (a, b) => (b.priority - a.priority || a.requestedAt - b.requestedAt || a.process - b.process) < 0,
 };
 
@@ -33,6 +36,7 @@ export class Medium {
 
 export class Processor {
   readonly waiting: Heap<Job>;
+  readonly isCooperative: boolean;
   processes = 0;
   isTaken = false;
   /** The process that had it last. */
@@ -47,6 +51,7 @@ export class Processor {
     readonly spec: ProcessorSpec,
     readonly index: number,
   ) {
+    this.isCooperative = spec.scheduler === "cooperative";
     this.waiting = new Heap(ORDERS[spec.scheduler ?? "first-come"]);
   }
 }
@@ -65,6 +70,8 @@ export interface Job {
   /** When it got the processor, and when its media too. Each is infinite until then. */
   scheduledAt: number;
   startedAt: number;
+  /** Makes it longer by its processor's cycles for a switch. */
+  addSwitch(): void;
 }
 
 /**
@@ -84,7 +91,8 @@ export class Arbiter {
     job.scheduledAt = job.startedAt = Number.POSITIVE_INFINITY;
     const { processor } = job;
     if (processor.processes > 1) {
-      job.round = processor.round + (job.process > processor.last ? 0 : 1);
+      const isInThisPass = job.process > processor.last || (job.process === processor.last && processor.isCooperative);
+      job.round = processor.round + (isInThisPass ? 0 : 1);
       processor.waiting.push(job);
       this.changedProcessors.push(processor);
     } else this.queueTransfer(job);
@@ -116,6 +124,7 @@ export class Arbiter {
   private schedule(processor: Processor): void {
     const job = processor.waiting.pop();
     processor.isTaken = true;
+    if (processor.last !== job.process && processor.last >= 0) job.addSwitch();
     processor.last = job.process;
     processor.round = job.round;
     this.queueTransfer(job);

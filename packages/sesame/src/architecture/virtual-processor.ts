@@ -88,6 +88,7 @@ export class VirtualProcessor implements Job {
   private readonly unused: EventKind;
   private readonly refiner: Refiner | undefined;
   private readonly ratio: ClockRatio | undefined;
+  private readonly cyclesPerWord: number;
   private readonly latencies: number[] = [];
   /** By `Step`, for checks and signals. */
   private readonly syncCycles: readonly number[];
@@ -101,6 +102,7 @@ export class VirtualProcessor implements Job {
     private readonly mostSpans: number,
   ) {
     const { latencies, clockHz = context.clockHz } = processor.spec;
+    this.cyclesPerWord = processor.spec.cyclesPerWord ?? 0;
     this.process = index;
     this.priority = priority;
     this.queue = context.source.queues[index];
@@ -115,6 +117,10 @@ export class VirtualProcessor implements Job {
   cutOff(end: number): void {
     if (this.phase === Phase.Working) this.account(end);
     if (this.awaited !== undefined) this.noteWait(end);
+  }
+
+  addSwitch(): void {
+    this.cycles += this.onOwnClock(this.processor.spec.switchCycles ?? 0);
   }
 
   /** Makes steps until one takes time, or has to wait. */
@@ -216,6 +222,14 @@ export class VirtualProcessor implements Job {
     this.media = NO_MEDIA;
     let cycles = step === Step.Measured ? amount : this.syncCycles[step];
     if (step === Step.Execute) cycles = amount * (this.latencies[subject] ?? this.lookUp(subject));
+    else if (this.cyclesPerWord > 0 && (step === Step.SignalRoom || step === Step.SignalData)) {
+      const { placement, loaded } = this.context.buffers[subject];
+      cycles += this.cyclesPerWord * Math.ceil((step === Step.SignalRoom ? loaded : amount) / placement.load.width);
+    }
+    return this.onOwnClock(cycles);
+  }
+
+  private onOwnClock(cycles: number): number {
     return this.ratio === undefined ? cycles : this.ratio.convert(cycles);
   }
 
@@ -295,7 +309,8 @@ export class VirtualProcessor implements Job {
       for (let index = 0; index < route.accessed.length; index++) route.accessed[index].accesses += words;
       if (step === Step.Store) return;
       buffer.tokens++;
-      buffer.bytes += buffer.sizes.shift();
+      buffer.loaded = buffer.sizes.shift();
+      buffer.bytes += buffer.loaded;
     }
   }
 

@@ -50,7 +50,9 @@ export class CommandShadow implements Shadow {
   ) {
     const [program, ...args] = command;
     this.child = spawn(program, args, { cwd: options.cwd, stdio: ["pipe", "pipe", "inherit"], detached: HAS_GROUPS });
-    this.child.on("exit", () => this.kill());
+    const kill = (): void => this.kill();
+    process.once("exit", kill);
+    this.child.on("exit", kill).on("close", () => process.off("exit", kill));
     this.child.stdin.on("error", () => {});
     this.child.stdout.setEncoding("latin1").on("data", (text: string) => this.receive(text));
     this.ended = new Promise((resolve) => {

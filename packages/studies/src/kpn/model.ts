@@ -3,6 +3,8 @@ import type { Path } from "@tandemsim/model-file";
 import type { Architecture, Mapping, ReplayOptions } from "@tandemsim/sesame";
 
 interface AnyShadowSpec {
+  /** @internal Where the file gives it, if not under `calibration`. */
+  path?: Path;
   mode?: "compare" | "shadow-only";
   /** The kinds of processor that it stands for. A processor's name means its kind. */
   kinds?: string[];
@@ -11,6 +13,10 @@ interface AnyShadowSpec {
 export interface FirmwareShadowSpec
   extends AnyShadowSpec,
     Pick<CoreSpec, "firmware" | "args" | "ram" | "icache" | "dcache"> {
+  /** By default it follows from the firmware. */
+  core?: "arm926" | "cortex-m0" | "cortex-m3" | "cortex-m4f" | "rv32imac";
+  /** That of its processor, if that has its own. */
+  clockHz?: number;
   timing: "arm926" | "simple" | "five-stage" | "picorv32" | "cortex-m0" | "cortex-m0plus" | "cortex-m3" | "cortex-m4";
   /** `thread`, `worker`, `process` or HOST:PORT. By default several shadows get workers, and one does not. */
   place?: string;
@@ -33,7 +39,7 @@ export interface KahnModel {
   application: { module: string; parameters: Record<string, string> };
   architecture: Architecture;
   mapping: Mapping;
-  /** The shadows that a run may use, by process. */
+  /** The shadows that a run may use, by process: that of the processor that it is mapped to, or else the model's. */
   calibration: Record<string, ShadowSpec>;
   /** The files that it names, and itself. */
   files: string[];

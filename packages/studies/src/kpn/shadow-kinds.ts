@@ -1,8 +1,6 @@
 // Which kinds of processor a model's shadow stands for, in the names that `sesame` takes.
 import { isMapping, normalKey } from "@tandemsim/model-file";
-import type { ModelFile } from "./schema.ts";
-
-type ProcessorEntry = ModelFile["architecture"]["processors"][number];
+import type { ProcessorEntry } from "./schema.ts";
 
 function valueAt(mapping: unknown, key: string): unknown {
   return isMapping(mapping) ? mapping[normalKey(key)] : undefined;
@@ -17,14 +15,20 @@ export function mappedProcessor(model: unknown, process: string): string | undef
     .find((name) => typeof name === "string");
 }
 
-function nameOfKind({ name, count, kind }: ProcessorEntry): string {
-  return kind ?? (count === undefined ? name : `${name}0`);
+/** A processor that names its core and no kind is of a kind with all that have that core. */
+export function declaredKind({ kind, core }: ProcessorEntry): string | undefined {
+  return kind ?? core;
+}
+
+export function nameOfKind(entry: ProcessorEntry): string {
+  const { name, count } = entry;
+  return declaredKind(entry) ?? (count === undefined ? name : `${name}0`);
 }
 
 /** `word` is a kind, an entry of `processors`, or one of an entry's copies. Undefined if it is none of those. */
 export function kindNamed(word: string, entries: readonly ProcessorEntry[]): string | undefined {
   const entry =
-    entries.find(({ kind }) => kind === word) ??
+    entries.find((each) => declaredKind(each) === word) ??
     entries.find(({ name }) => name === word) ??
     entries.find(({ name, count }) => count && word.startsWith(name) && /^\d+$/.test(word.slice(name.length)));
   return entry && nameOfKind(entry);
@@ -39,7 +43,7 @@ export function defaultKinds(
   home: string | undefined,
   entries: readonly ProcessorEntry[],
 ): string[] {
-  const alike = entries.filter(({ name, kind }) => family?.test(kind ?? name));
+  const alike = entries.filter((entry) => family?.test(entry.core ?? entry.kind ?? entry.name));
   const own = home === undefined ? undefined : kindNamed(home, entries);
   if (own !== undefined && (alike.length === 0 || alike.some((entry) => nameOfKind(entry) === own))) return [own];
   return [...alike, ...entries].slice(0, 1).map(nameOfKind);

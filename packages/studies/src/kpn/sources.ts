@@ -24,8 +24,8 @@ function hashShadow(spec: ShadowSpec, model: KahnModel): string {
     const words = spec.command.map((word) => [word, hashFile(resolve(folderOf(model), word))]);
     return hash(JSON.stringify([spec.mode ?? "compare", words]));
   }
-  const { firmware, mode = "compare", args, ram, timing, icache, dcache } = spec;
-  return hash(JSON.stringify([mode, hashFile(firmware), args, ram, timing, icache, dcache]));
+  const { firmware, mode = "compare", args, ram, timing, icache, dcache, core } = spec;
+  return hash(JSON.stringify([mode, hashFile(firmware), args, ram, timing, icache, dcache, ...(core ? [core] : [])]));
 }
 
 /** Files go by their paths from the application's module, so a folder can be moved with its traces. */

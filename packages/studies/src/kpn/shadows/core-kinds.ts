@@ -3,6 +3,7 @@ import { ArmCore, arm926, cortexMModelFor } from "@tandemsim/arm";
 import { CORTEX_M, type CortexMCore } from "@tandemsim/arm/m-profile";
 import { type CoreOptions, type CoreType, peekElfHeader } from "@tandemsim/cpu";
 import { RiscvCore, type RiscvCoreOptions, rv32imac } from "@tandemsim/riscv";
+import type { FirmwareShadowSpec } from "../model.ts";
 
 export type ShadowCore = ArmCore | CortexMCore | RiscvCore;
 
@@ -41,9 +42,9 @@ function cortexM(type: CoreType<CortexMCore>): CoreKind {
   return { ...ARM, type, family: /^(arm|cortex)/i, create: type.create, setUp: () => [-4, -2] };
 }
 
-/** For the bytes of a firmware file. */
-export function kindFor(firmware: Uint8Array): CoreKind {
-  if (peekElfHeader(firmware)?.machine === rv32imac.firmware?.elfMachine) return RISCV;
-  const model = cortexMModelFor(firmware);
-  return model === undefined ? ARM : cortexM(CORTEX_M[model]);
+/** For the bytes of a firmware file, unless the core is named. */
+export function kindFor(firmware: Uint8Array, core?: FirmwareShadowSpec["core"]): CoreKind {
+  const isRiscv = peekElfHeader(firmware)?.machine === rv32imac.firmware?.elfMachine;
+  const name = core ?? (isRiscv ? "rv32imac" : (cortexMModelFor(firmware) ?? "arm926"));
+  return name === "rv32imac" ? RISCV : name === "arm926" ? ARM : cortexM(CORTEX_M[name]);
 }

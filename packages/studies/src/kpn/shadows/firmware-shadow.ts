@@ -56,7 +56,7 @@ export class FirmwareShadow implements ShadowSimulator {
   ) {
     const { ram, timing, icache, dcache, engine, limit } = setup;
     const semihost = new ShadowSemihost(setup, (operation, port) => this.serve(operation, port));
-    this.kind = kindFor(image);
+    this.kind = kindFor(image, setup.core);
     this.core = this.kind.create({ ram, timing, icache, dcache, engine, semihost, clockHz: setup.clockHz });
     this.core.load(parseFirmware(image, setup, this.kind.type));
     this.deadline = limit;

@@ -35,11 +35,11 @@ async function send(link: Link, setup: ShadowSetup, image: Uint8Array): Promise<
   }
 }
 
-function readFirmware({ firmware }: FirmwareShadowSpec, name: string, { errorAt }: KahnModel): Uint8Array {
+function readFirmware({ firmware, path }: FirmwareShadowSpec, name: string, { errorAt }: KahnModel): Uint8Array {
   let cause = missingFile("firmware", basename(firmware), firmware);
   if (!cause && statSync(firmware).size > MAX_IMAGE_MIB * 2 ** 20)
     cause = `firmware may have at most ${MAX_IMAGE_MIB} MiB`;
-  if (cause) throw errorAt(["calibration", name, "firmware"], cause);
+  if (cause) throw errorAt([...(path ?? ["calibration", name]), "firmware"], cause);
   return readFileSync(firmware);
 }
 
@@ -50,7 +50,7 @@ async function openShadow(model: KahnModel, name: string, fallback: string, opti
     if ("command" in spec)
       return new CommandShadow(spec.command, { cwd: folderOf(model), timeout: spec.timeout, onLog });
     const image = readFirmware(spec, name, model);
-    const setup = { ...spec, engine, clockHz: model.clockHz };
+    const setup = { ...spec, engine, clockHz: spec.clockHz ?? model.clockHz };
     const place = checkPlace(options.place ?? spec.place ?? fallback);
     if (place === "thread") return new LocalShadow(new FirmwareShadow(setup, image));
     return await send(await reach(place, token), setup, image);

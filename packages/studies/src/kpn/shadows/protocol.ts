@@ -1,7 +1,7 @@
 import type { Engine } from "@tandemsim/cpu";
 import type { FirmwareShadowSpec } from "../model.ts";
 
-export const PROTOCOL = { name: "tandemsim-shadow", version: 1 };
+export const PROTOCOL = { name: "tandemsim-shadow", version: 2 };
 
 /** These come before `sesame`'s messages. */
 export const enum SetupMessage {
@@ -12,7 +12,7 @@ export const enum SetupMessage {
   Ready,
 }
 
-export interface ShadowSetup extends Omit<FirmwareShadowSpec, "place" | "mode"> {
+export interface ShadowSetup extends Omit<FirmwareShadowSpec, "place" | "mode" | "path"> {
   engine?: Engine;
   clockHz: number;
 }

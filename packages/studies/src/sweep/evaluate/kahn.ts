@@ -8,20 +8,24 @@ import type { Task } from "../task.ts";
 import { overLimit, sum } from "./figures.ts";
 
 function metricsOf(result: SesameResult, clockHz: number): Metrics {
-  const { cycles, throughput, components, processes, channels, calibrations } = result;
+  const { cycles, throughput, cost = 0, energy = 0, power = 0, components, processes, channels, calibrations } = result;
   const measured = new Set(calibrations.map(({ process }) => process));
   const shadows = processes
     .filter(({ name }) => measured.has(name))
     .map(({ name, timedBy }) => [`${name}.timedByShadow`, Number(timedBy === "shadow")]);
   const each = components.map(({ name, busy }) => [`${name}.utilisation`, cycles && busy / cycles]);
+  const energies = components.flatMap(({ name, energy }) => (energy === undefined ? [] : [[`${name}.energy`, energy]]));
   return {
     cycles,
     seconds: cycles / clockHz,
     throughput,
+    cost,
+    energy,
+    power,
     processorsUsed: new Set(processes.map(({ processor }) => processor)).size,
     bufferTokens: sum(channels, ({ size }) => size),
     bufferBytes: sum(channels, ({ size, bytes, tokens }) => tokens && size * Math.ceil(bytes / tokens)),
-    ...Object.fromEntries([...each, ...shadows]),
+    ...Object.fromEntries([...each, ...energies, ...shadows]),
   };
 }
 

@@ -49,7 +49,12 @@ export class Traces {
       }
       const spec = calibration[name];
       // Firmware can read the time, and so can tell the clock.
-      return [name, "firmware" in spec ? { ...spec, firmware: fromModel(spec.firmware), place: null, clockHz } : spec];
+      return [
+        name,
+        "firmware" in spec
+          ? { ...spec, firmware: fromModel(spec.firmware), place: null, clockHz: spec.clockHz ?? clockHz }
+          : spec,
+      ];
     });
     const listed = files.map((path) => [fromModel(path), this.hashes.of(path).hash]);
     const key = hashOf([this.version, fromModel(module), parameters, Object.fromEntries(shadows), listed]);
