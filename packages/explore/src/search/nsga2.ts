@@ -1,6 +1,8 @@
 // NSGA-II, and the order in which it prefers points: Deb, Pratap, Agarwal and Meyarivan, 2002.
 import { dominates } from "../front.ts";
+import { siblingsIn } from "./features.ts";
 import type { Random } from "./random.ts";
+import { Screen } from "./screen.ts";
 import type { Dimension, Genome, Space } from "./space.ts";
 
 interface Fitness {
@@ -53,6 +55,11 @@ function rank<T extends Fitness>(all: readonly T[]): T[] {
   return groups.flatMap((group) => frontsOf(group).flatMap(byCrowding));
 }
 
+/** The best in one objective. Of several, it is one that nothing beats, since the population comes best first. */
+function endOf<T extends Fitness>(population: readonly T[], axis: number): T {
+  return population.reduce((best, each) => (each.violation === 0 && each.costs[axis] < best.costs[axis] ? each : best));
+}
+
 export interface Individual extends Fitness {
   readonly genome: Genome;
 }
@@ -61,12 +68,22 @@ const CROSSOVER = 0.9;
 /** How often parents may give a child that is known or ruled out, before a random point takes its place. */
 const MAX_TRIES = 50;
 
-/** NSGA-II over lists of values. It never proposes a point twice, so every evaluation is a new one. */
+/** How many children are bred for each place in a generation, up to a limit, and how many places go to any child. */
+const BROOD = { each: 30, most: 2000 };
+const UNSCREENED_SHARE = 0.1;
+/** That a child takes a name from another of its parameters. */
+const SHARING = 0.3;
+/** Beyond the population, it keeps so many points that nothing beats. */
+const MOST_ELITE = 200;
+
+/** NSGA-II over lists of values, with its children screened. It never proposes a point twice, so every evaluation is a new one. */
 export class Nsga2 {
   /** The best first. */
   private population: Individual[] = [];
   private readonly proposed = new Set<string>();
   private readonly randomPoints: Iterator<Genome>;
+  private readonly siblings: readonly number[];
+  private readonly screen: Screen;
 
   constructor(
     private readonly space: Space,
@@ -74,23 +91,79 @@ export class Nsga2 {
     private readonly size: number,
   ) {
     this.randomPoints = space.shuffled(random);
+    this.siblings = siblingsIn(space.dimensions);
+    this.screen = new Screen(space.dimensions, random);
   }
 
   /** The next generation. It is empty once the whole space has been proposed. */
   propose(): Genome[] {
     const generation: Genome[] = [];
+    const add = (genome: Genome): void => {
+      if (generation.length === this.size || !this.isNew(genome)) return;
+      this.proposed.add(genome.join());
+      generation.push(genome);
+    };
+    for (const genome of this.population.length === 0 ? this.corners() : this.screened()) add(genome);
     while (generation.length < this.size) {
       const genome = this.child() ?? this.randomPoint();
       if (!genome) break;
-      this.proposed.add(genome.join());
-      generation.push(genome);
+      add(genome);
     }
     return generation;
   }
 
   select(generation: readonly Individual[]): void {
     // The new generation comes first and so wins ties, which lets the search drift across a plateau.
-    this.population = rank([...generation, ...this.population]).slice(0, this.size);
+    const ranked = rank([...generation, ...this.population]);
+    const isElite = (each: Individual, index: number): boolean =>
+      index < MOST_ELITE &&
+      each.violation === 0 &&
+      !ranked.some((other, at) => beats(other, each) || (at < index && other.costs.join() === each.costs.join()));
+    this.population = ranked.filter((each, index) => index < this.size || isElite(each, index));
+    this.screen.learn(generation);
+  }
+
+  private isNew(genome: Genome): boolean {
+    return !this.proposed.has(genome.join()) && this.space.has(genome);
+  }
+
+  /** The ends of a front often lie where all numbers are least or greatest, and all names are the same or all differ. */
+  private corners(): Genome[] {
+    const { dimensions } = this.space;
+    const spread = (index: number): number => this.siblings.indexOf(index) + 1;
+    return [() => 0, spread, () => -1].flatMap((nameAt) =>
+      [0, -1].map((end) =>
+        dimensions.map(
+          ({ values: { length }, isOrdered }, index) => ((isOrdered ? end : nameAt(index)) + length) % length,
+        ),
+      ),
+    );
+  }
+
+  private screened(): Genome[] {
+    const { population, size } = this;
+    if (population[0].violation > 0) return [];
+    const brood = new Map<string, Genome>();
+    for (let count = Math.min(BROOD.each * size, BROOD.most); count > 0; count--) {
+      const genome = this.child();
+      if (genome === undefined) break;
+      brood.set(genome.join(), genome);
+    }
+    const ends = population[0].costs.map((_, axis) => this.neighboursOf(endOf(population, axis).genome));
+    return this.screen.choose([...brood.values()], ends, population, size - Math.floor(UNSCREENED_SHARE * size));
+  }
+
+  /** Those that are new and differ in one parameter: by a name, by a step, or by a number at its least or greatest. */
+  private neighboursOf(genome: Genome): Genome[] {
+    const all = this.space.dimensions.flatMap(({ values, isOrdered }, index) => {
+      const genes = isOrdered
+        ? [0, genome[index] - 1, genome[index] + 1, values.length - 1]
+        : [...values.keys()].slice(0, BROOD.each);
+      return [...new Set(genes)]
+        .filter((gene) => gene >= 0 && gene < values.length)
+        .map((gene) => genome.with(index, gene));
+    });
+    return all.filter((each) => this.isNew(each)).slice(0, BROOD.most);
   }
 
   private child(): Genome | undefined {
@@ -104,9 +177,22 @@ export class Nsga2 {
         const gene = (random.chance(0.5) ? mother : father)[index];
         return random.chance(rate) ? this.mutate(gene, dimension) : gene;
       });
-      if (!this.proposed.has(genome.join()) && space.has(genome)) return genome;
+      if (this.siblings.length > 0 && random.chance(SHARING)) this.share(genome);
+      if (this.isNew(genome)) return genome;
     }
     return undefined;
+  }
+
+  /** Gives one parameter the name that another has, or does so for all that have the first one's name. */
+  private share(genome: number[]): void {
+    const { random, siblings } = this;
+    const { dimensions } = this.space;
+    const [taker, giver] = [0, 1].map(() => siblings[random.below(siblings.length)]);
+    const [old, name] = [taker, giver].map((index) => dimensions[index].values[genome[index]]);
+    for (const index of random.chance(0.5) ? [taker] : siblings) {
+      const { values } = dimensions[index];
+      if (values[genome[index]] === old && values.includes(name)) genome[index] = values.indexOf(name);
+    }
   }
 
   private randomPoint(): Genome | undefined {

@@ -15,6 +15,8 @@ export interface Plan {
 
 const MAX_GRID = 10_000_000;
 const MAX_POPULATION = 1000;
+/** By default a population is this share of its space, so that a small one still gets many generations. */
+const POPULATION = { share: 200, least: 6, most: 24 };
 
 function* first<T>(items: Iterable<T>, count: number): Generator<T> {
   let left = count;
@@ -74,7 +76,12 @@ export function planSearch({ search, objectives = {} }: Study, space: Space, cri
 
   if (Object.keys(objectives).length === 0) throw new ExploreError("nsga2 needs an objective", ["search"]);
   // It does not follow `points`, so that a larger budget goes on from where a smaller one stopped.
-  const { population = 24 } = search;
+  const {
+    population = Math.min(
+      Math.max(Math.round(Number(space.size) / POPULATION.share), POPULATION.least),
+      POPULATION.most,
+    ),
+  } = search;
   checkRange("population", population, 2, MAX_POPULATION);
   return evolution(new Nsga2(space, new Random(seed), population), criteria, total);
 }
