@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { shareOfHypervolume } from "../testing/hypervolume.ts";
 import { type Benchmark, choose, compare, type Options, type Report, type Result } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
-import { type Command, type Meter, peakMemory, race, wallTime } from "./measure.ts";
+import { type Command, execute, type Meter, peakMemory, race, wallTime } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 import { median } from "./statistics.ts";
 
@@ -11,6 +12,7 @@ interface Row extends Result {
 }
 
 const [FEW, MANY] = [1000, 10_000];
+const SEEDS = [1, 2, 3, 4, 5, 6, 7];
 
 function written(name: string, contents: object): string {
   const file = scratchPath(`${name}.json`);
@@ -50,6 +52,45 @@ function platformJobs(runs: number): Row[] {
   return twoJobs("platform", { model, parameters: { "cores.cpu.count": [4, 2], "bus.latency": "1..12" } }, runs);
 }
 
+function longPlatformJobs(runs: number): Row[] {
+  const model = repositoryPath("examples/primes/platform.yaml");
+  const parameters = { "shared.0.latency": "1..12" };
+  return twoJobs("platform-long", { model, set: { "cores.cpu.args": "1000000" }, parameters }, runs);
+}
+
+/** The example's search with a fifth of its space, against the whole. Each seed finds its points in the grid's store. */
+function searchQuality(name: string, file: string): Row[] {
+  const out = scratchPath(`sweep-${sweeps++}`);
+  const frontWith = (search: object): { front: number[][]; count: number } => {
+    const text = readFileSync(repositoryPath(`examples/mjpeg/${file}`), "utf8")
+      .replace(/^model: /m, () => `model: ${repositoryPath("examples/mjpeg")}/`)
+      .replace(/^search: .*/m, `search: ${JSON.stringify(search)}`);
+    writeFileSync(scratchPath(file), text);
+    execute(sweepCommand(scratchPath(file), "--out", out));
+    const { points } = JSON.parse(readFileSync(`${out}/results.json`, "utf8"));
+    const best = (points as { pareto: boolean; objectives: Record<string, number> }[]).filter(({ pareto }) => pareto);
+    return { front: best.map(({ objectives }) => Object.values(objectives)), count: points.length };
+  };
+  const { front: truth, count } = frontWith({ method: "grid" });
+  const fronts = SEEDS.map((seed) => frontWith({ method: "nsga2", points: Math.floor(count / 5), seed }).front);
+  const shares = fronts.map((front) => 100 * shareOfHypervolume(front, truth));
+  const leastOn = (front: number[][], axis: number): number => Math.min(...front.map((costs) => costs[axis]));
+  const withEnds = fronts.filter((front) => truth[0].every((_, axis) => leastOn(front, axis) === leastOn(truth, axis)));
+  const figures = {
+    "median hypervolume": median(shares),
+    "least hypervolume": Math.min(...shares),
+    "seeds with all ends": (100 * withEnds.length) / SEEDS.length,
+  };
+  return Object.entries(figures).map(([what, ours]) => ({
+    name: `${name}, ${what}`,
+    ours,
+    peer: 100,
+    ratio: ours / 100,
+    unit: "%",
+    against: "the grid",
+  }));
+}
+
 function study(runs: number): Row[] {
   const command = sweepCommand(repositoryPath("examples/buffer-study/sweep.yaml"));
   const [seconds] = race([command], runs, fromScratch(wallTime));
@@ -83,12 +124,15 @@ function many(runs: number): Row[] {
 const WORKLOADS = [
   { name: "dataflow", measure: dataflowJobs },
   { name: "platform", measure: platformJobs },
+  { name: "platform-long", measure: longPlatformJobs },
+  { name: "mappings", measure: (): Row[] => searchQuality("mappings", "sweep.yaml") },
+  { name: "designs", measure: (): Row[] => searchQuality("designs", "power-sweep.yaml") },
   { name: "study", measure: study },
   { name: "many", measure: many },
 ];
 
 function shown(value: number, unit: Result["unit"]): string {
-  if (unit !== "s") return `${value.toFixed(0)} ${unit}`;
+  if (unit !== "s") return `${value.toFixed(unit === "%" ? 1 : 0)} ${unit}`;
   return value < 0.1 ? `${(1000 * value).toFixed(2)} ms` : `${value.toFixed(2)} s`;
 }
 
@@ -100,4 +144,7 @@ function run({ runs, only }: Options): Report {
   return { results, table: [["", "Tandemsim", "against", "", "ratio"], ...rows] };
 }
 
-export const explore: Benchmark = { summary: "sweeps: two jobs beside one, overhead a point, and memory", run };
+export const explore: Benchmark = {
+  summary: "sweeps: two jobs beside one, the quality of a search, overhead a point, and memory",
+  run,
+};

@@ -1,9 +1,11 @@
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { byDepth } from "../../../tools/testing/depth.ts";
 import { hypervolume, shareOfHypervolume } from "../../../tools/testing/hypervolume.ts";
 import { checkStudy, explore, outcomeOf } from "../src/index.ts";
 
+const SEEDS = byDepth(4, 10);
 const upTo = (length) => Array.from({ length }, (_, index) => index);
 
 async function sweep(study, measure = () => ({}), options = {}) {
@@ -97,18 +99,19 @@ describe("NSGA-II", () => {
     expect(hypervolume(corners, [3, 3, 3])).toBe(9);
   });
 
-  test("finds 95% of a mapping's hypervolume with a fifth of the points, and more than sampling does", async () => {
+  test("finds 99% of a mapping's hypervolume and both its ends with a fifth of the points, and more than sampling does", async () => {
     const truth = await sweep(mapping, measure);
     const points = Math.floor(truth.done / 5);
     let advantage = 0;
-    for (const seed of upTo(10)) {
+    for (const seed of upTo(SEEDS)) {
       const { costs, names } = await sweep(evolve(mapping, points, seed), measure);
       expect(new Set(names).size).toBe(points);
-      expect(shareOfHypervolume(costs, truth.costs)).toBeGreaterThanOrEqual(0.95);
+      expect(shareOfHypervolume(costs, truth.costs)).toBeGreaterThanOrEqual(0.99);
+      expect([costs[0][0], costs.at(-1)[1]]).toEqual([truth.costs[0][0], truth.costs.at(-1)[1]]);
       const sampled = await sweep({ ...mapping, search: { method: "sample", points, seed } }, measure);
       advantage += shareOfHypervolume(costs, truth.costs) - shareOfHypervolume(sampled.costs, truth.costs);
     }
-    expect(advantage / 10).toBeGreaterThan(0.02);
+    expect(advantage / SEEDS).toBeGreaterThan(0.02);
   });
 
   test("does so on ZDT1 with a constraint and failing points", async () => {
@@ -123,10 +126,27 @@ describe("NSGA-II", () => {
       return { f1: x / 15, f2: g * (1 - Math.sqrt(x / 15 / g)) };
     };
     const truth = await sweep(study, zdt1);
-    for (const seed of upTo(5)) {
+    for (const seed of upTo(SEEDS / 2)) {
       const { costs } = await sweep(evolve(study, Math.floor(truth.done / 5), seed), zdt1);
-      expect(shareOfHypervolume(costs, truth.costs)).toBeGreaterThanOrEqual(0.95);
+      expect(shareOfHypervolume(costs, truth.costs)).toBeGreaterThanOrEqual(0.99);
     }
+  });
+
+  test("finds the design with all tasks on one of several alike processors", async () => {
+    const study = {
+      parameters: Object.fromEntries(WORK.map((_, task) => [`t${task}`, ["q", "r", "s", "p"]])),
+      objectives: { time: "min", used: "min" },
+    };
+    const alike = (parameters) => {
+      // A further task is fixed to the last processor.
+      const places = ["s", ...Object.values(parameters)];
+      const loads = [...new Set(places)].map((name) =>
+        [6, ...WORK].reduce((sum, work, task) => sum + (places[task] === name ? work : 0), 0),
+      );
+      return { time: Math.max(...loads), used: loads.length };
+    };
+    for (const seed of upTo(SEEDS))
+      expect((await sweep(evolve(study, 400, seed), alike)).costs.at(-1)).toEqual([42, 1]);
   });
 
   test("gives the same points however evaluations overlap, and extends a smaller budget", async () => {

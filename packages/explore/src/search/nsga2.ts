@@ -1,6 +1,6 @@
 // NSGA-II, and the order in which it prefers points: Deb, Pratap, Agarwal and Meyarivan, 2002.
 import { dominates } from "../front.ts";
-import { siblingsIn } from "./features.ts";
+import { Moves } from "./moves.ts";
 import type { Random } from "./random.ts";
 import { Screen } from "./screen.ts";
 import type { Dimension, Genome, Space } from "./space.ts";
@@ -55,11 +55,6 @@ function rank<T extends Fitness>(all: readonly T[]): T[] {
   return groups.flatMap((group) => frontsOf(group).flatMap(byCrowding));
 }
 
-/** The best in one objective. Of several, it is one that nothing beats, since the population comes best first. */
-function endOf<T extends Fitness>(population: readonly T[], axis: number): T {
-  return population.reduce((best, each) => (each.violation === 0 && each.costs[axis] < best.costs[axis] ? each : best));
-}
-
 export interface Individual extends Fitness {
   readonly genome: Genome;
 }
@@ -75,6 +70,7 @@ const UNSCREENED_SHARE = 0.1;
 const SHARING = 0.3;
 /** Beyond the population, it keeps so many points that nothing beats. */
 const MOST_ELITE = 200;
+const LEADERS = 16;
 
 /** NSGA-II over lists of values, with its children screened. It never proposes a point twice, so every evaluation is a new one. */
 export class Nsga2 {
@@ -82,7 +78,9 @@ export class Nsga2 {
   private population: Individual[] = [];
   private readonly proposed = new Set<string>();
   private readonly randomPoints: Iterator<Genome>;
-  private readonly siblings: readonly number[];
+  /** For each objective, the best points in it. */
+  private leaders: Individual[][] = [];
+  private readonly moves: Moves;
   private readonly screen: Screen;
 
   constructor(
@@ -91,7 +89,7 @@ export class Nsga2 {
     private readonly size: number,
   ) {
     this.randomPoints = space.shuffled(random);
-    this.siblings = siblingsIn(space.dimensions);
+    this.moves = new Moves(space.dimensions);
     this.screen = new Screen(space.dimensions, random);
   }
 
@@ -103,7 +101,7 @@ export class Nsga2 {
       this.proposed.add(genome.join());
       generation.push(genome);
     };
-    for (const genome of this.population.length === 0 ? this.corners() : this.screened()) add(genome);
+    for (const genome of this.population.length === 0 ? this.moves.corners() : this.screened()) add(genome);
     while (generation.length < this.size) {
       const genome = this.child() ?? this.randomPoint();
       if (!genome) break;
@@ -121,23 +119,17 @@ export class Nsga2 {
       !ranked.some((other, at) => beats(other, each) || (at < index && other.costs.join() === each.costs.join()));
     this.population = ranked.filter((each, index) => index < this.size || isElite(each, index));
     this.screen.learn(generation);
+    const feasible = ranked.filter(({ violation }) => violation === 0);
+    // Of several that tie, one that nothing beats stays first.
+    this.leaders = (feasible[0]?.costs ?? []).map((_, axis) =>
+      [...new Set([...feasible, ...(this.leaders[axis] ?? [])])]
+        .sort((a, b) => a.costs[axis] - b.costs[axis])
+        .slice(0, LEADERS),
+    );
   }
 
   private isNew(genome: Genome): boolean {
     return !this.proposed.has(genome.join()) && this.space.has(genome);
-  }
-
-  /** The ends of a front often lie where all numbers are least or greatest, and all names are the same or all differ. */
-  private corners(): Genome[] {
-    const { dimensions } = this.space;
-    const spread = (index: number): number => this.siblings.indexOf(index) + 1;
-    return [() => 0, spread, () => -1].flatMap((nameAt) =>
-      [0, -1].map((end) =>
-        dimensions.map(
-          ({ values: { length }, isOrdered }, index) => ((isOrdered ? end : nameAt(index)) + length) % length,
-        ),
-      ),
-    );
   }
 
   private screened(): Genome[] {
@@ -149,21 +141,17 @@ export class Nsga2 {
       if (genome === undefined) break;
       brood.set(genome.join(), genome);
     }
-    const ends = population[0].costs.map((_, axis) => this.neighboursOf(endOf(population, axis).genome));
+    const ends = population[0].costs.map((_, axis) => this.aroundEnd(axis));
     return this.screen.choose([...brood.values()], ends, population, size - Math.floor(UNSCREENED_SHARE * size));
   }
 
-  /** Those that are new and differ in one parameter: by a name, by a step, or by a number at its least or greatest. */
-  private neighboursOf(genome: Genome): Genome[] {
-    const all = this.space.dimensions.flatMap(({ values, isOrdered }, index) => {
-      const genes = isOrdered
-        ? [0, genome[index] - 1, genome[index] + 1, values.length - 1]
-        : [...values.keys()].slice(0, BROOD.each);
-      return [...new Set(genes)]
-        .filter((gene) => gene >= 0 && gene < values.length)
-        .map((gene) => genome.with(index, gene));
-    });
-    return all.filter((each) => this.isNew(each)).slice(0, BROOD.most);
+  /** The new neighbours of the best point in one objective that still has any. */
+  private aroundEnd(axis: number): Genome[] {
+    for (const { genome } of this.leaders[axis]) {
+      const untried = this.moves.neighboursOf(genome).filter((each) => this.isNew(each));
+      if (untried.length > 0) return untried;
+    }
+    return [];
   }
 
   private child(): Genome | undefined {
@@ -177,22 +165,10 @@ export class Nsga2 {
         const gene = (random.chance(0.5) ? mother : father)[index];
         return random.chance(rate) ? this.mutate(gene, dimension) : gene;
       });
-      if (this.siblings.length > 0 && random.chance(SHARING)) this.share(genome);
-      if (this.isNew(genome)) return genome;
+      const child = random.chance(SHARING) ? this.moves.shared(genome, random) : genome;
+      if (this.isNew(child)) return child;
     }
     return undefined;
-  }
-
-  /** Gives one parameter the name that another has, or does so for all that have the first one's name. */
-  private share(genome: number[]): void {
-    const { random, siblings } = this;
-    const { dimensions } = this.space;
-    const [taker, giver] = [0, 1].map(() => siblings[random.below(siblings.length)]);
-    const [old, name] = [taker, giver].map((index) => dimensions[index].values[genome[index]]);
-    for (const index of random.chance(0.5) ? [taker] : siblings) {
-      const { values } = dimensions[index];
-      if (values[genome[index]] === old && values.includes(name)) genome[index] = values.indexOf(name);
-    }
   }
 
   private randomPoint(): Genome | undefined {
