@@ -70,8 +70,8 @@ export class TapeWriter {
   private array(items: readonly unknown[]): boolean {
     let isNumeric = true;
     for (const item of items) isNumeric &&= typeof item === "number";
-    if (items.constructor !== Array || !this.begin(isNumeric ? Tag.Numbers : Tag.Array, items.length, items.length))
-      return false;
+    if ((items as object).constructor !== Array) return false;
+    if (!this.begin(isNumeric ? Tag.Numbers : Tag.Array, items.length, items.length)) return false;
     for (const item of items) {
       if (isNumeric) this.numbers[this.at++] = item as number;
       else if (!this.value(item)) return false;
