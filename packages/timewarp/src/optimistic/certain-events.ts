@@ -7,7 +7,7 @@ import type { Partition } from "./partition.ts";
 const REPORTS_IN_A_LOOKAHEAD = 3;
 const LEAST_BATCH = 16;
 /** With this many events in one lookahead, a partition loses less by waiting than by keeping a history. */
-const AMPLE_EVENTS = 16;
+const AMPLE_EVENTS = 48;
 const EVENTS_FOR_AN_ESTIMATE = 1 << 11;
 
 export class CertainEvents {
