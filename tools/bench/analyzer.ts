@@ -1,6 +1,6 @@
 // The validation of Yun, Kim and Ha: predicted against measured speed of `periodic`.
 import { dirname } from "node:path";
-import { Analysis, type Profile } from "@tandemsim/analyzer";
+import { Analysis, MODELS, type Profile } from "@tandemsim/analyzer";
 import { type LinkKind, loadPlatform, type Platform, profilePlatform, runPlatform } from "@tandemsim/prototype";
 import { type Benchmark, choose, type Options, type Report, type Result } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
@@ -47,6 +47,13 @@ async function example(name: string, args: string[], periods: number[]): Promise
   };
 }
 
+/** As `tune` and `run` have it by default, with a processor for each core. */
+async function twoCores(): Promise<Sweep> {
+  const { points } = await example("primes", ["1000000"], [1e3, 3e4, 1e6]);
+  points[0].platform.cores.splice(2);
+  return { name: "two-cores", chooses: true, points: points.map((point) => ({ ...point, link: "memory" })) };
+}
+
 async function sweeps(): Promise<Sweep[]> {
   const usual = generators(4, 2_000_000);
   const overLinks = LINKS.flatMap((link): Sweep[] => {
@@ -77,6 +84,7 @@ async function sweeps(): Promise<Sweep[]> {
       name: "mixed",
       points: mixed.map((periods) => ({ label: periods.join(" "), platform: usual, link: "pipe", periods })),
     },
+    await twoCores(),
     await example("primes", ["1500000"], [1e4, 1e5, 1e6, 5e6, OFF]),
     await example("jpeg", ["128", "96"], [100, 1e4, OFF]),
     await example("video", ["2", "64"], [100, 1e4, OFF]),
@@ -109,31 +117,26 @@ async function measureKcps({ platform, link, periods }: Point): Promise<number> 
 
 interface Figures {
   predicted: number;
+  low: number;
+  high: number;
   paper: number;
   measured: number;
 }
 
-/**
- * One calibration, and then for each platform a profile on one thread. No prediction sees a run of `periodic` on it.
- */
+/** For each platform a profile on one thread, and a calibration as `tune` makes it. No prediction sees a run of `periodic` on it. */
 async function round(all: readonly Sweep[]): Promise<Figures[][]> {
-  const { host } = await profilePlatform(generators(1, 1e6), { links: LINKS, patience: 2, maxCycles: 1 });
-  const profiles = new Map<Platform, Profile>();
   const figures: Figures[][] = all.map(() => []);
   for (const [index, { points }] of all.entries()) {
+    const profiles = new Map<Platform, Profile>();
     for (const point of points) {
       const { platform, link, periods } = point;
-      const options = {
-        links: [],
-        patience: platform.generators ? 0.25 : 2,
-        directory: dirname(scratchPath("picture.jpg")),
-      };
-      const profile = profiles.get(platform) ?? { ...(await profilePlatform(platform, options)), host };
+      const options = { links: [link], directory: dirname(scratchPath("picture.jpg")) };
+      const profile = profiles.get(platform) ?? (await profilePlatform(platform, options));
       profiles.set(platform, profile);
-      const [predicted, paper] = (["shared-host", "paper"] as const).map((model) => {
-        return new Analysis(profile, { link, model }).predict(periods).kcps;
-      });
-      figures[index].push({ predicted, paper, measured: await measureKcps(point) });
+      const [{ kcps: predicted, interval }, { kcps: paper }] = MODELS.map((model) =>
+        new Analysis(profile, { link, model }).predict(periods),
+      );
+      figures[index].push({ predicted, low: interval[0], high: interval[1], paper, measured: await measureKcps(point) });
     }
   }
   return figures;
@@ -152,23 +155,27 @@ async function run({ runs, only }: Options): Promise<Report> {
   const rounds: Figures[][][] = [];
   while (rounds.length < runs) rounds.push(await round(all));
   const results: Result[] = [];
-  const table = [["case", "predicted KCPS", "measured KCPS", "error", "paper's error", "spread of runs"]];
+  const table = [["case", "predicted KCPS", "measured KCPS", "error", "paper's error", "spread of runs", "in the interval"]];
   const errors: number[][] = [];
+  let inside = 0;
   for (const [sweep, { name, points, chooses }] of all.entries()) {
     const medians = points.map(({ label }, point) => {
       const samples = (key: keyof Figures): number[] => rounds.map((figures) => figures[sweep][point][key]);
-      const [predicted, paper, measured] = (["predicted", "paper", "measured"] as const).map((key) =>
+      const [predicted, low, high, paper, measured] = (["predicted", "low", "high", "paper", "measured"] as const).map((key) =>
         median(samples(key)),
       );
       const spread = (Math.max(...samples("measured")) - Math.min(...samples("measured"))) / measured;
       const row = [predicted / measured - 1, paper / measured - 1, spread];
       errors.push(row.map(Math.abs));
+      const isInside = low <= measured && measured <= high;
+      if (isInside) inside++;
       results.push(compareKcps(`${name}/${label}`, predicted, measured));
       table.push([
         `${name} ${label.replaceAll("Infinity", "off")}`,
         predicted.toFixed(0),
         measured.toFixed(0),
         ...row.map(percent),
+        isInside ? "yes" : "no",
       ]);
       return { predicted, measured };
     });
@@ -176,10 +183,11 @@ async function run({ runs, only }: Options): Promise<Report> {
     const chosen = medians.reduce((best, each) => (each.predicted > best.predicted ? each : best)).measured;
     const best = Math.max(...medians.map(({ measured }) => measured));
     results.push(compareKcps(`${name}/chosen`, chosen, best));
-    table.push([`${name}: the chosen period, against the best`, "", "", percent(chosen / best - 1), "", ""]);
+    table.push([`${name}: the chosen period, against the best`, "", "", percent(chosen / best - 1), "", "", ""]);
   }
   for (const [label, summary] of Object.entries({ average: mean, worst: (values: number[]) => Math.max(...values) })) {
-    table.push([label, "", "", ...[0, 1, 2].map((column) => percent(summary(errors.map((row) => row[column]))))]);
+    const columns = [0, 1, 2].map((column) => percent(summary(errors.map((row) => row[column]))));
+    table.push([label, "", "", ...columns, summary === mean ? percent(inside / errors.length) : ""]);
   }
   return { results, table };
 }

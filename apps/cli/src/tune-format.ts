@@ -8,12 +8,17 @@ export const LIMITS: Record<TuneResult["limit"], string> = {
   waiting: "waiting for null messages",
   requests: "round trips",
   backplane: "the backplane's own work",
+  warming: "warming up",
 };
 
 const MAX_PATTERN_ROWS = 24;
 
 export function showPeriod(period: UpdatePeriod): string {
   return period === "off" ? period : grouped(period);
+}
+
+function showInterval(interval: TuneResult["interval"]): string {
+  return interval.map(grouped).join(" to ");
 }
 
 export function describeScenario({ profile, processors, link, model }: TuneResult): string {
@@ -60,10 +65,11 @@ export function describeEach({ best, each }: TuneResult): string | undefined {
 /** With a heading row. */
 export function periodRows({ points }: TuneResult): string[][] {
   const isVerified = points.some(({ measuredKcps }) => measuredKcps !== undefined);
-  const heading = ["update period", "predicted KCPS", ...(isVerified ? ["measured KCPS", "error"] : []), "limited by"];
-  const rows = points.map(({ updatePeriod, predictedKcps: predicted, measuredKcps: measured, limit }) => [
+  const heading = ["update period", "predicted KCPS", "interval", ...(isVerified ? ["measured KCPS", "error"] : []), "limited by"];
+  const rows = points.map(({ updatePeriod, predictedKcps: predicted, measuredKcps: measured, interval, limit }) => [
     showPeriod(updatePeriod),
     grouped(predicted),
+    showInterval(interval),
     ...(measured === undefined ? [] : [grouped(measured), percent(predicted / measured - 1)]),
     LIMITS[limit],
   ]);

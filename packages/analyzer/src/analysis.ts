@@ -66,7 +66,16 @@ export class Analysis {
       for (const [limit, time] of Object.entries(phase.breakdown)) breakdown[limit as Limit] += time * (end - start);
       start = end;
     }
+    if (profile.isWhole && model !== "paper") breakdown.warming = this.warmTime(processors) / longest;
     return predictionOf(breakdown);
+  }
+
+  /** Each simulator compiles its own code, which holds up the run where no processor is to spare. */
+  private warmTime(processors: number): number {
+    const { simulators, compileTime = 0 } = this.profile;
+    const spare = Math.max(processors - simulators.length, 0);
+    const compiling = (compileTime * Math.max(simulators.length - spare, 0)) / processors;
+    return compiling + Math.max(...this.links.map(({ warmTime = 0 }) => warmTime));
   }
 
   /** Of several that are about as good it takes the middle one, which best survives an error in the figures. */

@@ -1,6 +1,6 @@
 import { paperBreakdown } from "./equations.ts";
 import { sharedHostBreakdown } from "./shared-host.ts";
-import type { Breakdown, Limit, System } from "./system.ts";
+import { type Breakdown, type Limit, type System, sum } from "./system.ts";
 
 /** `paper` is equations (1) to (11). `shared-host` lets simulators share processors, and their delays overlap. */
 export const MODELS = ["shared-host", "paper"] as const;
@@ -9,20 +9,35 @@ export type ModelName = (typeof MODELS)[number];
 export interface Prediction {
   /** Thousands of simulated cycles in a second. */
   readonly kcps: number;
+  /** The speeds between which the median of a few runs is expected. */
+  readonly interval: readonly [low: number, high: number];
   /** The largest part of the breakdown. */
   readonly limit: Limit;
   readonly breakdown: Breakdown;
 }
 
+/** The factor by which each part may be off, either way. Messages depend on the system's scheduler, and work does not. */
+const DOUBT: Breakdown = {
+  simulator: 1.15,
+  processors: 1.15,
+  backplane: 1.15,
+  waiting: 1.3,
+  updates: 1.5,
+  requests: 1.5,
+  warming: 2,
+};
+
 export function predictionOf(breakdown: Breakdown): Prediction {
   const parts = Object.entries(breakdown) as [Limit, number][];
   const [limit] = parts.reduce((largest, part) => (part[1] > largest[1] ? part : largest));
-  return { kcps: 1000 / parts.reduce((total, [, time]) => total + time, 0), limit, breakdown };
+  const kcpsWith = (doubt: number): number => 1000 / sum(parts, ([cause, time]) => time * DOUBT[cause] ** doubt);
+  return { kcps: kcpsWith(0), interval: [kcpsWith(1), kcpsWith(-1)], limit, breakdown };
 }
 
 function checkSystem({ simulators, processors = 1, backplaneTime }: System): void {
-  const times = simulators.flatMap(({ issTime, link }) => [
+  const times = simulators.flatMap(({ issTime, pauseTime = 0, link }) => [
     issTime,
+    pauseTime,
     link.send,
     link.recv,
     link.latency ?? 0,

@@ -53,12 +53,12 @@ class Player {
 
   constructor({ simulator, ...weight }: Delegate, index: number) {
     this.simulator = simulator;
-    const { issTime, updatePeriod, link } = simulator;
+    const { issTime, pauseTime = 0, updatePeriod, link } = simulator;
     const { send, recv } = updateCostOf(link, issTime * updatePeriod);
     const rate = shareWithUpdates(simulator) / updatePeriod;
     const work = Math.max(issTime, 1e-9);
     this.work = work * weight.work;
-    this.sending = send * rate * weight.sending;
+    this.sending = (send + pauseTime) * rate * weight.sending;
     this.receiving = recv * rate * weight.receiving;
     const coldness = Math.min(work / accessFrequency(simulator) / COLD_AFTER, 1) ** 0.5;
     this.hopWork = (link.send + link.recv + (link.coldTime ?? 0) * coldness) * weight.requests;

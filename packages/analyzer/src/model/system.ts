@@ -33,6 +33,8 @@ export interface LinkCosts {
 export interface Simulator {
   /** t_ISS, for one cycle. */
   readonly issTime: number;
+  /** What it takes to stop for a null message and go on, which adds to t_send. The paper's model ignores it. */
+  readonly pauseTime?: number;
   /** n. Infinity is off. */
   readonly updatePeriod: number;
   readonly link: LinkCosts;
@@ -60,14 +62,15 @@ export interface System {
  * - `waiting`: simulators stand at sync points until others next say how far they have got.
  * - `requests`: the round trips of shared accesses and interrupt checks.
  * - `backplane`: its own work.
+ * - `warming`: translating and compiling code, in a run that is short. Only an `Analysis` knows of it.
  */
-export type Limit = "simulator" | "processors" | "updates" | "waiting" | "requests" | "backplane";
+export type Limit = "simulator" | "processors" | "updates" | "waiting" | "requests" | "backplane" | "warming";
 
 /** T_s, the time for one cycle, in parts. */
 export type Breakdown = Record<Limit, number>;
 
 export function emptyBreakdown(): Breakdown {
-  return { simulator: 0, processors: 0, updates: 0, waiting: 0, requests: 0, backplane: 0 };
+  return { simulator: 0, processors: 0, updates: 0, waiting: 0, requests: 0, backplane: 0, warming: 0 };
 }
 
 export function sum<T>(items: readonly T[], term: (item: T) => number): number {

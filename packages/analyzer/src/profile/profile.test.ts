@@ -108,6 +108,31 @@ test("a profile answers for other hosts and links", () => {
   expect(() => kcps({ link: "memory" })).toThrow('no figures for the link "memory"; it has: pipe, tcp');
 });
 
+test("a whole run pays once for warming up, and for compilers that have no processor to spare", () => {
+  const cold = { ...profile(), isWhole: true, compileTime: 30_000 };
+  cold.host.links.pipe.warmTime = 50_000;
+  const lost = (each, scenario) => 1e9 * new Analysis(checkProfile(each), scenario).predict(50_000).breakdown.warming;
+  expect([2, 6, 8].map((processors) => Math.round(lost(cold, { processors })))).toEqual([110_000, 60_000, 50_000]);
+  expect([lost({ ...cold, isWhole: false }), lost(cold, { model: "paper" })]).toEqual([0, 0]);
+});
+
+test("a simulator pays for a pause with each null message", () => {
+  const slow = profile();
+  for (const each of slow.simulators) each.pauseTime = 5;
+  const time = (each) => 1e6 / new Analysis(checkProfile(each)).predict(5000).kcps;
+  // Three simulators on average, each with 5 µs more for every 5,000 cycles: 3 ns a cycle.
+  expect((time(slow) - time(profile())) / 3).toBeCloseTo(1, 1);
+});
+
+test("an interval holds its prediction, and is wider where messages take the time", () => {
+  const [busy, quiet] = [100, 1e6].map((period) => {
+    const { kcps, interval } = new Analysis(checkProfile(profile())).predict(period);
+    expect([interval[0] < kcps, kcps < interval[1]]).toEqual([true, true]);
+    return interval[1] / interval[0];
+  });
+  expect(busy).toBeGreaterThan(1.5 * quiet);
+});
+
 test.each([
   [(each) => Object.assign(each, { version: 2 }), "version 2 is newer"],
   [(each) => Object.assign(each, { kind: undefined }), 'kind is missing; it must be "profile"'],

@@ -8,6 +8,7 @@ export interface SimulatorProfile {
   /** Its own cycles in one of the bus's. Its update period is in its own. */
   clockRatio: number;
   issTime: number;
+  pauseTime?: number;
   accesses: Pattern[];
   externalPeriod?: number;
   internalChecks: Pattern[];
@@ -16,6 +17,8 @@ export interface SimulatorProfile {
 export interface LinkCalibration extends LinkCosts {
   /** t_BP with no devices. */
   backplaneTime: number;
+  /** What a run loses while the code of its links and its backplane is still cold. */
+  warmTime?: number;
 }
 
 export interface HostCalibration {
@@ -32,6 +35,8 @@ export interface Profile {
   isWhole: boolean;
   /** What the shared devices add to t_BP. */
   deviceTime: number;
+  /** The processor time that V8's compilers took beside the run, on threads of their own. */
+  compileTime?: number;
   /** A bus with arbitration makes each access several requests. */
   requestsPerAccess: number;
   simulators: SimulatorProfile[];
@@ -101,6 +106,7 @@ const simulator = mapping({
   cycles: positive,
   clockRatio: number(1e-10),
   issTime: time,
+  pauseTime: optional(time),
   accesses: patterns,
   externalPeriod: optional(positive),
   internalChecks: patterns,
@@ -112,11 +118,13 @@ const link = mapping({
   coldTime: optional(time),
   updateCosts: optional(list(mapping({ interval: positive, send: time, recv: time }), 0, 100)),
   backplaneTime: time,
+  warmTime: optional(time),
 });
 const profile = mapping({
   cycles: positive,
   isWhole: boolean,
   deviceTime: time,
+  compileTime: optional(time),
   requestsPerAccess: number(1, 100),
   simulators: list(simulator, 1, 1024),
   host: mapping({ processors: number(1, 1e6), links: mapping({}, link) }),

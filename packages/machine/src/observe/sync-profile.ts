@@ -9,16 +9,26 @@ import { asSimulationError, SimulationError } from "../model/errors.ts";
 import { type ComponentSetup, clockOf, HUB, type ModelOptions, type RunSetup } from "../model/setup.ts";
 import { Phase, tickOf } from "../model/timebase.ts";
 import type { Platform } from "../platform/platform.ts";
+import { PauseMeter } from "./pause-meter.ts";
 
 /** On a bus with arbitration, a core asks for it at one sync point and is granted it at the next. */
 const REQUESTS_ON_A_BUS = 2;
+/** The cycles between the pauses whose cost is measured. */
+const PIECE = 1000;
 
 /** Times a component. */
 class Stopwatch implements ComponentSimulator {
   private milliseconds = 0;
-  private warm = { milliseconds: 0, time: 0 };
+  private warm = { microseconds: 0, time: 0 };
 
-  constructor(protected readonly component: ComponentSimulator) {}
+  constructor(
+    private readonly component: ComponentSimulator,
+    protected readonly meter?: PauseMeter,
+  ) {}
+
+  private get microseconds(): number {
+    return 1000 * this.milliseconds - (this.meter?.addedTime ?? 0);
+  }
 
   get time(): number {
     return this.component.time;
@@ -26,19 +36,19 @@ class Stopwatch implements ComponentSimulator {
 
   advance(horizon: number, pauseAt: number): Progress {
     const start = performance.now();
-    const progress = this.component.advance(horizon, pauseAt);
+    const progress = (this.meter ?? this.component).advance(horizon, pauseAt);
     this.milliseconds += performance.now() - start;
     return progress;
   }
 
   noteWarm(cycles: number): void {
-    this.warm = { milliseconds: this.milliseconds, time: cycles };
+    this.warm = { microseconds: this.microseconds, time: cycles };
   }
 
   /** A run that has ended counts whole, since a real one would have been as cold. */
   timePerCycle(cycles: number, isWhole: boolean): number {
-    const { milliseconds, time } = isWhole || cycles <= this.warm.time ? { milliseconds: 0, time: 0 } : this.warm;
-    return (1000 * (this.milliseconds - milliseconds)) / Math.max(cycles - time, 1);
+    const { microseconds, time } = isWhole || cycles <= this.warm.time ? { microseconds: 0, time: 0 } : this.warm;
+    return Math.max(this.microseconds - microseconds, 0) / Math.max(cycles - time, 1);
   }
 }
 
@@ -54,7 +64,7 @@ class Probe extends Stopwatch {
     private readonly setup: ComponentSetup,
     private readonly run: RunSetup,
   ) {
-    super(component);
+    super(component, new PauseMeter(component, PIECE * setup.cycle * Phase.Count));
   }
 
   override advance(horizon: number, pauseAt: number): Progress {
@@ -74,6 +84,7 @@ class Probe extends Stopwatch {
       cycles,
       clockRatio: run.busCycle / setup.cycle,
       issTime: this.timePerCycle(cycles, isWhole),
+      pauseTime: this.meter?.pauseTime,
       accesses: this.accesses.finish(cycles),
       ...(externalChecks > 0 && { externalPeriod: cycles / externalChecks }),
       internalChecks: this.internalChecks.finish(cycles),
@@ -149,10 +160,13 @@ async function observe(
       }
       return false;
     };
+    const [began, usage] = [performance.now(), process.cpuUsage()];
     await runFor(warmUp);
     for (const [index, cycles] of reached().entries()) probes[index].noteWarm(cycles);
     hub?.noteWarm(Math.max(...reached()));
     const isWhole = await runFor(1 - warmUp);
+    const { user, system } = process.cpuUsage(usage);
+    const compileTime = Math.max(user + system - 1000 * (performance.now() - began), 0);
     // This throws if the cores have ended in a deadlock.
     const { cycles } = await summarise([group.report()], run, { seconds } as never);
     const states = group.report().cores.map(({ state }) => state);
@@ -164,6 +178,7 @@ async function observe(
       cycles: Math.max(cycles, 1),
       isWhole,
       deviceTime,
+      compileTime,
       requestsPerAccess: platform.bus ? REQUESTS_ON_A_BUS : 1,
       simulators,
     };

@@ -6,16 +6,17 @@ import {
   type LinkCosts,
   type Pattern,
   predict,
+  type SimulatorProfile,
   type UpdateCost,
 } from "@tandemsim/analyzer";
 import { DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type LinkKind, type Platform } from "@tandemsim/machine";
 import type { ProfileOptions } from "./options.ts";
 import { type Measurement, measure, profileRun } from "./rehearsal.ts";
 
-const SECONDS = 0.75;
-const BRIEF_SECONDS = 0.15;
-/** A larger host is not crowded for the sake of a calibration. */
-const MOST_PROCESSORS_TO_CROWD = 6;
+const SECONDS = 0.4;
+const BRIEF_SECONDS = 0.1;
+/** Null messages are calibrated with as many simulators as the platform has, up to this many. */
+const LARGEST_CROWD = 4;
 /** Microseconds of work between null messages. */
 const INTERVALS = [0.7, 7, 70];
 
@@ -59,10 +60,10 @@ function solve(low: number, high: number, target: number, timeWith: (value: numb
 /** Each figure is the one with which the model explains one experiment. */
 class Calibration {
   readonly processors = availableParallelism();
-  private readonly crowd = this.processors <= MOST_PROCESSORS_TO_CROWD ? this.processors + 2 : 2;
 
   constructor(
-    private readonly issTime: number,
+    private readonly generator: SimulatorProfile,
+    private readonly crowd: number,
     private readonly options: ProfileOptions,
   ) {}
 
@@ -70,13 +71,15 @@ class Calibration {
     const dense = (await this.measure(kind, DENSE)).steady;
     const communication = solve(0, 20 * dense, dense, (recv) => this.timeOf(DENSE, { send: 0, recv }));
     const warm = { send: 0, recv: communication };
-    const rare = (await this.measure(kind, RARE)).steady;
+    const { steady: rare, overall, cycles } = await this.measure(kind, RARE);
+    const warmTime = Math.max(overall - rare, 0) * cycles;
     const coldTime = solve(0, 10 * communication, rare, (coldTime) => this.timeOf(RARE, { ...warm, coldTime }));
     const updateCosts: UpdateCost[] = [];
     for (const interval of INTERVALS) updateCosts.push(await this.updateCost(kind, interval, { ...warm, coldTime }));
     // As in the paper, t_send is for a message that finds the backplane awake, and t_recv is the rest of t_comm.
     const send = Math.min(updateCosts[0].send, communication);
-    return { send, recv: communication - send, coldTime, updateCosts, backplaneTime: await this.backplaneTime(kind) };
+    const backplaneTime = await this.backplaneTime(kind);
+    return { send, recv: communication - send, coldTime, updateCosts, backplaneTime, warmTime };
   }
 
   private measure(link: LinkKind, trial: Experiment): Promise<Measurement> {
@@ -85,14 +88,15 @@ class Calibration {
   }
 
   private timeOf({ patterns, updatePeriod }: Experiment, link: LinkCosts): number {
-    const { issTime, processors } = this;
-    const simulators = patterns.map((pattern) => ({ issTime, link, updatePeriod, accesses: [pattern] }));
+    const { processors } = this;
+    const { issTime, pauseTime } = this.generator;
+    const simulators = patterns.map((pattern) => ({ issTime, pauseTime, link, updatePeriod, accesses: [pattern] }));
     return 1000 / predict({ simulators, backplaneTime: 0, processors }).kcps;
   }
 
   /** The backplane times its own part. What else a message takes, in the system too, is put down to sending. */
   private async updateCost(kind: LinkKind, interval: number, link: LinkCosts): Promise<UpdateCost> {
-    const trial = chatty(this.crowd, Math.ceil(interval / this.issTime));
+    const trial = chatty(this.crowd, Math.ceil(interval / this.generator.issTime));
     const { steady, backplane, updates } = await this.measure(kind, trial);
     const recv = backplane / Math.max(updates, 1);
     const timeWith = (send: number): number => this.timeOf(trial, { ...link, updateCosts: [{ interval, send, recv }] });
@@ -108,12 +112,13 @@ class Calibration {
   }
 }
 
-export async function calibrateHost(options: ProfileOptions): Promise<HostCalibration> {
+/** What a message costs depends on how many simulators compete with the backplane for the processors. */
+export async function calibrateHost(count: number, options: ProfileOptions): Promise<HostCalibration> {
   const { links: names = ["memory"], signal, patience = 1, onStep } = options;
   const links: HostCalibration["links"] = {};
   if (names.length === 0) return { processors: availableParallelism(), links };
   const { simulators } = await profileRun(platformOf(chatty(1, 1)), { signal }, BRIEF_SECONDS * patience);
-  const calibration = new Calibration(simulators[0].issTime, options);
+  const calibration = new Calibration(simulators[0], Math.min(count, LARGEST_CROWD), options);
   for (const link of names) {
     onStep?.(`calibrating the ${link} link`);
     links[link] = await calibration.of(link);

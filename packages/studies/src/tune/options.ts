@@ -1,4 +1,4 @@
-import type { Breakdown, Limit, ModelName, Profile } from "@tandemsim/analyzer";
+import type { Breakdown, Limit, ModelName, Prediction, Profile } from "@tandemsim/analyzer";
 import type { LinkKind, ModelOptions, UpdatePeriod } from "@tandemsim/machine";
 
 /** How a platform is rehearsed. Guests can read `directory`, but change nothing in it, and their input is empty. */
@@ -9,7 +9,7 @@ export interface RehearsalOptions extends Omit<ModelOptions, "scratch" | "timeli
 }
 
 export interface ProfileOptions extends RehearsalOptions {
-  /** Those to calibrate, at about five seconds each. The default is `memory`. */
+  /** Those to calibrate, at about three seconds each. The default is `memory`. */
   links?: readonly LinkKind[];
   /** Makes every measurement this many times as long. The default is 1. */
   patience?: number;
@@ -34,6 +34,8 @@ export interface TuneOptions extends RehearsalOptions {
 export interface TunePoint {
   updatePeriod: UpdatePeriod;
   predictedKcps: number;
+  /** The KCPS between which the median of a few runs is expected. */
+  interval: Prediction["interval"];
   /** What takes most of the time. */
   limit: Limit;
   measuredKcps?: number;
@@ -47,6 +49,7 @@ export interface TuneResult {
   /** The best period for all simulators, with its speed, and its microseconds a cycle by cause. */
   best: UpdatePeriod;
   predictedKcps: number;
+  interval: Prediction["interval"];
   limit: Limit;
   breakdown: Breakdown;
   /** The best for each, by name. */

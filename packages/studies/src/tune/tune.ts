@@ -5,7 +5,7 @@ import { calibrateHost } from "./calibrate.ts";
 import type { ProfileOptions, RehearsalOptions, TuneOptions, TunePoint, TuneResult } from "./options.ts";
 import { measure, profileRun } from "./rehearsal.ts";
 
-const PROFILE_SECONDS = 1.4;
+const PROFILE_SECONDS = 1.2;
 const VERIFY_SECONDS = 2.5;
 const SHOWN_PERIODS = [10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
@@ -28,7 +28,7 @@ export async function makeProfile(platform: Platform, options: ProfileOptions): 
   for (const link of links) checkSyncOptions({ link }, { ...platform, simulators: [] });
   onStep?.("profiling");
   const behaviour = await profileRun(platform, modelOptions(options), PROFILE_SECONDS * patience);
-  return { version: 1, kind: "profile", ...behaviour, host: await calibrateHost(options) };
+  return { version: 1, kind: "profile", ...behaviour, host: await calibrateHost(behaviour.simulators.length, options) };
 }
 
 function numberOf(period: UpdatePeriod): number {
@@ -41,15 +41,15 @@ function analyse(profile: Profile, options: TuneOptions): TuneResult {
   const { link = LINKS.find((kind) => Object.hasOwn(profile.host.links, kind)) ?? LINKS[0] } = options;
   const analysis = new Analysis(profile, { link, model, processors, latency: 1e6 * linkLatency });
   const pointAt = (updatePeriod: UpdatePeriod): TunePoint => {
-    const { kcps, limit } = analysis.predict(numberOf(updatePeriod));
-    return { updatePeriod, predictedKcps: kcps, limit };
+    const { kcps, interval, limit } = analysis.predict(numberOf(updatePeriod));
+    return { updatePeriod, predictedKcps: kcps, interval, limit };
   };
   const found = periods === undefined ? analysis.bestCommonPeriod() : undefined;
   const shown = periods ?? [...new Set([...SHOWN_PERIODS, found as number])].sort((a, b) => a - b);
   const points = shown.map(pointAt);
   const best =
     found ?? points.reduce((most, point) => (point.predictedKcps > most.predictedKcps ? point : most)).updatePeriod;
-  const { kcps, limit, breakdown } = analysis.predict(numberOf(best));
+  const { kcps, interval, limit, breakdown } = analysis.predict(numberOf(best));
   const each = found === undefined ? profile.simulators.map(() => best) : analysis.bestPeriods(found);
   return {
     version: 1,
@@ -58,6 +58,7 @@ function analyse(profile: Profile, options: TuneOptions): TuneResult {
     processors,
     best,
     predictedKcps: kcps,
+    interval,
     limit,
     breakdown,
     each: {
