@@ -155,7 +155,9 @@ describe("a copy builds alone", () => {
   function buildWith(example, file, from, to) {
     const folder = copyOf(example, `edited ${example}`);
     edit(join(folder, file), from, to);
-    expect(spawnSync("make", ["--silent"], { cwd: folder, encoding: "utf8" })).toMatchObject({ status: 0, stderr: "" });
+    // The edit may have the same timestamp as the copy of the binary.
+    const made = spawnSync("make", ["--silent", "--always-make"], { cwd: folder, encoding: "utf8" });
+    expect(made).toMatchObject({ status: 0, stderr: "" });
     return folder;
   }
 

@@ -234,7 +234,7 @@ describe("a platform with ARM and RISC-V cores", () => {
     const { run, riscv } = await startRun();
     const commands = `break is_prime if number == 97; continue; backtrace; print/x $mcause; print $priv; info threads; delete
       watch *(unsigned *)0x40000004; reverse-continue; x/i $pc; delete; stepi; reverse-stepi; x/i $pc; continue`;
-    const { both: log } = await gdbFor("helper.elf", riscv, commands).ended;
+    const { stdout: log } = await gdbFor("helper.elf", riscv, commands).ended;
     expect(log).toMatch(/hit Breakpoint 1, is_prime \(number=.*97\).*\n#1 .*work_up_to.*\$1 = 0x8000000b\n\$2 = 3\n/s);
     expect(log).toMatch(/"helper0".*\n.*"helper1"/);
     expect(log).toMatch(/Old value = 24\nNew value = 23\n.*amoadd.*amoadd.*exited normally/s);
