@@ -136,7 +136,13 @@ async function round(all: readonly Sweep[]): Promise<Figures[][]> {
       const [{ kcps: predicted, interval }, { kcps: paper }] = MODELS.map((model) =>
         new Analysis(profile, { link, model }).predict(periods),
       );
-      figures[index].push({ predicted, low: interval[0], high: interval[1], paper, measured: await measureKcps(point) });
+      figures[index].push({
+        predicted,
+        low: interval[0],
+        high: interval[1],
+        paper,
+        measured: await measureKcps(point),
+      });
     }
   }
   return figures;
@@ -155,14 +161,16 @@ async function run({ runs, only }: Options): Promise<Report> {
   const rounds: Figures[][][] = [];
   while (rounds.length < runs) rounds.push(await round(all));
   const results: Result[] = [];
-  const table = [["case", "predicted KCPS", "measured KCPS", "error", "paper's error", "spread of runs", "in the interval"]];
+  const table = [
+    ["case", "predicted KCPS", "measured KCPS", "error", "paper's error", "spread of runs", "in the interval"],
+  ];
   const errors: number[][] = [];
   let inside = 0;
   for (const [sweep, { name, points, chooses }] of all.entries()) {
     const medians = points.map(({ label }, point) => {
       const samples = (key: keyof Figures): number[] => rounds.map((figures) => figures[sweep][point][key]);
-      const [predicted, low, high, paper, measured] = (["predicted", "low", "high", "paper", "measured"] as const).map((key) =>
-        median(samples(key)),
+      const [predicted, low, high, paper, measured] = (["predicted", "low", "high", "paper", "measured"] as const).map(
+        (key) => median(samples(key)),
       );
       const spread = (Math.max(...samples("measured")) - Math.min(...samples("measured"))) / measured;
       const row = [predicted / measured - 1, paper / measured - 1, spread];

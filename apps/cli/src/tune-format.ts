@@ -65,7 +65,13 @@ export function describeEach({ best, each }: TuneResult): string | undefined {
 /** With a heading row. */
 export function periodRows({ points }: TuneResult): string[][] {
   const isVerified = points.some(({ measuredKcps }) => measuredKcps !== undefined);
-  const heading = ["update period", "predicted KCPS", "interval", ...(isVerified ? ["measured KCPS", "error"] : []), "limited by"];
+  const heading = [
+    "update period",
+    "predicted KCPS",
+    "interval",
+    ...(isVerified ? ["measured KCPS", "error"] : []),
+    "limited by",
+  ];
   const rows = points.map(({ updatePeriod, predictedKcps: predicted, measuredKcps: measured, interval, limit }) => [
     showPeriod(updatePeriod),
     grouped(predicted),

@@ -6,15 +6,16 @@ import {
   type LinkCosts,
   type Pattern,
   predict,
-  type SimulatorProfile,
   type UpdateCost,
 } from "@tandemsim/analyzer";
 import { DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type LinkKind, type Platform } from "@tandemsim/machine";
 import type { ProfileOptions } from "./options.ts";
 import { type Measurement, measure, profileRun } from "./rehearsal.ts";
 
-const SECONDS = 0.4;
-const BRIEF_SECONDS = 0.1;
+const SECONDS = 0.35;
+/** The path of a request is the longest, and takes V8 the most time to compile. */
+const DENSE_SECONDS = 0.7;
+const BRIEF_SECONDS = 0.12;
 /** Null messages are calibrated with as many simulators as the platform has, up to this many. */
 const LARGEST_CROWD = 4;
 /** Microseconds of work between null messages. */
@@ -62,13 +63,13 @@ class Calibration {
   readonly processors = availableParallelism();
 
   constructor(
-    private readonly generator: SimulatorProfile,
+    private readonly issTime: number,
     private readonly crowd: number,
     private readonly options: ProfileOptions,
   ) {}
 
   async of(kind: LinkKind): Promise<LinkCalibration> {
-    const dense = (await this.measure(kind, DENSE)).steady;
+    const dense = (await this.measure(kind, DENSE, DENSE_SECONDS)).steady;
     const communication = solve(0, 20 * dense, dense, (recv) => this.timeOf(DENSE, { send: 0, recv }));
     const warm = { send: 0, recv: communication };
     const { steady: rare, overall, cycles } = await this.measure(kind, RARE);
@@ -82,21 +83,20 @@ class Calibration {
     return { send, recv: communication - send, coldTime, updateCosts, backplaneTime, warmTime };
   }
 
-  private measure(link: LinkKind, trial: Experiment): Promise<Measurement> {
+  private measure(link: LinkKind, trial: Experiment, seconds = SECONDS): Promise<Measurement> {
     const { signal, patience = 1 } = this.options;
-    return measure(platformOf(trial), { link, updatePeriod: trial.updatePeriod, signal }, SECONDS * patience);
+    return measure(platformOf(trial), { link, updatePeriod: trial.updatePeriod, signal }, seconds * patience);
   }
 
   private timeOf({ patterns, updatePeriod }: Experiment, link: LinkCosts): number {
-    const { processors } = this;
-    const { issTime, pauseTime } = this.generator;
-    const simulators = patterns.map((pattern) => ({ issTime, pauseTime, link, updatePeriod, accesses: [pattern] }));
+    const { issTime, processors } = this;
+    const simulators = patterns.map((pattern) => ({ issTime, link, updatePeriod, accesses: [pattern] }));
     return 1000 / predict({ simulators, backplaneTime: 0, processors }).kcps;
   }
 
   /** The backplane times its own part. What else a message takes, in the system too, is put down to sending. */
   private async updateCost(kind: LinkKind, interval: number, link: LinkCosts): Promise<UpdateCost> {
-    const trial = chatty(this.crowd, Math.ceil(interval / this.generator.issTime));
+    const trial = chatty(this.crowd, Math.ceil(interval / this.issTime));
     const { steady, backplane, updates } = await this.measure(kind, trial);
     const recv = backplane / Math.max(updates, 1);
     const timeWith = (send: number): number => this.timeOf(trial, { ...link, updateCosts: [{ interval, send, recv }] });
@@ -118,7 +118,7 @@ export async function calibrateHost(count: number, options: ProfileOptions): Pro
   const links: HostCalibration["links"] = {};
   if (names.length === 0) return { processors: availableParallelism(), links };
   const { simulators } = await profileRun(platformOf(chatty(1, 1)), { signal }, BRIEF_SECONDS * patience);
-  const calibration = new Calibration(simulators[0], Math.min(count, LARGEST_CROWD), options);
+  const calibration = new Calibration(simulators[0].issTime, Math.min(count, LARGEST_CROWD), options);
   for (const link of names) {
     onStep?.(`calibrating the ${link} link`);
     links[link] = await calibration.of(link);
