@@ -55,7 +55,7 @@ function platformJobs(runs: number): Row[] {
 function longPlatformJobs(runs: number): Row[] {
   const model = repositoryPath("examples/primes/platform.yaml");
   const parameters = { "shared.0.latency": "1..12" };
-  return twoJobs("platform-long", { model, set: { "cores.cpu.args": ["1000000"] }, parameters }, runs);
+  return twoJobs("platform-long", { model, parameters }, runs);
 }
 
 /** The example's search with a fifth of its space, against the whole. Each seed finds its points in the grid's store. */
