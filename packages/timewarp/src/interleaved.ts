@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { deserialize, serialize } from "node:v8";
 import { createRings, openRing } from "@tandemsim/link";
+import { gather, spread } from "./adaptive/spreader.ts";
 import { SequentialLoop } from "./events/sequential-loop.ts";
 import { type Model, type RunOptions, TimeWarpError } from "./model.ts";
 import { mix } from "./modelling/random-stream.ts";
@@ -11,7 +12,6 @@ import { Partition } from "./optimistic/partition.ts";
 import { checkRun, type OptimisticResult, optimisticResultOf, outcomeOf, type PartitionedOptions } from "./outcome.ts";
 import { allIn, declaredHomes, NOWHERE } from "./placement/homes.ts";
 import { noteOriginals, Obstacle } from "./placement/shipment.ts";
-import { gather, spread } from "./placement/spreader.ts";
 
 export interface InterleavedOptions extends PartitionedOptions {
   /** Decides how partitions take turns and how late messages are, and under adaptive placement where processes go. */

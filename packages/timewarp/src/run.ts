@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { serialize } from "node:v8";
 import { type Link, Team } from "@tandemsim/link";
+import { AdaptiveRun, type Crew } from "./adaptive/adaptive-run.ts";
 import { type Model, type RunOptions, TimeWarpError } from "./model.ts";
 import { drive, type Hosting } from "./network/drive.ts";
 import { checkLaunch, type LaunchOptions, launch } from "./network/launch.ts";
@@ -19,7 +20,6 @@ import {
   outcomeOf,
   type PartitionedOptions,
 } from "./outcome.ts";
-import { AdaptiveRun, type Crew } from "./placement/adaptive-run.ts";
 import { allIn, declaredHomes } from "./placement/homes.ts";
 
 export interface OptimisticOptions extends PartitionedOptions, LaunchOptions {

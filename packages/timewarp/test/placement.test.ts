@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { byDepth } from "../../../tools/testing/depth.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { runInterleaved, runOptimistic } from "../dist/index.js";
-import { Pacer } from "../src/placement/pacer.ts";
+import { Pacer } from "../src/adaptive/pacer.ts";
 import { homesFromTraffic } from "../src/placement/traffic.ts";
 import randomModel from "./random-model.js";
 import shopModel from "./shop-model.js";

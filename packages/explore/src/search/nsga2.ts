@@ -1,16 +1,10 @@
 // NSGA-II, and the order in which it prefers points: Deb, Pratap, Agarwal and Meyarivan, 2002.
 import { dominates } from "../front.ts";
+import type { Fitness, Individual } from "./individual.ts";
 import { Moves } from "./moves.ts";
 import type { Random } from "./random.ts";
 import { Screen } from "./screen.ts";
 import type { Dimension, Genome, Space } from "./space.ts";
-
-interface Fitness {
-  /** 0 for a feasible point. Of two others, the one with less is better. */
-  readonly violation: number;
-  /** Empty unless it is feasible. */
-  readonly costs: readonly number[];
-}
 
 function beats(a: Fitness, b: Fitness): boolean {
   return a.violation === b.violation ? dominates(a.costs, b.costs) : a.violation < b.violation;
@@ -53,10 +47,6 @@ function rank<T extends Fitness>(all: readonly T[]): T[] {
   const isFirst = all.map(({ violation, costs }) => violation === 0 && seen.size < seen.add(costs.join()).size);
   const groups = [all.filter((_, index) => isFirst[index]), all.filter((_, index) => !isFirst[index])];
   return groups.flatMap((group) => frontsOf(group).flatMap(byCrowding));
-}
-
-export interface Individual extends Fitness {
-  readonly genome: Genome;
 }
 
 const CROSSOVER = 0.9;

@@ -1,7 +1,8 @@
 import type { Criteria } from "../criteria.ts";
 import { ExploreError } from "../errors.ts";
 import type { Point, Study } from "../study.ts";
-import { type Individual, Nsga2 } from "./nsga2.ts";
+import type { Individual } from "./individual.ts";
+import { Nsga2 } from "./nsga2.ts";
 import { Random } from "./random.ts";
 import type { Genome, Space } from "./space.ts";
 

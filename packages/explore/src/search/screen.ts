@@ -2,7 +2,7 @@
 // one that is unlike all that have run gets its chance too.
 import { type Feature, featuresOf } from "./features.ts";
 import { Forest } from "./forest.ts";
-import type { Individual } from "./nsga2.ts";
+import type { Individual } from "./individual.ts";
 import type { Random } from "./random.ts";
 import type { Dimension, Genome } from "./space.ts";
 

@@ -1,10 +1,10 @@
 import { budgetTooSmall, usableBudget } from "../memory-budget.ts";
 import type { RunOptions } from "../model.ts";
-import type { TrafficSample } from "../placement/sample.ts";
 import type { Actor } from "./actor.ts";
 import type { Executor } from "./executor.ts";
 import type { EventHeap } from "./heap.ts";
 import { type EventPool, NONE, Word } from "./pool.ts";
+import type { TrafficSample } from "./traffic-sample.ts";
 
 /** Runs one event after another, with no saving. All processes must be on this thread. */
 export class SequentialLoop {

@@ -1,7 +1,28 @@
 // What a model's lookahead is worth: events before the horizon plus the lookahead cannot be undone, and need no history.
-import { type EventId, NONE, Word } from "../events/pool.ts";
+import type { Executor } from "../events/executor.ts";
+import type { EventHeap } from "../events/heap.ts";
+import type { Instant } from "../events/instant.ts";
+import { type EventId, type EventPool, NONE, Word } from "../events/pool.ts";
 import type { History } from "./history.ts";
-import type { Partition } from "./partition.ts";
+import type { Policy } from "./policy.ts";
+import type { Counters } from "./statistics.ts";
+
+/** What certain events need of their partition. */
+interface Partition {
+  readonly index: number;
+  readonly policy: Policy;
+  readonly pool: EventPool;
+  readonly pending: EventHeap;
+  readonly executor: Executor;
+  readonly counters: Counters;
+  readonly histories: readonly (History | undefined)[];
+  readonly homes: Uint16Array;
+  readonly horizon: Instant;
+  readonly limit: number;
+  readonly byteLimit: number;
+  dispatch(event: EventId, hasSucceeded: boolean, isFinal: boolean): void;
+  post(home: number, message: EventId, isAnti: boolean): void;
+}
 
 /** The others must hear this often within one lookahead how far a partition is, unless that leaves few events in a batch. */
 const REPORTS_IN_A_LOOKAHEAD = 3;

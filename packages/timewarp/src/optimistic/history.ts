@@ -2,7 +2,7 @@ import { Actor } from "../events/actor.ts";
 import type { Executor } from "../events/executor.ts";
 import { type EventId, type EventPool, Flag, NONE, Word } from "../events/pool.ts";
 import { blame, type Journal, type Model, type Saved } from "../model.ts";
-import { Belongings } from "../placement/belongings.ts";
+import { Belongings } from "../state/belongings.ts";
 import type { Layout } from "../state/layout.ts";
 import { Snapshot } from "../state/snapshot.ts";
 import type { EventLog } from "./event-log.ts";

@@ -1,7 +1,7 @@
 import type { Answers, RunOrder } from "../network/orders.ts";
 import type { Partition } from "../optimistic/partition.ts";
-import { allIn } from "./homes.ts";
-import { isPinned, pack, unpack } from "./shipment.ts";
+import { allIn } from "../placement/homes.ts";
+import { isPinned, pack, unpack } from "../placement/shipment.ts";
 
 /**
  * Takes processes out of partition 0, which has all, and gives an order for each other partition. Those that are pinned

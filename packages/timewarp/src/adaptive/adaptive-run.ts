@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Link } from "@tandemsim/link";
 import { SequentialLoop } from "../events/sequential-loop.ts";
+import { isPromising, TrafficSample } from "../events/traffic-sample.ts";
 import type { RunOptions } from "../model.ts";
 import { drive, type Hosting } from "../network/drive.ts";
 import { Node } from "../network/node.ts";
@@ -9,10 +10,9 @@ import { ask, type RunOrder } from "../network/orders.ts";
 import type { Partition } from "../optimistic/partition.ts";
 import type { PlacementStatistics } from "../optimistic/statistics.ts";
 import { type Ending, outcomeOf } from "../outcome.ts";
-import { declaredHomes } from "./homes.ts";
+import { declaredHomes } from "../placement/homes.ts";
+import { isPinned, noteOriginals, Obstacle } from "../placement/shipment.ts";
 import { Pacer, type Progress } from "./pacer.ts";
-import { isPromising, TrafficSample } from "./sample.ts";
-import { isPinned, noteOriginals, Obstacle } from "./shipment.ts";
 import { gather, spread } from "./spreader.ts";
 
 /** How often the run looks at its speed, and alone lets the event loop turn. */
