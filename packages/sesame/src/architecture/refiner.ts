@@ -19,7 +19,8 @@ const MOST_IN_FIRING = 1024;
 
 /**
  * Turns a process's events into finer ones in another order than their own. The events of a *firing*, which is some reads,
- * some computation and some writes, are refined together. A firing uses a channel once each way, or that of a process that only reads or only writes would never end.
+ * some computation and some writes, are refined together. A firing uses a channel once each way,
+ * or that of a process that only reads or only writes would never end.
  */
 export class Refiner {
   /** Three numbers for each: the step, its channel or operation, and its amount. */
