@@ -119,13 +119,13 @@ export class AdaptiveRun {
 
   /** Partition 1 chooses them if the model does not, since it has nothing else to do. */
   private async promisingHomes(): Promise<Uint16Array | undefined> {
-    const { hub, loop, crew } = this;
+    const { hub, loop, crew, pacer } = this;
     const { model, members, executor } = hub;
     const { processes } = model;
     const { partitions } = crew;
     const eventsInALookahead = (this.events * executor.lookahead) / (executor.scale.toTicks(executor.now) + 1);
     const workload = {
-      nanoseconds: 1e6 / this.pacer.rate,
+      nanoseconds: pacer.eventNanoseconds,
       stateBytes: this.stateBytes / processes,
       hasAmpleLookahead: eventsInALookahead >= partitions * AMPLE_EVENTS,
     };
@@ -155,10 +155,11 @@ export class AdaptiveRun {
     const planner = model.partitionOf ? undefined : (await this.links)?.[0];
     const homes = planner ? await ask(planner, { kind: "plan", traffic }) : declaredHomes(model, partitions);
     for (const id of pinned) homes[id] = 0;
-    if (!sample.isPromising(homes, partitions)) return undefined;
+    const isPromisingNow = (): boolean => sample.isPromising(homes, partitions, pacer.eventNanoseconds);
+    if (!isPromisingNow()) return undefined;
     this.links ??= crew.start();
     await this.links;
-    return homes;
+    return isPromisingNow() ? homes : undefined;
   }
 
   /** Returns whether the run has ended with its processes spread. */

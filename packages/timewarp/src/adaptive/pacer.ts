@@ -7,8 +7,12 @@ export interface Progress {
   readonly share: number;
 }
 
-/** Of a run's expected length, what trials may lose in all. */
-const MOST_LOSS = 0.05;
+/**
+ * Of a run's expected length, what trials may lose in all. A trial leaves the code for one thread slower, which is a further
+ * loss only where events are quick: more than `QUICK_RATE` in a millisecond.
+ */
+const MOST_LOSS = { quick: 0.05, slow: 0.08 };
+const QUICK_RATE = 1500;
 /** What a trial costs beyond its measured loss: starting a thread, and coming to a stop. */
 const TRIAL_OVERHEAD = 30;
 /**
@@ -24,6 +28,7 @@ const LEAST_LEFT = 400;
 /** A model may run out of events long before its end, so no more than this many times its age is counted on. */
 const MOST_FORESIGHT = 30;
 const WINDOW = 30;
+const RECENT_WINDOWS = 8;
 const WORTHWHILE = 1.05;
 /** How long a run stays spread before one thread is timed again, and how long it waits after a trial that has not paid. */
 const PROBE = { first: 1500, growth: 3, last: 15_000 };
@@ -33,6 +38,7 @@ const BACK_OFF = { first: 300, growth: 4 };
 class Speedometer {
   rate = 0;
   left = 0;
+  readonly recentRates: number[] = [];
 
   constructor(private mark: Progress) {}
 
@@ -42,6 +48,7 @@ class Speedometer {
     if (span < WINDOW || events <= this.mark.events) return;
     const rate = (events - this.mark.events) / span;
     this.rate = this.rate === 0 ? rate : (this.rate + rate) / 2;
+    if (this.recentRates.push(rate) > RECENT_WINDOWS) this.recentRates.shift();
     const projected = share > 0 ? (span * (1 - share)) / (share - this.mark.share) : time / 2;
     this.left = Math.min(projected, MOST_FORESIGHT * time);
     this.mark = progress;
@@ -61,9 +68,9 @@ export class Pacer {
   /** Whether the last trial was the faster. */
   hasPaid = false;
 
-  /** Events in a millisecond on one thread. */
-  get rate(): number {
-    return this.alone.rate;
+  /** What an event takes on one thread, in the best of the recent windows. The others were cold, or disturbed by the host. */
+  get eventNanoseconds(): number {
+    return 1e6 / Math.max(...this.alone.recentRates);
   }
 
   /** For a trial that has not been worth making. */
@@ -113,7 +120,8 @@ export class Pacer {
   }
 
   private allowance({ time }: Progress): number {
-    return MOST_LOSS * (time + this.alone.left) + this.credit - TRIAL_OVERHEAD;
+    const share = this.alone.rate > QUICK_RATE ? MOST_LOSS.quick : MOST_LOSS.slow;
+    return share * (time + this.alone.left) + this.credit - TRIAL_OVERHEAD;
   }
 
   private judge(hasPaid: boolean, time: number): void {

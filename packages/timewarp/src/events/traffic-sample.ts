@@ -2,7 +2,7 @@
 // to a third where events are light, so one is made only where these estimates promise a gain.
 
 /** Nanoseconds that a partition adds to an event, measured with the `phold` and `queues` examples. */
-const OVERHEAD = { certain: 60, history: 80, stateByte: 0.6, crossing: 300 };
+const OVERHEAD = { certain: 60, history: 130, stateByte: 0.6, crossing: 300 };
 /** A larger state has fewer checkpoints, or saves only its pages. */
 const MOST_STATE_BYTES = 4096;
 const WORTH_A_TRIAL = 1.2;
@@ -65,7 +65,8 @@ export class TrafficSample {
     this.timedAt = now;
   }
 
-  isPromising(homes: Uint16Array, partitions: number): boolean {
+  /** `nanoseconds` is the latest mean of an event, which falls as V8 warms up. */
+  isPromising(homes: Uint16Array, partitions: number, nanoseconds: number): boolean {
     const { pairs, weights, count } = this;
     const loads = new Float64Array(partitions);
     let crossings = 0;
@@ -74,6 +75,7 @@ export class TrafficSample {
       loads[home] += weights[event];
       if (homes[pairs[2 * event]] !== home) crossings++;
     }
-    return isPromising(this.workload, Math.max(...loads) / loads.reduce((sum, load) => sum + load), crossings / count);
+    const busiest = Math.max(...loads) / loads.reduce((sum, load) => sum + load);
+    return isPromising({ ...this.workload, nanoseconds }, busiest, crossings / count);
   }
 }

@@ -26,6 +26,10 @@ const HEAP_GROWTH = 4;
 /** Fewer cancelled records than this are not worth a pass over the heaps. */
 const LEAST_PURGE = 1 << 12;
 
+/** Partitions that each ran a whole window before they reported would take turns, and never run at the same time. */
+const REPORTS_IN_A_WINDOW = 3;
+const LEAST_BATCH = 64;
+
 /** The logical processes of one thread, which run in the order of the events that it knows of. */
 export class Partition implements Archive {
   readonly pool = new EventPool();
@@ -190,6 +194,8 @@ export class Partition implements Archive {
   private runWithHistory(most: number, footprintLimit: number): number {
     const { pool, pending, waiting, horizon, window, log, histories, limit, byteLimit, certain } = this;
     const width = window.width < 1 ? Number.NEGATIVE_INFINITY : window.width;
+    const first = pending.first();
+    const reportAt = first === NONE ? 0 : pool.timeOf(first) + Math.max(window.width, 1) / REPORTS_IN_A_WINDOW;
     let count = 0;
     for (; count < most; count++) {
       const collected = pool.dataBytes + log.savedBytes;
@@ -199,7 +205,7 @@ export class Partition implements Archive {
       const event = pending.first();
       if (event === NONE) break;
       const time = pool.timeOf(event);
-      if (time >= limit) break;
+      if (time >= limit || (time >= reportAt && count >= LEAST_BATCH)) break;
       if (pool.has(event, Flag.Sweep)) {
         this.sweep(pending.pop());
         continue;
