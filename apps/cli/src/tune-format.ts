@@ -82,9 +82,19 @@ export function periodRows({ points }: TuneResult): string[][] {
   return [heading, ...rows];
 }
 
+/** With a heading row, or empty if nothing has been measured. */
+export function splitRows({ points }: TuneResult): string[][] {
+  const terms = ["simulating", "synchronising", "waiting", "warming"] as const;
+  const rows = points.flatMap(({ updatePeriod, measuredSplit: split }) =>
+    split ? [[showPeriod(updatePeriod), ...terms.map((term) => percent(split[term]))]] : [],
+  );
+  return rows.length > 0 ? [["measured at", ...terms], ...rows] : [];
+}
+
 export function formatTuning(result: TuneResult): string {
   const { best, predictedKcps, limit, profile } = result;
   const periods = periodRows(result);
+  const splits = splitRows(result);
   const each = describeEach(result);
   const patterns = patternRows(result);
   const hidden = patterns.splice(MAX_PATTERN_ROWS + 1).length;
@@ -98,6 +108,7 @@ export function formatTuning(result: TuneResult): string {
       : []),
     ...table(periods, (column) => column === periods[0].length - 1),
     "",
+    ...(splits.length > 0 ? [...table(splits, () => false), ""] : []),
     `best period      ${showPeriod(best)}`,
     `predicted speed  ${grouped(predictedKcps)} KCPS`,
     `limited by       ${LIMITS[limit]}`,

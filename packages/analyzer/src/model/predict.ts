@@ -18,12 +18,12 @@ export interface Prediction {
 
 /** The factor by which each part may be off, either way. Messages depend on the system's scheduler, and work does not. */
 const DOUBT: Breakdown = {
-  simulator: 1.15,
-  processors: 1.15,
-  backplane: 1.15,
-  waiting: 1.3,
-  updates: 1.5,
-  requests: 1.5,
+  simulator: 1.2,
+  processors: 1.3,
+  backplane: 1.3,
+  waiting: 1.6,
+  updates: 2.2,
+  requests: 2,
   warming: 2,
 };
 

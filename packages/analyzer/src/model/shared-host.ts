@@ -6,6 +6,7 @@ import { Schedule } from "./schedule.ts";
 import {
   type Breakdown,
   emptyBreakdown,
+  type Limit,
   type LinkCosts,
   type Pattern,
   type Simulator,
@@ -42,6 +43,11 @@ class Player {
   /** The host's time at which its request arrives, or at which the reply does. It stands still until then. */
   readyAt = 0;
   isBlocked = false;
+  /** For the present step: whether it runs, its next null message that matters, and where and after how long it stops. */
+  isRunning = false;
+  update = 0;
+  stop = 0;
+  timeToStop = 0;
   /** Processor time for a cycle: its own, and that of its null messages on its side and on the backplane's. */
   readonly work: number;
   readonly sending: number;
@@ -101,9 +107,13 @@ function shareWithUpdates(simulator: Simulator): number {
   return (updates * updatePeriod) / Math.max(time - start, 1);
 }
 
+/** A tuning plays some hundreds of thousands of steps, so these loops allocate nothing. */
 class Play {
   private readonly players: Player[];
   private readonly parts = emptyBreakdown();
+  /** The time for a cycle with no synchronisation at all, as a share of the players' work together, and what sets it. */
+  private readonly idealShare: number;
+  private readonly idealLimit: Limit;
   private now = 0;
   /** When the last null message that let a request through arrives. */
   private heardAt = 0;
@@ -114,91 +124,110 @@ class Play {
     private readonly backplaneTime: number,
   ) {
     this.players = delegates.map((delegate, index) => new Player(delegate, index));
+    const total = sum(this.players, ({ work }) => work);
+    const slowest = Math.max(...this.players.map(({ work }) => work));
+    this.idealShare = Math.max(slowest, total / processors) / total;
+    this.idealLimit = total / processors > slowest ? "processors" : "simulator";
   }
 
   /** Plays until every simulator has got this far, and returns the time that took for each cycle. */
   run(span: number): Breakdown {
     const { players, parts } = this;
-    while (players.some(({ position }) => position < span)) if (!this.grantNext()) this.flow(span);
-    for (const key of Object.keys(parts) as (keyof Breakdown)[]) parts[key] /= span;
+    for (;;) {
+      let first: Player | undefined;
+      let least = Infinity;
+      for (const player of players) {
+        least = Math.min(least, player.position);
+        if (player.isBlocked && (first === undefined || player.position < first.position)) first = player;
+      }
+      if (least >= span) break;
+      if (first !== undefined && this.mayGrant(first)) first.grant(this.now);
+      else this.flow(first, span);
+    }
+    for (const key of Object.keys(parts) as Limit[]) parts[key] /= span;
     return parts;
   }
 
-  /** The earliest that stands at a sync point. */
-  private get first(): Player | undefined {
-    let first: Player | undefined;
+  /** `first` is the earliest that stands at a sync point. */
+  private mayGrant(first: Player): boolean {
+    const { now } = this;
+    if (this.heardAt > now) return false;
     for (const player of this.players)
-      if (player.isBlocked && player.position < (first?.position ?? Infinity)) first = player;
-    return first;
-  }
-
-  private grantNext(): boolean {
-    const { first, now } = this;
-    if (first === undefined || this.heardAt > now) return false;
-    const isKnown = (player: Player): boolean =>
-      (player.isBlocked && player.readyAt <= now) || (player !== first && player.hasPassed(first.position));
-    if (!this.players.every(isKnown)) return false;
-    first.grant(now);
+      if (!(player.isBlocked && player.readyAt <= now) && (player === first || !player.hasPassed(first.position)))
+        return false;
     return true;
   }
 
   /** Moves on to the next event. */
-  private flow(span: number): void {
-    const { players, now, first } = this;
-    const running = players.filter(({ isBlocked, readyAt }) => !isBlocked && readyAt <= now);
-    const inTransit = players.filter(({ readyAt }) => readyAt > now);
-    const slowness = this.slowness(running, inTransit);
-    const costOf = (player: Player): number => (player.work + player.sending) * slowness;
-    const updateFor = (player: Player): number =>
-      first === undefined || player.hasPassed(first.position) ? Infinity : player.updateAfter(first.position);
-    const stops = running.map((player) =>
-      Math.min(player.target, updateFor(player), player.position < span ? span : Infinity),
-    );
-    const times = running.map((player, i) => (stops[i] - player.position) * costOf(player));
-    const arrivals = [...inTransit.map(({ readyAt }) => readyAt), ...(this.heardAt > now ? [this.heardAt] : [])];
-    const arrival = Math.min(...arrivals);
-    const step = Math.min(...times, arrival - now);
-    this.account(step, running, slowness, arrivals.length > 0);
+  private flow(first: Player | undefined, span: number): void {
+    const { players, now } = this;
+    let arrival = this.heardAt > now ? this.heardAt : Infinity;
+    for (const player of players) {
+      player.isRunning = !player.isBlocked && player.readyAt <= now;
+      if (player.readyAt > now) arrival = Math.min(arrival, player.readyAt);
+    }
+    const slowness = this.slowness();
+    let step = arrival - now;
+    for (const player of players) {
+      if (!player.isRunning) continue;
+      const isAwaited = first !== undefined && !player.hasPassed(first.position);
+      player.update = isAwaited ? player.updateAfter(first.position) : Infinity;
+      player.stop = Math.min(player.target, player.update, player.position < span ? span : Infinity);
+      player.timeToStop = (player.stop - player.position) * ((player.work + player.sending) * slowness);
+      step = Math.min(step, player.timeToStop);
+    }
+    this.account(step, slowness, arrival < Infinity);
     this.now = step === arrival - now ? arrival : now + step;
-    for (const [i, player] of running.entries()) {
-      const update = updateFor(player);
-      player.position = times[i] <= step ? stops[i] : player.position + step / costOf(player);
+    for (const player of players) {
+      if (!player.isRunning) continue;
+      if (player.timeToStop <= step) player.position = player.stop;
+      else player.position += step / ((player.work + player.sending) * slowness);
       if (player.position >= player.target) {
         player.isBlocked = true;
         player.readyAt = this.now + player.hop;
-      } else if (player.position >= update) this.heardAt = this.now + player.hop;
+      } else if (player.position >= player.update) this.heardAt = this.now + player.hop;
     }
   }
 
   /** How much longer than alone a running simulator takes. A message under way has a processor first. */
-  private slowness(running: readonly Player[], inTransit: readonly Player[]): number {
-    const { backplaneTime } = this;
-    const backplane = sum(
-      running,
-      (player) => (player.receiving + backplaneTime / this.players.length) / (player.work + player.sending),
-    );
-    const taken = Math.min(
-      sum(inTransit, ({ hop, hopWork }) => hopWork / (hop || 1)),
-      this.processors - 0.1,
-    );
-    const crowding = (running.length + backplane) / (this.processors - taken);
+  private slowness(): number {
+    const { players, processors, backplaneTime, now } = this;
+    let running = 0;
+    let backplane = 0;
+    let taken = 0;
+    for (const player of players) {
+      if (player.readyAt > now) taken += player.hopWork / (player.hop || 1);
+      if (!player.isRunning) continue;
+      running++;
+      backplane += (player.receiving + backplaneTime / players.length) / (player.work + player.sending);
+    }
+    const crowding = (running + backplane) / (processors - Math.min(taken, processors - 0.1));
     // With a simulator on each processor, the backplane keeps interrupting one of them, and the rest wait for that.
-    return Math.max(1, backplane, crowding, running.length === this.processors ? 1 + backplane : 0);
+    return Math.max(1, backplane, crowding, running === processors ? 1 + backplane : 0);
   }
 
   /** Puts a stretch of the host's time down to its causes, by what kept the simulators from their own work. */
-  private account(step: number, running: readonly Player[], slowness: number, hasMessage: boolean): void {
-    const { parts, players, processors } = this;
-    const total = sum(players, ({ work }) => work);
-    const slowest = Math.max(...players.map(({ work }) => work));
-    const ideal = Math.max(slowest, total / processors);
-    const done = sum(running, ({ work, sending }) => work / ((work + sending) * slowness));
-    const useful = Math.min((done * ideal) / total, 1);
-    const plain = Math.min((Math.min(running.length, processors) * ideal) / total, 1);
-    const byUpdates = sum(running, ({ sending, receiving }) => sending + receiving) >= this.backplaneTime;
-    parts[ideal > slowest ? "processors" : "simulator"] += step * useful;
-    parts[hasMessage ? "requests" : byUpdates ? "updates" : "backplane"] += step * Math.max(plain - useful, 0);
-    parts[hasMessage ? "requests" : "waiting"] += step * (1 - Math.max(plain, useful));
+  private account(step: number, slowness: number, hasMessage: boolean): void {
+    const { parts, idealShare } = this;
+    let running = 0;
+    let done = 0;
+    let updating = 0;
+    for (const { isRunning, work, sending, receiving } of this.players) {
+      if (!isRunning) continue;
+      running++;
+      done += work / ((work + sending) * slowness);
+      updating += sending + receiving;
+    }
+    const useful = Math.min(done * idealShare, 1);
+    const plain = Math.min(Math.min(running, this.processors) * idealShare, 1);
+    const [slowed, idle] = [step * Math.max(plain - useful, 0), step * (1 - Math.max(plain, useful))];
+    parts[this.idealLimit] += step * useful;
+    if (hasMessage) parts.requests += slowed + idle;
+    else {
+      parts.waiting += idle;
+      if (updating >= this.backplaneTime) parts.updates += slowed;
+      else parts.backplane += slowed;
+    }
   }
 }
 

@@ -39,6 +39,19 @@ export interface TunePoint {
   /** What takes most of the time. */
   limit: Limit;
   measuredKcps?: number;
+  measuredSplit?: MeasuredSplit;
+}
+
+/** Where the mean simulator's time has gone in a measured run, in shares that add up to 1. */
+export interface MeasuredSplit {
+  /** Its own work, at the speed that the profile has found. */
+  simulating: number;
+  /** The rest of its busy time: pausing, sending, and standing ready for a processor. */
+  synchronising: number;
+  /** For the backplane's answers. */
+  waiting: number;
+  /** Translating the guest's code. */
+  warming: number;
 }
 
 export interface TuneResult {

@@ -1,7 +1,14 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Platform, profileSyncPoints, type RunOptions, runPlatform, type SyncProfile } from "@tandemsim/machine";
+import {
+  type Platform,
+  profileSyncPoints,
+  type RunOptions,
+  type RunResult,
+  runPlatform,
+  type SyncProfile,
+} from "@tandemsim/machine";
 import type { RehearsalOptions } from "./options.ts";
 
 /** The part of a measurement that is left to V8's compilers. */
@@ -26,6 +33,8 @@ export interface Measurement {
   /** The backplane's busy time in all, and the null messages that it took. */
   readonly backplane: number;
   readonly updates: number;
+  /** The seconds of each simulator's thread or process. */
+  readonly simulators: RunResult["host"]["time"];
 }
 
 /** Rehearses a platform under `periodic`, to its end or for about `seconds`. */
@@ -51,6 +60,7 @@ export async function measure(platform: Platform, options: RunOptions, seconds: 
     isWhole: status !== "interrupted",
     backplane: 1e6 * (host.time.at(-1)?.simulating ?? 0),
     updates: host.messages?.updates ?? 0,
+    simulators: host.time.slice(0, Math.max(host.time.length - 1, 1)),
   };
 }
 

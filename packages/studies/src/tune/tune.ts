@@ -2,10 +2,10 @@ import { Analysis, type Profile, ProfileError } from "@tandemsim/analyzer";
 import type { Platform, UpdatePeriod } from "@tandemsim/machine";
 import { checkCount, checkPlatform, checkSyncOptions, LINKS, SimulationError } from "@tandemsim/machine";
 import { calibrateHost } from "./calibrate.ts";
-import type { ProfileOptions, RehearsalOptions, TuneOptions, TunePoint, TuneResult } from "./options.ts";
-import { measure, profileRun } from "./rehearsal.ts";
+import type { MeasuredSplit, ProfileOptions, RehearsalOptions, TuneOptions, TunePoint, TuneResult } from "./options.ts";
+import { type Measurement, measure, profileRun } from "./rehearsal.ts";
 
-const PROFILE_SECONDS = 1.2;
+const PROFILE_SECONDS = 1;
 const VERIFY_SECONDS = 2.5;
 const SHOWN_PERIODS = [10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
@@ -70,13 +70,34 @@ function analyse(profile: Profile, options: TuneOptions): TuneResult {
   };
 }
 
+function splitOf({ simulators, cycles }: Measurement, profile: Profile): MeasuredSplit {
+  const seconds = (key: keyof (typeof simulators)[number]): number => mean(simulators.map((time) => time[key]));
+  const [busy, waiting, warming] = [seconds("simulating"), seconds("waiting"), seconds("translating")];
+  const work = mean(profile.simulators.map((each) => 1e-6 * each.issTime * Math.min(each.cycles, cycles)));
+  // The profile of a whole run has timed its translating too.
+  const simulating = Math.min(Math.max(profile.isWhole ? work - warming : work, 0), busy);
+  const total = busy + waiting + warming || 1;
+  return {
+    simulating: simulating / total,
+    synchronising: (busy - simulating) / total,
+    waiting: waiting / total,
+    warming: warming / total,
+  };
+}
+
+function mean(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0) / values.length;
+}
+
 /** Over the same cycles as the profile, or as many of them as there is time for. */
 async function verify(platform: Platform, { profile, link, points }: TuneResult, options: TuneOptions): Promise<void> {
   const span = { ...modelOptions(options), ...(!profile.isWhole && { maxCycles: Math.ceil(profile.cycles) }), link };
   for (const point of points) {
     const { updatePeriod } = point;
     options.onStep?.(`measuring with the period ${updatePeriod}`);
-    const { overall, steady, isWhole } = await measure(platform, { ...span, updatePeriod }, VERIFY_SECONDS);
+    const measurement = await measure(platform, { ...span, updatePeriod }, VERIFY_SECONDS);
+    const { overall, steady, isWhole } = measurement;
+    point.measuredSplit = splitOf(measurement, profile);
     point.measuredKcps = 1000 / (isWhole && profile.isWhole ? overall : steady);
   }
 }
