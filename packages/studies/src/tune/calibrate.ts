@@ -6,20 +6,30 @@ import {
   type LinkCosts,
   type Pattern,
   predict,
+  type SimulatorProfile,
   type UpdateCost,
 } from "@tandemsim/analyzer";
 import { DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type LinkKind, type Platform } from "@tandemsim/machine";
 import type { ProfileOptions } from "./options.ts";
 import { type Measurement, measure, profileRun } from "./rehearsal.ts";
 
-const SECONDS = 0.35;
-/** The path of a request is the longest, and takes V8 the most time to compile. */
+const SECONDS = 0.3;
+/** The path of a request is the longest, and takes V8 the most time to compile. It gets that where requests are frequent. */
 const DENSE_SECONDS = 0.7;
+/** Microseconds of all simulators' work for each request, below which requests count as frequent. */
+const FREQUENT_REQUESTS = 200;
 const BRIEF_SECONDS = 0.12;
 /** Null messages are calibrated with as many simulators as the platform has, up to this many. */
 const LARGEST_CROWD = 4;
-/** Microseconds of work between null messages. */
-const INTERVALS = [0.7, 7, 70];
+/**
+ * Microseconds of work between null messages, and how long each is tried. Frequent ones cost several times as much until V8
+ * has compiled their path, which takes up to 0.4 s. A rare one costs a wake-up, whether it has or not.
+ */
+const UPDATE_TRIALS = [
+  { interval: 0.25, seconds: 0.7 },
+  { interval: 5, seconds: 0.5 },
+  { interval: 70, seconds: 0.2 },
+];
 
 const OFF = 1e12;
 
@@ -64,23 +74,33 @@ class Calibration {
 
   constructor(
     private readonly issTime: number,
-    private readonly crowd: number,
+    private readonly simulators: readonly SimulatorProfile[],
     private readonly options: ProfileOptions,
   ) {}
 
   async of(kind: LinkKind): Promise<LinkCalibration> {
-    const dense = (await this.measure(kind, DENSE, DENSE_SECONDS)).steady;
+    const dense = (await this.measure(kind, DENSE, this.hasFrequentRequests ? DENSE_SECONDS : SECONDS)).steady;
     const communication = solve(0, 20 * dense, dense, (recv) => this.timeOf(DENSE, { send: 0, recv }));
     const warm = { send: 0, recv: communication };
     const { steady: rare, overall, cycles } = await this.measure(kind, RARE);
     const warmTime = Math.max(overall - rare, 0) * cycles;
     const coldTime = solve(0, 10 * communication, rare, (coldTime) => this.timeOf(RARE, { ...warm, coldTime }));
     const updateCosts: UpdateCost[] = [];
-    for (const interval of INTERVALS) updateCosts.push(await this.updateCost(kind, interval, { ...warm, coldTime }));
+    for (const trial of UPDATE_TRIALS) updateCosts.push(await this.updateCost(kind, trial, { ...warm, coldTime }));
     // As in the paper, t_send is for a message that finds the backplane awake, and t_recv is the rest of t_comm.
     const send = Math.min(updateCosts[0].send, communication);
     const backplaneTime = await this.backplaneTime(kind);
     return { send, recv: communication - send, coldTime, updateCosts, backplaneTime, warmTime };
+  }
+
+  private get hasFrequentRequests(): boolean {
+    let [work, requests] = [0, 0];
+    for (const { issTime, accesses, internalChecks, externalPeriod = Infinity } of this.simulators) {
+      work += issTime;
+      requests += 1 / externalPeriod;
+      for (const { bursts, period } of [...accesses, ...internalChecks]) requests += bursts / period;
+    }
+    return work < FREQUENT_REQUESTS * requests;
   }
 
   private measure(link: LinkKind, trial: Experiment, seconds = SECONDS): Promise<Measurement> {
@@ -95,9 +115,13 @@ class Calibration {
   }
 
   /** The backplane times its own part. What else a message takes, in the system too, is put down to sending. */
-  private async updateCost(kind: LinkKind, interval: number, link: LinkCosts): Promise<UpdateCost> {
-    const trial = chatty(this.crowd, Math.ceil(interval / this.issTime));
-    const { steady, backplane, updates } = await this.measure(kind, trial);
+  private async updateCost(
+    kind: LinkKind,
+    { interval, seconds }: (typeof UPDATE_TRIALS)[number],
+    link: LinkCosts,
+  ): Promise<UpdateCost> {
+    const trial = chatty(Math.min(this.simulators.length, LARGEST_CROWD), Math.ceil(interval / this.issTime));
+    const { steady, backplane, updates } = await this.measure(kind, trial, seconds);
     const recv = backplane / Math.max(updates, 1);
     const timeWith = (send: number): number => this.timeOf(trial, { ...link, updateCosts: [{ interval, send, recv }] });
     const send = solve(0, steady * trial.updatePeriod, steady, timeWith);
@@ -113,12 +137,15 @@ class Calibration {
 }
 
 /** What a message costs depends on how many simulators compete with the backplane for the processors. */
-export async function calibrateHost(count: number, options: ProfileOptions): Promise<HostCalibration> {
+export async function calibrateHost(
+  platformSimulators: readonly SimulatorProfile[],
+  options: ProfileOptions,
+): Promise<HostCalibration> {
   const { links: names = ["memory"], signal, patience = 1, onStep } = options;
   const links: HostCalibration["links"] = {};
   if (names.length === 0) return { processors: availableParallelism(), links };
   const { simulators } = await profileRun(platformOf(chatty(1, 1)), { signal }, BRIEF_SECONDS * patience);
-  const calibration = new Calibration(simulators[0].issTime, Math.min(count, LARGEST_CROWD), options);
+  const calibration = new Calibration(simulators[0].issTime, platformSimulators, options);
   for (const link of names) {
     onStep?.(`calibrating the ${link} link`);
     links[link] = await calibration.of(link);

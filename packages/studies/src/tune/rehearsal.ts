@@ -12,7 +12,7 @@ import {
 import type { RehearsalOptions } from "./options.ts";
 
 /** The part of a measurement that is left to V8's compilers. */
-export const WARM_UP = 0.5;
+export const WARM_UP = 0.6;
 
 async function withScratch<T>(work: (scratch: string) => Promise<T>): Promise<T> {
   const scratch = mkdtempSync(join(tmpdir(), "tandemsim-rehearsal-"));

@@ -28,7 +28,7 @@ export async function makeProfile(platform: Platform, options: ProfileOptions): 
   for (const link of links) checkSyncOptions({ link }, { ...platform, simulators: [] });
   onStep?.("profiling");
   const behaviour = await profileRun(platform, modelOptions(options), PROFILE_SECONDS * patience);
-  return { version: 1, kind: "profile", ...behaviour, host: await calibrateHost(behaviour.simulators.length, options) };
+  return { version: 1, kind: "profile", ...behaviour, host: await calibrateHost(behaviour.simulators, options) };
 }
 
 function numberOf(period: UpdatePeriod): number {
