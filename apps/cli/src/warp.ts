@@ -24,12 +24,24 @@ export interface WarpFlags extends Omit<WarpOptions, "onOutput" | "plot" | "sign
   quiet?: boolean;
 }
 
+const BATCH_CHARACTERS = 1 << 16;
+
 /** A reader that has seen enough, as `head` has, ends the run. */
 function printer(interrupt: AbortController): WarpOptions["onOutput"] {
   process.stdout.on("error", (error: NodeJS.ErrnoException) =>
     interrupt.abort(error.code === "EPIPE" ? "SIGPIPE" : cannotWrite("standard output", error)),
   );
-  return (line) => process.stdout.write(`${line}\n`);
+  // A write that a pipe cannot take at once holds several times the memory of a short line.
+  let batch = "";
+  const flush = (): void => {
+    if (batch !== "") process.stdout.write(Buffer.from(batch));
+    batch = "";
+  };
+  return (line) => {
+    if (batch === "") queueMicrotask(flush);
+    batch += `${line}\n`;
+    if (batch.length >= BATCH_CHARACTERS) flush();
+  };
 }
 
 function listening(

@@ -30,6 +30,21 @@ test("the buffer study has its 25 points, each as `tandemsim sdf` gives it", () 
   expect(explore().points.map(({ status }) => status)).toEqual(within.map((is) => (is ? "ok" : "limit")));
 });
 
+test("a calibrated sweep times each point with the shadow of its own processor", () => {
+  const { explore, rerun, write } = copyOf("mjpeg");
+  const set = { frames: 1, width: 32, height: 32 };
+  const sweep = {
+    version: 1,
+    model: "power.yaml",
+    calibrate: ["dct"],
+    set: Object.fromEntries(Object.entries(set).map(([key, value]) => [`application.parameters.${key}`, value])),
+    parameters: { "mapping.processes.dct": ["fast1", "frugal2"], "architecture.processors.frugal.icache.size": [256] },
+  };
+  write("sweep.yaml", JSON.stringify(sweep));
+  const { points } = explore();
+  expect(points.map(({ metrics }) => metrics.cycles)).toEqual(points.map((point) => rerun(point).cycles));
+});
+
 test.runIf(IS_THOROUGH)("NSGA-II finds 95% of the hypervolume of mjpeg's mappings with a fifth of the points", () => {
   const { explore, rerun, read, write } = copyOf("mjpeg");
   const small = read("sweep.yaml")

@@ -64,3 +64,20 @@ test.each([
   model.architecture.clockHz = clockHz;
   return expect(simulate(scripted({ a: [work(1)] }), model)).rejects.toThrow(message);
 });
+
+test.each([100e6, 400e6])(
+  "steps shorter than a cycle of %i Hz take turns, and pay for each switch",
+  async (clockHz) => {
+    const cpu = { name: "cpu", clockHz: 400e6, scheduler: "round-robin", switchCycles: 100, latencies: { work: 1 } };
+    const mapping = { processes: { a: { processor: "cpu" }, b: { processor: "cpu" } }, channels: {} };
+    const network = scripted({ a: repeat(1000, work(1)), b: repeat(1000, work(1)) });
+    const { cycles } = await simulate(network, { architecture: { clockHz, processors: [cpu] }, mapping });
+    expect((cycles * 400e6) / clockHz).toBe(2000 + 1999 * 100);
+  },
+);
+
+test("costs of 0.1 and 0.2 make 0.3", async () => {
+  const model = apart(["a", "b"], { clockHz: 1e6 });
+  for (const [index, processor] of model.architecture.processors.entries()) processor.cost = [0.1, 0.2][index];
+  expect((await simulate(scripted({ a: [work(1)], b: [work(1)] }), model)).cost).toBe(0.3);
+});

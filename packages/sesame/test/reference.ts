@@ -92,11 +92,13 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
       if (next === undefined) rivals.sort((a, b) => a.job.asked - b.job.asked);
       if (cpu.scheduler === "priority") rivals.sort((a, b) => b.priority - a.priority);
       const winner = rivals.find(({ index }) => index >= next) ?? rivals[0];
-      if (cpu.last >= 0 && cpu.last !== winner.index) winner.job.left += cpu.switchCycles ?? 0;
+      if (cpu.last >= 0 && cpu.last !== winner.index) winner.job.switching = cpu.switchCycles ?? 0;
       winner.job.scheduled = now;
       cpu.last = winner.index;
     }
-    const jobs = active.map(({ job }) => job).filter(({ scheduled }) => scheduled !== undefined);
+    const jobs = active
+      .map(({ job }) => job)
+      .filter(({ scheduled, switching }) => scheduled !== undefined && !switching);
     for (const job of jobs.sort((a, b) => a.scheduled - b.scheduled)) {
       job.runs ||= !jobs.some((other) => other.runs && other.media.some((medium) => job.media.includes(medium)));
     }
@@ -105,6 +107,7 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
   function activityOf({ job, steps, at }) {
     const { step } = steps[at];
     if (job === undefined) return step === "check-data" ? "waitingForData" : "waitingForRoom";
+    if (job.switching) return "executing";
     if (!job.runs) return job.scheduled === undefined ? "waitingForProcessor" : "waitingForTransfer";
     return { load: "loading", store: "storing" }[step] ?? "executing";
   }
@@ -123,6 +126,11 @@ export function reference(scripts, { architecture, mapping }, limit = Number.POS
       cpu.lastActive = now + 1;
       times[activity] = (times[activity] ?? 0) + 1;
       if (activity === "waitingForTransfer") for (const medium of job.media) medium.waited++;
+      if (job?.switching) {
+        job.switching--;
+        job.scheduled = now + 1;
+        cpu.busy++;
+      }
       if (!job?.runs) continue;
       job.left--;
       for (const part of [cpu, ...job.media]) part.busy++;

@@ -151,8 +151,10 @@ export function checkModel(model: Model): void {
   checkWhole("a model's seed", model.seed ?? 0, 0, 2 ** 32 - 1);
   const { until = Number.POSITIVE_INFINITY, resolution, classes = [] } = model;
   checkResolution(resolution);
-  if (until !== Number.POSITIVE_INFINITY) checkTime("a model's until", until ?? 1, 1, resolution);
+  if (until !== Number.POSITIVE_INFINITY) checkTime("a model's until", until, 1, resolution);
   checkTime("a model's lookahead", model.lookahead ?? 0, 0, resolution);
+  for (const key of ["nameOf", "partitionOf", "placeOf", "summarise"] as const)
+    if (model[key] && typeof model[key] !== "function") throw new TimeWarpError(`a model's ${key} must be a function`);
   if (!Array.isArray(classes) || classes.some((each) => typeof each?.prototype !== "object"))
     throw new TimeWarpError("a model's classes must be a list of classes");
 }

@@ -67,7 +67,9 @@ export async function runOptimistic(model: Model, options: OptimisticOptions = {
   const team = new Team();
   let starting: Promise<readonly Link[]> | undefined;
   const start = async (): Promise<readonly Link[]> => {
-    await launch(team, partitions - 1, options);
+    // Nobody has asked for these threads, so a long event in one is no fault. The death of a thread is noticed without a limit.
+    const { timeout = isAdaptive && link === "memory" ? Number.POSITIVE_INFINITY : undefined } = options;
+    await launch(team, partitions - 1, { ...options, timeout });
     signal?.throwIfAborted();
     for (const [index, each] of team.members.entries()) {
       const setup: Setup = { ...common, index: index + 1, module: listen ? undefined : url?.toString() };

@@ -3,6 +3,9 @@ import { byDepth } from "../../../tools/testing/depth.ts";
 import { Random } from "../../../tools/testing/random.ts";
 import { runInterleaved, runOptimistic } from "../dist/index.js";
 import { Pacer } from "../src/adaptive/pacer.ts";
+import { Partition } from "../src/optimistic/partition.ts";
+import { policyOf } from "../src/optimistic/policy.ts";
+import { checkCopies, noteOriginals } from "../src/placement/shipment.ts";
 import { homesFromTraffic } from "../src/placement/traffic.ts";
 import randomModel from "./random-model.js";
 import shopModel from "./shop-model.js";
@@ -76,6 +79,40 @@ test("a delay below the lookahead is an error, but not to the process itself", a
   expect((await twin(sender(1))).error).toContain(
     "at time 2: a delay of 1 to another process is below the model's lookahead of 2",
   );
+});
+
+test("a state that has gained a constant, or a view of its own array, does not move unless that is safe", () => {
+  const BUSY = { power: 10 };
+  const obstacleAfter = (change, classes = []) => {
+    const state = { mode: { power: 1 }, bins: new Float64Array(8) };
+    const model = { ...modelOf(9, () => ({ state, handle() {} })), classes };
+    const partition = new Partition(model, 0, Uint16Array.of(0), policyOf({}, model));
+    noteOriginals(partition, partition.members);
+    change(partition.members[0].process.state);
+    return () => checkCopies(partition, partition.members);
+  };
+  expect(obstacleAfter((state) => state.bins.fill(1))).not.toThrow();
+  expect(obstacleAfter((state) => Object.assign(state, { mode: BUSY }))).toThrow(/gained an instance of Object/);
+  expect(obstacleAfter((state) => Object.assign(state, { mode: BUSY }), [Object])).not.toThrow();
+  const view = (state) => Object.assign(state, { row: state.bins.subarray(4) });
+  expect(obstacleAfter(view, [Float64Array])).toThrow(/view of a part of a buffer/);
+});
+
+test.each([
+  [Object.assign([], { served: 0 }), /an array with fields of its own/],
+  [{ [Symbol("count")]: 0 }, /key is a symbol/],
+])("fields that a checkpoint would miss are refused", (inner, message) => {
+  const process = {
+    state: { inner },
+    start: (context) => context.schedule(1),
+    handle: (context) => context.schedule(1),
+  };
+  return expect(
+    runInterleaved(
+      modelOf(900, () => process, ticker(1)),
+      { partitions: 2 },
+    ),
+  ).rejects.toThrow(message);
 });
 
 describe("with real threads", () => {

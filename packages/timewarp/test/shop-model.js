@@ -58,7 +58,7 @@ export default function shopModel({ seed, until = 60, lookahead = 0, listsClasse
     seed,
     resolution: [0.001, 0.25, 1e-6][seed % 3],
     lookahead,
-    classes: listsClasses ? [Order, Link] : [Order],
+    classes: listsClasses ? [Order, Link, Array, Map] : [Order],
     create(id, journal) {
       const line = (id + seed) % 3 === 0 ? new Line() : [];
       const stream = new RandomStream(seed, id);

@@ -125,6 +125,8 @@ class Parser {
     this.at++;
     if (kind === "text") return { value: () => text };
     if (kind === "name") return this.take("(") ? this.call(text) : this.variable(text);
+    if (/^[\d._]+m$/.test(text))
+      throw new SyntaxError(`"${text}" at column ${column} is ambiguous: write its whole unit, as in ${text}W`);
     const plain = Number(text.replaceAll("_", ""));
     const number = Number.isNaN(plain) ? this.readNumber?.(text) : plain;
     if (number === undefined) throw new SyntaxError(`"${text}" at column ${column} is not a number`);

@@ -58,6 +58,7 @@ export class RunningProcess implements Kahn {
   protected reach = RUN_AHEAD;
   protected bodyError: SesameError | undefined;
   private hasReturned = false;
+  private emptyYields = 0;
   private body: Blocking | undefined;
   private awaited: Queue<unknown> | undefined;
 
@@ -84,6 +85,7 @@ export class RunningProcess implements Kahn {
       this.hasReturned = done;
       if (done) this.noteReturn();
       else if (value !== undefined) throw this.failure("a read or a write takes `yield*`, with the star");
+      else if (++this.emptyYields > MOST_AHEAD) throw this.failure(`it has yielded ${MOST_AHEAD} times with no call`);
     } catch (error) {
       const cause = error instanceof Error ? error.message : String(error);
       this.bodyError = isSesameError(error) ? error : this.failure(cause, error);
@@ -117,6 +119,7 @@ export class RunningProcess implements Kahn {
     if (typeof operation !== "string" || !(Number.isSafeInteger(times) && times >= 0)) {
       throw this.failure(`execute takes an operation's name and a whole number, not ${operation} and ${times}`);
     }
+    this.emptyYields = 0;
     this.noteExecute(this.application.operationId(operation), times);
   }
 
@@ -124,6 +127,7 @@ export class RunningProcess implements Kahn {
     if (!/^[^/\\\p{Cc}:]+$/u.test(name) || /^\.+$/.test(name) || !(bytes instanceof Uint8Array)) {
       throw this.failure(`output takes a file's name with no folder, and a Uint8Array; not ${JSON.stringify(name)}`);
     }
+    this.emptyYields = 0;
     this.application.onOutput?.(name, bytes);
   }
 
@@ -186,6 +190,7 @@ export class RunningProcess implements Kahn {
   }
 
   private pipeOf<T>(channel: Channel<T>, side: "reads" | "writes"): Pipe<T> {
+    this.emptyYields = 0;
     const pipe = this.application.pipes[channel?.index] as Pipe<T> | undefined;
     if (pipe && pipe.channel === channel && (side === "reads" ? pipe.reader : pipe.writer) === this.index) return pipe;
     throw this.failure(`"${channel?.name}" is not among its ${side}`);

@@ -70,7 +70,7 @@ export interface Job {
   /** When it got the processor, and when its media too. Each is infinite until then. */
   scheduledAt: number;
   startedAt: number;
-  /** Makes it longer by its processor's cycles for a switch. */
+  /** Makes it spend its processor's cycles for a switch first. */
   addSwitch(): void;
 }
 
@@ -130,8 +130,8 @@ export class Arbiter {
     this.queueTransfer(job);
   }
 
-  /** A job that moves no token needs no medium, and starts at once. */
-  private queueTransfer(job: Job): void {
+  /** For a job that has its processor. One that moves no token needs no medium, and starts at once. */
+  queueTransfer(job: Job): void {
     job.scheduledAt = this.agenda.now;
     if (job.media.length === 0) this.start(job);
     else {

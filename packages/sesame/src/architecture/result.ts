@@ -71,6 +71,11 @@ export function ganttOf({ processes }: Parts, cycles: number): SesameResult["gan
   return { end, activities: ACTIVITIES, spans };
 }
 
+/** Decimals are not exact in binary, and costs of 0.1 and 0.2 must tie with one of 0.3. */
+function tidy(value: number): number {
+  return Number.isInteger(value) ? value : Number(value.toPrecision(12));
+}
+
 export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "status" | "calibrations"> {
   const { structure, processors, media, buffers, processes } = parts;
   const channels = buffers.map((buffer): ChannelResult => {
@@ -106,7 +111,7 @@ export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "sta
     }),
   ];
   const [cost, energy] = (["cost", "energy"] as const).map((key) =>
-    components.reduce((sum, each) => sum + (each[key] ?? 0), 0),
+    tidy(components.reduce((sum, each) => sum + (each[key] ?? 0), 0)),
   );
   const writers = new Set(structure.channels.map(({ writer }) => writer));
   return {
@@ -116,7 +121,7 @@ export function summarise(parts: Parts, cycles: number): Omit<SesameResult, "sta
       (sum, each, i) => sum + (writers.has(structure.channels[i].reader) ? 0 : each.tokensPerMegacycle),
       0,
     ),
-    ...(hasExpenses && { cost, energy, power: cycles && (energy * clockHz) / cycles }),
+    ...(hasExpenses && { cost, energy, power: cycles && tidy((energy * clockHz) / cycles) }),
     components,
     processes: processes.map(({ index, processor, timedBy, events, times }) => {
       const figures = Object.fromEntries(ACTIVITIES.map((activity, i) => [activity, times[i]])) as Record<

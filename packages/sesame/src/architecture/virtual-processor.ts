@@ -84,6 +84,8 @@ export class VirtualProcessor implements Job {
   private subject = 0;
   private amount = 0;
   private awaitedSince = 0;
+  /** A switch holds no bus or memory, so it is a job of its own before a transfer. */
+  private transferAfterSwitch: Pick<Job, "media" | "cycles"> | undefined = undefined;
   private readonly queue: EventQueue;
   private readonly unused: EventKind;
   private readonly refiner: Refiner | undefined;
@@ -120,17 +122,29 @@ export class VirtualProcessor implements Job {
   }
 
   addSwitch(): void {
-    this.cycles += this.onOwnClock(this.processor.spec.switchCycles ?? 0);
+    const cycles = this.onOwnClock(this.processor.spec.switchCycles ?? 0);
+    if (cycles > 0 && this.isTransfer) {
+      this.transferAfterSwitch = { media: this.media, cycles: this.cycles };
+      this.media = NO_MEDIA;
+      this.cycles = 0;
+    }
+    this.cycles += cycles;
   }
 
   /** Makes steps until one takes time, or has to wait. */
   advance(): void {
+    if (this.transferAfterSwitch !== undefined) {
+      this.endSwitch(this.transferAfterSwitch);
+      return;
+    }
     if (this.phase === Phase.Working) this.complete();
     for (;;) {
       if (this.phase === Phase.Ended && !this.takeStep()) return;
       if ((this.step === Step.CheckData || this.step === Step.CheckRoom) && !this.check()) return;
-      this.cycles = this.prepare();
-      if (this.cycles > 0) break;
+      const cycles = this.prepare();
+      this.cycles = this.isTransfer ? cycles : this.onOwnClock(cycles);
+      // On a fast processor a step may round to no cycle at all, and must still take its turn.
+      if (this.cycles > 0 || (cycles > 0 && this.processor.processes > 1)) break;
       this.signal();
     }
     const { agenda, arbiter } = this.context;
@@ -211,10 +225,10 @@ export class VirtualProcessor implements Job {
     return false;
   }
 
-  /** Sets the media of its job, and returns the cycles of that. */
+  /** Sets the media of its job, and returns the cycles of that: the architecture's for a transfer, or else its processor's. */
   private prepare(): number {
     const { step, subject, amount } = this;
-    if (step === Step.Load || step === Step.Store) {
+    if (this.isTransfer) {
       const { route } = this;
       this.media = route.media;
       return route.latency + this.wordsOn(route) * route.cyclesPerWord;
@@ -226,11 +240,15 @@ export class VirtualProcessor implements Job {
       const { placement, loaded } = this.context.buffers[subject];
       cycles += this.cyclesPerWord * Math.ceil((step === Step.SignalRoom ? loaded : amount) / placement.load.width);
     }
-    return this.onOwnClock(cycles);
+    return cycles;
   }
 
   private onOwnClock(cycles: number): number {
     return this.ratio === undefined ? cycles : this.ratio.convert(cycles);
+  }
+
+  private get isTransfer(): boolean {
+    return this.step === Step.Load || this.step === Step.Store;
   }
 
   private get route(): Route {
@@ -257,6 +275,17 @@ export class VirtualProcessor implements Job {
     return latencies[name];
   }
 
+  private endSwitch({ media, cycles }: Pick<Job, "media" | "cycles">): void {
+    const { agenda, arbiter } = this.context;
+    this.account(agenda.now);
+    this.transferAfterSwitch = undefined;
+    this.media = media;
+    this.cycles = cycles;
+    this.requestedAt = agenda.now;
+    this.startedAt = Number.POSITIVE_INFINITY;
+    arbiter.queueTransfer(this);
+  }
+
   private complete(): void {
     const { agenda, arbiter } = this.context;
     if (this.processor.processes > 1 || this.media.length > 0) arbiter.release(this);
@@ -265,7 +294,8 @@ export class VirtualProcessor implements Job {
   }
 
   private account(end: number): void {
-    const { processor, media, step } = this;
+    const { processor, media } = this;
+    const step = this.transferAfterSwitch === undefined ? this.step : Step.Execute;
     const scheduled = Math.min(this.scheduledAt, end);
     const start = Math.min(this.startedAt, end);
     for (let index = 0; index < media.length; index++) {

@@ -1,17 +1,20 @@
 // The values of a parameter, from a list or a range.
 import type { Value } from "@tandemsim/explore";
 import { FREQUENCY, parseQuantity, SIZE } from "@tandemsim/model-file";
+import { ENERGY, POWER, parseMeasure } from "../kpn/measures.ts";
 import type { ParameterEntry } from "./schema.ts";
 
 const MAX_VALUES = 1_000_000;
 const PLAIN = /^[+-]?((0|[1-9]\d*)(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i;
 const SHORT_RANGE = /^([+-]?\d\w*)\s*\.{2,3}\s*([+-]?\d\w*)$/;
 
-/** The number that a text stands for, in bytes or hertz if it has a unit. */
+/** The number that a text stands for, in bytes, hertz, watts or joules if it has a unit. */
 export function readNumber(text: string): number | undefined {
   const plain = text.trim().replaceAll("_", "");
   if (PLAIN.test(plain)) return Number(plain);
-  const parsed = parseQuantity(text, /hz$/i.test(plain) ? FREQUENCY : SIZE);
+  const parsed = /[wj]$/i.test(plain)
+    ? parseMeasure(text, /w$/i.test(plain) ? POWER : ENERGY)
+    : parseQuantity(text, /hz$/i.test(plain) ? FREQUENCY : SIZE);
   return "value" in parsed ? parsed.value : undefined;
 }
 
@@ -21,8 +24,15 @@ function typed(text: string): Value {
   return PLAIN.test(text) && String(Number(text)) === text ? Number(text) : text;
 }
 
-/** In the largest unit of the bounds' kind that leaves it whole. */
+/** Decimal steps are not exact in binary: 0.1 + 0.2 must be 0.3, and must not be over a bound of 0.3. */
+function tidy(value: number): number {
+  return Number.isInteger(value) ? value : Number(value.toPrecision(12));
+}
+
+/** A size or a frequency gets the largest unit that leaves it whole. */
 function withUnit(value: number, bounds: string): Value {
+  if (/w/i.test(bounds)) return `${tidy(value * 1e3)}mW`;
+  if (/j/i.test(bounds)) return `${tidy(value * 1e12)}pJ`;
   const isFrequency = /hz/i.test(bounds);
   if (!isFrequency && !/[kmg]/i.test(bounds)) return value;
   const [base, units] = isFrequency ? [1000, ["Hz", "kHz", "MHz", "GHz"]] : [1024, ["B", "KiB", "MiB", "GiB"]];
@@ -51,8 +61,6 @@ function rangeOf(entry: ParameterEntry, refusal: Refuse): Value[] {
   if (!isGeometric && entry.step === undefined && typeof withUnit(from, bounds) === "string") {
     throw refusal("from", 'has a unit, so it needs "step" or "times"');
   }
-  // Decimal steps are not exact in binary: 0.1 + 0.2 must be 0.3, and must not be over a bound of 0.3.
-  const tidy = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(12)));
   const length = Math.floor(tidy(isGeometric ? Math.log(to / from) / Math.log(times) : (to - from) / step)) + 1;
   if (length > MAX_VALUES) throw refusal("to", `has ${length} values; the most is ${MAX_VALUES}`);
   const valueAt = (index: number): number => {

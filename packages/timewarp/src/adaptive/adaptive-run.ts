@@ -11,7 +11,7 @@ import type { Partition } from "../optimistic/partition.ts";
 import type { PlacementStatistics } from "../optimistic/statistics.ts";
 import { type Ending, outcomeOf } from "../outcome.ts";
 import { declaredHomes } from "../placement/homes.ts";
-import { isPinned, noteOriginals, Obstacle } from "../placement/shipment.ts";
+import { checkCopies, isPinned, noteOriginals, Obstacle } from "../placement/shipment.ts";
 import { Pacer, type Progress } from "./pacer.ts";
 import { gather, spread } from "./spreader.ts";
 
@@ -168,12 +168,15 @@ export class AdaptiveRun {
     const links = (await this.links) as readonly Link[];
     this.haveHomesHadTrial = true;
     const start = this.progress();
-    const orders = this.unlessObstructed(() => spread(hub, this.homes as Uint16Array, crew.partitions));
+    const orders = this.unlessObstructed(() => {
+      checkCopies(hub, hub.members);
+      return spread(hub, this.homes as Uint16Array, crew.partitions);
+    });
     if (orders === undefined) return false;
     statistics.spreads++;
     pacer.startSpread(start);
     if (await this.runTogether(links, orders, true)) return true;
-    const answers = await Promise.all(links.map((link) => ask(link, { kind: "return" })));
+    const answers = await Promise.all(links.map((link) => ask(link, { kind: "return", checksCopies: true })));
     statistics.obstacle = gather(hub, answers);
     if (statistics.obstacle === undefined) {
       pacer.endSpread(this.progress());

@@ -4,7 +4,7 @@ import type { Link } from "@tandemsim/link";
 import type { Partition } from "../optimistic/partition.ts";
 import { type Outcome, outcomeOf } from "../outcome.ts";
 import { allIn, declaredHomes, NOWHERE } from "../placement/homes.ts";
-import { Obstacle, pack, type Shipment, unpack } from "../placement/shipment.ts";
+import { checkCopies, Obstacle, pack, type Shipment, unpack } from "../placement/shipment.ts";
 import { homesFromTraffic, type Traffic } from "../placement/traffic.ts";
 import { Frame, MAX_BLOB_BYTES } from "./protocol.ts";
 
@@ -17,7 +17,11 @@ export interface RunOrder {
 
 /** `return` asks for a copy of its processes, and `end` for their results. `leave` is for one that has returned them. */
 export type Order =
-  RunOrder | { kind: "plan"; traffic: Traffic } | { kind: "return" } | { kind: "end" } | { kind: "leave" };
+  | RunOrder
+  | { kind: "plan"; traffic: Traffic }
+  | { kind: "return"; checksCopies?: boolean }
+  | { kind: "end" }
+  | { kind: "leave" };
 
 export interface Answers {
   run: undefined;
@@ -44,6 +48,7 @@ export function obey(partition: Partition, order: Order): Answers[Order["kind"]]
       return undefined;
     case "return":
       try {
+        if (order.checksCopies) checkCopies(partition, partition.members);
         return { shipment: pack(partition, allIn(0, model), 0) };
       } catch (error) {
         if (error instanceof Obstacle) return { obstacle: error.message };

@@ -1,9 +1,9 @@
 import type { Actor } from "../events/actor.ts";
 import type { Saved } from "../model.ts";
 import { OBJECT_BYTES, SLOT_BYTES } from "../state/data.ts";
-import { asSmallInteger } from "../state/kinds.ts";
+import { asSmallInteger, checkFields } from "../state/kinds.ts";
 import { isSameSlot, Layout, MOST_WRITTEN, type Rings, WRAP, widen } from "../state/layout.ts";
-import { Snapshot } from "../state/snapshot.ts";
+import { objectsIn, Snapshot } from "../state/snapshot.ts";
 
 /** The first numbers of a checkpoint. */
 const enum Header {
@@ -112,8 +112,10 @@ export class StateLog implements Rings {
   private saveOtherwise(actor: Savable): number {
     const { process } = actor;
     if (actor.hasFailed) return Form.Failed;
+    if (actor.layoutTries === LAYOUT_TRIES && process.state !== undefined)
+      objectsIn(process.state).forEach(checkFields);
+    actor.layoutTries = Math.max(actor.layoutTries - 1, 0);
     if (actor.layoutTries > 0 && process.save === undefined) {
-      actor.layoutTries--;
       this.extraBytes = 0;
       actor.layout = this.layoutFor(process.state, actor.layout ?? this.layouts.at(-1));
       if (actor.layout?.save(process.state, this)) return actor.layout.id;

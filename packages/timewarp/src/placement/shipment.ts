@@ -4,7 +4,8 @@ import { blame, messageOf, nameOf } from "../model.ts";
 import { History } from "../optimistic/history.ts";
 import type { Partition } from "../optimistic/partition.ts";
 import { type Image, imageOf, type Landmarks, prototypesOf, rebuild } from "../state/image.ts";
-import { Snapshot } from "../state/snapshot.ts";
+import { checkFields, classNameOf } from "../state/kinds.ts";
+import { objectsIn, Snapshot } from "../state/snapshot.ts";
 
 export interface Shipment {
   readonly processes: [id: number, draws: number, time: number, serial: number, data: Image][];
@@ -49,6 +50,33 @@ export function noteOriginals(partition: Partition, histories: readonly History[
     bytes += snapshot.bytes;
   }
   return bytes;
+}
+
+/**
+ * An object that has entered a state since its start arrives as a copy. If it is really a constant of the model, as the member
+ * of an enumeration is, it would no longer be equal to that. The engine cannot tell, so the model must vouch for its class.
+ * Throws `Obstacle`.
+ */
+export function checkCopies(partition: Partition, histories: readonly History[]): void {
+  // The first is that of plain objects, which a payload may hold though the model does not list it.
+  const vouched = new Set(partition.executor.payloads.prototypes.slice(1));
+  for (const history of histories) {
+    if (isPinned(history)) continue;
+    const originals = new Set(history.belongings.originals);
+    try {
+      for (const object of objectsIn(dataOf(history)).slice(1)) {
+        checkFields(object);
+        if (originals.has(object)) continue;
+        const prototype = Object.getPrototypeOf(object);
+        if (!vouched.has(prototype))
+          throw new Error(`it has gained an instance of ${classNameOf(prototype)}, which is not in \`classes\``);
+        if (ArrayBuffer.isView(object) && object.byteLength < object.buffer.byteLength)
+          throw new Error("it has gained a view of a part of a buffer");
+      }
+    } catch (error) {
+      throw obstacleOf(partition, history, error);
+    }
+  }
 }
 
 /** Copies the processes whose new home is `to`. Throws `Obstacle`. */

@@ -45,6 +45,16 @@ export function kindOf(value: object): Kind {
   return Kind.Fields;
 }
 
+/** Throws TypeError for fields that a checkpoint would miss. It is too slow to be part of each one. */
+export function checkFields(value: object): void {
+  if (Object.getOwnPropertySymbols(value).some((key) => Object.prototype.propertyIsEnumerable.call(value, key)))
+    throw new TypeError("a field whose key is a symbol is not data");
+  if (Array.isArray(value) && /\D/.test(Object.keys(value).at(-1) ?? ""))
+    throw new TypeError(
+      `${classNameOf(Object.getPrototypeOf(value))} is not data, since it is an array with fields of its own`,
+    );
+}
+
 /** A Buffer's own `slice` makes no copy. */
 export function copyTypedArray(value: TypedArray): TypedArray {
   return value instanceof Uint8Array ? Uint8Array.prototype.slice.call(value) : (value as TypedArray).slice();

@@ -19,7 +19,7 @@ function fillFields(target: Record<string, unknown>, contents: readonly unknown[
   for (let at = 0; at < contents.length; at += 2) {
     const key = contents[at] as string;
     if (at >= 2 * kept) define(target, key, contents[at + 1]);
-    else if (!Object.is(target[key], contents[at + 1])) target[key] = contents[at + 1];
+    else if (!Object.is(target[key], contents[at + 1])) Reflect.set(target, key, contents[at + 1]);
   }
 }
 

@@ -1,5 +1,4 @@
 import { type Context, checkTime, type Journal, messageOf, type Saved } from "../model.ts";
-import { copy } from "../state/data.ts";
 import { imageOf, prototypesOf, rebuild } from "../state/image.ts";
 import { PagedMemory } from "../state/paged-memory.ts";
 import { objectsIn, Snapshot } from "../state/snapshot.ts";
@@ -45,8 +44,9 @@ const MOST_SPARES = 8;
 
 /** A spec serves many runs. Instances keep their classes, and the references between them. */
 function cloneState(state: object | undefined): object | undefined {
-  const prototypes = state === undefined ? [] : prototypesOf(objectsIn(state));
-  return prototypes.length === 0 ? copy(state) : rebuild(imageOf(state as object, { prototypes }), { prototypes });
+  if (state === undefined) return undefined;
+  const prototypes = prototypesOf(objectsIn(state));
+  return rebuild(imageOf(state, { prototypes }), { prototypes });
 }
 
 /** A thread's block as it was. It goes back among the spares when it is released. */

@@ -24,6 +24,8 @@ export class Base {
   readonly structural: readonly string[];
 
   private readonly absolute: [path: string, value: string][];
+  /** Whether a Kahn model's processors have shadows of their own, so that a mapping chooses the shadow. */
+  private readonly hasOwnShadows: boolean;
   /** For each path that the sweep sets, where in the sweep's file it does. */
   private readonly places = new Map<string, Path>();
 
@@ -35,7 +37,9 @@ export class Base {
     const value = this.masked().value() as object;
     const parts = Object.entries(value).filter(([key]) => sweep.kind !== "kahn" || !TRACED.includes(key));
     this.hash = hashOf(Object.fromEntries(parts));
-    this.absolute = [...leavesOf(value)].filter(([, text]) => isAbsolute(text));
+    const leaves = [...leavesOf(value)];
+    this.absolute = leaves.filter(([, text]) => isAbsolute(text));
+    this.hasOwnShadows = leaves.some(([path]) => /^"architecture"\."processors"\."\d+"\."shadows"/.test(path));
     this.structural = Object.keys(sweep.paths).filter((name) =>
       sweep.paths[name].some((path) => this.isStructural(path, sweep.study.parameters[name])),
     );
@@ -83,8 +87,11 @@ export class Base {
 
   private isStructural(path: string, values: readonly Value[]): boolean {
     const steps = stepsOf(path).map(normalKey);
-    const { kind, model } = this.sweep;
+    const { kind, model, calibrate } = this.sweep;
     if (kind === "kahn" && [...TRACED, "clock"].includes(steps[0])) return true;
+    const part = steps.slice(0, 2).join(".");
+    const shapesShadow = part === "architecture.processors" || (this.hasOwnShadows && part === "mapping.processes");
+    if (kind === "kahn" && calibrate.length > 0 && shapesShadow) return true;
     if (kind === "platform" && ["type", "output"].includes(steps[steps.length - 1])) return true;
     return values.some((value) => typeof value === "string" && existsSync(resolvePath(dirname(model), value)));
   }
