@@ -30,7 +30,7 @@ function exact({ period, exactPeriod }: Pick<GraphAnalysis, "period" | "exactPer
 }
 
 function graphSummary(analysis: GraphAnalysis): Summary {
-  const { actors, throughput, criticalCycle, tradeOff } = analysis;
+  const { actors, throughput, latency, criticalCycle, tradeOff } = analysis;
   const points = tradeOff?.points ?? [];
   const remarks = [
     criticalCycle
@@ -46,6 +46,7 @@ function graphSummary(analysis: GraphAnalysis): Summary {
     facts: [
       ["period", exact(analysis)],
       ["throughput", throughput === null ? "unbounded" : rate(throughput)],
+      ...(latency === undefined ? [] : [["latency", time(latency)] satisfies Fact]),
       ["firings in an iteration", grouped(actors.reduce((sum, { repetition }) => sum + repetition, 0))],
     ],
     remarks,
@@ -90,6 +91,17 @@ function systemSummary({ applications, processors, useCases = [], time: end, hos
           }),
         ),
       ],
+      "Buffer space": [
+        ["buffer space of", "tokens", "period", "sizes"],
+        ...applications.flatMap(({ name, tradeOff }) =>
+          (tradeOff?.points ?? []).map(({ tokens, period, sizes }) => [
+            name,
+            grouped(tokens),
+            time(period),
+            Object.values(sizes).join(" "),
+          ]),
+        ),
+      ],
     },
     facts: [
       ["time", time(end)],
@@ -100,6 +112,9 @@ function systemSummary({ applications, processors, useCases = [], time: end, hos
     ],
     remarks: [
       ...applications.flatMap(({ name, deadlock }) => (deadlock ? `Deadlock in ${name}: ${deadlock}.` : [])),
+      ...applications.flatMap(({ name, tradeOff }) =>
+        tradeOff?.isComplete === false ? `The trade-off of ${name} is the best found within its limit of work.` : [],
+      ),
       ...useCases.flatMap((each) => ("error" in each ? `The use-case ${each.useCase} cannot run: ${each.error}.` : [])),
     ],
   };

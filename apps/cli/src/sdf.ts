@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import {
   type DataflowModel,
   type DataflowOptions,
+  type DataflowResult,
   dataflowGraphToXml,
   generateDataflowPlatform,
   illustrateDataflowRun,
@@ -10,7 +11,7 @@ import {
   runDataflowModel,
   type Settings,
 } from "@tandemsim/prototype";
-import { cannotWrite, UsageError } from "./errors.ts";
+import { cannotWrite, ExitStatus, UsageError } from "./errors.ts";
 import { interruptOnSignals } from "./interrupt.ts";
 import { dataflowPage } from "./pages/sdf-page.ts";
 import { checkResultFiles, writeReport, writeResultFile, writeWhole } from "./result-file.ts";
@@ -24,6 +25,9 @@ export interface SdfFlags extends Omit<DataflowOptions, "traced" | "onProgress" 
   quiet?: boolean;
   writeXml?: string;
   generate?: string;
+  target?: "arm" | "verilog";
+  picorv32?: string;
+  ram?: number;
 }
 
 const GENERATED_FILE = "platform.yaml";
@@ -53,13 +57,19 @@ function writeSources(folder: string, files: Record<string, string>, model: Data
 }
 
 export async function sdf(file: string, flags: SdfFlags, terminal: Terminal): Promise<void> {
-  const { set: settings, json, report, quiet, writeXml, generate, ...options } = flags;
+  const { set: settings, json, report, quiet, writeXml, generate, target, picorv32, ram, ...options } = flags;
+  if (generate === undefined && (target ?? picorv32 ?? ram) !== undefined)
+    throw new UsageError("--target, --picorv32 and --ram go with --generate");
+  if (picorv32 !== undefined && !existsSync(picorv32)) throw new UsageError(`${picorv32}: there is no such file`);
   const model = await loadDataflowModel(file, { settings });
   checkResultFiles([json, report, writeXml], { inputs: model.files, outputs: [] });
   if (writeXml !== undefined) return writeWhole(writeXml, await dataflowGraphToXml(model));
   if (generate !== undefined) {
-    writeSources(generate, await generateDataflowPlatform(model, options), model);
-    if (!quiet) terminal.message(`Run it in ${generate} with: make && tandemsim run ${GENERATED_FILE}`);
+    const hardware = { target, picorv32: picorv32 && resolve(picorv32), ram };
+    writeSources(generate, await generateDataflowPlatform(model, { ...options, ...hardware }), model);
+    const rtl =
+      target === "verilog" ? `\nRun its RTL with: make sim${picorv32 ? "" : " PICORV32=path/to/picorv32.v"}` : "";
+    if (!quiet) terminal.message(`Run it in ${generate} with: make && tandemsim run ${GENERATED_FILE}${rtl}`);
     return;
   }
   // An analysis never yields, so a handler would only keep a signal from ending it.
@@ -68,7 +78,16 @@ export async function sdf(file: string, flags: SdfFlags, terminal: Terminal): Pr
     terminal.progress(
       (seconds) => `${seconds.toFixed(0)} s: the slowest application has done ${iterations} iterations`,
     );
-  const result = await runDataflowModel(model, { ...options, onProgress: quiet ? undefined : onProgress, signal });
+  let result: DataflowResult;
+  try {
+    result = await runDataflowModel(model, { ...options, onProgress: quiet ? undefined : onProgress, signal });
+  } catch (error) {
+    if (!(error instanceof Error && "bounds" in error)) throw error;
+    if (json !== undefined) writeResultFile(json, error.bounds as object);
+    terminal.message(`tandemsim: ${error.message}`);
+    process.exitCode = ExitStatus.Limit;
+    return;
+  }
   terminal.clearProgress();
   if (json !== undefined) writeResultFile(json, result);
   if (report !== undefined) {

@@ -1,5 +1,5 @@
 // Readers of flags' values. Commander puts the flag and the value before each message.
-import type { Settings, UpdatePeriod } from "@tandemsim/prototype";
+import { parseQuantity, type Settings, SIZE, type UpdatePeriod } from "@tandemsim/prototype";
 import { InvalidArgumentError } from "commander";
 
 /** Powers of ten, by unit. The micro sign and the Greek letter look alike. */
@@ -93,4 +93,11 @@ export function collectSetting(text: string, earlier: Settings = {}): Settings {
   const [, path, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   if (path === undefined) throw new InvalidArgumentError("It must be PATH=VALUE, as in cores[0].count=4.");
   return { ...earlier, [path.trim()]: value };
+}
+
+export function parseSize(text: string): number {
+  const parsed = parseQuantity(text, SIZE);
+  if ("refusal" in parsed) throw new InvalidArgumentError(`It ${parsed.refusal}.`);
+  if (parsed.value < 1) throw new InvalidArgumentError("It must be above 0.");
+  return parsed.value;
 }

@@ -12,6 +12,7 @@ typedef volatile struct {
 #define FIFO(address) ((Fifo *)(address))
 
 static inline bool fifo_can_get(Fifo *fifo, uint32_t words) { return fifo->level >= words; }
+static inline bool fifo_is_empty(Fifo *fifo) { return fifo->level == 0; }
 static inline bool fifo_can_put(Fifo *fifo, uint32_t words) { return fifo->depth - fifo->level >= words; }
 
 /* Neither waits, so ask first. A FIFO has one reader and one writer, so a yes stays true. */

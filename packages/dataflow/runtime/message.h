@@ -2,6 +2,7 @@
 #ifndef MESSAGE_H
 #define MESSAGE_H
 
+#include "features.h"
 #include "fifo.h"
 
 /* A time above a count of steps. A firing that takes no time takes a step, so that every cycle has some lookahead. */

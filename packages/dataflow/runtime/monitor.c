@@ -8,16 +8,16 @@
 
 static Station *earliest_station(const UseCase *use_case) {
   Station *earliest = 0;
-  for (Station *each = use_case->stations; each < use_case->stations + use_case->station_count; each++) {
-    if (each->reports && (!earliest || each->next.stamp < earliest->next.stamp)) earliest = each;
+  for (Station *each = use_case->stations; each < use_case->stations_end; each++) {
+    if (each->applications & use_case->switches && (!earliest || each->next.stamp < earliest->next.stamp)) earliest = each;
   }
   return earliest;
 }
 
 static void close_iterations(Application *application, uint64_t time) {
-  for (;;) {
+  while (application->meter.count < application->started) {
     Iteration *first = &application->open[application->meter.count & application->mask];
-    if (first->actors_done < application->actor_count || first->end > time) return;
+    if (first->end > time) return;
     application->latency_sum += first->end - first->start;
     application->latency_max = later(application->latency_max, first->end - first->start);
     meter_add(&application->meter, first->end);
@@ -25,40 +25,23 @@ static void close_iterations(Application *application, uint64_t time) {
   }
 }
 
-/* Once every firing that starts at `time` is known, so is what the buffers then hold. */
-static void close_instant(const UseCase *use_case, uint64_t time) {
-  for (uint32_t i = 0; i < use_case->application_count; i++) {
-    Application *application = &use_case->applications[i];
-    for (uint32_t j = 0; j < application->channel_count; j++) {
-      ChannelTally *channel = &application->channels[j];
-      if (channel->producer->last_start != time) continue;
-      uint64_t freed = (channel->consumer->started - is_running(channel->consumer, time)) * channel->consume;
-      channel->peak = later(channel->peak, channel->tokens + channel->producer->started * channel->produce - freed);
-    }
-  }
-}
-
 /* Returns the iteration that this firing is the last of to start, or null. */
-static const Iteration *count_firing(ActorTally *actor, uint64_t start) {
+static const Iteration *count_firing(Progress *actor, uint64_t start, uint64_t end) {
   Application *application = actor->application;
   close_iterations(application, start);
   Iteration *iteration = &application->open[actor->iteration & application->mask];
-  actor->started++;
-  actor->start_sum += start;
-  actor->last_start = start;
+  if (++actor->phase == actor->phases) actor->phase = 0;
   if (actor->firing == 0 && iteration->actors_begun++ == 0) iteration->start = start;
   if (++actor->firing < actor->repetition) return 0;
   actor->firing = 0;
   actor->iteration++;
-  iteration->end = later(iteration->end, start + actor->time);
+  iteration->end = later(iteration->end, end);
   return ++iteration->actors_done == application->actor_count ? iteration : 0;
 }
 
 /* Returns what has gone wrong, or null. */
-static const char *follow_firings(UseCase *use_case) {
-  uint32_t unfinished = 0;
+static const char *follow_firings(UseCase *use_case, uint32_t unfinished) {
   uint64_t now = 0, last_finish = 0;
-  for (uint32_t i = 0; i < use_case->application_count; i++) unfinished += !use_case->applications[i].deadlock;
   for (;;) {
     Station *station = earliest_station(use_case);
     Message *next = &station->next;
@@ -70,31 +53,46 @@ static const char *follow_firings(UseCase *use_case) {
       receive(station->reports, next);
       continue;
     }
-    if (time > now) close_instant(use_case, now);
+    if (HAS_TALLIES && time > now) tally_instant(use_case, now);
     now = time;
-    ActorTally *actor = &use_case->actors[next->actor];
-    if (time_of(end_of(next->stamp, actor->time)) > now + actor->time) return "too many firings in no time\n";
-    const Iteration *whole = count_firing(actor, now);
+    Progress *actor = &use_case->actors[next->actor];
+    uint64_t work = actor->times[actor->phase], end = time_of(end_in(actor->slot, next->stamp, work));
+    if (work == 0 && end > now) return "too many firings in no time\n";
+    if (HAS_TALLIES) tally_firing(use_case, next->actor, now, end);
+    const Iteration *whole = count_firing(actor, now, end);
     /* That firing is still a bound on the next. */
     next->is_control = true;
-    if (!whole || actor->iteration != use_case->iterations) continue;
+    if (!whole || ++actor->application->started != use_case->iterations) continue;
     last_finish = later(last_finish, whole->end);
     if (--unfinished == 0 && last_finish < use_case->end) use_case->end = last_finish;
   }
-  close_instant(use_case, now);
-  for (uint32_t i = 0; i < use_case->application_count; i++) {
-    if (!use_case->applications[i].deadlock) close_iterations(&use_case->applications[i], use_case->end);
+  if (HAS_TALLIES) tally_instant(use_case, now);
+  for (Application *each = use_case->applications; each < use_case->applications_end; each++) {
+    close_iterations(each, use_case->end);
   }
   return 0;
 }
 
-int monitor(UseCase *use_case) {
-  Station *const stations = use_case->stations;
-  for (uint32_t i = 0; i < use_case->station_count; i++) stations[i].next.is_control = true;
-  const char *failure = follow_firings(use_case);
-  for (uint32_t i = 0; i < use_case->station_count; i++) {
-    if (stations[i].stop) fifo_put(stations[i].stop, 0);
+static void tell_all(const UseCase *use_case, uint32_t word) {
+  for (Station *each = use_case->stations; each < use_case->stations_end; each++) {
+    if (each->applications) fifo_put(each->orders, word);
   }
+}
+
+int monitor(UseCase *use_case) {
+  uint32_t running = 0, bits = 0;
+  use_case->switches = host_switches();
+  for (const Application *each = use_case->applications; each < use_case->applications_end; each++) {
+    if (each->deadlock || !(each->bit & use_case->switches)) continue;
+    running++;
+    bits |= each->bit;
+  }
+  for (const uint32_t *refused = use_case->refused; HAS_ORDERS && *refused; refused++) {
+    if (*refused == bits) bits = 0;
+  }
+  tell_all(use_case, bits);
+  const char *failure = bits ? follow_firings(use_case, running) : "this use-case cannot run\n";
+  tell_all(use_case, 0);
   if (failure) host_print(failure);
   else print_result(use_case);
   return failure != 0;

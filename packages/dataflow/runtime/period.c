@@ -1,7 +1,7 @@
 #include "period.h"
 
 void meter_add(Meter *meter, uint64_t end) {
-  meter->recent[meter->count++ % WINDOW] = end;
+  meter->recent[meter->count++ & meter->mask] = end;
   if (meter->count < 2 * meter->marks[1]) return;
   meter->marks[0] = meter->marks[1];
   meter->mark_ends[0] = meter->mark_ends[1];
@@ -10,7 +10,7 @@ void meter_add(Meter *meter, uint64_t end) {
 }
 
 static uint64_t back(const Meter *meter, uint32_t iterations) {
-  return meter->recent[(meter->count - 1 - iterations) % WINDOW];
+  return meter->recent[(meter->count - 1 - iterations) & meter->mask];
 }
 
 Period meter_period(const Meter *meter) {

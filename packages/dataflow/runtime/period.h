@@ -8,9 +8,11 @@ enum { WINDOW = 1024 };
 
 typedef struct {
   uint64_t count;
-  uint64_t recent[WINDOW];
   /* The last two iterations whose numbers are powers of two, the earlier first. */
   uint64_t marks[2], mark_ends[2];
+  /* A ring of the latest ends. It has room for WINDOW of them, or for more than half of all that the run can have. */
+  uint64_t *recent;
+  uint32_t mask;
 } Meter;
 
 typedef struct {

@@ -21,7 +21,7 @@ static bool take_messages(const Processor *processor) {
       has_news = true;
     }
   }
-  if (!has_news && fifo_can_get(processor->from_monitor, 1)) host_exit(0);
+  if (!has_news && !fifo_is_empty(processor->from_monitor)) host_exit(0);
   return has_news;
 }
 
@@ -33,10 +33,12 @@ static void tell_readers(const Processor *processor, const Actor *actor, bool is
   }
 }
 
-static void consume(Input *input) {
-  input->offset += input->consume;
-  input->needed += input->offset / input->produce;
-  input->offset %= input->produce;
+/* Moves on to the consumer's next firing, which has this phase. */
+static void advance(Input *input, uint32_t phase) {
+  for (input->spare -= input->consume[phase]; input->spare < 0; input->needed++) {
+    input->spare += input->produce[input->phase];
+    if (HAS_PHASES && ++input->phase == input->phases) input->phase = 0;
+  }
 }
 
 /* A full FIFO to the monitor keeps a processor from running far ahead. Its control tokens must still go out then. */
@@ -44,14 +46,21 @@ static bool try_to_fire(Processor *processor) {
   Actor *actor = choose(processor);
   if (!actor) return false;
   /* Equation (1). */
-  processor->time = later(processor->time, actor->stamp);
-  if (!can_send(processor->to_monitor)) return false;
-  send(processor->to_monitor, actor->id, false, processor->time);
-  processor->reported = processor->time;
+  processor->time = start_in(actor->slot, later(processor->time, actor->stamp));
+  bool is_last = actor->firing + 1 == actor->repetition;
+  if (HAS_TALLIES || actor->firing == 0 || is_last) {
+    if (!can_send(processor->to_monitor)) return false;
+    send(processor->to_monitor, actor->id, false, processor->time);
+    processor->reported = processor->time;
+  }
 
-  /* Equation (2). */
-  processor->time = actor->last_end = end_of(processor->time, actor->log->time);
-  for (uint32_t i = 0; i < actor->input_count; i++) consume(&actor->inputs[i]);
+  /* Equation (2). Other slots of a wheel may start firings before this one ends. */
+  actor->last_end = end_in(actor->slot, processor->time, actor->times[actor->phase]);
+  if (HAS_SLOTS && actor->slot) actor->slot->free = actor->last_end;
+  else processor->time = actor->last_end;
+  actor->firing = is_last ? 0 : actor->firing + 1;
+  if (HAS_PHASES && ++actor->phase == actor->phases) actor->phase = 0;
+  for (Input *input = actor->inputs; input < actor->inputs_end; input++) advance(input, actor->phase);
   actor->is_ready = false;
   log_end(actor->log, actor->last_end);
   note_fired(processor, actor);
@@ -61,20 +70,26 @@ static bool try_to_fire(Processor *processor) {
 
 static void send_control_tokens(Processor *processor) {
   processor->time = later(processor->time, next_start_bound(processor));
-  for (Actor *actor = processor->actors; actor < processor->actors + processor->actor_count; actor++) {
+  Actor *actor = processor->first;
+  do {
     /* Equation (3). */
-    Stamp end = end_of(later(processor->time, actor->stamp), actor->log->time);
+    Stamp start = start_in(actor->slot, later(processor->time, actor->stamp));
+    Stamp end = end_in(actor->slot, start, actor->times[actor->phase]);
     if (end <= actor->log->promise) continue;
     actor->log->promise = end;
     tell_readers(processor, actor, true, end);
-  }
-  if (processor->time > processor->reported && can_send(processor->to_monitor)) {
+  } while ((actor = actor->next) != processor->first);
+  /* A monitor that has a message to read is not waiting for this. */
+  if (processor->time > processor->reported && fifo_is_empty(processor->to_monitor)) {
     send(processor->to_monitor, 0, true, processor->time);
     processor->reported = processor->time;
   }
 }
 
+/* The monitor's first word is the setting of the switches, and its second ends the run. */
 void run(Processor *processor) {
+  while (fifo_is_empty(processor->from_monitor)) {}
+  if (!select_actors(processor, fifo_get(processor->from_monitor))) host_exit(0);
   for (;;) {
     if (!try_to_fire(processor) && !take_messages(processor)) send_control_tokens(processor);
   }

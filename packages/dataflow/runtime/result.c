@@ -4,12 +4,12 @@
 
 enum { DECIMALS = 9, MAX_DIGITS = 20 };
 
-static void print_text(const char *before, const char *text) {
+void print_text(const char *before, const char *text) {
   host_print(before);
   host_print(text);
 }
 
-static void print_ratio(const char *before, uint64_t numerator, uint64_t denominator) {
+void print_ratio(const char *before, uint64_t numerator, uint64_t denominator) {
   char text[MAX_DIGITS + 1 + DECIMALS + 1];
   char *first = text + MAX_DIGITS, *last = first;
   uint64_t whole = numerator / denominator, rest = numerator % denominator;
@@ -24,30 +24,10 @@ static void print_ratio(const char *before, uint64_t numerator, uint64_t denomin
   print_text(before, first);
 }
 
-static void print_count(const char *before, uint64_t count) { print_ratio(before, count, 1); }
-
-/* The sum, over an actor's firings, of the time from each start to `end`. */
-static uint64_t time_since_starts(const ActorTally *actor, uint64_t end) {
-  return actor->started * end - actor->start_sum;
-}
-
-static uint64_t busy_time(const ActorTally *actor, uint64_t end) {
-  return actor->started * actor->time - (is_running(actor, end) ? actor->last_start + actor->time - end : 0);
-}
-
-static void print_buffer(const ChannelTally *channel, uint64_t end) {
-  uint64_t claimed = channel->produce * time_since_starts(channel->producer, end);
-  uint64_t freed = channel->consume * (time_since_starts(channel->consumer, end) - busy_time(channel->consumer, end));
-  print_text("\n        { \"name\": ", channel->name);
-  print_count(", \"maxOccupancy\": ", channel->peak);
-  print_ratio(", \"meanOccupancy\": ", channel->tokens * end + claimed - freed, end);
-  host_print(" }");
-}
-
 static void print_application(const UseCase *use_case, const Application *application) {
   const uint64_t count = application->meter.count, scale = use_case->scale;
   print_text("\n    {\n      \"name\": ", application->name);
-  print_count(",\n      \"iterations\": ", count);
+  print_ratio(",\n      \"iterations\": ", count, 1);
   if (count > 0) {
     Period period = meter_period(&application->meter);
     print_ratio(",\n      \"period\": ", period.time, period.iterations * scale);
@@ -58,42 +38,22 @@ static void print_application(const UseCase *use_case, const Application *applic
     host_print(",\n      \"period\": null,\n      \"latency\": null");
   }
   if (application->deadlock) print_text(",\n      \"deadlock\": ", application->deadlock);
-  host_print(",\n      \"actors\": [");
-  for (uint32_t i = 0; i < application->actor_count; i++) {
-    if (i > 0) host_print(",");
-    print_text("\n        { \"name\": ", application->actors[i].name);
-    print_count(", \"firings\": ", application->actors[i].started);
-    host_print(" }");
-  }
-  host_print("\n      ],\n      \"buffers\": [");
-  for (uint32_t i = 0; i < application->channel_count; i++) {
-    if (i > 0) host_print(",");
-    print_buffer(&application->channels[i], use_case->end);
-  }
-  host_print("\n      ]\n    }");
-}
-
-static void print_processor(const UseCase *use_case, uint32_t index) {
-  uint64_t busy = 0;
-  for (uint32_t i = 0; i < use_case->actor_count; i++) {
-    if (use_case->actors[i].processor == index) busy += busy_time(&use_case->actors[i], use_case->end);
-  }
-  print_text("\n    { \"name\": ", use_case->stations[index].name);
-  print_ratio(", \"utilisation\": ", busy, use_case->end);
-  host_print(" }");
+  if (HAS_TALLIES) print_actors_and_buffers(use_case, application);
+  host_print("\n    }");
 }
 
 void print_result(const UseCase *use_case) {
+  const uint64_t timer = host_timer();
+  const char *separator = ",\n  \"applications\": [";
   print_ratio("{\n  \"time\": ", use_case->end, use_case->scale);
-  host_print(",\n  \"applications\": [");
-  for (uint32_t i = 0; i < use_case->application_count; i++) {
-    if (i > 0) host_print(",");
-    print_application(use_case, &use_case->applications[i]);
+  for (const Application *each = use_case->applications; each < use_case->applications_end; each++) {
+    if (!(each->bit & use_case->switches)) continue;
+    host_print(separator);
+    print_application(use_case, each);
+    separator = ",";
   }
-  host_print("\n  ],\n  \"processors\": [");
-  for (uint32_t i = 0; i < use_case->station_count; i++) {
-    if (i > 0) host_print(",");
-    print_processor(use_case, i);
-  }
-  host_print("\n  ]\n}\n");
+  host_print("\n  ]");
+  if (HAS_TALLIES) print_processors(use_case);
+  if (timer > 0) print_ratio(",\n  \"timer\": ", timer, 1);
+  host_print("\n}\n");
 }

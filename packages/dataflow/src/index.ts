@@ -1,11 +1,15 @@
-export { type Analysis, analyse } from "./analysis/analyse.ts";
+export { type Analysis, type AnalysisOptions, analyse, WorkLimitError } from "./analysis/analyse.ts";
+export { type LatencyOptions, latencyOf } from "./analysis/latency.ts";
 export { formatRational, type Rational } from "./analysis/rational.ts";
 export { bufferTradeOff, type TradeOff, type TradeOffOptions } from "./analysis/trade-off.ts";
 export { DataflowError } from "./errors.ts";
-export { type GenerateOptions, generatePlatform } from "./generate/generate.ts";
+export { generatePlatform } from "./generate/generate.ts";
+export type { GenerateOptions } from "./generate/options.ts";
 export type { Actor, Channel, Graph } from "./graph/graph.ts";
+export { rating, timing } from "./graph/phased.ts";
+export { type MappedTradeOff, type MappedTradeOffOptions, mappedTradeOff } from "./mapped-trade-off.ts";
 export type { ApplicationResult, SystemResult } from "./results/result.ts";
 export { readSdf3, type Sdf3File } from "./sdf3/read.ts";
 export { writeSdf3 } from "./sdf3/write.ts";
 export { ENGINES, type SimulateOptions, simulate, useCasesOf } from "./simulate.ts";
-export { type Application, ARBITERS, type Link, type Processor, type System } from "./system/system.ts";
+export { type Application, ARBITERS, type Link, type Processor, type System, type TimeSlot } from "./system/system.ts";

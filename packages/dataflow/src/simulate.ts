@@ -1,6 +1,7 @@
 import { ConservativeEngine } from "./engines/conservative.ts";
 import { createLogs, type Engine, type EngineCounts } from "./engines/engine.ts";
 import { ReferenceEngine } from "./engines/reference.ts";
+import { SequentialEngine } from "./engines/sequential.ts";
 import { checkWhole, DataflowError } from "./errors.ts";
 import { Collector } from "./results/collector.ts";
 import { type SystemResult, summarise } from "./results/result.ts";
@@ -9,7 +10,7 @@ import { makePlan } from "./system/make-plan.ts";
 import type { System } from "./system/system.ts";
 import { Pace } from "./threads/pace.ts";
 
-export const ENGINES = ["smart", "conservative", "reference"] as const;
+export const ENGINES = ["smart", "conservative", "reference", "sequential"] as const;
 
 export interface SimulateOptions {
   /** The applications that are active. The default is all. */
@@ -18,7 +19,7 @@ export interface SimulateOptions {
   iterations?: number;
   /** The run ends then at the latest. */
   time?: number;
-  /** The default is `smart`, or on one thread `reference` if a processor has more than 64 actors. */
+  /** The default is `smart` on several threads. On one it is `sequential`, or `reference` for a crowded system. */
   engine?: (typeof ENGINES)[number];
   /** For the conservative engines, at most one for each processor. The default is 1. */
   threads?: number;
@@ -31,8 +32,8 @@ export interface SimulateOptions {
 }
 
 const LEAST_BATCH = 1 << 12;
-/** A conservative engine looks at all of a processor's actors for each firing, so with more it is the slower by far. */
-const CROWD = 64;
+/** For each firing, `sequential` looks at all processors and at the actors of one. With more of those, heaps are faster. */
+const CROWD = 100;
 const MAX_USE_CASE_APPLICATIONS = 12;
 
 async function runAlone(
@@ -64,9 +65,10 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
   const logs = createLogs(plan);
   const collector = new Collector(plan, logs, extentOf(plan, options), traced);
   const used = [...plan.processors.keys()].filter((index) => plan.processors[index].actors.length > 0);
-  const isCrowded = plan.processors.some(({ actors }) => actors.length > CROWD);
-  const engine = named ?? (isCrowded && Math.min(threads, used.length) === 1 ? "reference" : "smart");
-  const count = engine === "reference" ? 1 : Math.min(threads, used.length);
+  const isCrowded = plan.processors.some(({ actors }) => used.length + actors.length > CROWD);
+  const engine = named ?? (Math.min(threads, used.length) > 1 ? "smart" : isCrowded ? "reference" : "sequential");
+  const Sequential = engine === "reference" ? ReferenceEngine : engine === "sequential" ? SequentialEngine : undefined;
+  const count = Sequential ? 1 : Math.min(threads, used.length);
   const shares = Array.from({ length: count }, (_, share) =>
     used.filter((_, at) => Math.floor((at * count) / used.length) === share),
   );
@@ -81,7 +83,7 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
     count > 1
       ? await (await import("./threads/team.ts")).runTeam({ plan, logs, collector, shares, isSmart, onYield })
       : await runAlone(
-          engine === "reference" ? new ReferenceEngine(plan, logs) : new ConservativeEngine(plan, logs, used, isSmart),
+          Sequential ? new Sequential(plan, logs) : new ConservativeEngine(plan, logs, used, isSmart),
           collector,
           // The collector visits every actor and channel after each batch.
           Math.max(LEAST_BATCH, plan.actors.length + plan.edges.length),

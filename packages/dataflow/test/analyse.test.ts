@@ -142,8 +142,12 @@ describe("errors", () => {
     });
   });
 
-  test("a repetition vector beyond the limit is refused, and one at it is not", () => {
-    expect(errorOf(graphOf({ a: 1, b: 1 }, [["a", "b", 0, 1e7]])).message).toMatch(/more than 10000000 firings/);
+  test("a repetition vector beyond the limit is refused, and a large one is not", () => {
+    const channels = [
+      ["a", "b", 0, 1e8],
+      ["b", "c", 0, 1e7],
+    ];
+    expect(errorOf(graphOf({ a: 1, b: 1, c: 1 }, channels)).message).toMatch(/more than 1000000000000000 firings/);
     expect(
       periodOf(
         graphOf({ a: 1, b: 1 }, [

@@ -11,20 +11,21 @@ async function outcome(system, options) {
 test.each([...ARBITERS, undefined])(
   "random systems have the same firing times on all engines, under %s",
   async (arbiter) => {
-    const waits = { smart: 0, conservative: 0 };
+    const waits = { smart: 0, conservative: 0, sequential: 0 };
     for (let seed = 0; seed < byDepth(100, 1000); seed++) {
       const system = randomSystem(seed, arbiter);
       const options =
         seed % 50 === 0 ? { iterations: 3000, traced: 500 } : seed % 2 ? { iterations: 8 } : { time: 150 };
       const reference = await outcome(system, { ...options, engine: "reference" });
-      for (const engine of ["smart", "conservative"]) {
+      for (const engine of ["smart", "conservative", "sequential"]) {
         const { model, host } = await outcome(system, { ...options, engine });
         if (model !== reference.model)
           expect(JSON.parse(model), `${engine}, seed ${seed}`).toEqual(JSON.parse(reference.model));
         waits[engine] += host.waits;
       }
     }
-    if (arbiter === "round-robin" || arbiter === "static-order") expect(waits).toEqual({ smart: 0, conservative: 0 });
+    if (arbiter === "round-robin" || arbiter === "static-order")
+      expect(waits).toMatchObject({ smart: 0, conservative: 0 });
     else expect(waits.smart).toBeLessThan(waits.conservative);
   },
   120_000,
@@ -39,7 +40,7 @@ test.each(sample([0, 1, 2, 3, 4, 5, 6, 7], 3))("threads change nothing, seed %i"
   expect(model).toBe((await outcome(systems[index], { ...options, engine: "reference" })).model);
 });
 
-test.each(ARBITERS.filter((arbiter) => arbiter !== "static-order"))(
+test.each(ARBITERS.filter((arbiter) => arbiter !== "static-order" && arbiter !== "tdma"))(
   "a crowded processor under %s has the same firing times on all engines, and none runs far beyond the end",
   async (arbiter) => {
     const actors = Array.from({ length: 300 }, (_, i) => ({ name: `a${i}`, time: 1 + (i % 7) }));
@@ -49,7 +50,7 @@ test.each(ARBITERS.filter((arbiter) => arbiter !== "static-order"))(
       applications: [{ graph: { name: "tree", actors, channels }, mapping: { "*": "p", a3: "q" } }],
     };
     const { model } = await outcome(system, { iterations: 3 });
-    for (const engine of ["smart", "conservative", "reference"]) {
+    for (const engine of ["smart", "conservative", "reference", "sequential"]) {
       const other = await outcome(system, { iterations: 3, engine });
       expect(other.model).toBe(model);
       expect(other.host.firings).toBeLessThan(20_000);

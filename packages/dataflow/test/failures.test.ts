@@ -89,7 +89,7 @@ test.each([
 test.each([
   [{ useCase: ["B"] }, 'there is no application "B"; there are A'],
   [{ useCase: [] }, "at least one application"],
-  [{ engine: "optimistic" }, 'an engine is smart or conservative or reference, not "optimistic"'],
+  [{ engine: "optimistic" }, 'an engine is smart or conservative or reference or sequential, not "optimistic"'],
   [{ iterations: 0 }, "iterations must be"],
   [{ threads: 1.5 }, "threads must be"],
   [{ time: 0 }, "time must be above 0"],

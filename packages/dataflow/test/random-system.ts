@@ -1,5 +1,6 @@
 import { Random } from "../../../tools/testing/random.ts";
 import { ARBITERS } from "../src/index.ts";
+import { splitInto } from "./cyclo-static.ts";
 
 const gcd = (a, b) => (b === 0 ? a : gcd(b, a % b));
 
@@ -33,16 +34,50 @@ function randomApplication(random, name, processors) {
   return { graph: { name, actors, channels }, mapping, buffers, repetition };
 }
 
-/** With no `arbiter`, each processor has its own. */
-export function randomSystem(seed, arbiter?) {
+/** Splits each firing of some actors into phases. */
+function withPhases(random, { graph, repetition, ...rest }) {
+  const counts = Object.fromEntries(graph.actors.map(({ name }) => [name, random.pick([1, 2, 3])]));
+  const actors = graph.actors.map(({ name, time }) => ({
+    name,
+    phases: { time: splitInto(random, time, counts[name]) },
+  }));
+  const channels = graph.channels.map(({ produce, consume, ...channel }) => {
+    const phases = {
+      produce: splitInto(random, produce, counts[channel.from]),
+      consume: splitInto(random, consume, counts[channel.to]),
+    };
+    return { ...channel, phases };
+  });
+  return {
+    ...rest,
+    graph: { ...graph, actors, channels },
+    repetition: repetition.map((count, i) => count * counts[`a${i}`]),
+  };
+}
+
+/** A slot for each application, and now and then one for an actor, or for nobody. */
+function randomSlots(random, processor, applications) {
+  const owners = applications.flatMap(({ graph, mapping }) => {
+    const own = graph.actors.filter(({ name }) => mapping[name] === processor && random.oneIn(4));
+    return [graph.name, ...own.map(({ name }) => `${graph.name}.${name}`)];
+  });
+  return [...owners, ...(random.oneIn(2) ? [undefined] : [])].map((owner) => ({
+    owner,
+    time: random.pick([1, 2, 2.5, 7, 30]),
+  }));
+}
+
+/** With no `arbiter`, each processor has its own. By default there are up to four, and a third of the systems are cyclo-static. */
+export function randomSystem(seed, arbiter?, { size = 0, isPhased = seed % 3 === 2 } = {}) {
   const random = new Random(seed);
-  const processors = Array.from({ length: 1 + random.below(4) }, (_, i) => ({
+  const processors = Array.from({ length: size || 1 + random.below(4) }, (_, i) => ({
     name: `p${i}`,
     arbiter: arbiter ?? random.pick(ARBITERS),
   }));
-  const applications = Array.from({ length: 1 + random.below(3) }, (_, i) =>
-    randomApplication(random, `g${i}`, processors),
-  );
+  const applications = Array.from({ length: size >> 1 || 1 + random.below(3) }, (_, i) => {
+    const application = randomApplication(random, `g${i}`, processors);
+    return isPhased ? withPhases(random, application) : application;
+  });
   // One order of all firings, in which the applications are interleaved at random, cannot deadlock on any processor.
   const queues = applications.map(({ graph, mapping, repetition }) =>
     graph.actors.flatMap(({ name }, i) =>
@@ -54,6 +89,7 @@ export function randomSystem(seed, arbiter?) {
   const isMixed = processors.some((processor) => processor.arbiter === "round-robin");
   if (isMixed) firings.sort((a, b) => a.name.localeCompare(b.name));
   for (const processor of processors) {
+    if (processor.arbiter === "tdma") processor.slots = randomSlots(random, processor.name, applications);
     if (processor.arbiter === "static-order")
       processor.order = firings.filter(({ on }) => on === processor.name).map(({ name }) => name);
   }

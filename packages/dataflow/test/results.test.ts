@@ -52,16 +52,25 @@ test("all figures of random systems agree with a recount from their start times"
     const system = randomSystem(seed);
     const extent = seed % 60 === 0 ? { time: 6000 } : seed % 2 ? { iterations: 6 } : { time: 150 };
     const { time: end, applications, processors } = await simulate(system, { ...extent, traced: Infinity });
-    const all = applications.flatMap(({ actors }) => actors);
-    for (const { name, utilisation } of processors) {
-      const own = all.filter(({ processor }) => processor === name);
-      const busy = own.flatMap(({ starts = [], time }) => starts.map((start) => Math.min(time, end - start)));
-      expect(utilisation, `seed ${seed}`).toBeCloseTo(sum(busy) / end, 9);
+    const endsOf = ({ starts = [], ends, time }) => ends ?? starts.map((start) => start + time);
+    for (const [index, { name, utilisation }] of processors.entries()) {
+      // All times are whole halves. A half is busy if a firing spans it, in its own slot if there is a wheel.
+      const owners = system.processors[index].slots?.flatMap(({ owner, time }) => Array(2 * time).fill(owner));
+      let busy = 0;
+      for (const { name: application, actors } of applications) {
+        for (const actor of actors.filter(({ processor }) => processor === name)) {
+          const owner = [`${application}.${actor.name}`, application].find((each) => owners?.includes(each));
+          for (const [firing, last] of endsOf(actor).entries())
+            for (let half = 2 * actor.starts[firing]; half < 2 * Math.min(last, end); half++)
+              busy += Number(owners?.[half % owners.length] === owner);
+        }
+      }
+      expect(utilisation, `seed ${seed}`).toBeCloseTo(busy / 2 / end, 9);
     }
     for (const [index, { actors, buffers, iterations, latency }] of applications.entries()) {
       const { graph, repetition } = system.applications[index];
       const starts = actors.map(({ starts = [] }) => starts);
-      const ends = actors.map(({ time }, i) => starts[i].map((start) => start + time).filter((at) => at <= end));
+      const ends = actors.map((actor) => endsOf(actor).filter((at) => at <= end));
       expect(iterations).toBe(Math.min(...ends.map(({ length }, i) => Math.floor(length / repetition[i]))));
       const latencies = Array.from(
         { length: iterations },
@@ -72,11 +81,11 @@ test("all figures of random systems agree with a recount from their start times"
       const mean = expect.closeTo(sum(latencies) / iterations, 9);
       expect(latency, `seed ${seed}`).toEqual(iterations === 0 ? null : { mean, max: Math.max(...latencies) });
       for (const { name, size, maxOccupancy, meanOccupancy } of buffers) {
-        const { from, to, produce, consume, tokens } = graph.channels.find((channel) => channel.name === name);
-        // All times are whole halves.
+        const { from, to, tokens, ...rates } = graph.channels.find((channel) => channel.name === name);
+        const { produce = [rates.produce], consume = [rates.consume] } = rates.phases ?? {};
         const changes = new Array(2 * end + 1).fill(0);
-        for (const at of starts[from.slice(1)]) changes[2 * at] += produce;
-        for (const at of ends[to.slice(1)]) changes[2 * at] -= consume;
+        for (const [n, at] of starts[from.slice(1)].entries()) changes[2 * at] += produce[n % produce.length];
+        for (const [n, at] of ends[to.slice(1)].entries()) changes[2 * at] -= consume[n % consume.length];
         const levels = [tokens];
         for (const change of changes) levels.push(levels.at(-1) + change);
         expect(maxOccupancy, `seed ${seed}`).toBe(Math.max(...levels));

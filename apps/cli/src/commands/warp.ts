@@ -1,16 +1,9 @@
-import { LINKS, parseQuantity, SIZE } from "@tandemsim/prototype";
+import { LINKS } from "@tandemsim/prototype";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Terminal } from "../terminal.ts";
-import { collectSetting, parseCount, parseCountFromZero, parseWait } from "../values.ts";
+import { collectSetting, parseCount, parseCountFromZero, parseSize, parseWait } from "../values.ts";
 import type { WarpFlags } from "../warp.ts";
 import { linkTimeoutOption, tokenOption } from "./options.ts";
-
-function parseSize(text: string): number {
-  const parsed = parseQuantity(text, SIZE);
-  if ("refusal" in parsed) throw new InvalidArgumentError(`It ${parsed.refusal}.`);
-  if (parsed.value < 1) throw new InvalidArgumentError("It must be above 0.");
-  return parsed.value;
-}
 
 function parseWindow(text: string): number | "adaptive" {
   if (text === "adaptive") return text;

@@ -1,4 +1,4 @@
-import type { DataflowResult, Drawing, GraphAnalysis, Illustration } from "@tandemsim/prototype";
+import type { DataflowResult, Drawing, Illustration } from "@tandemsim/prototype";
 import type { Page, Section, Span } from "@tandemsim/report";
 import { summaryOf, time } from "../sdf-format.ts";
 import { openingZoom } from "./zoom.ts";
@@ -11,8 +11,16 @@ const CYCLE_NOTES: Record<Kind, string> = {
   system: "Orange is the cycle or actor that would set the period if each actor had a processor to itself.",
 };
 
-function channelLabel({ produce, consume, tokens }: Drawing["channels"][number]): string {
-  const rates = produce > 1 || consume > 1 ? `${produce}:${consume}` : "";
+const MOST_SHOWN_PHASES = 4;
+
+function rateLabel(sum: number, phases: readonly number[] | undefined): string {
+  if (phases === undefined) return `${sum}`;
+  return phases.length <= MOST_SHOWN_PHASES ? phases.join() : `${sum} in ${phases.length}`;
+}
+
+function channelLabel({ produce, consume, tokens, phases }: Drawing["channels"][number]): string {
+  const isPlain = produce === 1 && consume === 1 && phases === undefined;
+  const rates = isPlain ? "" : `${rateLabel(produce, phases?.produce)}:${rateLabel(consume, phases?.consume)}`;
   return `${rates} ${tokens > 0 ? `●${tokens}` : ""}`.trim();
 }
 
@@ -44,9 +52,11 @@ function ganttSection({ applications, processors, end }: NonNullable<Illustratio
   const actors = applications
     .flatMap(({ name, actors }, category) => actors.map((actor) => ({ ...actor, application: name, category })))
     .sort((a, b) => (order.get(a.processor) ?? 0) - (order.get(b.processor) ?? 0));
-  const lanes = actors.map(({ name, application, processor, category, time, starts = [] }) => ({
+  const lanes = actors.map(({ name, application, processor, category, time, starts = [], ends }) => ({
     name: kind === "graph" ? name : `${processor}: ${application}.${name}`,
-    spans: starts.filter((start) => start < end).map((start): Span => [start, Math.min(start + time, end), category]),
+    spans: starts
+      .filter((start) => start < end)
+      .map((start, at): Span => [start, Math.min(ends?.[at] ?? start + time, end), category]),
   }));
   const alone = "Here each actor fires once at a time and buffers are bounded, which may lengthen the period.";
   return {
@@ -60,14 +70,14 @@ function ganttSection({ applications, processors, end }: NonNullable<Illustratio
   };
 }
 
-function tradeOffSection({ points }: NonNullable<GraphAnalysis["tradeOff"]>): Section {
+function tradeOffSection(points: readonly { tokens: number; period: number }[], owner: string): Section {
   const corners = points.map(({ tokens, period }): [number, number] => [tokens, period]);
   const steps = corners.flatMap((corner, i): [number, number][] =>
     i === 0 ? [corner] : [[corner[0], corners[i - 1][1]], corner],
   );
   return {
     kind: "lines",
-    heading: "Buffer space against period",
+    heading: `Buffer space against period${owner}`,
     x: { label: "tokens in all buffers" },
     y: { label: "period" },
     series: [
@@ -80,14 +90,15 @@ function tradeOffSection({ points }: NonNullable<GraphAnalysis["tradeOff"]>): Se
 export function dataflowPage(name: string, result: DataflowResult, { drawings, trace }: Illustration): Page {
   const { kind } = result;
   const { tables, facts, remarks } = summaryOf(result);
-  const tradeOff = kind === "graph" ? result.applications[0].tradeOff : undefined;
   const [first, ...rest] = Object.entries(tables).map(
     ([heading, [columns, ...rows]]): Section => ({ kind: "table", heading, columns, rows }),
   );
   const pictures = [
     ...drawings.map((drawing) => graphSection(drawing, kind)),
     ...(trace ? [ganttSection(trace, kind)] : []),
-    ...(tradeOff ? [tradeOffSection(tradeOff)] : []),
+    ...result.applications.flatMap(({ name, tradeOff }) =>
+      tradeOff ? tradeOffSection(tradeOff.points, kind === "graph" ? "" : `: ${name}`) : [],
+    ),
   ];
   return {
     title: `Dataflow ${kind} ${name}`,

@@ -20,3 +20,7 @@ export function isBelow(a: Rational, b: Rational): boolean {
 export function formatRational({ numerator, denominator }: Rational): string {
   return denominator === 1n ? `${numerator}` : `${numerator}/${denominator}`;
 }
+
+export function lcm(a: bigint, b: bigint): bigint {
+  return a * rational(b, a).numerator;
+}

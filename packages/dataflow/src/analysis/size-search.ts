@@ -1,8 +1,9 @@
-import { type Edge, roomOf } from "../graph/graph.ts";
-import { gcd } from "../graph/repetition.ts";
+import { type Edge, isSerialising, leastSizeOf, roomOf, stepOf } from "../graph/graph.ts";
+import { DEFAULT_STEPS } from "./analyse.ts";
 import { type Bottleneck, findBottleneck } from "./bottleneck.ts";
-import type { TimedGraph } from "./expansion.ts";
+import { OutOfWork } from "./k-iteration.ts";
 import { isBelow, type Rational } from "./rational.ts";
+import type { TimedGraph } from "./timed-graph.ts";
 
 /** What is charged for each actor and edge of a graph that is set up, and for each size that is copied, in steps. */
 const SETUP_STEPS = 40;
@@ -22,17 +23,6 @@ type Cut = readonly { readonly channel: number; readonly size: number }[];
 interface Distribution {
   readonly sizes: readonly number[];
   readonly period: Rational;
-}
-
-/** Room comes into use only in multiples of this. */
-function stepOf({ produce, consume }: Edge): number {
-  return gcd(produce, consume);
-}
-
-/** Below this, a channel and its room deadlock by themselves. */
-function leastSizeOf({ from, to, produce, consume, tokens }: Edge): number {
-  const common = gcd(produce, consume);
-  return from === to ? tokens + produce : Math.max(tokens, produce + consume - common + (tokens % common));
 }
 
 /**
@@ -55,9 +45,7 @@ export class SizeSearch {
     private stepsLeft: number,
   ) {
     const { edges } = graph;
-    this.bounded = edges.flatMap(({ from, to, consume, tokens }, index) =>
-      from === to && tokens < 2 * consume ? [] : index,
-    );
+    this.bounded = edges.flatMap((edge, index) => (isSerialising(edge) ? [] : index));
     this.add({ sizes: edges.map(leastSizeOf), limits: edges.map(() => UNBOUNDED) });
   }
 
@@ -74,9 +62,14 @@ export class SizeSearch {
     this.boxes.delete(tokens);
     for (const box of boxes) {
       if (this.stepsLeft <= 0) return undefined;
-      const cut = this.narrowestCut(box) ?? this.analyse(box);
-      if (this.isComplete) break;
-      this.split(box, cut);
+      try {
+        const cut = this.narrowestCut(box) ?? this.analyse(box);
+        if (this.isComplete) break;
+        this.split(box, cut);
+      } catch (error) {
+        if (error instanceof OutOfWork) return undefined;
+        throw error;
+      }
     }
     return tokens;
   }
@@ -84,8 +77,10 @@ export class SizeSearch {
   private bottleneckOf(channels: readonly Edge[], buffers: Cut): Bottleneck {
     const { graph } = this;
     const edges = [...channels, ...buffers.map(({ channel, size }) => roomOf(graph.edges[channel], size))];
-    const found = findBottleneck({ ...graph, edges }, this.target);
-    this.stepsLeft -= found.steps + SETUP_STEPS * (edges.length + graph.times.length);
+    const work = { steps: 0, limit: DEFAULT_STEPS };
+    const found = findBottleneck({ ...graph, edges }, this.target, work);
+    if ("lower" in found) throw new OutOfWork();
+    this.stepsLeft -= work.steps + SETUP_STEPS * (edges.length + graph.times.length);
     return found;
   }
 

@@ -1,9 +1,9 @@
 import { checkWhole } from "../errors.ts";
 import type { Graph } from "../graph/graph.ts";
-import { criticalCycleOf } from "./analyse.ts";
-import { timedGraphOf } from "./expansion.ts";
-import { type Rational, rational } from "./rational.ts";
+import { criticalCycleOf, unscaled } from "./analyse.ts";
+import type { Rational } from "./rational.ts";
 import { SizeSearch } from "./size-search.ts";
+import { timedGraphOf } from "./timed-graph.ts";
 
 export interface TradeOffOptions {
   /** The limit of work. A step is one look at a dependency between two firings. The default is 100 million. */
@@ -37,7 +37,7 @@ export function bufferTradeOff(graph: Graph, options: TradeOffOptions = {}): Tra
     const { period, sizes } = best;
     points.push({
       tokens,
-      period: rational(period.numerator, period.denominator * timed.scale),
+      period: unscaled(period, timed.scale),
       sizes: Object.fromEntries(timed.edges.map(({ name }, index) => [name, sizes[index]])),
     });
   }

@@ -1,7 +1,8 @@
-import type { Plan } from "../system/plan.ts";
+import { type Plan, startOf } from "../system/plan.ts";
+import type { Slot } from "../system/slot.ts";
 import { type Arbitration, arbitrationOf, Verdict } from "./arbitration.ts";
 import type { Engine, EngineCounts, StampLog } from "./engine.ts";
-import { Input, Readiness, StampedActor } from "./stamped-actor.ts";
+import { Readiness, StampedActor, StampedInput } from "./stamped-actor.ts";
 
 /** A processor, with its own time. */
 class Station {
@@ -17,6 +18,7 @@ class Station {
   constructor(
     readonly actors: readonly StampedActor[],
     readonly arbitration: Arbitration,
+    readonly slot: Slot | undefined,
   ) {}
 }
 
@@ -69,17 +71,23 @@ export class ConservativeEngine implements Engine {
   private readonly owingControl: StationQueue;
 
   constructor(plan: Plan, logs: readonly StampLog[], processors: readonly number[], isSmart: boolean) {
-    const actors = plan.actors.map(({ time }, index) => new StampedActor(time, logs[index]));
+    const actors = plan.actors.map(
+      ({ times, processor }, index) => new StampedActor(times, plan.processors[processor].slot, logs[index]),
+    );
+    const shortest = plan.actors.map(({ times }) => times.reduce((a, b) => Math.min(a, b)));
     const readers = plan.actors.map(() => new Set<number>());
     for (const edge of plan.edges) {
       const [from, to] = [plan.actors[edge.from], plan.actors[edge.to]];
-      actors[edge.to].inputs.push(new Input(edge, logs[edge.from], from.time, from.processor === to.processor));
+      actors[edge.to].inputs.push(
+        new StampedInput(edge, logs[edge.from], shortest[edge.from], from.processor === to.processor),
+      );
       readers[edge.from].add(edge.to);
     }
     const stations = new Map(
       processors.map((index) => {
-        const own = plan.processors[index].actors.map((actor) => actors[actor]);
-        return [index, new Station(own, arbitrationOf(plan.processors[index], own, isSmart))];
+        const processor = plan.processors[index];
+        const own = processor.actors.map((actor) => actors[actor]);
+        return [index, new Station(own, arbitrationOf(processor, own, isSmart), processor.slot)];
       }),
     );
     for (const [index, station] of stations) {
@@ -134,7 +142,7 @@ export class ConservativeEngine implements Engine {
       }
       const actor = actors[place];
       // Equation (1).
-      if (actor.stamp > station.time) station.time = actor.stamp;
+      station.time = startOf(Math.max(station.time, actor.stamp), station.slot);
       if (station.time >= until || actor.log.count >= actor.log.limit) return;
       station.time = actor.fire(station.time);
       station.isWaiting = false;

@@ -39,14 +39,12 @@ export class StampLog {
   constructor(
     capacity: number,
     private readonly behind: number,
-    /** How many firings the initial tokens on its edges stand for. */
-    initial: number,
   ) {
     this.stamps = new Float64Array(capacity);
     this.mask = capacity - 1;
     this.limit = capacity - behind;
-    // Initial tokens come from firings with numbers below 0, and have no way to go.
-    this.stamps.fill(Number.NEGATIVE_INFINITY, capacity - initial);
+    // Initial tokens come from the firing -1, and have no way to go.
+    this.stamps[this.mask] = Number.NEGATIVE_INFINITY;
   }
 
   add(end: number): void {
@@ -59,7 +57,7 @@ export class StampLog {
   }
 }
 
-export function createLogs({ actors, edges, applications }: Plan): StampLog[] {
+export function createLogs({ actors, applications }: Plan): StampLog[] {
   const spans = actors.map(({ application, repetition }) => applications[application].lead * repetition);
   const least = Math.min(USUAL_CAPACITY, 2 ** Math.floor(Math.log2(SPARE_STAMPS / actors.length)));
   // Room for a reader behind, the actor ahead, and as much again in firings that take no time.
@@ -67,7 +65,5 @@ export function createLogs({ actors, edges, applications }: Plan): StampLog[] {
   if (capacities.reduce((sum, capacity) => sum + capacity, 0) > MOST_STAMPS) {
     throw new DataflowError("the buffers and initial tokens hold too many firings to simulate in 1 GiB");
   }
-  const initial = actors.map(() => 0);
-  for (const { from, tokens, produce } of edges) initial[from] = Math.max(initial[from], Math.ceil(tokens / produce));
-  return capacities.map((capacity, index) => new StampLog(capacity, spans[index], initial[index]));
+  return capacities.map((capacity, index) => new StampLog(capacity, spans[index]));
 }

@@ -1,6 +1,6 @@
 // The sequential twin: one list of events, tokens as counts, and arbiters that see the present and nothing else.
 import { Heap } from "../graph/heap.ts";
-import { arrivalOf, endOf, type Plan, type PlannedProcessor } from "../system/plan.ts";
+import { arrivalOf, endOf, type Plan, type PlannedProcessor, startOf } from "../system/plan.ts";
 import type { Engine, EngineCounts, StampLog } from "./engine.ts";
 
 interface Station {
@@ -18,10 +18,12 @@ export class ReferenceEngine implements Engine {
   readonly counts: EngineCounts = { firings: 0, waits: 0, controlTokens: 0 };
   frontier = 0;
 
-  /** By stamp. An event is an edge on which tokens arrive, or the complement of an actor that ends. */
+  /** By stamp. An event is an edge on which tokens arrive, the complement of an actor that ends, or a slot that opens. */
   private readonly agenda = new Heap();
   private readonly stations: Station[];
   private readonly tokens: number[];
+  /** By edge: the producer's firings whose tokens have arrived. */
+  private readonly arrived: number[];
   private readonly isReady: boolean[];
   /** Where each actor is in its processor's list. */
   private readonly places: number[];
@@ -47,6 +49,7 @@ export class ReferenceEngine implements Engine {
     for (const processor of processors)
       for (const [place, actor] of processor.actors.entries()) this.places[actor] = place;
     this.tokens = edges.map(({ tokens }) => tokens);
+    this.arrived = edges.map(() => 0);
     this.isReady = actors.map(() => false);
     this.inputs = actors.map(() => []);
     this.outputs = actors.map(() => []);
@@ -61,9 +64,15 @@ export class ReferenceEngine implements Engine {
     const { agenda, changed, counts } = this;
     for (const end = counts.firings + most; this.frontier < until; ) {
       for (; changed.length > 0; changed.pop()) {
-        const station = this.stations[changed[changed.length - 1]];
+        const processor = changed[changed.length - 1];
+        const station = this.stations[processor];
         const actor = station.running < 0 ? this.choose(station) : -1;
         if (actor < 0) continue;
+        const start = startOf(this.frontier, station.plan.slot);
+        if (start > this.frontier) {
+          agenda.add(start, this.plan.edges.length + processor);
+          continue;
+        }
         if (counts.firings >= end || this.logs[actor].count >= this.logs[actor].limit) return true;
         this.fire(station, actor);
       }
@@ -75,8 +84,13 @@ export class ReferenceEngine implements Engine {
 
   private happen(event: number): void {
     const { actors, edges } = this.plan;
+    if (event >= edges.length) {
+      this.changed.push(event - edges.length);
+      return;
+    }
     if (event >= 0) {
-      this.tokens[event] += edges[event].produce;
+      const { phases } = edges[event].produce;
+      this.tokens[event] += phases[this.arrived[event]++ % phases.length];
       this.review(edges[event].to);
       return;
     }
@@ -90,11 +104,16 @@ export class ReferenceEngine implements Engine {
     }
   }
 
+  private phaseOf(actor: number): number {
+    return this.logs[actor].count % this.plan.actors[actor].times.length;
+  }
+
   private review(actor: number): void {
     const { processor } = this.plan.actors[actor];
     const station = this.stations[processor];
     if (this.isReady[actor] || station.running === actor) return;
-    for (const edge of this.inputs[actor]) if (this.tokens[edge] < this.plan.edges[edge].consume) return;
+    const phase = this.phaseOf(actor);
+    for (const edge of this.inputs[actor]) if (this.tokens[edge] < this.plan.edges[edge].consume.phases[phase]) return;
     this.isReady[actor] = true;
     this.changed.push(processor);
     const { arbiter, turns } = station.plan;
@@ -113,9 +132,10 @@ export class ReferenceEngine implements Engine {
   }
 
   private fire(station: Station, actor: number): void {
-    const { turns } = station.plan;
-    const end = endOf(this.frontier, this.plan.actors[actor].time);
-    for (const edge of this.inputs[actor]) this.tokens[edge] -= this.plan.edges[edge].consume;
+    const { turns, slot } = station.plan;
+    const phase = this.phaseOf(actor);
+    const end = endOf(this.frontier, this.plan.actors[actor].times[phase], slot);
+    for (const edge of this.inputs[actor]) this.tokens[edge] -= this.plan.edges[edge].consume.phases[phase];
     this.isReady[actor] = false;
     station.running = actor;
     if (turns === undefined) {

@@ -1,39 +1,20 @@
-import { arrivalOf, endOf, type PlannedEdge } from "../system/plan.ts";
+import { arrivalOf, endOf, type PlannedEdge, startOf } from "../system/plan.ts";
+import type { Slot } from "../system/slot.ts";
 import type { StampLog } from "./engine.ts";
+import { Input } from "./input.ts";
 
 export const NEVER = Number.POSITIVE_INFINITY;
 
-/** The consumer's end of an edge. */
-export class Input {
-  /** The producer's firing that makes the last token of the consumer's next firing, and which of its tokens that is. */
-  needed: number;
-  private offset: number;
-  readonly delay: number;
-  private readonly produce: number;
-  private readonly wholeFirings: number;
-  private readonly extraTokens: number;
-
+export class StampedInput extends Input {
   constructor(
-    { produce, consume, tokens, delay }: PlannedEdge,
+    edge: PlannedEdge,
     readonly log: StampLog,
+    /** That of its shortest phase. */
     readonly producersTime: number,
     /** Whether the producer is on the same processor. */
     readonly isLocal: boolean,
   ) {
-    this.needed = Math.floor((consume - tokens - 1) / produce);
-    this.offset = consume - tokens - 1 - this.needed * produce;
-    this.delay = delay;
-    this.produce = produce;
-    this.wholeFirings = Math.floor(consume / produce);
-    this.extraTokens = consume % produce;
-  }
-
-  consume(): void {
-    this.needed += this.wholeFirings;
-    this.offset += this.extraTokens;
-    if (this.offset < this.produce) return;
-    this.offset -= this.produce;
-    this.needed++;
+    super(edge);
   }
 }
 
@@ -49,16 +30,18 @@ export const enum Readiness {
 
 /** An actor that knows only the time stamps of its tokens, and its producers' control tokens. */
 export class StampedActor {
-  readonly inputs: Input[] = [];
+  readonly inputs: StampedInput[] = [];
   readiness: Readiness = Readiness.Stale;
   /** When it is ready, or while tokens are missing, the earliest that it can be. */
   stamp = 0;
   /** The earliest that any missing token from another processor can come. */
   firstMissing = NEVER;
   private lastEnd = 0;
+  private phase = 0;
 
   constructor(
-    readonly time: number,
+    private readonly times: readonly number[],
+    private readonly slot: Slot | undefined,
     readonly log: StampLog,
   ) {}
 
@@ -88,11 +71,12 @@ export class StampedActor {
 
   /** Equation (2). Returns its end. */
   fire(start: number): number {
-    const { inputs, log, time } = this;
-    const end = endOf(start, time);
-    for (let i = 0; i < inputs.length; i++) inputs[i].consume();
+    const { inputs, log, times, slot } = this;
+    const end = endOf(start, times[this.phase], slot);
+    if (++this.phase === times.length) this.phase = 0;
+    for (let i = 0; i < inputs.length; i++) inputs[i].advance(this.phase);
     log.add(end);
-    log.promise = endOf(end, time);
+    log.promise = endOf(startOf(end, slot), times[this.phase], slot);
     this.lastEnd = end;
     this.readiness = Readiness.Stale;
     return end;
@@ -100,7 +84,7 @@ export class StampedActor {
 
   /** Equation (3), given its processor's time. Returns whether its control token has moved later. */
   promise(time: number): boolean {
-    const end = endOf(Math.max(time, this.stamp), this.time);
+    const end = endOf(startOf(Math.max(time, this.stamp), this.slot), this.times[this.phase], this.slot);
     if (end <= this.log.promise) return false;
     this.log.promise = end;
     return true;

@@ -49,3 +49,34 @@ export function source(header: string, parts: readonly string[], main: string): 
 export function ringSize(least: number): number {
   return 2 ** Math.ceil(Math.log2(least));
 }
+
+/** The fields for the first item of an array, and for the place after its last. */
+export function span(field: string, name: string, length: number): Fields {
+  return length === 0 ? {} : { [field]: name, [`${field}_end`]: `${name} + ${length}` };
+}
+
+/** The constant arrays of one file, each once. */
+export class Constants {
+  bytes = 0;
+  private readonly names = new Map<string, string>();
+
+  /** Returns its name. */
+  of(bits: 32 | 64, values: readonly number[]): string {
+    const key = `uint${bits}_t NAME[] = {${values.join(", ")}}`;
+    if (!this.names.has(key)) {
+      this.names.set(key, `list${this.names.size}`);
+      this.bytes += (bits / 8) * values.length + 4;
+    }
+    return this.names.get(key) as string;
+  }
+
+  get definitions(): string {
+    return [...this.names].map(([key, name]) => `static const ${key.replace("NAME", name)};`).join("\n");
+  }
+}
+
+/** A file of tables, and at most how much RAM they take. */
+export interface Tables {
+  readonly text: string;
+  readonly bytes: number;
+}

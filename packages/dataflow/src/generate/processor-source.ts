@@ -1,49 +1,59 @@
-// The tables that runtime/processor.h describes, for one processor in one use-case.
-import type { Plan, PlannedEdge } from "../system/plan.ts";
-import { array, comment, fields, GENERATED, ringSize, source, structure } from "./c-text.ts";
-import { checkRings, type Hardware, MONITOR } from "./hardware.ts";
+// The tables that runtime/processor.h describes, for one processor.
+import { firstNeedOf } from "../engines/input.ts";
+import type { Plan, PlannedEdge, PlannedProcessor } from "../system/plan.ts";
+import { array, Constants, comment, fields, GENERATED, source, span, structure, type Tables } from "./c-text.ts";
+import { bitOf, type FirmwarePlan, hostOf, slotDefinitions, slotOf } from "./firmware-plan.ts";
+import type { RingSizes } from "./ring-sizes.ts";
 
-const STAMP_BYTES = 8;
+/** The sizes of the structures of processor.h and slot.h. */
+const BYTES = { stamp: 8, log: 32, input: 40, actor: 80, turn: 16, slot: 32, pointer: 4, processor: 72 };
 
-function inputOf({ name, from, produce, consume, tokens, delay }: PlannedEdge): string {
-  const needed = Math.floor((consume - tokens - 1) / produce);
-  const offset = consume - tokens - 1 - needed * produce;
-  return `${comment(name)} ${fields({ log: `&log${from}`, produce, consume, delay, needed, offset })}`;
-}
+const ARBITER_NAMES: Record<PlannedProcessor["arbiter"], string> = {
+  "first-come": "FIRST_COME",
+  "round-robin-skipping": "ROUND_ROBIN_SKIPPING",
+  "round-robin": "FIXED_ORDER",
+  "static-order": "FIXED_ORDER",
+};
 
 class ProcessorWriter {
+  private readonly plan: Plan;
   private readonly own: readonly number[];
   /** Its own actors, and those that send to them. */
   private readonly heard: readonly number[];
+  private readonly constants = new Constants();
+  private bytes = BYTES.processor;
 
   constructor(
-    private readonly plan: Plan,
-    private readonly hardware: Hardware,
-    private readonly index: number,
+    private readonly firmware: FirmwarePlan,
+    private readonly rings: RingSizes,
+    private readonly host: number,
+    /** The processor itself, or the slots of its wheel. */
+    private readonly shares: readonly PlannedProcessor[],
   ) {
-    this.own = plan.processors[index].actors;
-    const senders = plan.edges.filter(({ to }) => plan.actors[to].processor === index).map(({ from }) => from);
+    const { plan } = firmware;
+    this.plan = plan;
+    this.own = shares.flatMap(({ actors }) => actors);
+    const senders = plan.edges.filter(({ to }) => hostOf(plan, to) === host).map(({ from }) => from);
     this.heard = [...new Set([...this.own, ...senders])];
   }
 
-  write(): string {
-    const { plan, hardware, index, own, heard } = this;
-    const { name, arbiter, turns } = plan.processors[index];
-    checkRings(STAMP_BYTES * heard.reduce((sum, id) => sum + this.capacity(id), 0), name);
-    const sources = this.others(heard).map((other) => hardware.fifo(other, index));
-    const order = turns?.map(([id, firings]) => fields({ place: own.indexOf(id), firings }));
+  write(): Tables {
+    const { plan, host, own, heard } = this;
+    const { topology } = this.firmware;
+    const [{ name, arbiter, slot }] = this.shares;
+    const sources = this.others(heard).map((other) => topology.fifo(other, host));
+    const [turns, slots] = [this.turns(), slotDefinitions(plan, own)];
     const processor = structure("Processor processor", {
-      arbiter: turns ? "FIXED_ORDER" : arbiter === "first-come" ? "FIRST_COME" : "ROUND_ROBIN_SKIPPING",
-      actors: "actors",
-      actor_count: own.length,
-      turns: turns && "turns",
-      turn_count: turns?.length,
+      arbiter: slot ? "TDMA" : ARBITER_NAMES[arbiter],
+      ...span("actors", "actors", own.length),
+      ...span("turns", "turns", turns.length),
       logs: "logs",
       sources: "sources",
-      to_monitor: hardware.fifo(index, MONITOR),
-      from_monitor: hardware.fifo(MONITOR, index),
+      to_monitor: topology.fifo(host, topology.monitor),
+      from_monitor: topology.fifo(topology.monitor, host),
     });
     const parts = [
+      ...slots,
       ...heard.map((id) => this.log(id)),
       array(
         "Log *const logs",
@@ -54,22 +64,21 @@ class ProcessorWriter {
         "Actor actors",
         own.map((id) => this.actor(id)),
       ),
-      ...(order ? [array("const Turn turns", order)] : []),
+      ...(turns.length > 0 ? [array("Turn turns", turns)] : []),
       array("Fifo *const sources", [...sources, "0"]),
       `${comment(name)}\n${processor}`,
     ];
-    return source("processor.h", parts, "run(&processor);");
+    this.bytes += BYTES.turn * turns.length + BYTES.slot * slots.length + BYTES.actor * own.length;
+    this.bytes += BYTES.pointer * (plan.actors.length + sources.length + 1) + this.constants.bytes;
+    return {
+      text: source("processor.h", [this.constants.definitions, ...parts], "run(&processor);"),
+      bytes: this.bytes,
+    };
   }
 
   /** The processors of these actors, without this one. */
   private others(ids: readonly number[]): number[] {
-    return [...new Set(ids.map((id) => this.plan.actors[id].processor))].filter((other) => other !== this.index);
-  }
-
-  /** No edge ever holds more than `lead` iterations of tokens. */
-  private capacity(id: number): number {
-    const { application, repetition } = this.plan.actors[id];
-    return ringSize((this.plan.applications[application].lead + 1) * repetition);
+    return [...new Set(ids.map((id) => hostOf(this.plan, id)))].filter((other) => other !== this.host);
   }
 
   private label(id: number): string {
@@ -81,17 +90,37 @@ class ProcessorWriter {
     return this.plan.edges.filter(({ to }) => to === id);
   }
 
+  /** A round robin's turns are whole iterations, in a ratio that the core reduces for the active applications. */
+  private turns(): string[] {
+    const [{ arbiter, turns = [] }] = this.shares;
+    return turns.map(([id, count]) => {
+      const firings = arbiter === "round-robin" ? this.plan.actors[id].repetition : count;
+      return fields({ actor: `&actors[${this.own.indexOf(id)}]`, firings, rounds: count / firings });
+    });
+  }
+
   private log(id: number): string {
-    const { time, processor } = this.plan.actors[id];
-    const capacity = this.capacity(id);
-    const log = fields({ time, is_local: processor === this.index, ends: `ends${id}`, mask: capacity - 1 });
+    const { plan, host } = this;
+    const capacity = this.rings.of(id, (reader) => hostOf(plan, reader) === host);
+    const time = plan.actors[id].times.reduce((a, b) => Math.min(a, b));
+    const log = fields({ time, is_local: hostOf(plan, id) === host, ends: `ends${id}`, mask: capacity - 1 });
+    this.bytes += BYTES.log + BYTES.stamp * capacity;
     return `${this.label(id)}\nstatic Stamp ends${id}[${capacity}];\nstatic Log log${id} = ${log};`;
   }
 
+  private input(edge: PlannedEdge): string {
+    const { name, from, delay } = edge;
+    const { needed, spare } = firstNeedOf(edge);
+    const [produce, consume] = [edge.produce, edge.consume].map(({ phases }) => this.constants.of(32, phases));
+    const phases = edge.produce.phases.length;
+    return `${comment(name)} ${fields({ log: `&log${from}`, produce, consume, delay, needed, spare, phases, phase: (needed + 1) % phases })}`;
+  }
+
   private ports(id: number): string[] {
-    const inputs = this.inputs(id).map(inputOf);
+    const inputs = this.inputs(id).map((edge) => this.input(edge));
     const consumers = this.plan.edges.filter(({ from }) => from === id).map(({ to }) => to);
-    const readers = this.others(consumers).map((other) => this.hardware.fifo(this.index, other));
+    const readers = this.others(consumers).map((other) => this.firmware.topology.fifo(this.host, other));
+    this.bytes += BYTES.input * inputs.length + BYTES.pointer * (readers.length + 1);
     return [
       ...(inputs.length > 0 ? [array(`Input inputs${id}`, inputs)] : []),
       `static Fifo *const readers${id}[] = {${[...readers, "0"].join(", ")}};`,
@@ -99,13 +128,27 @@ class ProcessorWriter {
   }
 
   private actor(id: number): string {
-    const count = this.inputs(id).length;
-    const inputs = count > 0 ? `inputs${id}` : undefined;
-    return `${this.label(id)} ${fields({ id, log: `&log${id}`, inputs, input_count: count, readers: `readers${id}` })}`;
+    const { application, times, repetition } = this.plan.actors[id];
+    const actor = fields({
+      id,
+      application: bitOf(this.firmware, application),
+      log: `&log${id}`,
+      times: this.constants.of(64, times),
+      phases: times.length,
+      repetition,
+      slot: slotOf(this.plan, id),
+      ...span("inputs", `inputs${id}`, this.inputs(id).length),
+      readers: `readers${id}`,
+    });
+    return `${this.label(id)} ${actor}`;
   }
 }
 
-export function processorSource(plan: Plan, hardware: Hardware, index: number): string {
-  if (plan.processors[index].actors.length > 0) return new ProcessorWriter(plan, hardware, index).write();
-  return `${GENERATED}\n\n/* This processor has no actor in this use-case. */\nint main(void) { return 0; }\n`;
+export function processorTables(firmware: FirmwarePlan, rings: RingSizes, host: number): Tables {
+  const shares = firmware.plan.processors.filter((each) => each.host === host && each.actors.length > 0);
+  if (shares.length > 0) return new ProcessorWriter(firmware, rings, host, shares).write();
+  return {
+    text: `${GENERATED}\n\n/* This processor has no actor to run. */\nint main(void) { return 0; }\n`,
+    bytes: 0,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Edge } from "./graph.ts";
+import { firingsWithin, tokensOf } from "./rates.ts";
 
 /** An actor, and how often it fires in a row. */
 export type Turn = readonly [actor: number, firings: number];
@@ -12,6 +13,12 @@ export interface UntimedGraph {
   readonly firings: readonly number[];
   /** Processors that keep to an order, which holds just those firings if it is gone through often enough. */
   readonly orders?: readonly { name: string; turns: readonly Turn[] }[];
+}
+
+/** The firings that a self-loop allows, one after another. If it allows a whole cycle of phases, there is no end to them. */
+export function firingsAround({ produce, consume, tokens }: Edge): number {
+  const phase = consume.phases.findIndex((_, at) => consume.sums[at + 1] > tokens + produce.sums[at]);
+  return phase < 0 ? Number.POSITIVE_INFINITY : phase;
 }
 
 /**
@@ -30,8 +37,12 @@ export function findDeadlock({
     inputs[to].push(index);
     outputs[from].push(index);
   }
-  const tokens = edges.map((edge) => edge.tokens);
-  const left = [...firings];
+  const done = firings.map(() => 0);
+  const loops = edges.map((edge) => (edge.from === edge.to ? firingsAround(edge) : undefined));
+  const possible = (index: number): number => {
+    const { from, to, produce, consume, tokens } = edges[index];
+    return (loops[index] ?? firingsWithin(consume, tokens + tokensOf(produce, done[from]))) - done[to];
+  };
   const cursors = orders.map(({ name, turns }) => ({ name, turns, at: 0, done: 0 }));
   const cursorOf = new Map(cursors.flatMap((cursor) => cursor.turns.map(([actor]) => [actor, cursor] as const)));
   const awake = new Set(names.keys());
@@ -39,19 +50,12 @@ export function findDeadlock({
     awake.delete(actor);
     const cursor = cursorOf.get(actor);
     const turn = cursor?.turns[cursor.at];
-    let count = cursor === undefined ? left[actor] : turn?.[0] === actor ? turn[1] - cursor.done : 0;
-    count = Math.min(count, left[actor]);
-    for (const index of inputs[actor]) {
-      const possible = Math.floor(tokens[index] / edges[index].consume);
-      if (possible === 0 || edges[index].from !== actor) count = Math.min(count, possible);
-    }
+    let count = firings[actor] - done[actor];
+    if (cursor !== undefined) count = Math.min(count, turn?.[0] === actor ? turn[1] - cursor.done : 0);
+    for (const index of inputs[actor]) count = Math.min(count, possible(index));
     if (count === 0) continue;
-    left[actor] -= count;
-    for (const index of inputs[actor]) tokens[index] -= count * edges[index].consume;
-    for (const index of outputs[actor]) {
-      tokens[index] += count * edges[index].produce;
-      awake.add(edges[index].to);
-    }
+    done[actor] += count;
+    for (const index of outputs[actor]) awake.add(edges[index].to);
     if (cursor === undefined) continue;
     cursor.done += count;
     if (cursor.done < (turn as Turn)[1]) continue;
@@ -61,12 +65,12 @@ export function findDeadlock({
   }
 
   const waits = new Map<number, string>();
-  let actor = left.findIndex((count) => count > 0);
+  let actor = firings.findIndex((count, each) => done[each] < count);
   if (actor < 0) return undefined;
   while (!waits.has(actor)) {
     const cursor = cursorOf.get(actor);
     const ahead = cursor?.turns[cursor.at][0] ?? actor;
-    const index = inputs[actor].find((each) => tokens[each] < edges[each].consume) as number;
+    const index = inputs[actor].find((each) => possible(each) === 0) as number;
     const next = ahead === actor ? edges[index].from : ahead;
     const what =
       ahead !== actor

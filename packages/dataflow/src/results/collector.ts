@@ -1,129 +1,9 @@
 import type { StampLog } from "../engines/engine.ts";
 import { DataflowError } from "../errors.ts";
 import type { Extent } from "../system/extent.ts";
-import { lastTimeOf, type Plan, type PlannedActor, type PlannedApplication, STEP } from "../system/plan.ts";
-
-const WINDOW = 1 << 10;
-
-/** Finds an application's period from the times at which its iterations end, in bounded memory. */
-class PeriodMeter {
-  count = 0;
-  private readonly recent = new Float64Array(WINDOW);
-  /** The ends of the iterations 1, 2, 4 and so on. */
-  private readonly marks: number[] = [];
-  private nextMark = 1;
-
-  add(end: number): void {
-    this.recent[this.count++ & (WINDOW - 1)] = end;
-    if (this.count < this.nextMark) return;
-    this.marks.push(end);
-    this.nextMark *= 2;
-  }
-
-  /**
-   * Exact if the run has settled into a short pattern, and otherwise the mean with at least the first quarter left out.
-   */
-  get period(): number | undefined {
-    const { count, marks } = this;
-    if (count < 2) return count === 0 ? undefined : this.back(0);
-    const iterations = count - 2 ** (marks.length - 2);
-    const elapsed = this.back(0) - marks[marks.length - 2];
-    const span = Math.min(count >> 1, WINDOW - 1);
-    for (let length = 1; 2 * length <= span; length++) {
-      const time = this.back(0) - this.back(length);
-      let at = 1;
-      while (at + length <= span && this.back(at) - this.back(at + length) === time) at++;
-      // A pattern that is only a quiet stretch of a longer one does not explain the whole time.
-      if (at + length > span && Math.abs(elapsed - (iterations * time) / length) < time) return time / length;
-    }
-    return elapsed / iterations;
-  }
-
-  private back(iterations: number): number {
-    return this.recent[(this.count - 1 - iterations) & (WINDOW - 1)];
-  }
-}
-
-export class ActorTally {
-  /** The firings that have started, and ended, by the time up to which the collector has got. */
-  started = 0;
-  ended = 0;
-  startSum = 0;
-  lastStart = 0;
-  readonly starts: number[] = [];
-
-  constructor(
-    readonly actor: PlannedActor,
-    readonly log: StampLog,
-  ) {}
-
-  endAt(firing: number): number {
-    return Math.floor(this.log.stamps[firing & this.log.mask]);
-  }
-
-  advance(cut: number, mostTraced: number): void {
-    const { time } = this.actor;
-    const { count, stamps, mask } = this.log;
-    let { started, startSum, lastStart } = this;
-    for (; started < count; started++) {
-      const start = Math.floor(stamps[started & mask]) - time;
-      if (start > cut) break;
-      lastStart = start;
-      startSum += lastStart;
-      if (started < mostTraced) this.starts.push(lastStart);
-    }
-    if (time === 0) this.checkSteps(started);
-    this.started = started;
-    this.startSum = startSum;
-    this.lastStart = lastStart;
-    this.ended = started > 0 && lastStart + time > cut ? started - 1 : started;
-  }
-
-  /** A firing that takes no time ends on a whole stamp only if the steps of one instant have run over into the next. */
-  private checkSteps(started: number): void {
-    const { stamps, mask } = this.log;
-    for (let firing = this.started; firing < started; firing++) {
-      if (!Number.isInteger(stamps[firing & mask])) continue;
-      const cause = `at most ${1 / STEP - 1} firings that take no time may follow each other`;
-      throw new DataflowError(`${cause}; give "${this.actor.name}" some time`);
-    }
-  }
-}
-
-export class ChannelTally {
-  /** The most places that have been in use for any time. */
-  peak = 0;
-  private claims = 0;
-  private frees = 0;
-
-  constructor(
-    readonly channel: PlannedApplication["channels"][number],
-    readonly producer: ActorTally,
-    readonly consumer: ActorTally,
-  ) {
-    this.peak = channel.tokens;
-  }
-
-  advance(): void {
-    const { producer, consumer } = this;
-    const { tokens, produce, consume, size } = this.channel;
-    const { stamps: made, mask: madeMask } = producer.log;
-    const { stamps: freed, mask: freedMask } = consumer.log;
-    const { started, actor } = producer;
-    const { ended } = consumer;
-    const { time } = actor;
-    let { claims, frees, peak } = this;
-    while (claims < started && peak !== size) {
-      const afterStart = Math.floor(made[claims++ & madeMask]) - time + 1;
-      while (frees < ended && freed[frees & freedMask] < afterStart) frees++;
-      const used = tokens + claims * produce - frees * consume;
-      if (used > peak) peak = used;
-    }
-    this.claims = producer.started;
-    this.frees = consumer.ended;
-    this.peak = peak;
-  }
-}
+import { lastTimeOf, type Plan, type PlannedApplication } from "../system/plan.ts";
+import { PeriodMeter } from "./period-meter.ts";
+import { ActorTally, ChannelTally } from "./tallies.ts";
 
 export class ApplicationTally {
   readonly meter = new PeriodMeter();
@@ -146,7 +26,7 @@ export class ApplicationTally {
   private startOf(iterations: number): number {
     let start = Number.POSITIVE_INFINITY;
     for (const tally of this.actors) {
-      start = Math.min(start, tally.endAt(iterations * tally.actor.repetition) - tally.actor.time);
+      start = Math.min(start, tally.startAt(iterations * tally.actor.repetition));
     }
     return start;
   }
@@ -188,7 +68,9 @@ export class Collector {
     /** How many start times to keep of each actor. */
     private readonly traced: number,
   ) {
-    const actors = plan.actors.map((actor, index) => new ActorTally(actor, logs[index]));
+    const actors = plan.actors.map(
+      (actor, index) => new ActorTally(actor, plan.processors[actor.processor].slot, logs[index]),
+    );
     this.actors = actors;
     this.applications = plan.applications.flatMap((application) => {
       const channels = application.channels.map(

@@ -1,6 +1,7 @@
 import type { EngineCounts } from "../engines/engine.ts";
 import type { Plan } from "../system/plan.ts";
-import type { ActorTally, ApplicationTally, ChannelTally, Collector } from "./collector.ts";
+import type { ApplicationTally, Collector } from "./collector.ts";
+import type { ChannelTally } from "./tallies.ts";
 
 export interface BufferResult {
   name: string;
@@ -13,11 +14,14 @@ export interface BufferResult {
 export interface ActorResult {
   name: string;
   processor: string;
+  /** Of a firing. If it has phases, this is their mean. */
   time: number;
   /** Those that have started. */
   firings: number;
   /** With the option `traced`, when the first of them did. */
   starts?: number[];
+  /** And when they end, if phases or a TDMA wheel make that vary. */
+  ends?: number[];
 }
 
 export interface ApplicationResult {
@@ -43,16 +47,9 @@ export interface SystemResult {
   host: EngineCounts & { seconds: number; threads: number };
 }
 
-function bufferOf({ channel, producer, consumer, peak }: ChannelTally, end: number): BufferResult {
-  const { name, size = null, tokens, produce, consume } = channel;
-  const { started, ended, startSum, lastStart, actor } = consumer;
-  const endSum = startSum - (ended < started ? lastStart : 0) + ended * actor.time;
-  const area = produce * (producer.started * end - producer.startSum) - consume * (ended * end - endSum);
-  return { name, size, maxOccupancy: peak, meanOccupancy: tokens + area / end };
-}
-
-function busyOf({ started, ended, lastStart, actor }: ActorTally, end: number): number {
-  return ended * actor.time + (ended < started ? end - lastStart : 0);
+function bufferOf(tally: ChannelTally, end: number): BufferResult {
+  const { name, size = null } = tally.channel;
+  return { name, size, maxOccupancy: tally.peak, meanOccupancy: tally.meanOccupancy(end) };
 }
 
 function applicationOf(
@@ -67,12 +64,13 @@ function applicationOf(
     period: period === undefined ? null : period / scale,
     throughput: period ? scale / period : 0,
     latency: count === 0 ? null : { mean: latency.sum / count / scale, max: latency.most / scale },
-    actors: actors.map(({ actor: { name, processor, time }, started, starts }) => ({
+    actors: actors.map(({ actor: { name, processor, times }, started, starts, ends, isEven }) => ({
       name,
       processor: processors[processor].name,
-      time: time / scale,
+      time: times.reduce((sum, time) => sum + time) / times.length / scale,
       firings: started,
       ...(starts.length > 0 && { starts: starts.map((start) => start / scale) }),
+      ...(ends.length > 0 && !isEven && { ends: ends.map((each) => each / scale) }),
     })),
     buffers: channels.map((channel) => bufferOf(channel, end)),
   };
@@ -80,6 +78,8 @@ function applicationOf(
 
 export function summarise(plan: Plan, { applications, actors, end }: Collector): Omit<SystemResult, "host"> {
   const tallies = new Map(applications.map((tally) => [tally.application, tally]));
+  const busy = plan.hosts.map(() => 0);
+  for (const tally of actors) busy[plan.processors[tally.actor.processor].host] += tally.busyTime(end);
   return {
     time: end / plan.scale,
     applications: plan.applications.map((application) => {
@@ -88,8 +88,6 @@ export function summarise(plan: Plan, { applications, actors, end }: Collector):
       if (tally !== undefined) return applicationOf(tally, plan, end);
       return { name, iterations: 0, period: null, throughput: 0, latency: null, deadlock, actors: [], buffers: [] };
     }),
-    processors: plan.processors.map(({ name, actors: own }) => {
-      return { name, utilisation: own.reduce((sum, actor) => sum + busyOf(actors[actor], end), 0) / end };
-    }),
+    processors: plan.hosts.map((name, host) => ({ name, utilisation: busy[host] / end })),
   };
 }

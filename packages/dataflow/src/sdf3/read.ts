@@ -1,7 +1,9 @@
 import { parse } from "node:path";
 import { type Element, parseXml } from "@tandemsim/xml";
 import { DataflowError, type Path } from "../errors.ts";
-import { type Actor, type Channel, edgesOf, type Graph } from "../graph/graph.ts";
+import { type Actor, type Channel, checkGraph, type Graph, MAX_PHASES } from "../graph/graph.ts";
+import { type Phased, rating, timing } from "../graph/phased.ts";
+import { isUniform } from "../graph/rates.ts";
 
 export interface Sdf3File {
   graph: Graph;
@@ -14,13 +16,18 @@ export const ANY_TYPE = "default";
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-/** Cyclo-static files list phases, as in `2,2` or `2*2`. Phases that are all alike are one. */
-function singlePhaseOf(element: Element, attribute: string): number {
+/** Cyclo-static files list phases, as in `1,0` or `0,18*32`. */
+function parsePhases(element: Element, attribute: string, most: number): number[] {
   const text = element.required(attribute);
-  const phases = text.split(",").map((phase) => phase.replace(/^\s*[1-9]\d*\s*\*/, "").trim());
-  if (!phases.every((phase) => NUMBER.test(phase))) throw element.error(`the ${attribute} "${text}" is not a number`);
-  if (phases.every((phase) => Number(phase) === Number(phases[0]))) return Number(phases[0]);
-  throw element.error(`the ${attribute} "${text}" has several phases; only single-phase graphs can be read`);
+  const phases: number[] = [];
+  for (const item of text.split(",")) {
+    const [, count = "1", value] = /^\s*(?:([1-9]\d*)\s*\*)?(.*)$/s.exec(item) as RegExpExecArray;
+    if (!NUMBER.test(value.trim())) throw element.error(`the ${attribute} "${text.slice(0, 80)}" is not a number`);
+    if (phases.length + Number(count) > most)
+      throw element.error(`the graph has more than ${MAX_PHASES} phases, which is the limit`);
+    for (let left = Number(count); left > 0; left--) phases.push(Number(value));
+  }
+  return phases;
 }
 
 function tokensOf(channel: Element): number {
@@ -46,6 +53,12 @@ class GraphReader {
   private readonly ports = new Map<string, Map<string, Element>>();
   /** The channel at each port that has one. */
   private readonly joined = new Map<Element, Element>();
+  private readonly lists = new Map<Element, number[]>();
+  private phases = 0;
+  /** Whether any list has phases that differ. Otherwise each list counts as one phase. */
+  private isCycloStatic = false;
+
+  constructor(private readonly isDeclaredCycloStatic: boolean) {}
 
   lineOf(path: Path): number | undefined {
     return this.lines.get(JSON.stringify(path)) ?? (path.length > 0 ? this.lineOf(path.slice(0, -1)) : undefined);
@@ -56,9 +69,9 @@ class GraphReader {
     const elements = byName(body.all("actor"), "actors");
     const timings = byName(properties?.all("actorProperties") ?? [], "sets of properties for", "actor");
     for (const [name, element] of timings) if (!elements.has(name)) throw element.error(`there is no actor "${name}"`);
+    for (const [name, element] of elements) this.readLists(name, element, timings.get(name));
     const actors = [...elements].map(([name, element], index) => {
       this.note(["actors", index], element);
-      this.ports.set(name, byName(element.all("port"), `ports of "${name}" called`));
       return { name, ...this.timesOf(timings.get(name)?.all("processor") ?? [], ["actors", index]) };
     });
     const channels = body.all("channel").map((element, index) => this.channelOf(element, ["channels", index]));
@@ -70,6 +83,31 @@ class GraphReader {
     return { actors, channels };
   }
 
+  private readLists(name: string, actor: Element, properties: Element | undefined): void {
+    const ports = actor.all("port");
+    this.ports.set(name, byName(ports, `ports of "${name}" called`));
+    const hasPhases = ports.map((port) => this.readList(port, "rate")).some(({ length }) => length > 1);
+    for (const element of properties?.all("processor").flatMap((each) => each.one("executionTime") ?? []) ?? []) {
+      const times = this.readList(element, "time");
+      if (hasPhases || this.isDeclaredCycloStatic || isUniform(times) || !/^\d+,\d+$/.test(element.required("time")))
+        continue;
+      throw element.error(`the time "${times}" is ambiguous: write decimals with a point, or phases in a <csdf> graph`);
+    }
+  }
+
+  private readList(element: Element, attribute: string): number[] {
+    const phases = parsePhases(element, attribute, MAX_PHASES - this.phases);
+    this.phases += phases.length;
+    this.isCycloStatic ||= !isUniform(phases);
+    this.lists.set(element, phases);
+    return phases;
+  }
+
+  private valueOf(element: Element): Phased {
+    const phases = this.lists.get(element) as number[];
+    return this.isCycloStatic && phases.length > 1 ? phases : phases[0];
+  }
+
   private note(path: Path, { line }: Element): void {
     this.lines.set(JSON.stringify(path), line);
   }
@@ -77,22 +115,22 @@ class GraphReader {
   private timesOf(processors: readonly Element[], path: Path): Omit<Actor, "name"> {
     const defaults = processors.filter((each) => !/^(false|0|no)$/i.test(each.optional("default") ?? "false"));
     const usual = processors.length === 1 ? processors[0] : defaults.at(-1);
-    const found: Omit<Actor, "name"> = {};
-    const times: [string, number][] = [];
+    let usualTime: Phased | undefined;
+    const times: [string, Phased][] = [];
     for (const processor of processors) {
       const type = processor.optional("type") ?? ANY_TYPE;
       const element = processor.one("executionTime");
       if (element === undefined) throw processor.error(`the processor "${type}" has no <executionTime>`);
-      const time = singlePhaseOf(element, "time");
+      const time = this.valueOf(element);
       if (processor === usual) {
-        found.time = time;
+        usualTime = time;
         this.note([...path, "time"], element);
         if (type === ANY_TYPE) continue;
       }
       times.push([type, time]);
       this.note([...path, "times", type], element);
     }
-    return times.length === 0 ? found : { ...found, times: Object.fromEntries(times) };
+    return timing(usualTime, Object.fromEntries(times));
   }
 
   /** Its `size` is the size of a token to some tools and nothing to others, but never a capacity. */
@@ -100,10 +138,11 @@ class GraphReader {
     this.note(path, element);
     const [from, produce] = this.endOf(element, "src", [...path, "produce"]);
     const [to, consume] = this.endOf(element, "dst", [...path, "consume"]);
-    return { name: element.optional("name") ?? `${from}-${to}`, from, to, produce, consume, tokens: tokensOf(element) };
+    const name = element.optional("name") ?? `${from}-${to}`;
+    return { name, from, to, ...rating(produce, consume), tokens: tokensOf(element) };
   }
 
-  private endOf(channel: Element, end: "src" | "dst", path: Path): [actor: string, rate: number] {
+  private endOf(channel: Element, end: "src" | "dst", path: Path): [actor: string, rate: Phased] {
     const [actor, name] = [channel.required(`${end}Actor`), channel.required(`${end}Port`)];
     const ports = this.ports.get(actor);
     if (ports === undefined) throw channel.error(`the channel dangles: there is no actor "${actor}"`);
@@ -116,7 +155,7 @@ class GraphReader {
     if (other) throw channel.error(`${what} already has the channel on line ${other.line}`);
     this.joined.set(port, channel);
     this.note(path, port);
-    return [actor, singlePhaseOf(port, "rate")];
+    return [actor, this.valueOf(port)];
   }
 }
 
@@ -129,14 +168,14 @@ export function readSdf3(input: Uint8Array | string, file = "graph"): Sdf3File {
   const application = root.one("applicationGraph") ?? root;
   const body = application.one("sdf", "csdf");
   if (body === undefined) throw application.error(`<${application.tag}> holds no <sdf> or <csdf> graph`);
-  const reader = new GraphReader();
+  const reader = new GraphReader([body.tag, root.optional("type")].some((kind) => /csdf/i.test(kind ?? "")));
   const graph = {
     name: application.optional("name") ?? body.optional("name") ?? parse(file).name,
     ...reader.read(body, application.one("sdfProperties", "csdfProperties")),
   };
   const lineOf: Sdf3File["lineOf"] = (path) => path && reader.lineOf(path);
   try {
-    edgesOf(graph);
+    checkGraph(graph);
   } catch (error) {
     throw error instanceof DataflowError ? errorAt(lineOf(error.path) ?? body.line, error.message) : error;
   }

@@ -15,21 +15,31 @@ export interface Order {
   readonly entries: readonly Entry[];
 }
 
+/** Finds one of a processor's actors by `APPLICATION.ACTOR`, or by a name that only one of them has. */
+export function namesOf(
+  own: readonly Entry[],
+  applications: readonly Placed[],
+): { full: Map<string, Entry>; short: Map<string, Entry | undefined> } {
+  const shortName = ({ application, actor }: Entry): string => applications[application].actors[actor].name;
+  const full = new Map(own.map((entry) => [`${applications[entry.application].name}.${shortName(entry)}`, entry]));
+  const short = new Map<string, Entry | undefined>();
+  for (const entry of own) short.set(shortName(entry), short.has(shortName(entry)) ? undefined : entry);
+  return { full, short };
+}
+
 function orderOf(processor: Processor, index: number, own: readonly Entry[], applications: readonly Placed[]): Order {
-  const { name, order, arbiter = order ? "static-order" : "first-come" } = processor;
+  const { name, order, slots, arbiter = slots ? "tdma" : order ? "static-order" : "first-come" } = processor;
   const path: Path = ["processors", index, "order"];
   if (!ARBITERS.includes(arbiter))
     throw new DataflowError(`an arbiter is ${ARBITERS.join(" or ")}`, ["processors", index, "arbiter"]);
+  if (slots !== undefined && arbiter !== "tdma")
+    throw new DataflowError(`only a TDMA arbiter has slots, and ${name} is ${arbiter}`, ["processors", index, "slots"]);
   if (order === undefined) {
     if (arbiter === "static-order" && own.length > 0)
       throw new DataflowError(`${name} has a static order, and needs an "order"`, path);
     return { arbiter, entries: own };
   }
-  const shortName = ({ application, actor }: Entry): string => applications[application].actors[actor].name;
-  const byName = new Map(own.map((entry) => [`${applications[entry.application].name}.${shortName(entry)}`, entry]));
-  // Undefined for a name that several applications have.
-  const byShortName = new Map<string, Entry | undefined>();
-  for (const entry of own) byShortName.set(shortName(entry), byShortName.has(shortName(entry)) ? undefined : entry);
+  const { full: byName, short: byShortName } = namesOf(own, applications);
   const listed = new Set<Entry>();
   const entries = order.map((text, at) => {
     const [, typed, count = "1"] = /^(.*?)(?:\s*\*\s*(\d+))?$/s.exec(text) as RegExpExecArray;

@@ -1,13 +1,15 @@
 // A use-case of a system as flat, checked data, which is all that the engines and the generator see. Times are whole.
 import type { Turn } from "../graph/deadlock.ts";
 import type { Edge } from "../graph/graph.ts";
+import { endOfWork, nextOpening, type Slot } from "./slot.ts";
 import type { Arbiter } from "./system.ts";
 
 export interface PlannedActor {
   readonly name: string;
   readonly application: number;
   readonly processor: number;
-  readonly time: number;
+  /** One for each phase. */
+  readonly times: readonly number[];
   readonly repetition: number;
 }
 
@@ -16,9 +18,13 @@ export interface PlannedEdge extends Edge {
   readonly delay: number;
 }
 
+/** What runs one firing at a time: a processor of the system, or one slot of a TDMA processor. */
 export interface PlannedProcessor {
   readonly name: string;
-  readonly arbiter: Arbiter;
+  /** Its index among the system's processors. */
+  readonly host: number;
+  readonly arbiter: Exclude<Arbiter, "tdma">;
+  readonly slot: Slot | undefined;
   /** Each once, in the order that breaks ties. */
   readonly actors: readonly number[];
   /** For an arbiter that waits for its actors in a fixed order. */
@@ -38,6 +44,8 @@ export interface PlannedApplication {
 export interface Plan {
   /** What the system's times have been multiplied by. */
   readonly scale: number;
+  /** The names of the system's processors. */
+  readonly hosts: readonly string[];
   readonly actors: readonly PlannedActor[];
   readonly edges: readonly PlannedEdge[];
   readonly processors: readonly PlannedProcessor[];
@@ -50,8 +58,16 @@ export interface Plan {
  */
 export const STEP = 2 ** -16;
 
-export function endOf(start: number, time: number): number {
-  return time === 0 ? start + STEP : Math.floor(start) + time;
+/** When a firing can start, that is ready and has its processor at this stamp. */
+export function startOf(stamp: number, slot: Slot | undefined): number {
+  return slot === undefined || stamp === Number.POSITIVE_INFINITY
+    ? stamp
+    : Math.max(stamp, nextOpening(slot, Math.floor(stamp)));
+}
+
+export function endOf(start: number, time: number, slot: Slot | undefined): number {
+  if (time === 0) return start + STEP;
+  return slot === undefined ? Math.floor(start) + time : endOfWork(slot, Math.floor(start), time);
 }
 
 export function arrivalOf(end: number, delay: number): number {
@@ -60,5 +76,5 @@ export function arrivalOf(end: number, delay: number): number {
 
 /** Up to here stamps are exact, with room for what an engine runs ahead. */
 export function lastTimeOf({ actors }: Plan): number {
-  return 2 ** 52 * (actors.some(({ time }) => time === 0) ? STEP : 1);
+  return 2 ** 52 * (actors.some(({ times }) => times.includes(0)) ? STEP : 1);
 }

@@ -7,21 +7,31 @@ import type { Graph } from "../graph/graph.ts";
  * - `round-robin` waits for each actor in turn, and a turn lasts for that actor's firings of one iteration. If static
  *   orders run its applications in another ratio than one to one, its turns follow that.
  * - `static-order` waits for each firing of its `order`, over and over.
+ * - `tdma` gives each of its `slots` to one owner, whose actors come first-come. A firing stands still between its slots.
  */
-export const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order"] as const;
+export const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order", "tdma"] as const;
 export type Arbiter = (typeof ARBITERS)[number];
+
+/** One share of a TDMA wheel. */
+export interface TimeSlot {
+  /** An application, or one of its actors. With none, or if the owner is not active, the processor idles. */
+  owner?: string;
+  time: number;
+}
 
 export interface Processor {
   name: string;
   /** Picks each actor's time. The default is its name. */
   type?: string;
-  /** The default is `static-order` if it has an order, and otherwise `first-come`. */
+  /** The default is `tdma` if it has slots, `static-order` if it has an order, and otherwise `first-come`. */
   arbiter?: Arbiter;
   /**
    * Its actors, as `APPLICATION.ACTOR`, or by a name that only one of them has. This breaks ties, and is by default the
    * order of the applications and then of their actors. In a static order one may recur, and `NAME*3` is three firings.
    */
   order?: readonly string[];
+  /** For `tdma`: its wheel, from time 0. */
+  slots?: readonly TimeSlot[];
 }
 
 export interface Application {

@@ -1,5 +1,6 @@
 import type { AnyDeviceType } from "../device/device.ts";
 import { clint } from "./clint.ts";
+import { cycleCounter } from "./cycle-counter.ts";
 import { dma } from "./dma.ts";
 import { eventHub } from "./event-hub.ts";
 import { fifo } from "./fifo.ts";
@@ -28,6 +29,7 @@ import { pl190 } from "./pl190.ts";
 import { plic } from "./plic.ts";
 import { semaphores } from "./semaphores.ts";
 import { sp804 } from "./sp804.ts";
+import { switches } from "./switches.ts";
 import { testFinisher } from "./test-finisher.ts";
 import { versatileSic } from "./versatile-sic.ts";
 import { versatileSysregs } from "./versatile-sysregs.ts";
@@ -67,4 +69,6 @@ export const BUILT_IN_DEVICES: ReadonlyMap<string, AnyDeviceType> = new Map<stri
   ["fifo", fifo],
   ["dma", dma],
   ["event-hub", eventHub],
+  ["switches", switches],
+  ["cycle-counter", cycleCounter],
 ]);

@@ -7,6 +7,7 @@ import {
   type SimulateOptions,
   type System,
   simulate,
+  timing,
 } from "@tandemsim/dataflow";
 import { channelName, type DataflowModel, type GraphModel, type SystemModel } from "./model.ts";
 import type { DataflowResult, Drawing, GraphAnalysis, Illustration, SystemRunResult } from "./options.ts";
@@ -24,10 +25,15 @@ async function unlessRefused<T>(work: () => T | Promise<T>): Promise<T | undefin
   }
 }
 
+function sumOf(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value);
+}
+
 function channelsOf({ channels }: Graph): Drawing["channels"] {
   return channels.map((channel) => {
-    const { from, to, produce = 1, consume = 1, tokens = 0 } = channel;
-    return { name: channelName(channel), from, to, produce, consume, tokens };
+    const { from, to, produce = 1, consume = 1, tokens = 0, phases } = channel;
+    const rates = { produce: sumOf(phases?.produce ?? [produce]), consume: sumOf(phases?.consume ?? [consume]) };
+    return { name: channelName(channel), from, to, ...rates, tokens, ...(phases && { phases }) };
   });
 }
 
@@ -45,7 +51,11 @@ async function traceOf(system: System, options: SimulateOptions): Promise<Illust
 }
 
 async function illustrateGraph({ graph }: GraphModel, { criticalCycle }: GraphAnalysis): Promise<Illustration> {
-  const actors = graph.actors.map(({ name, time }) => ({ name, time }));
+  const actors = graph.actors.map(({ name, time, phases }) => ({ name, ...timing(phases?.time ?? time) }));
+  const drawn = actors.map(({ name, time, phases: { time: times = [time ?? 0] } = {} }) => ({
+    name,
+    time: sumOf(times) / times.length,
+  }));
   const system: System = {
     processors: actors.map(({ name }) => ({ name })),
     applications: [
@@ -53,12 +63,16 @@ async function illustrateGraph({ graph }: GraphModel, { criticalCycle }: GraphAn
     ],
   };
   return {
-    drawings: [{ name: graph.name, actors, channels: channelsOf(graph), criticalCycle }],
+    drawings: [{ name: graph.name, actors: drawn, channels: channelsOf(graph), criticalCycle }],
     trace: await unlessRefused(() => traceOf(system, { iterations: TRACED_ITERATIONS })),
   };
 }
 
-async function drawingOf(graph: Graph, { name, actors: mapped, deadlock }: ApplicationResult): Promise<Drawing> {
+async function drawingOf(
+  { processors }: System,
+  graph: Graph,
+  { name, actors: mapped, deadlock }: ApplicationResult,
+): Promise<Drawing> {
   const channels = channelsOf(graph);
   if (deadlock !== undefined) {
     return { name, actors: graph.actors.map(({ name }) => ({ name })), channels, criticalCycle: null };
@@ -66,7 +80,13 @@ async function drawingOf(graph: Graph, { name, actors: mapped, deadlock }: Appli
   const actors = mapped.map(({ name, time, processor }) => ({ name, time, processor }));
   // On its processor an actor fires once at a time. No channel of the graph has a name with a NUL in it.
   const loops = actors.map(({ name }) => ({ name: `\0${name}`, from: name, to: name, tokens: 1 }));
-  const analysis = await unlessRefused(() => analyse({ name, actors, channels: [...channels, ...loops] }));
+  const timed = graph.actors.map(({ name, time, times = {}, phases = {} }, index) => {
+    const { processor } = mapped[index];
+    const type = processors.find((each) => each.name === processor)?.type ?? processor;
+    const byType: Record<string, number | readonly number[]> = { ...times, ...phases.times };
+    return { name, ...timing(Object.hasOwn(byType, type) ? byType[type] : (phases.time ?? time)) };
+  });
+  const analysis = await unlessRefused(() => analyse({ name, actors: timed, channels: [...graph.channels, ...loops] }));
   const cycle = analysis?.criticalCycle;
   const criticalCycle = cycle ? { ...cycle, channels: cycle.channels.filter((each) => each[0] !== "\0") } : null;
   return { name, actors, channels, criticalCycle };
@@ -76,7 +96,7 @@ async function illustrateSystem({ system }: SystemModel, result: SystemRunResult
   const { applications, time } = result;
   const graphs = new Map(system.applications.map(({ name, graph }) => [name, graph]));
   return {
-    drawings: await Promise.all(applications.map((each) => drawingOf(graphs.get(each.name) as Graph, each))),
+    drawings: await Promise.all(applications.map((each) => drawingOf(system, graphs.get(each.name) as Graph, each))),
     trace: await traceOf(system, {
       useCase: applications.map(({ name }) => name),
       iterations: TRACED_ITERATIONS,

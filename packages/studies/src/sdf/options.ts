@@ -1,11 +1,20 @@
-import type { Channel, SimulateOptions, SystemResult } from "@tandemsim/dataflow";
+import type {
+  AnalysisOptions,
+  ApplicationResult,
+  Channel,
+  MappedTradeOff,
+  SimulateOptions,
+  SystemResult,
+} from "@tandemsim/dataflow";
 
 /** `iterations` and `time` together replace the file's. */
-export interface DataflowOptions extends SimulateOptions {
+export interface DataflowOptions extends SimulateOptions, AnalysisOptions {
   /** For a system: also runs every smaller set of its applications. */
   allUseCases?: boolean;
-  /** For a graph: also finds the least buffer space for each period. */
+  /** Also finds the least buffer space for each period. */
   tradeOff?: boolean;
+  /** For a graph: the two actors between which its latency is taken, in place of that of a whole iteration. */
+  latency?: readonly string[];
 }
 
 export interface GraphAnalysis {
@@ -16,6 +25,8 @@ export interface GraphAnalysis {
   exactPeriod: string;
   /** Null if it is unbounded. */
   throughput: number | null;
+  /** Left out for a whole iteration of very many firings. */
+  latency?: number;
   /** Each one's firings in an iteration. */
   actors: { name: string; repetition: number }[];
   criticalCycle: { actors: string[]; channels: string[] } | null;
@@ -38,8 +49,17 @@ export type UseCaseResult = { useCase: string[] } & (Omit<SystemResult, "host"> 
 export interface SystemRunResult extends SystemResult {
   version: 1;
   kind: "system";
+  applications: (ApplicationResult & { tradeOff?: MappedTradeOff })[];
   /** With `allUseCases`, the smallest first. The other figures are then the last one's, and `host` counts them all. */
   useCases?: UseCaseResult[];
+}
+
+/** What is known of a graph whose analysis has reached its limit of work. It is the `bounds` of that error. */
+export interface GraphBounds {
+  version: 1;
+  kind: "graph";
+  /** With no `upper`, the graph may deadlock. */
+  applications: { name: string; period: null; periodBounds: { lower: number; upper: number | null } }[];
 }
 
 export type DataflowResult = GraphRunResult | SystemRunResult;
@@ -47,8 +67,9 @@ export type DataflowResult = GraphRunResult | SystemRunResult;
 /** A graph with its defaults filled in. In a system, each actor has the time of its processor. */
 export interface Drawing {
   name: string;
+  /** With phases, a time is their mean, and a rate is their sum. */
   actors: { name: string; time?: number; processor?: string }[];
-  channels: Required<Channel>[];
+  channels: (Required<Omit<Channel, "phases">> & Pick<Channel, "phases">)[];
   /** In a system, that of the graph with those times and nothing else in its way. */
   criticalCycle: GraphAnalysis["criticalCycle"];
 }

@@ -1,5 +1,5 @@
 import { parse } from "node:path";
-import { DataflowError, readSdf3 } from "@tandemsim/dataflow";
+import { DataflowError, rating, readSdf3, timing } from "@tandemsim/dataflow";
 import { decodeText, type Path, PlatformError, readStart } from "@tandemsim/model-file";
 import { checkShape, openModelFile, type SourceDocument } from "@tandemsim/model-file/yaml";
 import type { GraphModel } from "./model.ts";
@@ -35,11 +35,15 @@ export function xmlGraph(file: string): LocatedGraph {
 
 /** The graph that stands at `path` in a document. */
 export function inlineGraph(document: SourceDocument, path: Path, name: string, entry: GraphEntry): LocatedGraph {
-  const actors = entry.actors.map((actor, index) =>
-    actor.times ? { ...actor, times: document.respelt([...path, "actors", index, "times"], actor.times) } : actor,
-  );
+  const actors = entry.actors.map(({ name, time, times }, index) => {
+    return { name, ...timing(time, document.respelt([...path, "actors", index, "times"], times)) };
+  });
+  const channels = (entry.channels ?? []).map(({ produce, consume, ...rest }) => ({
+    ...rest,
+    ...rating(produce, consume),
+  }));
   return {
-    graph: { name, actors, channels: entry.channels ?? [] },
+    graph: { name, actors, channels },
     errorAt: (rest, message) => document.error([...path, ...rest], message),
   };
 }

@@ -1,11 +1,21 @@
-import { DataflowError, type SimulateOptions, type SystemResult, simulate, useCasesOf } from "@tandemsim/dataflow";
+import {
+  DataflowError,
+  mappedTradeOff,
+  type SimulateOptions,
+  type SystemResult,
+  simulate,
+  useCasesOf,
+} from "@tandemsim/dataflow";
 import type { SystemModel } from "./model.ts";
 import type { DataflowOptions, SystemRunResult, UseCaseResult } from "./options.ts";
 
 const SUMMED = ["seconds", "firings", "waits", "controlTokens"] as const;
 
 /** Adds the file's length of run, unless the options have their own. */
-export function withExtent({ iterations, time }: SystemModel, options: SimulateOptions): SimulateOptions {
+export function withExtent<Options extends SimulateOptions>(
+  { iterations, time }: SystemModel,
+  options: Options,
+): Options {
   return (options.iterations ?? options.time) === undefined ? { ...options, iterations, time } : options;
 }
 
@@ -32,9 +42,15 @@ async function runAll(
 }
 
 export async function runSystem(model: SystemModel, options: DataflowOptions): Promise<SystemRunResult> {
-  if (options.tradeOff) throw new DataflowError("a trade-off is for a graph alone, and this is a system");
+  if (options.latency)
+    throw new DataflowError("a latency between two actors is for a graph alone, and this is a system");
+  if (options.maxSteps) throw new DataflowError("a limit of steps is for a graph alone, and this is a system");
   if (options.allUseCases && options.useCase) throw new DataflowError("ask for one use-case or for all, not both");
   const run = withExtent(model, options);
   const result = await (options.allUseCases ? runAll(model, run) : simulate(model.system, run));
-  return { version: 1, kind: "system", ...result };
+  const curves = options.tradeOff ? await mappedTradeOff(model.system, run) : undefined;
+  const applications = result.applications.map((each) =>
+    curves?.has(each.name) ? { ...each, tradeOff: curves.get(each.name) } : each,
+  );
+  return { version: 1, kind: "system", ...result, applications };
 }

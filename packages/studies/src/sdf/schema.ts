@@ -7,6 +7,7 @@ import {
   choice,
   list,
   mapping,
+  mismatch,
   parsed,
   quantity,
   section,
@@ -28,15 +29,40 @@ const count = z.optional(quantity(COUNT));
 const counts = z.optional(section(byName(quantity(COUNT))));
 const time = parsed(text(TIME.expected), parseTime);
 
-const actor = mapping({ name, time: z.optional(time), times: z.optional(section(byName(time))) });
-const channel = mapping({
-  name: z.optional(name),
-  from: name,
-  to: name,
-  produce: count,
-  consume: count,
-  tokens: count,
-});
+const MAX_PHASES = 1_000_000;
+const REPEAT = /^\s*([1-9]\d*)\s*\*(.*)$/s;
+
+/** One value, or a list with one for each phase, in which `18*32` is 18 times 32. */
+function phased(expected: string, parse: (input: string) => Parsed<number>): z.ZodMiniType<number | number[]> {
+  return z.pipe(
+    z.unknown(),
+    z.transform((input, context) => {
+      const refuse = (message: string, path: number[] = []): never => {
+        context.issues.push({ code: "custom", message, input, path });
+        return z.NEVER;
+      };
+      const isList = Array.isArray(input);
+      const values: number[] = [];
+      for (const [index, item] of (isList ? input : [input]).entries()) {
+        const place = isList ? [index] : [];
+        if (typeof item !== "string") return refuse(mismatch(expected, item), place);
+        const [, count = "1", value = item] = (isList && REPEAT.exec(item)) || [];
+        const result = parse(value);
+        if (!("value" in result)) return refuse(result.refusal, place);
+        if (values.length + Number(count) > MAX_PHASES) return refuse(`has more than ${MAX_PHASES} phases`);
+        for (let left = Number(count); left > 0; left--) values.push(result.value);
+      }
+      if (values.length === 0) return refuse("is an empty list, and needs a value for each phase");
+      return values.length === 1 ? values[0] : values;
+    }),
+  );
+}
+
+const phasedTime = phased(TIME.expected, parseTime);
+const rate = z.optional(phased(COUNT.expected, (input) => parseQuantity(input, COUNT)));
+
+const actor = mapping({ name, time: z.optional(phasedTime), times: z.optional(section(byName(phasedTime))) });
+const channel = mapping({ name: z.optional(name), from: name, to: name, produce: rate, consume: rate, tokens: count });
 const actors = list(actor, 'a list, with "- " before each actor');
 const channels = z.optional(section(list(channel, 'a list, with "- " before each channel')));
 
@@ -61,6 +87,7 @@ const ARBITER_SYNONYMS = {
   rr: "round-robin",
   rrws: "round-robin-skipping",
   roundrobinwithskipping: "round-robin-skipping",
+  tdm: "tdma",
 } as const;
 
 const processor = mapping({
@@ -68,6 +95,7 @@ const processor = mapping({
   type: z.optional(name),
   arbiter: z.optional(choice(ARBITERS, ARBITER_SYNONYMS)),
   order: z.optional(section(list(name, "a list such as [vld, iq*99]"))),
+  slots: z.optional(section(list(mapping({ owner: z.optional(name), time }), 'a list, with "- " before each slot'))),
 });
 
 const link = mapping({ from: name, to: name, delay: time });
