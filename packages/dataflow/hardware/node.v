@@ -5,7 +5,9 @@
 
 module node #(
     parameter RAM_BYTES = 4096,
-    parameter FIRMWARE  = "firmware.hex"
+    parameter FIRMWARE = "firmware.hex",
+    // Compressed instructions save a quarter of the code's RAM, and cost LUTs and cycles.
+    parameter [0:0] COMPRESSED = 0
 ) (
     input wire clock,
     input wire reset,
@@ -60,6 +62,7 @@ module node #(
   // RV32I, with the barrel shifter that Tandemsim's timing `picorv32` assumes.
   picorv32 #(
       .BARREL_SHIFTER(1),
+      .COMPRESSED_ISA(COMPRESSED),
       .ENABLE_COUNTERS(0),
       .CATCH_MISALIGN(0),
       .REGS_INIT_ZERO(1)

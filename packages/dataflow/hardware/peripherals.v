@@ -23,7 +23,7 @@ module peripherals #(
 );
   localparam [2:0] UART = 3'h1, TIMER = 3'h2, PANEL = 3'h3;
   // From the end of reset to the first instruction, and from the start of a load to its access.
-  localparam [63:0] TIMER_LAG = 3 + 3;
+  localparam [63:0] TIMER_LAG = 3 + 4;
   localparam DIVIDER_BITS = $clog2(CYCLES_PER_BIT);
   localparam [31:0] LAST_CYCLE = CYCLES_PER_BIT - 1;
 

@@ -26,6 +26,7 @@ firmware: $(CORES:=.elf) $(CORES:=.hex)
 $(PROCESSORS:=.elf): %.elf: %.c processor.c arbiter.c $(RUNTIME) system.v
 	$(LINK)
 
+monitor.elf: private ARCHITECTURE = -march=rv32ic -mabi=ilp32
 monitor.elf: use_case.c monitor.c period.c result.c $(RUNTIME) system.v
 	$(LINK)
 

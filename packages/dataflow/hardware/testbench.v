@@ -14,7 +14,7 @@ module testbench #(
   localparam CYCLES_PER_BIT = 12;
   localparam STANDARD_ERROR = 32'h8000_0002;
   // Cycle 0 is that in which the first instruction starts, and a run ends with the last core's store to its finisher.
-  localparam RESET_CYCLES = 4, FIRST_START = 3, LAST_STORE = 1;
+  localparam RESET_CYCLES = 4, FIRST_START = 3;
 
 `ifndef VERILATOR
   reg clock = 0;
@@ -53,7 +53,7 @@ module testbench #(
   always @(posedge clock)
     if (!reset && finished) begin
       $fflush;
-      $fdisplay(STANDARD_ERROR, "%0d cycles", cycle - RESET_CYCLES - FIRST_START + LAST_STORE);
+      $fdisplay(STANDARD_ERROR, "%0d cycles", cycle - RESET_CYCLES - FIRST_START);
 `ifndef VERILATOR
       if (failed) $stop;
 `endif

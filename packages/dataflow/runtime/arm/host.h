@@ -4,6 +4,9 @@
 
 #include <stdint.h>
 
+#define io_read(place) (place)
+#define io_write(place, word) ((place) = (word))
+
 void host_print(const char *text);
 _Noreturn void host_exit(int status);
 

@@ -6,6 +6,6 @@ SECTIONS {
   .data : { *(.rodata* .srodata* .data* .sdata*) }
   .bss : { *(.bss* .sbss* COMMON) }
   stack_top = ram_bytes;
-  ASSERT(. + 256 <= stack_top, "the firmware and its stack do not fit in the RAM: generate again with a larger --ram")
+  ASSERT(. + 320 <= stack_top, "the firmware and its stack do not fit in the RAM: generate again with a larger --ram")
   /DISCARD/ : { *(.eh_frame*) }
 }

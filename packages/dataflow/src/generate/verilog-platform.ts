@@ -12,7 +12,7 @@ import { type Design, prototypeFile, systemModule } from "./verilog-system.ts";
 
 const KIB = 1024;
 /** At most what GCC 12 makes of the code, and the stack that link.ld asks for. The linker checks the true sum. */
-const CODE_BYTES = { processor: 1950, monitor: 3050, orders: 400, phases: 100, slots: 2000, plain: 200, stack: 256 };
+const CODE_BYTES = { processor: 2340, monitor: 2900, orders: 400, phases: 100, slots: 1500, plain: 200, stack: 320 };
 /** A design whose cores all fit in `small` bytes is made as small as it can be. Any other has room to spare for new tables. */
 const RAM = { small: 5 * KIB, roomy: 32 * KIB, most: 16 * KIB * KIB };
 const FIFO_DEPTH = { small: 4, roomy: 64 };

@@ -48,7 +48,7 @@ function nodeOf({ system, topology, ramBytes }: Design, core: number): string {
   const node = instance(
     "node",
     name,
-    { RAM_BYTES: ramBytes[core], FIRMWARE: `"${name}.hex"` },
+    { RAM_BYTES: ramBytes[core], FIRMWARE: `"${name}.hex"`, COMPRESSED: Number(isMonitor) },
     {
       io_read: `${name}_read`,
       io_write: `${name}_write`,
