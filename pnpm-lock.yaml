@@ -338,6 +338,9 @@ importers:
       '@tandemsim/riscv':
         specifier: workspace:*
         version: link:../riscv
+      '@tandemsim/verilog':
+        specifier: workspace:^
+        version: link:../verilog
       '@tandemsim/xml':
         specifier: workspace:^
         version: link:../xml
@@ -467,6 +470,12 @@ importers:
       '@tandemsim/link':
         specifier: workspace:^
         version: link:../link
+
+  packages/verilog:
+    dependencies:
+      '@tandemsim/devices':
+        specifier: workspace:^
+        version: link:../devices
 
   packages/xml:
     dependencies:

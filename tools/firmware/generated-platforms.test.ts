@@ -11,14 +11,14 @@ import {
   runPlatform,
 } from "@tandemsim/prototype";
 import { afterAll, expect, test } from "vitest";
-import { randomSystem } from "../../packages/dataflow/test/random-system.ts";
+import { randomSystem, systemFileOf } from "../../packages/dataflow/test/random-system.ts";
 import { printable } from "../testing/dataflow-figures.ts";
 import { IS_THOROUGH, sample } from "../testing/depth.ts";
 import { needTools } from "../testing/external-tools.ts";
 
 needTools("gcc-arm-none-eabi");
 
-const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order", undefined];
+const ARBITERS = ["first-come", "round-robin", "round-robin-skipping", "static-order", "tdma", undefined];
 const EXTENTS = [{ iterations: 20 }, { time: 300.77 }, { iterations: 1 }, { iterations: 30, time: 500 }];
 
 const folder = mkdtempSync(join(tmpdir(), "tandemsim-generated-"));
@@ -33,16 +33,11 @@ function save(name, text) {
 
 function isHard({ delay, applications }) {
   const isSpread = ({ mapping }) => new Set(Object.values(mapping)).size > 1;
-  const hasZero = ({ graph }) => graph.actors.some(({ time }) => time === 0);
+  const hasZero = ({ graph }) => graph.actors.some(({ time, phases }) => (phases?.time ?? [time]).includes(0));
   return delay > 0 && applications.length > 1 && applications.some((each) => isSpread(each) && hasZero(each));
 }
 
-function load({ applications, ...rest }) {
-  const inline = applications.map(({ graph: { name, ...graph }, mapping, buffers }) => {
-    return { name, graph, mapping, buffers };
-  });
-  return loadDataflowModel(save("system.json", JSON.stringify({ version: 1, ...rest, applications: inline })));
-}
+const load = (system) => loadDataflowModel(save("system.json", systemFileOf(system)));
 
 /** A `depth` of 3 leaves each FIFO room for one message. */
 async function printed(model, extent, depth) {

@@ -24,6 +24,7 @@ const PARTS: Record<string, Rule> = {
   report: { mayImport: [] },
   gdb: { mayImport: [] },
   devices: { mayImport: ["kernel"] },
+  verilog: { mayImport: ["devices"] },
   backplane: { mayImport: ["kernel", "link"] },
   timewarp: { mayImport: ["link"] },
   sesame: { mayImport: ["link"] },
@@ -45,6 +46,7 @@ const SIMULATOR = [
   "model-file",
   "report",
   "riscv",
+  "verilog",
   "xml",
 ];
 

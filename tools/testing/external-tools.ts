@@ -29,6 +29,9 @@ const PROBES = {
   "qemu-system-misc": () => ask("qemu-system-riscv32", "--version") !== undefined,
   "device-tree-compiler": () => ask("dtc", "--version") !== undefined,
   verilator: () => ask("verilator", "--version") !== undefined,
+  yosys: () => ask("yosys", "-V") !== undefined,
+  "nextpnr-ice40 and fpga-icestorm": () =>
+    ["nextpnr-ice40", "icebram"].every((program) => !spawnSync(program, ["-h"]).error),
   "PicoRV32's RTL, from tools/picorv32/fetch.sh": () => existsSync(PICORV32_SOURCE),
   "libsystemc-dev": () => isAbsolute(ask("g++", "-print-file-name=libsystemc.so") ?? ""),
   // The viewer itself needs a display, and its converters do not.

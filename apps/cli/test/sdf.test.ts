@@ -87,7 +87,7 @@ describe("buffer-study", () => {
 
 test.each([
   [STUDY, "--use-case mp3", /system.yaml: there is no application "mp3"; there are h263, jpeg/],
-  [STUDY, "--trade-off", /is for a graph alone/],
+  [STUDY, "--latency a,b", /is for a graph alone/],
   [STUDY, "--write-xml out.xml", /holds one graph/],
   [STUDY, "--time soon", /must be a number above 0/],
   ["ring.yaml", "--iterations 5", /is for a system/],
@@ -128,5 +128,54 @@ describe("the page", () => {
     expect(await page.locator(".gantt svg text").allTextContents()).toContain("dsp: h263.idct");
     expect(await page.textContent(".gantt .legend")).toContain(name);
     expect(problems).toEqual([]);
+  });
+});
+
+describe("a cyclo-static graph in YAML", () => {
+  const save = (produce) =>
+    writeFileSync(
+      join(cwd, "phases.yaml"),
+      `version: 1
+actors: [{ name: a, time: [1, 2*2] }, { name: b, time: 4 }]
+channels:
+  - { from: a, to: b, produce: ${produce} }
+  - { from: b, to: a, consume: [1, 0, 0], tokens: 1 }
+  - { from: a, to: a, tokens: 1 }
+`,
+    );
+
+  test("has its period, its latency and its report", () => {
+    save("[2*0, 1]");
+    expect(
+      tandemsim(...words("sdf phases.yaml --latency b,a --trade-off --json phases.json --report phases.html")).status,
+    ).toBe(0);
+    expect(takeResult("phases.json").result.applications[0]).toMatchObject({
+      period: 9,
+      latency: 5,
+      actors: [{ repetition: 3 }, {}],
+    });
+  });
+
+  test("stops with bounds at a limit of work", () => {
+    save("[0, 0, 1]");
+    const { status, stderr } = tandemsim(...words("sdf phases.yaml --max-steps 1 --json phases.json"));
+    expect([status, stderr]).toEqual([
+      124,
+      expect.stringContaining("has reached its limit of work; the period is at least"),
+    ]);
+    expect(takeResult("phases.json").result.applications[0]).toMatchObject({
+      period: null,
+      periodBounds: { upper: null },
+    });
+  });
+
+  test.each([
+    ["[1, 0]", 'phases.yaml:4:32: the rate into "a-b" has 2 phases, and "a" has 3'],
+    ["[1, x, 0]", "phases.yaml:4:36: "],
+    ["[]", "is an empty list"],
+    ["[9999999*1]", "has more than 1000000 phases"],
+  ])("with the rates %s is refused", (produce, message) => {
+    save(produce);
+    expect(tandemsim("sdf", "phases.yaml").stderr).toContain(message);
   });
 });

@@ -67,7 +67,7 @@ sim: firmware $(lastword $(RUN_$(SIMULATOR)))
 	@switches=$$($(SWITCH_SETTING)) && $(RUN_$(SIMULATOR)) +switches=$$switches
 
 build/verilator/Vtestbench: $(DESIGN) testbench.v testbench.cpp picorv32.vlt
-	verilator --cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast -CFLAGS -DVL_USER_FINISH -MAKEFLAGS "OPT_FAST=-O2 OPT_GLOBAL=-O0" \
+	MAKEFLAGS= verilator --cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast -CFLAGS -DVL_USER_FINISH -MAKEFLAGS "OPT_FAST=-O2 OPT_GLOBAL=-O0" \
 	  --Mdir build/verilator --top-module testbench -GSWITCHES=$(SWITCHES) picorv32.vlt $(DESIGN) testbench.v ../../testbench.cpp > build/verilator.log
 
 build/testbench.vvp: $(DESIGN) testbench.v

@@ -96,3 +96,12 @@ export function randomSystem(seed, arbiter?, { size = 0, isPhased = seed % 3 ===
   const links = processors.length > 1 && random.oneIn(2) ? [{ from: "p0", to: "p1", delay: random.below(7) }] : [];
   return { processors, applications, links, delay: random.pick([0, 0, 1, 0.5]) };
 }
+
+/** As JSON. A file has its lists of phases in the places of the plain values. */
+export function systemFileOf({ applications, ...rest }) {
+  const flat = (items) => items.map(({ phases, ...item }) => ({ ...item, ...phases }));
+  const inline = applications.map(({ graph: { name, actors, channels }, mapping, buffers }) => {
+    return { name, graph: { actors: flat(actors), channels: flat(channels) }, mapping, buffers };
+  });
+  return JSON.stringify({ version: 1, ...rest, applications: inline });
+}

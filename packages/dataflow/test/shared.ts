@@ -3,6 +3,7 @@ import { beforeEach } from "vitest";
 
 const FOLDER = new URL("../../../../shared/sdf3/", import.meta.url);
 
+export const readCase = (name) => readFileSync(new URL(`../cases/csdf/${name}`, FOLDER));
 export const readShared = (name) => readFileSync(new URL(name, FOLDER));
 
 /** SDF3's graphs are under the GPL, and so lie beside the repository. Without them a suite skips, or fails in CI. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { analyse, bufferTradeOff, formatRational, readSdf3, writeSdf3 } from "../src/index.ts";
-import { needSharedGraphs, readShared } from "./shared.ts";
+import { analyse, bufferTradeOff, formatRational, readSdf3, simulate, writeSdf3 } from "../src/index.ts";
+import { needSharedGraphs, readCase, readShared } from "./shared.ts";
 
 needSharedGraphs();
 
@@ -31,3 +31,19 @@ test("three have SDF3's trade-off curves", () => {
 test("all come back from being written", () => {
   for (const { graph } of bench()) expect(readSdf3(writeSdf3(graph)).graph).toEqual(graph);
 });
+
+test("BlackScholes has the period that Kiter publishes", () => {
+  expect(formatRational(analyse(readSdf3(readCase("BlackScholes.xml")).graph).period)).toBe("42053349");
+});
+
+test.each(["BlackScholes.xml", "Echo.xml", "mp3_csdf.xml"])(
+  "the cyclo-static %s simulates at its analysed period",
+  async (file) => {
+    const { graph } = readSdf3(readCase(file));
+    const mapping = Object.fromEntries(graph.actors.map(({ name }) => [name, name]));
+    const system = { processors: graph.actors.map(({ name }) => ({ name })), applications: [{ graph, mapping }] };
+    const { applications } = await simulate(system, { iterations: 16 });
+    expect(`${applications[0].period}`).toBe(formatRational(analyse(graph).period));
+    expect(analyse(readSdf3(writeSdf3(graph)).graph)).toEqual(analyse(graph));
+  },
+);

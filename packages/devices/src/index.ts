@@ -2,6 +2,7 @@ export { ARBITRATIONS, Arbiter, type Arbitration, type MasterUse, type SavedArbi
 export { Bus, type BusOptions, type Mapping } from "./bus/bus.ts";
 export { Memory } from "./bus/memory.ts";
 export {
+  type AccessHandler,
   type AnyDeviceType,
   Device,
   type DeviceContext,

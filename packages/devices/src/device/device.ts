@@ -22,10 +22,11 @@ export type DeviceOptions = Readonly<Record<string, OptionValue>>;
 
 /**
  * One option of a device. The numeric kinds are whole numbers, and differ in the units that a platform file may use.
+ * A `list` has its entries on lines of their own, and a platform file may give it as a list, or as a mapping for `KEY=VALUE`.
  * `output` is `console`, `none` or a file to write; `input` is `stdin`, `none` or a file to read.
  */
 export interface OptionSpec {
-  kind: "count" | "size" | "address" | "cycles" | "frequency" | "boolean" | "text" | "output" | "input";
+  kind: "count" | "size" | "address" | "cycles" | "frequency" | "boolean" | "text" | "list" | "output" | "input";
   description?: string;
   /** Without one, the option is required. */
   default?: OptionValue;
@@ -89,7 +90,7 @@ function problemWith(
   { kind, min = kind === "frequency" ? 1 : 0, max, choices }: OptionSpec,
 ): string | undefined {
   if (kind === "boolean") return typeof value === "boolean" ? undefined : "true or false";
-  if (kind === "text" || kind === "output" || kind === "input") {
+  if (kind === "text" || kind === "list" || kind === "output" || kind === "input") {
     if (choices !== undefined) return choices.includes(value as string) ? undefined : `one of ${choices.join(", ")}`;
     return typeof value === "string" ? undefined : "text";
   }
@@ -124,6 +125,13 @@ export function outputsOf(type: AnyDeviceType, options: DeviceOptions): readonly
   return typeof type.outputs === "function" ? type.outputs(options) : (type.outputs ?? []);
 }
 
+/** Takes a read, or with `value` a write. It gives the value read, or any number for a write, or none for a bus error. */
+export type AccessHandler = (
+  offset: number,
+  size: number,
+  value: number | undefined,
+) => { value: number | undefined; cycles: number };
+
 export interface DeviceContext {
   options?: DeviceOptions;
   /** The ticks in one cycle of the clock that the device is on. */
@@ -153,6 +161,9 @@ export class Device extends Module {
   private readonly registerBytes: number;
   private readonly registers = new Map<number, Register>();
   private inputHandler: (index: number, level: boolean) => void = () => {};
+  private accessHandler: AccessHandler | undefined;
+  /** Of the present transaction. */
+  private waitCycles = 0;
   private resetHandler: (() => void) | undefined;
   private storeHandler: ((address: number, size: number, value: number) => boolean) | undefined;
 
@@ -174,8 +185,9 @@ export class Device extends Module {
     });
     const handlers = {
       transport: (payload: Payload, delay: number): number => {
+        this.waitCycles = 0;
         this.serve(payload, false);
-        return delay;
+        return delay + this.waitCycles * cycle;
       },
       debug: (payload: Payload): number =>
         payload.command === "read" && this.serve(payload, true) ? payload.length : 0,
@@ -206,6 +218,7 @@ export class Device extends Module {
 
   /** After a read at an offset: the `stableUntil` of the register there. */
   stableUntil(offset: number): number {
+    if (this.accessHandler !== undefined) return 0;
     return this.registers.get(offset - (offset % this.registerBytes))?.stableUntil ?? Number.POSITIVE_INFINITY;
   }
 
@@ -244,6 +257,11 @@ export class Device extends Module {
     const line = this.outputs.find((output) => output.name === name);
     if (line === undefined) throw new RangeError(`its type lists no interrupt output "${name}"`);
     return line;
+  }
+
+  /** Sets what takes every access, in place of registers. Its `cycles` are those from now to its end. A debugger cannot read such a device. */
+  onAccess(handler: AccessHandler): void {
+    this.accessHandler = handler;
   }
 
   /** Sets what happens when an interrupt input changes. */
@@ -322,6 +340,7 @@ export class Device extends Module {
     else if (address % size !== 0 || address + width > this.size) payload.response = "address-error";
     else payload.response = "ok";
     if (!payload.ok) return false;
+    if (this.accessHandler !== undefined) return !isDebug && this.handOver(this.accessHandler, payload, size, width);
 
     // A debugger sees each of the registers in a word.
     const step = isDebug ? Math.min(size, this.registerBytes) : size;
@@ -340,5 +359,23 @@ export class Device extends Module {
       }
     }
     return true;
+  }
+
+  private handOver(handler: AccessHandler, payload: Payload, size: number, width: number): boolean {
+    const { address, data, length, command } = payload;
+    for (let done = 0; done < length && payload.ok && command !== "ignore"; done += size) {
+      let written = 0;
+      for (let i = 0; i < size; i++) written |= data[done + i] << (8 * i);
+      const { value, cycles } = handler(
+        address + (done % width),
+        size,
+        command === "write" ? written >>> 0 : undefined,
+      );
+      // Each word's cycles count from the start of the burst.
+      this.waitCycles = Math.max(this.waitCycles, cycles);
+      if (value === undefined) payload.response = "generic-error";
+      else if (command === "read") for (let i = 0; i < size; i++) data[done + i] = value >>> (8 * i);
+    }
+    return payload.ok;
   }
 }

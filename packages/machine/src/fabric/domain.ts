@@ -11,7 +11,7 @@ import {
 import { KernelError, Payload, Simulation } from "@tandemsim/kernel";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
-import { loadDeviceType } from "../platform/device-types.ts";
+import { typeOfPlaced } from "../platform/device-types.ts";
 import type { PlacedDevice, Wire } from "../platform/wiring.ts";
 import { Effects, type SavedEffect } from "./effects.ts";
 import type { Access, Reply } from "./exchange.ts";
@@ -76,10 +76,7 @@ export class Domain {
   }
 
   static async build(setup: DomainSetup): Promise<Domain> {
-    const types = setup.devices.map(async ({ type, block }) =>
-      block === undefined ? loadDeviceType(type) : (await import("../svd/device.ts")).deviceTypeOf(block),
-    );
-    return new Domain(setup, await Promise.all(types));
+    return new Domain(setup, await Promise.all(setup.devices.map(typeOfPlaced)));
   }
 
   /** One like it that has not run. */

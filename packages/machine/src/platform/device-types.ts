@@ -3,6 +3,8 @@
 import { fileURLToPath } from "node:url";
 import type { AnyDeviceType, OptionSpec } from "@tandemsim/devices";
 import { importDefault, isMapping, PlatformError, suggest } from "@tandemsim/model-file";
+import { UNBUILT_VERILOG, VERILOG, verilogTypeOf } from "./verilog.ts";
+import type { PlacedDevice } from "./wiring.ts";
 
 const MAX_LINES = 1024;
 const OPTION_KINDS: readonly OptionSpec["kind"][] = [
@@ -13,6 +15,7 @@ const OPTION_KINDS: readonly OptionSpec["kind"][] = [
   "frequency",
   "boolean",
   "text",
+  "list",
   "output",
   "input",
 ];
@@ -23,10 +26,20 @@ export async function loadDeviceType(type: string | AnyDeviceType): Promise<AnyD
   if (type.startsWith("file:")) {
     return checkShape(await importDefault(type, "a device type"), `the default export of ${fileURLToPath(type)}`);
   }
-  const { BUILT_IN_DEVICES } = await import("@tandemsim/devices");
-  const builtIn = BUILT_IN_DEVICES.get(type);
+  const types = await builtInDeviceTypes();
+  const builtIn = types.get(type);
   if (builtIn) return builtIn;
-  throw new PlatformError(`unknown device type "${type}"; ${suggest(type, [...BUILT_IN_DEVICES.keys()])}`);
+  throw new PlatformError(`unknown device type "${type}"; ${suggest(type, [...types.keys()])}`);
+}
+
+export async function builtInDeviceTypes(): Promise<ReadonlyMap<string, AnyDeviceType>> {
+  return new Map((await import("@tandemsim/devices")).BUILT_IN_DEVICES).set(VERILOG, UNBUILT_VERILOG);
+}
+
+/** The type from which a device's instances are made. */
+export async function typeOfPlaced({ type, options, block, design }: PlacedDevice): Promise<AnyDeviceType> {
+  if (block !== undefined) return (await import("../svd/device.ts")).deviceTypeOf(block);
+  return design === undefined ? loadDeviceType(type) : verilogTypeOf(design, options);
 }
 
 function checkShape(type: unknown, label: string): AnyDeviceType {

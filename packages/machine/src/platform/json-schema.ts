@@ -4,6 +4,7 @@ import { quantity, SCHEMA_NOTES } from "@tandemsim/model-file/yaml";
 import * as z from "zod/mini";
 import { QUANTITIES } from "./read-devices.ts";
 import { deviceEntry, platformFile } from "./schema.ts";
+import { UNBUILT_VERILOG, VERILOG } from "./verilog.ts";
 
 type Schema = Record<string, unknown>;
 
@@ -19,13 +20,15 @@ function convert(shape: z.ZodMiniType): Schema {
 function option({ kind, description, default: fallback, min, max, choices }: OptionSpec): Schema {
   const notes = { description, default: fallback };
   if (kind === "boolean") return { ...notes, type: "boolean" };
+  if (kind === "list") return { description, type: ["string", "array", "object"] };
   if (kind === "text" || kind === "input" || kind === "output") return { ...notes, type: "string", enum: choices };
   return { ...notes, ...convert(quantity(QUANTITIES[kind], min)), $schema: undefined, maximum: max };
 }
 
 function describeBuiltInDevices(device: Schema): void {
-  Object.assign((device.properties as Record<string, Schema>).type, { examples: [...BUILT_IN_DEVICES.keys()] });
-  device.allOf = [...BUILT_IN_DEVICES].map(([name, { options = {} }]) => {
+  const types = new Map(BUILT_IN_DEVICES).set(VERILOG, UNBUILT_VERILOG);
+  Object.assign((device.properties as Record<string, Schema>).type, { examples: [...types.keys()] });
+  device.allOf = [...types].map(([name, { options = {} }]) => {
     const specs = Object.entries<OptionSpec>(options);
     const required = specs.flatMap(([key, spec]) => (spec.default === undefined ? key : []));
     const properties = Object.fromEntries(specs.map(([key, spec]) => [key, option(spec)]));

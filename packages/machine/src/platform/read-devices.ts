@@ -28,7 +28,10 @@ function isNone(input: unknown): boolean {
   return isNull(input) || (typeof input === "string" && /^none$/i.test(input.trim()));
 }
 
-function parseOption(text: string, { kind, choices }: OptionSpec): Parsed<OptionValue> {
+function parseOption(text: unknown, { kind, choices }: OptionSpec): Parsed<OptionValue> {
+  if (typeof text !== "string")
+    return { refusal: mismatch(kind === "list" ? "a list of single values" : "one value", text) };
+  if (kind === "list") return { value: text };
   if (kind === "boolean") return parseBoolean(text);
   if (kind === "text") {
     if (!choices || choices.includes(text)) return { value: text };
@@ -88,15 +91,28 @@ export class DeviceReader {
   }
 
   /** An unknown option is passed on as it was typed, to be refused as in a platform built in code. */
-  private options(given: Record<string, string>, specs: Record<string, OptionSpec>, path: Path): DeviceSpec["options"] {
+  private options(
+    given: Record<string, unknown>,
+    specs: Record<string, OptionSpec>,
+    path: Path,
+  ): DeviceSpec["options"] {
     const entries = Object.entries(given).map(([normal, text]) => {
       const key = Object.keys(specs).find((each) => normalKey(each) === normal);
       if (key === undefined) return [this.document.keyAt([...path, normal]).text, text];
-      const result = parseOption(text, specs[key]);
+      const result = parseOption(specs[key].kind === "list" ? this.linesOf(text, [...path, normal]) : text, specs[key]);
       if ("refusal" in result) throw new Mistake([...path, key], `${showPath([...path, key])} ${result.refusal}`);
       return [key, result.value];
     });
     return Object.fromEntries(entries);
+  }
+
+  /** A list or a mapping of single values as text, and anything else as it is. */
+  private linesOf(given: unknown, path: Path): unknown {
+    if (typeof given !== "object" || given === null || Object.values(given).some((each) => typeof each !== "string"))
+      return given;
+    if (Array.isArray(given)) return given.join("\n");
+    const entries = Object.entries(this.document.respelt(path, given as Record<string, string>));
+    return entries.map(([key, value]) => `${key}=${value}`).join("\n");
   }
 
   private irq(given: unknown, path: Path): DeviceSpec["irq"] {

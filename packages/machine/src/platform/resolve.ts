@@ -13,6 +13,7 @@ import { isSocket, parseSocket, type SocketSpec, showSocket } from "./socket-add
 import { processorsOf, STAND_IN_PINS } from "./stand-ins.ts";
 import { blocksFor, fitToPeripheral } from "./svd.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
+import { buildVerilog, VERILOG, verilogTypeOf } from "./verilog.ts";
 import { connect, type Terminals } from "./wires.ts";
 import type { PlacedDevice, Wiring } from "./wiring.ts";
 
@@ -48,8 +49,8 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
   const resolution = await resolveDevices(platform, coreTypes).catch((error: unknown) => {
     throw withSource(platform, error);
   });
-  const placed = ({ name, type, base, size, latency, options, wires, block }: ResolvedDevice): PlacedDevice => {
-    return { name, type, base, size, latency, options, wires, ...(block && { block }) };
+  const placed = ({ name, type, base, size, latency, options, wires, block, design }: ResolvedDevice): PlacedDevice => {
+    return { name, type, base, size, latency, options, wires, ...(block && { block }), ...(design && { design }) };
   };
   return {
     private: resolution.private.map((devices) => devices.map(placed)),
@@ -123,7 +124,7 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
     typeof url === "string" && url.startsWith("file:") ? fileURLToPath(url) : [],
   );
   modules.push(...new Set(coreTypes.flatMap(({ timing }) => timing.module ?? [])));
-  const inputs = [...inputsOf(platform), ...modules];
+  const inputs = [...inputsOf(platform), ...modules, ...new Set(all.flatMap(({ design }) => design?.files ?? []))];
   checkContents(platform);
   checkStreams(streams, inputs);
   return {
@@ -160,11 +161,13 @@ async function resolveDevice(
   folder: string,
 ): Promise<ResolvedDevice> {
   const { name, base, latency = 0, irq } = spec;
-  const { reference, type } = await finder.find(spec, path);
+  const { reference, type: named } = await finder.find(spec, path);
+  const options: Record<string, OptionValue> = { ...(await completeOptions(named, spec.options, path, label)) };
+  const design = reference === VERILOG ? await buildVerilog(options, folder, path, label) : undefined;
+  const type = design ? await verilogTypeOf(design, options) : named;
   const { size, inputs = 0, master = false, restorable = false } = type;
   checkRegion(path, label, { base, size });
 
-  const options: Record<string, OptionValue> = { ...(await completeOptions(type, spec.options, path, label)) };
   const streams: Stream[] = [];
   const sockets = new Map<string, SocketSpec>();
   for (const [key, { kind }] of Object.entries(type.options ?? {})) {
@@ -183,7 +186,7 @@ async function resolveDevice(
   }
   const outputs = await outputNames(type, options, path, label);
   const registerCount = countRegisters(type, options, path, label);
-  const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [] };
+  const placed: PlacedDevice = { name, type: reference, base, size, latency, options, wires: [], design };
   const timeAddress = type.timeOffset === undefined ? undefined : base + type.timeOffset;
   const hostSide = { streams, sockets: [...sockets.values()] };
   return { ...placed, timeAddress, label, path, irq, inputs, outputs, master, restorable, registerCount, ...hostSide };

@@ -63,7 +63,10 @@ export const deviceEntry = mapping({
   base: optional(quantity(ADDRESS), "The address of its first register. One named after an SVD peripheral needs none."),
   latency: optional(quantity(CYCLES), LATENCY),
   // What these two may hold depends on the type.
-  options: optional(section(byName(scalar("one value"))), "Its type's options."),
+  options: optional(
+    section(byName(noted(z.unknown(), { type: ["string", "number", "boolean", "array", "object"] }))),
+    "Its type's options.",
+  ),
   irq: optional(
     section(noted(z.unknown(), { type: ["string", "array", "object"], items: TARGETS, additionalProperties: TARGETS })),
     "Where its interrupt outputs lead: the first one's target, a list in order, or a mapping by name.",

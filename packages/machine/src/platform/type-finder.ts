@@ -3,7 +3,7 @@ import type { CoreType } from "@tandemsim/cpu";
 import type { AnyDeviceType } from "@tandemsim/devices";
 import { findModule, folderOf, Mistake, normalKey, type Path, PlatformError, suggest } from "@tandemsim/model-file";
 import { BUILT_IN_CORES, loadCoreType, typeForFirmware } from "./core-types.ts";
-import { loadDeviceType } from "./device-types.ts";
+import { builtInDeviceTypes, loadDeviceType } from "./device-types.ts";
 import type { Platform } from "./platform.ts";
 import { checkRules } from "./rules.ts";
 import { type ResolvedTiming, resolveConfiguration, resolveTiming } from "./timing.ts";
@@ -22,7 +22,7 @@ interface Catalogue<Type> {
 
 export const DEVICE_TYPES: Catalogue<AnyDeviceType> = {
   noun: "device",
-  builtInNames: async () => (await import("@tandemsim/devices")).BUILT_IN_DEVICES.keys(),
+  builtInNames: async () => (await builtInDeviceTypes()).keys(),
   load: loadDeviceType,
 };
 

@@ -1,5 +1,6 @@
 // A platform's devices with every name looked up and every default filled in. It can be sent to a worker.
 import type { AnyDeviceType, DeviceOptions } from "@tandemsim/devices";
+import type { BuiltDesign } from "@tandemsim/verilog";
 import type { RegisterBlock } from "../svd/chip.ts";
 import type { SocketSpec } from "./socket-address.ts";
 
@@ -26,6 +27,8 @@ export interface PlacedDevice {
   wires: Wire[];
   /** For registers from an SVD file. They take the place of a type, and `type` is only `svd`. */
   block?: RegisterBlock;
+  /** For the type `verilog`. */
+  design?: BuiltDesign;
 }
 
 export interface Wiring {

@@ -24,7 +24,8 @@ function hex(address: number): string {
   return `0x${address.toString(16)}`;
 }
 
-function describeDevice(owner: string, { name, type, base, size, latency, options, wires, block }: PlacedDevice): Part {
+function describeDevice(owner: string, device: PlacedDevice): Part {
+  const { name, type, base, size, latency, options, wires, block, design } = device;
   const settings = Object.entries(options).filter(([, value]) => typeof value !== "string");
   const lines = wires.map(({ output, core = "", target }) => {
     return `${output}>${core}:${typeof target === "string" ? target : `${target.device}.${target.input}`}`;
@@ -35,6 +36,7 @@ function describeDevice(owner: string, { name, type, base, size, latency, option
     size,
     latency,
     wiring: lines,
+    design: design?.hash,
     registers: block && hashOf(Buffer.from(JSON.stringify(block.registers))),
     overrides: block?.overrides.length ? hashOf(Buffer.from(JSON.stringify(block.overrides))) : undefined,
     ...Object.fromEntries(settings.map(([key, value]) => [`option ${key}`, value])),

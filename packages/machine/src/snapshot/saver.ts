@@ -8,7 +8,7 @@ import { PAGE, readPage } from "../observe/rams.ts";
 import type { RunState } from "../observe/state.ts";
 import type { StoppableRun } from "../observe/stoppable-run.ts";
 import { loadCoreType } from "../platform/core-types.ts";
-import { loadDeviceType } from "../platform/device-types.ts";
+import { typeOfPlaced } from "../platform/device-types.ts";
 import { encodeSnapshot, type Snapshot } from "./file.ts";
 import type { Part } from "./identity.ts";
 import type { SnapshotOptions } from "./options.ts";
@@ -40,9 +40,9 @@ export async function checkSavable({ run, cores }: Prepared): Promise<void> {
     if (core.kind === "core" && !(await loadCoreType(core.type)).saving)
       obstacles.push(`the type of core ${core.name} cannot be saved`);
   }
-  for (const { name, type, block } of devices) {
-    if (block === undefined && !(await loadDeviceType(type)).restorable)
-      obstacles.push(`the type of device ${name} is not restorable`);
+  for (const device of devices) {
+    if (device.block === undefined && !(await typeOfPlaced(device)).restorable)
+      obstacles.push(`the type of device ${device.name} is not restorable`);
   }
   if (obstacles.length > 0) throw new SimulationError(`this platform cannot be saved: ${obstacles.join("; ")}`);
 }

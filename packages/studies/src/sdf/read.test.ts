@@ -82,7 +82,7 @@ test.each([
   ["to: b }", "to: c }", /loop.yaml:6:\d+: there is no actor "c"/],
   ["to: b }", "to: b, produce: 2 }", /loop.yaml:7:5: the graph is inconsistent at the channel "Way-Back"/],
   ['"out" rate="1"', '"out" rate="2"', /self.xml:3: the graph is inconsistent at the channel "c"/],
-  ['"out" rate="1"', '"out" rate="1,2"', /self.xml:2: /],
+  ['"out" rate="1"', '"out" rate="1,x"', /self.xml:2: /],
 ])("%s made %s is refused at its place", async (from, to, message) => {
   await expect(periods("system.yaml", [from, to])).rejects.toThrow(message);
 });

@@ -1,0 +1,1 @@
+`define MAGIC 32'h1234_5678
