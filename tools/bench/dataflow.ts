@@ -1,15 +1,19 @@
 // The experiments of Shabbir, Kumar, Mesman and Corporaal, and the analysis of SDF3's graphs.
 import { existsSync, readFileSync } from "node:fs";
-import type { DataflowResult, SystemRunResult } from "@tandemsim/prototype";
+import type { DataflowResult, GraphRunResult, SystemRunResult } from "@tandemsim/prototype";
 import { type Benchmark, choose, compare, joinReports, type Options, type Report, type Result } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
+import { industrialGraph, SHAPES } from "./dataflow/graphs.ts";
+import { smartInHardware } from "./dataflow/hardware.ts";
 import { fourteenProcessors, WORKLOADS, type Workload } from "./dataflow/systems.ts";
 import { type Command, execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 
-const ENGINES = ["reference", "conservative", "smart"];
+const ENGINES = ["reference", "conservative", "smart", "sequential"];
 const TARGET_MILLION_FIRINGS = 20;
 const TARGET_ANALYSIS_SECONDS = 0.05;
+const TARGET_INDUSTRIAL_SECONDS = 2;
+const SEEDS = [1, 2];
 const MEMORY_ITERATIONS = [50_000, 500_000];
 const SDF3 = repositoryPath("../shared/sdf3");
 
@@ -43,7 +47,7 @@ function engines({ name, file, iterations }: Workload, runs: number): Report {
   const command = sdf(file(), "--iterations", `${iterations}`);
   const commands = ENGINES.map((engine): Command => [...command, "--engine", engine]);
   const outcomes = timed<SystemRunResult>([...commands, [...command, "--threads", "2"]], runs);
-  const [, plain, smart, threaded] = outcomes.map(({ host }) => host);
+  const [, plain, smart, , threaded] = outcomes.map(({ host }) => host);
   const rates = outcomes.map(rateOf);
   const results: Result[] = ENGINES.map((engine, i) => {
     const { waits, controlTokens } = outcomes[i].host;
@@ -85,10 +89,30 @@ function analysis(runs: number): Report {
   return { results, table };
 }
 
+function industrial(runs: number): Report {
+  const table = [["cyclo-static graph", "firings", "actors on the critical cycle", "s"]];
+  const results = SHAPES.flatMap((shape) =>
+    SEEDS.map((seed) => {
+      const [
+        {
+          applications: [{ actors, criticalCycle }],
+          host,
+        },
+      ] = timed<GraphRunResult>([sdf(industrialGraph(shape, seed))], runs);
+      const firings = actors.reduce((sum, { repetition }) => sum + repetition, 0);
+      table.push([`${shape.name} ${seed}`, `${firings}`, `${criticalCycle?.actors.length}`, host.seconds.toFixed(2)]);
+      return compare(`industrial/${shape.name}-${seed}`, "s", host.seconds, TARGET_INDUSTRIAL_SECONDS);
+    }),
+  );
+  return { results, table };
+}
+
 const EXPERIMENTS = [
   ...WORKLOADS.map((workload) => ({ name: workload.name, measure: (runs: number) => engines(workload, runs) })),
   { name: "memory", measure: memory },
   { name: "analysis", measure: analysis },
+  { name: "industrial", measure: industrial },
+  { name: "hardware", measure: smartInHardware },
 ];
 
 function run({ runs, only }: Options): Report {
@@ -97,6 +121,7 @@ function run({ runs, only }: Options): Report {
 }
 
 export const dataflow: Benchmark = {
-  summary: "dataflow systems on each engine and on two threads, their memory, and the analysis of SDF3's graphs",
+  summary:
+    "dataflow systems on each engine and on two threads, their memory, the analysis of graphs, and generated hardware",
   run,
 };

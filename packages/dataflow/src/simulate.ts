@@ -1,12 +1,14 @@
 import { ConservativeEngine } from "./engines/conservative.ts";
-import { createLogs, type Engine, type EngineCounts } from "./engines/engine.ts";
+import { createLogs, type Engine, type EngineCounts, type StampLog } from "./engines/engine.ts";
 import { ReferenceEngine } from "./engines/reference.ts";
 import { SequentialEngine } from "./engines/sequential.ts";
+import { SteadyStateEngine } from "./engines/steady-state.ts";
 import { checkWhole, DataflowError } from "./errors.ts";
 import { Collector } from "./results/collector.ts";
 import { type SystemResult, summarise } from "./results/result.ts";
 import { extentOf } from "./system/extent.ts";
 import { makePlan } from "./system/make-plan.ts";
+import type { Plan } from "./system/plan.ts";
 import type { System } from "./system/system.ts";
 import { Pace } from "./threads/pace.ts";
 
@@ -19,7 +21,7 @@ export interface SimulateOptions {
   iterations?: number;
   /** The run ends then at the latest. */
   time?: number;
-  /** The default is `smart` on several threads. On one it is `sequential`, or `reference` for a crowded system. */
+  /** The default is `smart` on several threads. On one it is `sequential`. */
   engine?: (typeof ENGINES)[number];
   /** For the conservative engines, at most one for each processor. The default is 1. */
   threads?: number;
@@ -35,6 +37,18 @@ const LEAST_BATCH = 1 << 12;
 /** For each firing, `sequential` looks at all processors and at the actors of one. With more of those, heaps are faster. */
 const CROWD = 100;
 const MAX_USE_CASE_APPLICATIONS = 12;
+
+function loneEngine(
+  name: (typeof ENGINES)[number],
+  plan: Plan,
+  logs: readonly StampLog[],
+  used: readonly number[],
+): Engine {
+  if (name === "reference") return new ReferenceEngine(plan, logs);
+  if (name !== "sequential") return new ConservativeEngine(plan, logs, used, name === "smart");
+  const isCrowded = plan.processors.some(({ actors }) => used.length + actors.length > CROWD);
+  return new SteadyStateEngine(plan, logs, new (isCrowded ? ReferenceEngine : SequentialEngine)(plan, logs));
+}
 
 async function runAlone(
   engine: Engine,
@@ -65,10 +79,8 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
   const logs = createLogs(plan);
   const collector = new Collector(plan, logs, extentOf(plan, options), traced);
   const used = [...plan.processors.keys()].filter((index) => plan.processors[index].actors.length > 0);
-  const isCrowded = plan.processors.some(({ actors }) => used.length + actors.length > CROWD);
-  const engine = named ?? (Math.min(threads, used.length) > 1 ? "smart" : isCrowded ? "reference" : "sequential");
-  const Sequential = engine === "reference" ? ReferenceEngine : engine === "sequential" ? SequentialEngine : undefined;
-  const count = Sequential ? 1 : Math.min(threads, used.length);
+  const engine = named ?? (Math.min(threads, used.length) > 1 ? "smart" : "sequential");
+  const count = engine === "reference" || engine === "sequential" ? 1 : Math.min(threads, used.length);
   const shares = Array.from({ length: count }, (_, share) =>
     used.filter((_, at) => Math.floor((at * count) / used.length) === share),
   );
@@ -83,7 +95,7 @@ export async function simulate(system: System, options: SimulateOptions = {}): P
     count > 1
       ? await (await import("./threads/team.ts")).runTeam({ plan, logs, collector, shares, isSmart, onYield })
       : await runAlone(
-          Sequential ? new Sequential(plan, logs) : new ConservativeEngine(plan, logs, used, isSmart),
+          loneEngine(engine, plan, logs, used),
           collector,
           // The collector visits every actor and channel after each batch.
           Math.max(LEAST_BATCH, plan.actors.length + plan.edges.length),

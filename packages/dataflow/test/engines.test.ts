@@ -57,3 +57,13 @@ test.each(ARBITERS.filter((arbiter) => arbiter !== "static-order" && arbiter !==
     }
   },
 );
+
+test("long runs, which the sequential engine finishes by repeating itself, have the reference's figures", async () => {
+  for (let seed = 0; seed < byDepth(60, 600); seed++) {
+    const options = { time: 20_000, traced: 0 };
+    const [fast, twin] = await Promise.all(
+      ["sequential", "reference"].map((engine) => outcome(randomSystem(seed), { ...options, engine })),
+    );
+    expect(fast.model, `seed ${seed}`).toBe(twin.model);
+  }
+}, 120_000);

@@ -84,7 +84,7 @@ describe.each(Object.entries(BUSES))("on %s", (_, options) => {
 });
 
 test("a design that stands still costs nothing while the core runs, and cannot wake it", async () => {
-  await expect(run("li t0, 0x800; csrs mie, t0; wfi", BUSES.apb)).rejects.toThrow(/deadlock/);
+  await expect(run("li t0, 0x800; csrs mie, t0; wfi", BUSES.apb)).rejects.toThrow(/nothing to wake them/);
 });
 
 test("what it prints is printed once, and an assertion ends the run with its place", async () => {

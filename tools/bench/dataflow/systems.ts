@@ -58,9 +58,28 @@ export function fourteenProcessors(): string {
   return saved("fourteen", Array(14).fill("first-come"), [application(0, chain(14), 14, 14)]);
 }
 
+/** Applications on processors of their own, with unrelated periods. Together they never come to repeat themselves. */
+function unsettled(): string {
+  const applications = range(4).map((index) => {
+    const actors = range(4).map((actor) => ({
+      name: `a${actor}`,
+      time: 1009 + 101 * index * (actor + 1) + 13 * actor,
+    }));
+    const channels = [...chain(4), [3, 0]].map(([from, to]) => ({
+      from: `a${from}`,
+      to: `a${to}`,
+      tokens: to === 0 ? 3 : 0,
+    }));
+    const mapping = Object.fromEntries(actors.map(({ name }, actor) => [name, `p${2 * index + (actor % 2)}`]));
+    return { name: `g${index}`, graph: { actors, channels }, mapping };
+  });
+  return saved("unsettled", Array(8).fill("first-come"), applications);
+}
+
 export const WORKLOADS: readonly Workload[] = [
   { name: "buffer-study", file: () => repositoryPath("examples/buffer-study/system.yaml"), iterations: 40_000 },
   { name: "fork-join", file: forkJoin, iterations: 750_000 },
   { name: "six-by-six", file: sixBySix, iterations: 300_000 },
   { name: "fourteen", file: fourteenProcessors, iterations: 1_400_000 },
+  { name: "unsettled", file: unsettled, iterations: 1_000_000 },
 ];

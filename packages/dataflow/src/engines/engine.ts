@@ -41,7 +41,7 @@ export class StampLog {
     private readonly behind: number,
   ) {
     this.stamps = new Float64Array(capacity);
-    this.mask = capacity - 1;
+    this.mask = (capacity - 1) | 0;
     this.limit = capacity - behind;
     // Initial tokens come from the firing -1, and have no way to go.
     this.stamps[this.mask] = Number.NEGATIVE_INFINITY;

@@ -1,11 +1,10 @@
 // The fastest engine on one thread. A firing's end is known when it starts, so its readers learn their time stamps at once, and
-// the only events are starts. The earliest of those is always safe: whatever is not yet known to be ready needs a later end.
+// there is no event to queue. An actor that is not yet known to be ready needs the end of some firing that has yet to start. So
+// a processor's choice is safe if it starts before the earliest such end.
 import { arrivalOf, endOf, type Plan, type PlannedEdge, type PlannedProcessor, startOf } from "../system/plan.ts";
 import type { Slot } from "../system/slot.ts";
 import type { Engine, EngineCounts, StampLog } from "./engine.ts";
 import { Input } from "./input.ts";
-
-const NEVER = Number.POSITIVE_INFINITY;
 
 /** The lists here are linked, which spares the inner loops their checks of bounds. */
 class Port extends Input {
@@ -28,40 +27,27 @@ class Task {
   phase = 0;
   /** The inputs whose tokens have yet to be made, and the latest stamp of the others. */
   missing = 0;
-  stamp = 0.5;
+  stamp = 0;
 
   constructor(
-    readonly times: readonly number[],
+    readonly times: Float64Array,
     readonly log: StampLog,
     readonly station: Station,
   ) {}
-
-  /** For its next firing, which does not start before `end`. */
-  review(end: number): void {
-    let stamp = end;
-    let missing = 0;
-    for (let port = this.inputs; port !== undefined; port = port.nextInput) {
-      const { log, needed } = port;
-      if (needed >= log.count) missing++;
-      else {
-        const arrival = arrivalOf(log.stamps[needed & log.mask], port.delay);
-        if (arrival > stamp) stamp = arrival;
-      }
-    }
-    this.stamp = stamp;
-    this.missing = missing;
-  }
 }
 
 class Station {
-  /** When it is free, and its next firing of those that are known, with the start of that. */
-  time = 0.5;
-  start = NEVER;
+  /** When it is free, and its next firing of those that are known, with the start and the end of that. */
+  time = 0;
+  start = Infinity;
+  end = Infinity;
   chosen: Task | undefined = undefined;
   /** Where a search of its actors begins. In a fixed order, that is the only one that it may take. */
   first = undefined as unknown as Task;
   isStale = true;
-  readonly slot: Slot | undefined;
+  /** Whether no other actor can come before the one that it has chosen. */
+  readonly isCertain: boolean;
+  private readonly slot: Slot | undefined;
   private readonly rotates: boolean;
   private turns: readonly { task: Task; firings: number }[] | undefined = undefined;
   private position = 0;
@@ -71,7 +57,7 @@ class Station {
     private readonly plan: PlannedProcessor,
     readonly next: Station | undefined,
   ) {
-    this.time = 0;
+    this.isCertain = plan.turns !== undefined || plan.actors.length === 1;
     this.slot = plan.slot;
     this.rotates = plan.arbiter === "round-robin-skipping";
   }
@@ -89,7 +75,7 @@ class Station {
     const floor = this.rotates ? time : 0;
     const last = this.turns === undefined ? first : first.next;
     let chosen: Task | undefined;
-    let least = NEVER;
+    let least = Infinity;
     let task = first;
     do {
       if (task.missing === 0 && task.stamp < least) {
@@ -99,15 +85,45 @@ class Station {
       }
       task = task.next;
     } while (task !== last);
+    if (least < time) least = time;
     this.chosen = chosen;
-    this.start = startOf(Math.max(least, time), this.slot);
     this.isStale = false;
+    if (chosen === undefined) this.start = this.end = Infinity;
+    else {
+      this.start = startOf(least, this.slot);
+      this.end = endOf(this.start, chosen.times[chosen.phase], this.slot);
+    }
   }
 
-  noteFired(task: Task, end: number): void {
-    const { turns } = this;
+  /** Fires the actor that it has chosen. */
+  fire(task: Task): void {
+    const { turns, end } = this;
+    const { log } = task;
+    const firing = log.count++;
+    log.stamps[firing & log.mask] = end;
+    for (let port = task.outputs; port !== undefined; port = port.nextOutput) {
+      if (port.needed !== firing) continue;
+      const { consumer } = port;
+      const arrival = arrivalOf(end, port.delay);
+      if (arrival > consumer.stamp) consumer.stamp = arrival;
+      if (--consumer.missing === 0 && consumer.stamp <= consumer.station.start) consumer.station.isStale = true;
+    }
+    const phase = task.phase + 1 === task.times.length ? 0 : task.phase + 1;
+    let stamp = end;
+    let missing = 0;
+    for (let port = task.inputs; port !== undefined; port = port.nextInput) {
+      port.advance(phase);
+      const { log: made, needed } = port;
+      if (needed >= made.count) missing++;
+      else {
+        const arrival = arrivalOf(made.stamps[needed & made.mask], port.delay);
+        if (arrival > stamp) stamp = arrival;
+      }
+    }
+    task.phase = phase;
+    task.stamp = stamp;
+    task.missing = missing;
     this.time = end;
-    this.isStale = true;
     if (this.rotates) this.first = task.next;
     else if (turns !== undefined && ++this.fired === turns[this.position].firings) {
       this.fired = 0;
@@ -130,51 +146,44 @@ export class SequentialEngine implements Engine {
       return head;
     });
     const tasks = actors.map(
-      ({ times, processor }, index) => new Task(times, logs[index], stations[processor] as Station),
+      ({ times, processor }, index) => new Task(Float64Array.from(times), logs[index], stations[processor] as Station),
     );
     for (const edge of edges) {
       const [from, to] = [tasks[edge.from], tasks[edge.to]];
       from.outputs = to.inputs = new Port(edge, from.log, to, to.inputs, from.outputs);
+      if (to.inputs.needed >= 0) to.missing++;
     }
-    for (const task of tasks) task.review(0);
     for (const station of stations) station?.adopt(tasks);
     this.stations = head as Station;
   }
 
-  run(most: number, until: number): boolean {
-    for (let count = 0; ; count++) {
-      let earliest = this.stations;
-      for (let station: Station | undefined = earliest; station !== undefined; station = station.next) {
+  /** An argument or a constant of the module is boxed. The plus, and `Infinity` spelt out, keep V8 from boxing each minimum. */
+  run(most: number, last: number): boolean {
+    const until = +last;
+    for (let count = 0, before = -1; ; ) {
+      let frontier = Infinity;
+      let horizon = Infinity;
+      for (let station: Station | undefined = this.stations; station !== undefined; station = station.next) {
         if (station.isStale) station.choose();
-        if (station.start < earliest.start) earliest = station;
+        if (station.start < frontier) frontier = station.start;
+        if (station.end < horizon) horizon = station.end;
       }
-      const { start } = earliest;
-      const task = earliest.chosen as Task;
-      if (start >= until || count === most || task.log.count >= task.log.limit) {
-        this.frontier = start;
+      if (count >= most || count === before) {
+        this.frontier = frontier;
         this.counts.firings += count;
-        return start < until;
+        return frontier < until;
       }
-      this.fire(earliest, task);
+      before = count;
+      if (until < horizon) horizon = until;
+      for (let station: Station | undefined = this.stations; station !== undefined; station = station.next) {
+        if (station.isCertain && station.isStale) station.choose();
+        for (const bound = station.isCertain ? until : horizon; station.start < bound && count < most; count++) {
+          const task = station.chosen as Task;
+          if (task.log.count >= task.log.limit) break;
+          station.fire(task);
+          station.choose();
+        }
+      }
     }
-  }
-
-  private fire(station: Station, task: Task): void {
-    const { times, log } = task;
-    const firing = log.count;
-    const end = endOf(station.start, times[task.phase], station.slot);
-    const phase = task.phase + 1 === times.length ? 0 : task.phase + 1;
-    log.add(end);
-    for (let port = task.outputs; port !== undefined; port = port.nextOutput) {
-      if (port.needed !== firing) continue;
-      const { consumer } = port;
-      const arrival = arrivalOf(end, port.delay);
-      if (arrival > consumer.stamp) consumer.stamp = arrival;
-      if (--consumer.missing === 0 && consumer.stamp <= consumer.station.start) consumer.station.isStale = true;
-    }
-    for (let port = task.inputs; port !== undefined; port = port.nextInput) port.advance(phase);
-    task.phase = phase;
-    task.review(end);
-    station.noteFired(task, end);
   }
 }

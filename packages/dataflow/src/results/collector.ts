@@ -5,9 +5,14 @@ import { lastTimeOf, type Plan, type PlannedApplication } from "../system/plan.t
 import { PeriodMeter } from "./period-meter.ts";
 import { ActorTally, ChannelTally } from "./tallies.ts";
 
+const BATCH = 256;
+
 export class ApplicationTally {
   readonly meter = new PeriodMeter();
   readonly latency = { sum: 0, most: 0 };
+  /** Of a batch of iterations: when any actor begins on each, and when all have ended it. */
+  private readonly starts = new Float64Array(BATCH);
+  private readonly ends = new Float64Array(BATCH);
 
   constructor(
     readonly application: PlannedApplication,
@@ -22,27 +27,23 @@ export class ApplicationTally {
     return end;
   }
 
-  /** The time at which any actor begins on the iteration that follows this many. */
-  private startOf(iterations: number): number {
-    let start = Number.POSITIVE_INFINITY;
-    for (const tally of this.actors) {
-      start = Math.min(start, tally.startAt(iterations * tally.actor.repetition));
-    }
-    return start;
-  }
-
   advance(): void {
-    const { actors, meter, latency } = this;
+    const { actors, meter, latency, starts, ends } = this;
     const done = actors.reduce(
       (least, { ended, actor }) => Math.min(least, Math.floor(ended / actor.repetition)),
       Number.POSITIVE_INFINITY,
     );
     while (meter.count < done) {
-      const start = this.startOf(meter.count);
-      const end = this.endOf(meter.count + 1);
-      latency.sum += end - start;
-      latency.most = Math.max(latency.most, end - start);
-      meter.add(end);
+      const count = Math.min(done - meter.count, BATCH);
+      starts.fill(Number.POSITIVE_INFINITY, 0, count);
+      ends.fill(0, 0, count);
+      for (const actor of actors) actor.span(meter.count, count, starts, ends);
+      for (let at = 0; at < count; at++) {
+        const span = ends[at] - starts[at];
+        latency.sum += span;
+        if (span > latency.most) latency.most = span;
+        meter.add(ends[at]);
+      }
     }
     for (const channel of this.channels) channel.advance();
     for (const { log, actor } of actors) log.release(done * actor.repetition);

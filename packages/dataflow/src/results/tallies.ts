@@ -2,8 +2,14 @@
 import type { StampLog } from "../engines/engine.ts";
 import { DataflowError } from "../errors.ts";
 import { type Rates, tokensOf } from "../graph/rates.ts";
-import { type PlannedActor, type PlannedApplication, STEP } from "../system/plan.ts";
-import { type Slot, startOfWork, workBetween } from "../system/slot.ts";
+import { type PlannedActor, type PlannedApplication, STEP, startBefore } from "../system/plan.ts";
+import { type Slot, workBetween } from "../system/slot.ts";
+
+function sumOfEnds({ stamps, mask }: StampLog, first: number, end: number, stride: number): number {
+  let sum = 0;
+  for (let firing = first; firing < end; firing += stride) sum += Math.floor(stamps[firing & mask]);
+  return sum;
+}
 
 export class ActorTally {
   /** The firings that have started, and ended, by the time up to which the collector has got. */
@@ -14,7 +20,8 @@ export class ActorTally {
   readonly ends: number[] = [];
   /** Whether every firing ends the same time after its start. */
   readonly isEven: boolean;
-  private readonly time: number;
+  /** Of its first phase. */
+  readonly time: number;
   /** By phase, over the firings that have started. */
   private readonly startSums: Float64Array;
   private readonly endSums: Float64Array;
@@ -49,13 +56,11 @@ export class ActorTally {
     while (started > first && this.startAt(started - 1) > cut) started--;
     for (let from = first; from < Math.min(first + times.length, started); from++) {
       const phase = from % times.length;
-      let [startSum, endSum] = [0, 0];
-      for (let firing = from; firing < started; firing += times.length) {
-        startSum += this.startAt(firing);
-        endSum += this.endAt(firing);
-      }
-      startSums[phase] += startSum;
+      const endSum = sumOfEnds(log, from, started, times.length);
       endSums[phase] += endSum;
+      if (this.slot === undefined)
+        startSums[phase] += endSum - times[phase] * Math.ceil((started - from) / times.length);
+      else for (let firing = from; firing < started; firing += times.length) startSums[phase] += this.startAt(firing);
       if (times[phase] === 0) this.checkSteps(from, started);
     }
     for (let firing = first; firing < Math.min(started, mostTraced); firing++) {
@@ -65,6 +70,19 @@ export class ActorTally {
     if (started > first) [this.lastStart, this.lastEnd] = [this.startAt(started - 1), this.endAt(started - 1)];
     this.started = started;
     this.ended = this.lastEnd > cut && started > 0 ? started - 1 : started;
+  }
+
+  /** Widens the starts and the ends of some iterations, from `first` on, to take in its own firings. */
+  span(first: number, count: number, starts: Float64Array, ends: Float64Array): void {
+    const { isEven, time } = this;
+    const { stamps, mask } = this.log;
+    const repetition = this.actor.repetition | 0;
+    for (let at = 0, firing = first * repetition; at < count; at++, firing += repetition) {
+      const start = isEven ? Math.floor(stamps[firing & mask]) - time : this.unevenStartAt(firing);
+      const end = Math.floor(stamps[(firing + repetition - 1) & mask]);
+      if (start < starts[at]) starts[at] = start;
+      if (end > ends[at]) ends[at] = end;
+    }
   }
 
   /** For how long it has had its processor by the end of the run. */
@@ -100,8 +118,7 @@ export class ActorTally {
 
   private unevenStartAt(firing: number): number {
     const { times } = this.actor;
-    const [end, time] = [this.endAt(firing), times[firing % times.length]];
-    return this.slot === undefined || time === 0 ? end - time : startOfWork(this.slot, end, time);
+    return startBefore(this.endAt(firing), times[firing % times.length], this.slot);
   }
 
   /** A firing that takes no time ends on a whole stamp only if the steps of one instant have run over into the next. */
@@ -129,17 +146,26 @@ export class ChannelTally {
     this.peak = channel.tokens;
   }
 
+  /** A place is taken to be free only when that keeps the peak from rising, so a settled run has nothing to mispredict. */
   advance(): void {
     const { producer, consumer } = this;
     const { tokens, produce, consume, size } = this.channel;
     const { stamps: freed, mask } = consumer.log;
-    const { started } = producer;
+    const { stamps: made, mask: madeMask } = producer.log;
+    const { started, isEven, time } = producer;
     const { ended } = consumer;
+    const [claimed, released] = [produce.phases, consume.phases];
     let { claims, frees, peak } = this;
-    while (claims < started && peak !== size) {
-      const afterStart = producer.startAt(claims++) + 1;
-      while (frees < ended && freed[frees & mask] < afterStart) frees++;
-      const used = tokens + tokensOf(produce, claims) - tokensOf(consume, frees);
+    let used = tokens + tokensOf(produce, claims) - tokensOf(consume, frees);
+    let [claimPhase, freePhase] = [(claims % claimed.length) | 0, (frees % released.length) | 0];
+    for (const most = size ?? Number.POSITIVE_INFINITY; claims < started && peak < most; claims++) {
+      used += claimed[claimPhase];
+      if (++claimPhase === claimed.length) claimPhase = 0;
+      const afterStart = (isEven ? Math.floor(made[claims & madeMask]) - time : producer.startAt(claims)) + 1;
+      for (; used > peak && frees < ended && freed[frees & mask] < afterStart; frees++) {
+        used -= released[freePhase];
+        if (++freePhase === released.length) freePhase = 0;
+      }
       if (used > peak) peak = used;
     }
     this.claims = started;

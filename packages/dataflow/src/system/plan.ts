@@ -1,7 +1,7 @@
 // A use-case of a system as flat, checked data, which is all that the engines and the generator see. Times are whole.
 import type { Turn } from "../graph/deadlock.ts";
 import type { Edge } from "../graph/graph.ts";
-import { endOfWork, nextOpening, type Slot } from "./slot.ts";
+import { endOfWork, nextOpening, type Slot, startOfWork } from "./slot.ts";
 import type { Arbiter } from "./system.ts";
 
 export interface PlannedActor {
@@ -68,6 +68,11 @@ export function startOf(stamp: number, slot: Slot | undefined): number {
 export function endOf(start: number, time: number, slot: Slot | undefined): number {
   if (time === 0) return start + STEP;
   return slot === undefined ? Math.floor(start) + time : endOfWork(slot, Math.floor(start), time);
+}
+
+/** The time at which a firing with this end has started. */
+export function startBefore(end: number, time: number, slot: Slot | undefined): number {
+  return slot === undefined || time === 0 ? Math.floor(end) - time : startOfWork(slot, Math.floor(end), time);
 }
 
 export function arrivalOf(end: number, delay: number): number {
