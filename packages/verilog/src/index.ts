@@ -1,3 +1,3 @@
 export { type BuiltDesign, buildDesign } from "./build.ts";
-export { BUSES, type DesignSpec, VerilogError } from "./design.ts";
+export { type DesignSpec, VerilogError } from "./design.ts";
 export { deviceTypeOf } from "./device.ts";
