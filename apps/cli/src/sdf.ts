@@ -60,6 +60,8 @@ export async function sdf(file: string, flags: SdfFlags, terminal: Terminal): Pr
   const { set: settings, json, report, quiet, writeXml, generate, target, picorv32, ram, ...options } = flags;
   if (generate === undefined && (target ?? picorv32 ?? ram) !== undefined)
     throw new UsageError("--target, --picorv32 and --ram go with --generate");
+  if (generate !== undefined && !["smart", "conservative", undefined].includes(options.engine))
+    throw new UsageError("the engine of a generated platform is smart or conservative");
   if (picorv32 !== undefined && !existsSync(picorv32)) throw new UsageError(`${picorv32}: there is no such file`);
   const model = await loadDataflowModel(file, { settings });
   checkResultFiles([json, report, writeXml], { inputs: model.files, outputs: [] });

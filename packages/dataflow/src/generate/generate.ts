@@ -6,10 +6,8 @@ import { verilogPlatform } from "./verilog-platform.ts";
 
 /** The sources of a multiprocessor that simulates a system, by file name. Throws `DataflowError`. */
 export function generatePlatform(system: System, options: GenerateOptions = {}): Record<string, string> {
-  const { target = "arm", engine = "smart", ram, picorv32 } = options;
+  const { target = "arm", ram, picorv32 } = options;
   if (!TARGETS.includes(target)) throw new DataflowError(`a target is ${TARGETS.join(" or ")}, not "${target}"`);
-  if (engine !== "smart" && engine !== "conservative")
-    throw new DataflowError(`the engine of a generated platform is smart or conservative, not "${engine}"`);
   if (target === "verilog") return verilogPlatform(system, options);
   if ((ram ?? picorv32) !== undefined)
     throw new DataflowError("a size of RAM and PicoRV32's source are for the target verilog");

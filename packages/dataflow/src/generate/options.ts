@@ -2,7 +2,7 @@ import type { SimulateOptions } from "../simulate.ts";
 
 export const TARGETS = ["arm", "verilog"] as const;
 
-/** The `engine` is the firmware's: `smart`, which is the default, or `conservative`. */
+/** The firmware is smart conservative, unless the `engine` is `conservative`. */
 export interface GenerateOptions extends Pick<SimulateOptions, "useCase" | "iterations" | "time" | "engine"> {
   /** `arm` is a virtual platform, and the default. `verilog` is hardware, with its virtual prototype. */
   target?: (typeof TARGETS)[number];
