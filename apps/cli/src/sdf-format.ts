@@ -112,6 +112,9 @@ function systemSummary({ applications, processors, useCases = [], time: end, hos
     ],
     remarks: [
       ...applications.flatMap(({ name, deadlock }) => (deadlock ? `Deadlock in ${name}: ${deadlock}.` : [])),
+      ...applications.flatMap(({ name, isEstimate }) =>
+        isEstimate ? `The period of ${name} is an estimate: the run has not been seen to settle.` : [],
+      ),
       ...applications.flatMap(({ name, tradeOff }) =>
         tradeOff?.isComplete === false ? `The trade-off of ${name} is the best found within its limit of work.` : [],
       ),

@@ -8,7 +8,8 @@
 #
 # All but `firmware` need PICORV32=FILE, the path of picorv32.v.
 
-SIMULATOR ?= $(if $(shell command -v verilator),verilator,icarus)
+# Verilator cannot build in a folder whose path has a space.
+SIMULATOR ?= $(if $(word 2,$(CURDIR)),icarus,$(if $(shell command -v verilator),verilator,icarus))
 DEVICE ?= --hx8k --package ct256
 CROSS_COMPILE ?= riscv64-unknown-elf-
 CC = $(CROSS_COMPILE)gcc

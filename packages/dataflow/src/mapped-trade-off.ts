@@ -25,7 +25,6 @@ type Sizes = readonly number[];
 const SETUP_FIRINGS = 10_000;
 /** Of the work, what goes into trying every distribution. */
 const EXHAUSTIVE_SHARE = 0.4;
-const MOST_DOUBLINGS = 4;
 /** A descent takes this share of a buffer's spare room at a time. */
 const STRIDE = 1 / 4;
 const MAX_SIZE = 2 ** 31 - 1;
@@ -49,8 +48,8 @@ class Search {
 
   /** `usual` are sizes with which the application runs. */
   async find(usual: Sizes): Promise<MappedTradeOff> {
-    const ample = await this.amplify(usual);
-    const isComplete = await this.tryAll(await this.periodOf(ample));
+    const { sizes: ample, isAmple } = await this.amplify(usual);
+    const isComplete = (await this.tryAll(await this.periodOf(ample))) && isAmple;
     if (!isComplete) await this.descend(ample);
     const all = [...this.tried.values()].sort((a, b) => sum(a.sizes) - sum(b.sizes) || a.period - b.period);
     const points: MappedTradeOff["points"] = [];
@@ -76,19 +75,19 @@ class Search {
     return period;
   }
 
-  /** Doubles all buffers for as long as that helps. */
-  private async amplify(usual: Sizes): Promise<Sizes> {
+  /** Doubles all buffers for as long as that helps. They are not known to be ample if a limit comes first. */
+  private async amplify(usual: Sizes): Promise<{ sizes: Sizes; isAmple: boolean }> {
     const aligned = (size: number, at: number): number =>
       this.least[at] +
       this.steps[at] * Math.max(Math.floor((Math.min(size, MAX_SIZE) - this.least[at]) / this.steps[at]), 0);
     let sizes: Sizes = usual.map(aligned);
-    for (let count = 0; count < MOST_DOUBLINGS; count++) {
+    for (;;) {
       const larger = sizes.map((size, at) => aligned(2 * size, at));
-      const period = await this.periodOf(sizes);
-      if (Number.isFinite(period) && (await this.periodOf(larger)) >= period) break;
+      const [period, next] = [await this.periodOf(sizes), await this.periodOf(larger)];
+      if (next >= period || this.firings > this.maxFirings / 2)
+        return { sizes, isAmple: next >= period && Number.isFinite(next) };
       sizes = larger;
     }
-    return sizes;
   }
 
   /** Goes by the total. Returns whether it has reached the goal. */

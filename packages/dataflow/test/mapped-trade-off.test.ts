@@ -58,3 +58,11 @@ test("each point of a random system is what its sizes give, beside the other app
   }
   expect(count).toBeGreaterThan(25);
 }, 60_000);
+
+test("room grows until a long link is full", async () => {
+  const graph = { ...chain([[1, 1]]), actors: ["a0", "a1"].map((name) => ({ name, time: 1 })) };
+  const { points, isComplete } = (await mappedTradeOff({ ...apart(graph), delay: 100 }, { iterations: 2000 })).get(
+    "chain",
+  );
+  expect([points.at(-1), isComplete]).toEqual([{ tokens: 202, period: 1, sizes: { c0: 202 } }, true]);
+});

@@ -38,3 +38,16 @@ test.each([
 ])("%j is refused", async (processor, message) => {
   await expect(simulate({ ...system, processors: [{ name: "p", ...processor }] })).rejects.toThrow(message);
 });
+
+test("a period from within one slot is an estimate", async () => {
+  const half = {
+    processors: [{ name: "p", slots: [{ owner: "A", time: 500 }, { time: 500 }] }],
+    applications: applications.slice(0, 1),
+  };
+  const [short, long] = await Promise.all([100, 1000].map((iterations) => simulate(half, { iterations })));
+  expect([short.applications[0].isEstimate, long.applications[0].isEstimate, long.applications[0].period]).toEqual([
+    true,
+    undefined,
+    10,
+  ]);
+});

@@ -6,6 +6,8 @@ import { describe, expect, test } from "vitest";
 import { IS_THOROUGH } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { assembleRiscv } from "../../../tools/testing/toolchain.ts";
+import { bench } from "../../devices/test/bench.ts";
+import { buildDesign, deviceTypeOf } from "../../verilog/dist/index.js";
 import { checkConformance, loadPlatform, platformFiles, runPlatform } from "../dist/index.js";
 import { folder, save } from "./support.ts";
 
@@ -83,6 +85,35 @@ describe.each(Object.entries(BUSES))("on %s", (_, options) => {
   });
 });
 
+describe("a bus of 16 bits", () => {
+  const narrow = { top: "narrow", parameters: { BIG: 0x7b_0000_0001 } };
+
+  test(
+    "takes bytes and halves on its lanes, and a word in two transfers",
+    async () => {
+      const body = "li t0, 0x123456; sw t0, 0(s1); li t0, 0x78; sh t0, 2(s1); sb t0, 1(s1); lw a2, 0(s1)";
+      expect((await run(body, narrow)).code).toBe(0x787856);
+      expect((await run("rdcycle t1; lw t0, 0(s1); rdcycle a2; sub a2, a2, t1", narrow)).code).toBe(2 + 2 * 2);
+    },
+    BUILD_TIME,
+  );
+
+  test("has all of a parameter that is wider than a word", async () => {
+    expect((await run("lw a2, 12(s1)", narrow)).code).toBe(0x7b);
+  });
+
+  test("shows a pulse that is over before its access is", async () => {
+    const spec = { sources: [join(folder, "peripherals.sv")], top: "narrow", parameters: { BIG: "0x7b00000001" } };
+    const { write, log } = bench(deviceTypeOf(await buildDesign(spec)));
+    write(4, 1, 2);
+    write(6, 1, 2);
+    expect(log.map((entry) => entry.replace(/^\d+ /, "")).filter((entry) => !entry.endsWith("expected"))).toEqual([
+      "irq up",
+      "irq down",
+    ]);
+  });
+});
+
 test("a design that stands still costs nothing while the core runs, and cannot wake it", async () => {
   await expect(run("li t0, 0x800; csrs mie, t0; wfi", BUSES.apb)).rejects.toThrow(/nothing to wake them/);
 });
@@ -141,6 +172,8 @@ test.each([
   [{}, /Multiple top level modules/],
   [{ top: "core" }, /give the roles of clock, reset, write/],
   [{ top: "--exe" }, /"--exe" is not a name in Verilog/],
+  [{ parameters: { FILE: "init.hex" } }, /FILE is no number; write a string as '"init.hex"'/],
+  [{ sources: "broken.v/x" }, /there is no file .*broken.v.x/],
   [{ top: ["a"] }, /top must be one value, not a list/],
 ])("%j is refused", async (options, message) => {
   writeFileSync(join(folder, "broken.v"), "module broken;\n  wire = 3;\nendmodule\n");

@@ -51,14 +51,14 @@ struct Instance {
   // The device keeps this array alive.
   double *answers;
 
-  std::string &stream(int index) { return index == 0 ? model.console : model.waveform.text; }
+  std::string &stream(int index) { return index == 0 ? model.console : index == 1 ? model.waveform.text : model.levels; }
 
   void answer() {
     model.flush();
     answers[CYCLE] = model.progress.cycle;
     answers[NEXT_CYCLE] = model.progress.next_cycle;
     answers[INTERRUPTS] = model.interrupts();
-    answers[STREAMS] = !stream(0).empty() + 2 * !stream(1).empty();
+    answers[STREAMS] = !stream(0).empty() + 2 * !stream(1).empty() + 4 * !stream(2).empty();
   }
 };
 

@@ -8,7 +8,7 @@ inline void idle(Pins &pins) {
 
 template <class Clock> Response transfer(Pins &pins, Clock &clock, const Transfer &access) {
   pins.psel(1);
-  pins.paddr(Pins::IS_BYTE_WIDE ? access.address : access.address & ~3u);
+  pins.paddr(access.address & -Pins::LANES);
   pins.pwrite(access.is_write);
   pins.pwdata(access.data);
   pins.pstrb(access.is_write ? access.strobes : 0);

@@ -34,7 +34,8 @@ class Model {
     // From this cycle on, its state stands still.
     double idle_from = INFINITY;
   } progress;
-  std::string console;
+  // `levels` has a word for each change of its interrupts during an access.
+  std::string console, levels;
   TextFile waveform;
 
   Model(double picoseconds, bool traces) : period(picoseconds), traces(traces), vcd(&waveform) {
@@ -51,9 +52,11 @@ class Model {
     idle(pins);
     pins.reset(0);
     is_in_reset = true;
+    context.assertOn(false);
     settle();
     pins.reset(1);
     for (int count = 0; count < RESET_CYCLES; count++) tick();
+    context.assertOn(true);
     pins.reset(0);
     is_in_reset = false;
     settle();
@@ -75,13 +78,17 @@ class Model {
   }
 
   Response access(double cycle, uint32_t address, uint32_t size, bool is_write, uint32_t data) {
+    last_levels = interrupts();
     run_to(cycle);
-    const uint32_t lane = Pins::IS_BYTE_WIDE ? 0 : address % 4;
-    const uint32_t spread = size == 1 ? (data & 0xff) * 0x01010101 : size == 2 ? (data & 0xffff) * 0x00010001 : data;
     deadline = progress.cycle + MOST_WAIT;
-    Response response = transfer(pins, *this, {address, size, is_write, spread, ((1u << size) - 1) << lane});
+    const bool is_split = Pins::SPLITS_WORDS && size == 4;
+    Response response = beat(address, is_split ? 2 : size, is_write, data);
+    if (is_split && !response.is_refused) {
+      idle(pins);
+      const Response upper = beat(address + 2, 2, is_write, data >> 16);
+      response = {response.data | upper.data << 16, upper.is_refused};
+    }
     deadline = INFINITY;
-    response.data >>= 8 * lane;
     idle(pins);
     settle();
     progress.reach = LEAST_REACH;
@@ -95,6 +102,10 @@ class Model {
   void tick() {
     if (progress.cycle >= deadline) throw std::runtime_error("it has not answered an access in 100000 cycles");
     settle();
+    if (deadline < INFINITY && interrupts() != last_levels) {
+      last_levels = interrupts();
+      levels.append(reinterpret_cast<char *>(&last_levels), sizeof last_levels);
+    }
     record(0);
     pins.clock(0);
     settle();
@@ -151,6 +162,14 @@ class Model {
   std::string present, previous, future;
   double future_cycle = -1, deadline = INFINITY;
   bool is_in_reset = false, is_ahead = false, has_spoken = false;
+  uint32_t last_levels = 0;
+
+  Response beat(uint32_t address, uint32_t size, bool is_write, uint32_t data) {
+    const uint32_t lane = address % Pins::LANES;
+    const uint32_t spread = size == 1 ? (data & 0xff) * 0x01010101 : size == 2 ? (data & 0xffff) * 0x00010001 : data;
+    const Response response = transfer(pins, *this, {address, size, is_write, spread, ((1u << size) - 1) << lane});
+    return {response.data >> 8 * lane, response.is_refused};
+  }
 
   // Verilator saves the time too, with which no two states would be equal.
   void capture(std::string &state) {
@@ -175,30 +194,30 @@ class Model {
   }
 
   // Returns whether a cycle has passed with nothing to be seen.
-  bool tick_quietly(uint32_t levels) {
+  bool tick_quietly(uint32_t shown) {
     try {
       tick();
     } catch (const std::runtime_error &) {
       return false;
     }
-    return !has_spoken && interrupts() == levels;
+    return !has_spoken && interrupts() == shown;
   }
 
   // The first cycle ahead may only tidy up after an access, so it is the second that tells whether the design stands still.
   void look_ahead() {
     const double cycle = progress.cycle;
-    const uint32_t levels = interrupts();
+    const uint32_t shown = interrupts();
     capture(present);
     is_ahead = true;
     has_spoken = false;
-    bool is_quiet = tick_quietly(levels), is_idle = false;
+    bool is_quiet = tick_quietly(shown), is_idle = false;
     if (is_quiet) {
       capture(previous);
-      is_quiet = tick_quietly(levels);
+      is_quiet = tick_quietly(shown);
       capture(future);
       is_idle = is_quiet && future == previous;
     }
-    while (is_quiet && !is_idle && progress.cycle < cycle + progress.reach) is_quiet = tick_quietly(levels);
+    while (is_quiet && !is_idle && progress.cycle < cycle + progress.reach) is_quiet = tick_quietly(shown);
     future_cycle = is_quiet && !is_idle ? progress.cycle : -1;
     if (future_cycle >= 0) capture(future);
     progress.next_cycle = is_idle ? INFINITY : progress.cycle;

@@ -9,7 +9,7 @@ inline void idle(Pins &pins) {
 template <class Clock> Response transfer(Pins &pins, Clock &clock, const Transfer &access) {
   pins.cyc(1);
   pins.stb(1);
-  pins.adr(Pins::IS_BYTE_WIDE ? access.address : access.address & ~3u);
+  pins.adr(access.address & -Pins::LANES);
   pins.we(access.is_write);
   pins.wdata(access.data);
   pins.sel(access.strobes);

@@ -58,6 +58,22 @@ async function run(program: string, args: readonly string[], cwd: string, failur
   }
 }
 
+/** Verilator would cut a bare number to 32 bits. */
+function literalOf(name: string, value: string): string {
+  if (/^(true|false)$/i.test(value)) return /^t/i.test(value) ? "1" : "0";
+  if (/^[a-z_]/i.test(value))
+    throw new VerilogError(`the parameter ${name} is no number; write a string as '"${value}"'`, "parameters");
+  const [, sign, digits] = /^(-?)(\d+|0x[\da-f]+)$/i.exec(value.replaceAll("_", "")) ?? [];
+  if (digits === undefined || BigInt(digits) < 2n ** 31n) return value;
+  const number = BigInt(digits);
+  if (number > Number.MAX_SAFE_INTEGER || sign !== "")
+    throw new VerilogError(
+      `the parameter ${name} is too large for a bare number; give its width, as in "64'h…"`,
+      "parameters",
+    );
+  return `${number < 2n ** 32n ? 32 : 64}'d${number}`;
+}
+
 function settingsOf({ top, parameters = {}, defines = {} }: DesignSpec): string[] {
   const names = {
     top: top === undefined ? [] : [top],
@@ -70,7 +86,7 @@ function settingsOf({ top, parameters = {}, defines = {} }: DesignSpec): string[
   }
   return [
     ...(top === undefined ? [] : ["--top-module", top]),
-    ...Object.entries(parameters).map(([name, value]) => `-G${name}=${value}`),
+    ...Object.entries(parameters).map(([name, value]) => `-G${name}=${literalOf(name, value)}`),
     ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
   ];
 }
@@ -117,6 +133,18 @@ async function compile(
   return { hash, addon, outputs: interruptsOf(wiring).map((line) => line.name), files };
 }
 
+function makeBuildFolder(): string {
+  const parent = resolve(tmpdir());
+  const refusal = (cause: string): VerilogError =>
+    new VerilogError(`it cannot be built in ${parent} (${cause}); name another folder as TMPDIR`);
+  if (/\s/.test(parent)) throw refusal("make takes no space in a path");
+  try {
+    return mkdtempSync(join(parent, "tandemsim-verilog-"));
+  } catch (error) {
+    throw refusal(String((error as NodeJS.ErrnoException).code));
+  }
+}
+
 function isFresh(entry: Entry | undefined): entry is Entry {
   if (entry?.version !== 1) return false;
   const { design, hashes, addonHash } = entry;
@@ -130,7 +158,7 @@ function isFresh(entry: Entry | undefined): entry is Entry {
 export async function buildDesign(spec: DesignSpec, cacheFolder?: string): Promise<BuiltDesign> {
   const sources = spec.sources.map((file) => resolve(file));
   if (sources.length === 0) throw new VerilogError("it needs a source file");
-  const missing = sources.find((file) => !statSync(file, { throwIfNoEntry: false })?.isFile());
+  const missing = sources.find((file) => !existsSync(file) || !statSync(file).isFile());
   if (missing !== undefined) throw new VerilogError(`there is no file ${missing}`);
   const foreign = sources.find((file) => /\.(c|cc|cpp|cxx|o|a|so|vhdl?)$/i.test(file));
   if (foreign !== undefined) throw new VerilogError(`${foreign} is neither Verilog nor SystemVerilog`);
@@ -146,7 +174,7 @@ export async function buildDesign(spec: DesignSpec, cacheFolder?: string): Promi
   const name = `${hashOf(recipe, ...FLAGS, process.platform, process.arch, ...sources)}.json`;
   const known = cache.readJson(name) as Entry | undefined;
   if (isFresh(known)) return known.design;
-  const folder = mkdtempSync(join(tmpdir(), "tandemsim-verilog-"));
+  const folder = makeBuildFolder();
   try {
     const design = await compile(spec, sources, recipe, cache, folder);
     const entry: Entry = {

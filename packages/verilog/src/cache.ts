@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { threadId } from "node:worker_threads";
 import { VerilogError } from "./design.ts";
 
@@ -22,7 +22,7 @@ export class Cache {
   constructor(
     folder = process.env.TANDEMSIM_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "tandemsim"),
   ) {
-    this.folder = join(folder, "verilog");
+    this.folder = resolve(folder, "verilog");
   }
 
   pathOf(name: string): string {

@@ -20,6 +20,8 @@ const enum Answer {
 const enum Stream {
   Console,
   Waveform,
+  /** The levels that its interrupts have gone through during an access, as words. */
+  Levels,
 }
 
 interface Addon {
@@ -46,10 +48,19 @@ function connect(device: Device, addon: Addon, waveform: string): void {
   const outputs = ["console", waveform].map((target) => device.host.openOutput(target));
   const present = (): number => Math.ceil(device.now / device.cycle);
 
+  const hasOutput = (stream: Stream): boolean => ((answers[Answer.Streams] >> stream) & 1) === 1;
+
+  function showLevels(levels: number): void {
+    for (const [bit, line] of device.outputs.entries()) line.set(((levels >>> bit) & 1) === 1);
+  }
+
   function showAnswers(): void {
     for (const stream of [Stream.Console, Stream.Waveform])
-      if ((answers[Answer.Streams] >> stream) & 1) outputs[stream](addon.take(model, stream));
-    for (const [bit, line] of device.outputs.entries()) line.set(((answers[Answer.Interrupts] >>> bit) & 1) === 1);
+      if (hasOutput(stream)) outputs[stream](addon.take(model, stream));
+    if (hasOutput(Stream.Levels))
+      for (const levels of new Uint32Array(Uint8Array.from(addon.take(model, Stream.Levels)).buffer))
+        showLevels(levels);
+    showLevels(answers[Answer.Interrupts]);
     device.schedule(alarm, answers[Answer.NextCycle] * device.cycle);
   }
 

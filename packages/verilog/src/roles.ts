@@ -61,22 +61,27 @@ export const SIGNALS: Record<Bus, readonly Signal[]> = {
     input("we wen", 0),
     input("adr addr", 0),
     input("sel", 0),
-    input("wdata dat data datw wdat", 0),
-    output("rdata dat data datr rdat", 0),
+    input("wdata dat data datw wdat datmosi", 0),
+    output("rdata dat data datr rdat datmiso", 0),
     output("ack"),
     output("err", 0),
     output("stall", 0),
   ],
 };
 
-/** Several ports may have one of these. */
+/** Several ports may have one of these. A pattern is for a name's words, with `_` between them. */
 const COMMON = {
-  clock: { direction: "input", pattern: /(clk|clock|clkg)$/ },
-  "reset-n": { direction: "input", pattern: /^n\w?(rst|reset)|(rst|reset)(n|b|ni)$/ },
-  reset: { direction: "input", pattern: /^\w?(rst|reset)$|_(rst|reset)$|^wb(rst|reset)$/ },
-  "interrupt-n": { direction: "output", pattern: /^n(irq|int|intr)$|(irq|intr|^int)n$/ },
+  clock: { direction: "input", pattern: /(clk|clock|clk_?g)$/ },
+  "reset-n": { direction: "input", pattern: /(^|_)n_?[a-z]?(rst|reset)$|(rst|reset)_?(n|b|l|ni)$/ },
+  reset: { direction: "input", pattern: /(?<!n)(rst|reset)$/ },
+  "interrupt-n": {
+    direction: "output",
+    pattern: /(^|_)n_?(irqs?|intr?|interrupts?)$|(irqs?|intr|interrupts?|(^|_)int)_?n$|[^o]int_?n$/,
+  },
   interrupt: { direction: "output", pattern: /(irqs?|intr|interrupts?|(^|_)inta?|[^o]int)$/ },
 } as const;
+/** These only look like resets. */
+const OTHER_WORDS = /burst|first|worst/g;
 
 const MAX_BITS = 32;
 const FILLERS = ["i", "o", "in", "out"];
@@ -88,7 +93,7 @@ export interface Wiring {
   readonly constants: ReadonlyMap<Port, number>;
 }
 
-function wordsOf({ name }: Port): string[] {
+function wordsOf(name: string): string[] {
   return name
     .toLowerCase()
     .split("_")
@@ -96,7 +101,7 @@ function wordsOf({ name }: Port): string[] {
 }
 
 function isSignal(port: Port, { names, direction }: Signal): boolean {
-  const words = wordsOf(port);
+  const words = wordsOf(port.name);
   // A bus's signal ends its name, as in `wb_dat_i`, but for a channel's letter, as in `dat_w` or `HSELS`.
   const endings = [
     words.at(-1),
@@ -109,13 +114,18 @@ function isSignal(port: Port, { names, direction }: Signal): boolean {
 function roleOf(port: Port, bus: Bus): string | undefined {
   const signal = SIGNALS[bus].find((each) => isSignal(port, each));
   if (signal) return signal.names[0];
-  const words = wordsOf(port);
-  const spellings = [words.join(""), words.join("_")];
+  const words = wordsOf(port.name.replace(/([a-z])([A-Z])/g, "$1_$2"))
+    .join("_")
+    .replace(OTHER_WORDS, "word");
   const fits = ({ direction, pattern }: (typeof COMMON)[keyof typeof COMMON]): boolean =>
-    direction === port.direction &&
-    (direction === "output" || port.width === 1) &&
-    spellings.some((each) => pattern.test(each));
+    direction === port.direction && (direction === "output" || port.width === 1) && pattern.test(words);
   return Object.entries(COMMON).find(([, each]) => fits(each))?.[0];
+}
+
+/** Tied to 0, an input that is really a reset would quietly hold the design still, or never reset it. */
+function checkUnused({ name, direction, width }: Port): void {
+  if (direction === "input" && width === 1 && /rst|reset/.test(name.toLowerCase().replace(OTHER_WORDS, "")))
+    throw new VerilogError(`${name} may be a reset; give it in "ports" as reset, reset-n or a number`, "ports");
 }
 
 function busOf(ports: readonly Port[], given: Readonly<Record<string, string>>): Bus {
@@ -172,6 +182,7 @@ export function wiringOf(all: readonly Port[], { bus: named, ports: given = {} }
   for (const port of all) {
     const isGiven = Object.hasOwn(given, port.name);
     const role = isGiven ? given[port.name].toLowerCase() : roleOf(port, bus);
+    if (role === undefined) checkUnused(port);
     if (role === undefined || role === "none" || (!isGiven && taken.includes(role) && !(role in COMMON))) continue;
     if (/^\d/.test(role)) constants.set(port, constantOf(port, role));
     else {

@@ -87,3 +87,27 @@ module on_wishbone #(parameter WAITS = 0) (
   assign wb_err_o = is_due && wb_adr_i == 3;
   core core (wb_clk_i, wb_rst_i, wb_ack_o && wb_we_i, {wb_adr_i, 2'b0}, wb_sel_i, wb_dat_i, wb_dat_o, done);
 endmodule
+
+// A bus of 16 bits. Its interrupt is a pulse in the wait state of a write to 6, and its states are one-hot only after reset.
+module narrow #(parameter [63:0] BIG = 0) (
+    input logic clk, sys_nrst, stb, we,
+    input logic [3:1] adr,
+    input logic [1:0] sel,
+    input logic [15:0] dat_i,
+    output logic [15:0] dat_o,
+    output logic ack, irq
+);
+  logic [1:0] state;
+  logic [15:0] halves[4];
+  always_comb
+    unique case (state)
+      1: ack = 0;
+      2: ack = 1;
+    endcase
+  always_ff @(posedge clk) begin
+    state <= sys_nrst && stb && state == 1 ? 2 : 1;
+    for (int lane = 0; lane < 2; lane++) if (ack && we && sel[lane]) halves[adr[2:1]][8*lane+:8] <= dat_i[8*lane+:8];
+  end
+  assign dat_o = adr[3] ? BIG[16*adr[2:1]+:16] : halves[adr[2:1]];
+  assign irq = stb && we && adr == 3 && !ack;
+endmodule

@@ -36,6 +36,18 @@ test.each([
   expect(rolesOf(names)).toBe(roles);
 });
 
+test.each([
+  ["reset-n", "sys_nrst wb_nrst_i apb_nreset sys_n_rst rst_l resetN aresetn nSRST"],
+  ["reset", "sysrst sysReset sys_arst s_axi_areset apb_preset main_rst"],
+  ["interrupt-n", ">timer_nirq >timer_n_irq >timer_int_n >IRQn"],
+  ["interrupt", ">timerIrq >overrun_int >COMBINT"],
+])("%s is known behind any prefix", (role, names) => {
+  const all = names.replaceAll(">", "").split(" ");
+  expect(rolesOf(`clk psel penable first burst_n ${names}`)).toBe(
+    `apb: clock=clk psel=psel penable=penable ${role}=${all}`,
+  );
+});
+
 test("a role that is given takes the place of one that is guessed", () => {
   const ports = { CK: "clock", go: "STB", slow_clk: "none" };
   expect(rolesOf("CK slow_clk go rx_stb >ack", { ports })).toBe("wishbone: clock=CK stb=go ack=ack");
@@ -43,6 +55,8 @@ test("a role that is given takes the place of one that is guessed", () => {
 
 test.each([
   ["clk a b", {}, "no port such as PENABLE, HTRANS or STB_I; give the roles of clk, a, b"],
+  ["clk psel penable rst_n_async", {}, "rst_n_async may be a reset"],
+  ["clk psel penable mainrst", {}, "mainrst may be a reset"],
   ["psel penable", {}, "no port's name says that it is clock"],
   ["clk psel penable stb", {}, "it has the ports of apb and wishbone"],
   ["clk stb wb_adr mem_addr >ack", {}, "wb_adr and mem_addr could each be adr"],

@@ -1,6 +1,6 @@
 import { checkWhole } from "../errors.ts";
 import type { Graph } from "../graph/graph.ts";
-import { criticalCycleOf, unscaled } from "./analyse.ts";
+import { criticalCycleOf, DEFAULT_STEPS, unscaled } from "./analyse.ts";
 import type { Rational } from "./rational.ts";
 import { SizeSearch } from "./size-search.ts";
 import { timedGraphOf } from "./timed-graph.ts";
@@ -25,7 +25,11 @@ export function bufferTradeOff(graph: Graph, options: TradeOffOptions = {}): Tra
   checkWhole("maxSteps", maxSteps, 1, undefined, Number.MAX_SAFE_INTEGER);
   checkWhole("maxPoints", maxPoints, 1);
   const timed = timedGraphOf(graph);
-  const search = new SizeSearch(timed, criticalCycleOf(graph, timed).period, maxSteps);
+  const search = new SizeSearch(
+    timed,
+    criticalCycleOf(graph, timed, Math.max(maxSteps, DEFAULT_STEPS)).period,
+    maxSteps,
+  );
   const points: TradeOff["points"] = [];
   while (!search.isComplete && points.length < maxPoints) {
     const before = search.best;

@@ -12,7 +12,16 @@ import { type Design, prototypeFile, systemModule } from "./verilog-system.ts";
 
 const KIB = 1024;
 /** At most what GCC 12 makes of the code, and the stack that link.ld asks for. The linker checks the true sum. */
-const CODE_BYTES = { processor: 2340, monitor: 2900, orders: 400, phases: 100, slots: 1500, plain: 200, stack: 320 };
+const CODE_BYTES = {
+  processor: 2340,
+  monitor: 2900,
+  orders: 400,
+  refusals: 60,
+  phases: 100,
+  slots: 1500,
+  plain: 200,
+  stack: 320,
+};
 /** A design whose cores all fit in `small` bytes is made as small as it can be. Any other has room to spare for new tables. */
 const RAM = { small: 5 * KIB, roomy: 32 * KIB, most: 16 * KIB * KIB };
 const FIFO_DEPTH = { small: 4, roomy: 64 };
@@ -33,11 +42,13 @@ function ramOf(
   features: Features,
   ram: number | undefined,
 ): Pick<Design, "ramBytes" | "depth"> {
-  const { processor, monitor, orders, phases, slots, plain, stack } = CODE_BYTES;
+  const { processor, monitor, orders, refusals, phases, slots, plain, stack } = CODE_BYTES;
   const { isSmart, hasOrders, hasPhases, hasSlots } = features;
-  const options = (hasOrders ? orders : 0) + (hasPhases ? phases : 0) + (hasSlots ? slots : 0) + (isSmart ? 0 : plain);
+  const common = stack + (hasPhases ? phases : 0) + (hasSlots ? slots : 0);
+  const ofProcessor = processor + (hasOrders ? orders : 0) + (isSmart ? 0 : plain);
+  const ofMonitor = monitor + (hasOrders ? refusals : 0);
   const needs = tableBytes.map(
-    (bytes, core) => bytes + stack + options + (core + 1 < tableBytes.length ? processor : monitor),
+    (bytes, core) => bytes + common + (core + 1 < tableBytes.length ? ofProcessor : ofMonitor),
   );
   const most = Math.max(...needs);
   if (ram !== undefined && ram < most)

@@ -18,9 +18,9 @@ export class PeriodMeter {
   /**
    * Exact if the run has settled into a short pattern, and otherwise the mean with at least the first quarter left out.
    */
-  get period(): number | undefined {
+  measure(): { period: number | undefined; isExact: boolean } {
     const { count, marks } = this;
-    if (count < 2) return count === 0 ? undefined : this.back(0);
+    if (count < 2) return { period: count === 0 ? undefined : this.back(0), isExact: false };
     const iterations = count - 2 ** (marks.length - 2);
     const elapsed = this.back(0) - marks[marks.length - 2];
     const span = Math.min(count >> 1, WINDOW - 1);
@@ -29,9 +29,10 @@ export class PeriodMeter {
       let at = 1;
       while (at + length <= span && this.back(at) - this.back(at + length) === time) at++;
       // A pattern that is only a quiet stretch of a longer one does not explain the whole time.
-      if (at + length > span && Math.abs(elapsed - (iterations * time) / length) < time) return time / length;
+      if (at + length > span && Math.abs(elapsed - (iterations * time) / length) < time)
+        return { period: time / length, isExact: true };
     }
-    return elapsed / iterations;
+    return { period: elapsed / iterations, isExact: false };
   }
 
   private back(iterations: number): number {

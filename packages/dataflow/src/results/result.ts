@@ -29,8 +29,10 @@ export interface ApplicationResult {
   iterations: number;
   /** The time of one iteration, once the run has settled. Null if none has ended. */
   period: number | null;
+  /** From four iterations on, set if the run is too short or too irregular to show that this is its period for good. */
+  isEstimate?: true;
   throughput: number;
-  /** From an iteration's first firing of the first actor to the end of its last firing. */
+  /** From the start of an iteration's earliest firing to the end of its last. */
   latency: { mean: number; max: number } | null;
   /** The cycle at which it stops even with the processors to itself. It then takes no part in the run. */
   deadlock?: string;
@@ -47,6 +49,9 @@ export interface SystemResult {
   host: EngineCounts & { seconds: number; threads: number };
 }
 
+/** Fewer iterations than this cannot show a pattern, so they are not judged. */
+const LEAST_FOR_PATTERN = 4;
+
 function bufferOf(tally: ChannelTally, end: number): BufferResult {
   const { name, size = null } = tally.channel;
   return { name, size, maxOccupancy: tally.peak, meanOccupancy: tally.meanOccupancy(end) };
@@ -57,11 +62,16 @@ function applicationOf(
   { scale, processors }: Plan,
   end: number,
 ): ApplicationResult {
-  const { count, period } = meter;
+  const { count } = meter;
+  const { period, isExact } = meter.measure();
+  // A pattern may be only a burst that its buffers, or one slot of a wheel, have room for.
+  const wheel = actors.reduce((most, { actor }) => Math.max(most, processors[actor.processor].slot?.wheel ?? 0), 0);
+  const isSettled = isExact && count > application.lead && (count / 2) * (period ?? 0) >= wheel;
   return {
     name: application.name,
     iterations: count,
     period: period === undefined ? null : period / scale,
+    ...(count >= LEAST_FOR_PATTERN && !isSettled && { isEstimate: true }),
     throughput: period ? scale / period : 0,
     latency: count === 0 ? null : { mean: latency.sum / count / scale, max: latency.most / scale },
     actors: actors.map(({ actor: { name, processor, times }, started, starts, ends, isEven }) => ({

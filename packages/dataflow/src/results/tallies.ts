@@ -5,10 +5,17 @@ import { type Rates, tokensOf } from "../graph/rates.ts";
 import { type PlannedActor, type PlannedApplication, STEP, startBefore } from "../system/plan.ts";
 import { type Slot, workBetween } from "../system/slot.ts";
 
-function sumOfEnds({ stamps, mask }: StampLog, first: number, end: number, stride: number): number {
-  let sum = 0;
-  for (let firing = first; firing < end; firing += stride) sum += Math.floor(stamps[firing & mask]);
-  return sum;
+/** A sum that is exact, so that it does not depend on how an engine cuts a run into batches. */
+function sumOfEnds({ stamps, mask }: StampLog, first: number, end: number, stride: number): bigint {
+  let whole = 0n;
+  let part = 0;
+  for (let firing = first; firing < end; firing += stride) {
+    part += Math.floor(stamps[firing & mask]);
+    if (part < 2 ** 52) continue;
+    whole += BigInt(part);
+    part = 0;
+  }
+  return whole + BigInt(part);
 }
 
 export class ActorTally {
@@ -23,8 +30,8 @@ export class ActorTally {
   /** Of its first phase. */
   readonly time: number;
   /** By phase, over the firings that have started. */
-  private readonly startSums: Float64Array;
-  private readonly endSums: Float64Array;
+  private readonly startSums: bigint[];
+  private readonly endSums: bigint[];
   private lastStart = 0;
   private lastEnd = 0;
 
@@ -36,8 +43,8 @@ export class ActorTally {
     const { times } = actor;
     this.time = times[0];
     this.isEven = times.length === 1 && slot === undefined;
-    this.startSums = new Float64Array(times.length);
-    this.endSums = new Float64Array(times.length);
+    this.startSums = times.map(() => 0n);
+    this.endSums = times.map(() => 0n);
   }
 
   endAt(firing: number): number {
@@ -59,8 +66,10 @@ export class ActorTally {
       const endSum = sumOfEnds(log, from, started, times.length);
       endSums[phase] += endSum;
       if (this.slot === undefined)
-        startSums[phase] += endSum - times[phase] * Math.ceil((started - from) / times.length);
-      else for (let firing = from; firing < started; firing += times.length) startSums[phase] += this.startAt(firing);
+        startSums[phase] += endSum - BigInt(times[phase]) * BigInt(Math.ceil((started - from) / times.length));
+      else
+        for (let firing = from; firing < started; firing += times.length)
+          startSums[phase] += BigInt(this.startAt(firing));
       if (times[phase] === 0) this.checkSteps(from, started);
     }
     for (let firing = first; firing < Math.min(started, mostTraced); firing++) {
@@ -94,21 +103,21 @@ export class ActorTally {
   }
 
   /** The sum, over the tokens of its firings, of the time from each firing's start to `end`. */
-  tokenTimeFromStarts({ phases }: Rates, end: number): number {
-    return phases.reduce(
-      (sum, rate, phase) => sum + rate * (this.countOf(phase, this.started) * end - this.startSums[phase]),
-      0,
-    );
+  tokenTimeFromStarts(rates: Rates, end: number): bigint {
+    return this.tokenTime(rates, this.startSums, end);
   }
 
   /** The same from each firing's end. */
-  tokenTimeFromEnds({ phases }: Rates, end: number): number {
-    const { started, ended, endSums } = this;
-    const all = phases.reduce(
-      (sum, rate, phase) => sum + rate * (this.countOf(phase, started) * end - endSums[phase]),
-      0,
-    );
-    return ended === started ? all : all - phases[ended % phases.length] * (end - this.lastEnd);
+  tokenTimeFromEnds(rates: Rates, end: number): bigint {
+    const { started, ended } = this;
+    const overrun =
+      ended === started ? 0n : BigInt(rates.phases[ended % rates.phases.length]) * BigInt(this.lastEnd - end);
+    return this.tokenTime(rates, this.endSums, end) + overrun;
+  }
+
+  private tokenTime({ phases }: Rates, sums: readonly bigint[], end: number): bigint {
+    const timeOf = (phase: number): bigint => BigInt(this.countOf(phase, this.started)) * BigInt(end) - sums[phase];
+    return phases.reduce((sum, rate, phase) => sum + BigInt(rate) * timeOf(phase), 0n);
   }
 
   /** How many of the first `firings` have a phase. */
@@ -176,7 +185,8 @@ export class ChannelTally {
   meanOccupancy(end: number): number {
     const { tokens, produce, consume } = this.channel;
     return (
-      tokens + (this.producer.tokenTimeFromStarts(produce, end) - this.consumer.tokenTimeFromEnds(consume, end)) / end
+      tokens +
+      Number(this.producer.tokenTimeFromStarts(produce, end) - this.consumer.tokenTimeFromEnds(consume, end)) / end
     );
   }
 }

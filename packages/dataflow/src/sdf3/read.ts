@@ -55,7 +55,7 @@ class GraphReader {
   private readonly joined = new Map<Element, Element>();
   private readonly lists = new Map<Element, number[]>();
   private phases = 0;
-  /** Whether any list has phases that differ. Otherwise each list counts as one phase. */
+  /** Whether any list has phases that differ. If not, each list of an <sdf> graph counts as one phase. */
   private isCycloStatic = false;
 
   constructor(private readonly isDeclaredCycloStatic: boolean) {}
@@ -89,9 +89,11 @@ class GraphReader {
     const hasPhases = ports.map((port) => this.readList(port, "rate")).some(({ length }) => length > 1);
     for (const element of properties?.all("processor").flatMap((each) => each.one("executionTime") ?? []) ?? []) {
       const times = this.readList(element, "time");
-      if (hasPhases || this.isDeclaredCycloStatic || isUniform(times) || !/^\d+,\d+$/.test(element.required("time")))
+      if (hasPhases || this.isDeclaredCycloStatic || isUniform(times) || element.required("time").includes("*"))
         continue;
-      throw element.error(`the time "${times}" is ambiguous: write decimals with a point, or phases in a <csdf> graph`);
+      throw element.error(
+        `the time "${element.required("time").slice(0, 80)}" is ambiguous: write a number with no comma, or phases in a <csdf> graph`,
+      );
     }
   }
 
@@ -105,7 +107,7 @@ class GraphReader {
 
   private valueOf(element: Element): Phased {
     const phases = this.lists.get(element) as number[];
-    return this.isCycloStatic && phases.length > 1 ? phases : phases[0];
+    return (this.isCycloStatic || this.isDeclaredCycloStatic) && phases.length > 1 ? phases : phases[0];
   }
 
   private note(path: Path, { line }: Element): void {

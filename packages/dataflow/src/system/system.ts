@@ -37,7 +37,7 @@ export interface Processor {
 export interface Application {
   /** The default is its graph's. */
   name?: string;
-  /** Its channels must join all its actors. Latency counts from the first actor. */
+  /** Its channels must join all its actors. */
   graph: Graph;
   /** The processor of each actor. The name `*` stands for the rest. */
   mapping: Readonly<Record<string, string>>;

@@ -26,7 +26,8 @@ export function readWheel(
     places.set(found, at);
   }
   const owned = slots.map((): Entry[] => []);
-  for (const [text, entry] of full) {
+  for (const entry of entries) {
+    const text = `${applications[entry.application].name}.${applications[entry.application].actors[entry.actor].name}`;
     const at = places.get(entry) ?? places.get(entry.application);
     if (at === undefined)
       throw new DataflowError(`the wheel of ${name} needs "slots" with one for ${text}, or for its application`, path);

@@ -64,7 +64,7 @@ export function runGraph(model: GraphModel, options: DataflowOptions): GraphRunR
     criticalCycle,
   };
   if (options.tradeOff) {
-    const { points, isComplete } = bufferTradeOff(graph);
+    const { points, isComplete } = bufferTradeOff(graph, { maxSteps: options.maxSteps });
     analysis.tradeOff = {
       points: points.map(({ tokens, period, sizes }) => ({ tokens, ...periodOf(period), sizes })),
       isComplete,
