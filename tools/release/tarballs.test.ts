@@ -20,6 +20,7 @@ import { formatMessage } from "publint/utils";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { needRegistry } from "../testing/certificates.ts";
 import { byDepth, IS_THOROUGH } from "../testing/depth.ts";
+import { needTools } from "../testing/external-tools.ts";
 import { testInstalledCommand } from "./installed-command.ts";
 import { compareOnRandomPrograms } from "./test/accumulator-programs.ts";
 import { createTypeChecker } from "./type-errors.ts";
@@ -104,11 +105,14 @@ describe.each(publishedPackages())("$name, installed", ({ name, isLibrary }) => 
     checkTypes(folder, `names-of-${basename(name)}.ts`, code);
   });
 
-  test("runs the examples in its README", () => {
-    const examples = [...read("README.md").matchAll(/^```js\n(.*?)^```\n\n```\n(.*?)^```/gms)];
-    expect(examples).not.toEqual([]);
-    // readmes.test.ts runs them all on the built packages.
-    for (const [, code, printed] of byDepth(examples.slice(0, 1), examples)) expect(run(folder, code)).toBe(printed);
+  describe("its README", () => {
+    if (name === "@tandemsim/verilog") needTools("verilator", "gcc");
+    test("has examples that run", () => {
+      const examples = [...read("README.md").matchAll(/^```js\n(.*?)^```\n\n```\n(.*?)^```/gms)];
+      expect(examples).not.toEqual([]);
+      // readmes.test.ts runs them all on the built packages.
+      for (const [, code, printed] of byDepth(examples.slice(0, 1), examples)) expect(run(folder, code)).toBe(printed);
+    }, 120_000);
   });
 
   if (name !== "@tandemsim/prototype") return;

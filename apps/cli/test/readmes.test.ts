@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { needTools } from "../../../tools/testing/external-tools.ts";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 
@@ -11,7 +12,7 @@ const PAGES = [
 ];
 
 // An example is a block of JavaScript with a plain block after it, which holds what it prints.
-test.each(PAGES)("the examples in %s print what it says", (page) => {
+function checkExamples(page) {
   const readme = readFileSync(`${ROOT}${page}`, "utf8");
   const examples = [...readme.matchAll(/```js\n([^`]*(?:`[^`]+)*?)```\n\n```\n([^`]*)```/g)];
   expect(examples).toHaveLength(readme.match(/```js/g).length);
@@ -27,4 +28,9 @@ test.each(PAGES)("the examples in %s print what it says", (page) => {
     });
     expect({ stdout, stderr }).toEqual({ stdout: printed, stderr: "" });
   }
+}
+
+describe.each(PAGES)("the examples in %s", (page) => {
+  if (page.includes("verilog")) needTools("verilator", "gcc");
+  test("print what it says", () => checkExamples(page), 120_000);
 });
