@@ -289,6 +289,13 @@ mapping:
     expect(await failure({ replay: path("a.trace"), settings })).toContain("there are changes to the shadow of twice");
   });
 
+  test("is needed for a processor's caches to mean anything", async () => {
+    const text = model().replace("name: host,", "name: host, icache: { size: 4KiB },");
+    expect(await made(text).failure({})).toMatch(
+      /^model\.yaml:6:\d+: "icache" is for a processor's own "shadows", and host/,
+    );
+  });
+
   test("must fit its core, and is found where the file names it", async () => {
     const settings = { "mapping.processes.twice": "small1" };
     const riscv = model("core: rv32imac,");

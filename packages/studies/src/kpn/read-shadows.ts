@@ -12,6 +12,8 @@ import { checkPlace } from "./shadows/place.ts";
 /** The attributes that name a firmware's core lie near the end of its file. */
 const MAX_INSPECTED_BYTES = 2 ** 28;
 const DEFAULT_LIMIT = 2_000_000_000;
+/** On a processor these mean nothing but for its own shadows. */
+const SHADOW_SETTINGS = ["ram", "timing", "icache", "dcache"] as const;
 const FIRMWARE_KEYS = ["firmware", "place", "args", "core", "ram", "timing", "icache", "dcache", "limit"] as const;
 
 export class ShadowReader {
@@ -34,6 +36,12 @@ export class ShadowReader {
     for (const [name, entry] of Object.entries(this.document.respelt(["calibration"], calibration)))
       shadows.set(name, { ...this.shadow(entry, ["calibration", name]), kinds: this.kindsOf(name, entry, entries) });
     for (const [index, processor] of entries.entries()) {
+      const idle = processor.shadows === undefined && SHADOW_SETTINGS.find((key) => processor[key] !== undefined);
+      if (idle)
+        throw this.document.error(
+          ["architecture", "processors", index, idle],
+          `"${idle}" is for a processor's own "shadows", and ${processor.name} has none; a shadow under "calibration" has its own "${idle}"`,
+        );
       const list = ["architecture", "processors", index, "shadows"];
       for (const [name, entry] of Object.entries(this.document.respelt(list, processor.shadows))) {
         const spec = this.shadowOn(processor, entry, [...list, name]);
