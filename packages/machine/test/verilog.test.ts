@@ -2,12 +2,13 @@
 import { cpSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { Device } from "@tandemsim/devices";
+import { InitiatorSocket, Payload, Simulation } from "@tandemsim/kernel";
+import { buildDesign, deviceTypeOf } from "@tandemsim/verilog";
 import { describe, expect, test } from "vitest";
 import { IS_THOROUGH } from "../../../tools/testing/depth.ts";
 import { needTools } from "../../../tools/testing/external-tools.ts";
 import { assembleRiscv } from "../../../tools/testing/toolchain.ts";
-import { bench } from "../../devices/test/bench.ts";
-import { buildDesign, deviceTypeOf } from "../../verilog/dist/index.js";
 import { checkConformance, loadPlatform, platformFiles, runPlatform } from "../dist/index.js";
 import { folder, save } from "./support.ts";
 
@@ -104,13 +105,17 @@ describe("a bus of 16 bits", () => {
 
   test("shows a pulse that is over before its access is", async () => {
     const spec = { sources: [join(folder, "peripherals.sv")], top: "narrow", parameters: { BIG: "0x7b00000001" } };
-    const { write, log } = bench(deviceTypeOf(await buildDesign(spec)));
-    write(4, 1, 2);
-    write(6, 1, 2);
-    expect(log.map((entry) => entry.replace(/^\d+ /, "")).filter((entry) => !entry.endsWith("expected"))).toEqual([
-      "irq up",
-      "irq down",
-    ]);
+    const sim = new Simulation({ resolution: "1 ns" });
+    const device = new Device(sim, "rtl", deviceTypeOf(await buildDesign(spec)), { cycle: 10 });
+    const socket = new InitiatorSocket(sim, "cpu");
+    socket.bind(device.socket);
+    const levels = [];
+    device.output("irq").connect({ set: (level) => levels.push(level) });
+    sim.spawn(function* () {
+      for (const offset of [4, 6]) yield yield* socket.transport(new Payload(2).prepare("write", offset));
+    });
+    sim.run();
+    expect(levels).toEqual([true, false]);
   });
 });
 
