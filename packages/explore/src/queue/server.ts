@@ -10,8 +10,12 @@ export const PREFIX = "tandemsim";
 export const KEEP_SECONDS = 24 * 3600;
 
 /** Refusals that the same command will meet again, as for lack of memory, of rights, or of a writable server. */
-const LASTING_REFUSAL =
-  /^(ERR .*)?\b(OOM|NOPERM|NOAUTH|WRONGPASS|WRONGTYPE|READONLY|MISCONF|NOREPLICAS|CROSSSLOT|MOVED|DENIED)\b|^ERR .*(unknown .*command|can't run this command)|^Redis version needs|\bENOENT\b/is;
+const LASTING_REFUSALS = [
+  /^(ERR .*)?\b(OOM|NOPERM|NOAUTH|WRONGPASS|WRONGTYPE|READONLY|MISCONF|NOREPLICAS|CROSSSLOT|MOVED|DENIED)\b/is,
+  /^ERR .*(unknown .*command|can't run this command)/is,
+  /^Redis version needs/i,
+  /\bENOENT\b/i,
+];
 /** Any other refusal, such as that of a cluster that is electing a master, may clear. It is given this long. */
 const RETRY_MILLISECONDS = 30_000;
 const CONNECT_MILLISECONDS = 10_000;
@@ -141,7 +145,7 @@ export class Server {
   readonly trouble = (error: unknown): void => {
     const message = this.describe(error);
     if (/ECONN|EPIPE|ETIMEDOUT|Connection is closed|^LOADING|refresh slots/.test(message)) return;
-    if (LASTING_REFUSAL.test(message) || this.hasLastedTooLong()) {
+    if (LASTING_REFUSALS.some((refusal) => refusal.test(message)) || this.hasLastedTooLong()) {
       this.refuse(this.refusal(error));
       return;
     }
