@@ -1,4 +1,4 @@
-import { type Plan, startOf } from "../system/plan.ts";
+import { type Plan, shortestPhaseOf, startOf } from "../system/plan.ts";
 import type { Slot } from "../system/slot.ts";
 import { type Arbitration, arbitrationOf, Verdict } from "./arbitration.ts";
 import type { Engine, EngineCounts, StampLog } from "./engine.ts";
@@ -74,7 +74,7 @@ export class ConservativeEngine implements Engine {
     const actors = plan.actors.map(
       ({ times, processor }, index) => new StampedActor(times, plan.processors[processor].slot, logs[index]),
     );
-    const shortest = plan.actors.map(({ times }) => times.reduce((a, b) => Math.min(a, b)));
+    const shortest = plan.actors.map(shortestPhaseOf);
     const readers = plan.actors.map(() => new Set<number>());
     for (const edge of plan.edges) {
       const [from, to] = [plan.actors[edge.from], plan.actors[edge.to]];

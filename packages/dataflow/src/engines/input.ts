@@ -9,7 +9,7 @@ export function firstNeedOf({ produce, consume, tokens }: PlannedEdge): { needed
 }
 
 /** The same number. One that comes from a double would make V8 keep every later value of its field in a box. */
-export function unboxed(value: number): number {
+function unboxed(value: number): number {
   return (value | 0) === value ? value | 0 : value;
 }
 

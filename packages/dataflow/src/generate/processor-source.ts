@@ -1,6 +1,6 @@
 // The tables that runtime/processor.h describes, for one processor.
 import { firstNeedOf } from "../engines/input.ts";
-import type { Plan, PlannedEdge, PlannedProcessor } from "../system/plan.ts";
+import { type Plan, type PlannedEdge, type PlannedProcessor, shortestPhaseOf } from "../system/plan.ts";
 import { array, Constants, comment, fields, GENERATED, source, span, structure, type Tables } from "./c-text.ts";
 import { bitOf, type FirmwarePlan, hostOf, slotDefinitions, slotOf } from "./firmware-plan.ts";
 import type { RingSizes } from "./ring-sizes.ts";
@@ -102,7 +102,7 @@ class ProcessorWriter {
   private log(id: number): string {
     const { plan, host } = this;
     const capacity = this.rings.of(id, (reader) => hostOf(plan, reader) === host);
-    const time = plan.actors[id].times.reduce((a, b) => Math.min(a, b));
+    const time = shortestPhaseOf(plan.actors[id]);
     const log = fields({ time, is_local: hostOf(plan, id) === host, ends: `ends${id}`, mask: capacity - 1 });
     this.bytes += BYTES.log + BYTES.stamp * capacity;
     return `${this.label(id)}\nstatic Stamp ends${id}[${capacity}];\nstatic Log log${id} = ${log};`;

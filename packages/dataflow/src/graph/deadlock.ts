@@ -16,7 +16,7 @@ export interface UntimedGraph {
 }
 
 /** The firings that a self-loop allows, one after another. If it allows a whole cycle of phases, there is no end to them. */
-export function firingsAround({ produce, consume, tokens }: Edge): number {
+function firingsAround({ produce, consume, tokens }: Edge): number {
   const phase = consume.phases.findIndex((_, at) => consume.sums[at + 1] > tokens + produce.sums[at]);
   return phase < 0 ? Number.POSITIVE_INFINITY : phase;
 }

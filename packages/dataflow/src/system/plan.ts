@@ -58,6 +58,11 @@ export interface Plan {
  */
 export const STEP = 2 ** -16;
 
+/** The least time from the start of any of an actor's firings to its end. */
+export function shortestPhaseOf({ times }: PlannedActor): number {
+  return times.reduce((a, b) => Math.min(a, b));
+}
+
 /** When a firing can start, that is ready and has its processor at this stamp. */
 export function startOf(stamp: number, slot: Slot | undefined): number {
   return slot === undefined || stamp === Number.POSITIVE_INFINITY

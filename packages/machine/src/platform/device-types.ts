@@ -3,7 +3,7 @@
 import { fileURLToPath } from "node:url";
 import type { AnyDeviceType, OptionSpec } from "@tandemsim/devices";
 import { importDefault, isMapping, PlatformError, suggest } from "@tandemsim/model-file";
-import { UNBUILT_VERILOG, VERILOG, verilogTypeOf } from "./verilog.ts";
+import { verilogTypeOf, withVerilog } from "./verilog.ts";
 import type { PlacedDevice } from "./wiring.ts";
 
 const MAX_LINES = 1024;
@@ -33,7 +33,7 @@ export async function loadDeviceType(type: string | AnyDeviceType): Promise<AnyD
 }
 
 export async function builtInDeviceTypes(): Promise<ReadonlyMap<string, AnyDeviceType>> {
-  return new Map((await import("@tandemsim/devices")).BUILT_IN_DEVICES).set(VERILOG, UNBUILT_VERILOG);
+  return withVerilog((await import("@tandemsim/devices")).BUILT_IN_DEVICES);
 }
 
 /** The type from which a device's instances are made. */

@@ -4,7 +4,7 @@ import { quantity, SCHEMA_NOTES } from "@tandemsim/model-file/yaml";
 import * as z from "zod/mini";
 import { QUANTITIES } from "./read-devices.ts";
 import { deviceEntry, platformFile } from "./schema.ts";
-import { UNBUILT_VERILOG, VERILOG } from "./verilog.ts";
+import { withVerilog } from "./verilog.ts";
 
 type Schema = Record<string, unknown>;
 
@@ -26,7 +26,7 @@ function option({ kind, description, default: fallback, min, max, choices }: Opt
 }
 
 function describeBuiltInDevices(device: Schema): void {
-  const types = new Map(BUILT_IN_DEVICES).set(VERILOG, UNBUILT_VERILOG);
+  const types = withVerilog(BUILT_IN_DEVICES);
   Object.assign((device.properties as Record<string, Schema>).type, { examples: [...types.keys()] });
   device.allOf = [...types].map(([name, { options = {} }]) => {
     const specs = Object.entries<OptionSpec>(options);

@@ -6,7 +6,7 @@ import type { BuiltDesign, DesignSpec } from "@tandemsim/verilog";
 export const VERILOG = "verilog";
 
 /** It stands in for the true type while a platform is read. */
-export const UNBUILT_VERILOG: DeviceType = {
+const UNBUILT_VERILOG: DeviceType = {
   description: "A peripheral of your own on APB, AHB-Lite or Wishbone, from its Verilog",
   size: 0x1000,
   options: {
@@ -28,6 +28,11 @@ export const UNBUILT_VERILOG: DeviceType = {
     throw new Error("its design has not been built");
   },
 };
+
+/** All that a platform may name as a device's `type`, given those of the devices package. */
+export function withVerilog(types: ReadonlyMap<string, AnyDeviceType>): ReadonlyMap<string, AnyDeviceType> {
+  return new Map(types).set(VERILOG, UNBUILT_VERILOG);
+}
 
 function entriesOf(list: unknown): string[] {
   return String(list)
