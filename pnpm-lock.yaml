@@ -357,15 +357,25 @@ importers:
 
   packages/model-file:
     dependencies:
+      esbuild:
+        specifier: 0.28.2
+        version: 0.28.2
       resolve.exports:
         specifier: ^2.0.3
         version: 2.0.3
+      semver:
+        specifier: ^7.8.6
+        version: 7.8.6
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@types/semver':
+        specifier: ^7.7.1
+        version: 7.8.0
 
   packages/prototype:
     dependencies:
@@ -454,9 +464,6 @@ importers:
       '@tandemsim/timewarp':
         specifier: workspace:^
         version: link:../timewarp
-      esbuild:
-        specifier: 0.28.2
-        version: 0.28.2
       zod:
         specifier: ^4.6.7
         version: 4.6.7
@@ -1072,6 +1079,9 @@ packages:
 
   '@types/node@20.19.43':
     resolution: {integrity: sha512-6oYBAi5ikg4Pl+kGsoYtawUMBT2zZMCvPNF7pVLnHZfd1zf38DRiWn/gT01RYCdUqkv7Fhr+C9ot4/tb+2sVvA==}
+
+  '@types/semver@7.8.0':
+    resolution: {integrity: sha512-1mAINjtQCXXeLkJ9ehXkwOcBpqtLxiVtKhpUf83DdRNdQKV0iXZpaHYqRr7nj+wvxuJzoAmAwXI+sCNMv1CzLQ==}
 
   '@vitest/expect@4.1.12':
     resolution: {integrity: sha512-vFlTt+YEu9WBpNjdGayNmlMVzrWPi1+sv853/7t2FU7hpO5gAFBKHzQmkCq5Xjpr+evegF2994LQT3hF3mRlqQ==}
@@ -2578,6 +2588,8 @@ snapshots:
   '@types/node@20.19.43':
     dependencies:
       undici-types: 6.21.0
+
+  '@types/semver@7.8.0': {}
 
   '@vitest/expect@4.1.12':
     dependencies:

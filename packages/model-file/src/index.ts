@@ -1,6 +1,7 @@
 // The part that a run needs even if it reads no model file. The parser and the schemas are behind `./yaml`.
 export { abridge } from "./abridge.ts";
 export { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
+export { importDefault } from "./import.ts";
 export {
   describeThrown,
   isMapping,
@@ -9,10 +10,12 @@ export {
   PlatformError,
   type Settings,
   showPath,
+  withPlace,
   withSource,
 } from "./mistake.ts";
-export { findModule, importDefault } from "./modules.ts";
+export { findModule } from "./modules.ts";
 export { normalKey, suggest } from "./nearest.ts";
+export { type Origin, originOf } from "./origin.ts";
 export {
   ADDRESS,
   COUNT,
@@ -24,4 +27,7 @@ export {
   type Quantity,
   SIZE,
 } from "./quantity.ts";
+export { compileScript } from "./script/compile.ts";
+export { moduleFiles } from "./script/module-files.ts";
+export { placeIn, SCRIPT_NAME, type Script, shown } from "./script/script.ts";
 export { checkFileSize, decodeText, MAX_FILE_BYTES, UNREADABLE } from "./text.ts";

@@ -1,4 +1,5 @@
 import { abridge } from "./abridge.ts";
+import { placeOfThrown } from "./script/script.ts";
 
 /** A model that cannot be run. The message names the place and the cause. */
 export class PlatformError extends Error {
@@ -43,7 +44,13 @@ export function isMapping(input: unknown): input is Record<string, unknown> {
   return typeof input === "object" && input !== null && !Array.isArray(input);
 }
 
-/** The first line of what a user's code threw, which need not be an Error. */
+/** The first line of what a user's code threw, which need not be an Error. A TypeScript component's place follows it. */
 export function describeThrown(error: unknown): string {
-  return String(error).split("\n", 1)[0];
+  return withPlace(String(error).split("\n", 1)[0], error);
+}
+
+/** Adds the file and line to a message about an error, if a TypeScript component has thrown that. */
+export function withPlace(message: string, error: unknown): string {
+  const place = placeOfThrown(error);
+  return place === undefined || message.includes(place) ? message : `${message} (at ${place})`;
 }

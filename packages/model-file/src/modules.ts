@@ -1,27 +1,66 @@
-// Finds and loads a user's module. Node can resolve an import only from the importing file, and `require.resolve` cannot
+// Finds a user's module. Node can resolve an import only from the importing file, and `require.resolve` cannot
 // see a package that exports nothing but ES modules.
 
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Exports, resolve } from "resolve.exports";
 import { resolvePath } from "./files.ts";
-import { describeThrown, PlatformError } from "./mistake.ts";
+import { readManifest } from "./manifest.ts";
+import { PlatformError } from "./mistake.ts";
+import { checkRange, splitRange } from "./ranges.ts";
 
 const PACKAGE_NAME = /^((?:@[^/]+\/)?[^/]+)(.*)$/;
 
-/** The real path of the module that a path or a package's name stands for. Undefined for a name that is not found. */
+/**
+ * The real path of the module that a path or a package's name stands for. Undefined for a name that is not found. A package
+ * may have a range of versions, as in `name@^1.2` or `@scope/name@^1.2/subpath`. Throws PlatformError.
+ */
 export function findModule(specifier: string, folder: string): string | undefined {
   const typed = specifier.startsWith("file:///") ? fileURLToPath(specifier) : specifier;
-  const isPath = isAbsolute(typed) || typed.startsWith(".");
-  const [, name, subpath] = (!isPath && PACKAGE_NAME.exec(typed)) || [];
+  const ranged = splitRange(typed);
+  if (ranged === undefined) return findPlain(typed, folder, specifier);
+  // A file may have an `@` in its name, and so may a folder above it.
+  let failure: unknown;
+  try {
+    const literal = findPlain(typed, folder, specifier);
+    if (literal !== undefined) return literal;
+  } catch (error) {
+    failure = error;
+  }
+  const { plain, range } = ranged;
+  const [name = plain] = packageNameIn(plain);
+  const path = resolvePath(folder, plain);
+  const home = (isPath(plain) ? undefined : findPackage(name, folder)) ?? (existsSync(path) ? path : undefined);
+  if (home === undefined) {
+    if (isPath(plain) || existsSync(resolvePath(folder, typed))) throw failure;
+    throw new PlatformError(`${name}@${range} is asked for, but no such package is installed for ${folder}`);
+  }
+  if (!statSync(home).isDirectory())
+    throw new PlatformError(`${plain} is a file, and only a package has a version; leave out "@${range}"`);
+  checkRange(name, range, home);
+  return findPlain(plain, folder, specifier);
+}
+
+function isPath(typed: string): boolean {
+  return isAbsolute(typed) || typed.startsWith(".");
+}
+
+/** Empty for a path. */
+function packageNameIn(typed: string): [name?: string, subpath?: string] {
+  const [, name, subpath] = (!isPath(typed) && PACKAGE_NAME.exec(typed)) || [];
+  return [name, subpath];
+}
+
+function findPlain(typed: string, folder: string, specifier: string): string | undefined {
+  const [name, subpath] = packageNameIn(typed);
   const installed = name === undefined ? undefined : findPackage(name, folder);
   if (installed) return entryOf(installed, `.${subpath}`);
 
   const path = resolvePath(folder, typed);
   if (existsSync(path)) return statSync(path).isDirectory() ? entryOf(path, ".") : realpathSync(path);
-  if (!isPath && !/\.[cm]?[jt]s$/.test(typed)) return undefined;
+  if (!isPath(typed) && !/\.[cm]?[jt]s$/.test(typed)) return undefined;
   throw new PlatformError(`module not found: ${JSON.stringify(specifier)} (looked for ${path})`);
 }
 
@@ -31,9 +70,10 @@ function findPackage(name: string, folder: string): string | undefined {
   return dirname(folder) === folder ? undefined : findPackage(name, dirname(folder));
 }
 
-function entryOf(folder: string, subpath: string): string {
+/** The real path of what a package gives for a subpath, such as `.`. Throws PlatformError. */
+export function entryOf(folder: string, subpath: string): string {
   const manifest = join(folder, "package.json");
-  const exports = readExports(manifest);
+  const { exports } = readManifest(manifest);
   if (exports === undefined) {
     try {
       return createRequire(manifest).resolve(subpath === "." ? "./" : subpath);
@@ -49,36 +89,10 @@ function entryOf(folder: string, subpath: string): string {
   return realpathSync(file);
 }
 
-function readExports(manifest: string): Exports | undefined {
-  if (!existsSync(manifest)) return undefined;
-  try {
-    return JSON.parse(readFileSync(manifest, "utf8").trim()).exports ?? undefined;
-  } catch (error) {
-    throw new PlatformError(`${manifest} cannot be read: ${describeThrown(error)}`);
-  }
-}
-
 function exportedAs(exports: Exports, subpath: string): string | undefined {
   try {
     return resolve({ name: "\0", exports }, subpath, { conditions: ["module-sync"] })?.[0];
   } catch {
     return undefined;
   }
-}
-
-/** The default export of the module at a file URL. `wanted` is what that should be, as in "a device type". */
-export async function importDefault(url: string, wanted: string): Promise<unknown> {
-  const file = fileURLToPath(url);
-  let exported: { default?: { __esModule?: boolean; default?: unknown } };
-  try {
-    exported = await import(url);
-  } catch (error) {
-    const isUncompiled = /\.[cm]?ts$/.test(file) && (error as { code?: string })?.code === "ERR_UNKNOWN_FILE_EXTENSION";
-    const cause = isUncompiled ? "this Node cannot run TypeScript; compile it first" : describeThrown(error);
-    throw new PlatformError(`the module ${file} could not be loaded: ${cause}`, { cause: error });
-  }
-  // A compiler's CommonJS output keeps the default export one level down.
-  const value = exported.default?.__esModule ? exported.default.default : exported.default;
-  if (value === undefined) throw new PlatformError(`the module ${file} has no default export; export ${wanted}`);
-  return value;
 }

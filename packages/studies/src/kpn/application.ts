@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { describeThrown, missingFile, PlatformError, resolvePath } from "@tandemsim/model-file";
+import { compileScript, describeThrown, missingFile, PlatformError, placeIn, resolvePath } from "@tandemsim/model-file";
 import * as sesame from "@tandemsim/sesame";
-import { compileScript } from "../script/compile.ts";
+import { evaluate } from "../script/evaluate.ts";
 import { parametersFor } from "../script/parameters.ts";
-import { evaluate, placeIn } from "../script/script.ts";
 import type { KahnModel } from "./model.ts";
 import type { KahnOptions } from "./options.ts";
 
@@ -25,7 +24,7 @@ function isNetwork(value: unknown): value is sesame.Network {
 
 export async function loadApplication(model: KahnModel, onInput: KahnOptions["onInput"]): Promise<Application> {
   const { module, parameters: texts } = model.application;
-  const script = await compileScript(module, PROVIDED);
+  const script = await compileScript(module, Object.keys(PROVIDED));
   const files = new Set(script.files);
   for (const file of files) onInput?.(file);
   const placeOf = (error: unknown): string | undefined => placeIn(script, error);

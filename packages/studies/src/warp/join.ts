@@ -1,8 +1,8 @@
 // A peer runs its own copy of the model. The run sends it the parameters, and a hash of the code that it must have.
 import { createHash } from "node:crypto";
 import { SimulationError } from "@tandemsim/machine";
+import { shown } from "@tandemsim/model-file";
 import { joinOptimistic, type Model, TimeWarpError } from "@tandemsim/timewarp";
-import { shown } from "../script/script.ts";
 import { makeModel } from "./make.ts";
 import type { WarpJoinOptions, WarpModel } from "./options.ts";
 

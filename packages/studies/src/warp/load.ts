@@ -1,8 +1,7 @@
 import { resolve } from "node:path";
-import { PlatformError, readStart, type Settings } from "@tandemsim/model-file";
-import { compileScript } from "../script/compile.ts";
+import { compileScript, PlatformError, readStart, type Settings } from "@tandemsim/model-file";
+import { evaluate } from "../script/evaluate.ts";
 import { parametersFor } from "../script/parameters.ts";
-import { evaluate } from "../script/script.ts";
 import { located, PROVIDED } from "./make.ts";
 import type { WarpModel } from "./options.ts";
 
@@ -11,7 +10,7 @@ const WANTED = "a TypeScript or JavaScript module";
 export async function loadModel(file: string, settings: Settings): Promise<WarpModel> {
   readStart(file, 0, WANTED);
   if (!/\.[cm]?[jt]s$/.test(file)) throw new PlatformError(`${file}: a model for Time Warp must be ${WANTED}`);
-  const script = await compileScript(resolve(file), PROVIDED);
+  const script = await compileScript(resolve(file), Object.keys(PROVIDED));
   const errorAt = (name: string, message: string): Error => new PlatformError(`${file}: --set ${name}: ${message}`);
   try {
     const defaults = structuredClone({ ...(evaluate(script, PROVIDED).parameters as object) });

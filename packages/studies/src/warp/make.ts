@@ -1,6 +1,6 @@
-import { describeThrown, PlatformError } from "@tandemsim/model-file";
+import { describeThrown, PlatformError, placeIn, type Script, shown } from "@tandemsim/model-file";
 import * as timewarp from "@tandemsim/timewarp";
-import { evaluate, placeIn, type Script, shown } from "../script/script.ts";
+import { evaluate } from "../script/evaluate.ts";
 import type { WarpModel } from "./options.ts";
 
 /** A plain object, since a script looks a function up at each call, and a namespace takes 100 ns for that. */

@@ -1,7 +1,7 @@
 import type { LinkKind } from "@tandemsim/machine";
+import type { Script } from "@tandemsim/model-file";
 import type { ListenOptions, Placement, Policy, Statistics } from "@tandemsim/timewarp";
 import type { Parameters } from "../script/parameters.ts";
-import type { Script } from "../script/script.ts";
 
 /** A module that makes a model for Time Warp, with its parameters. It is plain data. */
 export interface WarpModel {

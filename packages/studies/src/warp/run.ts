@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { availableParallelism } from "node:os";
 import { isDeepStrictEqual } from "node:util";
 import { SimulationError } from "@tandemsim/machine";
+import { placeIn, shown } from "@tandemsim/model-file";
 import {
   type Commit,
   type Model,
@@ -11,7 +12,6 @@ import {
   runSequential,
   TimeWarpError,
 } from "@tandemsim/timewarp";
-import { placeIn, shown } from "../script/script.ts";
 import { invitationTo } from "./join.ts";
 import { located, makeModel } from "./make.ts";
 import type { WarpModel, WarpOptions, WarpResult } from "./options.ts";

@@ -2,7 +2,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { loadPlatform, platformFiles } from "@tandemsim/machine";
-import type { Settings } from "@tandemsim/model-file";
+import { moduleFiles, type Settings } from "@tandemsim/model-file";
 import type { KahnModel } from "../../kpn/model.ts";
 import type { Sweep } from "../sweep.ts";
 
@@ -18,7 +18,7 @@ export interface Inputs {
 async function platformInputs(file: string, settings: Settings): Promise<Inputs> {
   const platform = await loadPlatform(file, { settings });
   const { inputs: files, outputs, modules } = await platformFiles(platform);
-  for (const module of modules) files.push(...(await (await import("./module-files.ts")).moduleFiles(module)));
+  for (const module of modules) files.push(...(await moduleFiles(module)));
   // A word of a command may be a file, such as the simulator itself. An installed program is not one of those.
   const words = (platform.simulators ?? []).flatMap(({ command = [] }) => command);
   const named = words.map((word) => resolve(dirname(file), word));
