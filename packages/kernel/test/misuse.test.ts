@@ -12,6 +12,7 @@ import {
   Module,
   Mutex,
   Payload,
+  PayloadGetQueue,
   Port,
   ProcessError,
   Semaphore,
@@ -42,7 +43,10 @@ const inUpdate = (work) => (sim) => {
 
 const connected = (handlers, use) =>
   afterElaboration((sim) => {
-    const [initiator, target] = [new InitiatorSocket(sim, "i"), new TargetSocket(sim, "t", handlers)];
+    const [initiator, target] = [
+      new InitiatorSocket(sim, "i", {}, { many: true }),
+      new TargetSocket(sim, "t", handlers),
+    ];
     initiator.bind(target);
     return { initiator, target };
   }, use);
@@ -82,6 +86,11 @@ const CALLS = [
   ],
   ["t: i has no backward path", connected(instant, ({ target }) => target.nbTransport(...phase("end-request")))],
   ["t: initiator 3 has no", connected(instant, ({ target }) => target.nbTransport(...phase("end-request"), 3))],
+  ["i has no target 1: it has 1", connected(instant, ({ initiator }) => initiator.transport(new Payload(), 0, 1))],
+  ["i has no target -1: it has 1", connected(instant, ({ initiator }) => initiator.debug(new Payload(), -1))],
+  ["t has no initiator 1: it has 1", connected(instant, ({ target }) => target.invalidateDmi(0, 1, 1))],
+  ["i cannot be used before the end of", (sim) => new InitiatorSocket(sim, "i").transport(new Payload())],
+  ["q cannot hold undefined", (sim) => new PayloadGetQueue(sim, "q").notify(undefined, 1)],
   ["f: the capacity must be a whole number from 1 to 2^30, not 0", (sim) => new Fifo(sim, "f", 0)],
   ["s: the count must be a whole number that is not negative, not -1", (sim) => new Semaphore(sim, "s", -1)],
   ['s: writers must be "one", "many" or "unchecked"', (sim) => new Signal(sim, "s", 0, { writers: "two" })],

@@ -6,6 +6,8 @@ import { Simulation } from "../src/index.ts";
 import * as blockingTlm from "./scenarios/blocking-tlm.ts";
 import * as channels from "./scenarios/channels.ts";
 import * as events from "./scenarios/events.ts";
+import * as finders from "./scenarios/finders.ts";
+import * as multiTlm from "./scenarios/multi-tlm.ts";
 import * as phasedTlm from "./scenarios/phased-tlm.ts";
 import * as processes from "./scenarios/processes.ts";
 import * as running from "./scenarios/running.ts";
@@ -16,7 +18,7 @@ import { canonical, logOf } from "./support/log.ts";
 import { SystemcProgram } from "./support/systemc.ts";
 import { parseVcd } from "./support/vcd.ts";
 
-const TOPICS = { events, running, processes, structure, channels, blockingTlm, phasedTlm };
+const TOPICS = { events, running, processes, structure, channels, blockingTlm, phasedTlm, multiTlm, finders };
 const SHUFFLES = [undefined, 1, 2, 3, 4, 5];
 /** The standard does not say how many delta cycles a socket spends in turning a blocking call into phases. */
 const TIMES_ONLY = ["blockingCallsToAPhasedTarget", "blockingCallsWaitForTheEndOfARequest"];

@@ -110,3 +110,15 @@ test("a delay on end-request holds back the next blocking call, and a caller tha
   });
   expect(timesOf(log)).toEqual(["0 0", "10 2"]);
 });
+
+test("a single socket's calls can be the handlers of a target with many initiators", () => {
+  const sim = new Simulation();
+  const exit = new InitiatorSocket(sim, "exit");
+  exit.bind(new TargetSocket(sim, "memory", { transport: (_, delay) => delay + 5, debug: () => 4 }));
+  const handlers = { transport: exit.forward.bind(exit), debug: exit.debug.bind(exit) };
+  const entry = new TargetSocket(sim, "entry", handlers, { many: true });
+  const cpus = ["a", "b"].map((name) => new InitiatorSocket(sim, name));
+  for (const cpu of cpus) cpu.bind(entry);
+  sim.elaborate();
+  expect([cpus[1].forward(new Payload(), 1), cpus[1].debug(new Payload())]).toEqual([6, 4]);
+});

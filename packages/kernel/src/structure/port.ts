@@ -24,7 +24,7 @@ export abstract class Connector<T extends object> extends Component {
     shareAmongCopies(Connector, "Connector");
   }
 
-  private readonly targets: (T | Connector<T>)[] = [];
+  private readonly bindings: (T | Connector<T>)[] = [];
   private resolved: readonly T[] | undefined = undefined;
   private first: T | undefined = undefined;
 
@@ -52,9 +52,36 @@ export abstract class Connector<T extends object> extends Component {
     return eventOf(this.channel as Trigger);
   }
 
+  /**
+   * An event finder: stands for one of the channel's events, even before the port is bound. In a static sensitivity
+   * it stands for that event of each channel.
+   */
+  eventOfChannel(pick: (channel: T) => SimEvent): Trigger {
+    if (this.resolved?.length === 1) return pick(this.channel);
+    const port = this;
+    return {
+      get defaultEvent(): SimEvent {
+        return pick(port.channel);
+      },
+      get staticTriggers(): readonly Trigger[] {
+        return port.channels.map(pick);
+      },
+    };
+  }
+
   /** @internal */
   get staticTriggers(): readonly Trigger[] {
     return this.channels as readonly Trigger[];
+  }
+
+  /** @internal Its channels, or none if its bindings could not be resolved. */
+  get reached(): readonly T[] {
+    return this.resolved ?? [];
+  }
+
+  /** @internal Whether it may be bound to one channel more than once. */
+  get allowsRepeats(): boolean {
+    return false;
   }
 
   /** @internal Follows the bindings to their channels, and returns what is wrong with them. */
@@ -68,7 +95,9 @@ export abstract class Connector<T extends object> extends Component {
     if (channels.length === 0 && min > 0) problems.push("is not bound");
     else if (channels.length < min) problems.push(`needs ${min} channels and has ${channels.length}`);
     if (channels.length > max) problems.push(`takes ${max} and is bound to ${channels.map(describe).join(", ")}`);
-    else if (new Set(channels).size < channels.length) problems.push("is bound to the same channel twice");
+    else if (!this.allowsRepeats && new Set(channels).size < channels.length) {
+      problems.push("is bound to the same channel twice");
+    }
     for (const channel of channels) {
       const missing = requires.filter((member) => !(member in channel));
       if (missing.length > 0) problems.push(`is bound to ${describe(channel)}, which has no ${missing.join(", ")}`);
@@ -88,26 +117,12 @@ export abstract class Connector<T extends object> extends Component {
     if (target instanceof SimObject && target.simulation !== this.simulation) {
       throw new KernelError(`${this.fullName} cannot be bound to ${target.fullName}, of another simulation`);
     }
-    this.targets.push(target);
-  }
-
-  /** One of the channel's events. Before the port is bound, it gives something that will stand for the event. */
-  protected eventOfChannel(pick: (channel: T) => SimEvent): Trigger {
-    if (this.first !== undefined) return pick(this.first);
-    const port = this;
-    return {
-      get defaultEvent(): SimEvent {
-        return pick(port.channel);
-      },
-      get staticTriggers(): readonly Trigger[] {
-        return port.channels.map(pick);
-      },
-    };
+    this.bindings.push(target);
   }
 
   private collect(channels: T[], path: readonly Connector<T>[]): boolean {
     if (path.includes(this)) return false;
-    for (const target of this.targets) {
+    for (const target of this.bindings) {
       if (!(target instanceof Connector)) channels.push(target);
       else if (!target.collect(channels, [...path, this])) return false;
     }

@@ -39,10 +39,10 @@ export interface TargetHandlers {
   getDmi?(payload: Payload, initiator: number): DmiRegion | undefined;
 }
 
-/** What an initiator implements. */
+/** What an initiator implements. `target` is the caller's index among those that the socket is bound to. */
 export interface InitiatorHandlers {
   /** The backward path of non-blocking transport. */
-  nbTransport?(payload: Payload, timing: Timing): SyncStatus;
+  nbTransport?(payload: Payload, timing: Timing, target: number): SyncStatus;
   /** It must drop every grant that overlaps these addresses, of which both ends are included. */
-  invalidateDmi?(start: number, end: number): void;
+  invalidateDmi?(start: number, end: number, target: number): void;
 }

@@ -1,138 +1,34 @@
 import { shareAmongCopies } from "../copies.ts";
 import { KernelError } from "../errors.ts";
-import { SimEvent } from "../scheduler/event.ts";
-import { Process } from "../scheduler/process.ts";
-import { type Blocking, Finished, type Thread } from "../scheduler/wait.ts";
+import { type Blocking, Finished } from "../scheduler/wait.ts";
 import type { Parent } from "../simulation.ts";
 import { Connector } from "../structure/port.ts";
+import { BlockingAdapter, NonBlockingAdapter } from "./adapters.ts";
 import type { DmiRegion, InitiatorHandlers, SyncStatus, TargetHandlers, Timing } from "./interfaces.ts";
 import type { Payload } from "./payload.ts";
 
 type Socket = InitiatorSocket | TargetSocket;
 
-/** The initiators at the far ends of all that is bound to a socket, in order of binding. */
-function initiatorsBehind(socket: Socket, seen = new Set<Socket>()): InitiatorSocket[] {
+/** One connection from an initiator to a target, with the number by which each end knows the other. */
+interface Link {
+  readonly socket: InitiatorSocket;
+  readonly handlers: Required<TargetHandlers>;
+  readonly initiator: number;
+  readonly target: number;
+}
+
+/** The initiators at the far ends of all that is bound to a socket, in order of binding, once for each connection. */
+function initiatorsBehind(socket: Socket, path: readonly Socket[] = []): InitiatorSocket[] {
   // A circle is reported when the bindings are resolved.
-  if (seen.has(socket)) return [];
-  seen.add(socket);
+  if (path.includes(socket)) return [];
   if (socket instanceof InitiatorSocket && socket.callers.length === 0) return [socket];
-  return socket.callers.flatMap((caller) => initiatorsBehind(caller, seen));
-}
-
-/**
- * The base protocol allows one open request and one open response on a connection. This is that rule for one of
- * the two: it is taken when the phase begins, and given back when it ends.
- */
-class Exclusion {
-  private holder: Payload | undefined = undefined;
-  private freeAt = 0;
-  private readonly ended: SimEvent;
-
-  constructor(socket: TargetSocket, name: string) {
-    this.ended = new SimEvent(socket, name);
-  }
-
-  *take(payload: Payload): Thread {
-    const { scheduler } = this.ended;
-    // It is taken only after the last wait, so that a caller that is killed meanwhile does not keep it.
-    while (this.holder !== undefined || this.freeAt > scheduler.now) {
-      yield this.holder !== undefined ? this.ended : this.freeAt - scheduler.now;
-    }
-    this.holder = payload;
-  }
-
-  giveBack(payload: Payload, delay: number): void {
-    if (this.holder !== payload) return;
-    this.holder = undefined;
-    this.freeAt = this.ended.scheduler.timeAfter(delay);
-    this.ended.fire();
-  }
-}
-
-/** One `Exclusion` for each initiator. */
-function exclusions(socket: TargetSocket, name: string): (initiator: number) => Exclusion {
-  const made: Exclusion[] = [];
-  return (initiator) => {
-    made[initiator] ??= new Exclusion(socket, name);
-    return made[initiator];
-  };
-}
-
-/** Serves blocking calls with a target that has only the non-blocking interface. */
-class BlockingAdapter {
-  private readonly requestOf: (initiator: number) => Exclusion;
-  private readonly open = new Map<Payload, { request: Exclusion; answered: SimEvent }>();
-
-  constructor(
-    private readonly socket: TargetSocket,
-    private readonly forward: Required<TargetHandlers>["nbTransport"],
-  ) {
-    this.requestOf = exclusions(socket, "endRequest");
-  }
-
-  *transport(payload: Payload, delay: number, initiator: number): Thread<number> {
-    const request = this.requestOf(initiator);
-    const answered = new SimEvent(this.socket, "beginResponse");
-    yield delay;
-    yield* request.take(payload);
-    this.open.set(payload, { request, answered });
-    const timing: Timing = { phase: "begin-request", delay: 0 };
-    const status = this.forward(payload, timing, initiator);
-    if (status === "completed") timing.phase = "begin-response";
-    const needsEnd = status === "updated" && timing.phase === "begin-response";
-    if (status !== "accepted") this.backward(payload, timing);
-    yield answered;
-    if (needsEnd) this.forward(payload, { phase: "end-response", delay: 0 }, initiator);
-    return 0;
-  }
-
-  /** Undefined if the transaction is not one of its own. */
-  backward(payload: Payload, { phase, delay }: Timing): SyncStatus | undefined {
-    const transaction = this.open.get(payload);
-    if (transaction === undefined) return undefined;
-    transaction.request.giveBack(payload, delay);
-    if (phase !== "begin-response") return "accepted";
-    this.open.delete(payload);
-    transaction.answered.notify(delay);
-    return "completed";
-  }
-}
-
-/** Serves non-blocking calls with a target that has only the blocking interface: each gets a thread. */
-class NonBlockingAdapter {
-  private readonly responseOf: (initiator: number) => Exclusion;
-
-  constructor(
-    private readonly socket: TargetSocket,
-    private readonly transport: Required<TargetHandlers>["transport"],
-  ) {
-    this.responseOf = exclusions(socket, "endResponse");
-  }
-
-  forward(payload: Payload, { phase, delay }: Timing, initiator: number): SyncStatus {
-    if (phase === "end-response") {
-      this.responseOf(initiator).giveBack(payload, delay);
-      return "completed";
-    }
-    if (phase !== "begin-request") throw new KernelError(`${this.socket.fullName}: an initiator cannot send ${phase}`);
-    new Process(this.socket, undefined, "thread", () => this.serve(payload, delay, initiator));
-    return "accepted";
-  }
-
-  private *serve(payload: Payload, delay: number, initiator: number): Thread {
-    yield delay;
-    const result = this.transport(payload, 0, initiator);
-    yield typeof result === "number" ? result : yield* result;
-    const response = this.responseOf(initiator);
-    yield* response.take(payload);
-    const timing: Timing = { phase: "begin-response", delay: 0 };
-    if (this.socket.nbTransport(payload, timing, initiator) !== "accepted") response.giveBack(payload, timing.delay);
-  }
+  return socket.callers.flatMap((caller) => initiatorsBehind(caller, [...path, socket]));
 }
 
 /** The end of a chain of target sockets. It supplies whichever kind of transport its handlers lack. */
 class Target {
-  initiators: readonly InitiatorSocket[] = [];
+  /** @internal By the initiator's number. */
+  links: readonly Link[] = [];
   readonly handlers: Required<TargetHandlers>;
   private readonly blocking: BlockingAdapter | undefined;
 
@@ -147,7 +43,8 @@ class Target {
       throw new KernelError(`${socket.fullName} has no handler for transport`);
     };
     const blocking = nbTransport && !transport ? new BlockingAdapter(socket, nbTransport) : undefined;
-    const nonBlocking = transport && !nbTransport ? new NonBlockingAdapter(socket, transport) : undefined;
+    const backward = socket.nbTransport.bind(socket);
+    const nonBlocking = transport && !nbTransport ? new NonBlockingAdapter(socket, transport, backward) : undefined;
     this.blocking = blocking;
     this.handlers = {
       transport: transport ?? blocking?.transport.bind(blocking) ?? missing,
@@ -157,22 +54,28 @@ class Target {
     };
   }
 
+  get initiators(): readonly InitiatorSocket[] {
+    return this.links.map(({ socket }) => socket);
+  }
+
   backward(payload: Payload, timing: Timing, initiator: number): SyncStatus {
     const status = this.blocking?.backward(payload, timing);
     if (status !== undefined) return status;
-    const socket = this.initiators[initiator];
+    const { socket, target } = this.links[initiator] ?? {};
     if (socket?.handlers.nbTransport === undefined) {
       throw new KernelError(
         `${this.socket.fullName}: ${socket?.fullName ?? `initiator ${initiator}`} has no backward path`,
       );
     }
-    return socket.handlers.nbTransport(payload, timing);
+    return socket.handlers.nbTransport(payload, timing, target);
   }
 }
 
 export interface SocketOptions {
   /** Whether it may be left unbound. */
   optional?: boolean;
+  /** Makes it a multi-socket, which takes any number of peers and numbers them from 0 in their order of binding. */
+  many?: boolean;
 }
 
 /** Receives transactions. One without handlers passes them on to a socket of a module inside, to which it is bound. */
@@ -187,13 +90,7 @@ export class TargetSocket extends Connector<Target> {
   private readonly target: Target | undefined;
   private readonly isOptional: boolean;
 
-  /** With `many`, any number of initiators may bind to it, and are numbered in their order of binding. */
-  constructor(
-    parent: Parent,
-    name: string,
-    handlers?: TargetHandlers,
-    options: SocketOptions & { many?: boolean } = {},
-  ) {
+  constructor(parent: Parent, name: string, handlers?: TargetHandlers, options: SocketOptions = {}) {
     super(parent, name, {});
     this.isOptional = options.optional ?? false;
     this.target = handlers && new Target(this, handlers, options.many ?? false);
@@ -202,7 +99,7 @@ export class TargetSocket extends Connector<Target> {
 
   /** The number of initiators, from the end of elaboration. */
   get initiators(): number {
-    return this.channel.initiators.length;
+    return this.channel.links.length;
   }
 
   bind(inner: TargetSocket): void {
@@ -220,24 +117,30 @@ export class TargetSocket extends Connector<Target> {
     return this.channel.backward(payload, timing, initiator);
   }
 
-  /** Withdraws direct access from every initiator, by default to all addresses. Both ends are included. */
-  invalidateDmi(start = 0, end = Number.MAX_SAFE_INTEGER): void {
-    for (const { handlers } of this.channel.initiators) handlers.invalidateDmi?.(start, end);
+  /** Withdraws direct access, by default to all addresses and from every initiator. Both ends are included. */
+  invalidateDmi(start = 0, end = Number.MAX_SAFE_INTEGER, initiator?: number): void {
+    const { links } = this.channel;
+    if (initiator !== undefined && links[initiator] === undefined) {
+      throw new KernelError(`${this.fullName} has no initiator ${initiator}: it has ${links.length}`);
+    }
+    for (const { socket, target } of initiator === undefined ? links : [links[initiator]]) {
+      socket.handlers.invalidateDmi?.(start, end, target);
+    }
   }
 
   /** @internal */
   override check(): string[] {
-    if (this.target === undefined) return [];
+    const { target } = this;
+    if (target === undefined) return [];
     const initiators = initiatorsBehind(this);
-    this.target.initiators = initiators;
-    for (const [index, initiator] of initiators.entries()) initiator.index = index;
+    target.links = initiators.map((socket, number) => socket.connect(target, number));
     if (initiators.length === 0 && !this.isOptional) return [`${this.fullName} has no initiator`];
-    if (initiators.length <= 1 || this.target.takesMany) return [];
+    if (initiators.length <= 1 || target.takesMany) return [];
     return [`${this.fullName} takes one initiator and has ${initiators.map(({ fullName }) => fullName).join(", ")}`];
   }
 }
 
-/** Sends transactions to one target. */
+/** Sends transactions. With `many` it has several targets, and the last argument of each call chooses one. */
 export class InitiatorSocket extends Connector<Target> {
   static {
     shareAmongCopies(InitiatorSocket, "InitiatorSocket");
@@ -245,12 +148,14 @@ export class InitiatorSocket extends Connector<Target> {
 
   /** @internal The sockets inside that are bound through it. If there are any, it is no initiator itself. */
   readonly callers: Socket[] = [];
-  /** @internal Its number at the target. */
-  index = 0;
 
+  /** By the target's number. */
+  private readonly links: Link[] = [];
+  private readonly takesMany: boolean;
   private readonly finished = new Finished(0);
-  /** The target's own, from the end of elaboration. */
-  private handler: Required<TargetHandlers>["transport"] = (...call) => this.channel.handlers.transport(...call);
+  /** The first target's handler and this socket's number there, kept apart to spare the loads of a link. */
+  private handler: Required<TargetHandlers>["transport"] = (payload, delay) => this.forwardTo(0, payload, delay);
+  private index = 0;
 
   constructor(
     parent: Parent,
@@ -259,7 +164,18 @@ export class InitiatorSocket extends Connector<Target> {
     readonly handlers: InitiatorHandlers = {},
     options: SocketOptions = {},
   ) {
-    super(parent, name, { min: options.optional ? 0 : 1 });
+    super(parent, name, { min: options.optional ? 0 : 1, max: options.many ? Number.POSITIVE_INFINITY : 1 });
+    this.takesMany = Boolean(options.many);
+  }
+
+  /** The number of targets, from the end of elaboration. */
+  get targets(): number {
+    return this.channels.length;
+  }
+
+  /** @internal Two multi-sockets may have several connections. */
+  override get allowsRepeats(): boolean {
+    return true;
   }
 
   /** Binds to a target, or to an initiator socket of the enclosing module. */
@@ -271,38 +187,68 @@ export class InitiatorSocket extends Connector<Target> {
     socket.callers.push(this);
   }
 
-  override endOfElaboration(): void {
-    if (this.channels.length > 0) this.handler = this.channel.handlers.transport;
+  /** @internal Makes its next connection to a target, which knows it by the number `initiator`. */
+  connect(end: Target, initiator: number): Link {
+    const target = this.reached.findIndex((each, number) => each === end && this.links[number] === undefined);
+    const link = { socket: this, handlers: end.handlers, initiator, target };
+    if (target >= 0) this.links[target] = link;
+    if (target === 0) {
+      this.handler = end.handlers.transport;
+      this.index = initiator;
+    }
+    return link;
   }
 
   /** Blocking transport, for `yield*`. It takes the caller's local time offset, and gives the new one. */
-  transport(payload: Payload, delay = 0): Blocking<number> {
-    const result = this.forward(payload, delay);
+  transport(payload: Payload, delay = 0, target = 0): Blocking<number> {
+    const result = this.forward(payload, delay, target);
     if (typeof result !== "number") return result;
     this.finished.value = result;
     return this.finished;
   }
 
   /** Blocking transport in the form that a `transport` handler returns, so that an interconnect needs no generator. */
-  forward(payload: Payload, delay: number): number | Blocking<number> {
-    return this.handler(payload, delay, this.index) ?? this.refuseResult();
+  forward(payload: Payload, delay: number, target = 0): number | Blocking<number> {
+    const result = target === 0 ? this.handler(payload, delay, this.index) : this.forwardTo(target, payload, delay);
+    return result ?? this.refuseResult(target);
   }
 
   /** The forward path of non-blocking transport. */
-  nbTransport(payload: Payload, timing: Timing): SyncStatus {
-    return this.channel.handlers.nbTransport(payload, timing, this.index);
+  nbTransport(payload: Payload, timing: Timing, target = 0): SyncStatus {
+    const { handlers, initiator } = this.linkTo(target);
+    return handlers.nbTransport(payload, timing, initiator);
   }
 
   /** Returns the number of bytes read or written, which is 0 if the target has no debug access. */
-  debug(payload: Payload): number {
-    return this.channel.handlers.debug(payload, this.index);
+  debug(payload: Payload, target = 0): number {
+    const { handlers, initiator } = this.linkTo(target);
+    return handlers.debug(payload, initiator);
   }
 
-  getDmi(payload: Payload): DmiRegion | undefined {
-    return this.channel.handlers.getDmi(payload, this.index);
+  getDmi(payload: Payload, target = 0): DmiRegion | undefined {
+    const { handlers, initiator } = this.linkTo(target);
+    return handlers.getDmi(payload, initiator);
   }
 
-  private refuseResult(): never {
-    throw new KernelError(`the transport handler of ${this.channel.socket.fullName} must return the delay`);
+  private forwardTo(target: number, payload: Payload, delay: number): number | Blocking<number> {
+    const { handlers, initiator } = this.linkTo(target);
+    return handlers.transport(payload, delay, initiator);
+  }
+
+  /** A single socket ignores the choice, so that its calls can serve as the handlers of a target with many initiators. */
+  private linkTo(choice: number): Pick<Link, "handlers" | "initiator"> {
+    const target = this.takesMany ? choice : 0;
+    const link = this.links[target];
+    if (link !== undefined) return link;
+    // `channel` explains a socket that is unbound, or is used too early.
+    const end = target === 0 ? this.channel : this.channels[target];
+    if (end === undefined) throw new KernelError(`${this.fullName} has no target ${target}: it has ${this.targets}`);
+    // A socket that others are bound through has no number of its own at the target.
+    return { handlers: end.handlers, initiator: 0 };
+  }
+
+  private refuseResult(target: number): never {
+    const { socket } = this.channels[this.takesMany ? target : 0];
+    throw new KernelError(`the transport handler of ${socket.fullName} must return the delay`);
   }
 }
