@@ -1,8 +1,8 @@
 // Loads a user's module. TypeScript is compiled on every Node, so that it means the same on each.
 import { fileURLToPath } from "node:url";
+import { compileModule, TYPESCRIPT } from "./compile.ts";
 import { describeThrown, PlatformError } from "./mistake.ts";
-import { compileModule, TYPESCRIPT } from "./script/compile.ts";
-import { importScript } from "./script/script.ts";
+import { importScript } from "./script.ts";
 
 /** By file URL. As with Node's own modules, a thread evaluates each once. */
 const compiled = new Map<string, Promise<unknown>>();

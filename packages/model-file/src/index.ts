@@ -1,5 +1,6 @@
 // The part that a run needs even if it reads no model file. The parser and the schemas are behind `./yaml`.
 export { abridge } from "./abridge.ts";
+export { compileScript } from "./compile.ts";
 export { folderOf, missingFile, readStart, resolvePath } from "./files.ts";
 export { importDefault } from "./import.ts";
 export {
@@ -13,6 +14,7 @@ export {
   withPlace,
   withSource,
 } from "./mistake.ts";
+export { moduleFiles } from "./module-files.ts";
 export { findModule } from "./modules.ts";
 export { normalKey, suggest } from "./nearest.ts";
 export { type Origin, originOf } from "./origin.ts";
@@ -27,7 +29,5 @@ export {
   type Quantity,
   SIZE,
 } from "./quantity.ts";
-export { compileScript } from "./script/compile.ts";
-export { moduleFiles } from "./script/module-files.ts";
-export { placeIn, SCRIPT_NAME, type Script, shown } from "./script/script.ts";
+export { placeIn, SCRIPT_NAME, type Script, shown } from "./script.ts";
 export { checkFileSize, decodeText, MAX_FILE_BYTES, UNREADABLE } from "./text.ts";

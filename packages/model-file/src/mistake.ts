@@ -1,5 +1,5 @@
 import { abridge } from "./abridge.ts";
-import { placeOfThrown } from "./script/script.ts";
+import { placeOfThrown } from "./script.ts";
 
 /** A model that cannot be run. The message names the place and the cause. */
 export class PlatformError extends Error {

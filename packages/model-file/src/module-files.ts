@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Plugin } from "esbuild";
-import { manifestsOf } from "../manifest.ts";
 import { ANY_ENCODING, AS_NODE } from "./compile.ts";
+import { manifestsOf } from "./manifest.ts";
 
 /** Passes over an import that is not installed, such as an optional one, and does not look into what is no script. */
 const LENIENT: Plugin = {

@@ -3,9 +3,9 @@ import { readFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, BuildOptions, Plugin } from "esbuild";
-import { PlatformError } from "../mistake.ts";
-import { decodeText } from "../text.ts";
+import { PlatformError } from "./mistake.ts";
 import { SCRIPT_NAME, type Script, shown } from "./script.ts";
+import { decodeText } from "./text.ts";
 
 export const TYPESCRIPT = /\.[cm]?ts$/;
 
