@@ -10,6 +10,8 @@ export interface Job {
   files?: FileSet;
   /** How long it may take, on the wall clock. */
   seconds?: number;
+  /** What it is made from, for a store to record beside its outcome. The key must change when these do. */
+  components?: readonly { readonly name: string; readonly version?: string }[];
 }
 
 /** A job as the queue holds it. */

@@ -38,6 +38,7 @@ export type { LinkKind, ListenOptions, Scheme, SpareWorkers, UpdatePeriod } from
 export { checkCount, checkSyncOptions, LINKS, SCHEMES } from "./model/sync-options.ts";
 export type { SyncProfile, SyncProfileOptions } from "./observe/sync-profile.ts";
 export { BOARDS, type BoardName } from "./platform/board.ts";
+export type { ComponentRecord } from "./platform/components.ts";
 export { defaultRamBase, MAX_IMAGE_MIB, parseFirmware } from "./platform/firmware.ts";
 export {
   type CoreGroupReport,
@@ -45,6 +46,7 @@ export {
   inspectPlatform,
   type MapEntry,
   type PlatformReport,
+  platformComponents,
   platformFiles,
 } from "./platform/inspect.ts";
 export { type LoadOptions, loadPlatform } from "./platform/load.ts";

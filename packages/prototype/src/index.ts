@@ -14,6 +14,7 @@ export {
   type Branch,
   type BusSpec,
   type CallProfile,
+  type ComponentRecord,
   type CoreGroupReport,
   type CoreProfile,
   type CoreResult,

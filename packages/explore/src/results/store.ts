@@ -4,7 +4,12 @@ import { ExploreError } from "../errors.ts";
 import type { Job, Runner } from "../job.ts";
 import { isOutcome, type Outcome } from "../study.ts";
 
+const VERSION = 1;
+
 interface Entry {
+  /** The first stores had none, and are of version 1. */
+  version?: number;
+  components?: Job["components"];
   outcome: Outcome;
   /** For a timeout: the time that was not enough. */
   seconds?: number;
@@ -32,7 +37,8 @@ export class Store {
     job.files?.checkUnchanged();
     // A crash may be the host's fault. A refusal costs little to find again, and may quote lines that have moved.
     if (outcome.status !== "crashed" && outcome.status !== "invalid") {
-      this.write(file, { outcome, seconds: outcome.status === "timeout" ? job.seconds : undefined });
+      const seconds = outcome.status === "timeout" ? job.seconds : undefined;
+      this.write(file, { version: VERSION, outcome, seconds, components: job.components });
     }
     return outcome;
   }
@@ -43,11 +49,11 @@ export class Store {
     return status !== "timeout" || (job.seconds ?? Infinity) <= (seconds ?? 0);
   }
 
-  /** A power cut can leave a file empty or cut short. That point is simply run again. */
+  /** A power cut can leave a file empty or cut short. That point is simply run again, as is one of a later format. */
   private read(file: string): Entry | undefined {
     try {
       const entry: Entry = JSON.parse(readFileSync(file, "utf8"));
-      return isOutcome(entry.outcome) ? entry : undefined;
+      return (entry.version ?? VERSION) === VERSION && isOutcome(entry.outcome) ? entry : undefined;
     } catch {
       return undefined;
     }

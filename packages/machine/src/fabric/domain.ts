@@ -11,6 +11,7 @@ import {
   saveDevices,
 } from "@tandemsim/devices";
 import { KernelError, Payload, Simulation } from "@tandemsim/kernel";
+import { withPlace } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
 import { typeOfPlaced } from "../platform/device-types.ts";
@@ -245,6 +246,6 @@ export class Domain {
     ) {
       message += "; its copy of @tandemsim/kernel is not compatible with Tandemsim's, so install the same version";
     }
-    return new SimulationError([...place, message.replaceAll("\0", "")].join(": "), { cause: error });
+    return new SimulationError([...place, withPlace(message.replaceAll("\0", ""), error)].join(": "), { cause: error });
   }
 }

@@ -26,6 +26,7 @@ import {
 import { type SyncOptions, schemeOf, updatePeriodOf } from "../model/sync-options.ts";
 import { hasDevicesOrBus, LAST_TICK, momentOf, Phase, periodOf, ticksPerSecondOf } from "../model/timebase.ts";
 import { Watch } from "../model/watch.ts";
+import { usedModules } from "../platform/components.ts";
 import { isZImage, MAX_IMAGE_MIB, parseImages } from "../platform/firmware.ts";
 import { memoriesOf, regionsOf } from "../platform/memory.ts";
 import type { CoreSpec, Platform } from "../platform/platform.ts";
@@ -200,6 +201,7 @@ export async function prepare(
     stopsAtExit,
     watch: stopsAtExit || expect.length + failOn.length > 0 ? { texts, buffer: new Watch(texts).buffer } : undefined,
     shortestCycle: momentOf(Math.min(...cores.map(({ cycle }) => cycle)), Phase.Event),
+    modules: usedModules(platform, coreTypes, interconnect?.wiring),
     policy: {
       // Translated code cannot stop after every cycle.
       engine: scheme === "lockstep" ? "interpreter" : (options.engine ?? "translator"),

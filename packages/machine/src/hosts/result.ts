@@ -11,7 +11,7 @@ import type { StopReport } from "../model/stop-report.ts";
 import type { LinkKind, Scheme } from "../model/sync-options.ts";
 import { LAST_TICK } from "../model/timebase.ts";
 import { Watch } from "../model/watch.ts";
-
+import type { ComponentRecord } from "../platform/components.ts";
 import type { GroupReport } from "./core-group.ts";
 import { type OptimismResult, optimismOf } from "./optimism-result.ts";
 import { stopReportOf } from "./stop-reports.ts";
@@ -75,6 +75,8 @@ export interface RunResult extends Analysis {
   /** SHA-256 over all registers and counters, shared RAM, and each core's shared accesses with time and value. */
   digest: string;
   cores: CoreResult[];
+  /** For a platform that names modules: the name and version of each. They are no part of the digest. */
+  components?: ComponentRecord[];
   /** At a limit, if it was asked for: where the cores stand that have not exited. */
   stop?: StopReport;
   /** For a platform with a bus. */
@@ -199,6 +201,7 @@ export async function summarise(
       const { name, instructions, exitCode, figures } = report;
       return { name, instructions, cycles: cyclesOf(report), exitCode, ...figures };
     }),
+    ...(run.modules?.length && { components: run.modules.map(({ record }) => record) }),
     ...(stop && { stop }),
     ...(bus && { bus }),
     ...(picture && { screenshot: (await import("../model/png.ts")).encodePng(picture) }),

@@ -11,6 +11,7 @@ import type {
 } from "@tandemsim/cpu";
 import { FileServer } from "@tandemsim/cpu";
 import type { InstrumentPlan } from "@tandemsim/cpu/instruments";
+import type { UsedModule } from "../platform/components.ts";
 import type { BusSpec, CoreSpec, GeneratorSpec, SimulatorSpec } from "../platform/platform.ts";
 import type { Wiring } from "../platform/wiring.ts";
 import type { Dialogue, Send } from "./dialogue.ts";
@@ -137,6 +138,8 @@ export interface Features {
 export interface RunSetup extends RunModel {
   readonly policy: HostPolicy;
   readonly features: Features;
+  /** The users' components, for the record. */
+  readonly modules?: readonly UsedModule[];
   /** What is left of a snapshot once shared memory has been filled from it. `hub` is a `SavedHub`. */
   readonly resumed?: {
     readonly file: string;

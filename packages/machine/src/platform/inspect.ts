@@ -2,6 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { type CoreType, ElfError } from "@tandemsim/cpu";
 import { readStart, withSource } from "@tandemsim/model-file";
+import { type ComponentRecord, usedModules } from "./components.ts";
 import { DEFAULT_CORE } from "./core-types.ts";
 import { firmwareFormat, MAX_IMAGE_MIB, parseImages } from "./firmware.ts";
 import { memoriesOf, overlap, regionsOf } from "./memory.ts";
@@ -68,6 +69,12 @@ async function resolved(platform: Platform): Promise<Resolution> {
 export async function platformFiles(platform: Platform): Promise<Record<"inputs" | "outputs" | "modules", string[]>> {
   const { inputFiles, outputFiles, modules } = await resolved(platform);
   return { inputs: inputFiles, outputs: outputFiles, modules };
+}
+
+/** The users' components that a run of the platform would record in its result. Throws PlatformError. */
+export async function platformComponents(platform: Platform): Promise<ComponentRecord[]> {
+  const resolution = await resolved(platform);
+  return usedModules(platform, resolution.coreTypes, resolution).map(({ record }) => record);
 }
 
 /** Creates no device and writes no file. Throws PlatformError or ElfError. */

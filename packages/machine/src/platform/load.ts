@@ -2,15 +2,7 @@ import { resolve } from "node:path";
 import { type CoreType, ElfError, type ElfImage, type FirmwareTarget, isElf, parseElf } from "@tandemsim/cpu";
 import type { Settings } from "@tandemsim/model-file";
 import { checkFileSize, decodeText, MAX_FILE_BYTES, Mistake, PlatformError, readStart } from "@tandemsim/model-file";
-import {
-  BOARDS,
-  type BoardName,
-  BUILT_IN_BOARDS,
-  isBoardFile,
-  mostCoresOn,
-  onBoard,
-  withSharedParts,
-} from "./board.ts";
+import { BOARDS, type BoardName, mostCoresOn, onBoard, withSharedParts } from "./board.ts";
 import { type BootMedia, withBootMedia } from "./boot-media.ts";
 import { typeForFirmware } from "./core-types.ts";
 import {
@@ -22,7 +14,7 @@ import {
   parseFirmware,
   titleOf,
 } from "./firmware.ts";
-import { loadBoard } from "./load-board.ts";
+import { findBoard, loadBoard } from "./load-board.ts";
 import { type CoreSpec, DEFAULT_CLOCK_HZ, DEFAULT_INTERRUPT_PERIOD, type Platform } from "./platform.ts";
 import { checkPlatform } from "./rules.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
@@ -34,7 +26,7 @@ const BARE_RAM_SIZE = 128 * MEBIBYTE;
 
 /** The boot media are for the first core, and count from the current folder. */
 export interface LoadOptions extends BootMedia {
-  /** Supplies the cores' RAM and devices, as `board` in a platform file does: a name, or a board file. */
+  /** Supplies the cores' RAM and devices, as `board` in a platform file does: a name, a board file or a package. */
   board?: BoardName | (string & {});
   /** How many cores run bare firmware, on a board that can have several. The default is 1. */
   cores?: number;
@@ -60,9 +52,10 @@ export async function loadPlatform(file: string, options: LoadOptions = {}): Pro
   }
 }
 
-async function platformIn(file: string, options: LoadOptions): Promise<Platform> {
-  const { board, loadAddress } = options;
-  if (board !== undefined && !Object.hasOwn(BUILT_IN_BOARDS, board) && !isBoardFile(board)) {
+async function platformIn(file: string, given: LoadOptions): Promise<Platform> {
+  const { board, loadAddress } = given;
+  const options = { ...given, board: board === undefined ? undefined : findBoard(board, process.cwd()) };
+  if (board !== undefined && options.board === undefined) {
     throw new PlatformError(`there is no board "${board}"; choose from: ${BOARDS.join(", ")}, or give a board file`);
   }
   const bytes = readStart(file, MAX_FILE_BYTES + 1);

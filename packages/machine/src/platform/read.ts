@@ -6,6 +6,7 @@ import {
   Mistake,
   missingFile,
   normalKey,
+  PlatformError,
   parseQuantity,
   resolvePath,
   showPath,
@@ -18,7 +19,7 @@ import type { Board } from "./board-spec.ts";
 import { withBootMedia } from "./boot-media.ts";
 import { DEFAULT_CORE, typeForFirmware } from "./core-types.ts";
 import { defaultRamBase, firmwareStart } from "./firmware.ts";
-import { loadBoard } from "./load-board.ts";
+import { findBoard, loadBoard } from "./load-board.ts";
 import { ramAmong, ramAround } from "./memory.ts";
 import {
   type CoreSpec,
@@ -32,7 +33,7 @@ import { readChip } from "./read-chip.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
 import { MAX_CORES } from "./rules.ts";
-import { MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
+import { A_BOARD, MISSING_CORES, type PlatformFile, platformFile } from "./schema.ts";
 import { typeForChip } from "./svd.ts";
 import { CORE_TYPES, TypeFinder } from "./type-finder.ts";
 
@@ -48,7 +49,7 @@ export async function readPlatform(
   const document = openModelText(text, file, { kind: "a platform file", settings, stranger });
   const model = readEntries(document);
   const folder = folderOf({ source: file });
-  model.board = given ?? model.board;
+  model.board = given ?? (model.board && boardNamed(model.board, folder, document));
   const entryOfCore = countEntries(model, "cores", document);
   const board = await boardOf(model, given, folder, document);
   const entryOfGenerator = countEntries(model, "generators", document);
@@ -75,6 +76,17 @@ export async function readPlatform(
 
 function namesOf({ name, count }: { name: string; count?: number }): string[] {
   return count === undefined ? [name] : Array.from({ length: count }, (_, copy) => `${name}${copy}`);
+}
+
+function boardNamed(typed: string, folder: string, document: SourceDocument): string {
+  let found: string | undefined;
+  try {
+    found = findBoard(typed, folder);
+  } catch (error) {
+    throw error instanceof PlatformError ? document.error(["board"], error.message) : error;
+  }
+  if (found === undefined) throw document.error(["board"], `board ${mismatch(A_BOARD, typed)}`);
+  return found;
 }
 
 /** A board that is `given`, from the current folder, takes the place of one that the file names from its own. */

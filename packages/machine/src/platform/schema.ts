@@ -220,10 +220,10 @@ const interrupts = mapping({
   internalPeriod: optional(quantity(CYCLES, 1), "The same while a request is outstanding."),
 });
 
-const A_BOARD = `${BOARDS.join(", ")} or the path of a board file`;
+export const A_BOARD = `${BOARDS.join(", ")} or the path of a board file`;
+/** Any other name may be that of a package, which is looked up later. */
 const board = parsed(word(A_BOARD), (input): Parsed<string> => {
-  const value = isBoardFile(input) ? input : BOARDS.find((name) => name === normalKey(input));
-  return value === undefined ? { refusal: mismatch(A_BOARD, input) } : { value };
+  return { value: (!isBoardFile(input) && BOARDS.find((name) => name === normalKey(input))) || input };
 });
 
 const CORES = 'a list, with "- " before each core';
@@ -243,8 +243,8 @@ const ofFile = {
 export const platformFile = mapping({
   ...ofFile,
   board: optional(
-    noted(board, { anyOf: [{ enum: BOARDS }, { pattern: "\\.(ya?ml|json)$" }] }),
-    "Supplies the cores' RAM and devices.",
+    noted(board, { anyOf: [{ enum: BOARDS }, { pattern: "\\.(ya?ml|json)$|[@/]" }] }),
+    "Supplies the cores' RAM and devices: a built-in board, a board file, or package@range.",
   ),
   svd: ofCore.svd,
   overrides: ofCore.overrides,

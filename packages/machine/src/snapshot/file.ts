@@ -6,6 +6,7 @@ import { SimulationError } from "../model/errors.ts";
 import { fromText, toText } from "../model/json.ts";
 import { type Extent, readInput } from "../model/setup.ts";
 import type { RunState } from "../observe/state.ts";
+import type { SavedComponentRecord } from "./components.ts";
 import type { Part } from "./identity.ts";
 import { fromVersion1, SNAPSHOT } from "./schema.ts";
 
@@ -15,6 +16,8 @@ export interface Snapshot extends RunState {
   /** The seed of a run whose timing was varied. */
   readonly vary?: number;
   readonly platform: readonly Part[];
+  /** The users' components, if the platform has any. */
+  readonly modules?: readonly SavedComponentRecord[];
   readonly files: readonly FileRecord[];
   /** For each shared region and then each core. The rest is zero. */
   readonly ram: readonly (readonly Extent[])[];

@@ -51,6 +51,7 @@ export interface SaverSetup {
   readonly request: Request;
   readonly run: RunSetup;
   readonly identity: readonly Part[];
+  readonly modules: Snapshot["modules"];
   /** Prepares the same run again, from its start. Without it, the run stays where it is. */
   prepareAgain?(): Promise<Prepared>;
   onWarning?(message: string): void;
@@ -120,7 +121,15 @@ export class Saver implements RunObserver {
       const pages = [...each.everWritten].sort((a, b) => a - b);
       return pages.map((page) => ({ address: each.base + page * PAGE, bytes: readPage(each, page) }));
     });
-    const { identity, run } = this.setup;
-    return { ...state, tick: position.tick + 1, vary: run.vary, platform: identity, files, ram };
+    const { identity, modules, run } = this.setup;
+    return {
+      ...state,
+      tick: position.tick + 1,
+      vary: run.vary,
+      platform: identity,
+      ...(modules && { modules }),
+      files,
+      ram,
+    };
   }
 }

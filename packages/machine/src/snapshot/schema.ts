@@ -102,10 +102,20 @@ const watch = z.object({
 
 const file = z.object({ file: count, name: z.string(), mode: count, position: count, length: count, isNameless: flag });
 
+const module = z.object({
+  kind: z.string(),
+  name: z.string(),
+  version: z.optional(z.string()),
+  file: z.optional(z.string()),
+  usedBy: z.array(z.string()),
+  hash: z.string(),
+});
+
 export const SNAPSHOT = z.object({
   tick: count,
   vary: z.optional(count.check(z.lt(2 ** 32))),
   platform: z.array(z.object({ name: z.string(), properties: z.record(z.string(), z.string()) })),
+  modules: z.optional(z.array(module)),
   components: z.array(component),
   hub: z.optional(hub),
   arbiter: z.optional(arbiter),

@@ -3,6 +3,7 @@ import type { RunCallbacks } from "../hosts/supervisor.ts";
 import { withoutLaterDevices } from "../platform/later-devices.ts";
 import { regionsOf } from "../platform/memory.ts";
 import type { Platform } from "../platform/platform.ts";
+import { changedComponents, recordModules } from "./components.ts";
 import { readSnapshot, type Snapshot } from "./file.ts";
 import { identify } from "./identity.ts";
 import type { SnapshotOptions } from "./options.ts";
@@ -36,14 +37,17 @@ export async function setUpSnapshots(
   if (request) await checkSavable(fresh);
   const regions = regionsOf(platform).map(({ name }) => name);
   const identity = identify(fresh.run, fresh.cores, regions);
+  const modules = fresh.run.modules?.length ? await recordModules(fresh.run.modules) : undefined;
   let prepared = fresh;
   if (resume !== undefined && snapshot !== undefined) {
+    // This comes first, since it may be why the snapshot is refused.
+    for (const change of changedComponents(snapshot.modules ?? [], modules ?? [])) onWarning?.(`${resume}: ${change}`);
     checkSnapshot(resume, snapshot, fresh, identity);
     prepared = resumeFrom(resume, snapshot, fresh);
   }
   const { run } = prepared;
   return {
     prepared,
-    saverWith: request && ((prepareAgain) => new Saver({ request, run, identity, onWarning, prepareAgain })),
+    saverWith: request && ((prepareAgain) => new Saver({ request, run, identity, modules, onWarning, prepareAgain })),
   };
 }

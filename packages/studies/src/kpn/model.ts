@@ -1,5 +1,5 @@
 import type { CoreSpec } from "@tandemsim/machine";
-import type { Path } from "@tandemsim/model-file";
+import type { Origin, Path } from "@tandemsim/model-file";
 import type { Architecture, Mapping, ReplayOptions } from "@tandemsim/sesame";
 
 interface AnyShadowSpec {
@@ -36,7 +36,8 @@ export type ShadowSpec = FirmwareShadowSpec | CommandShadowSpec;
 export interface KahnModel {
   source: string;
   clockHz: number;
-  application: { module: string; parameters: Record<string, string> };
+  /** `origin` is for an application from a package. */
+  application: { module: string; parameters: Record<string, string>; origin?: Origin };
   architecture: Architecture;
   mapping: Mapping;
   /** The shadows that a run may use, by process: that of the processor that it is mapped to, or else the model's. */

@@ -1,4 +1,5 @@
 import type { Engine } from "@tandemsim/cpu";
+import type { Origin } from "@tandemsim/model-file";
 import type { SesameResult } from "@tandemsim/sesame";
 
 export interface KahnOptions {
@@ -27,6 +28,8 @@ export interface KahnResult extends SesameResult {
   version: 1;
   /** The mean cycles of each operation that a shadow has measured. */
   latencies: Record<string, number>;
+  /** The application's name and version, if it is from a package. */
+  application?: Origin;
   /** `seconds` leaves out loading the application and starting the shadows. */
   host: { seconds: number };
 }

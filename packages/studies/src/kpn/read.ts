@@ -1,7 +1,15 @@
 import { realpathSync } from "node:fs";
 import { DEFAULT_CLOCK_HZ } from "@tandemsim/machine";
 import type { Path, Settings } from "@tandemsim/model-file";
-import { folderOf, missingFile, normalKey, resolvePath } from "@tandemsim/model-file";
+import {
+  findModule,
+  folderOf,
+  missingFile,
+  normalKey,
+  originOf,
+  PlatformError,
+  resolvePath,
+} from "@tandemsim/model-file";
 import { applySettings, checkShape, openModelFile, type SourceDocument } from "@tandemsim/model-file/yaml";
 import { type ProcessorSpec, REFINED_EVENTS } from "@tandemsim/sesame";
 import type { KahnModel } from "./model.ts";
@@ -10,6 +18,7 @@ import { latencyTable, modelFile, type ProcessorEntry } from "./schema.ts";
 import { declaredKind } from "./shadow-kinds.ts";
 
 const MAX_PROCESSORS = 4096;
+const SCRIPT_FILE = /\.[cm]?[jt]s$/;
 
 class ModelReader {
   private readonly folder: string;
@@ -32,7 +41,8 @@ class ModelReader {
     const { clock, application, architecture, mapping, calibration } = checkShape(document, modelFile);
     const clockHz = clock ?? DEFAULT_CLOCK_HZ;
     // The compiler follows links, and a trace names its files by their paths from this one.
-    const module = realpathSync(this.existing("application", application.module, ["application", "module"]));
+    const module = realpathSync(this.application(application.module));
+    const origin = originOf(module, this.folder);
     const processors = architecture.processors.flatMap((each, i) => this.processors(each, i));
     const processes = this.mapped("processes", "processor", mapping.processes);
     const entryOf = (process: string): number | undefined => {
@@ -46,6 +56,7 @@ class ModelReader {
       application: {
         module,
         parameters: document.respelt(["application", "parameters"], application.parameters),
+        ...(!origin.name.startsWith(".") && { origin }),
       },
       architecture: { ...architecture, clockHz, processors },
       mapping: { processes, channels: this.mapped("channels", "on", mapping.channels) },
@@ -74,6 +85,21 @@ class ModelReader {
       throw this.document.error(["mapping", part, name], `"${name}" is not mapped: its "${key}" is missing`);
     });
     return Object.fromEntries(entries);
+  }
+
+  /** A file comes before a package of the same name. */
+  private application(typed: string): string {
+    const place = ["application", "module"];
+    let found: string | undefined;
+    try {
+      const isFile = missingFile("application", typed, resolvePath(this.folder, typed)) === undefined;
+      found = isFile ? undefined : findModule(typed, this.folder);
+    } catch (error) {
+      if (!(error instanceof PlatformError)) throw error;
+      // What is wrong with a plain path is said below, as for any other file.
+      if (typed.includes("@") || !SCRIPT_FILE.test(typed)) throw this.document.error(place, error.message);
+    }
+    return this.existing("application", found ?? typed, place);
   }
 
   private existing(kind: string, typed: string, place: Path): string {

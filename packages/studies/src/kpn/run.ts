@@ -29,11 +29,12 @@ function located(error: unknown, model: KahnModel, application: Application | un
   return new SimulationError(place ? `${place}: ${error.message}` : error.message, { cause: error });
 }
 
-async function timed(run: () => Promise<SesameResult>): Promise<KahnResult> {
+async function timed({ application: { origin } }: KahnModel, run: () => Promise<SesameResult>): Promise<KahnResult> {
   const start = performance.now();
   const result = await run();
   const seconds = (performance.now() - start) / 1000;
-  return { version: 1, ...result, latencies: deriveLatencies(result.calibrations), host: { seconds } };
+  const latencies = deriveLatencies(result.calibrations);
+  return { version: 1, ...result, latencies, ...(origin && { application: origin }), host: { seconds } };
 }
 
 export async function runModel(model: KahnModel, options: KahnOptions): Promise<KahnResult> {
@@ -59,7 +60,7 @@ export async function runModel(model: KahnModel, options: KahnOptions): Promise<
         for (const input of filesIn(model, summary.sources)) onInput?.(input);
         return presentSources(model, summary.sources);
       };
-      return await timed(() => replay(trace, { ...system, sources }));
+      return await timed(model, () => replay(trace, { ...system, sources }));
     }
     checkCalibrated(model, calibrate);
     for (const input of commandFiles(model, calibrate)) onInput?.(input);
@@ -70,7 +71,7 @@ export async function runModel(model: KahnModel, options: KahnOptions): Promise<
     const record =
       file === undefined ? undefined : { file, sources: () => ({ ...sourcesOf(model, files, []), ...before }) };
     const shadows = await openShadows(model, calibrate, options);
-    return await timed(() => simulate(network, { ...system, shadows, record, onOutput }));
+    return await timed(model, () => simulate(network, { ...system, shadows, record, onOutput }));
   } catch (error) {
     throw outputFailure ?? located(error, model, application);
   }

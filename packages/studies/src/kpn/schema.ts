@@ -32,7 +32,7 @@ const cycles = z.optional(quantity(CYCLES));
 const latencies = z.optional(section(byName(quantity(CYCLES))));
 
 const application = mapping({
-  module: word("the path of a TypeScript or JavaScript module"),
+  module: word("the path of a TypeScript or JavaScript module, or a package"),
   parameters: z.optional(section(byName(text("one value")))),
 });
 

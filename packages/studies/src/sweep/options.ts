@@ -1,8 +1,12 @@
 import type { Point, Progress, RedisOptions, StoreOptions, WorkerOptions } from "@tandemsim/explore";
+import type { ComponentRecord } from "@tandemsim/machine";
+import type { Origin } from "@tandemsim/model-file";
 
 export interface SweepPoint extends Point {
   /** A line for a POSIX shell that runs this point alone, from the current folder. */
   command: string;
+  /** For a model that names modules: the name and version of each, as in the result of a single run. */
+  components?: readonly (ComponentRecord | (Origin & { kind: "application" }))[];
 }
 
 export interface SweepOptions extends StoreOptions {

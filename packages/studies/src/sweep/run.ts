@@ -24,8 +24,12 @@ export async function run(sweep: Sweep, options: SweepOptions): Promise<Explorat
         return "status" in planned ? planned : store.run(planned, runner);
       },
       concurrency: runner.capacity,
-      onPoint: (point, index) =>
-        onPoint?.({ ...point, command: commandFor(settingsOf(sweep, point.parameters)) }, index),
+      onPoint: (point, index) => {
+        // Whether a refused point's family has been loaded by now depends on the order of evaluation.
+        const components = point.status === "invalid" ? undefined : planner.componentsOf(point.parameters);
+        const command = commandFor(settingsOf(sweep, point.parameters));
+        onPoint?.({ ...point, ...(components && { components }), command }, index);
+      },
       onProgress,
       signal,
     });

@@ -1,8 +1,12 @@
 // How a simulator in another process learns what to run.
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
+import { parse } from "node:path";
 import type { Link } from "@tandemsim/link";
+import { originOf } from "@tandemsim/model-file";
 import { SimulationError } from "../../model/errors.ts";
 import type { ComponentSetup, RunSetup } from "../../model/setup.ts";
+import { showOrigin } from "../../platform/components.ts";
 import { MAX_IMAGE_MIB } from "../../platform/firmware.ts";
 import { placeMemory } from "../placement.ts";
 import { decode, encode, Message } from "./messages.ts";
@@ -24,6 +28,16 @@ interface Description extends Assignment {
 /** Two releases may count cycles differently, so they must not share a run. */
 function release(): string {
   return createRequire(import.meta.url)("@tandemsim/machine/package.json").version;
+}
+
+/** Another host may have another version of a component at the same path. One that it lacks fails only if it is needed. */
+function checkModules({ modules = [] }: RunSetup): void {
+  for (const { path, record } of modules) {
+    if (record.version === undefined || !existsSync(path)) continue;
+    const own = originOf(path, parse(path).root);
+    if (own.name !== record.name || own.version !== record.version)
+      throw new SimulationError(`the run has ${showOrigin(record)}, and ${path} here is of ${showOrigin(own)}`);
+  }
 }
 
 function mapBuffers(run: RunSetup, map: (buffer: never) => unknown): RunSetup {
@@ -65,6 +79,7 @@ export async function receiveAssignment(link: Link): Promise<Assignment> {
     throw new SimulationError(`the run is on version ${description.release} of Tandemsim, and this is ${release()}`);
   }
   const { run, cores, spin } = description;
+  checkModules(run);
   const images = firmwareOf(cores);
   for (const file of images.keys()) images.set(file, await link.receiveBlob(Message.Image, MAX_IMAGE_MIB * 2 ** 20));
   const { placements, monitor } = placeMemory(

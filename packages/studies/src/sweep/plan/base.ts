@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { hashOf, type Value } from "@tandemsim/explore";
-import { normalKey, type Path, PlatformError, resolvePath, type Settings } from "@tandemsim/model-file";
+import { findModule, normalKey, type Path, PlatformError, resolvePath, type Settings } from "@tandemsim/model-file";
 import { openModelFile, type SourceDocument, stepsOf } from "@tandemsim/model-file/yaml";
 import type { Sweep } from "../sweep.ts";
 
@@ -93,6 +93,15 @@ export class Base {
     const shapesShadow = part === "architecture.processors" || (this.hasOwnShadows && part === "mapping.processes");
     if (kind === "kahn" && calibrate.length > 0 && shapesShadow) return true;
     if (kind === "platform" && ["type", "output"].includes(steps[steps.length - 1])) return true;
-    return values.some((value) => typeof value === "string" && existsSync(resolvePath(dirname(model), value)));
+    return values.some((value) => typeof value === "string" && namesFile(value, dirname(model)));
+  }
+}
+
+/** Whether a value is a path or a package, wherever in the model it stands. A range that does not fit counts too. */
+function namesFile(value: string, folder: string): boolean {
+  try {
+    return existsSync(resolvePath(folder, value)) || findModule(value, folder) !== undefined;
+  } catch {
+    return true;
   }
 }

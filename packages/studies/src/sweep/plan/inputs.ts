@@ -1,9 +1,10 @@
 // What a model reads, found by loading it. Points that differ only in numbers and names share the answer.
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { loadPlatform, platformFiles } from "@tandemsim/machine";
+import { loadPlatform, platformComponents, platformFiles } from "@tandemsim/machine";
 import { moduleFiles, type Settings } from "@tandemsim/model-file";
 import type { KahnModel } from "../../kpn/model.ts";
+import type { SweepPoint } from "../options.ts";
 import type { Sweep } from "../sweep.ts";
 
 export interface Inputs {
@@ -13,24 +14,29 @@ export interface Inputs {
   outputs: string[];
   /** A Kahn model. Its trace stands for its application and its shadows, which are not among the files. */
   kahn?: KahnModel;
+  components?: SweepPoint["components"];
 }
 
 async function platformInputs(file: string, settings: Settings): Promise<Inputs> {
   const platform = await loadPlatform(file, { settings });
   const { inputs: files, outputs, modules } = await platformFiles(platform);
+  const components = await platformComponents(platform);
+  // A board's package has its version in a manifest, as a module's has.
+  if (platform.boardFile && components.some(({ kind }) => kind === "board")) modules.push(platform.boardFile);
   for (const module of modules) files.push(...(await moduleFiles(module)));
   // A word of a command may be a file, such as the simulator itself. An installed program is not one of those.
   const words = (platform.simulators ?? []).flatMap(({ command = [] }) => command);
   const named = words.map((word) => resolve(dirname(file), word));
   files.push(...named.filter((path) => existsSync(path) && statSync(path, { bigint: true }).isFile()));
-  return { files, outputs };
+  return { files, outputs, components: components.length > 0 ? components : undefined };
 }
 
 async function kahnInputs(file: string, settings: Settings): Promise<Inputs> {
   const kahn = (await import("../../kpn/read.ts")).readKahnModel(file, settings);
   const firmware = Object.values(kahn.calibration).flatMap((shadow) => ("firmware" in shadow ? shadow.firmware : []));
   const files = kahn.files.filter((each) => !firmware.includes(each) && realpathSync(each) !== kahn.application.module);
-  return { files, outputs: [], kahn };
+  const { origin } = kahn.application;
+  return { files, outputs: [], kahn, components: origin && [{ kind: "application", ...origin }] };
 }
 
 async function dataflowInputs(file: string, settings: Settings): Promise<Inputs> {

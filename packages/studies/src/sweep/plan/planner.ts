@@ -29,6 +29,7 @@ interface Shipment {
 export class Planner {
   private readonly hashes = new FileHashes();
   private readonly families = new Map<string, Promise<Family | Outcome>>();
+  private readonly components = new Map<string, Inputs["components"]>();
   private readonly base: Base;
   private traces: Promise<Traces> | undefined;
 
@@ -49,17 +50,28 @@ export class Planner {
     const settings = settingsOf(this.sweep, parameters);
     const family = await this.familyOf(parameters, settings);
     if ("status" in family) return family;
+    this.components.set(this.familyKey(parameters), family.components);
     const ending = family.kahn && (await this.ensureTrace(family.trace as string, family.kahn, settings));
     if (ending) return ending;
     family.shipment ??= this.ship(family, settings);
     const { files, hash, task } = family.shipment;
     const input: Task = { ...task, settings: { ...settings, ...task.settings } };
-    return { key: hashOf([hash, settings]), input, files, seconds: this.sweep.limits.seconds };
+    const { components } = family;
+    return { key: hashOf([hash, settings]), input, files, seconds: this.sweep.limits.seconds, components };
+  }
+
+  /** For a point that has been planned. */
+  componentsOf(parameters: Parameters): Inputs["components"] {
+    return this.components.get(this.familyKey(parameters));
+  }
+
+  private familyKey(parameters: Parameters): string {
+    return JSON.stringify(this.base.structural.map((name) => parameters[name]));
   }
 
   /** The model may refuse one point and take the next, so a refusal is never the family's. */
   private async familyOf(parameters: Parameters, settings: Settings): Promise<Family | Outcome> {
-    const key = JSON.stringify(this.base.structural.map((name) => parameters[name]));
+    const key = this.familyKey(parameters);
     const earlier = this.families.get(key);
     const load = (): Promise<Family | Outcome> => this.load(settings);
     const own = earlier ? earlier.then((family) => ("status" in family ? load() : family)) : load();
@@ -120,6 +132,8 @@ export class Planner {
     };
     const contents = Object.fromEntries(inputs.map((path) => [base.fromModel(path), hashes.of(path).hash]));
     const hash = hashOf([this.version, base.hash, contents, trace && hashes.of(trace).hash, limits.cycles]);
-    return { files, hash, task };
+    // A platform's components are among its files, and a Kahn application's manifest is not.
+    const origin = kahn?.application.origin;
+    return { files, hash: origin ? hashOf([hash, origin]) : hash, task };
   }
 }
