@@ -1,7 +1,10 @@
 import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { IS_THOROUGH } from "../testing/depth.ts";
+import { borrowCompiler } from "./borrow-compiler.ts";
+import { execute, publishedPackages } from "./workspace.ts";
 
 const SWEEP = `version: 1
 model: primes/platform.yaml
@@ -21,6 +24,48 @@ export function testInstalledCommand(folder: string): void {
     return stdout;
   }
   const read = (file: string): string => readFileSync(join(folder, file), "utf8");
+  const npm = (where: string, ...args: string[]): string =>
+    execute(join(folder, where), "npm", ...args, "--prefer-offline", "--no-audit");
+
+  test("--version is the package's", () => {
+    expect(tandemsim("--version").trim()).toBe(publishedPackages().find(({ isLibrary }) => !isLibrary)?.version);
+  });
+
+  test.each([
+    ["arm926", "primes", "-- 1000", "168 primes up to 1000"],
+    ["cortex-m0 and cortex-m4f", "duo", "--quiet", "block 5: level 3000"],
+    ["cortex-m3", "duo", "--set cores.1.type=cortex-m3 --set cores.1.timing=cortex-m3", "block 5: level 3000"],
+    ["rv32imac", "harts", "--quiet", "4 harts: 2919 takes 216 steps"],
+  ])("runs %s, in the example %s", (type, example, flags, printed) => {
+    const copy = `cores/${type.split(" ")[0]}`;
+    tandemsim(`init ${example} ${copy}`);
+    expect(tandemsim(`run ${copy}/platform.yaml ${flags}`)).toContain(printed);
+  });
+
+  test.runIf(IS_THOROUGH)("runs a core type from a package, which init has linked to the installed libraries", () => {
+    tandemsim("init accumulator cores/accumulator");
+    npm("cores/accumulator", "install");
+    expect(tandemsim("run cores/accumulator/platform.yaml -- 10000")).toContain("accumulator: 6171 takes 261 steps");
+  });
+
+  test("init component gives a package that builds, conforms, packs, and runs from a platform elsewhere", () => {
+    tandemsim("init component vendor/roots");
+    if (!IS_THOROUGH) borrowCompiler(join(folder, "vendor/roots"));
+    npm("vendor/roots", "install");
+    expect(npm("vendor/roots", "test")).toMatch(/pass [1-9]\d+\n. fail 0\n/);
+    // The test has just built the package.
+    npm("vendor/roots", "pack", ...(IS_THOROUGH ? [] : ["--ignore-scripts"]));
+
+    mkdirSync(join(folder, "customer"));
+    writeFileSync(join(folder, "customer/package.json"), "{}");
+    npm("customer", "install", "../vendor/roots/roots-0.1.0.tgz");
+    const platform = read("vendor/roots/platform.yaml").replace("./src/index.ts", "roots@^0.1");
+    writeFileSync(join(folder, "customer/platform.yaml"), platform);
+    cpSync(join(folder, "vendor/roots/firmware.elf"), join(folder, "customer/firmware.elf"));
+    rmSync(join(folder, "vendor"), { recursive: true });
+    expect(tandemsim("run customer/platform.yaml --json roots.json")).toBe("all roots are right\n".repeat(2));
+    expect(JSON.parse(read("roots.json")).components).toMatchObject([{ name: "roots", version: "0.1.0" }]);
+  });
 
   test("demo gives one result on the main thread, on workers and in child processes", () => {
     const digests = ["--threads 1", "--threads 2", "--threads 2 --sync periodic --link pipe"].map((flags) => {

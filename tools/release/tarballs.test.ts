@@ -8,11 +8,10 @@ import {
   readFileSync,
   realpathSync,
   rmSync,
-  symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
 import { publint } from "publint";
@@ -21,6 +20,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { needRegistry } from "../testing/certificates.ts";
 import { byDepth, IS_THOROUGH } from "../testing/depth.ts";
 import { needTools } from "../testing/external-tools.ts";
+import { borrowCompiler } from "./borrow-compiler.ts";
 import { testInstalledCommand } from "./installed-command.ts";
 import { compareOnRandomPrograms } from "./test/accumulator-programs.ts";
 import { createTypeChecker } from "./type-errors.ts";
@@ -133,24 +133,10 @@ describe("the accumulator machine, built against the tarballs", () => {
     return { stdout, ...JSON.parse(readFileSync(join(folder, "result.json"), "utf8")) };
   };
 
-  /** npm and tsc look in the folders above the example, too. Installing these would take longer than the build does. */
-  function borrowCompiler({ devDependencies }) {
-    for (const [name, from, to] of [
-      ["typescript", "typescript/bin/tsc", ".bin/tsc"],
-      ["@types/node", "@types/node", "@types/node"],
-    ]) {
-      expect(devDependencies).toHaveProperty([name]);
-      delete devDependencies[name];
-      const link = join(folder, "../node_modules", to);
-      mkdirSync(dirname(link), { recursive: true });
-      symlinkSync(join(ROOT, "node_modules", from), link);
-    }
-  }
-
   beforeAll(() => {
     cpSync(join(ROOT, "examples/accumulator"), folder, { recursive: true });
+    if (!IS_THOROUGH) borrowCompiler(folder);
     const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-    if (!IS_THOROUGH) borrowCompiler(manifest);
     manifest.overrides = Object.fromEntries(Object.entries(tarballs).map(([name, file]) => [name, `file:${file}`]));
     for (const needs of [manifest.dependencies, manifest.devDependencies]) {
       for (const name in needs) needs[name] = manifest.overrides[name] ?? needs[name];

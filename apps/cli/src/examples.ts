@@ -1,7 +1,8 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cannotWrite, UsageError } from "./errors.ts";
+import { adaptedFiles, COMPONENT } from "./example-package.ts";
 
 /** The build copies the examples next to the bundle. */
 const examplesFolder = (): string => fileURLToPath(new URL("examples", import.meta.url));
@@ -39,7 +40,7 @@ export function commandToRun(example: string, copy: string): string {
   const text = existsSync(platform) ? readFileSync(platform, "utf8") : "";
   const firmware = /firmware: ([\w.-]+)/.exec(text)?.[1];
   const needsMake = /^simulators:/m.test(text) || (firmware !== undefined && !existsSync(join(copy, firmware)));
-  const needsInstall = existsSync(join(exampleFolder(example), "package.json"));
+  const needsInstall = example !== COMPONENT && existsSync(join(exampleFolder(example), "package.json"));
   const build = needsMake ? `make -C ${copy} && ` : needsInstall ? `npm install --prefix ${copy} && ` : "";
   return `${build}tandemsim run ${platform}`;
 }
@@ -61,8 +62,11 @@ export function copyExample(name: string, destination: string): void {
   }
   try {
     mkdirSync(destination, { recursive: true });
+    const adapted = adaptedFiles(exampleFolder(name), destination);
     for (const [file, source] of contents) {
-      cpSync(source, join(destination, file), { recursive: true, force: false, errorOnExist: true });
+      const text = adapted.get(file);
+      if (text !== undefined) writeFileSync(join(destination, file), text, { flag: "wx" });
+      else cpSync(source, join(destination, file), { recursive: true, force: false, errorOnExist: true });
     }
   } catch (error) {
     throw cannotWrite(destination, error);

@@ -8,6 +8,7 @@ import { addTestCommand } from "./commands/test.ts";
 import { addTuneCommand } from "./commands/tune.ts";
 import { addWarpCommand } from "./commands/warp.ts";
 import { describeError, ExitStatus } from "./errors.ts";
+import { COMPONENT } from "./example-package.ts";
 import { commandToRun, copyExample } from "./examples.ts";
 import { statusForSignal } from "./interrupt.ts";
 import { Terminal } from "./terminal.ts";
@@ -58,12 +59,14 @@ function buildProgram(terminal: Terminal, writeOut: (text: string) => void): Com
   program
     .command("init")
     .description("copy an example into a folder, ready to run")
-    .argument("<example>", "the example's name, such as primes")
+    .argument("<example>", "the example's name, such as primes, or component for a device's package")
     .argument("<dir>", "where to put it; nothing there is overwritten")
     .addHelpText("after", "\nExample:\n  tandemsim init primes my-primes")
     .action((example: string, dir: string) => {
       copyExample(example, dir);
       terminal.message(`Copied ${example}. Run it with: ${commandToRun(example, dir)}`);
+      if (example === COMPONENT)
+        terminal.message("To build, test and pack it, run there: npm install && npm test && npm pack");
     });
   return program;
 }
