@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { inTemporaryFolder } from "../testing/temporary-folder.ts";
+import { Declarations } from "./declarations.ts";
 import { libraryRecord } from "./library-record.ts";
 
 const INDEX = 'export { Timer } from "./timer.js";';
@@ -19,7 +20,8 @@ function record(timer, index = INDEX) {
   return inTemporaryFolder((folder) => {
     writeFileSync(join(folder, "index.d.ts"), index);
     writeFileSync(join(folder, "timer.d.ts"), timer);
-    return libraryRecord(join(folder, "index.d.ts"));
+    const entry = { specifier: "timers", types: join(folder, "index.d.ts") };
+    return libraryRecord(new Declarations([entry]), entry);
   });
 }
 

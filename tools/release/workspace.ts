@@ -5,15 +5,24 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+/** One of a package's entries for code. */
+export interface Entry {
+  /** What a user imports, such as `@tandemsim/arm/m-profile`. */
+  specifier: string;
+  /** The whole path of its declaration file. */
+  types: string;
+}
+
 export interface Package {
   /** From the top of the workspace. */
   folder: string;
   name: string;
   version: string;
   isLibrary: boolean;
+  entries: Entry[];
 }
 
-function readManifest(folder: string) {
+export function readManifest(folder: string) {
   return JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
 }
 
@@ -22,8 +31,11 @@ export function publishedPackages(root = ROOT): Package[] {
     .flatMap((group) => readdirSync(join(root, group)).map((name) => `${group}/${name}`))
     .filter((folder) => existsSync(join(root, folder, "package.json")))
     .map((folder) => {
-      const { name, version, bin } = readManifest(join(root, folder));
-      return { folder, name, version, isLibrary: bin === undefined };
+      const { name, version, bin, exports } = readManifest(join(root, folder));
+      const entries = Object.entries<{ types?: string }>(exports).flatMap(([path, { types }]) =>
+        types ? { specifier: name + path.slice(1), types: join(root, folder, types) } : [],
+      );
+      return { folder, name, version, isLibrary: bin === undefined, entries };
     });
 }
 

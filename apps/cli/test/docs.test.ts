@@ -1,46 +1,26 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { brokenLinksIn, localLinksIn } from "../../../tools/release/markdown.ts";
 import { tandemsim } from "./command.ts";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 
 const entriesOf = (folder) => readdirSync(join(ROOT, folder)).map((name) => `${folder}/${name}`);
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
-const proseOf = (page) => read(page).replace(/^```[\s\S]*?^```/gm, "");
 
 const MANUAL = entriesOf("docs").filter((file) => file.endsWith(".md"));
 const READMES = [".", ...["apps", "packages", "examples"].flatMap(entriesOf)]
   .map((folder) => join(folder, "README.md"))
   .filter((page) => existsSync(join(ROOT, page)));
 
-/** As GitHub makes them. */
-function anchorsOf(page) {
-  return [...proseOf(page).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N} _-]/gu, "")
-      .replaceAll(" ", "-"),
-  );
-}
-
-function localLinksOf(page) {
-  const links = [...proseOf(page).matchAll(/\]\(([^)\s]+)\)/g)].map(([, link]) => link);
-  return links.filter((link) => !/^\w+:/.test(link));
-}
-
 test.each([...READMES, ...MANUAL])("the links in %s lead somewhere", (page) => {
-  const broken = localLinksOf(page).filter((link) => {
-    const [path, anchor] = link.split("#");
-    const target = path === "" ? page : join(dirname(page), path);
-    return !existsSync(join(ROOT, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
-  });
-  expect(broken).toEqual([]);
+  expect(brokenLinksIn(join(ROOT, page))).toEqual([]);
 });
 
 test("the README links to every page of the manual", () => {
-  expect(localLinksOf("README.md")).toEqual(expect.arrayContaining(MANUAL));
+  expect(localLinksIn(read("README.md")).map(({ path }) => path)).toEqual(expect.arrayContaining(MANUAL));
 });
 
 test("every command is in the manual, and has an example in its help", () => {
