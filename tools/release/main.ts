@@ -1,13 +1,14 @@
-// Turns the changesets into a release. Without --publish it only rehearses, in a copy of the checkout.
+// Turns the changesets into a release. Without a flag it only rehearses, in a copy of the checkout.
 import { execFileSync } from "node:child_process";
 import { mkdirSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { parseArgs } from "node:util";
 import { inTemporaryFolder } from "../testing/temporary-folder.ts";
-import { copyCheckout, execute, PNPM, packAll, publishedPackages, ROOT } from "./workspace.ts";
+import { inStagedWorkspace, packAll } from "./pack.ts";
+import { applyChangesets, CHANGESET } from "./versions.ts";
+import { copyCheckout, execute, PNPM, publishedPackages, ROOT } from "./workspace.ts";
 
 const TARBALLS = join(ROOT, "dist/release");
-const CHANGESET = join(ROOT, "node_modules/@changesets/cli/bin.js");
 
 /** Leaves the terminal to the program, which may ask for a one-time password. */
 function step(cwd: string, program: string, ...args: string[]): void {
@@ -16,7 +17,7 @@ function step(cwd: string, program: string, ...args: string[]): void {
 
 function versionAndBuild(root: string): void {
   step(root, "npx", ...PNPM, "install", "--frozen-lockfile");
-  step(root, process.execPath, CHANGESET, "version");
+  applyChangesets(root);
   step(root, process.execPath, "tools/bootstrap.js", "build");
 }
 
@@ -44,14 +45,18 @@ function publish(): void {
     step(ROOT, "git", "add", "--all");
     step(ROOT, "git", "commit", "--message=Release new versions");
   }
-  step(ROOT, "npx", ...PNPM, "publish", "--recursive", "--access=public");
+  // The stage is no git repository.
+  inStagedWorkspace(ROOT, (stage) =>
+    step(stage, "npx", ...PNPM, "publish", "--recursive", "--access=public", "--no-git-checks"),
+  );
   step(ROOT, process.execPath, CHANGESET, "tag");
   console.log("Published. Now run: git push --follow-tags");
 }
 
 try {
-  const { values } = parseArgs({ options: { publish: { type: "boolean" } } });
+  const { values } = parseArgs({ options: { publish: { type: "boolean" }, apply: { type: "boolean" } } });
   if (values.publish) publish();
+  else if (values.apply) versionAndBuild(ROOT);
   else inTemporaryFolder(rehearse);
 } catch (error) {
   console.error(`release: ${(error as Error).message}`);

@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
 import { publint } from "publint";
@@ -22,13 +22,16 @@ import { byDepth, IS_THOROUGH } from "../testing/depth.ts";
 import { needTools } from "../testing/external-tools.ts";
 import { borrowCompiler } from "./borrow-compiler.ts";
 import { testInstalledCommand } from "./installed-command.ts";
+import { brokenLinksIn, localLinksIn } from "./markdown.ts";
+import { packAll } from "./pack.ts";
 import { compareOnRandomPrograms } from "./test/accumulator-programs.ts";
 import { createTypeChecker } from "./type-errors.ts";
-import { execute, packAll, publishedPackages, ROOT } from "./workspace.ts";
+import { execute, publishedPackages, ROOT } from "./workspace.ts";
 
 needRegistry();
 
 const top = realpathSync(mkdtempSync(join(tmpdir(), "tandemsim-test-")));
+const MAIN = join(ROOT, "apps/cli/dist/main.js");
 const MAILBOX = join(ROOT, "examples/mailbox");
 const DEVICE = { "crc-accelerator": `file:${join(MAILBOX, "accelerator")}` };
 const typeErrors = createTypeChecker();
@@ -48,7 +51,6 @@ function install(folder, names) {
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), JSON.stringify(manifest));
   execute(folder, "npm", "install", "--prefer-offline", "--no-audit", "--install-links");
-  cpSync(join(ROOT, "examples"), join(folder, "examples"), { recursive: true });
 }
 
 function run(cwd, code) {
@@ -66,7 +68,7 @@ function checkTypes(folder, name, code) {
 
 const LIBRARIES = publishedPackages().flatMap(({ name, isLibrary }) => (isLibrary ? name : []));
 
-describe.each(publishedPackages())("$name, installed", ({ name, isLibrary }) => {
+describe.each(publishedPackages())("$name, installed", ({ name, folder: source, isLibrary, entries }) => {
   // Only a package that is alone shows a dependency that it has not declared. The usual run has the command alone.
   const isAlone = IS_THOROUGH || !isLibrary;
   const folder = join(top, isAlone ? basename(name) : "libraries");
@@ -93,23 +95,48 @@ describe.each(publishedPackages())("$name, installed", ({ name, isLibrary }) => 
     expect(readdirSync(installed, { recursive: true }).filter((file) => file.includes(".test."))).toEqual([]);
   });
 
+  test("has every link of its README, and all links in its pages lead somewhere within it", () => {
+    const labels = (text) => localLinksIn(text).map(({ label }) => label);
+    const original = labels(readFileSync(join(ROOT, source, "README.md"), "utf8"));
+    expect(labels(read("README.md"))).toEqual(isLibrary ? [...original, "The API reference"] : original);
+    const pages = readdirSync(installed, { recursive: true }).filter((file) => /^(?!node_modules).*\.md$/.test(file));
+    for (const page of pages) {
+      expect(brokenLinksIn(join(installed, page)), page).toEqual([]);
+      for (const { path } of localLinksIn(read(page))) expect(join(dirname(page), path), page).not.toMatch(/^\.\./);
+    }
+    expect(pages.includes("CHANGELOG.md")).toBe(existsSync(join(ROOT, source, "CHANGELOG.md")));
+  });
+
   if (!isLibrary) {
+    test("has a README whose example runs", () => {
+      const [, script] = /^```sh\n(.*?)^```/ms.exec(read("README.md"));
+      const printed = execute(folder, "sh", "-ec", `PATH="$PWD/node_modules/.bin:$PATH"\n${script}`);
+      expect(printed).toMatch(/primes up to/);
+      expect(JSON.parse(readFileSync(join(folder, "result.json"), "utf8")).status).toBe("exited");
+    });
     testInstalledCommand(folder);
     return;
   }
 
-  test("has declarations that compile, and that name exactly the values that it exports", () => {
-    const load = `import * as api from "${name}";`;
-    const names = run(folder, `${load} console.log(Object.keys(api).map((key) => key + ": true").join());`);
-    const code = `${load} export const names: Record<keyof typeof api, true> = { ${names} };`;
-    checkTypes(folder, `names-of-${basename(name)}.ts`, code);
-  });
+  test.each(entries)(
+    "has declarations of $specifier that compile, and that name exactly its values",
+    ({ specifier }) => {
+      const load = `import * as api from "${specifier}";`;
+      const names = run(folder, `${load} console.log(Object.keys(api).map((key) => key + ": true").join());`);
+      const code = `${load} export const names: Record<keyof typeof api, true> = { ${names} };`;
+      checkTypes(folder, `names-of-${specifier.replace(/\W/g, "-")}.ts`, code);
+    },
+  );
 
   describe("its README", () => {
     if (name === "@tandemsim/verilog") needTools("verilator", "gcc");
     test("has examples that run", () => {
       const examples = [...read("README.md").matchAll(/^```js\n(.*?)^```\n\n```\n(.*?)^```/gms)];
       expect(examples).not.toEqual([]);
+      // A README says how to get the files that its examples read.
+      for (const [, example, copy] of read("README.md").matchAll(/`tandemsim init (\S+) (examples\/\S+)`/g)) {
+        if (!existsSync(join(folder, copy))) execute(folder, process.execPath, MAIN, "init", example, copy);
+      }
       // readmes.test.ts runs them all on the built packages.
       for (const [, code, printed] of byDepth(examples.slice(0, 1), examples)) expect(run(folder, code)).toBe(printed);
     }, 120_000);
@@ -127,7 +154,7 @@ describe.each(publishedPackages())("$name, installed", ({ name, isLibrary }) => 
 
 describe("the accumulator machine, built against the tarballs", () => {
   const folder = join(top, "example/accumulator");
-  const tandemsim = (...args) => execute(folder, process.execPath, join(ROOT, "apps/cli/dist/main.js"), ...args);
+  const tandemsim = (...args) => execute(folder, process.execPath, MAIN, ...args);
   const resultOf = (...flags) => {
     const stdout = tandemsim("run", "platform.yaml", "--json", "result.json", ...flags);
     return { stdout, ...JSON.parse(readFileSync(join(folder, "result.json"), "utf8")) };

@@ -57,16 +57,6 @@ export function execute(cwd: string, program: string, ...args: string[]): string
 /** The arguments with which `npx` runs the workspace's version of pnpm. */
 export const PNPM: readonly string[] = ["--yes", readManifest(ROOT).packageManager];
 
-/** Packs the built packages as they would be published, and returns each one's tarball by its name. */
-export function packAll(root: string, destination: string): Record<string, string> {
-  const packages = publishedPackages(root);
-  const filters = packages.map(({ name }) => `--filter=${name}`);
-  execute(root, "npx", ...PNPM, "pack", "--recursive", ...filters, `--pack-destination=${destination}`);
-  return Object.fromEntries(
-    packages.map(({ name, version }) => [name, join(destination, `${name.slice(1).replace("/", "-")}-${version}.tgz`)]),
-  );
-}
-
 /** Makes a repository of one commit from the checkout's files as they are now, committed or not. */
 export function copyCheckout(destination: string): void {
   for (const file of execute(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0")) {
