@@ -4,7 +4,7 @@
  * Copies call each other's internal members, so only those of one revision can work together. Raise it when an
  * internal member of a shared class changes its name or its meaning.
  */
-export const REVISION = 2;
+export const REVISION = 3;
 
 /** For an object that a copy of another revision has made. */
 export const INCOMPATIBLE =

@@ -8,12 +8,16 @@ export { Semaphore } from "./channels/semaphore.ts";
 export { Signal, type SignalOptions, type SignalReader, type SignalWriter } from "./channels/signal.ts";
 export { In, Out } from "./channels/signal-ports.ts";
 export { DeltaLimitError, KernelError, ProcessError } from "./errors.ts";
+export { blocking } from "./scheduler/blocking-call.ts";
+export type { ResetOptions } from "./scheduler/controls.ts";
 export { SimEvent } from "./scheduler/event.ts";
-export type { ProcessOptions, WaitReport } from "./scheduler/process.ts";
+export type { ControlOptions, ProcessOptions, WaitReport } from "./scheduler/process.ts";
 export {
   allOf,
   anyOf,
   type Blocking,
+  type Cycles,
+  cycles,
   type EventList,
   type EventSource,
   type Thread,

@@ -214,6 +214,7 @@ export class Simulation extends ParentIn<Simulation> {
   describeWaiting(): string {
     const lines = [...this.scheduler.processes].flatMap((process) => {
       const report = process.report();
+      if (report?.held !== undefined) return `${report.process} is ${report.held}`;
       if (report === undefined || (process.kind === "method" && report.kind === "static")) return [];
       const ends = report.events.length === 0 ? [] : [report.events.join(report.kind === "all" ? " and " : " or ")];
       if (report.until !== undefined) ends.push(`the time ${this.formatTime(report.until)}`);
@@ -222,7 +223,7 @@ export class Simulation extends ParentIn<Simulation> {
     return lines.join("\n");
   }
 
-  /** @internal Kills or resets for a caller that is not a process. Between runs, that is a run of its own. */
+  /** @internal Kills, resets or throws for a caller that is not a process. Between runs, that is a run of its own. */
   intervene(work: () => void): void {
     if (this.state === "paused") this.drive(work);
     else work();
@@ -240,7 +241,9 @@ export class Simulation extends ParentIn<Simulation> {
     try {
       if (this.state === "elaborating") this.start();
       this.state = "running";
+      scheduler.checkYielded();
       if (scheduler.halt === Halt.None) work();
+      scheduler.checkYielded();
     } catch (error) {
       scheduler.failure = error instanceof Error ? error : new Error(String(error));
       scheduler.current = null;

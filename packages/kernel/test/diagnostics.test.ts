@@ -38,9 +38,12 @@ describe("the starvation report", () => {
     const top = new Module(sim, "top");
     const [a, b, c] = ["a", "b", "c"].map((name) => new SimEvent(top, name));
     const mutex = new Mutex(top, "mutex");
-    waiter(top, "finished", mutex.lock());
-    waiter(top, "locker", mutex.lock());
-    waiter(top, "reader", new Fifo(top, "fifo").read());
+    top.thread("finished", () => mutex.lock());
+    top.thread("locker", () => mutex.lock());
+    const fifo = new Fifo(top, "fifo");
+    top.thread("reader", function* () {
+      yield* fifo.read();
+    });
     waiter(top, "any", [anyOf(a, b)]);
     waiter(top, "all", [allOf(a, b, c)]);
     waiter(top, "static", [undefined], { sensitive: [a, b] });
@@ -59,6 +62,15 @@ describe("the starvation report", () => {
       "top.triggered waits for top.a",
     ]);
     expect(sim.waiting()).toContainEqual({ process: "top.idle", events: ["top.a"], kind: "static", until: undefined });
+  });
+
+  test("says which processes are suspended or disabled", () => {
+    const sim = new Simulation();
+    const top = new Module(sim, "top");
+    top.method("paused", () => {}).suspend();
+    top.method("deaf", () => {}).disable();
+    expect(sim.run()).toBe("starved");
+    expect(sim.describeWaiting()).toBe("top.paused is suspended\ntop.deaf is disabled");
   });
 
   test("gives the time at which a wait ends", () => {

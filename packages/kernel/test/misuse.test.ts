@@ -4,6 +4,7 @@ import {
   anyOf,
   Channel,
   Clock,
+  cycles,
   Export,
   Fifo,
   In,
@@ -104,6 +105,14 @@ const CALLS = [
   ["s cannot be changed in the update phase", inUpdate(({ signal }) => signal.write(1))],
   ["method_0 cannot be killed or reset", inUpdate(({ process }) => process.reset())],
   ["cannot be killed or reset before the simulation starts", (sim) => sim.spawnMethod(() => {}).kill()],
+  ["cannot be thrown at before the simulation starts", (sim) => sim.spawn(sleeper).throw(1)],
+  ["a number of cycles must be a whole number from 1, not 0", () => cycles(0)],
+  ["the clocked thread m.t needs an edge", (sim) => new Module(sim, "m").clockedThread("t", sleeper)],
+  ["the resets of thread_0: each must be { signal }", (sim) => [sim.spawn(sleeper, { resets: [true] }), sim.run()]],
+  [
+    "the resets of thread_0: foreign.changed belongs to another simulation",
+    (sim) => [sim.spawn(sleeper, { resets: [{ signal: foreign() }] }), sim.run()],
+  ],
   ["only a method can call nextTrigger", (sim) => sim.nextTrigger(1)],
   ["the simulation has been stopped, and cannot go on", (sim) => [sim.stop(), sim.run()]],
   ["the sensitivity of method_0: 5 is neither an event", (sim) => [sim.spawnMethod(() => {}, on(5)), sim.run()]],
@@ -140,7 +149,23 @@ function waitsWhenKilled(sim) {
   sim.spawnMethod(() => victim.kill());
 }
 
+const strikesBack = (call) => (sim) => {
+  const avenger = sim.spawnMethod(() => resetter[call](1), on(new SimEvent(sim)));
+  const resetter = sim.spawn(function* () {
+    yield 1;
+    avenger.reset();
+  });
+};
+
 const MODELS = [
+  [
+    "a clocked thread can only wait for its clock",
+    (sim) => new Module(sim, "m").clockedThread("t", sleeper, { edge: new Clock(sim, "clock", 2).posedge }),
+  ],
+  ["cannot be thrown at, since it is not a thread that has begun", yielding((sim) => sim.spawn(sleeper).throw(1))],
+  ["cannot be thrown at by a process that it has itself made to run", strikesBack("throw")],
+  ["cannot be suspended by a process that it has itself made to run", strikesBack("suspend")],
+  ["thread_0 at 0 s: ouch", yielding((sim) => sim.currentProcess.throw(new Error("ouch")))],
   ["a process cannot wait for a promise", yielding(() => Promise.resolve())],
   ["an array is not an event; use anyOf or allOf", yielding((sim) => [new SimEvent(sim)])],
   ["a blocking call needs `yield*`, not `yield`", yielding(sleeper)],

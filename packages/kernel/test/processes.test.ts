@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Module, SimEvent, Simulation } from "../src/index.ts";
+import { Clock, cycles, Module, Signal, SimEvent, Simulation } from "../src/index.ts";
 import { logOf, on } from "./support/log.ts";
 
 // SystemC 2.3.4 runs it, although it calls it terminated.
@@ -49,6 +49,54 @@ test("a process that is reset between runs may stop the simulation, which ends o
     say(sim.status);
   });
   expect(log).toEqual(["1 0 returns", "1 0 end", "1 0 stopped"]);
+});
+
+// SystemC 2.3.4 ends the wait at the next edge, with no reset.
+test("a pulse of a synchronous reset between two edges does not shorten a wait for cycles", () => {
+  const log = logOf((sim, say) => {
+    const [clock, signal] = [new Clock(sim, "clock", 10), new Signal(sim, "reset", false)];
+    const body = function* () {
+      yield cycles(3);
+      say("done");
+    };
+    new Module(sim, "top").clockedThread("count", body, { edge: clock.posedge, resets: [{ signal }] });
+    sim.runFor(2);
+    signal.write(true);
+    sim.runFor(2);
+    signal.write(false);
+    sim.runFor(50);
+  });
+  expect(log.map((line) => line.split(" ")[0])).toEqual(["30"]);
+});
+
+// SystemC 2.3.4 wakes it when it is resumed, although its new wait has not ended.
+test("a suspended thread that is thrown at forgets the wait that had ended", () => {
+  const log = logOf((sim, say) => {
+    const victim = sim.spawn(function* () {
+      try {
+        yield 2;
+      } catch {
+        yield 10;
+      }
+      say("wakes");
+    });
+    sim.runFor(1);
+    victim.suspend();
+    sim.runFor(4);
+    victim.throw(new Error("interrupt"));
+    victim.resume();
+    sim.run();
+  });
+  expect(log).toEqual(["15 1 wakes"]);
+});
+
+test("an exception that a thread does not catch fails the simulation in that thread's name", () => {
+  const sim = new Simulation();
+  const victim = new Module(sim, "top").thread("victim", function* () {
+    yield 5;
+  });
+  sim.spawnMethod(() => victim.throw(new Error("ouch")));
+  expect(() => sim.run()).toThrow("top.victim at 0 s: ouch");
 });
 
 test("finished processes leave the hierarchy, and free their names", () => {

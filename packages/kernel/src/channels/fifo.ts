@@ -1,6 +1,7 @@
 import { KernelError } from "../errors.ts";
+import { BlockingCall } from "../scheduler/blocking-call.ts";
 import { SimEvent } from "../scheduler/event.ts";
-import { type Blocking, Finished, type Wait } from "../scheduler/wait.ts";
+import type { Blocking, Wait } from "../scheduler/wait.ts";
 import type { Parent } from "../simulation.ts";
 import { Channel } from "./channel.ts";
 
@@ -21,62 +22,38 @@ export interface FifoWriter<T> {
   readonly dataRead: SimEvent;
 }
 
-/**
- * Most reads and writes do not wait, so they are written out as iterables, which is several times cheaper than a
- * generator. They make their first attempt in `[Symbol.iterator]`, because V8 inlines that and never inlines `next`.
- */
-class Read<T> implements Blocking<T> {
-  private readonly finished = new Finished<T | undefined>(undefined);
-  /** It has no state between calls, so all blocked readers share it. */
-  private readonly retry: Retry<T>;
-
-  constructor(private readonly fifo: Fifo<T>) {
-    this.retry = new Retry(fifo, false, undefined as T);
-  }
-
-  [Symbol.iterator](): Iterator<Wait, T, boolean> {
-    const { fifo, finished } = this;
-    if (fifo.available === 0) return this.retry as Iterator<Wait, T, boolean>;
-    finished.value = fifo.tryRead();
-    return finished as Finished<T>;
-  }
-}
-
-class Write<T> implements Blocking {
-  constructor(
-    private readonly fifo: Fifo<T>,
-    private readonly item: T,
-  ) {}
-
-  [Symbol.iterator](): Iterator<Wait, void, boolean> {
-    const { fifo, item } = this;
-    return fifo.tryWrite(item) ? WRITTEN : (new Retry(fifo, true, item) as Iterator<Wait, void, boolean>);
-  }
-}
-
-const WRITTEN = new Finished<void>(undefined);
-
-/** A transfer that had to wait. It is its own iteration result. */
-class Retry<T> {
+/** A transfer that has to wait. It is its own iterator and result, which is several times cheaper than a generator. */
+class Retry<T, Result> implements Blocking<Result> {
   done = false;
   value: unknown = undefined;
 
   constructor(
     private readonly fifo: Fifo<T>,
+    private readonly call: BlockingCall<unknown>,
     private readonly writes: boolean,
-    private readonly item: T,
+    private readonly item: T | undefined,
   ) {}
+
+  [Symbol.iterator](): Iterator<Wait, Result, boolean> {
+    this.call.claim();
+    return this as Iterator<Wait, Result, boolean>;
+  }
 
   next(): unknown {
     const { fifo } = this;
-    if (this.writes) {
-      this.done = fifo.tryWrite(this.item);
+    if (this.writes === true) {
+      this.done = fifo.tryWrite(this.item as T);
       this.value = this.done ? undefined : fifo.dataRead;
     } else {
       this.done = fifo.available > 0;
       this.value = this.done ? fifo.tryRead() : fifo.dataWritten;
     }
     return this;
+  }
+
+  /** `yield*` passes on what `Process.throw` throws at the waiting thread. */
+  throw(exception: unknown): never {
+    throw exception;
   }
 }
 
@@ -86,7 +63,8 @@ export class Fifo<T> extends Channel implements FifoReader<T>, FifoWriter<T> {
   readonly dataRead: SimEvent = new SimEvent(this, "dataRead");
 
   private readonly items: (T | undefined)[] = [];
-  private readonly reader: Blocking<T> = new Read(this);
+  private readonly reading = new BlockingCall(this.scheduler, this, "read", undefined as T);
+  private readonly writing = new BlockingCall(this.scheduler, this, "write", undefined);
   private head = 0;
   private tail = 0;
   /** The items at the last update, and the reads and writes since. */
@@ -114,11 +92,15 @@ export class Fifo<T> extends Channel implements FifoReader<T>, FifoWriter<T> {
   }
 
   read(): Blocking<T> {
-    return this.reader;
+    const call = this.reading.begin();
+    if (this.available === 0) return new Retry<T, T>(this, call, false, undefined);
+    call.value = this.tryRead() as T;
+    return call;
   }
 
   write(item: T): Blocking {
-    return new Write(this, item);
+    const call = this.writing.begin();
+    return this.tryWrite(item) ? call : new Retry<T, void>(this, call, true, item);
   }
 
   tryRead(): T | undefined {

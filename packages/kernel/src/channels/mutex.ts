@@ -1,5 +1,6 @@
 import { KernelError } from "../errors.ts";
 import { SimObject } from "../hierarchy.ts";
+import { BlockingCall } from "../scheduler/blocking-call.ts";
 import { SimEvent } from "../scheduler/event.ts";
 import type { Thread } from "../scheduler/wait.ts";
 import type { Parent, Process, Simulation } from "../simulation.ts";
@@ -8,6 +9,7 @@ import type { Parent, Process, Simulation } from "../simulation.ts";
 export class Mutex extends SimObject<Simulation> {
   private holder: Process | undefined = undefined;
   private readonly freed = new SimEvent(this, "free");
+  private readonly locking = new BlockingCall(this.simulation.scheduler, this, "lock", undefined);
 
   constructor(parent: Parent, name: string) {
     super(parent, name, "mutex");
@@ -18,8 +20,9 @@ export class Mutex extends SimObject<Simulation> {
     return this.holder;
   }
 
-  *lock(): Thread {
-    while (!this.tryLock()) yield this.freed;
+  lock(): Thread {
+    this.locking.begin();
+    return this.acquire();
   }
 
   tryLock(): boolean {
@@ -35,5 +38,10 @@ export class Mutex extends SimObject<Simulation> {
     this.holder = undefined;
     this.freed.notify();
     return true;
+  }
+
+  private *acquire(): Thread {
+    this.locking.claim();
+    while (!this.tryLock()) yield this.freed;
   }
 }

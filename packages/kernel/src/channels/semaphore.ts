@@ -1,5 +1,6 @@
 import { KernelError } from "../errors.ts";
 import { SimObject } from "../hierarchy.ts";
+import { BlockingCall } from "../scheduler/blocking-call.ts";
 import { SimEvent } from "../scheduler/event.ts";
 import type { Thread } from "../scheduler/wait.ts";
 import type { Parent, Simulation } from "../simulation.ts";
@@ -7,6 +8,7 @@ import type { Parent, Simulation } from "../simulation.ts";
 /** A counting semaphore. */
 export class Semaphore extends SimObject<Simulation> {
   private readonly posted = new SimEvent(this, "posted");
+  private readonly waiting = new BlockingCall(this.simulation.scheduler, this, "wait", undefined);
 
   constructor(
     parent: Parent,
@@ -23,8 +25,9 @@ export class Semaphore extends SimObject<Simulation> {
     return this.count;
   }
 
-  *wait(): Thread {
-    while (!this.tryWait()) yield this.posted;
+  wait(): Thread {
+    this.waiting.begin();
+    return this.acquire();
   }
 
   tryWait(): boolean {
@@ -36,5 +39,10 @@ export class Semaphore extends SimObject<Simulation> {
   post(): void {
     this.count++;
     this.posted.fire();
+  }
+
+  private *acquire(): Thread {
+    this.waiting.claim();
+    while (!this.tryWait()) yield this.posted;
   }
 }

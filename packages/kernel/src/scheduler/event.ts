@@ -1,7 +1,7 @@
 import { INCOMPATIBLE, isFromIncompatibleCopy, shareAmongCopies } from "../copies.ts";
 import { KernelError } from "../errors.ts";
 import type { Parent } from "../hierarchy.ts";
-import type { Runnable, RunQueue } from "./run-queue.ts";
+import type { Listener, Runnable, RunQueue } from "./run-queue.ts";
 import { Phase, type Scheduler } from "./scheduler.ts";
 
 /** What an event needs of its simulation. */
@@ -39,9 +39,9 @@ export class SimEvent {
   private pending: Pending = Pending.None;
   private ticket = 0;
   private due = 0;
-  private sensitive: Runnable[] | null = null;
+  private sensitive: Listener[] | null = null;
   /** The usual case, kept apart to spare the loads of an array. */
-  private soleSensitive: Runnable | null = null;
+  private soleSensitive: Listener | null = null;
   private readonly runnable: RunQueue;
   private first: Waiter | null = null;
   private last: Waiter | null = null;
@@ -111,28 +111,30 @@ export class SimEvent {
     if (this.first !== null) this.fireWaiters();
   }
 
-  private fireSensitive(sensitive: readonly Runnable[]): void {
+  private fireSensitive(sensitive: readonly Listener[]): void {
     const { runnable } = this;
     for (let i = 0; i < sensitive.length; i++) sensitive[i].triggerStatic(runnable);
   }
 
   private fireWaiters(): void {
-    for (let waiter = this.first; waiter !== null; waiter = this.first) {
+    for (let waiter = this.first, next = waiter; waiter !== null; waiter = next) {
+      next = waiter.next;
+      if (waiter.process.isDisabled) continue;
       this.dequeue(waiter);
       waiter.process.triggerDynamic();
     }
   }
 
   /** @internal */
-  addSensitive(process: Runnable): void {
+  addSensitive(listener: Listener): void {
     this.sensitive ??= [];
-    this.sensitive.push(process);
-    this.soleSensitive = this.sensitive.length === 1 ? process : null;
+    this.sensitive.push(listener);
+    this.soleSensitive = this.sensitive.length === 1 ? listener : null;
   }
 
   /** @internal */
-  removeSensitive(process: Runnable): void {
-    this.sensitive?.splice(this.sensitive.lastIndexOf(process), 1);
+  removeSensitive(listener: Listener): void {
+    this.sensitive?.splice(this.sensitive.lastIndexOf(listener), 1);
     this.soleSensitive = this.sensitive?.length === 1 ? this.sensitive[0] : null;
   }
 

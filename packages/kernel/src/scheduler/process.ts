@@ -1,16 +1,34 @@
 import { shareAmongCopies } from "../copies.ts";
 import { KernelError, ProcessError } from "../errors.ts";
 import { type Parent, SimObject } from "../hierarchy.ts";
+import { blocking } from "./blocking-call.ts";
+import { Controls, type ResetOptions } from "./controls.ts";
 import { type Scheduled, SimEvent, Waiter } from "./event.ts";
 import type { RunQueue } from "./run-queue.ts";
 import { Phase, type Scheduler } from "./scheduler.ts";
-import { EventList, eventOf, staticTriggersOf, type Thread, type Trigger, type Wait } from "./wait.ts";
+import {
+  type Blocking,
+  Cycles,
+  EventList,
+  eventOf,
+  staticTriggersOf,
+  type Thread,
+  type Trigger,
+  type Wait,
+} from "./wait.ts";
 
 export interface ProcessOptions {
   /** The static sensitivity. Ports need not be bound yet. */
   sensitive?: readonly Trigger[];
   /** With false, the process first runs when its static sensitivity fires. */
   initialize?: boolean;
+  /** While any of these signals is active, the process starts from the top each time that it wakes. */
+  resets?: readonly ResetOptions[];
+}
+
+export interface ControlOptions {
+  /** Whether the call applies first to the processes that this one has spawned, and to theirs. */
+  descendants?: boolean;
 }
 
 /** What a process is waiting for. */
@@ -22,6 +40,8 @@ export interface WaitReport {
   kind: "any" | "all" | "static";
   /** When it will wake in any case. */
   until: number | undefined;
+  /** Set if process control keeps it from running. */
+  held?: "suspended" | "disabled";
 }
 
 /** What a process needs of its simulation. */
@@ -36,6 +56,8 @@ const enum State {
   Unstarted,
   WaitingStatic,
   WaitingDynamic,
+  /** It would be runnable if it were not suspended. */
+  Ready,
   Runnable,
   Running,
   Terminated,
@@ -80,6 +102,7 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   private readonly isMethod: boolean;
   private state: State = State.Unstarted;
   private fate: Fate = Fate.None;
+  private controls: Controls | null = null;
   private generator: Thread<unknown> | null = null;
   private staticEvents: readonly SimEvent[] = [];
   private readonly waiter: Waiter = new Waiter(this);
@@ -92,6 +115,8 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   private due = 0;
   private ended: SimEvent | undefined = undefined;
   private restarted: SimEvent | undefined = undefined;
+  /** What a thread that has suspended itself waits for. */
+  private resumed: SimEvent | undefined = undefined;
 
   /** @internal */
   constructor(
@@ -101,6 +126,7 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     /** Its `this` is the parent. */
     private readonly body: () => unknown,
     private options: ProcessOptions = {},
+    private readonly isClocked = false,
   ) {
     super(parent, name, kind);
     this.scheduler = this.simulation.scheduler;
@@ -117,6 +143,11 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     return this.state === State.Runnable;
   }
 
+  /** @internal */
+  get isDisabled(): boolean {
+    return this.controls?.isDisabled === true;
+  }
+
   /** Notified at once when the process returns or is killed. */
   get terminatedEvent(): SimEvent {
     this.ended ??= new SimEvent(this, "terminated");
@@ -129,18 +160,85 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   }
 
   /** Waits until the process has terminated, which it may have done already. */
-  *join(): Thread {
-    if (!this.terminated) yield this.terminatedEvent;
+  join(): Thread {
+    return blocking(this, "join", this.awaitEnd());
   }
 
   /** Ends the process at once. A thread's `finally` blocks run, and may not wait. */
-  kill(options: { descendants?: boolean } = {}): void {
-    this.control(Fate.Kill, options.descendants);
+  kill(options: ControlOptions = {}): void {
+    this.preempt("killed or reset", options, (process) => process.impose(Fate.Kill));
   }
 
   /** Abandons what the process is doing, and runs it from the top, up to its first wait, before returning. */
-  reset(options: { descendants?: boolean } = {}): void {
-    this.control(Fate.Reset, options.descendants);
+  reset(options: ControlOptions = {}): void {
+    this.preempt("killed or reset", options, (process) => process.impose(Fate.Reset));
+  }
+
+  /**
+   * Throws an exception from the `yield` at which a thread waits, and runs the thread up to its next wait before
+   * returning. With `descendants`, methods and threads that have not begun are passed over.
+   */
+  throw(exception: unknown, options: ControlOptions = {}): void {
+    const caller = this.scheduler.current;
+    let reachesCaller = false;
+    this.preempt("thrown at", options, (process) => {
+      if (process.generator === null) {
+        if (options.descendants) return;
+        throw new KernelError(`${process.fullName} cannot be thrown at, since it is not a thread that has begun`);
+      }
+      if (process === caller) reachesCaller = true;
+      else process.receive(exception, process.generator);
+    });
+    if (reachesCaller) throw exception;
+  }
+
+  /**
+   * Keeps the process from running. It still hears what it waits for, and then runs when it is resumed. A thread that
+   * suspends itself must give the call to `yield*`; no other caller need do so.
+   */
+  suspend(options: ControlOptions = {}): Blocking {
+    let pause: Blocking = NO_WAIT;
+    this.forEach(options, (process) => {
+      const isCaller = process === this.scheduler.current;
+      if (!isCaller) process.refuseIfRunning("suspended");
+      process.ownControls.suspend();
+      if (process.state === State.Runnable) {
+        this.scheduler.runnable.remove(process);
+        process.state = State.Ready;
+      } else if (isCaller && process.isMethod) process.ownControls.runsOnResume = true;
+      else if (isCaller) {
+        pause = blocking(process, "suspend", process.awaitResume());
+      }
+    });
+    return pause;
+  }
+
+  resume(options: ControlOptions = {}): void {
+    this.forEach(options, (process) => {
+      process.controls?.resume();
+      if (process.state === State.Ready) process.wake();
+      process.resumed?.fire();
+    });
+  }
+
+  /** Makes the process deaf to what it waits for, until it is enabled. If it is runnable already, it still runs. */
+  disable(options: ControlOptions = {}): void {
+    this.forEach(options, (process) => process.ownControls.disable(process.timer !== Timer.None));
+  }
+
+  enable(options: ControlOptions = {}): void {
+    this.forEach(options, (process) => {
+      process.ownControls.isDisabled = false;
+    });
+  }
+
+  /** Until `syncResetOff`, the process starts from the top each time that it wakes. */
+  syncResetOn(options: ControlOptions = {}): void {
+    this.forEach(options, (process) => process.ownControls.setSyncReset(true, process.state !== State.Unstarted));
+  }
+
+  syncResetOff(options: ControlOptions = {}): void {
+    this.forEach(options, (process) => process.controls?.setSyncReset(false, process.state !== State.Unstarted));
   }
 
   /** The same as the option `initialize: false`, for a process that has been made and not yet started. */
@@ -161,21 +259,28 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   /** @internal */
   start(): void {
-    const { sensitive = [], initialize = true } = this.options;
+    const { sensitive = [], initialize = true, resets = [] } = this.options;
+    let part = "the resets";
     try {
+      for (const reset of resets) this.ownControls.follow(reset, this.ownEvent(changesOf(reset)));
+      part = "the sensitivity";
       this.staticEvents = [...new Set(sensitive.flatMap(staticTriggersOf).map((trigger) => this.ownEvent(trigger)))];
     } catch (error) {
       this.terminate();
-      throw new KernelError(`the sensitivity of ${this.fullName}: ${(error as Error).message}`, { cause: error });
+      throw new KernelError(`${part} of ${this.fullName}: ${(error as Error).message}`, { cause: error });
     }
     for (const event of this.staticEvents) event.addSensitive(this);
     this.state = State.WaitingStatic;
-    if (initialize) this.wake();
+    if (initialize && !this.isDisabled) this.wake();
   }
 
   /** @internal A running process does not hear its own immediate notification. */
   triggerStatic(runnable: RunQueue): void {
     if (this.state !== State.WaitingStatic) return;
+    if (this.controls !== null) {
+      this.triggerControlled(this.controls);
+      return;
+    }
     this.timedOut = false;
     this.state = State.Runnable;
     runnable.push(this);
@@ -189,32 +294,35 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     this.wake();
   }
 
-  /** @internal */
+  /** @internal As in SystemC, a disabled process misses the end of its wait, and is left with its static sensitivity. */
   ring(): void {
     this.timer = Timer.None;
     this.timedOut = this.listed > 0;
     if (this.timedOut) this.stopWaiting();
+    if (this.isDisabled) this.state = State.WaitingStatic;
+    else this.wake();
+  }
+
+  /** @internal */
+  interruptWait(): void {
+    if (this.state !== State.WaitingStatic && this.state !== State.WaitingDynamic) return;
+    this.stopWaiting();
     this.wake();
   }
 
   /** @internal Runs it up to its next wait. */
   run(): void {
     this.state = State.Running;
-    try {
-      const { generator } = this;
-      if (generator !== null) this.resume(generator);
-      else if (this.isMethod === true) this.callMethod();
-      else this.startThread();
-    } catch (error) {
-      this.fail(error);
-    }
+    if (this.controls?.takeReset(this.generator === null)) this.fate = Fate.Reset;
+    else this.advance();
     if (this.fate !== Fate.None) this.meetFate();
   }
 
   /** What it is waiting for, or undefined if it is not waiting. */
   report(): WaitReport | undefined {
     const isStatic = this.state === State.WaitingStatic;
-    if (!isStatic && this.state !== State.WaitingDynamic) return undefined;
+    if (!isStatic && this.state !== State.WaitingDynamic && this.state !== State.Ready) return undefined;
+    const held = this.isDisabled ? "disabled" : this.controls?.isSuspended ? "suspended" : undefined;
     const awaited = isStatic
       ? this.staticEvents
       : [this.waiter, ...(this.listWaiters ?? [])].flatMap((w) => w.event ?? []);
@@ -223,12 +331,39 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
       events: awaited.map(({ fullName, explain }) => (explain ? `${fullName} (${explain()})` : fullName)),
       kind: isStatic ? "static" : this.missing > 1 ? "all" : "any",
       until: this.timer === Timer.None ? undefined : this.timer === Timer.Delta ? this.scheduler.now : this.due,
+      ...(held && { held }),
     };
   }
 
+  private get ownControls(): Controls {
+    this.controls ??= new Controls(this, Boolean(this.options.resets?.length));
+    return this.controls;
+  }
+
+  private triggerControlled(controls: Controls): void {
+    if (!controls.countCycle()) return;
+    this.timedOut = false;
+    this.wake();
+  }
+
   private wake(): void {
-    this.state = State.Runnable;
-    this.scheduler.runnable.push(this);
+    if (this.controls?.isSuspended) this.state = State.Ready;
+    else {
+      this.state = State.Runnable;
+      this.scheduler.runnable.push(this);
+    }
+  }
+
+  private advance(): void {
+    try {
+      const { generator } = this;
+      if (generator !== null) this.follow(generator.next(this.timedOut));
+      else if (this.isMethod === true) this.callMethod();
+      else this.startThread();
+      this.scheduler.checkYielded();
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   private callMethod(): void {
@@ -246,13 +381,21 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     const result = this.body.call(this.parent);
     if (!isGenerator(result)) throw new KernelError("the body of a thread must be a generator function, and not async");
     this.generator = result;
-    this.resume(result);
+    this.follow(result.next(false));
   }
 
-  private resume(generator: Thread<unknown>): void {
-    const step = generator.next(this.timedOut);
+  private follow(step: IteratorResult<Wait>): void {
     if (!step.done) this.waitFor(step.value);
     else if (this.fate === Fate.None) this.terminate();
+  }
+
+  private *awaitEnd(): Thread {
+    if (!this.terminated) yield this.terminatedEvent;
+  }
+
+  private *awaitResume(): Thread {
+    this.resumed ??= new SimEvent(this, "resumed");
+    if (this.ownControls.isSuspended) yield this.resumed;
   }
 
   private waitFor(wait: Wait): void {
@@ -260,11 +403,20 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
       this.state = State.WaitingStatic;
       return;
     }
+    if (this.isClocked === true && !(wait instanceof Cycles) && wait !== this.resumed) {
+      throw new KernelError("a clocked thread can only wait for its clock, with `yield` or `yield cycles(n)`");
+    }
+    this.state = State.WaitingDynamic;
     if (typeof wait === "number") this.setTimer(wait);
     else if (wait instanceof SimEvent && wait.scheduler === this.scheduler) this.waitForEvent(wait);
     else if (wait instanceof EventList) this.waitForList(wait);
+    else if (wait instanceof Cycles) this.waitForCycles(wait);
     else this.waitForEvent(this.ownEvent(wait));
-    this.state = State.WaitingDynamic;
+  }
+
+  private waitForCycles({ count }: Cycles): void {
+    this.ownControls.cyclesLeft = count - 1;
+    this.state = State.WaitingStatic;
   }
 
   private waitForEvent(event: SimEvent): void {
@@ -316,6 +468,7 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     this.state = State.Terminated;
     this.generator = null;
     for (const event of this.staticEvents) event.removeSensitive(this);
+    this.controls?.release();
     this.scheduler.processes.delete(this);
     this.ended?.fire();
     this.retire();
@@ -333,51 +486,89 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     throw failure;
   }
 
-  private control(fate: Fate, descendants = false): void {
+  /** Applies a call to the process, and perhaps first to its descendants. Those that have terminated are left out. */
+  private forEach({ descendants }: ControlOptions, apply: (process: Process) => void): void {
+    if (descendants)
+      for (const child of this.children) if (child instanceof Process) child.forEach({ descendants }, apply);
+    if (this.state !== State.Terminated) apply(this);
+  }
+
+  /** As `forEach`, for a call that runs its targets before it returns. */
+  private preempt(what: string, options: ControlOptions, apply: (process: Process) => void): void {
     const { scheduler } = this;
     if (scheduler.phase !== Phase.Evaluate) {
-      throw new KernelError(`${this.fullName} cannot be killed or reset before the simulation starts, or in an update`);
+      throw new KernelError(`${this.fullName} cannot be ${what} before the simulation starts, or in an update`);
     }
+    scheduler.checkYielded();
     const caller = scheduler.current;
     if (caller === null) {
-      this.simulation.intervene(() => this.impose(fate, descendants));
+      this.simulation.intervene(() => this.forEach(options, apply));
       return;
     }
     // A caller that is unwinding already must be left to finish its `finally` blocks.
     const fateBefore = caller.fate;
-    this.impose(fate, descendants);
+    this.forEach(options, apply);
     // The caller may have been among the victims, directly or through a process that it has just made to run.
     if (caller.fate !== fateBefore) {
       throw new Unwinding(`${caller.fullName} is being killed or reset; do not swallow this`);
     }
   }
 
-  private impose(fate: Fate, descendants: boolean): void {
-    if (descendants) for (const child of this.children) if (child instanceof Process) child.impose(fate, true);
-    if (this.state === State.Terminated) return;
+  private impose(fate: Fate): void {
     this.fate = Math.max(this.fate, fate);
     // A running generator cannot be touched from outside, so it meets its fate when control comes back to it.
-    if (this.state === State.Running) return;
-    const caller = this.scheduler.current;
-    this.scheduler.current = this;
+    if (this.state !== State.Running) this.runNow(() => {});
+  }
+
+  private receive(exception: unknown, generator: Thread<unknown>): void {
+    this.refuseIfRunning("thrown at");
+    this.runNow(() => {
+      try {
+        this.follow(generator.throw(exception));
+        this.scheduler.checkYielded();
+      } catch (error) {
+        this.fail(error);
+      }
+    });
+  }
+
+  /** A process that is in the middle of a call to another cannot be stopped where it is. */
+  private refuseIfRunning(what: string): void {
+    if (this.state !== State.Running) return;
+    throw new KernelError(`${this.fullName} cannot be ${what} by a process that it has itself made to run`);
+  }
+
+  /** Takes over from the caller, does the work, and then carries out any kill or reset. */
+  private runNow(work: () => void): void {
+    const { scheduler } = this;
+    const caller = scheduler.current;
+    scheduler.current = this;
     try {
-      this.meetFate();
+      this.abandonWait();
+      work();
+      if (this.fate !== Fate.None) this.meetFate();
     } finally {
-      this.scheduler.current = caller;
+      scheduler.current = caller;
     }
+  }
+
+  private abandonWait(): void {
+    if (this.state === State.Runnable) this.scheduler.runnable.remove(this);
+    this.stopWaiting();
+    if (this.controls !== null) this.controls.cyclesLeft = 0;
+    this.state = State.Running;
   }
 
   private meetFate(): void {
     const { fate, generator } = this;
-    if (this.state === State.Runnable) this.scheduler.runnable.remove(this);
-    this.stopWaiting();
-    this.state = State.Running;
+    this.abandonWait();
     this.fate = Fate.None;
     this.generator = null;
     this.nextWait = undefined;
     try {
       if (generator?.return(undefined).done === false)
         throw new KernelError("a thread cannot wait while it is killed or reset");
+      this.scheduler.checkYielded();
     } catch (error) {
       this.fail(error);
     }
@@ -389,7 +580,9 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     }
     this.restarted?.fire();
     this.timedOut = false;
-    this.run();
+    this.controls?.takeReset(true);
+    this.advance();
+    if (this.fate !== Fate.None) this.meetFate();
   }
 
   /** A finished process leaves the hierarchy once its children have, so that spawning for ever needs no more memory. */
@@ -398,6 +591,14 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
       each.parent.disown(each);
     }
   }
+}
+
+const NO_WAIT: Blocking = { *[Symbol.iterator]() {} };
+
+function changesOf(reset: ResetOptions): Trigger {
+  if (typeof reset?.signal?.read !== "function")
+    throw new KernelError("each must be { signal }, with a signal or a port");
+  return reset.signal.changed;
 }
 
 function isGenerator(value: unknown): value is Thread<unknown> {

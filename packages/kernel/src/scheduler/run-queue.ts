@@ -1,10 +1,16 @@
+/** What can be statically sensitive to an event. */
+export interface Listener {
+  triggerStatic(runnable: RunQueue): void;
+}
+
 /** What the scheduler and events need of a process. `Process` is the only class that has it. */
-export interface Runnable {
+export interface Runnable extends Listener {
   readonly fullName: string;
   nextRunnable: this | null;
+  /** Whether it ignores the events that it waits for. */
+  readonly isDisabled: boolean;
   start(): void;
   run(): void;
-  triggerStatic(runnable: RunQueue): void;
   triggerDynamic(): void;
 }
 

@@ -28,6 +28,12 @@ export interface Updatable {
   performUpdate(): Updatable | null;
 }
 
+/** A blocking call that has been made, and not yet given to `yield*`. */
+export interface Unyielded {
+  readonly method: string;
+  refuse(): never;
+}
+
 /** To see who takes part, a loop that has passed the limit is watched for this many rounds, and one per process. */
 const WATCHED_ROUNDS = 1000;
 
@@ -43,6 +49,7 @@ export class Scheduler<Process extends Runnable = Runnable> {
   current: Process | null = null;
   /** The channels that want an update, as a list through themselves, the last to ask first. */
   updates: Updatable | null = null;
+  unyielded: Unyielded | null = null;
   failure: Error | undefined = undefined;
   /** How many processes may run in a phase with no check for a failure, a stop or a loop. 0 checks after each. */
   vigilance = 0;
@@ -82,6 +89,10 @@ export class Scheduler<Process extends Runnable = Runnable> {
     this.processes.add(process);
     this.mostProcesses = Math.max(this.mostProcesses, this.processes.size);
     if (this.phase !== Phase.Elaborate) process.start();
+  }
+
+  checkYielded(): void {
+    if (this.unyielded !== null) this.unyielded.refuse();
   }
 
   timeAfter(delay: number): number {

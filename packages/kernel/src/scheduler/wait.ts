@@ -42,11 +42,29 @@ export class EventList {
   }
 }
 
+/** A wait for the static sensitivity to fire a number of times. */
+export class Cycles {
+  static {
+    shareAmongCopies(Cycles, "Cycles");
+  }
+
+  /** @internal */
+  constructor(private readonly cycles: number) {
+    if (!Number.isSafeInteger(cycles) || cycles < 1) {
+      throw new KernelError(`a number of cycles must be a whole number from 1, not ${cycles}`);
+    }
+  }
+
+  get count(): number {
+    return this.cycles;
+  }
+}
+
 /**
  * What a thread yields, or a method gives to `nextTrigger`: a number of ticks (0 is the next delta cycle), an event,
- * a list, or undefined for the static sensitivity.
+ * a list, a number of cycles, or undefined for the static sensitivity.
  */
-export type Wait = number | Trigger | EventList | undefined;
+export type Wait = number | Trigger | EventList | Cycles | undefined;
 
 /** A call that may wait. A thread makes it with `yield*`. Each `yield` gives true if it ended by a time-out. */
 export interface Blocking<T = void> {
@@ -92,17 +110,7 @@ export function timeout(ticks: number, awaited: Trigger | EventList): EventList 
   return awaited instanceof EventList ? awaited.withTimeout(ticks) : new EventList([awaited], false, ticks);
 }
 
-/** A blocking call that had no need to wait. Its owner reuses it, which costs far less than starting a generator. */
-export class Finished<T> implements Blocking<T> {
-  readonly done = true;
-
-  constructor(public value: T) {}
-
-  [Symbol.iterator](): this {
-    return this;
-  }
-
-  next(): IteratorReturnResult<T> {
-    return this;
-  }
+/** Waits until the static sensitivity has fired `count` times: in a clocked thread, for that many clock cycles. */
+export function cycles(count: number): Cycles {
+  return new Cycles(count);
 }

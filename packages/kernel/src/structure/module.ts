@@ -1,7 +1,7 @@
 import { KernelError } from "../errors.ts";
 import { SimObject } from "../hierarchy.ts";
 import { Process, type ProcessOptions } from "../scheduler/process.ts";
-import type { Thread, Wait } from "../scheduler/wait.ts";
+import type { Thread, Trigger, Wait } from "../scheduler/wait.ts";
 import type { Parent, Simulation } from "../simulation.ts";
 
 /** A fixed part of a model. It is made during elaboration, and hears of each stage of the simulation's life. */
@@ -41,6 +41,21 @@ export class Module extends Component {
   /** Adds a thread: a generator that yields what it waits for. Its `this` is the module. */
   thread(name: string, body: (this: this) => Thread<unknown>, options?: ProcessOptions): Process<Simulation> {
     return new Process(this, name, "thread", body, options);
+  }
+
+  /** Adds a thread that first runs at a clock's edge, and waits only for that edge: with `yield` or `yield cycles(n)`. */
+  clockedThread(
+    name: string,
+    body: (this: this) => Thread<unknown>,
+    options: { edge: Trigger } & Pick<ProcessOptions, "resets">,
+  ): Process<Simulation> {
+    if (options?.edge === undefined) {
+      throw new KernelError(
+        `the clocked thread ${this.fullName}.${name} needs an edge, such as { edge: clock.posedge }`,
+      );
+    }
+    const { edge, resets } = options;
+    return new Process(this, name, "thread", body, { sensitive: [edge], initialize: false, resets }, true);
   }
 
   /** Adds a method: a function that runs to its end each time that it is triggered. */

@@ -1,3 +1,4 @@
+import { BlockingCall } from "../scheduler/blocking-call.ts";
 import type { Scheduler } from "../scheduler/scheduler.ts";
 import type { Thread } from "../scheduler/wait.ts";
 import type { Parent, Simulation } from "../simulation.ts";
@@ -9,6 +10,7 @@ export class QuantumKeeper {
 
   private readonly simulation: Simulation;
   private readonly scheduler: Scheduler;
+  private readonly syncing: BlockingCall;
   private syncTime = 0;
 
   /** Without a quantum of its own, it follows the simulation's `globalQuantum`. */
@@ -18,6 +20,7 @@ export class QuantumKeeper {
   ) {
     this.simulation = parent.simulation;
     this.scheduler = parent.simulation.scheduler;
+    this.syncing = new BlockingCall(this.scheduler, { fullName: "QuantumKeeper" }, "sync", undefined);
     this.reset();
   }
 
@@ -31,9 +34,9 @@ export class QuantumKeeper {
   }
 
   /** Waits until the simulation has caught up. */
-  *sync(): Thread {
-    yield this.offset;
-    this.reset();
+  sync(): Thread {
+    this.syncing.begin();
+    return this.catchUp();
   }
 
   /** Forgets the offset, and works out when the next quantum starts. */
@@ -42,5 +45,11 @@ export class QuantumKeeper {
     const quantum = this.quantum ?? globalQuantum;
     this.offset = 0;
     this.syncTime = quantum === 0 ? now : (Math.floor(now / quantum) + 1) * quantum;
+  }
+
+  private *catchUp(): Thread {
+    this.syncing.claim();
+    yield this.offset;
+    this.reset();
   }
 }

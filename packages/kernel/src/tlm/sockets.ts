@@ -1,6 +1,7 @@
 import { shareAmongCopies } from "../copies.ts";
 import { KernelError } from "../errors.ts";
-import { type Blocking, Finished } from "../scheduler/wait.ts";
+import { BlockingCall } from "../scheduler/blocking-call.ts";
+import type { Blocking } from "../scheduler/wait.ts";
 import type { Parent } from "../simulation.ts";
 import { Connector } from "../structure/port.ts";
 import { BlockingAdapter, NonBlockingAdapter } from "./adapters.ts";
@@ -152,7 +153,8 @@ export class InitiatorSocket extends Connector<Target> {
   /** By the target's number. */
   private readonly links: Link[] = [];
   private readonly takesMany: boolean;
-  private readonly finished = new Finished(0);
+  private readonly scheduler = this.simulation.scheduler;
+  private readonly call = new BlockingCall(this.scheduler, this, "transport", 0);
   /** The first target's handler and this socket's number there, kept apart to spare the loads of a link. */
   private handler: Required<TargetHandlers>["transport"] = (payload, delay) => this.forwardTo(0, payload, delay);
   private index = 0;
@@ -203,14 +205,16 @@ export class InitiatorSocket extends Connector<Target> {
   transport(payload: Payload, delay = 0, target = 0): Blocking<number> {
     const result = this.forward(payload, delay, target);
     if (typeof result !== "number") return result;
-    this.finished.value = result;
-    return this.finished;
+    const { call } = this;
+    call.value = result;
+    return call.begin();
   }
 
   /** Blocking transport in the form that a `transport` handler returns, so that an interconnect needs no generator. */
   forward(payload: Payload, delay: number, target = 0): number | Blocking<number> {
+    this.scheduler.checkYielded();
     const result = target === 0 ? this.handler(payload, delay, this.index) : this.forwardTo(target, payload, delay);
-    return result ?? this.refuseResult(target);
+    return typeof result === "number" ? result : this.track(result, target);
   }
 
   /** The forward path of non-blocking transport. */
@@ -247,8 +251,14 @@ export class InitiatorSocket extends Connector<Target> {
     return { handlers: end.handlers, initiator: 0 };
   }
 
-  private refuseResult(target: number): never {
-    const { socket } = this.channels[this.takesMany ? target : 0];
-    throw new KernelError(`the transport handler of ${socket.fullName} must return the delay`);
+  /** Makes sure that the caller does not drop what a target that waits has returned. */
+  private track(result: Blocking<number>, target: number): Blocking<number> {
+    if (typeof result?.[Symbol.iterator] !== "function") {
+      const { socket } = this.channels[this.takesMany ? target : 0];
+      throw new KernelError(`the transport handler of ${socket.fullName} must return the delay`);
+    }
+    // An interconnect returns its own transport call, perhaps inside a generator, and this call takes its place.
+    if (this.scheduler.unyielded?.method === "transport") this.call.claim();
+    return this.call.around(result);
   }
 }

@@ -31,6 +31,9 @@ struct Options {
   std::vector<const sc_event*> sensitive;
   bool initialize = true;
   const char* name = nullptr;
+  // A reset signal that is active high.
+  const sc_signal<bool>* reset = nullptr;
+  bool async = false;
 };
 
 template <typename... Events> Options on(const Events&... events) { return {{&events...}, false}; }
@@ -42,6 +45,8 @@ inline sc_process_handle spawn(bool is_method, Body body, const Options& options
   if (is_method) settings.spawn_method();
   if (!options.initialize) settings.dont_initialize();
   for (const sc_event* event : options.sensitive) settings.set_sensitivity(event);
+  if (options.reset && options.async) settings.async_reset_signal_is(*options.reset, true);
+  else if (options.reset) settings.reset_signal_is(*options.reset, true);
   return sc_spawn(body, options.name, &settings);
 }
 
