@@ -66,6 +66,7 @@ export const RULES: ReadonlyMap<string, Rule> = new Map([
 export const SECOND_ENTRIES: readonly string[] = [
   `${SCOPE}arm/m-profile`,
   `${SCOPE}cpu/instruments`,
+  `${SCOPE}machine/tlm`,
   `${SCOPE}model-file/yaml`,
   `${SCOPE}link/backoff`,
 ];

@@ -61,7 +61,8 @@ function formatPattern({ period, bursts = 1, gap, words = 1, access = "write" }:
   return `${access} ${formatSize(4 * words)}${group}, every ${grouped(period)} cycles`;
 }
 
-function formatReport({ clockHz, cores, generators = [], simulators = [], shared, bus }: PlatformReport): string {
+function formatReport(report: PlatformReport): string {
+  const { clockHz, cores, generators = [], simulators = [], shared, bus, interconnect } = report;
   const blocks = cores.map(formatGroup);
   for (const { name, clockHz: hz = clockHz, cycles, patterns } of generators) {
     blocks.push([
@@ -77,6 +78,13 @@ function formatReport({ clockHz, cores, generators = [], simulators = [], shared
   }
   if (shared.map.length > 0) blocks.push(["shared", ...formatView(shared)]);
   if (bus) blocks.push([`bus: ${bus.arbitration}, latency ${bus.latency}`, `masters: ${formatNames(bus.priority)}`]);
+  if (interconnect) {
+    const options = Object.entries(interconnect.options).map(([key, value]) => `${key} ${JSON.stringify(value)}`);
+    blocks.push([
+      `bus: ${[interconnect.name, ...options].join(", ")}`,
+      `masters: ${formatNames(interconnect.masters)}`,
+    ]);
+  }
   return blocks.map((lines) => `${lines.join("\n  ")}\n`).join("\n");
 }
 

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cannotWrite, UsageError } from "./errors.ts";
-import { adaptedFiles, COMPONENT } from "./example-package.ts";
+import { adaptedFiles } from "./example-package.ts";
 
 /** The build copies the examples next to the bundle. */
 const examplesFolder = (): string => fileURLToPath(new URL("examples", import.meta.url));
@@ -40,7 +40,8 @@ export function commandToRun(example: string, copy: string): string {
   const text = existsSync(platform) ? readFileSync(platform, "utf8") : "";
   const firmware = /firmware: ([\w.-]+)/.exec(text)?.[1];
   const needsMake = /^simulators:/m.test(text) || (firmware !== undefined && !existsSync(join(copy, firmware)));
-  const needsInstall = example !== COMPONENT && existsSync(join(exampleFolder(example), "package.json"));
+  // A platform that names TypeScript sources runs with nothing installed.
+  const needsInstall = !/type: \S+\.ts\b/.test(text) && existsSync(join(exampleFolder(example), "package.json"));
   const build = needsMake ? `make -C ${copy} && ` : needsInstall ? `npm install --prefix ${copy} && ` : "";
   return `${build}tandemsim run ${platform}`;
 }

@@ -1,4 +1,4 @@
-import type { OptimismResult, Platform, RunProgress, RunResult } from "@tandemsim/prototype";
+import type { InterconnectResult, OptimismResult, Platform, RunProgress, RunResult } from "@tandemsim/prototype";
 
 /** By hand, since the first `toLocaleString` loads locale data that costs a short run a tenth of its time. */
 export function grouped(value: number): string {
@@ -56,8 +56,43 @@ export function table(rows: readonly string[][], isLeft = (column: number): bool
   return rows.map((row) => row.map(pad).join("  ").trimEnd());
 }
 
+/** A figure of a user's interconnect. A fraction keeps two decimals, or three digits if it is below 1. */
+export function figure(value: string | number): string {
+  if (typeof value === "string") return value.replace(/\p{Cc}/gu, " ");
+  if (Number.isInteger(value)) return grouped(value);
+  return Math.abs(value) < 1 ? value.toPrecision(3) : value.toFixed(2);
+}
+
+/** The latencies of the masters and targets that have had any transaction. */
+export function latencyTables({ masters, targets }: InterconnectResult): InterconnectResult["tables"] {
+  return Object.entries({ master: masters, target: targets }).map(([kind, ends]) => ({
+    title: `Latency by ${kind}, in cycles`,
+    columns: [kind, "transactions", "mean latency", "max latency"],
+    rows: ends.flatMap(({ name, transactions, meanLatency, maxLatency }) =>
+      transactions > 0 ? [[name, transactions, meanLatency, maxLatency]] : [],
+    ),
+    bars: "mean latency",
+  }));
+}
+
+const MAX_PRINTED_ROWS = 20;
+
+function interconnectLines(interconnect: InterconnectResult): string[] {
+  const { name, facts, tables } = interconnect;
+  const printed = ({ columns, rows }: InterconnectResult["tables"][number]): string[] => [
+    ...table([columns, ...rows.slice(0, MAX_PRINTED_ROWS)].map((row) => row.map(figure))),
+    ...(rows.length > MAX_PRINTED_ROWS ? [`and ${rows.length - MAX_PRINTED_ROWS} more, in --json and --report`] : []),
+  ];
+  const ownFacts = Object.entries(facts).map(([label, value]) => `${figure(label)} ${figure(value)}`);
+  return [
+    `bus        ${[name, ...ownFacts].join(", ")}`,
+    ...latencyTables(interconnect).flatMap((each) => (each.rows.length > 0 ? printed(each) : [])),
+    ...tables.flatMap((each) => [`${figure(each.title)}:`, ...printed(each)]),
+  ];
+}
+
 /** Tables of what only some platforms have. */
-function figures({ cores, bus }: RunResult): string[] {
+function figures({ cores, bus, interconnect }: RunResult): string[] {
   const titled = (header: string[], rows: string[][]): string[] => (rows.length > 0 ? table([header, ...rows]) : []);
   const isCoherent = cores.some(({ dcache }) => dcache?.coherenceMisses !== undefined);
   const caches = cores.flatMap((core) =>
@@ -83,6 +118,7 @@ function figures({ cores, bus }: RunResult): string[] {
     ...titled(["interrupts", "count", "mean jitter", "max jitter"], interrupts),
     ...titled(["bus master", "transactions", "busy", "waiting", "utilisation"], masters),
     ...(bus ? [`bus        ${percent(bus.utilisation)} utilised`] : []),
+    ...(interconnect ? interconnectLines(interconnect) : []),
   ];
 }
 

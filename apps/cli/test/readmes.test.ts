@@ -9,6 +9,8 @@ const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 const PAGES = [
   ...readdirSync(`${ROOT}packages`).map((name) => `packages/${name}/README.md`),
   "docs/writing-a-component.md",
+  "docs/writing-an-interconnect.md",
+  "docs/tlm-initiator.md",
 ];
 
 // An example is a block of JavaScript with a plain block after it, which holds what it prints.

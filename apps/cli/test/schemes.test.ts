@@ -14,6 +14,7 @@ const SIZES = {
   jpeg: "-- 32 16",
   lu: "-- 32",
   mailbox: "--max-cycles 150000",
+  mesh: "--max-cycles 10000",
   mixed: "--max-cycles 150000",
   patterns: "--max-cycles 15000",
   pendsv: "--max-cycles 200000",

@@ -62,6 +62,7 @@ export class Simulation extends ParentIn<Simulation> {
   private state: SimulationStatus = "elaborating";
   private isBusy = false;
   private hasStarted = false;
+  private limit: number | undefined;
 
   constructor({ resolution = "1 ps", shuffle, deltaLimit = 1_000_000 }: SimulationOptions = {}) {
     super();
@@ -169,6 +170,7 @@ export class Simulation extends ParentIn<Simulation> {
     if (time < this.now) throw new KernelError(`cannot run until ${this.formatTime(time)}: it is ${this.formatTime()}`);
     if (isBounded) scheduler.timeAfter(time - this.now);
     const outcome = this.drive(() => {
+      this.limit = time;
       if (time > scheduler.now) scheduler.runBefore(time);
       if (isBounded && scheduler.halt === Halt.None && time > scheduler.now) scheduler.advanceTo(time);
     });
@@ -184,6 +186,11 @@ export class Simulation extends ParentIn<Simulation> {
   get nextEventTime(): number {
     if (this.state === "stopped" || this.state === "failed") return Number.POSITIVE_INFINITY;
     return this.state === "elaborating" || this.scheduler.hasWorkNow ? this.now : this.scheduler.timed.nextTime();
+  }
+
+  /** The time at which the present run returns to its caller, at the latest. A process that works ahead should stop there. */
+  get runLimit(): number {
+    return this.limit ?? this.now;
   }
 
   /** All that is due later or in the next delta cycle, in the order in which it will happen. */
@@ -253,6 +260,7 @@ export class Simulation extends ParentIn<Simulation> {
       throw error;
     } finally {
       this.isBusy = false;
+      this.limit = undefined;
     }
     if (scheduler.halt >= Halt.Stop) return this.finish();
     const isPaused = scheduler.halt === Halt.Pause;

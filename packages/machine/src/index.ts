@@ -59,6 +59,7 @@ export {
   DEFAULT_RAM_SIZE,
   type DeviceSpec,
   type GeneratorSpec,
+  type InterconnectSpec,
   type MemorySpec,
   type Platform,
   type SharedSpec,

@@ -1,7 +1,7 @@
 // The simulator and the studies under one name, as they were first released.
 export type { Profile } from "@tandemsim/analyzer";
 export { ElfError, type Engine } from "@tandemsim/cpu";
-export type { Device, DeviceType } from "@tandemsim/devices";
+export type { Device, DeviceType, InterconnectResult, InterconnectType } from "@tandemsim/devices";
 export {
   type AccessPattern,
   type Analysis,
@@ -29,6 +29,7 @@ export {
   type FunctionProfile,
   formatLcov,
   type GeneratorSpec,
+  type InterconnectSpec,
   type InterruptRoute,
   inspectPlatform,
   type JoinOptions,

@@ -2,6 +2,7 @@ import type { CoreProfile, Platform, RunResult, TimelineResult } from "@tandemsi
 import type { Page, Section } from "@tandemsim/report";
 import { grouped, hosts, mips, percent, simulatedTime } from "../format.ts";
 import { flameNodes } from "../speedscope.ts";
+import { interconnectSections } from "./interconnect-sections.ts";
 import { optimismSections, transactionSections } from "./optimism-sections.ts";
 
 const STATES = {
@@ -22,17 +23,18 @@ function total(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0);
 }
 
-function timelineSection({ binCycles, cores, busLoad }: TimelineResult, hasBus: boolean): Section {
+function timelineSection({ binCycles, cores, busLoad }: TimelineResult, { bus, interconnect }: RunResult): Section {
   return {
     kind: "lanes",
     heading: "What each core did",
-    note: `A lane ends where its core exits.${hasBus ? "" : ` ${NO_BUS}`}`,
+    note: `A lane ends where its core exits.${bus || interconnect ? "" : ` ${NO_BUS}`}`,
     x: { label: "cycles" },
     binWidth: binCycles,
     states: Object.values(STATES),
     idleState: STATE_KEYS.indexOf("sleeping"),
     lanes: cores.map((core) => ({ name: core.name, shares: STATE_KEYS.map((key) => core[key]) })),
-    load: { name: "bus load", values: busLoad.map((load) => Math.min(load, 1)) },
+    // A user's interconnect may carry many transactions at once, and has its own figures for load.
+    ...(!interconnect && { load: { name: "bus load", values: busLoad.map((load) => Math.min(load, 1)) } }),
   };
 }
 
@@ -106,8 +108,9 @@ export function runPage(
     ].join(" · "),
     sections: [
       { kind: "facts", facts },
-      timelineSection(timeline, bus !== undefined),
+      timelineSection(timeline, result),
       coresSection(result, timeline),
+      ...(result.interconnect ? interconnectSections(result.interconnect) : []),
       ...(result.profile ?? []).slice(0, MAX_FLAME_GRAPHS).map(flameSection),
       hostSection(host),
       ...speculationSections(host, memory !== undefined),

@@ -21,6 +21,8 @@ export interface Bus {
   /** Returns false to abort the access. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a callback that never aborts needs no return statement
   write(address: number, size: AccessSize, value: number): boolean | void | typeof RETRY;
+  /** The unsigned word at an address, in no time and with no effect. It lets a vector table or a semihosting call be on the bus. */
+  peek?(address: number): number | undefined;
   /** An instruction that touches one of these ranges stops the core as `blocked`, and runs only by `Core.step`. */
   readonly gated?: readonly AddressRange[];
   /** Lets the present instruction into a gated range without a stop, if it returns true. */

@@ -21,6 +21,8 @@ export interface BusOptions {
 
 /** A target's place and speed. */
 export interface Mapping {
+  /** For messages and figures. The default is the full name of its socket. */
+  name?: string;
   base: number;
   size: number;
   /** The cycles for the first word of a transaction. The default is 0. */
@@ -29,8 +31,8 @@ export interface Mapping {
   burst?: number;
 }
 
-interface Slave extends Required<Mapping> {
-  readonly name: string;
+/** @internal */
+export interface Slave extends Required<Mapping> {
   readonly socket: InitiatorSocket;
 }
 
@@ -48,8 +50,10 @@ export class Bus extends Module {
   /** Hears of each transaction once its target has answered. `master` is undefined for a call of `access`. */
   onTransaction: ((payload: Payload, start: number, ticks: number, master?: InitiatorSocket) => void) | undefined;
 
-  private readonly slaves: Slave[] = [];
-  private readonly cycle: number;
+  /** @internal */
+  protected readonly slaves: Slave[] = [];
+  /** @internal */
+  protected readonly cycle: number;
   private readonly latency: number;
   private readonly arbiter: Arbiter | undefined;
   private readonly masters = new Map<InitiatorSocket, Master>();
@@ -65,9 +69,8 @@ export class Bus extends Module {
     this.arbiter = arbiter;
   }
 
-  /** Adds a target, which sees addresses from its own base. It must annotate its delay, and not wait. */
-  map(target: TargetSocket, { base, size, latency = 0, burst = latency }: Mapping): void {
-    const name = target.fullName;
+  /** Adds a target, which sees addresses from its own base. Only on a `CustomBus` may it wait. */
+  map(target: TargetSocket, { base, size, latency = 0, burst = latency, name = target.fullName }: Mapping): void {
     const other = this.slaves.find((slave) => slave.base < base + size && base < slave.base + slave.size);
     if (other !== undefined) throw new RangeError(`${name} overlaps ${other.name} on ${this.fullName}`);
     const socket = new InitiatorSocket(this, `slave${this.slaves.length}`);
@@ -132,10 +135,15 @@ export class Bus extends Module {
     const delay = slave.socket.forward(payload, 0);
     payload.address = address;
     if (typeof delay !== "number") {
-      throw new Error(`${slave.name} is on a bus, so it must annotate its delay and not wait`);
+      const remedy = "a target can wait only on an interconnect that is a module";
+      throw new Error(`${slave.name} is on a bus, so it must annotate its delay and not wait; ${remedy}`);
     }
-    const furtherWords = Math.max(Math.ceil(payload.length / 4) - 1, 0);
-    return delay + (this.latency + slave.latency + slave.burst * furtherWords) * this.cycle;
+    return delay + this.ticksAt(slave, payload.length);
+  }
+
+  /** @internal The ticks that the bus and a target's mapping give a transaction of so many bytes. */
+  protected ticksAt({ latency, burst }: Slave, length: number): number {
+    return (this.latency + latency + burst * Math.max(Math.ceil(length / 4) - 1, 0)) * this.cycle;
   }
 
   /** Reads as a debugger does, with no effect and in no time. Returns the bytes that it has read. */
@@ -149,8 +157,8 @@ export class Bus extends Module {
     return count;
   }
 
-  /** Undefined, with an address error, unless one target holds the whole transaction. */
-  private decode(payload: Payload): Slave | undefined {
+  /** @internal Undefined, with an address error, unless one target holds the whole transaction. */
+  protected decode(payload: Payload): Slave | undefined {
     const { address, length } = payload;
     const end = address + Math.min(length, payload.streamingWidth ?? length);
     const { latest } = this;

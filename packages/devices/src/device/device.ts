@@ -1,4 +1,5 @@
 import {
+  type Blocking,
   type InitiatorSocket,
   Module,
   type Parent,
@@ -8,6 +9,7 @@ import {
   SimEvent,
   TargetSocket,
   type Thread,
+  type Wait,
 } from "@tandemsim/kernel";
 import { Disk } from "./disk.ts";
 import { type DeviceHost, NO_HOST, type Picture } from "./host.ts";
@@ -112,7 +114,7 @@ function problemWith(
 }
 
 /** Fills in the defaults. Throws `OptionError` for an option that is unknown, missing or out of range. */
-export function resolveOptions(type: AnyDeviceType, given: DeviceOptions = {}): DeviceOptions {
+export function resolveOptions(type: Pick<AnyDeviceType, "options">, given: DeviceOptions = {}): DeviceOptions {
   const specs: Readonly<Record<string, OptionSpec>> = type.options ?? {};
   const keys = Object.keys(specs);
   const unknown = Object.keys(given).find((key) => !keys.includes(key));
@@ -143,6 +145,20 @@ export type AccessHandler = (
   size: number,
   value: number | undefined,
 ) => { value: number | undefined; cycles: number };
+
+/** A generator that holds an access up for as long as it waits. `value` is what is to be written, or undefined for a read. */
+export type WaitHandler = (offset: number, size: number, value: number | undefined) => Thread;
+
+/** Goes on with a thread that has been run up to its first wait. */
+function* resumed<T>(thread: Thread<T>, first: Wait): Thread<T> {
+  try {
+    let step = thread.next(yield first);
+    while (!step.done) step = thread.next(yield step.value);
+    return step.value;
+  } finally {
+    thread.return(undefined as T);
+  }
+}
 
 export interface DeviceContext {
   options?: DeviceOptions;
@@ -179,6 +195,7 @@ export class Device extends Module {
   private readonly registers = new Map<number, Register>();
   private inputHandler: (index: number, level: boolean) => void = () => {};
   private accessHandler: AccessHandler | undefined;
+  private waitHandler: WaitHandler | undefined;
   /** Of the present transaction. */
   private waitCycles = 0;
   private resetHandler: (() => void) | undefined;
@@ -201,7 +218,13 @@ export class Device extends Module {
       return new InterruptInput((level) => refuseAsync(this.inputHandler(index, level), "an input handler"));
     });
     const handlers = {
-      transport: (payload: Payload, delay: number): number => {
+      transport: (payload: Payload, delay: number): number | Blocking<number> => {
+        if (this.waitHandler !== undefined) {
+          // An access that has no need to wait is answered at once, and so is welcome on any bus.
+          const thread = this.serveAfterWaits(this.waitHandler, payload, delay);
+          const step = thread.next();
+          return step.done ? step.value : resumed(thread, step.value);
+        }
         this.waitCycles = 0;
         this.serve(payload, false);
         return delay + this.waitCycles * cycle;
@@ -235,7 +258,7 @@ export class Device extends Module {
 
   /** After a read at an offset: the `stableUntil` of the register there. */
   stableUntil(offset: number): number {
-    if (this.accessHandler !== undefined) return 0;
+    if (this.accessHandler !== undefined || this.waitHandler !== undefined) return 0;
     return this.registers.get(offset - (offset % this.registerBytes))?.stableUntil ?? Number.POSITIVE_INFINITY;
   }
 
@@ -290,6 +313,14 @@ export class Device extends Module {
   /** Sets what takes every access, in place of registers. Its `cycles` are those from now to its end. A debugger cannot read such a device. */
   onAccess(handler: AccessHandler): void {
     this.accessHandler = handler;
+  }
+
+  /**
+   * Sets what runs before each access, and before each word of a burst. The access acts as soon as that returns, with no
+   * other process between. It can really wait only on a bus that allows that, such as a `CustomBus`.
+   */
+  beforeAccess(handler: WaitHandler): void {
+    this.waitHandler = handler;
   }
 
   /** Sets what happens when an interrupt input changes. */
@@ -358,16 +389,47 @@ export class Device extends Module {
     return this.port.transfer(payload);
   }
 
-  /** Takes one aligned byte, halfword or word, or a burst of words. Returns whether it did. */
-  private serve(payload: Payload, isDebug: boolean): boolean {
+  private *serveAfterWaits(handler: WaitHandler, payload: Payload, delay: number): Thread<number> {
+    if (!this.accepts(payload) || payload.command === "ignore") return delay;
     const { address, data, length, command } = payload;
+    const size = Math.min(length, 4);
+    const width = Math.min(payload.streamingWidth ?? length, length);
+    let cycles = 0;
+    if (delay > 0) yield delay;
+    for (let done = 0; done < length && payload.ok; done += size) {
+      const word = new Payload(data.subarray(done, done + size)).prepare(command, address + (done % width));
+      const value = command === "write" ? word.data.reduceRight((high, byte) => 256 * high + byte, 0) : undefined;
+      const wait = handler(word.address, size, value);
+      refuseAsync(wait, "the handler of beforeAccess");
+      if (typeof wait?.[Symbol.iterator] !== "function")
+        throw new TypeError("the handler of beforeAccess must be a generator");
+      yield* wait;
+      this.waitCycles = 0;
+      this.serve(word, false);
+      cycles = Math.max(cycles, this.waitCycles);
+      payload.response = word.response;
+    }
+    return cycles * this.cycle;
+  }
+
+  /** Whether it is one aligned byte, halfword or word, or a burst of words. It sets the response. */
+  private accepts(payload: Payload): boolean {
+    const { address, length } = payload;
     const size = Math.min(length, 4);
     const width = Math.min(payload.streamingWidth ?? length, length);
     if (payload.byteEnables !== undefined) payload.response = "byte-enable-error";
     else if (size === 3 || length % size !== 0 || width % size !== 0) payload.response = "burst-error";
     else if (address % size !== 0 || address + width > this.size) payload.response = "address-error";
     else payload.response = "ok";
-    if (!payload.ok) return false;
+    return payload.ok;
+  }
+
+  /** Returns whether it has taken the access. */
+  private serve(payload: Payload, isDebug: boolean): boolean {
+    if (!this.accepts(payload)) return false;
+    const { address, data, length, command } = payload;
+    const size = Math.min(length, 4);
+    const width = Math.min(payload.streamingWidth ?? length, length);
     if (this.accessHandler !== undefined) return !isDebug && this.handOver(this.accessHandler, payload, size, width);
 
     // A debugger sees each of the registers in a word.

@@ -14,7 +14,7 @@ export function nameOfAnalysis({ coverage, checkMemory, races }: AnalysisOptions
 }
 
 export function checkAnalysable(
-  { simulators = [] }: Platform,
+  { simulators = [], interconnect, devices = [] }: Platform,
   options: AnalysisOptions & { listen?: unknown; gdb?: unknown; resume?: unknown },
 ): void {
   const name = nameOfAnalysis(options);
@@ -26,6 +26,9 @@ export function checkAnalysable(
   if (options.gdb !== undefined) refuse("a debugger can take it back in time");
   if (simulators.length > 0 && (options.checkMemory || options.races))
     refuse(`${simulators[0].name} is a foreign simulator`);
+  // A core logs an access to a device when the answer arrives, which need not be in the order in which the device took them.
+  if (options.races && interconnect !== undefined && devices.length > 0)
+    refuse(`the interconnect hides the order of accesses to the shared device ${devices[0].name}`);
   if (options.checkMemory && options.resume !== undefined)
     refuse("a snapshot does not say what has been initialised or allocated");
 }

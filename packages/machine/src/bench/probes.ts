@@ -128,7 +128,7 @@ export class Probes {
       .flatMap(({ registers }) => registers)
       .find(({ name }) => name === "sp");
     return ({ address, length, writes, dataAddress, dataLength }) => {
-      if (this.isMuted) return false;
+      if (this.isMuted || run.subsystems[core].isInInstruction) return false;
       const { trap } = this;
       if (trap.addresses?.get(core) === address && trap.onAddress?.(core)) return true;
       const range = writes ? trap.ranges?.get(core) : undefined;

@@ -63,7 +63,7 @@ export class CoreComponent implements ComponentSimulator {
 
   protected readonly core: Processor;
   protected readonly cycle: number;
-  private maxCycles: number;
+  protected maxCycles: number;
   protected readonly domain: Domain | undefined;
   protected readonly port: BusPort | undefined;
   protected readonly sampler: Sampler | undefined;
@@ -84,7 +84,7 @@ export class CoreComponent implements ComponentSimulator {
   protected fenceTick = NEVER;
   private fenceCycle = NEVER;
 
-  constructor(private readonly parts: ComponentParts) {
+  constructor(protected readonly parts: ComponentParts) {
     this.core = parts.core;
     this.cycle = parts.cycle;
     this.maxCycles = Math.ceil(parts.run.limit / parts.cycle);
@@ -215,24 +215,11 @@ export class CoreComponent implements ComponentSimulator {
   }
 
   private step(pauseAt: number): Progress | undefined {
-    const { core, domain, port, sampler } = this;
-    const tick = core.cycles * this.cycle;
+    const tick = this.core.cycles * this.cycle;
     // A failure ends the run for everyone, so it is a sync point: all before it happens, and nothing after.
     if (this.failure !== undefined) return this.awaitTurn(tick, Phase.Act) ?? raise(this.failure);
     try {
-      if (this.speculation?.state.isActive) return this.speculate(this.speculation, pauseAt);
-      if (sampler !== undefined && sampler.next <= tick)
-        return this.beginSpeculation(sampler) ? undefined : this.takeSample(sampler);
-      if (tick >= this.fenceTick) return this.holdAt(momentOf(tick, Phase.Sample));
-      if (port?.isActive) return this.useBus(port, tick);
-      if (domain !== undefined) {
-        if (domain.nextEvent <= tick) domain.advanceTo(tick);
-        if (!domain.effects.isEmpty) return this.carryOutEffects(domain, tick);
-      }
-      if (core.cycles >= this.maxCycles && !this.isAsleepForGood()) return this.finish("limit");
-      this.branchLog?.openIfDue();
-      if (core.asleep) return this.sleep(tick);
-      return this.stalls !== undefined && this.stall(this.stalls) ? undefined : this.compute(tick, pauseAt);
+      return this.takeStep(tick, pauseAt);
     } catch (error) {
       if (error instanceof GuestFault) {
         this.failure = new SimulationError(`${this.parts.name}: ${error.message}`, { cause: error });
@@ -240,6 +227,23 @@ export class CoreComponent implements ComponentSimulator {
       else throw error;
       return undefined;
     }
+  }
+
+  protected takeStep(tick: number, pauseAt: number): Progress | undefined {
+    const { core, domain, port, sampler } = this;
+    if (this.speculation?.state.isActive) return this.speculate(this.speculation, pauseAt);
+    if (sampler !== undefined && sampler.next <= tick)
+      return this.beginSpeculation(sampler) ? undefined : this.takeSample(sampler);
+    if (tick >= this.fenceTick) return this.holdAt(momentOf(tick, Phase.Sample));
+    if (port?.isActive) return this.useBus(port, tick);
+    if (domain !== undefined) {
+      if (domain.nextEvent <= tick) domain.advanceTo(tick);
+      if (!domain.effects.isEmpty) return this.carryOutEffects(domain, tick);
+    }
+    if (core.cycles >= this.maxCycles && !this.isAsleepForGood()) return this.finish("limit");
+    this.branchLog?.openIfDue();
+    if (core.asleep) return this.sleep(tick);
+    return this.stalls !== undefined && this.stall(this.stalls) ? undefined : this.compute(tick, pauseAt);
   }
 
   /** Takes the core to the end of the seeded stall that it stands in. Returns false if it stands in none. */
@@ -262,7 +266,7 @@ export class CoreComponent implements ComponentSimulator {
   }
 
   /** Undefined if it may pass a sync point at this time. Once the run has been stopped, it passes none. */
-  private awaitTurn(tick: number, phase: Phase): Progress | undefined {
+  protected awaitTurn(tick: number, phase: Phase): Progress | undefined {
     this.time = momentOf(tick, phase);
     if (this.time >= this.horizon) return "blocked";
     if (this.checksPredictions) this.predictor.check(this.time);
@@ -275,12 +279,12 @@ export class CoreComponent implements ComponentSimulator {
     return "blocked";
   }
 
-  private finish(state: CoreStatus): Progress {
+  protected finish(state: CoreStatus): Progress {
     this.state = state;
     return "finished";
   }
 
-  private takeSample(sampler: Sampler): Progress | undefined {
+  protected takeSample(sampler: Sampler): Progress | undefined {
     const progress = this.awaitTurn(sampler.next, Phase.Sample);
     if (progress !== undefined) return progress;
     this.domain?.advanceTo(sampler.next);
@@ -321,7 +325,7 @@ export class CoreComponent implements ComponentSimulator {
     return this.afterSyncPoint(domain.effects.exitCode);
   }
 
-  private afterSyncPoint(exitCode: number | undefined): Progress | undefined {
+  protected afterSyncPoint(exitCode: number | undefined): Progress | undefined {
     if (exitCode === undefined) return Number.isFinite(this.parts.io.stoppedAt) ? this.finish("stopped") : undefined;
     this.exitCode = exitCode;
     if (this.parts.run.stopsAtExit) this.parts.io.stop(this.moment);
@@ -329,7 +333,7 @@ export class CoreComponent implements ComponentSimulator {
     return this.finish("exited");
   }
 
-  private useBus(port: BusPort, tick: number): Progress | undefined {
+  protected useBus(port: BusPort, tick: number): Progress | undefined {
     const { core } = this;
     // The master that has the bus may itself have stopped at the limit.
     if (port.isWaitingForBus && core.cycles >= this.maxCycles) return this.finish("limit");
@@ -340,11 +344,7 @@ export class CoreComponent implements ComponentSimulator {
       this.onIdle?.(Activity.Waiting, tick / this.cycle, core.cycles);
       return undefined;
     }
-    if (port.prepareAttempt(tick)) {
-      this.domain?.advanceTo(tick);
-      this.sampler?.afterAccess(tick);
-      this.readSharedState();
-    }
+    if (port.prepareAttempt(tick)) this.afterDeviceAccess(tick);
     const { pc } = core as Partial<CoreInstance>;
     const reason = core.step();
     if (reason === "blocked" || reason === "halted") return "blocked";
@@ -352,6 +352,13 @@ export class CoreComponent implements ComponentSimulator {
     const held = port.end(core, tick, pc);
     this.timeline?.add(Activity.Accessing, tick, tick + held);
     return this.afterSyncPoint(core.exitCode);
+  }
+
+  /** At its turn, once a shared device has answered. */
+  protected afterDeviceAccess(tick: number): void {
+    this.domain?.advanceTo(tick);
+    this.sampler?.afterAccess(tick);
+    this.readSharedState();
   }
 
   /** Runs the core's instructions, of which none starts at or after the cycle `until`. */

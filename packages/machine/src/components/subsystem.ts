@@ -17,6 +17,7 @@ import { type ForeignLink, ForeignSimulator } from "./foreign-simulator.ts";
 import type { Lifecycle } from "./lifecycle.ts";
 import { MainMemoryComponent, type MemberParts } from "./main-memory-component.ts";
 import { type GeneratorState, PatternGenerator } from "./pattern-generator.ts";
+import type { RoutedComponent } from "./routed-component.ts";
 import { Speculation, type SpeculationCounts, type SpeculationState } from "./speculation.ts";
 import type { Stalls } from "./stalls.ts";
 import { Transactions } from "./transactions.ts";
@@ -110,6 +111,7 @@ export class Subsystem {
     readonly attachments: Attachments | undefined,
     type: CoreType | undefined,
     private readonly stalls: Stalls | undefined,
+    private readonly routedClass: typeof RoutedComponent | undefined,
   ) {
     const { run, io, foreign } = context;
     const write: SemihostConsole["write"] = (stream, bytes) => {
@@ -137,6 +139,11 @@ export class Subsystem {
     return this.component.state === "running" ? this.component : FINISHED;
   }
 
+  /** Whether its core has begun its present instruction at an earlier time, and has been waiting for an interconnect. */
+  get isInInstruction(): boolean {
+    return this.attachments?.port?.isInInstruction === true;
+  }
+
   static async build(setup: ComponentSetup, context: GroupContext): Promise<Subsystem> {
     const { run, board } = context;
     const { interconnect } = run;
@@ -149,8 +156,9 @@ export class Subsystem {
     }
     const stalls =
       type && run.vary !== undefined ? new (await import("./stalls.ts")).Stalls(run.vary, setup.index) : undefined;
+    const routedClass = interconnect?.wiring.interconnect && (await import("./routed-component.ts")).RoutedComponent;
     try {
-      return new Subsystem(setup, context, attachments, type, stalls);
+      return new Subsystem(setup, context, attachments, type, stalls, routedClass);
     } catch (error) {
       if (error instanceof ElfError) throw error;
       throw new SimulationError(`${setup.name}: ${error instanceof Error ? error.message : error}`, { cause: error });
@@ -282,7 +290,7 @@ export class Subsystem {
       isPunctual,
     };
     const recalls = run.main && new Recalls(run, board, clockOf(index, run));
-    if (!runsInMainMemory(setup, run)) return new CoreComponent({ ...parts, quietener: recalls });
+    if (!runsInMainMemory(setup, run)) return new (this.routedClass ?? CoreComponent)({ ...parts, quietener: recalls });
     const quietener = run.interconnect?.wiring.hasSharedMaster ? recalls : undefined;
     return new MainMemoryComponent({ ...parts, core: this.core?.processor, quietener, recalls, index } as MemberParts);
   }

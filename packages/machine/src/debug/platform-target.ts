@@ -76,7 +76,8 @@ export class PlatformTarget implements Target {
     const pc = this.writtenPc?.core === core ? this.writtenPc : undefined;
     this.writtenPc = isPc ? { core, rewrite: () => write(core, value) } : undefined;
     if (Buffer.compare(bytes, this.readRegister(thread, register)) === 0) return true;
-    if (accepts?.(value) === false) return false;
+    // An instruction that waits for an answer is run again with it, and must then make the same access.
+    if (accepts?.(value) === false || this.run.subsystems[this.members[thread]].isInInstruction) return false;
     await this.control.edit(() => {
       for (let word = 0; word < words; word++) write(core, Buffer.from(bytes).readUInt32LE(4 * word), word);
       if (alignsPc) pc?.rewrite();

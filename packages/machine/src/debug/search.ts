@@ -131,6 +131,7 @@ export class Search {
         return halts;
       };
       const observer = (instruction: ObservedInstruction): boolean => {
+        if (run.subsystems[index].isInInstruction) return false;
         if (!isMarked) return isFollowed && offer();
         const breakpoint = breakpoints.get(instruction.address);
         if (breakpoint !== undefined && offer(breakpoint)) return true;

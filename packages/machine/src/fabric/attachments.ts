@@ -39,9 +39,22 @@ function serveMemory(core: CoreInstance, base: number, isReadOnly: boolean | und
   return 0;
 }
 
+async function portFor(
+  setup: ComponentSetup,
+  run: RunSetup,
+  interconnect: Interconnect,
+  board: ClockBoard,
+): Promise<BusPort | undefined> {
+  const { wiring, bus, exchange } = interconnect;
+  if (wiring.interconnect !== undefined)
+    return new (await import("./routed/routed-port.ts")).RoutedPort(setup, run, interconnect, board);
+  if (bus === undefined && wiring.shared.length === 0) return undefined;
+  const master = wiring.masters.indexOf(setup.name);
+  return new BusPort(setup.index, master, setup.cycle, arbiterOf(interconnect), new Exchange(exchange), board);
+}
+
 /** All that is attached to one core: its own devices, its way onto the shared bus, and its lines from there. */
 export class Attachments {
-  readonly port: BusPort | undefined;
   /** The core's callbacks. */
   readonly bus: Bus;
   /** Devices cannot roll back, so a core that speculates stops short of them. */
@@ -57,14 +70,10 @@ export class Attachments {
     public domain: Domain | undefined,
     private readonly setup: ComponentSetup,
     private readonly interconnect: Interconnect,
-    board: ClockBoard,
+    readonly port: BusPort | undefined,
     private readonly run: RunSetup,
   ) {
-    const { wiring, bus, exchange } = interconnect;
-    if (bus !== undefined || wiring.shared.length > 0) {
-      const master = wiring.masters.indexOf(setup.name);
-      this.port = new BusPort(setup.index, master, setup.cycle, arbiterOf(interconnect), new Exchange(exchange), board);
-    }
+    const { wiring } = interconnect;
     this.bus = {
       gated: wiring.shared.map(({ base, size }) => ({ base, size })),
       guestOnly: true,
@@ -101,7 +110,7 @@ export class Attachments {
       devices.length === 0 ? undefined : await Domain.build(domainSetup),
       setup,
       interconnect,
-      board,
+      await portFor(setup, run, interconnect, board),
       run,
     );
   }

@@ -6,7 +6,7 @@ import { momentOf, Phase } from "../model/timebase.ts";
 import type { Access, Exchange, Reply } from "./exchange.ts";
 import { digestDeviceAccess, RepeatedRead } from "./repeated-read.ts";
 
-const enum Stage {
+export const enum Stage {
   Idle,
   /** The core stands at an instruction that needs the bus, and has yet to say so. */
   Requesting,
@@ -36,24 +36,29 @@ export class BusPort {
 
   readonly repeated: RepeatedRead;
 
-  private stage: Stage = Stage.Idle;
-  private replies: Reply[] = [];
-  private replayed = 0;
-  private posted: Access | undefined;
+  protected stage: Stage = Stage.Idle;
+  protected replies: Reply[] = [];
+  protected replayed = 0;
+  protected posted: Access | undefined;
 
   constructor(
-    private readonly index: number,
+    protected readonly index: number,
     private readonly master: number,
     private readonly cycle: number,
     private readonly arbiter: Arbiter | undefined,
     private readonly exchange: Exchange,
-    private readonly board: ClockBoard,
+    protected readonly board: ClockBoard,
   ) {
     this.repeated = new RepeatedRead(this.digest, cycle);
   }
 
   get isActive(): boolean {
     return this.stage !== Stage.Idle;
+  }
+
+  /** Whether an access of the core's present instruction has gone out at an earlier time. On our own bus none does. */
+  get isInInstruction(): boolean {
+    return false;
   }
 
   get isWaitingForBus(): boolean {

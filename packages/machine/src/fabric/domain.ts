@@ -25,6 +25,8 @@ export interface DomainSetup {
   readonly devices: readonly PlacedDevice[];
   readonly ticksPerSecond: number;
   readonly bus: BusOptions;
+  /** Makes another kind of bus, whose state cannot be saved once it has run. */
+  readonly makeBus?: (simulation: Simulation, name: string) => Bus;
   /** The arbiter's numbers for the devices that are masters, are their places in here. */
   readonly masters: readonly string[];
   /** The contents of the files that devices read. */
@@ -61,7 +63,7 @@ export class Domain {
     this.simulation = new Simulation({ resolution: `${1e12 / setup.ticksPerSecond} ps` });
     this.effects = new Effects(setup.owner !== undefined, setup.inputs);
     // No name in a platform can have a control character, so this one is free.
-    this.bus = new Bus(this.simulation, "bus\0", setup.bus);
+    this.bus = setup.makeBus?.(this.simulation, "bus\0") ?? new Bus(this.simulation, "bus\0", setup.bus);
     this.devices = setup.devices.map(({ name, base, size, latency, options }, index) => {
       try {
         const device = new Device(this.simulation, name, types[index], {
@@ -69,7 +71,7 @@ export class Domain {
           cycle: setup.bus.cycle,
           host: this.effects,
         });
-        this.bus.map(device.socket, { base, size, latency });
+        this.bus.map(device.socket, { name, base, size, latency });
         if (device.masterSocket) this.bus.attach(device.masterSocket, setup.masters.indexOf(name));
         return device;
       } catch (error) {
@@ -88,6 +90,7 @@ export class Domain {
   }
 
   save(): SavedDomain | undefined {
+    if (this.setup.makeBus !== undefined && this.simulation.status !== "elaborating") return undefined;
     const effects = this.effects.save();
     const devices = effects && saveDevices(this.bus, this.devices);
     return effects && devices && { devices, effects };
@@ -211,6 +214,15 @@ export class Domain {
       const result = action();
       this.settle();
       return result;
+    } catch (error) {
+      throw this.failure(error);
+    }
+  }
+
+  /** Calls users' code that changes nothing. */
+  ask<T>(question: () => T): T {
+    try {
+      return question();
     } catch (error) {
       throw this.failure(error);
     }

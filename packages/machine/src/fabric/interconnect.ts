@@ -16,11 +16,13 @@ export interface BusResult {
 
 export async function planInterconnect(platform: Platform, coreTypes: Resolution["coreTypes"]): Promise<Interconnect> {
   const wiring = await resolveWiring(platform, coreTypes);
+  const requests =
+    wiring.interconnect && (await import("./routed/requests.ts")).Requests.bytesFor(wiring.private.length);
   return {
     wiring,
     bus: platform.bus,
     inputs: Object.fromEntries(wiring.privateInputFiles.map((file) => [file, readInput(file, MAX_INPUT_MIB)])),
-    exchange: new SharedArrayBuffer(Exchange.BYTES),
+    exchange: new SharedArrayBuffer(Exchange.BYTES + (requests ?? 0)),
     crossings: new SharedArrayBuffer(Crossings.bytesFor(crossingWires(wiring).length)),
     arbiter: new SharedArrayBuffer(Arbiter.bytesFor(wiring.masters.length)),
   };

@@ -127,6 +127,11 @@ export class Sampler {
       line.seen = false;
       line.deliver(false);
     }
+    this.forgetAfter(tick);
+  }
+
+  /** Puts the samples after a tick in question again. */
+  forgetAfter(tick: number): void {
     this.next = this.firstSampleFrom(tick + 1);
   }
 

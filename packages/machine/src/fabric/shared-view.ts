@@ -21,6 +21,8 @@ export function sharedAsSeenBy(setup: ComponentSetup, run: RunSetup): SharedRam[
   const shared = isCovered || runsInMainMemory(setup, run) ? run.shared.slice(0, -1) : sharedWithMain(run);
   const inOwnCycles = (cycles: number): number => Math.ceil((cycles * busCycle) / cycle);
   return shared.map((region) => {
+    // A user's interconnect has the core wait for the region's delays too.
+    if (interconnect?.wiring.interconnect && !region.readOnly) return { ...region, latency: 0, burst: 0 };
     const forBus = region.readOnly ? 0 : (interconnect?.bus?.latency ?? 0);
     return {
       ...region,

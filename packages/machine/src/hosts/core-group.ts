@@ -6,7 +6,7 @@ import {
   LockstepScheduler,
   type SchedulerStatistics,
 } from "@tandemsim/backplane";
-import type { Overlay } from "@tandemsim/devices";
+import type { InterconnectResult, Overlay } from "@tandemsim/devices";
 import { groupOf } from "../components/dense-sharing.ts";
 import type { ForeignLink, ForeignSimulator } from "../components/foreign-simulator.ts";
 import type { CoreReport, GroupContext, MovingCore, SavedComponent } from "../components/subsystem.ts";
@@ -67,6 +67,8 @@ export interface GroupReport {
   /** Whether all its components have finished. */
   readonly isDone: boolean;
   readonly deviceTimeline: TimelineData | undefined;
+  /** From the group that has a user's interconnect. */
+  readonly interconnect?: InterconnectResult;
   readonly time: GroupTime;
 }
 
@@ -261,6 +263,7 @@ export class CoreGroup implements Group {
       hasMetLimit: hub?.hasMetLimit ?? false,
       isDone,
       deviceTimeline: hub?.timeline?.data,
+      interconnect: hub?.figures(),
       time: { total: totals.milliseconds, idle: totals.idleMilliseconds, translating },
     };
   }

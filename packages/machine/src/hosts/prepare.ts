@@ -143,7 +143,7 @@ export async function prepare(
   }
   const ticksPerSecond = ticksPerSecondOf(platform);
   const busCycle = periodOf(platform.clockHz, ticksPerSecond);
-  const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0;
+  const hasHub = (interconnect?.wiring.shared.length ?? 0) > 0 || platform.interconnect !== undefined;
   const texts = dialogueOf(expect, failOn);
   let index = 0;
   const common = ({ name, clockHz = platform.clockHz }: { name: string; clockHz?: number }): CommonSetup => {

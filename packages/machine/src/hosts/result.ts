@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { sha256 } from "@noble/hashes/sha2";
 import { type CacheCounts, type Engine, MainMemory } from "@tandemsim/cpu";
+import type { InterconnectResult } from "@tandemsim/devices";
 import type { CoreReport } from "../components/subsystem.ts";
 import type { BusResult } from "../fabric/interconnect.ts";
 import type { Jitter } from "../fabric/sampler.ts";
@@ -81,6 +82,8 @@ export interface RunResult extends Analysis {
   stop?: StopReport;
   /** For a platform with a bus. */
   bus?: BusResult;
+  /** For a platform with a user's interconnect: its latencies, and its own figures. */
+  interconnect?: InterconnectResult;
   /** If it was asked for. */
   timeline?: TimelineResult;
   /** If it was asked for, and a display is on: a PNG file of what that shows at the end. */
@@ -189,6 +192,7 @@ export async function summarise(
     ending.status === "limit" && run.features.postMortem === true
       ? stopReportOf("limit", "the run has reached its limit", run.limit, reports, run)
       : undefined;
+  const interconnect = groups.find((group) => group.interconnect)?.interconnect;
   const picture = reports.find((report) => report.picture)?.picture;
   return {
     version: 1,
@@ -204,6 +208,7 @@ export async function summarise(
     ...(run.modules?.length && { components: run.modules.map(({ record }) => record) }),
     ...(stop && { stop }),
     ...(bus && { bus }),
+    ...(interconnect && { interconnect }),
     ...(picture && { screenshot: (await import("../model/png.ts")).encodePng(picture) }),
     ...(run.features.hasTimeline && { timeline: timelineOf(groups, reports, duration, run.busCycle) }),
     host: {

@@ -88,7 +88,7 @@ export interface RunModel {
   /** For a run with shared RAM and a core that can reserve a word of it. */
   readonly monitor?: MonitorPlacement;
   readonly interconnect: Interconnect | undefined;
-  /** The cores, and before them the shared devices if there are any. */
+  /** The cores, and before them the shared devices and a user's interconnect, if there are any. */
   readonly components: number;
   readonly hasHub: boolean;
   readonly ticksPerSecond: number;

@@ -31,9 +31,9 @@ export function firstTickFrom(moment: number, phase: Phase): number {
   return Math.ceil((moment - phase) / Phase.Count);
 }
 
-export function hasDevicesOrBus({ bus, devices = [], cores }: Platform): boolean {
+export function hasDevicesOrBus({ bus, interconnect, devices = [], cores }: Platform): boolean {
   return (
-    bus !== undefined ||
+    (bus ?? interconnect) !== undefined ||
     devices.length > 0 ||
     cores.some((core) => core.svd !== undefined || (core.devices?.length ?? 0) > 0)
   );

@@ -135,6 +135,10 @@ async function observe(
   const { seconds, warmUp } = options;
   if (platform.memory)
     throw new SimulationError("cores in main memory do not run over links, so there is nothing to tune");
+  if (platform.interconnect)
+    throw new SimulationError(
+      "a platform whose bus has a type cannot be tuned: the speed model knows only the built-in bus",
+    );
   const { run, cores } = await prepare(withIdealBus(platform), { ...options, sync: "periodic" });
   const board = new ClockBoard(run.components);
   await remoteLinks.gather();

@@ -3,12 +3,12 @@ import { fileURLToPath } from "node:url";
 import { folderOf, type Origin, originOf } from "@tandemsim/model-file";
 import type { Platform } from "./platform.ts";
 import type { ResolvedCore } from "./type-finder.ts";
-import type { PlacedDevice } from "./wiring.ts";
+import type { PlacedDevice, PlacedInterconnect } from "./wiring.ts";
 
 /** A module that a platform names, or a board from a package. */
 export interface ComponentRecord extends Origin {
-  readonly kind: "core" | "timing" | "device" | "board";
-  /** The cores or devices that are made from it. A core's own device is `CORE.DEVICE`. */
+  readonly kind: "core" | "timing" | "device" | "interconnect" | "board";
+  /** The cores or devices that are made from it. A core's own device is `CORE.DEVICE`, and an interconnect is `bus`. */
   readonly usedBy: readonly string[];
 }
 
@@ -21,6 +21,7 @@ export interface UsedModule {
 interface Devices {
   readonly private: readonly (readonly PlacedDevice[])[];
   readonly shared: readonly PlacedDevice[];
+  readonly interconnect?: PlacedInterconnect;
 }
 
 /** In the platform's order. It reads no file for a platform of built-in types. */
@@ -40,6 +41,7 @@ export function usedModules(platform: Platform, coreTypes: readonly ResolvedCore
     for (const device of devices?.private[index] ?? []) add("device", pathOf(device.type), `${name}.${device.name}`);
   }
   for (const { type, name } of devices?.shared ?? []) add("device", pathOf(type), name);
+  add("interconnect", pathOf(devices?.interconnect?.type), "bus");
   // A board file that is in no package is only a part of the platform's description.
   return [...found.values()].filter(({ record }) => record.kind !== "board" || !record.name.startsWith("."));
 }

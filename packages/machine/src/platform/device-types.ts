@@ -70,6 +70,11 @@ function flawOf(type: Record<string, unknown>): string | undefined {
   if (type.timeOffset !== undefined && !(isWhole(type.timeOffset, 0, size - 8) && type.timeOffset % 4 === 0))
     return '"timeOffset" must be a multiple of 4, with two words of the device from there';
   if (typeof (type.registerCount ?? create) !== "function") return '"registerCount" must be a function';
+  return flawOfOptions(options) ?? (typeof outputs === "function" ? undefined : flawOfOutputs(outputs));
+}
+
+/** Why these are not the specifications of a type's options. */
+export function flawOfOptions(options: unknown): string | undefined {
   if (!isMapping(options)) return '"options" must be an object';
   for (const [key, spec] of Object.entries(options)) {
     if (!isMapping(spec) || !OPTION_KINDS.includes(spec.kind as OptionSpec["kind"])) {
@@ -77,5 +82,5 @@ function flawOf(type: Record<string, unknown>): string | undefined {
     }
     if (!Array.isArray(spec.choices ?? [])) return `the "choices" of the option "${key}" must be a list`;
   }
-  return typeof outputs === "function" ? undefined : flawOfOutputs(outputs);
+  return undefined;
 }

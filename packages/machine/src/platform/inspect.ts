@@ -1,6 +1,7 @@
 // Checks all that can be checked without running, and describes what each core sees.
 import { existsSync, statSync } from "node:fs";
 import { type CoreType, ElfError } from "@tandemsim/cpu";
+import type { DeviceOptions } from "@tandemsim/devices";
 import { readStart, withSource } from "@tandemsim/model-file";
 import { type ComponentRecord, usedModules } from "./components.ts";
 import { DEFAULT_CORE } from "./core-types.ts";
@@ -49,6 +50,8 @@ export interface PlatformReport {
   shared: { map: MapEntry[]; interrupts: InterruptRoute[] };
   /** Its `priority` lists every master. */
   bus?: Required<BusSpec>;
+  /** For a user's interconnect: the name of its type, all its options, and its masters. */
+  interconnect?: { name: string; options: DeviceOptions; masters: string[] };
 }
 
 function entryOf({ name, base, size, latency = 0, readOnly }: PrivateMemorySpec): MapEntry {
@@ -113,6 +116,7 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
     groups.set(key, group);
   }
   const regions = regionsOf(platform).map(entryOf);
+  const { interconnect, masters } = resolution;
   return {
     version: 1,
     clockHz: platform.clockHz,
@@ -123,7 +127,8 @@ export async function inspectPlatform(platform: Platform): Promise<PlatformRepor
       map: mapOf(regions, resolution.shared, platform),
       interrupts: routesOf(resolution.shared, platform, resolution),
     },
-    bus: platform.bus && { ...platform.bus, priority: resolution.masters },
+    bus: platform.bus && { ...platform.bus, priority: masters },
+    ...(interconnect && { interconnect: { name: interconnect.name, options: interconnect.options, masters } }),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { CacheOptions, CoreType, PrivateMemory } from "@tandemsim/cpu";
-import type { AnyDeviceType, Arbitration, DeviceOptions } from "@tandemsim/devices";
+import type { AnyDeviceType, AnyInterconnectType, Arbitration, DeviceOptions } from "@tandemsim/devices";
 import type { Chip } from "../svd/chip.ts";
 
 export interface DeviceSpec {
@@ -28,6 +28,15 @@ export interface BusSpec {
   latency: number;
   /** Names of cores and of master devices, from the highest priority. The rest follow in the platform's order. */
   priority?: string[];
+}
+
+/** A user's own interconnect. A platform file gives it as a `bus` with a `type`. */
+export interface InterconnectSpec {
+  /** The path of a module, or an npm package. A type given as an object keeps the run on one thread. */
+  type: string | AnyInterconnectType;
+  options?: DeviceOptions;
+  /** The cycles after which a transaction that has no answer ends the run. The default is 10,000,000. */
+  timeout?: number;
 }
 
 export interface PrivateMemorySpec extends PrivateMemory {
@@ -175,6 +184,8 @@ export interface Platform {
   internalInterruptPeriod?: number;
   /** Without one, masters never wait for each other. */
   bus?: BusSpec;
+  /** In place of a `bus`. */
+  interconnect?: InterconnectSpec;
   /** On the shared bus. */
   devices?: DeviceSpec[];
   /** Whether the run ends once all cores have exited, the default, or once any has. */

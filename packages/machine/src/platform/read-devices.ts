@@ -92,11 +92,7 @@ export class DeviceReader {
   }
 
   /** An unknown option is passed on as it was typed, to be refused as in a platform built in code. */
-  private options(
-    given: Record<string, unknown>,
-    specs: Record<string, OptionSpec>,
-    path: Path,
-  ): DeviceSpec["options"] {
+  options(given: Record<string, unknown>, specs: Record<string, OptionSpec>, path: Path): DeviceSpec["options"] {
     const entries = Object.entries(given).map(([normal, text]) => {
       const key = Object.keys(specs).find((each) => normalKey(each) === normal);
       if (key === undefined) return [this.document.keyAt([...path, normal]).text, text];

@@ -29,6 +29,7 @@ import {
   type GeneratorSpec,
   type Platform,
 } from "./platform.ts";
+import { readBus } from "./read-bus.ts";
 import { readChip } from "./read-chip.ts";
 import { DeviceReader } from "./read-devices.ts";
 import { resolveDevices } from "./resolve.ts";
@@ -212,9 +213,7 @@ async function build(
     for (const name of namesOf({ name: core.name, count }))
       cores.push({ ...complete, name, args: [...core.args], ram: { ...complete.ram } });
   }
-  const { bus, interrupts } = model;
-  // A list of priorities would mean nothing to a first-come bus.
-  const arbitration = bus?.arbitration ?? (bus?.priority ? "priority" : "first-come");
+  const { interrupts } = model;
   const platform: Platform = {
     source: file,
     clockHz: model.clock ?? board?.clockHz ?? DEFAULT_CLOCK_HZ,
@@ -229,7 +228,7 @@ async function build(
     ...(model.memory && { memory: { ...model.memory, base: base ?? 0 } }),
     interruptPeriod: interrupts?.period ?? DEFAULT_INTERRUPT_PERIOD,
     internalInterruptPeriod: interrupts?.internalPeriod,
-    bus: bus && { arbitration, latency: bus.latency ?? 1, priority: bus.priority },
+    ...(await readBus(model.bus, reader, folder)),
     devices: await reader.read(model.devices, ["devices"]),
     ...(model.exit && { exit: model.exit }),
   };

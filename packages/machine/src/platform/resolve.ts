@@ -5,6 +5,7 @@ import type { CoreType } from "@tandemsim/cpu";
 import type { AnyDeviceType, DeviceOptions, OptionValue } from "@tandemsim/devices";
 import { describeThrown, folderOf, Mistake, type Path, resolvePath, suggest, withSource } from "@tandemsim/model-file";
 import type { RegisterBlock } from "../svd/chip.ts";
+import { completeOptions } from "./complete-options.ts";
 import { flawOfOutputs } from "./device-types.ts";
 import { checkContents, checkStreams, inputsOf, type Stream } from "./host-files.ts";
 import type { CoreSpec, DeviceSpec, Platform } from "./platform.ts";
@@ -15,7 +16,7 @@ import { blocksFor, fitToPeripheral } from "./svd.ts";
 import { DEVICE_TYPES, type ResolvedCore, resolveCores, TypeFinder } from "./type-finder.ts";
 import { buildVerilog, VERILOG, verilogTypeOf } from "./verilog.ts";
 import { connect, type Terminals } from "./wires.ts";
-import type { PlacedDevice, Wiring } from "./wiring.ts";
+import type { PlacedDevice, PlacedInterconnect, Wiring } from "./wiring.ts";
 
 /** A running device takes up to 50 KB of the host's memory, and each register that an option adds about 1 KB more. */
 const MAX_DEVICES = 2 ** 14;
@@ -36,8 +37,9 @@ export interface Resolution {
   private: ResolvedDevice[][];
   shared: ResolvedDevice[];
   masters: string[];
+  interconnect?: PlacedInterconnect;
   coreTypes: readonly ResolvedCore[];
-  /** The files of custom cores, timings and devices. */
+  /** The files of custom cores, timings, devices and interconnects. */
   modules: string[];
   /** Every file that a run reads, those modules included. */
   inputFiles: string[];
@@ -59,6 +61,7 @@ export async function resolveWiring(platform: Platform, coreTypes?: Resolution["
     private: resolution.private.map((devices) => devices.map(placed)),
     shared: resolution.shared.map(placed),
     masters: resolution.masters,
+    ...(resolution.interconnect && { interconnect: resolution.interconnect }),
     outputFiles: resolution.outputFiles,
     sockets: [...resolution.private.flat(), ...resolution.shared].flatMap(({ sockets = [] }) => sockets),
     privateInputFiles: filesOf(resolution.private.flat(), "input"),
@@ -119,11 +122,14 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
   }
   checkDeviceCount([...own, shared]);
   const masters = orderMasters(platform, shared);
+  const interconnect =
+    platform.interconnect &&
+    (await (await import("./resolve-interconnect.ts")).resolveInterconnect(platform, masters, shared));
 
   const all = [...own.flat(), ...shared];
   const streams = all.flatMap((device) => device.streams);
   const references = new Set([...coreTypes.map(({ reference }) => reference), ...all.map(({ type }) => type)]);
-  const modules = [...references].flatMap((url) =>
+  const modules = [...references, interconnect?.type].flatMap((url) =>
     typeof url === "string" && url.startsWith("file:") ? fileURLToPath(url) : [],
   );
   modules.push(...new Set(coreTypes.flatMap(({ timing }) => timing.module ?? [])));
@@ -134,6 +140,7 @@ export async function resolveDevices(platform: Platform, found?: Resolution["cor
     private: cores.map(({ devices }) => devices),
     shared,
     masters,
+    interconnect,
     coreTypes,
     modules,
     inputFiles: [...inputs, ...filesOf(all, "input"), ...filesOf(all, "disk")],
@@ -201,28 +208,6 @@ function socketOf(value: string, label: string, path: Path): SocketSpec {
     return { ...address, label, stream: `tcp:${showSocket(address)} of ${label}` };
   } catch (error) {
     throw new Mistake(path, `${label}: ${(error as Error).message}`);
-  }
-}
-
-async function completeOptions(
-  type: AnyDeviceType,
-  given: DeviceOptions | undefined,
-  path: Path,
-  label: string,
-): Promise<DeviceOptions> {
-  const keys = Object.keys(type.options ?? {});
-  const unknown = Object.keys(given ?? {}).find((key) => !keys.includes(key));
-  if (unknown !== undefined) {
-    const hint = keys.length > 0 ? suggest(unknown, keys) : "it takes none";
-    throw new Mistake([...path, "options", unknown], `unknown option "${unknown}" of ${label}; ${hint}`, "key");
-  }
-  const { OptionError, resolveOptions } = await import("@tandemsim/devices");
-  try {
-    return resolveOptions(type, given);
-  } catch (error) {
-    throw error instanceof OptionError
-      ? new Mistake([...path, "options", error.key], `${label}: ${error.message}`)
-      : error;
   }
 }
 

@@ -216,7 +216,7 @@ function checkMemories(path: Path, core: CoreSpec): void {
 }
 
 function checkSharedDevices(platform: Platform): void {
-  const { cores, bus, devices = [] } = platform;
+  const { cores, bus, interconnect, devices = [] } = platform;
   checkRange(["devices"], "the number of shared devices", devices.length, 0, MAX_SHARED_DEVICES);
   checkDevices(["devices"], devices);
   for (const [index, { name }] of devices.entries()) {
@@ -224,7 +224,8 @@ function checkSharedDevices(platform: Platform): void {
     throw new Mistake(["devices", index, "name"], `duplicate name: a core and a shared device are named "${name}"`);
   }
   for (const [index, core] of cores.entries()) {
-    if (bus || devices.length > 0 || core.devices?.length) checkWord(["cores", index, "name"], "core", core.name);
+    if (bus || interconnect || devices.length > 0 || core.devices?.length)
+      checkWord(["cores", index, "name"], "core", core.name);
   }
 }
 

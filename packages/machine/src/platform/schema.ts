@@ -54,6 +54,8 @@ const arbitration = choice(ARBITRATIONS, {
   rr: "round-robin",
 });
 
+const optionValue = noted(z.unknown(), { type: ["string", "number", "boolean", "array", "object"] });
+
 export const deviceEntry = mapping({
   name: noted(word("a name"), { description: "Unique in its list, with no dot or space.", pattern: "^[^.\\s]+$" }),
   type: noted(
@@ -63,10 +65,7 @@ export const deviceEntry = mapping({
   base: optional(quantity(ADDRESS), "The address of its first register. One named after an SVD peripheral needs none."),
   latency: optional(quantity(CYCLES), LATENCY),
   // What these two may hold depends on the type.
-  options: optional(
-    section(byName(noted(z.unknown(), { type: ["string", "number", "boolean", "array", "object"] }))),
-    "Its type's options.",
-  ),
+  options: optional(section(byName(optionValue)), "Its type's options."),
   irq: optional(
     section(noted(z.unknown(), { type: ["string", "array", "object"], items: TARGETS, additionalProperties: TARGETS })),
     "Where its interrupt outputs lead: the first one's target, a list in order, or a mapping by name.",
@@ -204,6 +203,15 @@ const memory = mapping({
 });
 
 const bus = mapping({
+  type: optional(
+    word("the path of a module or an npm package"),
+    "An interconnect of your own, in place of the built-in bus: the path of a module, or an npm package.",
+  ),
+  options: optional(section(byName(optionValue)), "That type's options."),
+  timeout: optional(
+    quantity(CYCLES, 1),
+    "With a type: the cycles after which a transaction with no answer ends the run.",
+  ),
   arbitration: optional(
     noted(arbitration, { enum: [...ARBITRATIONS, "fixed-priority"] }),
     "Which of the waiting masters goes next.",

@@ -63,7 +63,7 @@ export class TypeFinder<Type> {
     const file = findModule(typed, this.folder);
     if (file) return pathToFileURL(file).href;
     const cause = `it is not built in, and no such package is installed for ${this.folder}`;
-    throw new PlatformError(`unknown type "${typed}": ${cause}; ${suggest(typed, names)}`);
+    throw new PlatformError(`unknown type "${typed}": ${cause}${names.length > 0 ? `; ${suggest(typed, names)}` : ""}`);
   }
 }
 

@@ -1,5 +1,5 @@
 // A platform's devices with every name looked up and every default filled in. It can be sent to a worker.
-import type { AnyDeviceType, DeviceOptions } from "@tandemsim/devices";
+import type { AnyDeviceType, AnyInterconnectType, DeviceOptions } from "@tandemsim/devices";
 import type { BuiltDesign } from "@tandemsim/verilog";
 import type { RegisterBlock } from "../svd/chip.ts";
 import type { SocketSpec } from "./socket-address.ts";
@@ -33,7 +33,21 @@ export interface PlacedDevice {
   design?: BuiltDesign;
 }
 
+export interface PlacedInterconnect {
+  /** That of its type. */
+  name: string;
+  /** What `loadInterconnectType` takes: a module's file URL, or the type itself. */
+  type: string | AnyInterconnectType;
+  /** Complete and checked. */
+  options: DeviceOptions;
+  timeout: number | undefined;
+  /** The names of the shared regions. */
+  regions: string[];
+}
+
 export interface Wiring {
+  /** For a platform with a user's interconnect in place of the bus. */
+  interconnect?: PlacedInterconnect;
   /** By the core's index. Generators and foreign simulators count as cores, with no devices. */
   private: PlacedDevice[][];
   shared: PlacedDevice[];

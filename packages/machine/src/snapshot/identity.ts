@@ -119,6 +119,7 @@ export function identify(run: RunSetup, cores: readonly ComponentSetup[], region
     ...(wiring?.private.flatMap((own, core) => own.map((each) => describeDevice(`${cores[core].name}.`, each))) ?? []),
     ...(wiring?.shared.map((device) => describeDevice("", device)) ?? []),
     ...(bus ? [part("bus", { arbitration: bus.arbitration, latency: bus.latency, masters: wiring?.masters })] : []),
+    ...(wiring?.interconnect ? [part(`interconnect ${JSON.stringify(wiring.interconnect.name)}`, {})] : []),
     part("platform", {
       exit: run.stopsAtExit ? "any" : undefined,
       "clock period": `${busCycle}/${ticksPerSecond} s`,

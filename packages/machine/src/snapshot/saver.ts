@@ -30,12 +30,13 @@ function tickFor({ atCycles, atSeconds }: Request, run: RunSetup): number {
 }
 
 export async function checkSavable({ run, cores }: Prepared): Promise<void> {
-  const { private: own = [], shared = [] } = run.interconnect?.wiring ?? {};
+  const { private: own = [], shared = [], interconnect } = run.interconnect?.wiring ?? {};
   const devices = [
     ...own.flatMap((list, core) => list.map((device) => ({ ...device, name: `${cores[core].name}.${device.name}` }))),
     ...shared,
   ];
   const obstacles = cores.filter(({ kind }) => kind === "foreign").map(({ name }) => `${name} is a foreign simulator`);
+  if (interconnect) obstacles.push(`the interconnect ${JSON.stringify(interconnect.name)} keeps its state in threads`);
   for (const core of cores) {
     if (core.kind === "core" && !(await loadCoreType(core.type)).saving)
       obstacles.push(`the type of core ${core.name} cannot be saved`);

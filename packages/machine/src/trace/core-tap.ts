@@ -1,6 +1,7 @@
 import type { Observer, SharedAccessObserver, Tracing } from "@tandemsim/cpu";
 import type { FirmwareCore } from "../components/firmware-core.ts";
 import type { Subsystem } from "../components/subsystem.ts";
+import type { RoutedPort } from "../fabric/routed/routed-port.ts";
 import { CallProfiler } from "./call-profiler.ts";
 import { refuse } from "./check.ts";
 import { regionAt, type TraceContext, tapDomain } from "./domain-tap.ts";
@@ -48,7 +49,8 @@ export class CoreTap {
   /** The earliest tick for which it may still record something that its core has gone past. */
   get lag(): number {
     const { component, attachments } = this.subsystem;
-    return (component.state === "running" ? attachments?.domain?.nextEvent : undefined) ?? Number.POSITIVE_INFINITY;
+    const ticks = component.state === "running" ? [attachments?.domain?.nextEvent, this.routedPort?.sentAt] : [];
+    return Math.min(...ticks.map((tick) => tick ?? Number.POSITIVE_INFINITY));
   }
 
   open(): void {
@@ -59,7 +61,8 @@ export class CoreTap {
     if (core && (needs.instructions || this.profiler)) core.processor.observe(this.instructionObserver(core));
     if (!needs.bus) return;
     component.hasFastPath = false;
-    processor.observeSharedRam(this.accessObserver());
+    if (this.routedPort) this.routedPort.onMemoryTransaction = this.transactionObserver();
+    else processor.observeSharedRam(this.accessObserver());
   }
 
   close(): void {
@@ -68,6 +71,11 @@ export class CoreTap {
     if (core?.type.tracing) core.processor.observe(undefined);
     component.hasFastPath = true;
     processor.observeSharedRam(undefined);
+  }
+
+  private get routedPort(): RoutedPort | undefined {
+    const port = this.subsystem.attachments?.port;
+    return port !== undefined && "onMemoryTransaction" in port ? (port as RoutedPort) : undefined;
   }
 
   private get tick(): number {
@@ -103,6 +111,27 @@ export class CoreTap {
         data,
         ticks: cycles * this.subsystem.setup.cycle,
         target: regionAt(regions, address) as string,
+        isError: false,
+      });
+    };
+  }
+
+  /** On a user's interconnect, the length of a transaction is known only once it has its answer. */
+  private transactionObserver(): RoutedPort["onMemoryTransaction"] {
+    const { recorder, regions } = this.context;
+    return ({ command, address, data }, tick, ticks) => {
+      // A fetch has no data, and is in no trace of the bus.
+      if (data.length === 0) return;
+      const target = regionAt(regions, address) as string;
+      recorder.add({
+        kind: "transaction",
+        tick,
+        ...this.own,
+        command,
+        address,
+        data: Buffer.concat(data),
+        ticks,
+        target,
         isError: false,
       });
     };

@@ -89,7 +89,8 @@ export class Tracer implements RunObserver {
     this.settle(fence);
     if (fence === window.to) for (const tap of taps) tap.close();
     // A device dates its transaction back by a tick.
-    this.recorder.release(Math.min(fence - 1, ...taps.map(({ lag }) => lag)));
+    const unanswered = this.stoppable.group.hub?.openSince ?? fence;
+    this.recorder.release(Math.min(fence - 1, unanswered, ...taps.map(({ lag }) => lag)));
     // A stretch in which nothing can happen is crossed in one stride.
     const stride = Math.ceil(STRIDE / run.components) * tickOf(run.shortestCycle);
     const hasEvents = this.recorder.outputs.length > 0;

@@ -72,7 +72,8 @@ export class SystemInstructions {
   private isSemihosting({ key, word }: RiscvInstruction): boolean {
     const holds = (address: number, expected: number): boolean => {
       const bytes = this.parts.space.ramAt(address, 4);
-      return bytes?.length === 4 && bytes.every((byte, index) => byte === ((expected >> (8 * index)) & 0xff));
+      if (bytes === undefined) return this.parts.bus?.peek?.(address >>> 0) === expected;
+      return bytes.length === 4 && bytes.every((byte, index) => byte === ((expected >> (8 * index)) & 0xff));
     };
     return (
       word === EBREAK && holds((key & ~USER) - 4, SEMIHOSTING.before) && holds((key & ~USER) + 4, SEMIHOSTING.after)

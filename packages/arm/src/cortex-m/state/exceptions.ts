@@ -212,8 +212,10 @@ export class Exceptions {
 
   /** A table among devices counts as missing. */
   private readVector(address: number): number | undefined {
-    const { space } = this.parts;
-    return space.ramAt(address >>> 0, 4) && space.read(address, 4);
+    const { space, bus } = this.parts;
+    if (space.ramAt(address >>> 0, 4)) return space.read(address, 4);
+    const word = bus?.peek?.(address >>> 0);
+    return word && word | 0;
   }
 
   /** The MPU may stand aside at a negative priority. */

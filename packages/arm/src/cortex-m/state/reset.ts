@@ -1,5 +1,5 @@
 // How a core starts, when its firmware is loaded and when it is reset.
-import { type AddressSpace, type CoreParts, ElfError, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
+import { type CoreParts, ElfError, type ElfImage, GuestFault, hex, RETRY } from "@tandemsim/cpu";
 import { Reg } from "../../decode/instruction.ts";
 import { refuseStrayTable, TABLE_ALIGNMENT, tableOfEntry } from "../../firmware/vector-table.ts";
 import { PRIVILEGED, type Profile } from "../decode/instruction.ts";
@@ -10,9 +10,13 @@ import { Ccr, Fpccr } from "./registers.ts";
 const FULL_ACCESS_TO_FPU = 0xf << 20;
 
 /** The first two words of a vector table, if they are in memory. */
-function startAt(space: AddressSpace, table: number): { sp: number; pc: number } | undefined {
+function startAt({ space, bus }: CoreParts<MProcessor>, table: number): { sp: number; pc: number } | undefined {
   const bytes = space.ramAt(table >>> 0, 8);
-  const view = bytes?.length === 8 ? new DataView(bytes.buffer, bytes.byteOffset, 8) : undefined;
+  if (bytes === undefined) {
+    const [sp, pc] = [0, 4].map((offset) => bus?.peek?.((table + offset) >>> 0));
+    return sp === undefined || pc === undefined ? undefined : { sp: sp | 0, pc: pc | 0 };
+  }
+  const view = bytes.length === 8 ? new DataView(bytes.buffer, bytes.byteOffset, 8) : undefined;
   return view && { sp: view.getInt32(0, true), pc: view.getInt32(4, true) };
 }
 
@@ -42,23 +46,24 @@ export function resetRegisters(
  * A program with no table starts at its entry, with a stack and with the FPU on, as a debugger would leave it.
  */
 export function start(
-  { cpu, space }: CoreParts<MProcessor>,
+  parts: CoreParts<MProcessor>,
   profile: Profile,
   image: ElfImage,
   stackTop = 0,
   given?: number,
 ): void {
+  const { cpu } = parts;
   const { state } = cpu;
   const segments = image.segments.filter(({ data }) => data.length > 0);
   const isTable = (address: number): boolean => {
-    const { sp = 1, pc = 0 } = startAt(space, address) ?? {};
+    const { sp = 1, pc = 0 } = startAt(parts, address) ?? {};
     const isLoaded = segments.some(({ address: first, data }) => (pc - first) >>> 0 < data.length);
     return address % TABLE_ALIGNMENT === 0 && sp % 4 === 0 && (pc & 1) !== 0 && isLoaded;
   };
   const lowest = segments.reduce((least, { address }) => Math.min(least, address), 2 ** 32);
   const table = given ?? [0, lowest].find(isTable) ?? tableOfEntry(image);
   if (table === undefined) refuseStrayTable(image);
-  const first = table === undefined ? undefined : startAt(space, table);
+  const first = table === undefined ? undefined : startAt(parts, table);
   if (given !== undefined && (given % TABLE_ALIGNMENT !== 0 || !((first?.pc ?? 0) & 1))) {
     const rule = `a multiple of ${TABLE_ALIGNMENT} at which memory holds a stack pointer and an odd reset vector`;
     throw new ElfError(`${image.name}: the core's "vectorTable" must be ${rule}, not ${hex(given)}`);
@@ -75,7 +80,7 @@ export function restart(parts: CoreParts<MProcessor>, profile: Profile): boolean
   const { cpu, space, bus } = parts;
   const table = cpu.state[MWord.ResetTable];
   if (!space.admits(table, 8, false) || bus?.reset?.() === RETRY) return false;
-  const { sp = 0, pc = 0 } = startAt(space, table) ?? {};
+  const { sp = 0, pc = 0 } = startAt(parts, table) ?? {};
   if ((pc & 1) === 0) {
     const message = `the core has been reset, and the vector table at ${hex(table)} has no reset handler`;
     throw new GuestFault(message, (cpu.pc & ~PRIVILEGED) >>> 0, undefined, "unhandled");

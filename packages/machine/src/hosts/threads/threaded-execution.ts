@@ -84,8 +84,8 @@ export class ThreadedExecution implements Execution {
   private chooseThreads(cores: number): number {
     const { run, options } = this.setup;
     const { threads = "auto" } = options;
-    const { private: own = [], shared = [], isMovable = true } = run.interconnect?.wiring ?? {};
-    if (hasTypeInCode([...this.setup.cores, ...own.flat(), ...shared])) return 1;
+    const { private: own = [], shared = [], isMovable = true, interconnect } = run.interconnect?.wiring ?? {};
+    if (hasTypeInCode([...this.setup.cores, ...own.flat(), ...shared, interconnect ?? {}])) return 1;
     if (threads !== "auto") return threads;
     const most = Math.min(this.processors, cores);
     // The other schemes leave threads nothing to overlap.
