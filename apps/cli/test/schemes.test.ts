@@ -8,6 +8,7 @@ const platformOf = (example) => join(EXAMPLES, example, "platform.yaml");
 
 /** The flags that make each example's run short. */
 const SIZES = {
+  component: "",
   duo: "",
   fft: "-- 256",
   harts: "--max-cycles 10000",

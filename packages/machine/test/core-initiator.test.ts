@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import { arm926 } from "@tandemsim/arm";
+import { CORTEX_M } from "@tandemsim/arm/m-profile";
 import { allocate, parseBinary } from "@tandemsim/cpu";
 import { Arbiter, Bus, CustomBus, Device, Memory } from "@tandemsim/devices";
 import { InitiatorSocket, Signal, Simulation, TargetSocket } from "@tandemsim/kernel";
 import { describe, expect, test } from "vitest";
 import { needTools } from "../../../tools/testing/external-tools.ts";
+import { assemble } from "../../../tools/testing/toolchain.ts";
 import { CoreInitiator } from "../dist/tlm.js";
 import alarmType from "./alarm-device.js";
 import { ALARM, CORE_TYPES, guestFor, RAM, SLOW } from "./every-core.ts";
@@ -241,6 +243,37 @@ describe("interrupts, worked out on paper", () => {
     sim.run();
     expect(exitedAt).toBe(1e9 + 10 + 50);
   });
+});
+
+test("semihosting reads a text behind the socket in no time", () => {
+  let output = "";
+  const semihost = { console: { write: (_, bytes) => (output += Buffer.from(bytes)), read: () => undefined } };
+  const debug = (payload) => {
+    payload.applyTo(Buffer.from("hello\0"), payload.address - 0x40000000);
+    return payload.ok ? payload.length : 0;
+  };
+  const { sim, cpu } = alone("mov r1, r9; semihost 4; exit", { debug }, { semihost });
+  sim.run();
+  expect([output, cpu.core.cycles]).toEqual(["hello", 2 + 3 + 5]);
+});
+
+test("a Cortex-M's own timer wakes it, with no event in the simulation", () => {
+  const source = `.syntax unified; .thumb; .word 0x1000, _start; .space 52; .word tick
+    .global _start; .thumb_func; _start: ldr r0, =0xe000e010; ldr r1, =9999; str r1, [r0, #4]; movs r1, #7; str r1, [r0]
+    1: wfi; b 1b
+    .thumb_func; tick: mov r0, #0x40000000; str r0, [r0]; bx lr`;
+  const sim = new Simulation({ resolution: "1 ns" });
+  const firmware = assemble(source, 0, ["-mcpu=cortex-m3"]);
+  const cpu = new CoreInitiator(sim, "cpu", CORTEX_M["cortex-m3"], { cycle, firmware, ram: RAM });
+  const times = [];
+  const transport = (payload) => {
+    times.push(sim.now / cycle);
+    payload.response = "ok";
+    return 70;
+  };
+  cpu.socket.bind(new TargetSocket(sim, "target", { transport }));
+  sim.runUntil(35_000 * cycle);
+  expect(times.map((time) => time - times[0])).toEqual([0, 10_000, 20_000]);
 });
 
 describe("mistakes", () => {

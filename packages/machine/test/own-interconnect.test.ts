@@ -78,6 +78,19 @@ describe("the mesh, worked out on paper", () => {
     expect(cores.map(({ exitCode }) => exitCode)).toEqual([1, 1]);
   });
 
+  test("a trace has each transaction from its start, with its latency", async () => {
+    const bodies = [`${DEVICE} ldr r1, [r7]; exit`, "mov r1, #7; nop; str r1, [r9]; swp r0, r8, [r9]; exit"];
+    const interconnect = mesh({ places: "cpu0=0,0\nslow=0,0\ncpu1=1,0\nsram=1,0" });
+    let text = "";
+    const trace = { kinds: ["bus"], text: (piece) => (text += piece) };
+    await observe(simple(bodies, interconnect, { devices: [slow(20)] }), { trace });
+    expect(text.match(/\d+ cpu\d (read|write|swap).*/g).map((line) => line.replace(/ +/g, " "))).toEqual([
+      "3 cpu0 read 60000000 slow +26 00000000",
+      "4 cpu1 write 40000000 sram +9 00000007",
+      "14 cpu1 swap 40000000 sram +11 00000007 00000001",
+    ]);
+  });
+
   test("a limit ends a core that waits for an answer", async () => {
     const platform = simple([`${DEVICE} ldr r1, [r7]; exit`], mesh(), { devices: [slow(5000)] });
     expect(await agreed(platform, { maxCycles: 100 })).toMatchObject({ status: "limit", cycles: 100 });

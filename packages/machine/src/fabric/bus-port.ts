@@ -56,6 +56,11 @@ export class BusPort {
     return this.stage !== Stage.Idle;
   }
 
+  /** Whether it is a `RoutedPort`, which is loaded only for a platform that has one. */
+  get isRouted(): boolean {
+    return false;
+  }
+
   /** Whether an access of the core's present instruction has gone out at an earlier time. On our own bus none does. */
   get isInInstruction(): boolean {
     return false;

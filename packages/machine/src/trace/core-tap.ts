@@ -75,7 +75,7 @@ export class CoreTap {
 
   private get routedPort(): RoutedPort | undefined {
     const port = this.subsystem.attachments?.port;
-    return port !== undefined && "onMemoryTransaction" in port ? (port as RoutedPort) : undefined;
+    return port?.isRouted ? (port as RoutedPort) : undefined;
   }
 
   private get tick(): number {

@@ -56,6 +56,10 @@ export class RoutedPort extends BusPort {
     return this.stage !== Stage.Idle || this.queue.length > 0;
   }
 
+  override get isRouted(): boolean {
+    return true;
+  }
+
   override get isInInstruction(): boolean {
     return this.stage !== Stage.Idle && (this.posted !== undefined || this.replies.some(({ isOwn }) => !isOwn));
   }
