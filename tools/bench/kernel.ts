@@ -1,10 +1,10 @@
 import { buildSync } from "esbuild";
-import { type Benchmark, choose, compare, type Options, type Report } from "./benchmark.ts";
+import { type Benchmark, choose, compare, meanOf, type Options, type Report } from "./benchmark.ts";
 import { repositoryPath } from "./commands.ts";
 import { type Command, execute, peakMemory, race } from "./measure.ts";
 import { scratchPath } from "./scratch.ts";
 
-/** Each count gives SystemC a few seconds. A workload that makes blocking calls is also run with plain `yield*`. */
+/** Each count gives SystemC a few seconds. A workload that makes blocking calls is also run in its hot-loop form. */
 const WORKLOADS = [
   { name: "timed-waits", count: 40_000_000, item: "waits", blocks: false },
   { name: "fifo", count: 150_000_000, item: "items", blocks: true },
@@ -30,21 +30,30 @@ function measureSpeed({ runs, only }: Options): Report {
   execute(["g++", "-std=c++17", "-O2", repositoryPath("tools/bench/kernel/workloads.cpp"), "-lsystemc", "-o", peer]);
   const ours = buildWorkloads();
 
-  const table = [["workload", "of", "Tandemsim s", "M/s", "SystemC s", "M/s", "ratio", "with yield*"]];
+  const table = [["workload", "of", "Tandemsim s", "M/s", "SystemC s", "M/s", "ratio", "hot-loop form"]];
   const results = chosen.map(({ name, count, item, blocks }) => {
     const args = [name, String(count)];
     const commands: Command[] = [
       [...ours, ...args],
       [peer, ...args],
     ];
-    if (blocks) commands.push([...ours, ...args, "plain"]);
-    const [ourTime, peerTime, plainTime] = race(commands, runs);
-    const result = { ...compare(name, "s", ourTime, peerTime), plainRatio: blocks ? peerTime / plainTime : undefined };
-    const figures = [ourTime, count / ourTime / 1e6, peerTime, count / peerTime / 1e6, result.ratio, result.plainRatio];
+    if (blocks) commands.push([...ours, ...args, "hot-loop"]);
+    const [ourTime, peerTime, hotTime] = race(commands, runs);
+    const result = { ...compare(name, "s", ourTime, peerTime), hotLoopRatio: blocks ? peerTime / hotTime : undefined };
+    const figures = [
+      ourTime,
+      count / ourTime / 1e6,
+      peerTime,
+      count / peerTime / 1e6,
+      result.ratio,
+      result.hotLoopRatio,
+    ];
     table.push([name, item, ...figures.map((figure) => figure?.toFixed(2) ?? "")]);
     return result;
   });
-  return { results, table };
+  const mean = meanOf("kernel", results);
+  table.push(["geometric mean", "", "", "", "", "", mean.ratio.toFixed(2), ""]);
+  return { results: [...results, mean], table };
 }
 
 function measureMemory({ runs, only }: Options): Report {

@@ -130,7 +130,7 @@ export class Simulation extends ParentIn<Simulation> {
   nextTrigger(wait?: Wait): void {
     const process = this.scheduler.current;
     if (process?.kind !== "method") throw new KernelError("only a method can call nextTrigger; a thread yields");
-    process.nextWait = wait;
+    process.setNextWait(wait);
   }
 
   /** Checks the bindings and calls the life-cycle callbacks, up to the start. The first run does this if need be. */
@@ -208,7 +208,7 @@ export class Simulation extends ParentIn<Simulation> {
     const { scheduler } = this;
     if (this.state === "stopped" || this.state === "failed") return;
     scheduler.halt = Math.max(scheduler.halt, immediately ? Halt.StopNow : Halt.Stop);
-    scheduler.vigilance = 0;
+    scheduler.beVigilant();
     if (!this.isBusy) this.finish();
   }
 
@@ -253,7 +253,7 @@ export class Simulation extends ParentIn<Simulation> {
       scheduler.checkYielded();
     } catch (error) {
       scheduler.failure = error instanceof Error ? error : new Error(String(error));
-      scheduler.current = null;
+      scheduler.runnable.clear();
       this.state = "failed";
       // What ended the run matters more than a trace that then cannot be closed.
       this.tellEndObservers();

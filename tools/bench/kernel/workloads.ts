@@ -21,10 +21,8 @@ import {
 } from "@tandemsim/kernel";
 
 const [name, count, style] = process.argv.slice(2);
-/**
- * Makes every blocking call with `yield*`. Otherwise they take the forms that the kernel's README gives for hot loops.
- */
-const isPlain = style === "plain";
+/** Blocking calls are made with `yield*`, unless the forms that the kernel's README gives for hot loops are asked for. */
+const isPlain = style !== "hot-loop";
 
 /** Builds a model, runs it, and returns a checksum. */
 type Workload = (simulation: Simulation, count: number) => number;
@@ -90,11 +88,17 @@ class Producer extends Module {
 
   constructor(parent: Parent, count: number) {
     super(parent, "producer");
-    this.thread("run", function* () {
-      const fifo = this.out.channel;
-      if (isPlain) for (let i = 0; i < count; i++) yield* fifo.write(i);
-      else for (let i = 0; i < count; i++) while (!fifo.tryWrite(i)) yield fifo.dataRead;
-    });
+    this.thread("run", () => (isPlain ? this.runPlainly(count) : this.run(count)));
+  }
+
+  private *run(count: number): Thread {
+    const fifo = this.out.channel;
+    for (let i = 0; i < count; i++) while (!fifo.tryWrite(i)) yield fifo.dataRead;
+  }
+
+  private *runPlainly(count: number): Thread {
+    const fifo = this.out.channel;
+    for (let i = 0; i < count; i++) yield* fifo.write(i);
   }
 }
 
@@ -104,14 +108,23 @@ class Consumer extends Module {
 
   constructor(parent: Parent) {
     super(parent, "consumer");
-    this.thread("run", function* () {
-      const fifo = this.in.channel;
-      for (;;) {
-        if (!isPlain) while (fifo.available === 0) yield fifo.dataWritten;
-        const item = isPlain ? yield* fifo.read() : (fifo.tryRead() as number);
-        this.checksum = (Math.imul(this.checksum, 31) + item) | 0;
-      }
-    });
+    this.thread("run", isPlain ? this.runPlainly : this.run);
+  }
+
+  private *run(): Thread {
+    const fifo = this.in.channel;
+    for (;;) {
+      while (fifo.available === 0) yield fifo.dataWritten;
+      this.checksum = (Math.imul(this.checksum, 31) + (fifo.tryRead() as number)) | 0;
+    }
+  }
+
+  private *runPlainly(): Thread {
+    const fifo = this.in.channel;
+    for (;;) {
+      const item = yield* fifo.read();
+      this.checksum = (Math.imul(this.checksum, 31) + item) | 0;
+    }
   }
 }
 

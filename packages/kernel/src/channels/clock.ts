@@ -41,7 +41,7 @@ export class Clock extends Channel implements SignalReader<boolean> {
     const edge = new SimEvent(this, "edge");
     const toggle = (): void => {
       this.requestUpdate();
-      edge.notify(this.isHigh ? period - high : high);
+      edge.notify(this.isHigh === true ? period - high : high);
     };
     edge.notify(start);
     new Process(this, "toggle", "method", toggle, { sensitive: [edge], initialize: false });
@@ -60,9 +60,10 @@ export class Clock extends Channel implements SignalReader<boolean> {
   }
 
   protected update(): void {
-    this.isHigh = !this.isHigh;
+    const rises = this.isHigh === false;
+    this.isHigh = rises;
     this.changeStamp = this.scheduler.stamp;
     this.changed.fire();
-    (this.isHigh ? this.posedge : this.negedge).fire();
+    (rises ? this.posedge : this.negedge).fire();
   }
 }

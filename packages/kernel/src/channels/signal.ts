@@ -1,7 +1,7 @@
 import { shareAmongCopies } from "../copies.ts";
 import { KernelError } from "../errors.ts";
 import { SimEvent } from "../scheduler/event.ts";
-import type { Runnable } from "../scheduler/run-queue.ts";
+import { type Runnable, State } from "../scheduler/run-queue.ts";
 import type { Parent, SimObject } from "../simulation.ts";
 import { Channel } from "./channel.ts";
 
@@ -37,12 +37,6 @@ const enum Writers {
 
 const WRITERS = ["one", "many", "unchecked"];
 
-/** `===`, but NaN is itself. Numbers have a comparison of their own, which V8 then need not make general. */
-function isSame(a: unknown, b: unknown): boolean {
-  if (typeof a === "number" && typeof b === "number") return a === b || (Number.isNaN(a) && Number.isNaN(b));
-  return typeof a === "boolean" ? (a ? b === true : b === false) : a === b;
-}
-
 /** A value whose writes become visible in the next delta cycle. */
 export class Signal<T> extends Channel implements SignalWriter<T> {
   static {
@@ -56,6 +50,8 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
   /** 1 if the last write in this delta cycle was of a new value. */
   private willChange = 0;
   private changeStamp = -1;
+  /** 0 until an update has more to do than `commit`. One test then covers the usual case. */
+  private hasExtras = 0;
   private rising: SimEvent | undefined = undefined;
   private falling: SimEvent | undefined = undefined;
   private writer: Runnable | null = null;
@@ -70,6 +66,7 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
     }
     this.value = this.nextValue = initial;
     this.writers = WRITERS.indexOf(writers);
+    this.hasExtras = Number(this.writers === Writers.Many);
     this.equals = equals;
   }
 
@@ -78,10 +75,15 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
   }
 
   write(value: T): void {
-    const { current } = this.scheduler;
-    if (current !== this.writer && current !== null) this.changeWriter(current);
-    const { equals } = this;
-    if (equals === undefined ? isSame(value, this.value) : equals(value, this.value)) {
+    const { writer } = this;
+    if (writer === null || writer.state !== State.Running) this.changeWriter(writer);
+    const old = this.value;
+    // Numbers have a comparison of their own, which V8 then need not make general. NaN counts as itself.
+    if (
+      typeof value === "number" && typeof old === "number" && this.equals === undefined
+        ? value === old || (Number.isNaN(value) && Number.isNaN(old))
+        : this.isSame(value, old)
+    ) {
       this.willChange = 0;
       return;
     }
@@ -100,11 +102,13 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
 
   get posedge(): SimEvent {
     this.rising ??= new SimEvent(this, "posedge");
+    this.hasExtras = 1;
     return this.rising;
   }
 
   get negedge(): SimEvent {
     this.falling ??= new SimEvent(this, "negedge");
+    this.hasExtras = 1;
     return this.falling;
   }
 
@@ -117,22 +121,35 @@ export class Signal<T> extends Channel implements SignalWriter<T> {
   }
 
   protected update(): void {
-    if (this.writers === Writers.Many) this.writer = null;
-    if (this.willChange === 0) return;
-    const { value, nextValue } = this;
+    if (this.hasExtras !== 0) this.updateWithExtras();
+    else if (this.willChange !== 0) this.commit();
+  }
+
+  private commit(): void {
     this.willChange = 0;
-    this.value = nextValue;
+    this.value = this.nextValue;
     this.changeStamp = this.scheduler.stamp;
     this.changed.fire();
-    if (this.rising !== undefined || this.falling !== undefined) this.fireEdge(Boolean(value), Boolean(nextValue));
   }
 
-  private fireEdge(wasHigh: boolean, isHigh: boolean): void {
-    if (isHigh !== wasHigh) (isHigh ? this.rising : this.falling)?.fire();
+  private updateWithExtras(): void {
+    if (this.writers === Writers.Many) this.writer = null;
+    if (this.willChange === 0) return;
+    const wasHigh = Boolean(this.value);
+    this.commit();
+    if (Boolean(this.value) !== wasHigh) (wasHigh ? this.falling : this.rising)?.fire();
   }
 
-  private changeWriter(process: Runnable): void {
-    const { writer, writers } = this;
+  private isSame(value: T, old: T): boolean {
+    const { equals } = this;
+    if (equals !== undefined) return equals(value, old);
+    return typeof value === "boolean" ? (value ? old === true : old === false) : value === old;
+  }
+
+  private changeWriter(writer: Runnable | null): void {
+    const { writers } = this;
+    const process = this.scheduler.current;
+    if (process === null) return;
     if (writer !== null && writers !== Writers.Unchecked) {
       const rule =
         writers === Writers.One

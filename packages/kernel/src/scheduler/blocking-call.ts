@@ -11,8 +11,6 @@ import type { Blocking, Thread } from "./wait.ts";
  * far less than starting a generator.
  */
 export class BlockingCall<T = void> implements Blocking<T>, Unyielded {
-  readonly done = true;
-
   constructor(
     private readonly scheduler: Scheduler,
     private readonly owner: { readonly fullName: string },
@@ -20,6 +18,11 @@ export class BlockingCall<T = void> implements Blocking<T>, Unyielded {
     /** What `yield*` gives. */
     public value: T,
   ) {}
+
+  /** A getter, so that V8 folds the test that `yield*` makes. */
+  get done(): true {
+    return true;
+  }
 
   /** Notes that the call has been made. */
   begin(): this {

@@ -1,7 +1,7 @@
 // What holds a process back or keeps it in reset. Most processes have none of this, and so have no `Controls`.
 import { KernelError } from "../errors.ts";
 import type { SimEvent } from "./event.ts";
-import type { Listener } from "./run-queue.ts";
+import { type Listener, State } from "./run-queue.ts";
 import type { Trigger } from "./wait.ts";
 
 export interface ResetOptions {
@@ -22,6 +22,7 @@ interface Controlled {
 
 /** Follows one reset signal for one process. */
 class ResetLine implements Listener {
+  state = State.WaitingControlled;
   isActive: boolean;
 
   constructor(
@@ -33,7 +34,7 @@ class ResetLine implements Listener {
     changed.addSensitive(this);
   }
 
-  triggerStatic(): void {
+  triggerControlled(): void {
     if (this.sample() === this.isActive) return;
     this.isActive = !this.isActive;
     this.controls.resetChanged(this.isActive, this.options.async ?? false);

@@ -2,7 +2,7 @@ import { INCOMPATIBLE, isFromIncompatibleCopy, shareAmongCopies } from "../copie
 import { KernelError } from "../errors.ts";
 import type { Parent } from "../hierarchy.ts";
 import type { Listener, Runnable, RunQueue } from "./run-queue.ts";
-import { Phase, type Scheduler } from "./scheduler.ts";
+import { NEVER, Phase, type Scheduler } from "./scheduler.ts";
 
 /** What an event needs of its simulation. */
 export interface Scheduled {
@@ -33,16 +33,17 @@ export class SimEvent {
 
   /** @internal */
   readonly scheduler: Scheduler;
+  /** @internal Of all that a process can wait for, only an event has this. */
+  readonly runnable: RunQueue;
   /** @internal Says more about what a waiting process is waiting for, such as who holds a mutex. */
   explain: (() => string) | undefined = undefined;
 
   private pending: Pending = Pending.None;
   private ticket = 0;
-  private due = 0;
+  private due = NEVER;
   private sensitive: Listener[] | null = null;
   /** The usual case, kept apart to spare the loads of an array. */
   private soleSensitive: Listener | null = null;
-  private readonly runnable: RunQueue;
   private first: Waiter | null = null;
   private last: Waiter | null = null;
 
@@ -105,15 +106,10 @@ export class SimEvent {
    * since no process runs between the two.
    */
   fire(): void {
-    const { soleSensitive, runnable } = this;
-    if (soleSensitive !== null) soleSensitive.triggerStatic(runnable);
-    else if (this.sensitive !== null) this.fireSensitive(this.sensitive);
-    if (this.first !== null) this.fireWaiters();
-  }
-
-  private fireSensitive(sensitive: readonly Listener[]): void {
-    const { runnable } = this;
-    for (let i = 0; i < sensitive.length; i++) sensitive[i].triggerStatic(runnable);
+    const { soleSensitive, first } = this;
+    if (soleSensitive !== null) this.runnable.trigger(soleSensitive);
+    else if (this.sensitive !== null) this.runnable.triggerAll(this.sensitive);
+    if (first !== null) this.fireWaiters();
   }
 
   private fireWaiters(): void {

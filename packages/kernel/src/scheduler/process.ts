@@ -4,8 +4,8 @@ import { type Parent, SimObject } from "../hierarchy.ts";
 import { blocking } from "./blocking-call.ts";
 import { Controls, type ResetOptions } from "./controls.ts";
 import { type Scheduled, SimEvent, Waiter } from "./event.ts";
-import type { RunQueue } from "./run-queue.ts";
-import { Phase, type Scheduler } from "./scheduler.ts";
+import { State } from "./run-queue.ts";
+import { NEVER, Phase, type Scheduler } from "./scheduler.ts";
 import {
   type Blocking,
   Cycles,
@@ -52,15 +52,13 @@ export interface ProcessRoot extends Scheduled {
   intervene(work: () => void): void;
 }
 
-const enum State {
-  Unstarted,
-  WaitingStatic,
-  WaitingDynamic,
-  /** It would be runnable if it were not suspended. */
-  Ready,
-  Runnable,
-  Running,
-  Terminated,
+/** The usual cases, which `run` tells apart with one test. */
+const enum Shortcut {
+  None,
+  /** A method with no controls, no fate and no next trigger. */
+  Method,
+  /** A thread that has begun, and has no controls. */
+  Thread,
 }
 
 const enum Timer {
@@ -93,14 +91,16 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   /** Whether its last wait ended by a time-out rather than by its events. */
   timedOut = false;
-  /** @internal What a method has given to `nextTrigger`. */
-  nextWait: Wait = undefined;
+  /** @internal */
+  state: State = State.Unstarted;
   /** @internal */
   nextRunnable: this | null = null;
 
   private readonly scheduler: Scheduler<Process>;
   private readonly isMethod: boolean;
-  private state: State = State.Unstarted;
+  private shortcut: Shortcut = Shortcut.None;
+  /** What a method has given to `nextTrigger`. */
+  private nextWait: Wait = undefined;
   private fate: Fate = Fate.None;
   private controls: Controls | null = null;
   private generator: Thread<unknown> | null = null;
@@ -112,7 +112,7 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   private missing = 0;
   private timer: Timer = Timer.None;
   private ticket = 0;
-  private due = 0;
+  private due = NEVER;
   private ended: SimEvent | undefined = undefined;
   private restarted: SimEvent | undefined = undefined;
   /** What a thread that has suspended itself waits for. */
@@ -270,20 +270,21 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
       throw new KernelError(`${part} of ${this.fullName}: ${(error as Error).message}`, { cause: error });
     }
     for (const event of this.staticEvents) event.addSensitive(this);
-    this.state = State.WaitingStatic;
+    this.waitForStatic();
     if (initialize && !this.isDisabled) this.wake();
   }
 
-  /** @internal A running process does not hear its own immediate notification. */
-  triggerStatic(runnable: RunQueue): void {
-    if (this.state !== State.WaitingStatic) return;
-    if (this.controls !== null) {
-      this.triggerControlled(this.controls);
-      return;
-    }
+  /** @internal */
+  setNextWait(wait: Wait): void {
+    this.nextWait = wait;
+    this.shortcut = Shortcut.None;
+  }
+
+  /** @internal */
+  triggerControlled(): void {
+    if (!this.ownControls.countCycle()) return;
     this.timedOut = false;
-    this.state = State.Runnable;
-    runnable.push(this);
+    this.wake();
   }
 
   /** @internal */
@@ -299,13 +300,13 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     this.timer = Timer.None;
     this.timedOut = this.listed > 0;
     if (this.timedOut) this.stopWaiting();
-    if (this.isDisabled) this.state = State.WaitingStatic;
+    if (this.isDisabled) this.waitForStatic();
     else this.wake();
   }
 
   /** @internal */
   interruptWait(): void {
-    if (this.state !== State.WaitingStatic && this.state !== State.WaitingDynamic) return;
+    if (this.state > State.WaitingDynamic) return;
     this.stopWaiting();
     this.wake();
   }
@@ -313,14 +314,26 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   /** @internal Runs it up to its next wait. */
   run(): void {
     this.state = State.Running;
-    if (this.controls?.takeReset(this.generator === null)) this.fate = Fate.Reset;
-    else this.advance();
+    try {
+      if (this.shortcut === Shortcut.Method) {
+        const result = this.body.call(this.parent);
+        if (result === undefined && this.shortcut === Shortcut.Method && this.scheduler.unyielded === null) {
+          this.state = State.WaitingStatic;
+          return;
+        }
+        this.endMethod(result);
+      } else if (this.shortcut === Shortcut.Thread) this.follow((this.generator as Thread).next(this.timedOut));
+      else if (this.controls?.takeReset(this.generator === null)) this.fate = Fate.Reset;
+      else this.advance();
+    } catch (error) {
+      this.fail(error);
+    }
     if (this.fate !== Fate.None) this.meetFate();
   }
 
   /** What it is waiting for, or undefined if it is not waiting. */
   report(): WaitReport | undefined {
-    const isStatic = this.state === State.WaitingStatic;
+    const isStatic = this.state === State.WaitingStatic || this.state === State.WaitingControlled;
     if (!isStatic && this.state !== State.WaitingDynamic && this.state !== State.Ready) return undefined;
     const held = this.isDisabled ? "disabled" : this.controls?.isSuspended ? "suspended" : undefined;
     const awaited = isStatic
@@ -335,15 +348,15 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     };
   }
 
-  private get ownControls(): Controls {
-    this.controls ??= new Controls(this, Boolean(this.options.resets?.length));
-    return this.controls;
+  private get isUnderWay(): boolean {
+    return this.state === State.Running || this.state === State.Preempted;
   }
 
-  private triggerControlled(controls: Controls): void {
-    if (!controls.countCycle()) return;
-    this.timedOut = false;
-    this.wake();
+  private get ownControls(): Controls {
+    this.controls ??= new Controls(this, Boolean(this.options.resets?.length));
+    this.shortcut = Shortcut.None;
+    if (this.state === State.WaitingStatic) this.state = State.WaitingControlled;
+    return this.controls;
   }
 
   private wake(): void {
@@ -354,27 +367,20 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     }
   }
 
+  /** Runs the body up to its next wait, and notes whether the next run can take a shortcut. */
   private advance(): void {
-    try {
-      const { generator } = this;
-      if (generator !== null) this.follow(generator.next(this.timedOut));
-      else if (this.isMethod === true) this.callMethod();
-      else this.startThread();
-      this.scheduler.checkYielded();
-    } catch (error) {
-      this.fail(error);
-    }
+    if (this.controls === null) this.shortcut = this.isMethod ? Shortcut.Method : Shortcut.Thread;
+    if (this.isMethod) this.endMethod(this.body.call(this.parent));
+    else if (this.generator === null) this.startThread();
+    else this.follow(this.generator.next(this.timedOut));
   }
 
-  private callMethod(): void {
-    const result = this.body.call(this.parent);
+  private endMethod(result: unknown): void {
     if (result !== undefined) checkMethodResult(result);
     const wait = this.nextWait;
-    if (wait === undefined) this.state = State.WaitingStatic;
-    else {
-      this.nextWait = undefined;
-      this.waitFor(wait);
-    }
+    this.nextWait = undefined;
+    this.waitFor(wait);
+    this.scheduler.checkYielded();
   }
 
   private startThread(): void {
@@ -385,8 +391,9 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   }
 
   private follow(step: IteratorResult<Wait>): void {
-    if (!step.done) this.waitFor(step.value);
+    if (step.done !== true) this.waitFor(step.value);
     else if (this.fate === Fate.None) this.terminate();
+    this.scheduler.checkYielded();
   }
 
   private *awaitEnd(): Thread {
@@ -400,23 +407,31 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   private waitFor(wait: Wait): void {
     if (wait === undefined) {
-      this.state = State.WaitingStatic;
+      this.waitForStatic();
       return;
     }
-    if (this.isClocked === true && !(wait instanceof Cycles) && wait !== this.resumed) {
-      throw new KernelError("a clocked thread can only wait for its clock, with `yield` or `yield cycles(n)`");
-    }
+    if (this.isClocked === true) this.checkClockedWait(wait);
     this.state = State.WaitingDynamic;
     if (typeof wait === "number") this.setTimer(wait);
-    else if (wait instanceof SimEvent && wait.scheduler === this.scheduler) this.waitForEvent(wait);
-    else if (wait instanceof EventList) this.waitForList(wait);
-    else if (wait instanceof Cycles) this.waitForCycles(wait);
-    else this.waitForEvent(this.ownEvent(wait));
+    else if (isEventOf(this.scheduler, wait)) this.waitForEvent(wait);
+    else this.waitForOther(wait);
   }
 
-  private waitForCycles({ count }: Cycles): void {
-    this.ownControls.cyclesLeft = count - 1;
-    this.state = State.WaitingStatic;
+  private waitForStatic(): void {
+    this.state = this.controls === null ? State.WaitingStatic : State.WaitingControlled;
+  }
+
+  private waitForOther(wait: Trigger | EventList | Cycles): void {
+    if (wait instanceof EventList) this.waitForList(wait);
+    else if (wait instanceof Cycles) {
+      this.ownControls.cyclesLeft = wait.count - 1;
+      this.waitForStatic();
+    } else this.waitForEvent(this.ownEvent(wait));
+  }
+
+  private checkClockedWait(wait: Wait): void {
+    if (wait instanceof Cycles || wait === this.resumed) return;
+    throw new KernelError("a clocked thread can only wait for its clock, with `yield` or `yield cycles(n)`");
   }
 
   private waitForEvent(event: SimEvent): void {
@@ -482,7 +497,7 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
       error === this.scheduler.failure ? error : new ProcessError(this.fullName, now, scale.format(now), error);
     // Its caller may swallow this, so the scheduler looks too.
     this.scheduler.failure = failure as Error;
-    this.scheduler.vigilance = 0;
+    this.scheduler.beVigilant();
     throw failure;
   }
 
@@ -516,8 +531,9 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   private impose(fate: Fate): void {
     this.fate = Math.max(this.fate, fate);
+    if (this.isMethod) this.shortcut = Shortcut.None;
     // A running generator cannot be touched from outside, so it meets its fate when control comes back to it.
-    if (this.state !== State.Running) this.runNow(() => {});
+    if (!this.isUnderWay) this.runNow(() => {});
   }
 
   private receive(exception: unknown, generator: Thread<unknown>): void {
@@ -525,7 +541,6 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     this.runNow(() => {
       try {
         this.follow(generator.throw(exception));
-        this.scheduler.checkYielded();
       } catch (error) {
         this.fail(error);
       }
@@ -534,21 +549,23 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   /** A process that is in the middle of a call to another cannot be stopped where it is. */
   private refuseIfRunning(what: string): void {
-    if (this.state !== State.Running) return;
+    if (!this.isUnderWay) return;
     throw new KernelError(`${this.fullName} cannot be ${what} by a process that it has itself made to run`);
   }
 
   /** Takes over from the caller, does the work, and then carries out any kill or reset. */
   private runNow(work: () => void): void {
-    const { scheduler } = this;
-    const caller = scheduler.current;
-    scheduler.current = this;
+    const { runnable } = this.scheduler;
+    const { current: caller, aside } = runnable;
+    if (caller !== null) caller.state = State.Preempted;
+    runnable.aside = this;
     try {
       this.abandonWait();
       work();
       if (this.fate !== Fate.None) this.meetFate();
     } finally {
-      scheduler.current = caller;
+      runnable.aside = aside;
+      if (caller !== null) caller.state = State.Running;
     }
   }
 
@@ -581,7 +598,11 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     this.restarted?.fire();
     this.timedOut = false;
     this.controls?.takeReset(true);
-    this.advance();
+    try {
+      this.advance();
+    } catch (error) {
+      this.fail(error);
+    }
     if (this.fate !== Fate.None) this.meetFate();
   }
 
@@ -594,6 +615,11 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 }
 
 const NO_WAIT: Blocking = { *[Symbol.iterator]() {} };
+
+/** Spares the usual wait an `instanceof`, which is slow for a class that is shared among copies. */
+function isEventOf(scheduler: Scheduler<Process>, wait: unknown): wait is SimEvent {
+  return wait !== null && (wait as SimEvent).runnable === scheduler.runnable;
+}
 
 function changesOf(reset: ResetOptions): Trigger {
   if (typeof reset?.signal?.read !== "function")

@@ -1,12 +1,30 @@
-/** What can be statically sensitive to an event. */
+export const enum State {
+  /** Its static sensitivity makes it runnable, with no more ado. */
+  WaitingStatic,
+  /** It waits on its static sensitivity, and `triggerControlled` decides what comes of that. */
+  WaitingControlled,
+  WaitingDynamic,
+  /** It would be runnable if it were not suspended. */
+  Ready,
+  Runnable,
+  Running,
+  /** It is in a call that has made another process run, such as `reset`. */
+  Preempted,
+  Unstarted,
+  Terminated,
+}
+
+/** What can be statically sensitive to an event. One that is not a process is always `WaitingControlled`. */
 export interface Listener {
-  triggerStatic(runnable: RunQueue): void;
+  state: State;
+  triggerControlled(): void;
 }
 
 /** What the scheduler and events need of a process. `Process` is the only class that has it. */
 export interface Runnable extends Listener {
   readonly fullName: string;
   nextRunnable: this | null;
+  timedOut: boolean;
   /** Whether it ignores the events that it waits for. */
   readonly isDisabled: boolean;
   start(): void;
@@ -17,11 +35,19 @@ export interface Runnable extends Listener {
 /**
  * The runnable processes: first in, first out, or in a seeded random order. It is a list through the processes
  * themselves, since an array would put three more dependent loads into every wake-up.
+ *
+ * In `drain`, a process stays first in the list while it runs. That spares each run a store of the current process,
+ * with its write barrier.
  */
 export class RunQueue<Process extends Runnable = Runnable> {
   first: Process | null = null;
   /** With a seed, processes move here from the list, and are drawn at random. */
   readonly pool: Process[] | null;
+
+  /** The running process, if it is not the first in the list. */
+  aside: Process | null = null;
+  /** How many processes `drain` may run. A process may lower it to end the drain. */
+  budget = 0;
 
   private last: Process | null = null;
   private random = 0;
@@ -31,8 +57,26 @@ export class RunQueue<Process extends Runnable = Runnable> {
     this.random = (seed ?? 0) | 0;
   }
 
+  get current(): Process | null {
+    const { aside, first } = this;
+    return aside ?? (first?.state === State.Running ? first : null);
+  }
+
+  /** A process that is running does not count. */
   get isEmpty(): boolean {
-    return this.first === null && (this.pool === null || this.pool.length === 0);
+    const { first, pool } = this;
+    if (first !== null && (first.state === State.Runnable || first.nextRunnable !== null)) return false;
+    return pool === null || pool.length === 0;
+  }
+
+  /** Runs processes in order, until none is left or the budget is spent. Returns how many have run. */
+  drain(): number {
+    let runs = 0;
+    for (let process = this.first; process !== null && runs < this.budget; runs++) {
+      process.run();
+      process = this.shift(process);
+    }
+    return runs;
   }
 
   push(process: Process): void {
@@ -42,20 +86,48 @@ export class RunQueue<Process extends Runnable = Runnable> {
     this.last = process;
   }
 
-  /** Takes `first` off the list. */
-  shift(first: Process): Process {
-    const next = first.nextRunnable;
-    this.first = next;
-    if (next === null) this.last = null;
-    else first.nextRunnable = null;
-    return first;
+  /** Tells a listener that its static sensitivity has fired. A running process does not hear its own notification. */
+  trigger(listener: Listener): void {
+    const process = listener as Process;
+    if (process.state === State.WaitingStatic) {
+      process.timedOut = false;
+      process.state = State.Runnable;
+      this.push(process);
+    } else if (process.state === State.WaitingControlled) process.triggerControlled();
+  }
+
+  /**
+   * `trigger` for each. It is written out because V8 has no inlining budget left this deep in the update phase, and a
+   * clock's edge would pay for a call to each process.
+   */
+  triggerAll(listeners: readonly Listener[]): void {
+    let { last } = this;
+    for (let i = 0; i < listeners.length; i++) {
+      const process = listeners[i] as Process;
+      if (process.state === State.WaitingStatic) {
+        process.timedOut = false;
+        process.state = State.Runnable;
+        if (last === null) this.first = process;
+        else last.nextRunnable = process;
+        last = process;
+      } else if (process.state === State.WaitingControlled) {
+        this.last = last;
+        process.triggerControlled();
+        last = this.last;
+      }
+    }
+    this.last = last;
   }
 
   /** It must not be empty. */
   pop(): Process {
     const { pool } = this;
-    if (pool === null) return this.shift(this.first as Process);
-    while (this.first !== null) pool.push(this.shift(this.first));
+    if (pool === null) {
+      const first = this.first as Process;
+      this.shift(first);
+      return first;
+    }
+    for (let process = this.first; process !== null; process = this.shift(process)) pool.push(process);
     // A counter through an integer hash, so that neighbouring seeds are unrelated.
     this.random = (this.random + 0x9e3779b9) | 0;
     let bits = Math.imul(this.random ^ (this.random >>> 16), 0x85ebca6b);
@@ -65,6 +137,12 @@ export class RunQueue<Process extends Runnable = Runnable> {
     pool[drawn] = pool[pool.length - 1];
     pool.pop();
     return process;
+  }
+
+  /** Forgets every process, after a failure. */
+  clear(): void {
+    this.first = this.last = this.aside = null;
+    this.pool?.splice(0);
   }
 
   /** Takes out a process that is in the queue. The time that this takes grows with its place. */
@@ -82,5 +160,14 @@ export class RunQueue<Process extends Runnable = Runnable> {
     before.nextRunnable = process.nextRunnable;
     process.nextRunnable = null;
     if (process === this.last) this.last = before;
+  }
+
+  /** Takes the first process off the list, and returns the new first. */
+  private shift(first: Process): Process | null {
+    const next = first.nextRunnable;
+    this.first = next;
+    if (next === null) this.last = null;
+    else first.nextRunnable = null;
+    return next;
   }
 }

@@ -34,25 +34,28 @@ export interface Unyielded {
   refuse(): never;
 }
 
+/**
+ * The first value of each field that holds a time. If such a field began as a small integer, V8 would change its class's
+ * layout at 2^31 ticks, and from then on check the class of every object that it loads from a field.
+ */
+export const NEVER = Number.POSITIVE_INFINITY;
+
 /** To see who takes part, a loop that has passed the limit is watched for this many rounds, and one per process. */
 const WATCHED_ROUNDS = 1000;
 
 /** The scheduler of IEEE 1666, section 4.2.1. */
 export class Scheduler<Process extends Runnable = Runnable> {
-  now = 0;
+  now = NEVER;
   /** Delta cycles in which a process has run. */
   deltaCount = 0;
   /** Changes whenever a signal's last event ceases to be the present. */
   stamp = 0;
   phase: Phase = Phase.Elaborate;
   halt: Halt = Halt.None;
-  current: Process | null = null;
   /** The channels that want an update, as a list through themselves, the last to ask first. */
   updates: Updatable | null = null;
   unyielded: Unyielded | null = null;
   failure: Error | undefined = undefined;
-  /** How many processes may run in a phase with no check for a failure, a stop or a loop. 0 checks after each. */
-  vigilance = 0;
 
   readonly runnable: RunQueue<Process>;
   readonly timed = new TimedQueue<Alarm>();
@@ -75,8 +78,18 @@ export class Scheduler<Process extends Runnable = Runnable> {
     private readonly deltaLimit: number,
     seed: number | undefined,
   ) {
+    this.now = 0;
     this.runnable = new RunQueue(seed);
     this.stopWatching();
+  }
+
+  get current(): Process | null {
+    return this.runnable.current;
+  }
+
+  /** Has the scheduler check for a failure, a stop or a loop after each process, beginning with the one that runs. */
+  beVigilant(): void {
+    this.runnable.budget = 0;
   }
 
   get hasWorkNow(): boolean {
@@ -182,38 +195,33 @@ export class Scheduler<Process extends Runnable = Runnable> {
 
   private stopWatching(): void {
     this.suspects = null;
-    this.vigilance = this.runnable.pool === null ? Math.min(this.deltaLimit, 2 ** 30) | 0 : 0;
+    this.runnable.budget = this.runnable.pool === null ? Math.min(this.deltaLimit, 2 ** 30) | 0 : 0;
   }
 
   /** Most phases are uneventful, and run straight down the queue. */
   private evaluate(): boolean {
     const { runnable } = this;
-    let runs = 0;
-    for (let process = runnable.first; process !== null && runs < this.vigilance; process = runnable.first) {
-      this.current = runnable.shift(process);
-      process.run();
-      runs++;
-    }
-    if (runs >= this.vigilance) runs = this.evaluateWithChecks(runs);
-    this.current = null;
-    return runs > 0;
+    const runs = runnable.drain();
+    return (runs < runnable.budget ? runs : this.evaluateWithChecks(runs)) > 0;
   }
 
   private evaluateWithChecks(runsSoFar: number): number {
     const { runnable } = this;
     let runs = runsSoFar;
-    while ((this.current === null || this.checkAfter(this.current, runs)) && !runnable.isEmpty) {
-      this.current = runnable.pop();
-      this.current.run();
+    while ((runs === 0 || this.checkAfter(runs)) && !runnable.isEmpty) {
+      const process = runnable.pop();
+      runnable.aside = process;
+      process.run();
+      runnable.aside = null;
+      this.suspects?.add(process);
       runs++;
     }
     return runs;
   }
 
   /** Returns whether the evaluation phase goes on. */
-  private checkAfter(process: Process, runs: number): boolean {
+  private checkAfter(runs: number): boolean {
     if (this.failure !== undefined) throw this.failure;
-    this.suspects?.add(process);
     // Immediate notifications can loop without ever ending a delta cycle.
     this.watch(runs - this.deltaLimit - 2 * this.mostProcesses, "immediate wake-ups");
     return this.halt !== Halt.StopNow;
@@ -243,7 +251,7 @@ export class Scheduler<Process extends Runnable = Runnable> {
       this.suspects = new Set();
       this.watchedRounds = Math.min(WATCHED_ROUNDS, this.deltaLimit) + this.processes.size;
     }
-    this.vigilance = 0;
+    this.beVigilant();
     if (excess < this.watchedRounds || this.runnable.isEmpty) return;
     const names = [...this.suspects].map(({ fullName }) => fullName).sort();
     const problem = `more than ${this.deltaLimit} ${what} at ${this.scale.format(this.now)}`;

@@ -1,17 +1,38 @@
 const INITIAL_CAPACITY = 64;
 
+/** An entry's place in the heap is that of its time. Its serial number and its ticket follow. */
+const enum Entry {
+  Serial = 1,
+  Ticket = 2,
+  Size = 4,
+}
+
+/** The heap starts at entry 1, so that the children of place p are at 2p and the next entry. */
+const enum Place {
+  /** Holds the entry that is being sifted down, since V8 would box a time that is passed to a call. */
+  Spare = 0,
+  Root = 4,
+}
+
+function emptyHeap(entries: number): Float64Array {
+  return new Float64Array(entries * Entry.Size).fill(Number.POSITIVE_INFINITY);
+}
+
 /**
  * Items in the order (time, order of insertion). It is a binary heap of numbers, so that sifting moves no
  * references. Each item has a ticket, by which it can be cancelled.
  */
 export class TimedQueue<T> {
-  private times = new Float64Array(INITIAL_CAPACITY);
-  private serials = new Float64Array(INITIAL_CAPACITY);
-  private tickets = new Int32Array(INITIAL_CAPACITY);
-  private size = 0;
+  /** One array, since V8 checks each that it uses. At least two entries follow the last, with infinite times. */
+  private heap = emptyHeap(INITIAL_CAPACITY);
+  /** The place after the last entry. */
+  private end: number = Place.Root;
   private serial = 0;
-  /** The root has been taken and not refilled. What is added next usually goes there, which saves a sift. */
-  private hasHole = false;
+  /**
+   * The root's ticket, if the root has been taken and not refilled, or else -1. What is added next usually goes there,
+   * which saves a sift.
+   */
+  private hole = -1;
 
   /** By ticket. A cancelled item leaves null here, and its entry in the heap until that surfaces. */
   private readonly items: (T | null)[] = [];
@@ -19,136 +40,147 @@ export class TimedQueue<T> {
   private cancelled = 0;
 
   add(time: number, item: T): number {
-    const ticket = this.freeTickets.pop() ?? this.items.length;
+    const { heap, hole } = this;
+    const ticket = hole >= 0 ? hole : (this.freeTickets.pop() ?? this.items.length);
     this.items[ticket] = item;
-    if (this.hasHole) {
-      this.hasHole = false;
-      this.siftDown(0, time, this.serial++, ticket);
-    } else {
-      if (this.size === this.times.length) this.grow();
-      this.siftUp(this.size++, time, this.serial++, ticket);
-    }
+    const isAlone = hole >= 0 && this.end === Place.Root + Entry.Size;
+    const place = isAlone ? Place.Root : Place.Spare;
+    heap[place] = time;
+    heap[place + Entry.Serial] = this.serial++;
+    heap[place + Entry.Ticket] = ticket;
+    this.hole = -1;
+    if (hole < 0) this.siftUp();
+    else if (!isAlone) this.siftDown(Place.Root, Place.Spare);
     return ticket;
   }
 
   cancel(ticket: number): void {
     this.items[ticket] = null;
     // Distant time-outs that never expire would otherwise fill the heap.
-    if (++this.cancelled > INITIAL_CAPACITY + this.size / 2) this.dropCancelled();
+    if (++this.cancelled > INITIAL_CAPACITY + this.end / Entry.Size / 2) this.dropCancelled();
   }
 
   /** The time of the earliest item, or infinity. */
   nextTime(): number {
-    if (this.hasHole) this.closeHole();
-    while (this.cancelled > 0 && this.items[this.tickets[0]] === null) {
-      this.cancelled--;
-      this.freeTickets.push(this.tickets[0]);
-      this.closeHole();
-    }
-    return this.size > 0 ? this.times[0] : Number.POSITIVE_INFINITY;
+    if (this.hole >= 0 || this.cancelled > 0) this.tidyRoot();
+    return this.heap[Place.Root];
   }
 
   /** The item whose time `nextTime` has just given. */
   peek(): T {
-    return this.items[this.tickets[0]] as T;
+    return this.items[this.ticketAt(Place.Root)] as T;
   }
 
   /** Whether another item, perhaps a cancelled one, has the same time as that one. */
   hasTie(): boolean {
-    const { times, size } = this;
-    return (size > 1 && times[1] === times[0]) || (size > 2 && times[2] === times[0]);
+    const { heap } = this;
+    return heap[2 * Place.Root] === heap[Place.Root] || heap[3 * Place.Root] === heap[Place.Root];
   }
 
   /** Removes the item that `peek` gives. */
   take(): T {
-    const ticket = this.tickets[0];
+    const ticket = this.ticketAt(Place.Root);
     const item = this.items[ticket] as T;
     this.items[ticket] = null;
-    this.freeTickets.push(ticket);
-    this.hasHole = true;
+    this.hole = ticket;
     return item;
   }
 
   /** All the items, in the order in which they would be taken. */
   list(): { item: T; time: number }[] {
-    if (this.hasHole) this.closeHole();
-    const { times, serials, tickets, items } = this;
+    this.tidyRoot();
+    const { heap, items } = this;
     const live: number[] = [];
-    for (let index = 0; index < this.size; index++) if (items[tickets[index]] !== null) live.push(index);
-    live.sort((a, b) => times[a] - times[b] || serials[a] - serials[b]);
-    return live.map((index) => ({ item: items[tickets[index]] as T, time: times[index] }));
-  }
-
-  private closeHole(): void {
-    this.hasHole = false;
-    const last = --this.size;
-    if (last > 0) this.siftDown(0, this.times[last], this.serials[last], this.tickets[last]);
-  }
-
-  /** The newest entry never passes one with the same time. */
-  private siftUp(from: number, time: number, serial: number, ticket: number): void {
-    const { times, serials, tickets } = this;
-    let index = from;
-    while (index > 0) {
-      const parent = (index - 1) >> 1;
-      if (times[parent] <= time) break;
-      times[index] = times[parent];
-      serials[index] = serials[parent];
-      tickets[index] = tickets[parent];
-      index = parent;
+    for (let place = Place.Root; place < this.end; place += Entry.Size) {
+      if (items[this.ticketAt(place)] !== null) live.push(place);
     }
-    times[index] = time;
-    serials[index] = serial;
-    tickets[index] = ticket;
+    live.sort((a, b) => heap[a] - heap[b] || heap[a + Entry.Serial] - heap[b + Entry.Serial]);
+    return live.map((place) => ({ item: items[this.ticketAt(place)] as T, time: heap[place] }));
   }
 
-  private siftDown(from: number, time: number, serial: number, ticket: number): void {
-    const { times, serials, tickets, size } = this;
-    let index = from;
-    for (let child = 2 * index + 1; child < size; child = 2 * index + 1) {
-      if (child + 1 < size) {
-        const left = times[child];
-        const right = times[child + 1];
-        // Arithmetic, where a branch would be mispredicted half the time.
-        child += +(right < left) | (+(right === left) & +(serials[child + 1] < serials[child]));
-      }
-      if (time < times[child] || (time === times[child] && serial < serials[child])) break;
-      times[index] = times[child];
-      serials[index] = serials[child];
-      tickets[index] = tickets[child];
-      index = child;
+  private ticketAt(place: number): number {
+    return this.heap[place + Entry.Ticket] | 0;
+  }
+
+  /** Removes the root for as long as it has been taken or cancelled. */
+  private tidyRoot(): void {
+    if (this.hole >= 0) this.removeRoot();
+    for (; this.cancelled > 0 && this.peek() === null; this.cancelled--) this.removeRoot();
+  }
+
+  private removeRoot(): void {
+    this.freeTickets.push(this.ticketAt(Place.Root));
+    this.hole = -1;
+    this.end -= Entry.Size;
+    if (this.end > Place.Root) this.siftDown(Place.Root, this.end);
+    this.heap[this.end] = Number.POSITIVE_INFINITY;
+  }
+
+  /** Adds the spare entry. It is the newest, so it never passes one with the same time. */
+  private siftUp(): void {
+    if (this.end + 3 * Entry.Size > this.heap.length) this.grow();
+    const { heap } = this;
+    const time = heap[Place.Spare];
+    let place = this.end;
+    this.end += Entry.Size;
+    while (place > Place.Root) {
+      const parent = (place >> 1) & -Entry.Size;
+      if (heap[parent] <= time) break;
+      heap[place] = heap[parent];
+      heap[place + Entry.Serial] = heap[parent + Entry.Serial];
+      heap[place + Entry.Ticket] = heap[parent + Entry.Ticket];
+      place = parent;
     }
-    times[index] = time;
-    serials[index] = serial;
-    tickets[index] = ticket;
+    heap[place] = time;
+    heap[place + Entry.Serial] = heap[Place.Spare + Entry.Serial];
+    heap[place + Entry.Ticket] = heap[Place.Spare + Entry.Ticket];
+  }
+
+  /** Puts the entry at `source` into the subtree at `from`, in place of that subtree's root. */
+  private siftDown(from: number, source: number): void {
+    const { heap, end } = this;
+    const time = heap[source];
+    const serial = heap[source + Entry.Serial];
+    const ticket = heap[source + Entry.Ticket];
+    let place = from | 0;
+    for (let child = place << 1; child < end; child = place << 1) {
+      const left = heap[child];
+      const right = heap[(child + Entry.Size) | 0];
+      // Arithmetic, where a branch would be mispredicted half the time.
+      const isOlder = +(heap[(child + Entry.Size + Entry.Serial) | 0] < heap[child | Entry.Serial]);
+      child |= (+(right < left) | (+(right <= left) & isOlder)) << 2;
+      const least = heap[child];
+      if (time <= least && (time < least || serial <= heap[child | Entry.Serial])) break;
+      heap[place] = least;
+      heap[place | Entry.Serial] = heap[child | Entry.Serial];
+      heap[place | Entry.Ticket] = heap[child | Entry.Ticket];
+      place = child;
+    }
+    heap[place] = time;
+    heap[place | Entry.Serial] = serial;
+    heap[place | Entry.Ticket] = ticket;
   }
 
   private dropCancelled(): void {
-    if (this.hasHole) this.closeHole();
-    const { times, serials, tickets } = this;
-    let kept = 0;
-    for (let index = 0; index < this.size; index++) {
-      if (this.items[tickets[index]] === null) {
-        this.freeTickets.push(tickets[index]);
-        continue;
+    if (this.hole >= 0) this.removeRoot();
+    const { heap } = this;
+    let kept: number = Place.Root;
+    for (let place = Place.Root; place < this.end; place += Entry.Size) {
+      if (this.items[this.ticketAt(place)] === null) this.freeTickets.push(this.ticketAt(place));
+      else {
+        heap.copyWithin(kept, place, place + Entry.Size);
+        kept += Entry.Size;
       }
-      times[kept] = times[index];
-      serials[kept] = serials[index];
-      tickets[kept++] = tickets[index];
     }
-    this.size = kept;
+    heap.fill(Number.POSITIVE_INFINITY, kept, this.end);
+    this.end = kept;
     this.cancelled = 0;
-    for (let index = (kept >> 1) - 1; index >= 0; index--)
-      this.siftDown(index, times[index], serials[index], tickets[index]);
+    for (let place = kept - Entry.Size; place >= Place.Root; place -= Entry.Size) this.siftDown(place, place);
   }
 
   private grow(): void {
-    const { times, serials, tickets, size } = this;
-    this.times = new Float64Array(2 * size);
-    this.serials = new Float64Array(2 * size);
-    this.tickets = new Int32Array(2 * size);
-    this.times.set(times);
-    this.serials.set(serials);
-    this.tickets.set(tickets);
+    const { heap } = this;
+    this.heap = emptyHeap((2 * heap.length) / Entry.Size);
+    this.heap.set(heap);
   }
 }
