@@ -17,8 +17,9 @@ export function inStagedWorkspace(root: string, work: (stage: string) => void): 
   const declarations = new Declarations(packages.flatMap(({ entries }) => entries));
   const marks = readMarks(root);
   inTemporaryFolder((stage) => {
+    writeFileSync(join(stage, "package.json"), '{ "private": true }');
     // A project's own .npmrc may name the registry.
-    for (const file of ["package.json", "pnpm-workspace.yaml", "LICENSE", ".npmrc"]) {
+    for (const file of ["pnpm-workspace.yaml", "LICENSE", ".npmrc"]) {
       if (existsSync(join(root, file))) cpSync(join(root, file), join(stage, file));
     }
     for (const { folder, name, isLibrary, entries } of packages) {
