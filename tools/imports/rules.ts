@@ -65,6 +65,7 @@ export const RULES: ReadonlyMap<string, Rule> = new Map([
 /** The entries that a package has beside its main one, so that a run need not load all of it at start-up. */
 export const SECOND_ENTRIES: readonly string[] = [
   `${SCOPE}arm/m-profile`,
+  `${SCOPE}cpu/emulator`,
   `${SCOPE}cpu/instruments`,
   `${SCOPE}machine/tlm`,
   `${SCOPE}model-file/yaml`,

@@ -4,6 +4,8 @@ import { Cp15Register } from "./state/cp15.ts";
 import { Flag, type FlagRegisters, Word } from "./state/registers.ts";
 import { FlagMask } from "./translate/flags.ts";
 
+export const AAPCS = { argumentRegisters: 4, alignsPairs: true, stackAlignment: 8 };
+
 /** What all ARM cores have in common. */
 export const ARM_CONVENTIONS: Pick<
   Introspection<ArmInstruction, FlagRegisters>,
@@ -37,6 +39,7 @@ function registersOf(insn: ArmInstruction): number[] {
 
 export const ARM_INTROSPECTION: Introspection<ArmInstruction, FlagRegisters> = {
   ...ARM_CONVENTIONS,
+  calls: { ...AAPCS, interworks: true },
   hasFences: false,
   keyAt: (address, letter) => address | (letter === "t" ? 1 : 0),
   natureOf(insn) {

@@ -96,6 +96,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
     this.translator = loop.translator;
     this.interpreter = loop.interpreter;
     this.statistics = loop.translator.statistics;
+    options.emulation?.({ parts, loop, introspection: instructionSet.introspection });
   }
 
   load(image: ElfImage): string[] {

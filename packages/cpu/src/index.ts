@@ -59,6 +59,7 @@ export { Semihost, type SemihostConsole, type SemihostOptions } from "./semihost
 export type { CacheCounts, CacheOptions } from "./state/cache.ts";
 export { CoreState, wordsOf } from "./state/core-state.ts";
 export { type FaultKind, GuestFault } from "./state/guest-fault.ts";
+export type { TrapKind } from "./state/hooks.ts";
 export {
   type Decoder,
   Flow,

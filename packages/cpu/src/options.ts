@@ -4,12 +4,21 @@ import { type MainMemoryPlacement, ownTablesAt } from "./memory/main-layout.ts";
 import { banksOf, extentOf, MAX_PRIVATE_MEMORIES, type PrivateMemory } from "./memory/private-memories.ts";
 import { type MonitorPlacement, ReservationMonitor } from "./memory/reservations.ts";
 import type { CoreConfig, CoreParts } from "./parts.ts";
+import type { RunLoop } from "./run-loop.ts";
 import { DEFAULT_CLOCK_HZ, type Semihost } from "./semihost/semihost.ts";
 import { type CacheOptions, MIN_LINE } from "./state/cache.ts";
 import type { TimingModel } from "./state/instruction.ts";
 import type { Introspection } from "./state/introspection.ts";
 import type { AddressRange, Placement, SharedRam } from "./state/layout.ts";
-import { allocate, coreFootprint, layOutCore, MAX_RAM, MAX_RAM_FOR_MIN_LINE } from "./state/layout.ts";
+import {
+  allocate,
+  coreFootprint,
+  layOutCore,
+  layOutSparseCore,
+  MAX_RAM,
+  MAX_RAM_FOR_MIN_LINE,
+  SPARSE_RAM,
+} from "./state/layout.ts";
 import type { SharedTranslations } from "./translate/shared-translations.ts";
 
 export type Prediction = "off" | "on" | "check";
@@ -81,6 +90,15 @@ export interface CoreOptions {
   addressing?: "flat" | "checked";
   /** From `@tandemsim/cpu/instruments`. A `placement` must have its `bytes` more. */
   instrumentation?: InstrumentationOptions;
+  /** @internal From an `Emulator`, which maps the core's memory itself. */
+  emulation?: (inside: CoreInside) => void;
+}
+
+/** @internal What an `Emulator` works on. */
+export interface CoreInside {
+  readonly parts: CoreParts;
+  readonly loop: RunLoop;
+  readonly introspection: Introspection | undefined;
 }
 
 export interface InstrumentationOptions {
@@ -213,10 +231,18 @@ export function configure(options: CoreOptions, instructionSet: InstructionSet):
     icache: options.icache && checkCache(options.icache, ram.size),
     dcache: options.dcache && checkCache(options.dcache, ram.size),
     dataLatency: options.dcache ? 0 : (mainMemory?.latency ?? 0),
-    ...(mainMemory
-      ? layOutInMainMemory(mainMemory, placement as Placement, index, extra)
-      : { main: undefined, layout: layOutCore(ram, placement ?? ownPlacement(ram, extra, options), index, extra) }),
+    ...(options.emulation
+      ? layOutSparsely()
+      : mainMemory
+        ? layOutInMainMemory(mainMemory, placement as Placement, index, extra)
+        : { main: undefined, layout: layOutCore(ram, placement ?? ownPlacement(ram, extra, options), index, extra) }),
   };
+}
+
+/** An empty bank always stands first, since a core with no banks has RAM everywhere. */
+function layOutSparsely(): Pick<CoreConfig, "main" | "layout"> & Partial<CoreConfig> {
+  const banks = banksOf([{ base: 0, size: 0 }], false, false).map((bank) => ({ ...bank, bit: 0 }));
+  return { main: undefined, layout: layOutSparseCore(), ram: SPARSE_RAM, banks };
 }
 
 function ownPlacement(ram: AddressRange, extra: number, { sharesCode }: CoreOptions): Placement {

@@ -13,6 +13,7 @@ import { Transaction } from "./memory/transaction.ts";
 import type { Paging } from "./paging/paging.ts";
 import { Cache, type CacheOptions } from "./state/cache.ts";
 import type { CoreState } from "./state/core-state.ts";
+import type { CoreHooks } from "./state/hooks.ts";
 import type { Decoder, TimingModel } from "./state/instruction.ts";
 import type { Instrumentation } from "./state/instrumentation.ts";
 import type { AddressRange, CoreLayout, SharedRam } from "./state/layout.ts";
@@ -25,7 +26,7 @@ export interface CoreConfig {
   readonly ram: AddressRange;
   readonly banks: readonly Bank[];
   /** The RAM in which a program that asks for them gets its heap and its stack. */
-  readonly heap: AddressRange;
+  heap: AddressRange;
   readonly configuration: Readonly<Record<string, number>>;
   readonly eventAddress: number | undefined;
   readonly onWarning: ((message: string) => void) | undefined;
@@ -62,12 +63,14 @@ export interface CoreParts<State extends CoreState = CoreState> extends CoreConf
   readonly instructionCache: Cache | undefined;
   readonly dataCache: Cache | undefined;
   /** The pages of private RAM that have been written, if the core can roll back. */
-  readonly dirty: DirtyMap | undefined;
+  dirty: DirtyMap | undefined;
   readonly transaction: Transaction | undefined;
   symbols: SymbolTable | undefined;
   /** Those of the image that it runs. */
   segments: readonly ElfSegment[] | undefined;
   instruments: Instrumentation | undefined;
+  /** Those of an `Emulator`. A front end needs only their `intercepts`. */
+  hooks: CoreHooks | undefined;
   /** From the time at which an MMU is first turned on. */
   paging: Paging | undefined;
   /** Ends the interpreter's run after the present instruction, and with `unwinds` that of translated code too. */
@@ -136,6 +139,7 @@ export function buildParts<State extends CoreState>(
     symbols: undefined,
     segments: undefined,
     instruments: undefined,
+    hooks: undefined,
     paging: undefined,
     onRemap: () => {},
     index,

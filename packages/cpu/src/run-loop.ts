@@ -212,6 +212,7 @@ export class RunLoop implements InPlace {
     this.checkpoints.noteException(cycles);
     cpu.cycles += timing.exceptionCycles + space.retire();
     instruments?.afterException();
+    if (pin !== "" || cpu.pc !== pc) this.parts.hooks?.afterException(pin, (pc & ~1) >>> 0);
     return true;
   }
 

@@ -3,11 +3,18 @@ import { isBranch, Op, Reg, type RiscvInstruction } from "./decode/instruction.t
 
 /** The bits of a FENCE that have it order earlier stores, and later ones. */
 const ORDERS_STORES = (1 << 24) | (1 << 20);
+const GP = 3;
 
 export const INTROSPECTION: Introspection<RiscvInstruction> = {
   stackPointer: Reg.Sp,
   firstArgument: Reg.A0,
   returnAddress: Reg.Ra,
+  calls: {
+    argumentRegisters: 8,
+    alignsPairs: false,
+    stackAlignment: 16,
+    globalPointer: { register: GP, symbol: "__global_pointer$" },
+  },
   hasFences: true,
   keyAt: (address) => address | 0,
   natureOf({ op, word }) {

@@ -1,6 +1,6 @@
 import { type Introspection, Nature, NO_LOCAL } from "@tandemsim/cpu";
 import { Cond, Reg } from "../decode/instruction.ts";
-import { ARM_CONVENTIONS } from "../introspection.ts";
+import { AAPCS, ARM_CONVENTIONS } from "../introspection.ts";
 import type { FlagRegisters } from "../state/registers.ts";
 import { Kind, type MInstruction, PRIVILEGED, Trait } from "./decode/instruction.ts";
 
@@ -11,6 +11,7 @@ function isDataBarrier({ kind, word }: MInstruction): boolean {
 
 export const M_INTROSPECTION: Introspection<MInstruction, FlagRegisters> = {
   ...ARM_CONVENTIONS,
+  calls: AAPCS,
   hasFences: true,
   keyAt: (address) => address | PRIVILEGED,
   natureOf: (insn) => (insn.kind < Kind.Load ? Nature.Computation : isDataBarrier(insn) ? Nature.Fence : Nature.Other),

@@ -38,6 +38,7 @@ export class SystemInstructions {
           return this.callHost(0, 1);
         break;
     }
+    if (this.exceptions.isIntercepted(insn)) return Outcome.NextAndCheck;
     this.exceptions.trap(insn);
     return Outcome.JumpAndCheck;
   }

@@ -22,6 +22,7 @@ export class VfpInstructions {
     const vfp = insn.vfp as VfpInstruction;
     const { kind, core, d } = vfp;
     if (!this.isAllowed(vfp)) {
+      if (this.exceptions.isIntercepted(insn)) return Outcome.NextAndCheck;
       parts.space.waited += parts.timing.exceptionCycles;
       this.exceptions.trap(insn);
       return Outcome.JumpAndCheck;

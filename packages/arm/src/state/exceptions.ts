@@ -87,6 +87,15 @@ export class Exceptions {
     this.enter(Vector.DataAbort, Mode.Abort, (this.cpu.pc & ~1) + 8, abort);
   }
 
+  /** Whether a hook deals with an instruction that would `trap`. */
+  isIntercepted({ op, imm, key }: ArmInstruction): boolean {
+    const { hooks } = this.parts;
+    if (hooks === undefined) return false;
+    if (op === Op.Svc) return hooks.intercepts("system-call", imm);
+    if (op === Op.FetchAbort) return hooks.intercepts("memory", key & ~1);
+    return hooks.intercepts(op === Op.Bkpt ? "breakpoint" : "instruction", 0);
+  }
+
   /** Takes the exception of an SVC, a breakpoint, a failed fetch or an instruction that is undefined. */
   trap(insn: ArmInstruction): void {
     const next = insn.nextKey & ~1;

@@ -50,7 +50,8 @@ export class Fetcher {
     if (paging?.paged?.codeAt(key) === 0) return null;
     const insn = code.fetch(key, owner, contextOf(decoder, cpu.interlock)) ?? null;
     if (insn !== null && insn.sharedRam >= 0) return null;
-    if (insn !== null && (key & ~1) === 0 && cpu.instructions > 0) this.executor.checkJumpToZero?.(insn);
+    if (insn !== null && (key & ~1) === 0 && cpu.instructions > 0 && this.parts.hooks?.names(0) !== true)
+      this.executor.checkJumpToZero?.(insn);
     return insn;
   }
 
@@ -100,7 +101,8 @@ export class Fetcher {
       if (paging.walker.isRefused) return null;
       if (paging.paged !== undefined || physical !== (key & ~1)) return this.mapped(key, physical, context);
     }
-    const refused = space.isPrivate(key & ~1, 2) && code.claim(key) ? code.decodeAt(key, context) : undefined;
+    const isInRam = space.isPrivate(key & ~1, 2) && code.isCacheable(code.offsetOf(key));
+    const refused = isInRam && code.claim(key) ? code.decodeAt(key, context) : undefined;
     if (refused !== undefined && this.wild.includes(refused)) return this.checked(refused);
     // Code in main memory comes here if it could not be claimed, and then only its last halfword may go on.
     if (transaction !== undefined && (space.isPrivate(key & ~1, 4) || !code.claim(key))) return null;

@@ -4,7 +4,7 @@ import { type CoreParts, locate } from "../parts.ts";
 import type { Cache } from "../state/cache.ts";
 import type { CoreState } from "../state/core-state.ts";
 import type { Instruction, ObservedInstruction, TimingModel } from "../state/instruction.ts";
-import { interlockAfter, stallBefore, visibleInterlock } from "../state/instruction.ts";
+import { Flow, interlockAfter, stallBefore, visibleInterlock } from "../state/instruction.ts";
 import type { StopReason } from "../state/stop-reason.ts";
 import { type Executor, Outcome } from "./executor.ts";
 import { Fetcher } from "./fetcher.ts";
@@ -13,7 +13,8 @@ import { Fetcher } from "./fetcher.ts";
 const SHORT_TIME = 1 << 19;
 
 /**
- * Returns true to stop the core as `halted` before the instruction. It is called again for one that did not complete,
+ * Returns true to stop the core as `halted` before the instruction. If it sets the PC, the instruction does not run.
+ * It is called again for one that did not complete,
  * having been halted, met `RETRY` or waited for the host; `Core.instructions` is then the same.
  */
 export type Observer<Observed = ObservedInstruction> = (instruction: Readonly<Observed>) => boolean;
@@ -91,16 +92,21 @@ export class Interpreter {
 
   private runFrom(first: Instruction, mayHandOver: boolean): StopReason | undefined {
     const { cpu, space, fetcher, executor, timing } = this;
-    const { instructionCache, transaction, instruments } = this.parts;
-    // One test in the loop covers all four.
-    const hasPrelude = (instructionCache ?? this.probe ?? transaction ?? instruments) !== undefined;
+    const { instructionCache, transaction, instruments, hooks } = this.parts;
+    // One test in the loop covers all five.
+    const hasPrelude = (instructionCache ?? this.probe ?? transaction ?? instruments ?? hooks) !== undefined;
     let insn = first;
     for (;;) {
       if (hasPrelude) {
         instruments?.arrive();
         if (instructionCache !== undefined && this.fillLine(instructionCache, insn)) return undefined;
         if (transaction !== undefined && !this.admits(transaction, insn)) return this.postpone(Outcome.Blocked);
-        if (this.probe !== undefined && this.halts(this.probe, insn)) return "halted";
+        if (this.probe !== undefined) {
+          const { pc } = cpu;
+          if (this.halts(this.probe, insn)) return "halted";
+          if (cpu.pc !== pc) return this.redirect();
+        }
+        if (hooks?.before(insn) === true) return this.redirect();
         instruments?.before(insn);
       }
       const executed = executor.execute(insn);
@@ -120,10 +126,7 @@ export class Interpreter {
       }
       cpu.cycles += cycles;
       cpu.instructions++;
-      if (instruments !== undefined) {
-        if (outcome === Outcome.Next || outcome === Outcome.NextAndCheck) cpu.pc = insn.nextKey;
-        instruments.after(insn, executed);
-      }
+      if (hasPrelude && this.finish(insn, executed)) return undefined;
 
       let next: Instruction | null;
       if (outcome === Outcome.Next) {
@@ -151,6 +154,23 @@ export class Interpreter {
       if (next.slot !== 0 && mayHandOver && this.handsOver(next)) return undefined;
       insn = next;
     }
+  }
+
+  /** Gives up the instruction that was about to run, since a callback has changed the core. */
+  private redirect(): undefined {
+    this.space.abandon();
+    return undefined;
+  }
+
+  /** Tells instruments and hooks of an instruction that has run. Returns whether a hook has changed the core. */
+  private finish(insn: Instruction, outcome: Outcome): boolean {
+    const { cpu, instruments, hooks } = this.parts;
+    if (instruments === undefined && hooks === undefined) return false;
+    const hasJumped = outcome === Outcome.Jump || outcome === Outcome.JumpAndCheck;
+    if (!hasJumped) cpu.pc = insn.nextKey;
+    instruments?.after(insn, outcome);
+    if (hasJumped) cpu.interlock = 0;
+    return hooks?.after(hasJumped || insn.flow !== Flow.None) === true;
   }
 
   /** Counts a jump to an instruction. Returns whether that has made it hot. */
@@ -226,8 +246,10 @@ export class Interpreter {
 
   /** An aborted instruction counts as one cycle, whatever its kind. */
   private abort(abort: DataAbort): void {
-    const { cpu, code, timing, space, shared, instruments, paging } = this.parts;
-    const insn = code.get(cpu.pc);
+    const { cpu, code, timing, space, shared, instruments, paging, hooks } = this.parts;
+    if (hooks?.absorbs(abort) === true) return;
+    const { pc } = cpu;
+    const insn = code.get(pc);
     // An MMU stops an access before it comes to the bus.
     if (insn !== undefined && shared.length > 0 && paging?.mmu.isOn !== true) {
       const { dataAddress, dataLength } = this.executor.inspect(insn);
@@ -238,5 +260,6 @@ export class Interpreter {
     instruments?.beforeException();
     this.executor.takeAbort(abort);
     instruments?.afterException();
+    hooks?.after(cpu.pc !== pc);
   }
 }

@@ -20,7 +20,9 @@ export class WildCode {
   ) {}
 
   readonly includes = (insn: Instruction): boolean =>
-    insn.displacement === 0 && (this.isUnderStack(insn) || this.isUnwritten(insn));
+    insn.displacement === 0 &&
+    (this.isUnderStack(insn) || this.isUnwritten(insn)) &&
+    this.parts.hooks?.names((insn.key & ~1) >>> 0) !== true;
 
   /** For an instruction that it `includes`. Throws `GuestFault`, unless the instruction is going to trap anyway. */
   check(insn: Instruction): void {

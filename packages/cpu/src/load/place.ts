@@ -24,7 +24,7 @@ function describeRam({ ram, banks, shared }: Memories): string {
 }
 
 /** Zeroes as much of a range as is RAM, and returns where that ends. Untouched pages stay free for the host. */
-function zeroFill({ space }: Memories, start: number, end: number): number {
+export function zeroFill({ space }: Pick<Memories, "space">, start: number, end: number): number {
   let address = start;
   for (let piece = space.ramAt(address, end - address); piece?.length; piece = space.ramAt(address, end - address)) {
     for (let done = 0; done < piece.length; done += ZEROS.length) {
@@ -39,8 +39,8 @@ function zeroFill({ space }: Memories, start: number, end: number): number {
 }
 
 export function expectCode({ code, ram }: Memories, segment: ElfSegment): void {
-  const offset = segment.virtualAddress - ram.base;
-  if (segment.executable && offset >= 0 && offset < ram.size) code.expectCodeBelow(offset + segment.data.length);
+  const offset = (segment.virtualAddress - ram.base) >>> 0;
+  if (segment.executable && offset < ram.size) code.expectCodeBelow(offset + segment.data.length);
 }
 
 /** The contents of an image's segments, less what a later segment overwrites. */

@@ -15,6 +15,8 @@ interface Entry {
   /** Decides between symbols of one name or one address. Higher is better. */
   rank: number;
   isFunction: boolean;
+  /** As in the file, with any bit 0. */
+  value: number;
 }
 
 /** Instructions of one kind, with no data among them. */
@@ -64,6 +66,7 @@ export class SymbolTable {
   private parsed: Entry[] | undefined;
   /** The addresses at which a symbol starts or ends, in order, and what `at` has found from each on. */
   private bounds: Float64Array | undefined;
+  private named: Map<string, Entry> | undefined;
   private readonly holders = new Map<number, ElfSymbol | undefined>();
   private readonly others: readonly SymbolTable[] = [];
 
@@ -81,11 +84,22 @@ export class SymbolTable {
 
   /** The symbol of this name. A global one wins over a file's local one. */
   find(name: string): ElfSymbol | undefined {
-    let best: Entry | undefined;
-    for (const entry of this.entries()) {
-      if (entry.symbol.name === name && (!best || entry.rank > best.rank)) best = entry;
+    return this.entryNamed(name)?.symbol;
+  }
+
+  /** What a pointer to it holds: for a Thumb function, its address with bit 0 set. */
+  pointerTo(name: string): number | undefined {
+    return this.entryNamed(name)?.value;
+  }
+
+  private entryNamed(name: string): Entry | undefined {
+    if (this.named === undefined) {
+      this.named = new Map();
+      for (const entry of this.entries()) {
+        if (entry.rank > (this.named.get(entry.symbol.name)?.rank ?? -1)) this.named.set(entry.symbol.name, entry);
+      }
     }
-    return best?.symbol;
+    return this.named.get(name);
   }
 
   /** The function or object that holds `address`, or else the label that it follows. */
@@ -287,6 +301,7 @@ function readEntries(file: Uint8Array, sections: Section[]): Entry[] {
       end: size > 0 ? address + size : labelEnd,
       rank: visibility * 2 + (isFunction ? 1 : 0),
       isFunction,
+      value,
     });
   }
   return entries;

@@ -1,5 +1,7 @@
 import type { Cache } from "../state/cache.ts";
 import type { CoreState } from "../state/core-state.ts";
+import type { FaultKind } from "../state/guest-fault.ts";
+import type { CoreHooks } from "../state/hooks.ts";
 import { type AddressRange, type CoreLayout, hex, PAGE_SHIFT, type SharedRam, Slot } from "../state/layout.ts";
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache, TableWatcher } from "./code-cache.ts";
@@ -60,7 +62,7 @@ export const enum Touch {
   Other = 2,
   /** Shifted left by the index of the shared RAM. */
   Shared = 4,
-  /** A private memory with wait states. */
+  /** A private memory that has wait states, or `isWrapped`. */
   Slow = 1 << 30,
 }
 
@@ -68,6 +70,9 @@ export const MAX_SHARED_RAMS = 28;
 
 /** Thrown out of an instruction to abandon it. It is no `Error`, because a guest may take millions of them. */
 export class DataAbort {
+  /** For a subclass that also stands for other faults than those of memory. */
+  declare readonly kind?: FaultKind;
+
   constructor(
     readonly address: number,
     readonly write: boolean,
@@ -125,6 +130,7 @@ export class AddressSpace {
   /** Ranges whose accesses an observer must see. Translated code is given no right to their pages. */
   watched: readonly AddressRange[] = [];
   instruments: { noteWrite(offset: number, length: number): void } | undefined = undefined;
+  hooks: CoreHooks | undefined = undefined;
   /** Under an MMU: who must hear of writes to its tables, and how the page of the present access is cached. */
   tables: TableWatcher | undefined = undefined;
   caching: Caching = Caching.WriteBack;
@@ -187,6 +193,7 @@ export class AddressSpace {
 
   /** For accesses that `Executor.inspect` does not show, such as an exception's. Returns false if they must wait. */
   admits(address: number, length: number, writes: boolean): boolean {
+    this.hooks?.prepare(address, length, writes);
     if (this.transaction?.admits(address, length, writes ? Access.Write : Access.Read) === false) return false;
     return !this.mustWait(address, length);
   }
@@ -196,7 +203,7 @@ export class AddressSpace {
   }
 
   isReadOnly(address: number, length: number): boolean {
-    return overlapsAny(this.roms, address, length);
+    return overlapsAny(this.roms, address, length) || bankAt(this.banks, address)?.readOnly === true;
   }
 
   /** Whether other cores can write any of these bytes. */
@@ -237,7 +244,7 @@ export class AddressSpace {
   /** `address` is aligned to `size`. Narrow values are zero-extended. */
   read(address: number, size: AccessSize): number {
     const offset = (address - this.base) >>> 0;
-    if (offset >= this.size && !this.entersBank(address, false)) return this.readOutside(address, size);
+    if (offset >= this.size && !this.entersBank(address, size, undefined)) return this.readOutside(address, size);
     if (this.cache !== undefined) this.useCache(this.cache, offset, false);
     this.waited += this.latency;
     return load(this.view, offset, size);
@@ -245,7 +252,7 @@ export class AddressSpace {
 
   write(address: number, size: AccessSize, value: number): void {
     const offset = (address - this.base) >>> 0;
-    if (offset >= this.size && !this.entersBank(address, true)) {
+    if (offset >= this.size && !this.entersBank(address, size, value)) {
       this.writeOutside(address, size, truncate(value, size));
       return;
     }
@@ -259,7 +266,7 @@ export class AddressSpace {
       this.code.catchUp();
     } else if (this.code.pages !== undefined) {
       this.code.noteStore(offset, size);
-    } else if (offset < this.code.codeLimit) {
+    } else if (offset < this.code.codeLimit && this.code.isGuarded(offset)) {
       this.touched |= Touch.Guarded;
       if (load(this.view, offset, size) !== truncate(value, size)) this.code.invalidate(offset, size);
     }
@@ -278,7 +285,14 @@ export class AddressSpace {
   /** Whether an access to it also needs nothing more than a load or store of the host. */
   isPlain(address: number, length: number, writes: boolean): boolean {
     const bank = bankAt(this.banks, address, length);
-    return bank === undefined ? this.isPrivate(address, length) : bank.dataLatency === 0 && !(writes && bank.readOnly);
+    if (bank === undefined) return this.isPrivate(address, length);
+    if (bank.dataLatency > 0 || !bank.isReadable || (writes && bank.readOnly)) return false;
+    return this.hooks?.watches(address, length, writes) !== true;
+  }
+
+  /** Whether it lies in one of the core's own memories that has wait states. */
+  isSlow(address: number, length: number): boolean {
+    return (bankAt(this.banks, address, length)?.dataLatency ?? 0) > 0;
   }
 
   /**
@@ -312,7 +326,8 @@ export class AddressSpace {
 
   /** Code that is not cached, or undefined if there is none. Fetches stay out of the digest. */
   fetch(address: number, size: AccessSize): number | undefined {
-    if (this.isPrivate(address, size)) return load(this.view, (address - this.base) >>> 0, size);
+    if (this.hooks?.refusesFetch(address) === true) return undefined;
+    if (this.isPrivate(address, size)) return this.peekPrivate(address, size);
     const window = this.windowAt(address);
     if (window === undefined) {
       const value = this.readBus(address, size);
@@ -320,6 +335,11 @@ export class AddressSpace {
     }
     this.charge(window);
     return load(window.view, (address - window.base) >>> 0, size);
+  }
+
+  /** Reads private RAM at an address that `isPrivate`, with no effect. */
+  peekPrivate(address: number, size: AccessSize): number {
+    return load(this.view, (address - this.base) >>> 0, size);
   }
 
   /** The RAM from `address` up, at most `length` bytes of it, for the host's use. */
@@ -402,14 +422,25 @@ export class AddressSpace {
     else words[index] = this.read(address, 4);
   }
 
-  private entersBank(address: number, writes: boolean): boolean {
-    const bank = bankAt(this.banks, address);
-    if (bank === undefined || (writes && bank.readOnly)) return false;
+  /** `written` is undefined for a read. */
+  private entersBank(address: number, size: AccessSize, written: number | undefined): boolean {
+    let bank = this.bankFor(address, written !== undefined);
+    if (bank !== undefined && this.hooks?.access(address, size, written) === true) {
+      this.touched |= Touch.Other;
+      // A hook may have changed the map.
+      bank = this.bankFor(address, written !== undefined);
+    }
+    if (bank === undefined) return false;
     this.usedBanks |= bank.bit;
     this.everUsedBanks |= bank.bit;
     this.waited += bank.dataLatency;
-    if (bank.dataLatency > 0) this.touched |= Touch.Slow;
+    if (bank.dataLatency > 0 || bank.isWrapped) this.touched |= Touch.Slow;
     return true;
+  }
+
+  private bankFor(address: number, writes: boolean): Bank | undefined {
+    const bank = bankAt(this.banks, address);
+    return bank === undefined || (writes ? bank.readOnly : !bank.isReadable) ? undefined : bank;
   }
 
   private windowAt(address: number): Window | undefined {

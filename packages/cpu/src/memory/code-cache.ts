@@ -1,6 +1,8 @@
 import { type Decoder, Flow, type Instruction, NO_KEY, type Peek, type TimingModel } from "../state/instruction.ts";
-import type { AddressRange, CoreLayout, SharedRam } from "../state/layout.ts";
+import { type AddressRange, type CoreLayout, type SharedRam, SPARSE_RAM } from "../state/layout.ts";
+import { type CodeMap, DenseCodeMap, SparseCodeMap } from "./code-map.ts";
 import { CodePages, identityIn } from "./code-pages.ts";
+import type { CodeSpans } from "./code-spans.ts";
 import { type CodeState, restoreProfiles, saveProfiles } from "./code-state.ts";
 import { InstructionTable } from "./instruction-table.ts";
 import { LINE_SHIFT } from "./main-layout.ts";
@@ -62,6 +64,8 @@ function drop(insn: Instruction): void {
 export class CodeCache {
   /** No offset from here up holds code, so stores there skip the code map. */
   codeLimit = 0;
+  /** For a sparse RAM. */
+  spans: CodeSpans | undefined = undefined;
   listener: CodeListener | undefined;
   tables: TableWatcher | undefined = undefined;
   /** Once an MMU's map has not been flat. A key then means the code that has last been run at its virtual page. */
@@ -72,7 +76,7 @@ export class CodeCache {
   /** Tells what was never meant to run. That is never kept or translated, so both engines come to the fetcher there. */
   isWild: ((insn: Instruction) => boolean) | undefined;
 
-  private map: Uint8Array;
+  private readonly map: CodeMap;
   private readonly instructions = new InstructionTable();
   private overflow = new Map<number, Instruction>();
   private patience = FIRST_PATIENCE;
@@ -95,8 +99,10 @@ export class CodeCache {
     private readonly fetchLatency: number,
     private readonly banks: readonly Bank[],
   ) {
-    // In main memory, translated code has no use for the map, and `markHalf` grows it.
-    this.map = transaction ? new Uint8Array(0) : new Uint8Array(layout.memory.buffer, layout.codeMap, ram.size / 4);
+    const words = ram.size / 4;
+    if (ram === SPARSE_RAM) this.map = new SparseCodeMap(layout);
+    else if (transaction !== undefined) this.map = new DenseCodeMap(new Uint8Array(0), words);
+    else this.map = new DenseCodeMap(new Uint8Array(layout.memory.buffer, layout.codeMap, words), words);
     this.changesSeen = transaction?.main.codeChanges ?? 0;
     this.view = new DataView(layout.memory.buffer, layout.ram, ram.size);
     this.roms = shared.flatMap(({ base, size, memory, offset, readOnly }) => {
@@ -132,13 +138,15 @@ export class CodeCache {
     this.leavePages();
     this.pages = new CodePages();
     this.codeLimit = this.ram.size;
+    this.spans?.add(0, this.ram.size);
   }
 
   leavePages(): void {
     this.clear();
-    if (this.pages === undefined) this.map.fill(0, 0, this.codeLimit / 4);
+    if (this.pages === undefined) this.map.clear(0, this.codeLimit / 4);
     this.pages = undefined;
     this.codeLimit = 0;
+    this.spans?.clear();
   }
 
   isCacheable(offset: number): boolean {
@@ -161,19 +169,36 @@ export class CodeCache {
   /** Whether anything has been decoded from these bytes of RAM, or taken as a constant. */
   holdsCode(offset: number, length: number): boolean {
     const { map } = this;
-    const end = Math.min(offset + length, this.codeLimit);
-    for (let word = offset >>> 2; 4 * word < end; word++) if (map[word] > 0) return true;
+    const end = this.limitIn(offset, offset + length);
+    for (let word = offset >>> 2; 4 * word < end; word++) if (map.get(word) > 0) return true;
     return false;
   }
 
   /** Whether an instruction at an offset may have run, and been forgotten since. */
   mayBeForgotten(offset: number): boolean {
-    return this.batches > 0 && (this.isInRam(offset) ? this.map[offset >>> 2] > 0 : this.romAt(offset) !== undefined);
+    return (
+      this.batches > 0 && (this.isInRam(offset) ? this.map.get(offset >>> 2) > 0 : this.romAt(offset) !== undefined)
+    );
   }
 
   /** Whether an offset is in ROM, or among the code in RAM: where a word that has never run may well be code. */
   isAmongCode(offset: number): boolean {
-    return offset < this.codeLimit || this.romAt(offset) !== undefined;
+    return this.mayHoldCode(offset) || this.romAt(offset) !== undefined;
+  }
+
+  /** Whether every store to an offset in RAM is checked against the map. */
+  mayHoldCode(offset: number): boolean {
+    return offset < this.limitIn(offset, offset + 1);
+  }
+
+  /** No offset from the result up to `end` holds code, in the stretch from `start`. */
+  limitIn(start: number, end: number): number {
+    return this.spans === undefined ? Math.min(this.codeLimit, end) : this.spans.limitIn(start, end);
+  }
+
+  /** For an offset below `codeLimit`: whether there may be code at it or above it, in the same memory. */
+  isGuarded(offset: number): boolean {
+    return this.spans === undefined || offset < this.spans.limitIn(offset, this.stretchOfBank(offset)[1]);
   }
 
   /** With no `context`, it gives the instruction in whichever it is known, or else in 0. */
@@ -231,7 +256,8 @@ export class CodeCache {
     this.markHalf(offset);
     this.markHalf(last);
     if (readsAhead) this.markHalf(last + 2);
-    if (last >= this.codeLimit) this.outgrowLimit(last);
+    if (!this.mayHoldCode(last)) this.outgrowLimit(last);
+    if (!this.mayHoldCode(offset)) this.outgrowLimit(offset);
     return insn;
   }
 
@@ -286,12 +312,16 @@ export class CodeCache {
 
   /** Says in advance where the code ends. */
   expectCodeBelow(offset: number): void {
-    if (offset <= this.codeLimit) return;
-    this.codeLimit = Math.min(Math.ceil(offset / 4) * 4, this.ram.size);
-    this.listener?.discardAll();
+    const end = Math.min(Math.ceil(offset / 4) * 4, this.ram.size);
+    if (end === 0 || this.mayHoldCode(end - 1)) return;
+    if (this.spans !== undefined) this.growSpan(this.spans, end);
+    else {
+      this.codeLimit = end;
+      this.listener?.discardAll();
+    }
   }
 
-  /** Reports writes to a word below `codeLimit` that translated code takes as a constant. Returns false if it cannot. */
+  /** Reports writes to a word that `mayHoldCode`, which translated code takes as a constant. Returns false if it cannot. */
   watchLiteral(offset: number): boolean {
     if (this.transaction?.claimCode(offset, 4) === false) return false;
     this.markHalf(offset);
@@ -326,14 +356,19 @@ export class CodeCache {
 
   /** Forgets whatever was decoded from these bytes. */
   invalidate(start: number, length: number): void {
-    const { pages } = this;
-    const end = Math.min(start + length, this.codeLimit);
+    if (this.spans === undefined) this.invalidateBetween(start, Math.min(start + length, this.codeLimit));
+    else for (const [from, to] of this.spans.within(start, start + length)) this.invalidateBetween(from, to);
+  }
+
+  private invalidateBetween(start: number, end: number): void {
+    const { pages, map } = this;
     for (let offset = start - (start & 1); offset < end; offset += 2) {
       const address = (this.ram.base + offset) | 0;
       if (pages?.marks[address >>> FRAME_SHIFT] === 0) offset += ~address & (FRAME_BYTES - 2);
       const half = 1 << ((offset >> 1) & 1);
-      if ((this.map[offset >>> 2] & half) === 0) continue;
-      this.map[offset >>> 2] &= ~half;
+      const mark = map.get(offset >>> 2);
+      if ((mark & half) === 0) continue;
+      map.set(offset >>> 2, mark & ~half);
       if (pages === undefined) this.forgetAt(address, 0);
       else {
         pages.marks[address >>> FRAME_SHIFT]--;
@@ -374,12 +409,12 @@ export class CodeCache {
   clear(): void {
     this.listener?.discardAll();
     for (const insn of this.all()) {
-      this.map[this.placeOf(insn) >>> 2] = 0;
+      this.map.set(this.placeOf(insn) >>> 2, 0);
       drop(insn);
     }
     for (const frame of this.pages?.usedFrames() ?? []) {
       const offset = (frame - this.ram.base) >>> 0;
-      this.map.fill(0, offset >>> 2, (offset + FRAME_BYTES) / 4);
+      this.map.clear(offset >>> 2, (offset + FRAME_BYTES) / 4);
       (this.pages as CodePages).marks[frame >>> FRAME_SHIFT] = 0;
     }
     this.instructions.clear();
@@ -423,22 +458,24 @@ export class CodeCache {
   }
 
   private markHalf(offset: number): void {
-    if (offset >>> 2 >= this.map.length && offset < this.ram.size) {
-      const smaller = this.map;
-      this.map = new Uint8Array(Math.min(2 * (offset >>> 2) + 1024, this.ram.size / 4));
-      this.map.set(smaller);
-    }
     const half = 1 << ((offset >> 1) & 1);
-    if (this.pages !== undefined && (this.map[offset >>> 2] & half) === 0)
-      this.pages.marks[(this.ram.base + offset) >>> FRAME_SHIFT]++;
-    this.map[offset >>> 2] |= half;
+    const mark = this.map.get(offset >>> 2);
+    if (this.pages !== undefined && (mark & half) === 0) this.pages.marks[(this.ram.base + offset) >>> FRAME_SHIFT]++;
+    this.map.set(offset >>> 2, mark | half);
     this.rights.revokeWrites(this.ram.base + offset);
   }
 
+  /** Whether an offset is in RAM from which code may be run. */
   private isInRam(offset: number): boolean {
-    return (
-      offset < this.ram.size && (this.banks.length === 0 || bankAt(this.banks, this.ram.base + offset) !== undefined)
-    );
+    if (offset >= this.ram.size) return false;
+    return this.banks.length === 0 || bankAt(this.banks, this.ram.base + offset)?.isExecutable === true;
+  }
+
+  /** The bounds of the bank at an offset, or of its word if there is none. */
+  private stretchOfBank(offset: number): [start: number, end: number] {
+    const bank = bankAt(this.banks, this.ram.base + offset);
+    const start = bank === undefined ? offset - (offset & 3) : (bank.base - this.ram.base) >>> 0;
+    return [start, start + (bank?.size ?? 4)];
   }
 
   private romAt(offset: number): { start: number; view: DataView } | undefined {
@@ -469,6 +506,19 @@ export class CodeCache {
   }
 
   private outgrowLimit(offset: number): void {
-    this.expectCodeBelow(++this.limitRises > MAX_LIMIT_RISES ? this.ram.size : offset + LIMIT_STEP);
+    if (this.spans === undefined) {
+      this.expectCodeBelow(++this.limitRises > MAX_LIMIT_RISES ? this.ram.size : offset + LIMIT_STEP);
+      return;
+    }
+    const [start, end] = this.stretchOfBank(offset);
+    const isLast = this.spans.risesAt(start) >= MAX_LIMIT_RISES || bankAt(this.banks, this.ram.base + offset)?.readOnly;
+    this.growSpan(this.spans, isLast ? end : Math.min(offset - (offset & 3) + LIMIT_STEP, end));
+  }
+
+  /** Makes a span of the bank that holds the bytes before `end`, up to there. */
+  private growSpan(spans: CodeSpans, end: number): void {
+    this.codeLimit = Math.max(this.codeLimit, end);
+    spans.add(this.stretchOfBank(end - 1)[0], end);
+    if (bankAt(this.banks, this.ram.base + end - 1)?.readOnly === false) spans.onGrowth();
   }
 }

@@ -16,6 +16,10 @@ export interface Bank extends AddressRange {
   /** Its bit in `Instruction.banks`. */
   readonly bit: number;
   readonly readOnly: boolean;
+  readonly isReadable: boolean;
+  readonly isExecutable: boolean;
+  /** Whether it lies at the start of a RAM that wraps round the end of the address space. */
+  readonly isWrapped: boolean;
   readonly dataLatency: number;
   readonly jumpLatency: number;
   readonly fetchLatency: number;
@@ -37,14 +41,35 @@ export function banksOf(memories: readonly PrivateMemory[], hasIcache: boolean, 
     size,
     bit: 1 << index,
     readOnly,
+    isReadable: true,
+    isExecutable: true,
+    isWrapped: false,
     dataLatency: hasDcache ? 0 : latency,
     jumpLatency: hasIcache ? 0 : latency,
     fetchLatency: hasIcache ? 0 : burst,
   }));
 }
 
-/** The bank that holds all of these bytes. */
+/** The bank that holds all of these bytes. More than `MAX_PRIVATE_MEMORIES` banks must be in the order of their addresses. */
 export function bankAt(banks: readonly Bank[], address: number, length = 1): Bank | undefined {
+  if (banks.length > MAX_PRIVATE_MEMORIES) return rangeAt(banks, address, length);
   for (const bank of banks) if (((address - bank.base) >>> 0) + length <= bank.size) return bank;
   return undefined;
+}
+
+/** The same among any ranges that are in order, and do not overlap. */
+export function rangeAt<Range extends AddressRange>(
+  ranges: readonly Range[],
+  address: number,
+  length = 1,
+): Range | undefined {
+  if (ranges.length === 0) return undefined;
+  let low = 0;
+  for (let high = ranges.length; high - low > 1; ) {
+    const middle = (low + high) >> 1;
+    if (ranges[middle].base <= address >>> 0) low = middle;
+    else high = middle;
+  }
+  const range = ranges[low];
+  return ((address - range.base) >>> 0) + length <= range.size ? range : undefined;
 }

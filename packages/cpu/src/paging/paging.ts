@@ -74,7 +74,7 @@ export class Paging {
   /** Whether bytes of the core's own memory are among the tables of a flat map. */
   holdsTables(offset: number, length: number): boolean {
     const { base, size } = this.tables;
-    const address = this.parts.ram.base + offset;
+    const address = (this.parts.ram.base + offset) >>> 0;
     return address < base + size && address + length > base;
   }
 

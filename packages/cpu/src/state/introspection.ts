@@ -14,12 +14,25 @@ export const enum Nature {
 /** In `Introspection.transferOf`, stands for what is no local: the PC, a constant, or a register of another bank. */
 export const NO_LOCAL = -1;
 
+export interface CallingConvention {
+  readonly argumentRegisters: number;
+  /** Whether an argument of 64 bits starts in an even one of those. On the stack it is always aligned. */
+  readonly alignsPairs: boolean;
+  readonly stackAlignment: number;
+  /** Whether bit 0 of a pointer to code chooses its encoding. */
+  readonly interworks?: boolean;
+  /** A register that start-up code points at a symbol, once and for all. */
+  readonly globalPointer?: { readonly register: number; readonly symbol: string };
+}
+
 /** What instruments need to know of an instruction set, beyond what the translator does. Registers are named as locals. */
 export interface Introspection<I extends Instruction = Instruction, State extends CoreState = CoreState> {
   readonly stackPointer: number;
   /** The register of a function's first argument and of its result. Further arguments follow it. */
   readonly firstArgument: number;
   readonly returnAddress: number;
+  /** With this, an `Emulator` can call the guest's functions. */
+  readonly calls?: CallingConvention;
   /** False for an architecture whose compilers publish a flag with a plain store. */
   readonly hasFences: boolean;
   /** For one with flags: all the locals that stand for them, which of those stands for which bits, and the bits themselves. */

@@ -93,7 +93,9 @@ export const enum Slot {
   UserView,
   /** The values that translated code may take in place of a read from the bus. See `translate/leases.ts`. */
   Leases,
-  Count = Leases + 28,
+  /** While translated code calls a hook: the exit that describes where it stands. */
+  HookExit = Leases + 28,
+  Count,
 }
 
 const WASM_PAGE = 0x10000;
@@ -194,6 +196,26 @@ export function layOutCore(ram: AddressRange, placement: Placement, index: numbe
     instruments: offset + bytesBeforeRam(ramSize),
     ram: offsetOfRam(ram, { ...placement, offset: offset + bytesBeforeRam(ramSize) + forInstruments }),
   };
+}
+
+/**
+ * The RAM of a core whose memory is mapped at run time is all of the address space but these 16 MiB, where a Cortex-M has its
+ * own registers. That leaves room for the core's tables in a WebAssembly memory of 4 GiB.
+ */
+export const RESERVED_RANGE: AddressRange = { base: 0xe000_0000, size: 1 << 24 };
+/** Its base is negative, so that the addresses above the reserved range come first, and all others lie at a constant distance. */
+export const SPARSE_RAM: AddressRange = {
+  base: RESERVED_RANGE.base + RESERVED_RANGE.size - 2 ** 32,
+  size: 2 ** 32 - RESERVED_RANGE.size,
+};
+/** In place of its map of code, such a core has a filter with this many entries. */
+export const CODE_FILTER_BYTES = 1 << 23;
+
+/** Such a core has a memory of its own, and no caches. */
+export function layOutSparseCore(): CoreLayout {
+  const ram = wholePages(bytesBeforeRam(0) + CODE_FILTER_BYTES + dirtyMapBytes(SPARSE_RAM.size));
+  const layout = layOutCore({ base: 0, size: 0 }, allocate([ram + SPARSE_RAM.size])[0], 0);
+  return { ...layout, dirtyMap: layout.codeMap + CODE_FILTER_BYTES, ram };
 }
 
 /** Node 20 cannot view a whole 4 GiB memory as one typed array, so stay a page short. */

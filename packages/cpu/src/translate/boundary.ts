@@ -1,5 +1,6 @@
 import { Streak } from "../memory/main-layout.ts";
 import type { CoreParts } from "../parts.ts";
+import type { CoreHooks } from "../state/hooks.ts";
 import { NO_KEY, stallBefore } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
@@ -7,6 +8,7 @@ import {
   CYCLE,
   type Exit,
   exitOf,
+  Helper,
   MAX_BUDGET,
   MAX_WAIT_STATES,
   type RegionExits,
@@ -42,6 +44,10 @@ export class Boundary {
   checkpoint: Checkpoint | "here" | undefined;
 
   private budgetEnd = 0;
+  /** While translated code calls hooks: the exits of its cache, the key, and whether the core's fields are still stale. */
+  private hookExits: readonly RegionExits[] = [];
+  private hookKey = 0;
+  private isStale = false;
   private readonly leases: Leases;
 
   constructor(
@@ -133,6 +139,39 @@ export class Boundary {
     // The region still owes these, and they have been counted.
     cpu.state[Slot.DataAccesses] = -exit.cacheAccesses;
     return waitStates;
+  }
+
+  /** Serves `Helper.CodeHook` and `Helper.BlockHook`. Most hooks never look at the core, so its fields wait for `catchUp`. */
+  callHook(kind: Helper, key: number, exits: readonly RegionExits[]): number {
+    const { cpu, decoder } = this.parts;
+    const hooks = this.parts.hooks as CoreHooks;
+    const address = (decoder.keyOf(key) & ~1) >>> 0;
+    if (this.hookExits !== exits) this.hookExits = exits;
+    this.hookKey = key;
+    this.isStale = true;
+    let hasChanged: boolean;
+    if (kind === Helper.BlockHook) hasChanged = hooks.enterBlock(address);
+    else {
+      const { detail, instructions } = exitOf(exits, cpu.state[Slot.HookExit]) as Exit;
+      hasChanged = hooks.enterInstruction(address, detail, this.startedAfter + cpu.state[Slot.Executed] + instructions);
+    }
+    if (!hasChanged && !this.mustUnwind) {
+      this.isStale = false;
+      return 0;
+    }
+    this.catchUp();
+    cpu.state[Slot.Exit] = TAKEN_OVER;
+    this.reasonInPlace = undefined;
+    return 1;
+  }
+
+  /** Comes before a hook reads or changes any of the core's registers and counters. */
+  catchUp(): void {
+    if (!this.isStale) return;
+    const { state } = this.parts.cpu;
+    this.isStale = false;
+    state[Slot.ExitKey] = this.hookKey;
+    this.takeState(exitOf(this.hookExits, state[Slot.HookExit]));
   }
 
   /** Brings the core's fields up to date with translated code that stands at an exit, or has missed. */

@@ -21,7 +21,7 @@ export const MAX_DEPTH = 400;
 
 /** The value of `Slot.Exit` when no region starts at `Slot.ExitKey`. Positive values stand for an `Exit`. */
 export const MISS = -1;
-/** Its value when `Helper.Interpret` has run an instruction, and has kept the core's state. */
+/** Its value when `Helper.Interpret` or a hook has kept the core's state. */
 export const TAKEN_OVER = -2;
 
 /** The most wait states of an access to the bus after which translated code goes on. */
@@ -78,6 +78,12 @@ export const enum Helper {
    * negative number if the region must return `NO_KEY`.
    */
   Interpret,
+  /**
+   * Each takes a key, with all state in memory and `Slot.HookExit` set, and calls the hooks before the instruction there, or
+   * those of the block that starts there. It returns other than 0 if the region must return `NO_KEY`.
+   */
+  CodeHook,
+  BlockHook,
   /** For `Instrumentation.help`, whose index lies above the `Request.Kind`. */
   Instrument,
   /** The front end's own are numbered from here. */
@@ -136,7 +142,7 @@ export interface Exit {
   readonly cacheAccesses: number;
   /**
    * For `Budget`, the cycles that it wanted. For `Interpret`, the instruction's `touched` at translation. For `Turn`,
-   * the token with which the region in `slot` goes on, or 0.
+   * the token with which the region in `slot` goes on, or 0. For a hook before an instruction, the length of that.
    */
   readonly detail: number;
   readonly slot: number;

@@ -6,8 +6,9 @@ import { HELPER, ModuleBuilder, Signature } from "../wasm/module.ts";
 import { Addressing } from "./addressing.ts";
 import type { Graph } from "./analyse/graph.ts";
 import { planRegion } from "./analyse/plan.ts";
+import type { Boundary } from "./boundary.ts";
 import { withCacheMisses } from "./cache-misses.ts";
-import { type Exit, entryIndex, Helper, type RegionExits, Request } from "./convention.ts";
+import { type Exit, entryIndex, exitOf, Helper, type RegionExits, Request } from "./convention.ts";
 import { ControlEmitter } from "./emit/control.ts";
 import { type Emitter, Frame } from "./emit/frame.ts";
 import { helpWithMemory } from "./helpers.ts";
@@ -86,7 +87,7 @@ export class TranslationCache {
   constructor(
     private readonly parts: CoreParts,
     private readonly emitter: Emitter,
-    private readonly interpret: (exitCode: number) => number,
+    private readonly boundary: Boundary,
     contents?: CacheContents,
   ) {
     const { layout } = parts;
@@ -251,7 +252,9 @@ export class TranslationCache {
   }
 
   private help(kind: Helper, argument: number): number {
-    if (kind === Helper.Interpret) return this.interpret(argument);
+    if (kind === Helper.BlockHook || kind === Helper.CodeHook)
+      return this.boundary.callHook(kind, argument, this.exits);
+    if (kind === Helper.Interpret) return this.boundary.interpret(argument, exitOf(this.exits, argument) as Exit);
     if ((kind & Request.Kind) === Helper.Instrument)
       return this.parts.instruments?.help(kind >> Request.WordsShift, argument) ?? 0;
     if ((kind & Request.Kind) >= Helper.FrontEnd) return this.emitter.helper?.(kind - Helper.FrontEnd, argument) ?? 0;

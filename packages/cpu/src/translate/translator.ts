@@ -102,6 +102,10 @@ export class Translator implements CodeListener {
     parts.code.listener = this;
   }
 
+  get hasTranslations(): boolean {
+    return this.cache !== undefined;
+  }
+
   /** Whether the core still stands where translated code stopped for its turn, which can then go on from there. */
   get canResume(): boolean {
     const { turn } = this;
@@ -139,7 +143,7 @@ export class Translator implements CodeListener {
   restore({ statistics, contents, knowledge }: TranslatorState): void {
     Object.assign(this.statistics, statistics);
     Object.assign(this, knowledge);
-    this.cache = contents && new TranslationCache(this.parts, this.emitter as Emitter, this.interpret, contents);
+    this.cache = contents && new TranslationCache(this.parts, this.emitter as Emitter, this.boundary, contents);
   }
 
   /** Gets ready to go on from its turn, up to the time `until`. `leave` must follow. */
@@ -161,9 +165,6 @@ export class Translator implements CodeListener {
     (this.cache as TranslationCache).run(key, budget);
     return this.leave();
   }
-
-  private readonly interpret = (exitCode: number): number =>
-    this.boundary.interpret(exitCode, exitOf((this.cache as TranslationCache).exits, exitCode) as Exit);
 
   /** Takes the core's state back from translated code. */
   leave(): StopReason | undefined {
@@ -368,7 +369,7 @@ export class Translator implements CodeListener {
     this.cache = new TranslationCache(
       this.parts,
       this.emitter as Emitter,
-      this.interpret,
+      this.boundary,
       full.survivors((region) => retired.add(region)),
     );
     for (const units of [this.functions, this.tiles]) {
@@ -383,7 +384,7 @@ export class Translator implements CodeListener {
     const emitter = this.emitter as Emitter;
     this.turn = undefined;
     if (this.cache?.isFull) this.retireGeneration(this.cache);
-    this.cache ??= new TranslationCache(parts, emitter, this.interpret);
+    this.cache ??= new TranslationCache(parts, emitter, this.boundary);
     for (const unit of this.due) {
       if (this.cache.isFull) break;
       // Another address space has run there since, so the unit has to ask again.

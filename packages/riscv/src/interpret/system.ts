@@ -1,4 +1,4 @@
-import { type CoreParts, type HostCall, Outcome } from "@tandemsim/cpu";
+import { type CoreParts, type HostCall, Outcome, type TrapKind } from "@tandemsim/cpu";
 import { EBREAK } from "../decode/compressed.ts";
 import { isCsrAccess, Op, Reg, type RiscvInstruction, USER, writesCsr } from "../decode/instruction.ts";
 import { Counter } from "../state/counters.ts";
@@ -11,6 +11,13 @@ import type { RiscvTiming } from "../timing.ts";
 const SEMIHOSTING = { before: 0x01f01013, after: 0x40705013 };
 /** What `time` counts at if no device gives it, as on the board `virt`. */
 const TIMEBASE_HZ = 10_000_000n;
+
+const TRAP_KINDS: Partial<Record<Cause, TrapKind>> = {
+  [Cause.UserCall]: "system-call",
+  [Cause.MachineCall]: "system-call",
+  [Cause.Breakpoint]: "breakpoint",
+  [Cause.FetchFault]: "memory",
+};
 
 /** CSR instructions, and those that trap, return from a trap or wait. */
 export class SystemInstructions {
@@ -65,6 +72,8 @@ export class SystemInstructions {
   }
 
   private trap(cause: Cause, value: number, why?: string): Outcome {
+    const kind = TRAP_KINDS[cause] ?? "instruction";
+    if (this.parts.hooks?.intercepts(kind, kind === "memory" ? value : 0) === true) return Outcome.NextAndCheck;
     this.traps.takeException(cause, value, why);
     return Outcome.JumpAndCheck;
   }

@@ -64,6 +64,7 @@ export class SystemInstructions {
       case Kind.Sev:
         return this.useEvents(insn.kind === Kind.Sev);
       case Kind.Svc:
+        if (this.parts.hooks?.intercepts("system-call", imm) === true) return Outcome.NextAndCheck;
         this.exceptions.raise(new Fault(0, `SVC ${hex(imm, 2)}`, "unhandled"), Exception.Svc);
         return Outcome.NextAndCheck;
       case Kind.Bkpt:

@@ -35,7 +35,7 @@ export class Fault extends DataAbort {
   constructor(
     readonly status: number,
     readonly description: string,
-    readonly kind: FaultKind = "instruction",
+    override readonly kind: FaultKind = "instruction",
     address = 0,
     readonly hardStatus = 0,
   ) {

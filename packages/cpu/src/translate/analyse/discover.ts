@@ -86,7 +86,8 @@ export class Discovery {
   }
 
   private canTranslate(insn: Instruction): boolean {
-    return this.analyser.canTranslate(insn) && this.parts.instruments?.declines(insn) !== true;
+    const { instruments, hooks } = this.parts;
+    return this.analyser.canTranslate(insn) && instruments?.declines(insn) !== true && hooks?.declines(insn) !== true;
   }
 
   private isInTile(key: number): boolean {
@@ -115,7 +116,9 @@ export class Discovery {
     if (code.mayBeForgotten(offset)) return code.fetch(key, owner, context);
     if (this.speculation <= 0) return undefined;
     const word = offset - (offset & 3);
-    if (!code.isAmongCode(offset) || this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
+    // An instruction that reached beyond the known code would have every translation discarded, this one's cache included.
+    if (!code.isAmongCode(offset) || !code.isAmongCode(offset + 2)) return undefined;
+    if (this.rewritten.has(word) || code.wordAt(word) === 0) return undefined;
     this.speculation--;
     return code.fetch(key, owner, context);
   }
@@ -184,7 +187,9 @@ export class Discovery {
     }
     passed.role = translatable ? Role.Execute : Role.Interpret;
     if (translatable) passed.successors = [this.afterJump(passed, insn)];
-    else if (insn.flow === Flow.None && this.parts.code.get(insn.nextKey) !== undefined) this.resumeAfter(node, after);
+    else if (insn.flow === Flow.None || this.parts.hooks?.declines(insn)) {
+      if (this.parts.code.get(insn.nextKey) !== undefined) this.resumeAfter(node, after);
+    }
   }
 
   private companion(node: Node, role: Role, interlock = 0, key = node.key): Node {
@@ -240,11 +245,11 @@ export class Discovery {
     const { code, ram, space } = this.parts;
     if (literal === undefined || !this.mayFold(insn, access?.displacement as number)) return;
     const offset = ((access?.displacement as number) + insn.displacement - ram.base) >>> 0;
-    if (offset & 3 || offset >= code.codeLimit || this.rewritten.has(offset)) return;
+    if (offset & 3 || !code.mayHoldCode(offset) || this.rewritten.has(offset)) return;
     // The budget allows for wait states only where they have been seen.
-    const isKnown =
-      insn.touched & Touch.Slow ? space.isPrivate(ram.base + offset, 4) : space.isPlain(ram.base + offset, 4, false);
-    if (isKnown && code.watchLiteral(offset)) this.literals.set(insn, offset);
+    const address = ram.base + offset;
+    const isKnown = space.isSlow(address, 4) ? (insn.touched & Touch.Slow) !== 0 : space.isPlain(address, 4, false);
+    if (isKnown && code.isCacheable(offset) && code.watchLiteral(offset)) this.literals.set(insn, offset);
   }
 
   /** The table of rights must see a load, unless that is from the very page which an MMU has let the core run. */

@@ -1,4 +1,4 @@
-import type { Instruction } from "../../state/instruction.ts";
+import { Flow, type Instruction, NO_KEY } from "../../state/instruction.ts";
 import type { Summary } from "./summary.ts";
 
 /** What a node does. The roles from `Expect` on come after a computed jump, and act on its target. */
@@ -124,6 +124,9 @@ export class Node {
   startsPage = false;
   /** Whether an instrument may stop before it. */
   mayExit = false;
+  /** Whether it calls hooks before its instruction, and whether it calls those of the block to which it leads. */
+  hasCodeHook = false;
+  hasBlockHook = false;
   predecessors = 0;
   block: Block | null = null;
 
@@ -135,6 +138,13 @@ export class Node {
 
   get isInstructionStart(): boolean {
     return this.role === Role.Test || (this.role === Role.Execute && !this.isAfterTest);
+  }
+
+  /** For a jump, or the `Test` of one: the key to which it leads, or `NO_KEY` if that is computed. */
+  get nextBlock(): number {
+    const { flow, nextKey, likelyTarget } = this.insn as Instruction;
+    if (this.role === Role.Test) return nextKey;
+    return flow === Flow.Jump || this.summary.isDirect === true ? likelyTarget : NO_KEY;
   }
 
   /** Whether an MMU may map other code after it than before. */

@@ -1,7 +1,8 @@
 import { Touch } from "../../memory/address-space.ts";
 import { type CoreParts, isCheckedAt, isPaged } from "../../parts.ts";
 import type { Cache } from "../../state/cache.ts";
-import { type Instruction, stallBefore, waitsFor } from "../../state/instruction.ts";
+import type { CoreHooks } from "../../state/hooks.ts";
+import { Flow, type Instruction, NO_KEY, stallBefore, waitsFor } from "../../state/instruction.ts";
 import { MAX_WAIT_STATES } from "../convention.ts";
 import { unitsOfCode } from "../grants.ts";
 import { formBlocks } from "./blocks.ts";
@@ -43,6 +44,7 @@ export function planRegion(graph: Graph, parts: CoreParts, analyser: Analyser, c
     placeProbes(block, graph.literals);
   }
   parts.instruments?.plan(order);
+  if (parts.hooks !== undefined) placeHooks(order, parts.hooks);
   analyseLocals(order, analyser);
   return { items, entries, turns: graph.turns, literals: graph.literals };
 }
@@ -58,6 +60,17 @@ function addLoopEntries(order: readonly Block[], entries: Map<number, Block>): v
     node.isEntry = true;
     entries.set(node.key, block);
     served.add(block.loop);
+  }
+}
+
+/** The hooks of a block are called by the jump that leads to it, since code may also be entered where no block starts. */
+function placeHooks(order: readonly Block[], hooks: CoreHooks): void {
+  for (const node of order.flatMap((block) => block.nodes)) {
+    if (node.role !== Role.Execute && node.role !== Role.Test) continue;
+    node.hasCodeHook = node.isInstructionStart && hooks.coversCode((node.key & ~1) >>> 0);
+    if (hooks.blockRange !== undefined && (node.insn as Instruction).flow !== Flow.None)
+      node.hasBlockHook = node.nextBlock === NO_KEY || hooks.coversBlock((node.nextBlock & ~1) >>> 0);
+    node.mayExit ||= node.hasCodeHook || node.hasBlockHook;
   }
 }
 
@@ -116,7 +129,7 @@ function worstCycles(
   if (node.role === Role.Test) return before + insn.skippedCycles;
   const accesses = node.summary.access?.count ?? 0;
   let waits = accesses * (2 * (dataCache?.penalty ?? 0) + dataLatency);
-  if (insn.touched & Touch.Slow) waits += accesses * Math.max(...banks.map((bank) => bank.dataLatency));
+  if (insn.touched & Touch.Slow) waits += accesses * banks.reduce((most, bank) => Math.max(most, bank.dataLatency), 0);
   for (let index = 0; accesses > 0 && insn.touched >= Touch.Shared && index < shared.length; index++) {
     if (insn.touched & (Touch.Shared << index)) waits = Math.max(waits, waitsFor(shared[index], index, insn, accesses));
   }

@@ -1,8 +1,9 @@
 // The address seam: how translated code gets from a guest address to the bytes.
 import { Touch } from "../../memory/address-space.ts";
+import type { Bank } from "../../memory/private-memories.ts";
 import { type CoreParts, isCheckedAt, isPaged } from "../../parts.ts";
 import { type Instruction, NO_BASE, waitsFor } from "../../state/instruction.ts";
-import { type AddressRange, Slot } from "../../state/layout.ts";
+import { type AddressRange, CODE_FILTER_BYTES, Slot, SPARSE_RAM } from "../../state/layout.ts";
 import { type Assembler, type Scope, W } from "../../wasm/assembler.ts";
 import type { LoopGuard, Node, Span } from "../analyse/graph.ts";
 import type { AccessShape } from "../analyse/summary.ts";
@@ -46,24 +47,45 @@ function emitOutside(code: Assembler, window: AddressRange, { start, end, alignm
 }
 
 /** The offset in one of the core's memories below which a store may meet code. In main memory, a right to write rules that out. */
-function lowestStore({ transaction, code, ram }: CoreParts, { base }: AddressRange): number {
-  return transaction === undefined ? Math.max(code.codeLimit - (base - ram.base), 0) : 0;
+function lowestStore({ transaction, code, ram }: CoreParts, { base, size }: AddressRange): number {
+  const start = (base - ram.base) >>> 0;
+  return transaction === undefined ? Math.max(code.limitIn(start, start + size) - start, 0) : 0;
+}
+
+function isSlow({ dataLatency, isWrapped }: Bank): boolean {
+  return dataLatency > 0 || isWrapped;
+}
+
+function permits({ isReadable, readOnly }: Bank, { writes }: Span): boolean {
+  return isReadable && !(writes && readOnly);
 }
 
 /** The memories with no wait states that a span is likely to lie in: those that it has, or else those that any access has. */
 function likelyMemories({ ram, banks, space }: CoreParts, span: Span): readonly AddressRange[] {
   if (banks.length === 0) return [ram];
-  const plain = banks.filter(({ dataLatency, readOnly }) => dataLatency === 0 && !(span.writes && readOnly));
+  const plain = banks.filter((bank) => !isSlow(bank) && permits(bank, span));
   return plain.filter(({ bit }) => bit & (span.banks || space.everUsedBanks));
 }
 
-/** Makes the value on top of the stack other than zero if a span of stores meets the tables of an MMU with a flat map. */
-function emitOrInTables({ code, parts }: Frame, { start, end, writes }: Span): void {
+/**
+ * Makes the value on top of the stack other than zero if a span meets what the interpreter must see in some memories: the
+ * ranges that have hooks, and for stores the tables of an MMU with a flat map.
+ */
+function emitOrObserved({ code, parts }: Frame, { start, end, writes }: Span, memories: readonly AddressRange[]): void {
+  const meets = ({ base, size }: AddressRange): void => {
+    code.get(Local.Address).with(W.Add, end - 1 - base);
+    code.with(W.LtU, size + end - start - 1).op(W.Or);
+  };
   const tables = parts.paging?.tables;
-  // In main memory, a right to write rules that out.
-  if (!writes || tables === undefined || tables.size === 0 || parts.transaction !== undefined) return;
-  code.get(Local.Address).with(W.Add, end - 1 - tables.base);
-  code.with(W.LtU, tables.size + end - start - 1).op(W.Or);
+  // In main memory, a right to write rules the tables out.
+  if (writes && tables !== undefined && tables.size > 0 && parts.transaction === undefined) meets(tables);
+  for (const watched of parts.hooks?.watchedRanges(writes) ?? []) {
+    for (const memory of memories) {
+      const base = Math.max(watched.base, memory.base);
+      const size = Math.min(watched.base + watched.size, memory.base + memory.size) - base;
+      if (size > 0) meets({ base, size });
+    }
+  }
 }
 
 /** Pushes a value that is not zero unless the span is in one of those. With `avoidsCode`, it must lie above all code. */
@@ -77,7 +99,7 @@ function emitOutsideRam(frame: Frame, span: Span, avoidsCode: boolean): void {
     if (index > 0) code.op(W.Or);
   }
   if (memories.length > 1) code.op(W.Eqz);
-  emitOrInTables(frame, span);
+  emitOrObserved(frame, span, memories);
 }
 
 /** Stops at a loop's header unless an access of the coming lap is to private RAM. Its locals must be loaded. */
@@ -203,11 +225,12 @@ function emitFlat(
   }
 
   for (const bank of insn.touched & Touch.Slow ? parts.banks : []) {
-    if (bank.dataLatency === 0 || (span.writes && bank.readOnly)) continue;
+    if (!isSlow(bank) || !permits(bank, span)) continue;
     emitOutside(code, bank, span, span.writes ? lowestStore(parts, bank) : 0);
-    emitOrInTables(frame, span);
+    emitOrObserved(frame, span, [bank]);
     code.op(W.Eqz).if();
-    emitPrivate(frame, node, new Port(frame, window, size, kind), body, declines);
+    const port = new Port(frame, bank.isWrapped ? { ...window, base: window.base >>> 0 } : window, size, kind);
+    emitPrivate(frame, node, port, body, declines);
     frame.charge(bank.dataLatency * count * CYCLE);
     code.br(done as Scope).end();
   }
@@ -228,7 +251,8 @@ function emitFlat(
     exitIf(() => {
       for (let word = 0; word < span.end / 4; word++) {
         code.get(Local.Address).with(W.Sub, ram.base).with(W.ShrU, 2);
-        addressing.rebase(code).memory(W.Load8U, addressing.offsetOf("codeMap") + word);
+        if (ram === SPARSE_RAM) code.with(W.Add, word).with(W.And, CODE_FILTER_BYTES - 1);
+        addressing.rebase(code).memory(W.Load8U, addressing.offsetOf("codeMap") + (ram === SPARSE_RAM ? 0 : word));
         if (word > 0) code.op(W.Or);
       }
     });

@@ -10,6 +10,7 @@ import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { emitGuard } from "./access.ts";
 import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
+import { emitBlockHook, emitCodeHook } from "./hooks.ts";
 import { emitCheckpoint } from "./main-memory.ts";
 import { emitCodeCheck } from "./paging.ts";
 import { emitExecuteCheck } from "./rights.ts";
@@ -198,8 +199,10 @@ export class ControlEmitter {
       if (node.startsLine) emitFetch(frame, node.insn as Instruction);
       frame.loadLocals(readBy(node) & ~frame.cached);
       if (node.role !== Role.Execute || node.isPredicated || node.callsInterpreter) frame.save();
+      if (node.hasCodeHook) emitCodeHook(frame, node);
       this.emitNode(block, node);
       advance(frame, node, this.emitter);
+      if (node.hasBlockHook) emitBlockHook(frame, node);
       if (node.probe === undefined || node.token === 0) continue;
       frame.save();
       emitCheckpoint(frame, node.successors[0]);

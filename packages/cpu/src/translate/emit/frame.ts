@@ -199,7 +199,12 @@ export class Frame implements Locals {
     code.get(Local.Counter).get(Local.Wide).op(W.I64Sub).set(Local.Counter);
   }
 
-  private addExit(node: Node, reason: ExitReason, detail: number, lease = 0): number {
+  private addExit(
+    node: Pick<Node, "role" | "key" | "interlock">,
+    reason: ExitReason,
+    detail: number,
+    lease = 0,
+  ): number {
     const { owner, slot } = this.setup;
     const cycles = this.owedCycles;
     const instructions = (this.owed - cycles * CYCLE) | 0;
@@ -245,6 +250,18 @@ export class Frame implements Locals {
     this.storeLocals(this.dirty);
     this.addressing.storeCounter(code);
     this.callHelper(helper, () => this.withSlot(code.int(exit))).op(W.Drop);
+  }
+
+  /** Calls the hooks at a key, or with `NO_KEY` at `Local.Target`, and returns if they have taken the core over. */
+  callHook(helper: Helper, key: number, interlock: number, detail: number): void {
+    const { code } = this;
+    const exit = this.addExit({ role: Role.Execute, key, interlock }, ExitReason.Uncovered, detail);
+    this.storeLocals(this.dirty);
+    this.addressing.storeCounter(code);
+    this.withSlot(this.base().int(exit));
+    this.storeSlot(Slot.HookExit);
+    this.callHelper(helper, () => (key === NO_KEY ? code.get(Local.Target) : code.int(key)));
+    code.unlikely().if().int(NO_KEY).get(Local.Counter).op(W.Return).end();
   }
 
   /** Leaves a node's instruction to the interpreter: always, or if the value that `test` pushes is not zero. */

@@ -1,0 +1,18 @@
+// One core as a library, with memory that is mapped at run time and hooks. It has an entry of its own, so that a plain run
+// does not load it.
+export { type CallArgument, CallStopped } from "./emulator/calls.ts";
+export type { EmulatorStop } from "./emulator/control.ts";
+export type {
+  AccessHook,
+  BlockHook,
+  CodeHook,
+  ExceptionHook,
+  FaultHook,
+  GuestException,
+  InterruptHook,
+  SystemCallHook,
+} from "./emulator/dispatcher.ts";
+export { Emulator, type EmulatorOptions, type Place, type RunLimits } from "./emulator/emulator.ts";
+export type { Hook } from "./emulator/hook-list.ts";
+export type { IoHandler, MappedRegion, MemoryRights } from "./emulator/memory-map.ts";
+export type { EmulatorSnapshot } from "./emulator/snapshots.ts";

@@ -1,0 +1,56 @@
+// The seam through which an `Emulator` has its users' hooks called on both engines. Any other core has none.
+import type { FaultKind } from "./guest-fault.ts";
+import type { Instruction } from "./instruction.ts";
+import type { AddressRange } from "./layout.ts";
+
+export type TrapKind = "system-call" | Exclude<FaultKind, "unhandled">;
+
+/** What a front end sees of the hooks. */
+export interface TrapHooks {
+  /**
+   * Call this before an instruction traps, with nothing changed yet. If it returns true, take no exception, and end the
+   * instruction with `Outcome.NextAndCheck`. `detail` is a system call's immediate, or the address of a failed access.
+   * A `DataAbort` needs no call.
+   */
+  intercepts(kind: TrapKind, detail: number): boolean;
+}
+
+/** An access of the present instruction that has failed. */
+export interface FailedAccess {
+  readonly address: number;
+  readonly write: boolean;
+  readonly cause: string;
+  readonly kind?: FaultKind;
+}
+
+/** Those that return true have changed the core, which must look at its state again before it goes on. */
+export interface CoreHooks extends TrapHooks {
+  /** For the translator: whether there are hooks before the instruction at an address, or on a block that starts there. */
+  coversCode(address: number): boolean;
+  coversBlock(address: number): boolean;
+  /** A range that holds the starts of all such blocks, if there are any. */
+  readonly blockRange: AddressRange | undefined;
+  /** Whether an instruction may trap to a hook, and so is left to the interpreter. */
+  declines(insn: Instruction): boolean;
+  /** Whether a hook or a stop names just this address, so that it need hold no code. */
+  names(address: number): boolean;
+  /** The ranges in which reads have hooks, and with `writes` those in which writes have too. */
+  watchedRanges(writes: boolean): readonly AddressRange[];
+  watches(address: number, length: number, writes: boolean): boolean;
+
+  /** These two are for translated code. `instructions` is the core's count. */
+  enterInstruction(address: number, length: number, instructions: number): boolean;
+  enterBlock(address: number): boolean;
+  /** Around an instruction of the interpreter. After it, the PC is the next one's. */
+  before(insn: Instruction): boolean;
+  after(endsBlock: boolean): boolean;
+  /** After the entry to an exception or a return from one, at an `address`. `pin` is empty unless it is an interrupt. */
+  afterException(pin: string, address: number): void;
+  /** Before an access to RAM. `written` is undefined for a read. Returns whether that has any hook. */
+  access(address: number, size: 1 | 2 | 4, written: number | undefined): boolean;
+  /** Before accesses that no instruction makes, such as those to an exception's frame. */
+  prepare(address: number, length: number, writes: boolean): void;
+  refusesFetch(address: number): boolean;
+  /** Returns true if the hooks have dealt with it, so that the core takes no exception. */
+  absorbs(access: FailedAccess): boolean;
+}
