@@ -495,6 +495,12 @@ importers:
       '@tandemsim/analyzer':
         specifier: workspace:^
         version: link:../packages/analyzer
+      '@tandemsim/arm':
+        specifier: workspace:^
+        version: link:../packages/arm
+      '@tandemsim/cpu':
+        specifier: workspace:^
+        version: link:../packages/cpu
       '@tandemsim/iss':
         specifier: workspace:^
         version: link:../packages/iss
@@ -504,6 +510,9 @@ importers:
       '@tandemsim/prototype':
         specifier: workspace:^
         version: link:../packages/prototype
+      '@tandemsim/riscv':
+        specifier: workspace:^
+        version: link:../packages/riscv
 
 packages:
 

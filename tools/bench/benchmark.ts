@@ -13,7 +13,7 @@ export interface Result {
   ours: number;
   peer: number;
   ratio: number;
-  unit: "%" | "s" | "ms" | "MB" | "MIPS" | "KCPS" | "M events/s" | "cycles";
+  unit: "%" | "s" | "ms" | "µs" | "MB" | "MIPS" | "KCPS" | "M events/s" | "cycles";
 }
 
 export interface Report {

@@ -22,10 +22,12 @@ import { startup } from "./startup.ts";
 import { sync } from "./sync.ts";
 import { formatTable } from "./table.ts";
 import { timewarp } from "./timewarp.ts";
+import { unicorn } from "./unicorn.ts";
 
 const BENCHMARKS: ReadonlyMap<string, Benchmark> = new Map(
   Object.entries({
     iss,
+    unicorn,
     linux,
     rtl,
     smp,

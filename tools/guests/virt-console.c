@@ -1,4 +1,4 @@
-/* Lets a picolibc program run with no semihosting and no CSR, as PicoRV32 needs. Link with --wrap=main and -DREPEATS. */
+/* Lets a picolibc program run with no semihosting and no CSR, on a bare core. Link with --wrap=main and -DREPEATS. */
 #include <stdint.h>
 #include <stdio.h>
 
