@@ -33,8 +33,13 @@ export function saveCounters({ cpu, instructionCache, dataCache }: CoreParts): S
 
 export function restoreCounters({ cpu, instructionCache, dataCache, space }: CoreParts, saved: SavedCounters): void {
   const { asleep, cycles, instructions, interlock, digest, icache, dcache } = saved;
-  Object.assign(cpu, { asleep, cycles, instructions, interlock, isEntering: saved.isEntering === true });
-  cpu.state.set(digest, Slot.DigestLow);
+  cpu.asleep = asleep;
+  cpu.cycles = cycles;
+  cpu.instructions = instructions;
+  cpu.interlock = interlock;
+  cpu.isEntering = saved.isEntering === true;
+  cpu.state[Slot.DigestLow] = digest[0];
+  cpu.state[Slot.DigestHigh] = digest[1];
   if (icache) instructionCache?.restore(icache);
   if (dcache) dataCache?.restore(dcache);
   space.abandon();

@@ -110,7 +110,7 @@ export class Emulator {
     this.hooks = new Dispatcher(inside, this.control, this.memory, retranslation);
     this.registers = new Registers(type, this.core, this.parts, this.control);
     this.calls = new Calls(inside, this.control, type.name);
-    this.snapshots = new Snapshots(this.core, this.parts, this.control, this.memory, retranslation);
+    this.snapshots = new Snapshots(inside, options.semihost, this.control, this.memory, retranslation);
   }
 
   /** Maps RAM that holds zeros. The base and the size are multiples of 4, and only pages that are used cost the host memory. */
