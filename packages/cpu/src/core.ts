@@ -338,6 +338,7 @@ export class Core<Front extends FrontEnd = FrontEnd, Saved extends object = Save
   restore(stored: Saved, image?: ElfImage, files?: readonly FileRecord[]): void {
     const saved = this.fromStored(stored);
     checkShape(saved, { ...saveCounters(this.parts), isEntering: undefined });
+    this.frontEnd.check?.(saved.frontEnd);
     this.commit();
     this.parts.transaction?.main.suspectReservations();
     this.restoreRegisters(saved);

@@ -33,6 +33,8 @@ export interface FrontEnd<Saved extends object = object, I extends Instruction =
   save(): Saved;
   /** Throws `RangeError` for a state that it cannot have saved. */
   restore(saved: Saved): void;
+  /** May throw that in its place. It comes before `restore` only for a state from outside, so a rollback is spared it. */
+  check?(saved: Saved): void;
   /** See `CoreInstance`. */
   testsBits?(bits: number): boolean | undefined;
   pathAfterRead?(value: number): readonly number[] | undefined;

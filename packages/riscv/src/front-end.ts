@@ -174,10 +174,13 @@ export class RiscvFrontEnd implements FrontEnd<SavedHart, RiscvInstruction> {
     };
   }
 
+  check(saved: SavedHart): void {
+    checkShape(saved, this.save());
+  }
+
   restore(saved: SavedHart): void {
     const { hart } = this;
-    checkShape(saved, this.save());
-    hart.state.set(saved.registers.slice(1), 1);
+    for (let register = 1; register < Reg.Count; register++) hart.state[register] = saved.registers[register];
     hart.state.set(saved.system, Reg.Count);
     hart.pc = (saved.pc & ~USER) | (saved.isUser ? USER : 0);
     this.protection.refresh();

@@ -228,11 +228,14 @@ export class MFrontEnd implements FrontEnd<SavedCortexM, MInstruction> {
     };
   }
 
+  check(saved: SavedCortexM): void {
+    checkShape(saved, this.save());
+  }
+
   restore(saved: SavedCortexM): void {
     const { cpu } = this;
     const { state } = cpu;
     const { context } = this.emitter;
-    checkShape(saved, this.save());
     state.set(saved.registers);
     state.set(saved.system, MWord.OtherSp);
     state[MWord.ResetTable] = saved.resetTable;

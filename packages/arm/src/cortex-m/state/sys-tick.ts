@@ -67,7 +67,11 @@ export class SysTick {
   }
 
   restore([control, reload, count, since, hadWrapped]: readonly number[]): void {
-    Object.assign(this, { control, reload, count, since, hadWrapped: hadWrapped !== 0 });
+    this.control = control;
+    this.reload = reload;
+    this.count = count;
+    this.since = since;
+    this.hadWrapped = hadWrapped !== 0;
   }
 
   private get period(): number {
