@@ -23,8 +23,8 @@ import { scratchPath } from "./scratch.ts";
 const TYPES = ["arm926", "cortex-m3", "rv32imac"] as const;
 type Type = (typeof TYPES)[number];
 
-/** Each program runs for as long as takes QEMU this many seconds. Unicorn takes several times as long. */
-const QEMU_SECONDS = 0.3;
+/** Each program runs for as long as takes QEMU this many seconds. */
+const QEMU_SECONDS = 0.5;
 const REPEATS_PER_SECOND = {
   arm926: "repeatsPerSecond",
   "cortex-m3": "cortexMRepeatsPerSecond",
@@ -43,19 +43,19 @@ interface Workload {
   name: string;
   group: string;
   type: Type;
-  mode: "plain" | "blocks" | keyof typeof LOOPS;
+  mode: "plain" | "blocks" | "trace" | keyof typeof LOOPS;
   program: Program;
   count: number;
 }
 
+/** The programs take turns with the types, since Unicorn needs several seconds for most. */
 const WORKLOADS: readonly Workload[] = [
-  ...(["plain", "blocks"] as const).flatMap((mode) =>
-    TYPES.flatMap((type) =>
-      PROGRAMS.map((program) => {
-        const count = Math.ceil(QEMU_SECONDS * program[REPEATS_PER_SECOND[type]]);
-        return { name: `${program.name}-${type}-${mode}`, group: `${type}-${mode}`, type, mode, program, count };
-      }),
-    ),
+  ...(["plain", "blocks", "trace"] as const).flatMap((mode) =>
+    PROGRAMS.map((program, index) => {
+      const type = TYPES[index % TYPES.length];
+      const count = Math.ceil(QEMU_SECONDS * program[REPEATS_PER_SECOND[type]]);
+      return { name: `${program.name}-${type}-${mode}`, group: mode, type, mode, program, count };
+    }),
   ),
   ...(["fuzz", "save", "restore"] as const).flatMap((mode) =>
     TYPES.map((type) => ({ name: `${mode}-${type}`, group: mode, type, mode, program: PACKETS, count: LOOPS[mode] })),
@@ -65,7 +65,13 @@ const WORKLOADS: readonly Workload[] = [
 /** Builds a program with picolibc, which prints and exits through two registers. */
 function compile({ type, program, count }: Workload, ramSize: number): string {
   const elf = scratchPath(`${program.name}-${type}.elf`);
-  const memory = { flash: FLASH[type], flash_size: 2 << 20, ram: RAM[type], ram_size: ramSize, stack_size: ramSize / 8 };
+  const memory = {
+    flash: FLASH[type],
+    flash_size: 2 << 20,
+    ram: RAM[type],
+    ram_size: ramSize,
+    stack_size: ramSize / 8,
+  };
   const compilers: Record<Type, Command> = {
     arm926: ["arm-none-eabi-gcc", "-mcpu=arm926ej-s", `-m${program.state}`],
     "cortex-m3": ["arm-none-eabi-gcc", ...M_PROFILE["cortex-m3"]],

@@ -37,6 +37,7 @@ const PROBES = {
     ["nextpnr-ice40", "icebram"].every((program) => !spawnSync(program, ["-h"]).error),
   "PicoRV32's RTL, from tools/picorv32/fetch.sh": () => existsSync(PICORV32_SOURCE),
   "libsystemc-dev": () => isAbsolute(ask("g++", "-print-file-name=libsystemc.so") ?? ""),
+  "libunicorn-dev": () => isAbsolute(ask("g++", "-print-file-name=libunicorn.so") ?? ""),
   // The viewer itself needs a display, and its converters do not.
   gtkwave: () => ask("vcd2fst", "--help") !== undefined && ask("fst2vcd", "--help") !== undefined,
   "libjpeg-turbo-progs": () => ask("djpeg", "-version") !== undefined,

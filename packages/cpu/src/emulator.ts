@@ -1,17 +1,19 @@
 // One core as a library, with memory that is mapped at run time and hooks. It has an entry of its own, so that a plain run
 // does not load it.
-export { type CallArgument, CallStopped } from "./emulator/calls.ts";
-export type { EmulatorStop } from "./emulator/control.ts";
+
 export type {
   AccessHook,
   BlockHook,
+  BlockTraceHook,
   CodeHook,
   ExceptionHook,
   FaultHook,
   GuestException,
   InterruptHook,
   SystemCallHook,
-} from "./emulator/dispatcher.ts";
+} from "./emulator/callbacks.ts";
+export { type CallArgument, CallStopped } from "./emulator/calls.ts";
+export type { EmulatorStop } from "./emulator/control.ts";
 export { Emulator, type EmulatorOptions, type Place, type RunLimits } from "./emulator/emulator.ts";
 export type { Hook } from "./emulator/hook-list.ts";
 export type { IoHandler, MappedRegion, MemoryRights } from "./emulator/memory-map.ts";

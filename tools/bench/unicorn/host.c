@@ -63,8 +63,9 @@ int main(int argc, char **argv) {
   CHECK(uc_mmio_map(uc, FINISHER, 0x1000, NULL, NULL, on_finisher, NULL));
   uint32_t entry = load(uc, argv[3]);
   set(uc, is_riscv ? UC_RISCV_REG_SP : UC_ARM_REG_SP, ram + ram_size);
-  if (strcmp(mode, "blocks") == 0 || strcmp(mode, "fuzz") == 0) CHECK(uc_hook_add(uc, &hook, UC_HOOK_BLOCK, on_block, NULL, 1, 0));
-  if (strcmp(mode, "plain") == 0 || strcmp(mode, "blocks") == 0) {
+  int has_block_hook = strstr("blocks trace fuzz", mode) != NULL;
+  if (has_block_hook) CHECK(uc_hook_add(uc, &hook, UC_HOOK_BLOCK, on_block, NULL, 1, 0));
+  if (strstr("plain blocks trace", mode) != NULL) {
     CHECK(uc_emu_start(uc, entry, flash + FLASH_SIZE - 4, 0, 0));
     return 0;
   }

@@ -27,6 +27,20 @@ function countEdges(emulator: Emulator): void {
   });
 }
 
+function countEdgesInBatches(emulator: Emulator): void {
+  const edges = new Uint8Array(1 << 16);
+  let last = 0;
+  emulator.onBlockTrace((addresses) => {
+    let previous = last;
+    for (let index = 0; index < addresses.length; index++) {
+      const here = (addresses[index] >>> 1) & 0xffff;
+      edges[here ^ previous]++;
+      previous = here >> 1;
+    }
+    last = previous;
+  });
+}
+
 function repeat(emulator: Emulator): string {
   const packet = new Uint8Array(PACKET_BYTES);
   const input = ram + ramSize / 2;
@@ -65,7 +79,8 @@ emulator.mapIo(FINISHER, 0x1000, {
   },
 });
 emulator.load(readFileSync(file));
-if (mode === "blocks" || mode === "fuzz") countEdges(emulator);
-if (mode === "plain" || mode === "blocks") emulator.run();
+if (mode === "blocks") countEdges(emulator);
+if (mode === "trace" || mode === "fuzz") countEdgesInBatches(emulator);
+if (["plain", "blocks", "trace"].includes(mode)) emulator.run();
 else output = repeat(emulator);
 process.stdout.write(output);

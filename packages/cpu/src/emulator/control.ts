@@ -110,6 +110,16 @@ export class Control implements Progress {
     this.stop("stopped");
   }
 
+  /** Calls a hook. */
+  guard<Result>(callback: () => Result): Result | undefined {
+    try {
+      return callback();
+    } catch (thrown) {
+      this.fail(thrown);
+      return undefined;
+    }
+  }
+
   begin(): void {
     this.isRunning = this.isWithin = true;
     this.reason = undefined;

@@ -1,64 +1,32 @@
-import { type AccessSize, RETRY } from "../memory/address-space.ts";
 import { Right } from "../memory/protection.ts";
 import type { CoreInside } from "../options.ts";
 import type { CoreParts } from "../parts.ts";
 import type { CoreHooks, FailedAccess, TrapKind } from "../state/hooks.ts";
 import { Flow, type Instruction, NO_KEY } from "../state/instruction.ts";
 import { type Introspection, Nature } from "../state/introspection.ts";
-import { type AddressRange, hex, RESERVED_RANGE } from "../state/layout.ts";
+import { type AddressRange, RESERVED_RANGE } from "../state/layout.ts";
+import type { BlockTrace } from "./block-trace.ts";
+import type { BlockHook, CodeHook, ExceptionHook, GuestException, InterruptHook, SystemCallHook } from "./callbacks.ts";
 import { type Control, Stage } from "./control.ts";
 import { type Hook, HookList } from "./hook-list.ts";
+import type { MemoryDispatcher } from "./memory-dispatcher.ts";
 import type { MemoryMap } from "./memory-map.ts";
-import type { Retranslation } from "./retranslation.ts";
-
-/** `length` is that of the instruction, in bytes. */
-export type CodeHook = (address: number, length: number) => void;
-export type BlockHook = (address: number) => void;
-/** `value` is unsigned: what memory holds for a read, and what it is about to hold for a write. */
-export type AccessHook = (address: number, size: AccessSize, value: number) => void;
-export type FaultHook = (address: number, access: "read" | "write" | "fetch") => void;
-/** Returns false to leave the call to the guest's own handler. `immediate` is the instruction's number, or 0 if it has none. */
-export type SystemCallHook = (immediate: number) => unknown;
-/** Returns true if it has dealt with the instruction, so that the guest goes on after it and takes no exception. */
-export type ExceptionHook = (exception: GuestException) => unknown;
-/** `interrupted` is the address of the instruction that the interrupt has come before. */
-export type InterruptHook = (pin: string, interrupted: number) => void;
-
-export interface GuestException {
-  /** An access or a fetch that has failed, an instruction that cannot be run, or a breakpoint instruction. */
-  readonly kind: "memory" | "instruction" | "breakpoint";
-  /** The address of the instruction, and for `memory` the one that it has failed to reach. */
-  readonly pc: number;
-  readonly address: number | undefined;
-}
+import { type Retranslation, TOLERATED_IDLE_CALLS } from "./retranslation.ts";
 
 /** Where a function that the host has called returns to. No code can be mapped there. */
 export const RETURN_ADDRESS = RESERVED_RANGE.base + 0xf0_0000;
 
-/** Translations that call hooks which are gone are dropped after this many calls in vain. */
-const TOLERATED_IDLE_CALLS = 1 << 17;
-/** Translated code compares its addresses with at most this many ranges that have hooks. */
-const MAX_WATCHED_RANGES = 4;
-const NOWHERE = -1;
-const ACCESSES = { [Right.Read]: "read", [Right.Write]: "write", [Right.Execute]: "fetch" } as const;
-
-type Access = keyof typeof ACCESSES;
-
-/** Calls an emulator's hooks, at the same points on both engines. */
+/** Calls an emulator's hooks on code and on exceptions, at the same points on both engines. */
 export class Dispatcher implements CoreHooks {
   blockRange: AddressRange | undefined = undefined;
   /** No instruction starts once the core has run this many. */
   instructionLimit = Number.POSITIVE_INFINITY;
 
-  readonly unmapped = new HookList<FaultHook>();
-  readonly protected = new HookList<FaultHook>();
   readonly interrupts = new HookList<InterruptHook>();
   readonly exceptions = new HookList<ExceptionHook>();
   readonly systemCalls = new HookList<SystemCallHook>();
   private readonly instructions = new HookList<CodeHook>(() => this.noteRemoval());
   private readonly blocks = new HookList<BlockHook>(() => this.noteRemoval());
-  private readonly reads = new HookList<AccessHook>(() => this.noteRemoval());
-  private readonly writes = new HookList<AccessHook>(() => this.noteRemoval());
 
   /** The addresses at which this run ends. Translations keep their calls at earlier ones too, which are likely to come back. */
   private until: readonly number[] = [];
@@ -69,9 +37,6 @@ export class Dispatcher implements CoreHooks {
 
   /** The instruction that the interpreter is at. */
   private current: Instruction | undefined = undefined;
-  /** The physical address at which the map has last refused an access, and the right that was wanted. */
-  private refusedAt = NOWHERE;
-  private refused: Access = Right.Read;
   /** The core as it was before an instruction that a hook has stopped, which the interpreter is going to count. */
   private abandoned: Pick<CoreParts["cpu"], "pc" | "interlock" | "cycles" | "instructions"> | undefined = undefined;
 
@@ -82,11 +47,13 @@ export class Dispatcher implements CoreHooks {
     { parts, introspection }: CoreInside,
     private readonly control: Control,
     private readonly memory: MemoryMap,
+    private readonly accesses: MemoryDispatcher,
+    private readonly trace: BlockTrace,
     private readonly retranslation: Retranslation,
   ) {
     this.parts = parts;
     this.introspection = introspection;
-    parts.hooks = parts.space.hooks = this;
+    parts.hooks = this;
   }
 
   addCode(range: AddressRange, callback: CodeHook): Hook {
@@ -100,13 +67,6 @@ export class Dispatcher implements CoreHooks {
     this.widenBlockRange(range);
     this.declinesTraps = true;
     this.retranslation.all();
-    return hook;
-  }
-
-  addAccess(range: AddressRange, writes: boolean, callback: AccessHook): Hook {
-    const hook = (writes ? this.writes : this.reads).add(range, callback);
-    this.retranslation.restrict(range, writes ? Right.Write : Right.Read);
-    if (this.reads.count + this.writes.count > MAX_WATCHED_RANGES) this.retranslation.checkAddresses();
     return hook;
   }
 
@@ -133,8 +93,20 @@ export class Dispatcher implements CoreHooks {
     return this.blocks.meets(address, 1);
   }
 
+  get tracesBlocks(): boolean {
+    return this.trace.isOn;
+  }
+
+  traceBlock(address: number): void {
+    if (address < RESERVED_RANGE.base || this.mayBeCode(address)) this.trace.add(address);
+  }
+
   declines(insn: Instruction): boolean {
-    return this.declinesTraps && insn.flow === Flow.Call && this.introspection?.natureOf(insn) === Nature.Trap;
+    return (
+      (this.declinesTraps || this.trace.isOn) &&
+      insn.flow === Flow.Call &&
+      this.introspection?.natureOf(insn) === Nature.Trap
+    );
   }
 
   names(address: number): boolean {
@@ -144,39 +116,44 @@ export class Dispatcher implements CoreHooks {
     );
   }
 
-  watchedRanges(writes: boolean): readonly AddressRange[] {
-    return [...this.reads.entries, ...(writes ? this.writes.entries : [])];
-  }
-
-  watches(address: number, length: number, writes: boolean): boolean {
-    return this.reads.meets(address >>> 0, length) || (writes && this.writes.meets(address >>> 0, length));
-  }
-
   enterInstruction(address: number, length: number, instructions: number): boolean {
     if (!this.visit(address, length, instructions)) this.noteIdleCall();
     return this.control.takeChange();
   }
 
-  enterBlock(address: number): boolean {
-    if (!this.callBlockHooks(address)) this.noteIdleCall();
-    if (this.control.isArriving) this.arrive();
-    return this.control.takeChange();
+  enterBlock(key: number): boolean {
+    const { control } = this;
+    const { sole } = this.blocks;
+    // One hook on every block is the common case, and this path takes two thirds of the time of the other.
+    if (sole !== undefined && key >>> 0 < RESERVED_RANGE.base && !this.trace.isOn) {
+      control.isWithin = false;
+      try {
+        sole((key & ~1) >>> 0);
+      } catch (thrown) {
+        control.fail(thrown);
+      }
+      control.isWithin = true;
+    } else if (!this.callBlockHooks((key & ~1) >>> 0)) this.noteIdleCall();
+    if (control.isArriving) this.arrive();
+    return control.takeChange();
   }
 
   before(insn: Instruction): boolean {
-    const { control, refusedAt } = this;
+    const { control, accesses } = this;
+    const { hasRefusedFetch } = accesses;
     const { instructions } = this.parts.cpu;
     const address = (insn.key & ~1) >>> 0;
     this.current = insn;
-    this.refusedAt = NOWHERE;
     if (address === RETURN_ADDRESS) control.stop("returned");
     else if (instructions >= this.instructionLimit) control.stop("limit");
     else if (this.instructions.count > 0 || this.until.length > 0)
       this.visit(address, (insn.nextKey - insn.key) | 0, instructions);
     // A hook may have overwritten the instruction.
-    if (control.takeChange() || insn.key === NO_KEY) return true;
-    if (refusedAt === NOWHERE || this.refused !== Right.Execute) return false;
-    return this.recovers(refusedAt, Right.Execute);
+    const hasChanged = control.takeChange() || insn.key === NO_KEY;
+    const hasRecovered = !hasChanged && hasRefusedFetch && accesses.recover();
+    accesses.forgetRefusal();
+    if (hasRecovered) this.after(false);
+    return hasChanged || hasRecovered;
   }
 
   after(endsBlock: boolean): boolean {
@@ -195,7 +172,7 @@ export class Dispatcher implements CoreHooks {
     control.settle();
     control.isWithin = false;
     for (const hook of pin === "" ? [] : this.interrupts.near(0)) {
-      if (hook.end > 0) this.guard(() => hook.callback(pin, address));
+      if (hook.end > 0) this.control.guard(() => hook.callback(pin, address));
     }
     control.isWithin = true;
     this.after(true);
@@ -206,39 +183,17 @@ export class Dispatcher implements CoreHooks {
     const { control } = this;
     while (control.isArriving && control.reason === undefined) {
       control.isArriving = false;
-      if (this.blocks.count > 0) this.callBlockHooks((this.parts.cpu.pc & ~1) >>> 0);
+      if (this.blocks.count > 0 || this.trace.isOn) this.callBlockHooks((this.parts.cpu.pc & ~1) >>> 0);
     }
-  }
-
-  access(signed: number, size: AccessSize, written: number | undefined): boolean {
-    const list = written === undefined ? this.reads : this.writes;
-    const address = signed >>> 0;
-    if (!list.meets(address, size)) return this.reads.count > 0 && this.reads.meets(address, size);
-    this.callAccessHooks(list, address, size, written ?? this.parts.space.peekPrivate(address, size));
-    return true;
-  }
-
-  prepare(address: number, length: number, writes: boolean): void {
-    const right = writes ? Right.Write : Right.Read;
-    for (let done = 0; this.unmapped.count + this.protected.count > 0 && done < length; done += 4) {
-      const at = (address + done) >>> 0;
-      if (this.memory.allows(at, right)) continue;
-      this.callFaultHooks(at, right);
-      if (!this.memory.allows(at, right)) return;
-    }
-  }
-
-  refusesFetch(address: number): boolean {
-    return !this.allows(address >>> 0, Right.Execute);
   }
 
   absorbs({ kind = "memory", address }: FailedAccess): boolean {
-    const { control, refusedAt, refused } = this;
+    const { control } = this;
     const { cpu, space } = this.parts;
     const insn = this.current as Instruction;
-    this.refusedAt = NOWHERE;
-    if (refusedAt !== NOWHERE && this.recovers(refusedAt, refused)) {
+    if (this.accesses.recover()) {
       space.abandon();
+      this.after(false);
       return true;
     }
     const isHandled = kind !== "unhandled" && this.callExceptionHooks(kind, address);
@@ -260,39 +215,11 @@ export class Dispatcher implements CoreHooks {
     let isHandled = false;
     if (kind !== "system-call") isHandled = this.callExceptionHooks(kind, detail);
     for (const hook of kind === "system-call" ? this.systemCalls.near(0) : []) {
-      if (hook.end > 0 && this.guard(() => hook.callback(detail) !== false)) isHandled = true;
+      if (hook.end > 0 && this.control.guard(() => hook.callback(detail) !== false)) isHandled = true;
     }
     if (isHandled || control.pendingKey !== undefined) return true;
     if (control.reason !== undefined) this.abandoned = { pc, interlock, cycles, instructions };
     return control.reason !== undefined;
-  }
-
-  /** These two serve every access that meets no RAM which allows it. */
-  readIo(address: number, size: AccessSize): number | undefined | typeof RETRY {
-    const io = this.allows(address, Right.Read) ? this.memory.at(address)?.io : undefined;
-    try {
-      const value = io?.handler.read?.(address - io.base, size);
-      if (value === undefined) return undefined;
-      if (!Number.isInteger(value))
-        throw new TypeError(`the I/O at ${hex(address)} has been read as ${value}, which is no integer`);
-      if (this.reads.count > 0) this.callAccessHooks(this.reads, address, size, value);
-      return value;
-    } catch (thrown) {
-      this.control.fail(thrown);
-      return RETRY;
-    }
-  }
-
-  writeIo(address: number, size: AccessSize, value: number): boolean | typeof RETRY {
-    const io = this.allows(address, Right.Write) ? this.memory.at(address)?.io : undefined;
-    if (io?.handler.write === undefined) return false;
-    if (this.writes.count > 0) this.callAccessHooks(this.writes, address, size, value);
-    try {
-      return io.handler.write(address - io.base, size, value) !== false;
-    } catch (thrown) {
-      this.control.fail(thrown);
-      return RETRY;
-    }
   }
 
   /** Stops at an instruction, or calls its hooks, unless that has been done. Returns whether it has any of either. */
@@ -332,6 +259,8 @@ export class Dispatcher implements CoreHooks {
   private callBlockHooks(address: number): boolean {
     const { control } = this;
     if (address >= RESERVED_RANGE.base && !this.mayBeCode(address)) return true;
+    const { isOn } = this.trace;
+    if (isOn) this.trace.add(address);
     let isCalled = false;
     control.isWithin = false;
     try {
@@ -347,7 +276,7 @@ export class Dispatcher implements CoreHooks {
     }
     control.isWithin = true;
     // No loop may be skipped in which a hook is called.
-    if (isCalled) this.parts.space.leasedUntil = 0;
+    if (isCalled || isOn) this.parts.space.leasedUntil = 0;
     return isCalled;
   }
 
@@ -358,62 +287,16 @@ export class Dispatcher implements CoreHooks {
     );
   }
 
-  private callAccessHooks(list: HookList<AccessHook>, address: number, size: AccessSize, value: number): void {
-    const unsigned = size === 4 ? value >>> 0 : value & ((1 << (8 * size)) - 1);
-    this.parts.space.leasedUntil = 0;
-    try {
-      for (const { base, end, callback } of list.near(address))
-        if (base < address + size && address < end) callback(address, size, unsigned);
-    } catch (thrown) {
-      this.control.fail(thrown);
-    }
-  }
-
-  private allows(address: number, right: Access): boolean {
-    if (this.memory.allows(address, right)) return true;
-    this.refusedAt = address;
-    this.refused = right;
-    return false;
-  }
-
-  /** Returns whether the hooks have mended an access that the map has refused, or have turned the core away from it. */
-  private recovers(address: number, right: Access): boolean {
-    const { control } = this;
-    // Between a refusal in the middle of an instruction and this, a hook on an earlier access may have mapped the address.
-    if (!this.memory.allows(address, right)) this.callFaultHooks(address, right);
-    if (control.pendingKey === undefined && control.reason === undefined && !this.memory.allows(address, right))
-      return false;
-    this.after(false);
-    return true;
-  }
-
-  private callFaultHooks(address: number, right: Access): void {
-    const list = this.memory.at(address) === undefined ? this.unmapped : this.protected;
-    for (const hook of list.near(address)) {
-      // The first hook that maps the address ends the fault.
-      if (hook.base <= address && address < hook.end && !this.memory.allows(address, right))
-        this.guard(() => hook.callback(address, ACCESSES[right]));
-    }
-  }
-
   /** Returns whether one has dealt with it, or has sent the core elsewhere. */
   private callExceptionHooks(kind: GuestException["kind"], address: number): boolean {
     const pc = (this.parts.cpu.pc & ~1) >>> 0;
     const exception = { kind, pc, address: kind === "memory" ? address >>> 0 : undefined };
     let isHandled = false;
     for (const hook of this.exceptions.near(pc)) {
-      if (hook.base <= pc && pc < hook.end && this.guard(() => hook.callback(exception) === true)) isHandled = true;
+      if (hook.base <= pc && pc < hook.end && this.control.guard(() => hook.callback(exception) === true))
+        isHandled = true;
     }
     return isHandled || this.control.pendingKey !== undefined;
-  }
-
-  private guard<Result>(callback: () => Result): Result | undefined {
-    try {
-      return callback();
-    } catch (thrown) {
-      this.control.fail(thrown);
-      return undefined;
-    }
   }
 
   private widenBlockRange({ base, size }: AddressRange): void {

@@ -9,20 +9,23 @@ import type { CoreInside, CoreOptions } from "../options.ts";
 import type { CoreParts } from "../parts.ts";
 import type { AddressRange } from "../state/layout.ts";
 import type { TranslationStatistics } from "../translate/translator.ts";
+import { BlockTrace } from "./block-trace.ts";
+import type {
+  AccessHook,
+  BlockHook,
+  BlockTraceHook,
+  CodeHook,
+  ExceptionHook,
+  FaultHook,
+  InterruptHook,
+  SystemCallHook,
+} from "./callbacks.ts";
 import { type CallArgument, CallStopped, Calls } from "./calls.ts";
 import { Control, type EmulatorStop } from "./control.ts";
-import {
-  type AccessHook,
-  type BlockHook,
-  type CodeHook,
-  Dispatcher,
-  type ExceptionHook,
-  type FaultHook,
-  type InterruptHook,
-  type SystemCallHook,
-} from "./dispatcher.ts";
+import { Dispatcher } from "./dispatcher.ts";
 import { EVERYWHERE, type Hook } from "./hook-list.ts";
 import { loadImage } from "./loading.ts";
+import { MemoryDispatcher } from "./memory-dispatcher.ts";
 import { checkRange, type IoHandler, type MappedRegion, MemoryMap, type MemoryRights } from "./memory-map.ts";
 import { checkWord, Registers } from "./registers.ts";
 import { Retranslation } from "./retranslation.ts";
@@ -68,8 +71,8 @@ function checkLimit(name: string, limit = Number.POSITIVE_INFINITY): number {
 }
 
 /**
- * One core of any type, under the control of a program. Everything but `run`, `call`, `load`, `save` and `restore` can also be used
- * in a hook. Addresses of code are virtual, and those of memory are physical.
+ * One core of any type, under the control of a program. Everything but `run`, `call`, `load`, `save`, `restore` and `onBlockTrace`
+ * can also be used in a hook. Addresses of code are virtual, and those of memory are physical.
  */
 export class Emulator {
   private readonly core: Core<FrontEnd, object>;
@@ -77,6 +80,8 @@ export class Emulator {
   private readonly control: Control;
   private readonly memory: MemoryMap;
   private readonly hooks: Dispatcher;
+  private readonly accesses: MemoryDispatcher;
+  private readonly trace: BlockTrace;
   private readonly registers: Registers;
   private readonly calls: Calls;
   private readonly snapshots: Snapshots;
@@ -92,8 +97,8 @@ export class Emulator {
     const unknown = Object.keys(options).find((name) => !(OPTIONS as readonly string[]).includes(name));
     if (unknown !== undefined) throw new RangeError(`an emulator has no option "${unknown}"`);
     const bus: Bus = {
-      read: (address, size) => this.hooks.readIo(address, size),
-      write: (address, size, value) => this.hooks.writeIo(address, size, value),
+      read: (address, size) => this.accesses.readIo(address, size),
+      write: (address, size, value) => this.accesses.writeIo(address, size, value),
       guestOnly: true,
     };
     let inside: CoreInside | undefined;
@@ -107,7 +112,9 @@ export class Emulator {
     this.parts = inside.parts;
     this.control = new Control(inside);
     this.memory = new MemoryMap(this.parts, retranslation);
-    this.hooks = new Dispatcher(inside, this.control, this.memory, retranslation);
+    this.accesses = new MemoryDispatcher(this.parts, this.control, this.memory, retranslation);
+    this.trace = new BlockTrace(this.parts, this.control, retranslation);
+    this.hooks = new Dispatcher(inside, this.control, this.memory, this.accesses, this.trace, retranslation);
     this.registers = new Registers(type, this.core, this.parts, this.control);
     this.calls = new Calls(inside, this.control, type.name);
     this.snapshots = new Snapshots(inside, options.semihost, this.control, this.memory, retranslation);
@@ -252,26 +259,35 @@ export class Emulator {
     return this.hooks.addBlock(...this.placed(hooking, true));
   }
 
+  /**
+   * Gets the address of every block, in order, in batches: now and then during a run, and before that returns. It costs a
+   * fraction of `onBlock`, but the core has moved on when it is called.
+   */
+  onBlockTrace(callback: BlockTraceHook): Hook {
+    this.control.refuseWhileRunning("onBlockTrace");
+    return this.trace.hooks.add(EVERYWHERE, callback);
+  }
+
   /** Before each read from RAM at a place, so that it may change what is read, and after each from I/O. */
   onRead(...hooking: Hooking<AccessHook>): Hook {
     const [range, callback] = this.placed(hooking, false);
-    return this.hooks.addAccess(range, false, callback);
+    return this.accesses.addAccess(range, false, callback);
   }
 
   /** Before each write to a place. */
   onWrite(...hooking: Hooking<AccessHook>): Hook {
     const [range, callback] = this.placed(hooking, false);
-    return this.hooks.addAccess(range, true, callback);
+    return this.accesses.addAccess(range, true, callback);
   }
 
   /** For an access to a place that is not mapped. If the hook maps it, the instruction runs again, and otherwise it faults. */
   onUnmapped(...hooking: Hooking<FaultHook>): Hook {
-    return this.hooks.unmapped.add(...this.placed(hooking, false));
+    return this.accesses.unmapped.add(...this.placed(hooking, false));
   }
 
   /** The same for an access that its region's rights do not allow. */
   onProtected(...hooking: Hooking<FaultHook>): Hook {
-    return this.hooks.protected.add(...this.placed(hooking, false));
+    return this.accesses.protected.add(...this.placed(hooking, false));
   }
 
   /** In place of the guest's handler of an SVC or an ECALL. */
@@ -303,11 +319,12 @@ export class Emulator {
     hooks.instructionLimit = core.instructions + checkLimit("instructions", instructions);
     hooks.stopAt((typeof until === "object" ? until : [until]).map((place) => (this.addressOf(place) & ~1) >>> 0));
     if (from !== undefined) this.jump(from);
+    const sliceCycles = this.trace.begin();
     control.begin();
     try {
-      hooks.arrive();
-      return this.runUntil(deadline);
+      return this.runUntil(deadline, sliceCycles);
     } finally {
+      this.trace.deliver();
       control.end();
     }
   }
@@ -387,26 +404,25 @@ export class Emulator {
     this.snapshots.restore(snapshot);
   }
 
-  private runUntil(deadline: number): EmulatorStop {
+  private runUntil(deadline: number, sliceCycles: number): EmulatorStop {
     const { control, hooks, core } = this;
-    for (let idleEvents = 0; control.reason === undefined; ) {
+    for (let idleEvents = 0; ; ) {
+      hooks.arrive();
+      if (control.reason !== undefined) return control.reason;
       const { cycles, instructions } = core;
       const left = hooks.instructionLimit - instructions;
       if (core.exitCode !== undefined) return "exited";
       if (cycles >= deadline || left <= 0) return "limit";
-      const reason = core.run(
-        Math.min(deadline, cycles + Math.ceil(left / MAX_INSTRUCTIONS_PER_CYCLE)),
-        undefined,
-        false,
-      );
-      if (control.reason !== undefined) break;
+      const slice = Math.min(sliceCycles, Math.ceil(left / MAX_INSTRUCTIONS_PER_CYCLE));
+      const reason = core.run(Math.min(deadline, cycles + slice), undefined, false);
+      this.trace.deliver();
+      if (control.reason !== undefined || control.isArriving) continue;
       if (reason === "input") return reason;
       if (reason !== "asleep") continue;
       idleEvents = core.instructions === instructions ? idleEvents + 1 : 0;
       if (core.nextEvent === Number.POSITIVE_INFINITY || idleEvents > MAX_IDLE_EVENTS) return reason;
       core.stall(Math.max(Math.min(core.nextEvent, deadline) - core.cycles, 0));
     }
-    return control.reason;
   }
 
   private tableWith(name: string): SymbolTable {

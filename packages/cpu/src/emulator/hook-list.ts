@@ -25,6 +25,8 @@ export class HookList<Callback> {
   readonly entries = new Set<HookEntry<Callback>>();
   /** It equals `entries.size`, which is slower to read. */
   count = 0;
+  /** The only hook, if there is just one and it is `EVERYWHERE`. */
+  sole: Callback | undefined = undefined;
   private wide: readonly HookEntry<Callback>[] = [];
   /** Each has the wide hooks as well as its own. */
   private readonly buckets = new Map<number, readonly HookEntry<Callback>[]>();
@@ -66,6 +68,8 @@ export class HookList<Callback> {
     change: (hooks: readonly HookEntry<Callback>[]) => readonly HookEntry<Callback>[],
   ): void {
     const { buckets } = this;
+    const [first] = this.entries;
+    this.sole = this.count === 1 && first.size === EVERYWHERE.size ? first.callback : undefined;
     if (size > NARROW_BYTES) {
       this.wide = change(this.wide);
       for (const [bucket, hooks] of buckets) buckets.set(bucket, change(hooks));

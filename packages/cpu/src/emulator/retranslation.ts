@@ -9,6 +9,8 @@ import type { Translator } from "../translate/translator.ts";
 const TOLERATED_RESTRICTIONS = 8;
 /** Hooks on more code than this cost every translation, and others only those of their own words. */
 const MAX_RETRANSLATED_BYTES = 1 << 12;
+/** Translations that call hooks which are gone are dropped after this many calls in vain. */
+export const TOLERATED_IDLE_CALLS = 1 << 17;
 
 /** Drops as few translations as it can, when an emulator's map or its hooks change. */
 export class Retranslation {

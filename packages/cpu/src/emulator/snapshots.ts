@@ -153,7 +153,9 @@ export class Snapshots {
       const index = indexAt(first);
       while (next < end && indexAt(next) === index) next++;
       node[index] =
-        shift === 0 ? this.copyOf(this.written[first]) : this.withPages(node[index] as Tree, shift - LEVEL_BITS, first, next);
+        shift === 0
+          ? this.copyOf(this.written[first])
+          : this.withPages(node[index] as Tree, shift - LEVEL_BITS, first, next);
     }
     return node;
   }

@@ -1,7 +1,7 @@
 import type { Cache } from "../state/cache.ts";
 import type { CoreState } from "../state/core-state.ts";
 import type { FaultKind } from "../state/guest-fault.ts";
-import type { CoreHooks } from "../state/hooks.ts";
+import type { MemoryHooks } from "../state/hooks.ts";
 import { type AddressRange, type CoreLayout, hex, PAGE_SHIFT, type SharedRam, Slot } from "../state/layout.ts";
 import { accessKind, digestAccess } from "./access-digest.ts";
 import type { CodeCache, TableWatcher } from "./code-cache.ts";
@@ -130,7 +130,7 @@ export class AddressSpace {
   /** Ranges whose accesses an observer must see. Translated code is given no right to their pages. */
   watched: readonly AddressRange[] = [];
   instruments: { noteWrite(offset: number, length: number): void } | undefined = undefined;
-  hooks: CoreHooks | undefined = undefined;
+  hooks: MemoryHooks | undefined = undefined;
   /** Under an MMU: who must hear of writes to its tables, and how the page of the present access is cached. */
   tables: TableWatcher | undefined = undefined;
   caching: Caching = Caching.WriteBack;

@@ -23,6 +23,18 @@ export interface FailedAccess {
   readonly kind?: FaultKind;
 }
 
+/** What the address space sees of the hooks. */
+export interface MemoryHooks {
+  /** The ranges in which reads have hooks, and with `writes` those in which writes have too. */
+  watchedRanges(writes: boolean): readonly AddressRange[];
+  watches(address: number, length: number, writes: boolean): boolean;
+  /** Before an access to RAM. `written` is undefined for a read. Returns whether that has any hook. */
+  access(address: number, size: 1 | 2 | 4, written: number | undefined): boolean;
+  /** Before accesses that no instruction makes, such as those to an exception's frame. */
+  prepare(address: number, length: number, writes: boolean): void;
+  refusesFetch(address: number): boolean;
+}
+
 /** Those that return true have changed the core, which must look at its state again before it goes on. */
 export interface CoreHooks extends TrapHooks {
   /** For the translator: whether there are hooks before the instruction at an address, or on a block that starts there. */
@@ -30,27 +42,22 @@ export interface CoreHooks extends TrapHooks {
   coversBlock(address: number): boolean;
   /** A range that holds the starts of all such blocks, if there are any. */
   readonly blockRange: AddressRange | undefined;
+  /** Whether each block is listed in the core's tables for instruments. Those that have hooks are listed by `enterBlock`. */
+  readonly tracesBlocks: boolean;
   /** Whether an instruction may trap to a hook, and so is left to the interpreter. */
   declines(insn: Instruction): boolean;
   /** Whether a hook or a stop names just this address, so that it need hold no code. */
   names(address: number): boolean;
-  /** The ranges in which reads have hooks, and with `writes` those in which writes have too. */
-  watchedRanges(writes: boolean): readonly AddressRange[];
-  watches(address: number, length: number, writes: boolean): boolean;
 
-  /** These two are for translated code. `instructions` is the core's count. */
+  /** These three are for translated code. `instructions` is the core's count. */
   enterInstruction(address: number, length: number, instructions: number): boolean;
-  enterBlock(address: number): boolean;
+  enterBlock(key: number): boolean;
+  traceBlock(address: number): void;
   /** Around an instruction of the interpreter. After it, the PC is the next one's. */
   before(insn: Instruction): boolean;
   after(endsBlock: boolean): boolean;
   /** After the entry to an exception or a return from one, at an `address`. `pin` is empty unless it is an interrupt. */
   afterException(pin: string, address: number): void;
-  /** Before an access to RAM. `written` is undefined for a read. Returns whether that has any hook. */
-  access(address: number, size: 1 | 2 | 4, written: number | undefined): boolean;
-  /** Before accesses that no instruction makes, such as those to an exception's frame. */
-  prepare(address: number, length: number, writes: boolean): void;
-  refusesFetch(address: number): boolean;
   /** Returns true if the hooks have dealt with it, so that the core takes no exception. */
   absorbs(access: FailedAccess): boolean;
 }

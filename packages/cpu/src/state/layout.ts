@@ -95,6 +95,8 @@ export const enum Slot {
   Leases,
   /** While translated code calls a hook: the exit that describes where it stands. */
   HookExit = Leases + 28,
+  /** The length of an emulator's list of blocks. */
+  TracedBytes,
   Count,
 }
 
@@ -210,12 +212,15 @@ export const SPARSE_RAM: AddressRange = {
 };
 /** In place of its map of code, such a core has a filter with this many entries. */
 export const CODE_FILTER_BYTES = 1 << 23;
+/** In place of tables for instruments, it has a list of the blocks that it has come to. */
+export const BLOCK_TRACE_ENTRIES = 1 << 18;
 
 /** Such a core has a memory of its own, and no caches. */
 export function layOutSparseCore(): CoreLayout {
-  const ram = wholePages(bytesBeforeRam(0) + CODE_FILTER_BYTES + dirtyMapBytes(SPARSE_RAM.size));
+  const instruments = wholePages(bytesBeforeRam(0) + CODE_FILTER_BYTES + dirtyMapBytes(SPARSE_RAM.size));
+  const ram = instruments + 4 * BLOCK_TRACE_ENTRIES;
   const layout = layOutCore({ base: 0, size: 0 }, allocate([ram + SPARSE_RAM.size])[0], 0);
-  return { ...layout, dirtyMap: layout.codeMap + CODE_FILTER_BYTES, ram };
+  return { ...layout, dirtyMap: layout.codeMap + CODE_FILTER_BYTES, instruments, ram };
 }
 
 /** Node 20 cannot view a whole 4 GiB memory as one typed array, so stay a page short. */

@@ -1,7 +1,7 @@
 import { Streak } from "../memory/main-layout.ts";
 import type { CoreParts } from "../parts.ts";
 import type { CoreHooks } from "../state/hooks.ts";
-import { NO_KEY, stallBefore } from "../state/instruction.ts";
+import { Flow, NO_KEY, stallBefore } from "../state/instruction.ts";
 import { Slot } from "../state/layout.ts";
 import type { StopReason } from "../state/stop-reason.ts";
 import {
@@ -125,6 +125,8 @@ export class Boundary {
     const waitStates = cpu.cycles - due;
     if (this.reasonInPlace !== undefined || this.mustUnwind || this.inPlace.isPaused) return -1;
     if (cpu.pc !== insn.nextKey || cpu.isAtHandler || waitStates > MAX_WAIT_STATES) return -1;
+    // The interpreter has called the hooks of the block after a jump, and the region would call them again.
+    if (insn.flow !== Flow.None && this.parts.hooks !== undefined) return -1;
     if (cpu.hasInterrupt || !cpu.isTranslatable || cpu.nextEvent < this.budgetEnd) return -1;
     const { leasedUntil, readAddress, readValue } = space;
     if (leasedUntil <= cpu.cycles) this.leases.revokeAll();
@@ -141,19 +143,27 @@ export class Boundary {
     return waitStates;
   }
 
-  /** Serves `Helper.CodeHook` and `Helper.BlockHook`. Most hooks never look at the core, so its fields wait for `catchUp`. */
-  callHook(kind: Helper, key: number, exits: readonly RegionExits[]): number {
+  /** Serves the helpers of hooks. Most hooks never look at the core, so its fields wait for `catchUp`. */
+  callHook(kind: Helper, target: number, exits: readonly RegionExits[]): number {
     const { cpu, decoder } = this.parts;
     const hooks = this.parts.hooks as CoreHooks;
-    const address = (decoder.keyOf(key) & ~1) >>> 0;
+    const key = decoder.keyOf(target);
+    if (kind === Helper.BlockTrace) {
+      hooks.traceBlock((key & ~1) >>> 0);
+      return 0;
+    }
     if (this.hookExits !== exits) this.hookExits = exits;
     this.hookKey = key;
     this.isStale = true;
     let hasChanged: boolean;
-    if (kind === Helper.BlockHook) hasChanged = hooks.enterBlock(address);
+    if (kind === Helper.BlockHook) hasChanged = hooks.enterBlock(key);
     else {
       const { detail, instructions } = exitOf(exits, cpu.state[Slot.HookExit]) as Exit;
-      hasChanged = hooks.enterInstruction(address, detail, this.startedAfter + cpu.state[Slot.Executed] + instructions);
+      hasChanged = hooks.enterInstruction(
+        (key & ~1) >>> 0,
+        detail,
+        this.startedAfter + cpu.state[Slot.Executed] + instructions,
+      );
     }
     if (!hasChanged && !this.mustUnwind) {
       this.isStale = false;

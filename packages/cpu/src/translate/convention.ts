@@ -84,6 +84,8 @@ export const enum Helper {
    */
   CodeHook,
   BlockHook,
+  /** Takes a computed target that translated code cannot list by itself. */
+  BlockTrace,
   /** For `Instrumentation.help`, whose index lies above the `Request.Kind`. */
   Instrument,
   /** The front end's own are numbered from here. */

@@ -252,8 +252,7 @@ export class TranslationCache {
   }
 
   private help(kind: Helper, argument: number): number {
-    if (kind === Helper.BlockHook || kind === Helper.CodeHook)
-      return this.boundary.callHook(kind, argument, this.exits);
+    if (kind >= Helper.CodeHook && kind <= Helper.BlockTrace) return this.boundary.callHook(kind, argument, this.exits);
     if (kind === Helper.Interpret) return this.boundary.interpret(argument, exitOf(this.exits, argument) as Exit);
     if ((kind & Request.Kind) === Helper.Instrument)
       return this.parts.instruments?.help(kind >> Request.WordsShift, argument) ?? 0;

@@ -127,6 +127,8 @@ export class Node {
   /** Whether it calls hooks before its instruction, and whether it calls those of the block to which it leads. */
   hasCodeHook = false;
   hasBlockHook = false;
+  /** Whether it lists that block in an emulator's trace. */
+  tracesBlock = false;
   predecessors = 0;
   block: Block | null = null;
 

@@ -68,7 +68,9 @@ function placeHooks(order: readonly Block[], hooks: CoreHooks): void {
   for (const node of order.flatMap((block) => block.nodes)) {
     if (node.role !== Role.Execute && node.role !== Role.Test) continue;
     node.hasCodeHook = node.isInstructionStart && hooks.coversCode((node.key & ~1) >>> 0);
-    if (hooks.blockRange !== undefined && (node.insn as Instruction).flow !== Flow.None)
+    const isJump = (node.insn as Instruction).flow !== Flow.None;
+    node.tracesBlock = isJump && hooks.tracesBlocks;
+    if (isJump && hooks.blockRange !== undefined)
       node.hasBlockHook = node.nextBlock === NO_KEY || hooks.coversBlock((node.nextBlock & ~1) >>> 0);
     node.mayExit ||= node.hasCodeHook || node.hasBlockHook;
   }

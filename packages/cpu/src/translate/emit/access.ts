@@ -79,7 +79,7 @@ function emitOrObserved({ code, parts }: Frame, { start, end, writes }: Span, me
   const tables = parts.paging?.tables;
   // In main memory, a right to write rules the tables out.
   if (writes && tables !== undefined && tables.size > 0 && parts.transaction === undefined) meets(tables);
-  for (const watched of parts.hooks?.watchedRanges(writes) ?? []) {
+  for (const watched of parts.space.hooks?.watchedRanges(writes) ?? []) {
     for (const memory of memories) {
       const base = Math.max(watched.base, memory.base);
       const size = Math.min(watched.base + watched.size, memory.base + memory.size) - base;

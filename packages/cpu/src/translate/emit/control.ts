@@ -10,7 +10,7 @@ import { CYCLE, ExitReason, Local, MISS } from "../convention.ts";
 import { emitGuard } from "./access.ts";
 import { emitFetch, emitLiteralAccess } from "./caches.ts";
 import type { Emitter, Frame } from "./frame.ts";
-import { emitBlockHook, emitCodeHook } from "./hooks.ts";
+import { emitBlockHook, emitBlockTrace, emitCodeHook } from "./hooks.ts";
 import { emitCheckpoint } from "./main-memory.ts";
 import { emitCodeCheck } from "./paging.ts";
 import { emitExecuteCheck } from "./rights.ts";
@@ -203,6 +203,7 @@ export class ControlEmitter {
       this.emitNode(block, node);
       advance(frame, node, this.emitter);
       if (node.hasBlockHook) emitBlockHook(frame, node);
+      else if (node.tracesBlock) emitBlockTrace(frame, node);
       if (node.probe === undefined || node.token === 0) continue;
       frame.save();
       emitCheckpoint(frame, node.successors[0]);
