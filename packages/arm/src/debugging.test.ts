@@ -43,6 +43,17 @@ test("an observer of one address sees each pass through code that was translated
   expect(core.fingerprint()).toEqual(twin.fingerprint());
 });
 
+test.each([undefined, [0x1004]])("an observer of %j that sets the PC skips its instruction", (addresses) => {
+  const core = coreWith(COUNTING);
+  core.observe(({ address }) => {
+    if (address === 0x1004) core.pc = 0x1008;
+    return false;
+  }, addresses);
+  core.run(200_000);
+  expect(core.getRegister(0)).toBeGreaterThan(9000);
+  expect([...core.readMemory(0x4000, 4)]).toEqual([0, 0, 0, 0]);
+});
+
 test("a saved core goes on alike in a new instance", () => {
   const options = { icache: { size: 512 }, dcache: { size: 512 } };
   const core = coreWith(COUNTING, options);

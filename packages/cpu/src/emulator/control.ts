@@ -110,8 +110,9 @@ export class Control implements Progress {
     this.stop("stopped");
   }
 
-  /** Calls a hook. */
+  /** Calls a hook, and so keeps a loop around it from being skipped. */
   guard<Result>(callback: () => Result): Result | undefined {
+    this.parts.space.leasedUntil = 0;
     try {
       return callback();
     } catch (thrown) {

@@ -7,6 +7,7 @@ import type { SymbolTable } from "../load/symbols.ts";
 import type { Bus } from "../memory/address-space.ts";
 import type { CoreInside, CoreOptions } from "../options.ts";
 import type { CoreParts } from "../parts.ts";
+import { GuestFault } from "../state/guest-fault.ts";
 import type { AddressRange } from "../state/layout.ts";
 import type { TranslationStatistics } from "../translate/translator.ts";
 import { BlockTrace } from "./block-trace.ts";
@@ -323,6 +324,9 @@ export class Emulator {
     control.begin();
     try {
       return this.runUntil(deadline, sliceCycles);
+    } catch (thrown) {
+      if (thrown instanceof GuestFault) this.memory.explain(thrown);
+      throw thrown;
     } finally {
       this.trace.deliver();
       control.end();

@@ -3,6 +3,7 @@ import type { AccessSize } from "../memory/address-space.ts";
 import { type Bank, rangeAt } from "../memory/private-memories.ts";
 import { Right } from "../memory/protection.ts";
 import type { CoreParts } from "../parts.ts";
+import type { GuestFault } from "../state/guest-fault.ts";
 import { type AddressRange, hex, RESERVED_RANGE } from "../state/layout.ts";
 import type { Retranslation } from "./retranslation.ts";
 
@@ -132,6 +133,17 @@ export class MemoryMap {
 
   allows(address: number, right: Right): boolean {
     return ((this.at(address)?.rights ?? 0) & right) !== 0;
+  }
+
+  /** A core takes any address that refuses it for an unmapped one, so this corrects the message of its fault. */
+  explain(fault: GuestFault): void {
+    const { address, kind } = fault;
+    const region = address === undefined || kind !== "memory" ? undefined : this.at(address);
+    if (region === undefined || this.parts.paging?.mmu.isOn === true) return;
+    if (region.io === undefined && region.rights === Right.All) return;
+    const what = region.io === undefined ? "RAM" : "I/O";
+    const message = fault.message.replace("unmapped", "protected");
+    fault.message = `${message} (${describe(region)} is ${what} with the rights "${RIGHT_NAMES.get(region.rights)}")`;
   }
 
   map(base: number, size: number, rights: MemoryRights, handler?: IoHandler): void {

@@ -156,9 +156,10 @@ export class Interpreter {
     }
   }
 
-  /** Gives up the instruction that was about to run, since a callback has changed the core. */
+  /** Gives up the instruction that was about to run, since a callback has changed the core. That ends any watch for a loop. */
   private redirect(): undefined {
     this.space.abandon();
+    this.space.leasedUntil = 0;
     return undefined;
   }
 

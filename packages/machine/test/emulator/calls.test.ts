@@ -25,6 +25,14 @@ describe.each(SETUPS)("$name, $engine", (setup) => {
     expect(emulator.statistics.regions > 0).toBe(setup.engine === "translator");
   });
 
+  test("time stays a number wherever a watch for an idle loop begins", () => {
+    const emulator = emulatorFor(setup);
+    emulator.call("add", [1, 2]);
+    const { cycles } = emulator;
+    for (let call = 1; call < 30_000; call++) emulator.call("add", [1, 2]);
+    expect(emulator.cycles).toBe(30_000 * cycles);
+  });
+
   test("a call between two runs leaves the second as it would have been", () => {
     const [plain, interrupted] = [emulatorFor(setup), emulatorFor(setup)];
     plain.run({ instructions: 1001 });

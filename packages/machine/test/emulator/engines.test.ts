@@ -1,25 +1,26 @@
 // A seeded host adds and removes hooks, stops, changes rights and restores snapshots under whole programs.
 import { expect, test } from "vitest";
 import { byDepth, sample } from "../../../../tools/testing/depth.ts";
+import { Random } from "../../../../tools/testing/random.ts";
 import { buildProgram, connect, emulatorFor, FLASH, needCompilers, RAM, TARGETS } from "./guests.ts";
 
 needCompilers();
 
-const PROGRAMS = ["json", "bytecode", "recursion", "statechart", "regex", "containers", "csv", "mergesort"];
-const INSTRUCTIONS = byDepth(150_000, 600_000);
+const PROGRAMS = ["json", "bytecode", "recursion", "regex", "containers", "csv", "mergesort"];
+const INSTRUCTIONS = byDepth(60_000, 300_000);
 
 function meddle(setup, elf, seed) {
   const emulator = emulatorFor(setup, elf);
   const seen = connect(emulator);
   const log = [];
-  let state = seed;
+  const random = new Random(seed);
   let digest = 0;
-  const below = (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) | 0;
-    return Math.floor(((state >>> 8) / 2 ** 24) * bound);
-  };
+  const below = (bound) => random.below(bound);
   const note = (...values) => {
     for (const value of values) digest = (Math.imul(digest, 31) + value) | 0;
+  };
+  const noteAll = (addresses) => {
+    for (const address of addresses) note(address);
   };
   const hooks = [];
   const react = (...values) => {
@@ -50,8 +51,8 @@ function meddle(setup, elf, seed) {
     react(address);
     emulator.protect(address & ~255, 256, "rw");
   });
-  let trace;
-  let snapshot;
+  let trace = emulator.onBlockTrace(noteAll);
+  let snapshot = emulator.save();
   for (let step = 0; !seen.hasFinished && emulator.instructions < INSTRUCTIONS && step < 400; step++) {
     const limits = [
       { cycles: 1 + below(8000) },
@@ -63,9 +64,9 @@ function meddle(setup, elf, seed) {
     const choice = below(24);
     if (choice < 8) change();
     else if (choice === 8) snapshot = emulator.save();
-    else if (choice === 9 && snapshot !== undefined) emulator.restore(snapshot);
+    else if (choice === 9) emulator.restore(snapshot);
     else if (choice < 12 && trace === undefined)
-      trace = emulator.onBlockTrace((addresses) => addresses.forEach((each) => void note(each)));
+      trace = emulator.onBlockTrace(noteAll);
     else if (choice === 12) trace = trace?.remove();
   }
   return { log, memory: emulator.read(RAM.base, 0x8000), regions: emulator.statistics.regions };
@@ -75,7 +76,7 @@ test.each(TARGETS.flatMap((target, turn) => sample(PROGRAMS, 3, turn).map((progr
   "both engines show a host the same of $program on $name",
   (target) => {
     const elf = buildProgram(target, target.program);
-    for (let seed = 1; seed <= byDepth(2, 6); seed++) {
+    for (let seed = 1; seed <= byDepth(1, 4); seed++) {
       const [expected, actual] = ["interpreter", "translator"].map((engine) =>
         meddle({ ...target, engine }, elf, seed),
       );

@@ -61,7 +61,7 @@ describe.each(SETUPS)("$name, $engine", (setup) => {
       expect(emulator.call("apply", [pointerTo(base + 0x100), 20])).toBe(21);
       const snapshot = emulator.save();
       emulator.protect(base, 0x1000, "rw");
-      expect(() => emulator.call("apply", [pointerTo(base + 0x100), 20])).toThrow(GuestFault);
+      expect(() => emulator.call("apply", [pointerTo(base + 0x100), 20])).toThrow('is RAM with the rights "rw"');
       emulator.restore(snapshot);
     }
   });
