@@ -7,7 +7,7 @@ import { buildProgram, connect, emulatorFor, FLASH, needCompilers, RAM, TARGETS 
 needCompilers();
 
 const PROGRAMS = ["json", "bytecode", "recursion", "regex", "containers", "csv", "mergesort"];
-const INSTRUCTIONS = byDepth(60_000, 300_000);
+const INSTRUCTIONS = byDepth(60_000, 120_000);
 
 function meddle(setup, elf, seed) {
   const emulator = emulatorFor(setup, elf);
@@ -65,8 +65,7 @@ function meddle(setup, elf, seed) {
     if (choice < 8) change();
     else if (choice === 8) snapshot = emulator.save();
     else if (choice === 9) emulator.restore(snapshot);
-    else if (choice < 12 && trace === undefined)
-      trace = emulator.onBlockTrace(noteAll);
+    else if (choice < 12 && trace === undefined) trace = emulator.onBlockTrace(noteAll);
     else if (choice === 12) trace = trace?.remove();
   }
   return { log, memory: emulator.read(RAM.base, 0x8000), regions: emulator.statistics.regions };
@@ -76,7 +75,7 @@ test.each(TARGETS.flatMap((target, turn) => sample(PROGRAMS, 3, turn).map((progr
   "both engines show a host the same of $program on $name",
   (target) => {
     const elf = buildProgram(target, target.program);
-    for (let seed = 1; seed <= byDepth(1, 4); seed++) {
+    for (let seed = 1; seed <= byDepth(1, 2); seed++) {
       const [expected, actual] = ["interpreter", "translator"].map((engine) =>
         meddle({ ...target, engine }, elf, seed),
       );

@@ -21,7 +21,7 @@ static void note(int kind, uint32_t address, uint32_t size, uint32_t value) {
   digests[kind] = ((digests[kind] * 31 + address) * 31 + size) * 31 + value;
 }
 static void code(uc_engine *, uint64_t address, uint32_t size, void *) { note(0, address, size, 0); }
-static void access(uc_engine *, uc_mem_type type, uint64_t address, int size, int64_t value, void *) {
+static void data(uc_engine *, uc_mem_type type, uint64_t address, int size, int64_t value, void *) {
   note(type == UC_MEM_WRITE ? 2 : 1, address, size, value & ((1ull << 8 * size) - 1));
 }
 int main(int, char **argv) {
@@ -29,7 +29,7 @@ int main(int, char **argv) {
   bool riscv = argv[1][0] == 'r', arm9 = argv[1][0] == 'a';
   uc_engine *uc;
   uc_hook hook;
-  uint32_t sp = atol(argv[5]);
+  uint32_t sp = atol(argv[5]), reset_lr = 0xffffffff;
   if (!fread(flash, 1, sizeof flash, fopen(argv[2], "rb"))) return 1;
   uc_open(riscv ? UC_ARCH_RISCV : UC_ARCH_ARM, riscv ? UC_MODE_RISCV32 : arm9 ? UC_MODE_ARM : UC_MODE_THUMB, &uc);
   if (!riscv) uc_ctl_set_cpu_model(uc, arm9 ? UC_CPU_ARM_926 : UC_CPU_ARM_CORTEX_M3);
@@ -38,9 +38,9 @@ int main(int, char **argv) {
   uc_mem_map(uc, 0x10000000, 0x1000, UC_PROT_ALL);
   uc_mem_write(uc, ${FLASH.base}, flash, sizeof flash);
   uc_reg_write(uc, riscv ? (int)UC_RISCV_REG_SP : UC_ARM_REG_SP, &sp);
-  for (int n = 0; n < 13 && !riscv; n++) { uint32_t zero = 0; uc_reg_write(uc, UC_ARM_REG_R0 + n, &zero); }
+  if (!riscv && !arm9) uc_reg_write(uc, UC_ARM_REG_LR, &reset_lr);
   uc_hook_add(uc, &hook, UC_HOOK_CODE, (void *)code, 0, 1, 0);
-  uc_hook_add(uc, &hook, UC_HOOK_MEM_READ_AFTER | UC_HOOK_MEM_WRITE, (void *)access, 0, ${RAM.base}, ${RAM.base + RAM.size - 1});
+  uc_hook_add(uc, &hook, UC_HOOK_MEM_READ_AFTER | UC_HOOK_MEM_WRITE, (void *)data, 0, ${RAM.base}, ${RAM.base + RAM.size - 1});
   uc_err error = uc_emu_start(uc, atol(argv[3]), atol(argv[4]), 0, 0);
   printf("[%u,%u,%u,%u,%u,%u]", counts[0], counts[1], counts[2], digests[0], digests[1], digests[2]);
   return error;
