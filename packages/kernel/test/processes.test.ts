@@ -99,6 +99,29 @@ test("an exception that a thread does not catch fails the simulation in that thr
   expect(() => sim.run()).toThrow("top.victim at 0 s: ouch");
 });
 
+test.each([undefined, 1])("a running process does not count as work that is due (shuffle %s)", (shuffle) => {
+  const sim = new Simulation({ shuffle });
+  const seen = [];
+  const nested = sim.spawnMethod(() => void seen.push(sim.nextEventTime), on(new SimEvent(sim)));
+  sim.spawnMethod(() => {
+    new SimEvent(sim).notify(5);
+    seen.push(sim.nextEventTime);
+    nested.reset();
+    sim.spawnMethod(() => {});
+    seen.push(sim.nextEventTime);
+  });
+  sim.run();
+  expect(seen).toEqual([5, 5, 0]);
+});
+
+test("a process that is reset by a signal's writer is a second writer", () => {
+  const sim = new Simulation();
+  const signal = new Signal(sim, "s", 0);
+  const second = sim.spawnMethod(() => signal.write(2), { ...on(new SimEvent(sim)), name: "b" });
+  sim.spawnMethod(() => void [signal.write(1), second.reset()], { name: "a" });
+  expect(() => sim.run()).toThrow("s is written by both a and b");
+});
+
 test("finished processes leave the hierarchy, and free their names", () => {
   const sim = new Simulation();
   const job = function* () {

@@ -78,7 +78,7 @@ class Retry<T> {
     return this.isDone === true;
   }
 
-  next(): unknown {
+  next(_timedOut?: boolean): unknown {
     const { fifo } = this;
     if (this.writes === true) {
       const isDone = fifo.tryWrite(this.item);

@@ -47,7 +47,8 @@ export class BlockingCall<T = void> implements Blocking<T>, Unyielded {
     return this;
   }
 
-  next(): IteratorReturnResult<T> {
+  /** It declares the argument that `yield*` passes, since V8 returns more slowly from a call with one too many. */
+  next(_timedOut?: boolean): IteratorReturnResult<T> {
     return this;
   }
 

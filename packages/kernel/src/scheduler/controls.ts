@@ -116,9 +116,10 @@ export class Controls {
     return false;
   }
 
-  /** Called each time that the process runs. Returns whether it must start again from the top. */
+  /** Called each time that the process runs, which ends any wait for cycles. Returns whether it must start again from the top. */
   takeReset(isFirstRun: boolean): boolean {
     const { isResetDue } = this;
+    this.cyclesLeft = 0;
     if (isResetDue || isFirstRun) this.isResetDue = this.isInReset;
     return isResetDue;
   }

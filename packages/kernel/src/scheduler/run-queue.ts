@@ -62,11 +62,15 @@ export class RunQueue<Process extends Runnable = Runnable> {
     return aside ?? (first?.state === State.Running ? first : null);
   }
 
-  /** A process that is running does not count. */
+  /** For use between runs of processes, when none is first in the list because it is running. */
   get isEmpty(): boolean {
-    const { first, pool } = this;
-    if (first !== null && (first.state === State.Runnable || first.nextRunnable !== null)) return false;
-    return pool === null || pool.length === 0;
+    return this.first === null && (this.pool === null || this.pool.length === 0);
+  }
+
+  /** Whether a process has yet to run, not counting one that is running. */
+  get hasRunnable(): boolean {
+    const { first } = this;
+    return first === null ? !this.isEmpty : first.state === State.Runnable || first.nextRunnable !== null;
   }
 
   /** Runs processes in order, until none is left or the budget is spent. Returns how many have run. */

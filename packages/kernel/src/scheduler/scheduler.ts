@@ -93,7 +93,7 @@ export class Scheduler<Process extends Runnable = Runnable> {
   }
 
   get hasWorkNow(): boolean {
-    if (!this.runnable.isEmpty || this.updates !== null) return true;
+    if (this.runnable.hasRunnable || this.updates !== null) return true;
     for (let i = 0; i < this.deltaAlarms; i++) if (this.deltas[i] !== null) return true;
     return false;
   }

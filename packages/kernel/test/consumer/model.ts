@@ -1,8 +1,11 @@
 // A user's code. It is type-checked against the built declarations, and never run.
 import {
   allOf,
+  type Blocking,
+  blocking,
   Channel,
   Clock,
+  cycles,
   Export,
   Fifo,
   type FifoReader,
@@ -42,6 +45,18 @@ class Device extends Module {
 
   override beforeEndOfElaboration(): void {
     this.thread("work", this.work, { sensitive: [this.clock.posedge, this.count, this.latch] });
+    const resets = [{ signal: this.clock, level: false, async: true }];
+    this.clockedThread("step", this.step, { edge: this.clock.posedge, resets }).disable({ descendants: true });
+    // @ts-expect-error An event has no level.
+    this.thread("other", this.work, { resets: [{ signal: this.latch.defaultEvent }] });
+  }
+
+  *step(): Thread {
+    yield cycles(2);
+  }
+
+  finish(): Blocking {
+    return blocking(this, "finish", this.work());
   }
 
   *work(): Thread {
