@@ -50,7 +50,7 @@ function saveProcesses(processes: readonly OwnProcess[]): SavedProcess[] | undef
   const saved: SavedProcess[] = [];
   const awaited: string[] = [];
   for (const { process, hasBegun } of processes) {
-    if (process.children.length > 0) return undefined;
+    if (process.children.length > 0 || process.isControlled) return undefined;
     const report = process.report();
     if (report !== undefined && report.kind !== "static") {
       // An event wakes threads in the order of their waits, and that order is not known.

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import { Payload, Simulation, TargetSocket } from "@tandemsim/kernel";
+import { Payload, Signal, Simulation, TargetSocket } from "@tandemsim/kernel";
 import { expect, test } from "vitest";
 import { baseOf, system } from "../../test/system.ts";
 import { BUILT_IN_DEVICES, Bus, Device, restoreDevices, saveDevices } from "../index.ts";
@@ -138,6 +138,14 @@ function twoThreads(device, body) {
 test.each([
   ["a method has a dynamic wait", (device) => device.method("m", () => device.nextTrigger(9))],
   ["it has made an event since the start", (device) => device.method("m", () => void device.event("late"))],
+  ["it has disabled a process", (device) => device.method("m", () => {}).disable()],
+  [
+    "a clocked thread has a reset signal",
+    (device) => {
+      const signal = new Signal(device, "wire", false);
+      device.clockedThread("t", function* () {}, { edge: signal.posedge, resets: [{ signal }] });
+    },
+  ],
   ["it has spawned a process", (device) => device.method("m", () => void device.simulation.spawnMethod(() => {}))],
   [
     "two threads wait for one event",

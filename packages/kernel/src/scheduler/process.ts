@@ -91,6 +91,8 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   /** Whether its last wait ended by a time-out rather than by its events. */
   timedOut = false;
+  /** @internal Whether it may wait only on its static sensitivity. */
+  isClocked = false;
   /** @internal */
   state: State = State.Unstarted;
   /** @internal */
@@ -126,7 +128,6 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
     /** Its `this` is the parent. */
     private readonly body: () => unknown,
     private options: ProcessOptions = {},
-    private readonly isClocked = false,
   ) {
     super(parent, name, kind);
     this.scheduler = this.simulation.scheduler;
@@ -136,6 +137,11 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
 
   get terminated(): boolean {
     return this.state === State.Terminated;
+  }
+
+  /** Whether it has reset signals, or has ever been suspended, disabled, put in synchronous reset or waited for cycles. */
+  get isControlled(): boolean {
+    return this.controls !== null;
   }
 
   /** @internal */
@@ -227,8 +233,8 @@ export class Process<Root extends ProcessRoot = ProcessRoot> extends SimObject<R
   }
 
   enable(options: ControlOptions = {}): void {
-    this.forEach(options, (process) => {
-      process.ownControls.isDisabled = false;
+    this.forEach(options, ({ controls }) => {
+      if (controls !== null) controls.isDisabled = false;
     });
   }
 

@@ -55,7 +55,9 @@ export class Module extends Component {
       );
     }
     const { edge, resets } = options;
-    return new Process(this, name, "thread", body, { sensitive: [edge], initialize: false, resets }, true);
+    const process = this.thread(name, body, { sensitive: [edge], initialize: false, resets });
+    process.isClocked = true;
+    return process;
   }
 
   /** Adds a method: a function that runs to its end each time that it is triggered. */
