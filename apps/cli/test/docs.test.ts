@@ -32,3 +32,19 @@ test("every command is in the manual, and has an example in its help", () => {
     expect(tandemsim(command, "--help").stdout).toMatch(new RegExp(`Example:\\n.*tandemsim ${command} `));
   }
 }, 60_000);
+
+test("the README's first screen has a command that runs for each architecture", () => {
+  const commands = [
+    ...read("README.md")
+      .split("\n## ")[0]
+      .matchAll(/`tandemsim run (examples[^`]+)`/g),
+  ];
+  expect(commands).toHaveLength(3);
+  for (const [, command] of commands) {
+    const [file, ...flags] = command.split(" ");
+    expect(tandemsim("run", join(ROOT, file), ...flags)).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/\w/),
+    });
+  }
+});
