@@ -43,14 +43,14 @@ interface Workload {
   name: string;
   group: string;
   type: Type;
-  mode: "plain" | "blocks" | "trace" | keyof typeof LOOPS;
+  mode: "plain" | "aside" | "blocks" | "trace" | keyof typeof LOOPS;
   program: Program;
   count: number;
 }
 
 /** The programs take turns with the types, since Unicorn needs several seconds for most. */
 const WORKLOADS: readonly Workload[] = [
-  ...(["plain", "blocks", "trace"] as const).flatMap((mode) =>
+  ...(["plain", "aside", "blocks", "trace"] as const).flatMap((mode) =>
     PROGRAMS.map((program, index) => {
       const type = TYPES[index % TYPES.length];
       const count = Math.ceil(QEMU_SECONDS * program[REPEATS_PER_SECOND[type]]);
@@ -110,11 +110,11 @@ function measure(hosts: readonly Command[], workload: Workload, runs: number): R
   const ramSize = isLoop ? FUZZED_RAM : PROGRAM_RAM;
   const elf = compile(workload, ramSize);
   const { symbols } = (type === "rv32imac" ? parseRiscvElf : parseArmElf)(readFileSync(elf), elf);
-  const args = [type, mode, elf, FLASH[type], RAM[type], ramSize, count, symbols.pointerTo("parse") ?? 0].map(String);
-  const [ours, peer] = race(
-    hosts.map((host): Command => [...host, ...args]),
-    runs,
-  );
+  const numbers = [FLASH[type], RAM[type], ramSize, count, symbols.pointerTo("parse") ?? 0].map(String);
+  const command = (host: Command, mode: string): Command => [...host, type, mode, elf, ...numbers];
+  // Hooks that are out of the way are compared with no hooks, and not with Unicorn.
+  const rival = mode === "aside" ? command(hosts[0], "plain") : command(hosts[1], mode);
+  const [ours, peer] = race([command(hosts[0], mode), rival], runs);
   return isLoop ? compare(name, "µs", (ours / count) * 1e6, (peer / count) * 1e6) : compare(name, "s", ours, peer);
 }
 
@@ -131,7 +131,7 @@ function run({ runs, only }: Options): Report {
   const rows = results.map(({ name, ours, peer, ratio, unit }) => {
     return [name, `${ours.toFixed(2)} ${unit}`, `${peer.toFixed(2)} ${unit}`, ratio.toFixed(2)];
   });
-  return { results, table: [["", "Tandemsim", "Unicorn", "ratio"], ...rows] };
+  return { results, table: [["", "Tandemsim", "compared with", "ratio"], ...rows] };
 }
 
 export const unicorn: Benchmark = {

@@ -41,6 +41,19 @@ function countEdgesInBatches(emulator: Emulator): void {
   });
 }
 
+/** Hooks of every kind, on code and data that the program hardly uses. */
+function hookAside(emulator: Emulator): void {
+  const unused = { base: ram + ramSize / 2, size: 256 };
+  const ignore = (): void => {};
+  emulator.onCode("main", ignore);
+  emulator.onBlock(emulator.rangeOf("_exit"), ignore);
+  emulator.onRead(unused, ignore);
+  emulator.onWrite(unused, ignore);
+  emulator.onUnmapped(ignore);
+  emulator.onException(ignore);
+  emulator.onSystemCall(ignore);
+}
+
 function repeat(emulator: Emulator): string {
   const packet = new Uint8Array(PACKET_BYTES);
   const input = ram + ramSize / 2;
@@ -79,8 +92,9 @@ emulator.mapIo(FINISHER, 0x1000, {
   },
 });
 emulator.load(readFileSync(file));
+if (mode === "aside") hookAside(emulator);
 if (mode === "blocks") countEdges(emulator);
 if (mode === "trace" || mode === "fuzz") countEdgesInBatches(emulator);
-if (["plain", "blocks", "trace"].includes(mode)) emulator.run();
+if (["plain", "aside", "blocks", "trace"].includes(mode)) emulator.run();
 else output = repeat(emulator);
 process.stdout.write(output);
