@@ -145,10 +145,10 @@ export class TimedQueue<T> {
     let place = from | 0;
     for (let child = place << 1; child < end; child = place << 1) {
       const left = heap[child];
-      const right = heap[(child + Entry.Size) | 0];
-      // Arithmetic, where a branch would be mispredicted half the time.
-      const isOlder = +(heap[(child + Entry.Size + Entry.Serial) | 0] < heap[child | Entry.Serial]);
-      child |= (+(right < left) | (+(right <= left) & isOlder)) << 2;
+      const sibling = child | Entry.Size;
+      const right = heap[sibling];
+      // Arithmetic, where a branch would be mispredicted half the time. The shift multiplies by an entry's size.
+      child |= (left === right ? +(heap[sibling | Entry.Serial] < heap[child | Entry.Serial]) : +(right < left)) << 2;
       const least = heap[child];
       if (time <= least && (time < least || serial <= heap[child | Entry.Serial])) break;
       heap[place] = least;
