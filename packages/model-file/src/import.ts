@@ -1,20 +1,35 @@
 // Loads a user's module. TypeScript is compiled on every Node, so that it means the same on each.
+import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { compileModule, TYPESCRIPT } from "./compile.ts";
 import { describeThrown, PlatformError } from "./mistake.ts";
 import { importScript } from "./script.ts";
 
-/** By file URL. As with Node's own modules, a thread evaluates each once. */
-const compiled = new Map<string, Promise<unknown>>();
+interface Loaded {
+  readonly exports: unknown;
+  /** The contents of the files that it was compiled from, by their paths. */
+  readonly sources: ReadonlyMap<string, Buffer>;
+}
 
-function importTypeScript(url: string): Promise<unknown> {
-  const known = compiled.get(url);
-  if (known) return known;
-  const loading = compileModule(fileURLToPath(url)).then(importScript);
+/** By file URL. A thread evaluates each once, and again after an edit, since a new thread would see that edit. */
+const compiled = new Map<string, Promise<Loaded>>();
+
+async function load(url: string): Promise<Loaded> {
+  const script = await compileModule(fileURLToPath(url));
+  const sources = new Map(script.files.filter(existsSync).map((file) => [file, readFileSync(file)]));
+  return { exports: await importScript(script), sources };
+}
+
+function isCurrent({ sources }: Loaded): boolean {
+  return [...sources].every(([file, bytes]) => existsSync(file) && readFileSync(file).equals(bytes));
+}
+
+async function importTypeScript(url: string): Promise<unknown> {
+  const again = (): Promise<Loaded> => load(url);
+  // A file that has failed, and may have been put right, gets another try.
+  const loading = compiled.get(url)?.then((known) => (isCurrent(known) ? known : again()), again) ?? again();
   compiled.set(url, loading);
-  // A file that has been put right gets another try.
-  loading.catch(() => compiled.delete(url));
-  return loading;
+  return (await loading).exports;
 }
 
 function causeOf(error: unknown): string {

@@ -51,11 +51,14 @@ export function importScript(script: Script): Promise<unknown> {
   return import(`data:text/javascript;base64,${Buffer.from(code).toString("base64")}#${name}`);
 }
 
-/** FILE:LINE:COLUMN of the innermost call in a TypeScript component on the stack of an error, or of its cause. */
+/** FILE:LINE:COLUMN of the innermost call in a TypeScript component on the stack of an error, or of its deepest cause that has one. */
 export function placeOfThrown(error: unknown): string | undefined {
   const frame = new RegExp(`${SCRIPT_NAME}-(\\d+):(\\d+):(\\d+)`);
-  const [, index, line, column] =
-    frame.exec(stackOf((error as Error | undefined)?.cause)) ?? frame.exec(stackOf(error)) ?? [];
+  // The set grows while this goes through it, and ends a chain of causes that loops.
+  const chain = new Set([error]);
+  for (const each of chain) chain.add((each as Error | undefined)?.cause);
+  const stacks = [...chain].reverse().map(stackOf);
+  const [, index, line, column] = frame.exec(stacks.join("\n")) ?? [];
   const script = imported[Number(index)];
   return script && placeAt(script, line, column);
 }

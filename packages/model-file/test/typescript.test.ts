@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -81,4 +82,42 @@ test("a module's files are found beyond an import that is not installed", async 
   const files = (await moduleFiles(join(folder, "main.cjs"))).map((file) => relative(folder, file));
   const ofDep = ["lib/index.js", "lib/package.json", "package.json"].map((file) => `node_modules/dep/${file}`);
   expect(files.sort()).toEqual(["a.cjs", "fast.node", "main.cjs", ...ofDep, "package.json", "table.json"]);
+});
+
+test.each([
+  [
+    "sloppy mode",
+    'await 0; export { default } from "./old.cjs";',
+    'with ({}) module.exports = 010 + require("./part.cjs");',
+  ],
+  ["a name that a module may not use", 'import "./old.cjs";', 'var await = 1; require("./part.cjs"); return;'],
+  ["a query", 'import "./old.cjs?fresh";', 'require("./part.cjs");'],
+  [
+    "a made require",
+    'const get = createRequire(import.meta.url); get("./old.cjs"); get("fs"); get("gone");',
+    'require("./part.cjs");',
+  ],
+  ["a made require with no name", 'createRequire(import.meta.url)("./old.cjs");', 'require("./part.cjs");'],
+])("a module's files are found beyond %s", async (_, main, old) => {
+  const folder = folderWith({ "package.json": { name: "own" }, "main.mjs": main, "old.cjs": old, "part.cjs": "" });
+  const files = (await moduleFiles(join(folder, "main.mjs"))).map((file) => relative(folder, file));
+  expect(files.sort()).toEqual(["main.mjs", "old.cjs", "package.json", "part.cjs"]);
+});
+
+test("a module is compiled again after an edit to a file that it imports", async () => {
+  const folder = folderWith({
+    "main.ts": 'import { size } from "./size.ts"; export default { size };',
+    "size.ts": "export const size = 4;",
+  });
+  expect(await load(folder)).toEqual({ size: 4 });
+  writeFileSync(join(folder, "size.ts"), "export const size = 8;");
+  const [first, second] = await Promise.all([load(folder), load(folder)]);
+  expect(first).toEqual({ size: 8 });
+  expect(second).toBe(first);
+});
+
+test("an error is placed however often it has been wrapped", async () => {
+  const folder = folderWith({ "main.ts": '\nexport default () => new Error("inner");' });
+  const wrapped = new Error("outer", { cause: new Error("middle", { cause: (await load(folder))() }) });
+  expect(describeThrown(wrapped)).toBe(`Error: outer (at ${join(folder, "main.ts")}:2:22)`);
 });
