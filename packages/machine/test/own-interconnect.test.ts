@@ -169,6 +169,18 @@ describe("a faulty model ends the run with its name", () => {
       }),
       `"mine" delivered ${LOAD} twice`,
     ],
+    [
+      inCode(function* () {
+        yield -1;
+      }),
+      `"mine" failed in ${LOAD}: a delay must be a whole number of ticks that is not negative, not -1`,
+    ],
+    [
+      inCode(function* ({ deliver }) {
+        yield deliver();
+      }),
+      `"mine" failed in ${LOAD}: a blocking call needs \`yield*\``,
+    ],
     [{ ...inCode(straight), timeout: 10 }, `${LOAD} has had no answer within the bus's timeout of 10 cycles: slow has`],
     [
       inCode(straight, { figures: () => ({ facts: { load: Number.NaN } }) }),
@@ -179,6 +191,31 @@ describe("a faulty model ends the run with its name", () => {
   ])("case %#", async (interconnect, message) => {
     const platform = simple([`${DEVICE} ldr r1, [r7]; exit`], interconnect, { devices: [slow(20)] });
     expect((await agreed(platform)).error).toContain(message);
+  });
+
+  test.each([
+    ["stop", "stopped"],
+    ["pause", "paused"],
+  ])("one that calls %s", async (method, outcome) => {
+    const create = ({ simulation }) => ({
+      *transport({ deliver }) {
+        simulation[method]();
+        yield* deliver();
+      },
+    });
+    const interconnect = { type: { api: 1, name: "mine", create } };
+    const { error } = await agreed(simple(["ldr r1, [r9]; exit"], interconnect));
+    expect(error).toContain(`a component has ${outcome} its simulation at`);
+  });
+
+  test("a target that waits for a negative time", async () => {
+    const create = (device) =>
+      device.beforeAccess(function* () {
+        yield -1;
+      });
+    const devices = [{ name: "slow", type: { size: 4, create }, base: 0x60000000 }];
+    const { error } = await agreed(simple([`${DEVICE} ldr r1, [r7]; exit`], inCode(straight), { devices }));
+    expect(error).toContain(`slow failed in ${LOAD}: a delay must be`);
   });
 
   test("a barrier that too few cores come to", async () => {

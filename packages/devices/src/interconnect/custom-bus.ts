@@ -11,6 +11,7 @@ import {
 import { Bus, type Slave } from "../bus/bus.ts";
 import { type DeviceOptions, OptionError, resolveOptions } from "../device/device.ts";
 import { refuseAsync } from "../device/register.ts";
+import { isDelay, withCheckedWaits } from "./checked-waits.ts";
 import { copyFigures } from "./figures.ts";
 import {
   type AnyInterconnectType,
@@ -267,8 +268,8 @@ export class CustomBus extends Bus {
     try {
       const thread = (this.interconnect as Interconnect).transport(journey.transaction);
       refuseAsync(thread, "transport");
-      if (typeof thread?.[Symbol.iterator] !== "function") throw new TypeError('"transport" must be a generator');
-      yield* thread;
+      if (typeof thread?.throw !== "function") throw new TypeError('"transport" must be a generator');
+      yield* withCheckedWaits(thread);
     } catch (error) {
       const message = `${this.label} failed in ${this.describe(journey)}: ${messageOf(error)}`;
       throw journey.failure ?? new Error(message, { cause: error });
@@ -307,6 +308,7 @@ export class CustomBus extends Bus {
     payload.address = transaction.address - slave.base;
     const delay = yield* slave.socket.transport(payload);
     payload.address = transaction.address;
+    if (!isDelay(delay)) throw new RangeError(`it must return a whole number of ticks as its delay, not ${delay}`);
     return delay;
   }
 

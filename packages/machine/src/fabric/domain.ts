@@ -10,7 +10,7 @@ import {
   type SavedDevices,
   saveDevices,
 } from "@tandemsim/devices";
-import { KernelError, Payload, Simulation } from "@tandemsim/kernel";
+import { KernelError, Payload, type RunOutcome, Simulation } from "@tandemsim/kernel";
 import { withPlace } from "@tandemsim/model-file";
 import { SimulationError } from "../model/errors.ts";
 import type { HostIo } from "../model/host-io.ts";
@@ -147,7 +147,7 @@ export class Domain {
   advanceTo(tick: number): void {
     const { simulation } = this;
     try {
-      if (tick > simulation.now) simulation.runUntil(tick);
+      if (tick > simulation.now) this.refuseHalt(simulation.runUntil(tick));
       if (tick >= this.nextEvent) this.settle();
     } catch (error) {
       throw this.failure(error);
@@ -242,8 +242,15 @@ export class Domain {
     const { simulation } = this;
     this.nextEvent = simulation.nextEventTime;
     if (this.nextEvent > simulation.now) return;
-    simulation.settle();
+    this.refuseHalt(simulation.settle());
     this.nextEvent = simulation.nextEventTime;
+  }
+
+  /** The platform keeps the time. Devices whose simulation had halted would fall behind their cores, unnoticed. */
+  private refuseHalt(outcome: RunOutcome): void {
+    if (outcome !== "stopped" && outcome !== "paused") return;
+    const time = this.simulation.formatTime();
+    throw new Error(`a component has ${outcome} its simulation at ${time}; to end a platform's run, throw an error`);
   }
 
   private failure(error: unknown, device?: string): SimulationError {
