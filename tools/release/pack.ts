@@ -1,9 +1,10 @@
-// Packs and publishes from a copy of the built packages, to which their pages are added.
-import { appendFileSync, cpSync, existsSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+// Packs and publishes from a copy of the built packages, to which their pages and stability tags are added.
+import { appendFileSync, cpSync, existsSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { Declarations } from "../api/declarations.ts";
 import { referencePage } from "../api/reference.ts";
 import { readMarks } from "../api/stability.ts";
+import { taggedDeclarations } from "../api/tags.ts";
 import { inTemporaryFolder } from "../testing/temporary-folder.ts";
 import { pagesOfCommand, pagesOfLibrary, shipPages } from "./shipped-pages.ts";
 import { execute, PNPM, publishedPackages, readManifest } from "./workspace.ts";
@@ -39,6 +40,8 @@ export function inStagedWorkspace(root: string, work: (stage: string) => void): 
       }
       writeFileSync(join(copy, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
     }
+    for (const [file, text] of taggedDeclarations(declarations, marks))
+      writeFileSync(join(stage, relative(realpathSync(root), realpathSync(file))), text);
     work(stage);
   });
 }

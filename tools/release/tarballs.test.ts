@@ -118,6 +118,13 @@ describe.each(publishedPackages())("$name, installed", ({ name, folder: source, 
     return;
   }
 
+  if (name === "@tandemsim/xml") {
+    test("has declarations that tag its experimental exports", () => {
+      const files = readdirSync(join(installed, "dist/types")).filter((file) => file.endsWith(".d.ts"));
+      expect(files.map((file) => read(`dist/types/${file}`)).join()).toMatch(/@experimental\s+\*\/\nexport /);
+    });
+  }
+
   test.each(entries)(
     "has declarations of $specifier that compile, and that name exactly its values",
     ({ specifier }) => {
