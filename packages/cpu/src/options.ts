@@ -94,7 +94,7 @@ export interface CoreOptions {
   emulation?: (inside: CoreInside) => void;
 }
 
-/** @internal What an `Emulator` works on. */
+/** What an `Emulator` works on. */
 export interface CoreInside {
   readonly parts: CoreParts;
   readonly loop: RunLoop;
