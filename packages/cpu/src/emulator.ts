@@ -14,7 +14,8 @@ export type {
 } from "./emulator/callbacks.ts";
 export { type CallArgument, CallStopped } from "./emulator/calls.ts";
 export type { EmulatorStop } from "./emulator/control.ts";
-export { Emulator, type EmulatorOptions, type Place, type RunLimits } from "./emulator/emulator.ts";
+export { Emulator, type EmulatorOptions, type Place } from "./emulator/emulator.ts";
 export type { Hook } from "./emulator/hook-list.ts";
 export type { IoHandler, MappedRegion, MemoryRights } from "./emulator/memory-map.ts";
+export type { RunLimits } from "./emulator/run-limits.ts";
 export type { EmulatorSnapshot } from "./emulator/snapshots.ts";

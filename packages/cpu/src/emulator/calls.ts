@@ -56,6 +56,7 @@ export class Calls {
 
   /** Sets the registers and the stack as a caller would, but for the PC. No register changes if it throws. */
   pass(given: readonly CallArgument[]): Buffers {
+    if (!Array.isArray(given)) throw new TypeError("the arguments of a call must be in an array");
     const { stackPointer, firstArgument, returnAddress, calls } = this.convention;
     const { argumentRegisters, alignsPairs, stackAlignment } = calls;
     const { state } = this.parts.cpu;

@@ -1,6 +1,7 @@
 import type { CoreInside } from "../options.ts";
 import type { CoreParts } from "../parts.ts";
 import type { RunLoop } from "../run-loop.ts";
+import { contextOf } from "../state/instruction.ts";
 
 /**
  * Why `Emulator.run` has returned.
@@ -20,6 +21,8 @@ export const enum Stage {
   Fresh,
   Stopped,
   Hooked,
+  /** The hooks on its system call or its exception have also been called, and have left that to the guest. */
+  Trapped,
 }
 
 /** What keeps a run that is resumed from calling a hook twice, or from leaving one out. */
@@ -45,6 +48,8 @@ export class Control implements Progress {
   visited = 0;
   visitedAfter = 0;
 
+  /** The decoder's context at the `pendingKey`. */
+  private pendingContext = 0;
   private hasChanged = false;
   private failure: { readonly thrown: unknown } | undefined = undefined;
   private readonly parts: CoreParts;
@@ -86,14 +91,17 @@ export class Control implements Progress {
 
   goTo(key: number): void {
     this.change();
-    if (this.isWithin) this.pendingKey = key | 0;
-    else if (!this.isRunning || (key | 0) !== this.parts.cpu.pc) this.moveTo(key | 0);
+    const context = this.contextAt(key | 0);
+    if (this.isWithin) {
+      this.pendingKey = key | 0;
+      this.pendingContext = context;
+    } else if (!this.isRunning || (key | 0) !== this.parts.cpu.pc) this.moveTo(key | 0, context);
   }
 
   /** Makes the jump that has waited for the end of an instruction. Returns whether there was one. */
   settle(): boolean {
     if (this.pendingKey === undefined) return false;
-    this.moveTo(this.pendingKey);
+    this.moveTo(this.pendingKey, this.pendingContext);
     return true;
   }
 
@@ -108,6 +116,10 @@ export class Control implements Progress {
   fail(thrown: unknown): void {
     this.failure ??= { thrown };
     this.stop("stopped");
+  }
+
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
   }
 
   /** Calls a hook, and so keeps a loop around it from being skipped. */
@@ -153,10 +165,24 @@ export class Control implements Progress {
     } = progress);
   }
 
-  private moveTo(key: number): void {
+  /** A jump to the rest of the present IT block keeps its conditions, so that a hook can skip an instruction there. */
+  private contextAt(target: number): number {
+    const { cpu, code, decoder } = this.parts;
+    let key = cpu.pc;
+    let context = contextOf(decoder, cpu.interlock);
+    while (context !== 0 && key !== target) {
+      const insn = code.fetch(key, undefined, context);
+      if (insn === undefined) return 0;
+      key = insn.nextKey;
+      context = contextOf(decoder, insn.late);
+    }
+    return context;
+  }
+
+  private moveTo(key: number, context: number): void {
     const { cpu } = this.parts;
     cpu.pc = key;
-    cpu.interlock = 0;
+    cpu.interlock = context;
     cpu.isAtHandler = cpu.asleep = false;
     this.loop.exitCode = this.pendingKey = undefined;
     this.isArriving = true;

@@ -8,6 +8,7 @@ import { type AddressRange, RESERVED_RANGE } from "../state/layout.ts";
 import type { BlockTrace } from "./block-trace.ts";
 import type { BlockHook, CodeHook, ExceptionHook, GuestException, InterruptHook, SystemCallHook } from "./callbacks.ts";
 import { type Control, Stage } from "./control.ts";
+import type { FaultRecovery } from "./fault-recovery.ts";
 import { type Hook, HookList } from "./hook-list.ts";
 import type { MemoryDispatcher } from "./memory-dispatcher.ts";
 import type { MemoryMap } from "./memory-map.ts";
@@ -50,6 +51,7 @@ export class Dispatcher implements CoreHooks {
     private readonly accesses: MemoryDispatcher,
     private readonly trace: BlockTrace,
     private readonly retranslation: Retranslation,
+    private readonly recovery: FaultRecovery,
   ) {
     this.parts = parts;
     this.introspection = introspection;
@@ -196,7 +198,7 @@ export class Dispatcher implements CoreHooks {
       this.after(false);
       return true;
     }
-    const isHandled = kind !== "unhandled" && this.callExceptionHooks(kind, address);
+    const isHandled = kind !== "unhandled" && this.offerTrap(kind, address);
     if (!isHandled && control.reason === undefined) return false;
     space.abandon();
     if (isHandled) {
@@ -212,12 +214,7 @@ export class Dispatcher implements CoreHooks {
   intercepts(kind: TrapKind, detail: number): boolean {
     const { control } = this;
     const { pc, interlock, cycles, instructions } = this.parts.cpu;
-    let isHandled = false;
-    if (kind !== "system-call") isHandled = this.callExceptionHooks(kind, detail);
-    for (const hook of kind === "system-call" ? this.systemCalls.near(0) : []) {
-      if (hook.end > 0 && this.control.guard(() => hook.callback(detail) !== false)) isHandled = true;
-    }
-    if (isHandled || control.pendingKey !== undefined) return true;
+    if (this.offerTrap(kind, detail)) return true;
     if (control.reason !== undefined) this.abandoned = { pc, interlock, cycles, instructions };
     return control.reason !== undefined;
   }
@@ -226,7 +223,7 @@ export class Dispatcher implements CoreHooks {
   private visit(address: number, length: number, instructions: number): boolean {
     const { control } = this;
     if (control.visitedAfter !== instructions || control.visited !== address) control.stage = Stage.Fresh;
-    if (control.stage === Stage.Hooked) return true;
+    if (control.stage >= Stage.Hooked) return true;
     control.visited = address;
     control.visitedAfter = instructions;
     if (control.stage === Stage.Fresh && this.until.length > 0 && this.until.includes(address)) {
@@ -287,16 +284,45 @@ export class Dispatcher implements CoreHooks {
     );
   }
 
-  /** Returns whether one has dealt with it, or has sent the core elsewhere. */
-  private callExceptionHooks(kind: GuestException["kind"], address: number): boolean {
-    const pc = (this.parts.cpu.pc & ~1) >>> 0;
-    const exception = { kind, pc, address: kind === "memory" ? address >>> 0 : undefined };
+  /**
+   * Calls the hooks on a trap, unless they have stopped the last run at it. Returns whether one has dealt with it, or has sent
+   * the core elsewhere.
+   */
+  private offerTrap(kind: TrapKind, detail: number): boolean {
+    const { control } = this;
+    const { cpu } = this.parts;
+    const pc = (cpu.pc & ~1) >>> 0;
+    const exception =
+      kind === "system-call" ? undefined : { kind, pc, address: kind === "memory" ? detail >>> 0 : undefined };
+    if (control.stage !== Stage.Trapped || control.visited !== pc || control.visitedAfter !== cpu.instructions) {
+      const isHandled = exception === undefined ? this.callSystemCallHooks(detail) : this.callExceptionHooks(exception);
+      if (isHandled || control.pendingKey !== undefined) return true;
+    }
+    if (control.reason === undefined && exception !== undefined) this.recovery.note(exception);
+    // A hook that has thrown has not decided anything, so it is asked again.
+    if (control.reason === undefined || control.hasFailed) return false;
+    control.stage = Stage.Trapped;
+    control.visited = pc;
+    control.visitedAfter = cpu.instructions;
+    return false;
+  }
+
+  private callSystemCallHooks(immediate: number): boolean {
+    let isHandled = false;
+    for (const hook of this.systemCalls.near(0)) {
+      if (hook.end > 0 && this.control.guard(() => hook.callback(immediate) !== false)) isHandled = true;
+    }
+    return isHandled;
+  }
+
+  private callExceptionHooks(exception: GuestException): boolean {
+    const { pc } = exception;
     let isHandled = false;
     for (const hook of this.exceptions.near(pc)) {
       if (hook.base <= pc && pc < hook.end && this.control.guard(() => hook.callback(exception) === true))
         isHandled = true;
     }
-    return isHandled || this.control.pendingKey !== undefined;
+    return isHandled;
   }
 
   private widenBlockRange({ base, size }: AddressRange): void {

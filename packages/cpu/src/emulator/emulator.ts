@@ -24,12 +24,14 @@ import type {
 import { type CallArgument, CallStopped, Calls } from "./calls.ts";
 import { Control, type EmulatorStop } from "./control.ts";
 import { Dispatcher } from "./dispatcher.ts";
-import { EVERYWHERE, type Hook } from "./hook-list.ts";
+import { FaultRecovery } from "./fault-recovery.ts";
+import { checkCallback, EVERYWHERE, type Hook } from "./hook-list.ts";
 import { loadImage } from "./loading.ts";
 import { MemoryDispatcher } from "./memory-dispatcher.ts";
 import { checkRange, type IoHandler, type MappedRegion, MemoryMap, type MemoryRights } from "./memory-map.ts";
 import { checkWord, Registers } from "./registers.ts";
 import { Retranslation } from "./retranslation.ts";
+import { checkLimits, type RunLimits } from "./run-limits.ts";
 import { type EmulatorSnapshot, Snapshots } from "./snapshots.ts";
 
 const OPTIONS = [
@@ -49,15 +51,6 @@ export type EmulatorOptions = Pick<CoreOptions, (typeof OPTIONS)[number]>;
 /** An address, the name of a symbol, or a range. A name means a function's first instruction, or all of a variable. */
 export type Place = number | string | AddressRange;
 
-export interface RunLimits {
-  /** It stops before the instruction at any of these. A run that goes on from there passes it first. */
-  readonly until?: number | string | readonly (number | string)[];
-  /** It stops at the first boundary between instructions after this many more cycles. */
-  readonly cycles?: number;
-  /** It stops after exactly this many more instructions. */
-  readonly instructions?: number;
-}
-
 /** A hook with no place is called everywhere. */
 type Hooking<Callback> = [callback: Callback] | [place: Place, callback: Callback];
 
@@ -65,11 +58,6 @@ type Hooking<Callback> = [callback: Callback] | [place: Place, callback: Callbac
 const MAX_INSTRUCTIONS_PER_CYCLE = 2;
 /** A core that sleeps through this many events of its own timers in a row is taken to sleep through all. */
 const MAX_IDLE_EVENTS = 2;
-
-function checkLimit(name: string, limit = Number.POSITIVE_INFINITY): number {
-  if (limit === Number.POSITIVE_INFINITY || (Number.isSafeInteger(limit) && limit >= 0)) return limit;
-  throw new RangeError(`the limit of ${name} must be a whole number, not ${limit}`);
-}
 
 /**
  * One core of any type, under the control of a program. Everything but `run`, `call`, `load`, `save`, `restore` and `onBlockTrace`
@@ -83,6 +71,7 @@ export class Emulator {
   private readonly hooks: Dispatcher;
   private readonly accesses: MemoryDispatcher;
   private readonly trace: BlockTrace;
+  private readonly recovery: FaultRecovery;
   private readonly registers: Registers;
   private readonly calls: Calls;
   private readonly snapshots: Snapshots;
@@ -115,7 +104,16 @@ export class Emulator {
     this.memory = new MemoryMap(this.parts, retranslation);
     this.accesses = new MemoryDispatcher(this.parts, this.control, this.memory, retranslation);
     this.trace = new BlockTrace(this.parts, this.control, retranslation);
-    this.hooks = new Dispatcher(inside, this.control, this.memory, this.accesses, this.trace, retranslation);
+    this.recovery = new FaultRecovery(inside, this.control);
+    this.hooks = new Dispatcher(
+      inside,
+      this.control,
+      this.memory,
+      this.accesses,
+      this.trace,
+      retranslation,
+      this.recovery,
+    );
     this.registers = new Registers(type, this.core, this.parts, this.control);
     this.calls = new Calls(inside, this.control, type.name);
     this.snapshots = new Snapshots(inside, options.semihost, this.control, this.memory, retranslation);
@@ -130,6 +128,8 @@ export class Emulator {
   mapIo(base: number, size: number, handler: IoHandler): void {
     if (typeof (handler?.read ?? handler?.write) !== "function")
       throw new TypeError("I/O needs an object with read, write or both");
+    for (const name of ["read", "write"] as const)
+      if (handler[name] !== undefined) checkCallback(handler[name], `the ${name} of I/O`);
     this.memory.map(base, size, "rw", handler);
   }
 
@@ -172,6 +172,8 @@ export class Emulator {
   load(file: Uint8Array | ElfImage, name = "the ELF file"): string[] {
     const { firmware, name: typeName } = this.type;
     this.control.refuseWhileRunning("load");
+    if (!(file instanceof Uint8Array) && !Array.isArray(file?.segments))
+      throw new TypeError("load takes the bytes of an ELF file in a Uint8Array, or an image");
     if (file instanceof Uint8Array && firmware === undefined)
       throw new RangeError(`the core type ${typeName} takes no ELF files`);
     const image = file instanceof Uint8Array ? parseElf(file, name, firmware as NonNullable<typeof firmware>) : file;
@@ -189,7 +191,7 @@ export class Emulator {
 
   /** All of a function or a variable. A label, or an address, has one byte. */
   rangeOf(place: Place): AddressRange {
-    if (typeof place === "object") return checkRange(place.base, place.size);
+    if (typeof place === "object" && place !== null) return checkRange(place.base, place.size);
     if (typeof place !== "string") return { base: this.addressOf(place), size: 1 };
     const { address, size } = this.tableWith(place).find(place) as { address: number; size: number };
     return { base: address, size: Math.max(size, 1) };
@@ -313,19 +315,25 @@ export class Emulator {
   }
 
   /** Runs from the PC, or jumps to `from` first. It throws `GuestFault` if the guest cannot go on, and whatever a hook has thrown. */
-  run({ from, until = [], cycles, instructions }: RunLimits & { readonly from?: number | string } = {}): EmulatorStop {
+  run(limits: RunLimits & { readonly from?: number | string } = {}): EmulatorStop {
     const { control, hooks, core } = this;
     control.refuseWhileRunning("run");
-    const deadline = core.cycles + checkLimit("cycles", cycles);
-    hooks.instructionLimit = core.instructions + checkLimit("instructions", instructions);
-    hooks.stopAt((typeof until === "object" ? until : [until]).map((place) => (this.addressOf(place) & ~1) >>> 0));
+    checkLimits(limits, "from");
+    const { from, cycles = Number.POSITIVE_INFINITY, instructions = Number.POSITIVE_INFINITY } = limits;
+    const deadline = core.cycles + cycles;
+    hooks.instructionLimit = core.instructions + instructions;
+    hooks.stopAt(this.stopsOf(limits));
     if (from !== undefined) this.jump(from);
     const sliceCycles = this.trace.begin();
+    this.recovery.forget();
     control.begin();
     try {
       return this.runUntil(deadline, sliceCycles);
     } catch (thrown) {
-      if (thrown instanceof GuestFault) this.memory.explain(thrown);
+      if (thrown instanceof GuestFault) {
+        this.memory.explain(thrown);
+        this.recovery.undo(thrown);
+      }
       throw thrown;
     } finally {
       this.trace.deliver();
@@ -363,11 +371,14 @@ export class Emulator {
       control.visitedAfter += cpu.instructions - instructions;
       control.exitCode = exitCode;
     };
+    // All that can be refused comes before the first change to a register.
+    checkLimits(options, "result");
     this.addressOf(target);
+    const until = this.stopsOf(options);
     const buffers = calls.pass(args);
     const reason = this.run({
       from: target,
-      until: options.until,
+      until,
       cycles: options.cycles,
       instructions: options.instructions,
     });
@@ -429,6 +440,10 @@ export class Emulator {
     }
   }
 
+  private stopsOf({ until = [] }: RunLimits): number[] {
+    return (Array.isArray(until) ? until : [until]).map((place) => (this.addressOf(place) & ~1) >>> 0);
+  }
+
   private tableWith(name: string): SymbolTable {
     const table = this.symbols.find((each) => each.find(name) !== undefined);
     if (table !== undefined) return table;
@@ -439,6 +454,7 @@ export class Emulator {
 
   private placed<Callback>(hooking: Hooking<Callback>, isCode: boolean): [AddressRange, Callback] {
     if (hooking.length === 1) return [EVERYWHERE, hooking[0]];
+    if (hooking.length > 2) throw new TypeError("a hook takes one place and a function; a range is { base, size }");
     const [place, callback] = hooking;
     // A pointer to a Thumb function is odd.
     return [

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import type { AddressRange } from "../state/layout.ts";
 
 export interface Hook {
@@ -17,6 +18,13 @@ const BUCKET_SHIFT = 8;
 /** A hook with a longer range than this is not entered in buckets of its own. */
 const NARROW_BYTES = 16 << BUCKET_SHIFT;
 
+/** The core does not wait for a promise, so whatever an async function did after an `await` would come too late. */
+export function checkCallback(callback: unknown, what: string): void {
+  if (typeof callback !== "function") throw new TypeError(`${what} must be a function`);
+  if (types.isAsyncFunction(callback))
+    throw new TypeError(`${what} cannot be async; call stop() in it, await outside, and run again`);
+}
+
 /**
  * The hooks of one kind, in the order in which they were added, with an index by address. No array is changed once it has been
  * given out, so a hook may add and remove others.
@@ -35,7 +43,7 @@ export class HookList<Callback> {
   constructor(private readonly onRemove: () => void = () => {}) {}
 
   add({ base, size }: AddressRange, callback: Callback): Hook {
-    if (typeof callback !== "function") throw new TypeError("a hook must be a function");
+    checkCallback(callback, "a hook");
     const entry = { base, size, end: base + size, callback };
     this.count = this.entries.add(entry).size;
     this.update(entry, (hooks) => [...hooks, entry]);

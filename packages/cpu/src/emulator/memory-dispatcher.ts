@@ -1,5 +1,6 @@
 import { type AccessSize, RETRY } from "../memory/address-space.ts";
 import { Right } from "../memory/protection.ts";
+import { FOR_BLOCKS, shiftOf } from "../memory/rights-table.ts";
 import type { CoreParts } from "../parts.ts";
 import type { MemoryHooks } from "../state/hooks.ts";
 import { type AddressRange, hex } from "../state/layout.ts";
@@ -11,6 +12,8 @@ import { type Retranslation, TOLERATED_IDLE_CALLS } from "./retranslation.ts";
 
 /** Translated code compares its addresses with at most this many ranges that have hooks. */
 const MAX_WATCHED_RANGES = 4;
+/** Checked code gets the right to no less memory than this at a time. */
+const BLOCK_BYTES = 1 << shiftOf(FOR_BLOCKS);
 const NOWHERE = -1;
 const ACCESSES = { [Right.Read]: "read", [Right.Write]: "write", [Right.Execute]: "fetch" } as const;
 
@@ -63,6 +66,8 @@ export class MemoryDispatcher implements MemoryHooks {
     const address = signed >>> 0;
     if (!list.meets(address, size)) {
       if (this.isOverWatched) this.noteIdleAccess();
+      // An access that can get no right would otherwise have its code translated again and again.
+      if (this.parts.isChecked) return this.watches(address & -BLOCK_BYTES, BLOCK_BYTES, written !== undefined);
       return this.reads.count > 0 && this.reads.meets(address, size);
     }
     this.callAccessHooks(list, address, size, written ?? this.parts.space.peekPrivate(address, size));
@@ -83,6 +88,11 @@ export class MemoryDispatcher implements MemoryHooks {
     return !this.allows(address >>> 0, Right.Execute);
   }
 
+  noteRefusal(address: number, size: number, writes: boolean): void {
+    for (let done = 0; done < size; done++)
+      if (!this.allows((address + done) >>> 0, writes ? Right.Write : Right.Read)) return;
+  }
+
   /** These two serve every access that meets no RAM which allows it. */
   readIo(address: number, size: AccessSize): number | undefined | typeof RETRY {
     const io = this.allows(address, Right.Read) ? this.memory.at(address)?.io : undefined;
@@ -100,9 +110,15 @@ export class MemoryDispatcher implements MemoryHooks {
   }
 
   writeIo(address: number, size: AccessSize, value: number): boolean | typeof RETRY {
-    const io = this.allows(address, Right.Write) ? this.memory.at(address)?.io : undefined;
+    let io = this.allows(address, Right.Write) ? this.memory.at(address)?.io : undefined;
+    if (io?.handler.write !== undefined && this.writes.count > 0) {
+      this.callAccessHooks(this.writes, address, size, value);
+      // A hook may have changed the map. If that has put RAM here, the instruction has to start again.
+      if (!this.allows(address, Right.Write)) return false;
+      io = this.memory.at(address)?.io;
+      if (io === undefined) return RETRY;
+    }
     if (io?.handler.write === undefined) return false;
-    if (this.writes.count > 0) this.callAccessHooks(this.writes, address, size, value);
     try {
       return io.handler.write(address - io.base, size, value) !== false;
     } catch (thrown) {

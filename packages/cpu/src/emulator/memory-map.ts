@@ -55,6 +55,8 @@ function describe({ base, size }: AddressRange): string {
 export function checkRange(base: number, size: number): AddressRange {
   if (Number.isInteger(base) && Number.isInteger(size) && base >= 0 && size > 0 && base + size <= 2 ** 32)
     return { base, size };
+  if (typeof base !== "number" || typeof size !== "number")
+    throw new TypeError(`the base and the size of a range must be numbers, not ${typeof base} and ${typeof size}`);
   throw new RangeError(`${size} bytes from ${base} are no range in an address space of 32 bits`);
 }
 
@@ -141,6 +143,9 @@ export class MemoryMap {
     const region = address === undefined || kind !== "memory" ? undefined : this.at(address);
     if (region === undefined || this.parts.paging?.mmu.isOn === true) return;
     if (region.io === undefined && region.rights === Right.All) return;
+    // A misaligned access may start in a region that allows it, and run over its end.
+    const next = ((address as number) | 3) + 1;
+    if (!region.readOnly && (address as number) % 4 !== 0 && this.at(next >>> 0) === undefined) return;
     const what = region.io === undefined ? "RAM" : "I/O";
     const message = fault.message.replace("unmapped", "protected");
     fault.message = `${message} (${describe(region)} is ${what} with the rights "${RIGHT_NAMES.get(region.rights)}")`;

@@ -25,6 +25,7 @@ export class Registers {
       if (register.type === "code_ptr") break;
     }
     for (const register of all) this.named.set(register.name.toLowerCase(), register);
+    for (const double of all.filter(({ type }) => type === "ieee_double")) this.nameHalves(double);
     this.callerSaved = [...general, ...all.filter((register) => register.type?.startsWith("ieee"))]
       .filter((register) => register.type !== "code_ptr")
       .sort((one, other) => Number(other.alignsPc ?? false) - Number(one.alignsPc ?? false))
@@ -75,6 +76,22 @@ export class Registers {
     }
   }
 
+  /** gdb makes ARM's s0 and s1 out of d0, and so on, so a core does not list them. */
+  private nameHalves(double: DebugRegister): void {
+    const number = /^d(\d+)$/.exec(double.name)?.[1];
+    for (const half of number === undefined ? [] : [0, 1]) {
+      const name = `s${2 * Number(number) + half}`;
+      if (this.named.has(name)) continue;
+      this.named.set(name, {
+        ...double,
+        name,
+        words: 1,
+        read: (core) => double.read(core, half),
+        write: (core, value) => double.write(core, value, half),
+      });
+    }
+  }
+
   private find(name: string, word: number): DebugRegister {
     const register = this.named.get(name) ?? this.named.get(String(name).toLowerCase());
     if (register === undefined) throw new RangeError(`the core type ${this.type.name} has no register "${name}"`);
@@ -86,5 +103,6 @@ export class Registers {
 /** Takes a signed or an unsigned value of 32 bits. */
 export function checkWord(value: number, what: string): number {
   if (Number.isInteger(value) && value >= -(2 ** 31) && value < 2 ** 32) return value;
-  throw new RangeError(`${what} takes an integer of 32 bits, not ${value}`);
+  const given = typeof value === "number" ? value : `a value of the type ${typeof value}`;
+  throw new RangeError(`${what} takes an integer of 32 bits, not ${given}`);
 }

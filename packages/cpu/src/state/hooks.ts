@@ -33,6 +33,8 @@ export interface MemoryHooks {
   /** Before accesses that no instruction makes, such as those to an exception's frame. */
   prepare(address: number, length: number, writes: boolean): void;
   refusesFetch(address: number): boolean;
+  /** Before a `DataAbort` for an access that the core has refused by itself, since some of its bytes are no suitable RAM. */
+  noteRefusal(address: number, size: number, writes: boolean): void;
 }
 
 /** Those that return true have changed the core, which must look at its state again before it goes on. */

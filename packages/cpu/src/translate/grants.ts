@@ -29,7 +29,7 @@ export function grant(parts: CoreParts, request: number, wanted: Right): void {
   if (grantIn(parts, privilege + FOR_BLOCKS, request, wanted)) policy.noteDivided(request & -PAGE_BYTES, wanted);
 }
 
-/** Returns false if the `Protection` is against it. */
+/** Returns false if the `Protection` is against it, or if only a block of the page can have the right. */
 function grantIn(parts: CoreParts, bank: number, address: number, wanted: Right): boolean {
   const { space, code, rights, ram, layout, dirty, policy } = parts;
   const length = 1 << shiftOf(bank);
@@ -41,7 +41,12 @@ function grantIn(parts: CoreParts, bank: number, address: number, wanted: Right)
     return true;
   }
   const offset = (start - ram.base) >>> 0;
-  if (!space.isPlain(start, length, wanted === Right.Write) || space.isWatched(start, length)) return true;
+  if (!space.isPlain(start, length, wanted === Right.Write)) {
+    // An emulator's hooks and regions may take up only a part of a page.
+    const blockBytes = 1 << shiftOf(FOR_BLOCKS);
+    return space.hooks === undefined || !space.isPlain(address & -blockBytes, blockBytes, wanted === Right.Write);
+  }
+  if (space.isWatched(start, length)) return true;
   // An instruction that writes may read as well.
   if (wanted === Right.Write && (code.holdsCode(offset, length) || (permitted & Right.Read) === 0)) return true;
   if (wanted === Right.Write && parts.paging?.holdsTables(offset, length)) return true;

@@ -31,6 +31,7 @@ export class MemoryInstructions {
       const refusal = this.refusalOf(insn, address);
       if (refusal !== undefined) {
         space.touched |= Touch.Other;
+        if (refusal === "unmapped" || refusal === "read-only") space.hooks?.noteRefusal(address, size, !isLoad(op));
         throw new DataAbort(address, !isLoad(op), refusal);
       }
     }
