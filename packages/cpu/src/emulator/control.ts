@@ -48,6 +48,9 @@ export class Control implements Progress {
   visited = 0;
   visitedAfter = 0;
 
+  /** Counts the changes that the host has made between runs. */
+  hostChanges = 0;
+
   /** The decoder's context at the `pendingKey`. */
   private pendingContext = 0;
   private hasChanged = false;
@@ -69,6 +72,7 @@ export class Control implements Progress {
   change(): void {
     this.look();
     this.hasChanged = true;
+    if (!this.isRunning) this.hostChanges++;
     this.parts.onRemap(true);
   }
 

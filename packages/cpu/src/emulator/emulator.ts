@@ -248,6 +248,7 @@ export class Emulator {
 
   /** Drives one of the type's `pins`. */
   setPin(pin: string, level: boolean): void {
+    if (typeof level !== "boolean") throw new TypeError("the level of a pin must be true or false");
     this.control.change();
     this.core.setPin(pin, level);
   }
@@ -325,7 +326,7 @@ export class Emulator {
     hooks.stopAt(this.stopsOf(limits));
     if (from !== undefined) this.jump(from);
     const sliceCycles = this.trace.begin();
-    this.recovery.forget();
+    this.recovery.forgetIfChanged();
     control.begin();
     try {
       return this.runUntil(deadline, sliceCycles);
@@ -417,6 +418,7 @@ export class Emulator {
   restore(snapshot: EmulatorSnapshot): void {
     this.control.refuseWhileRunning("restore");
     this.snapshots.restore(snapshot);
+    this.control.hostChanges++;
   }
 
   private runUntil(deadline: number, sliceCycles: number): EmulatorStop {

@@ -8,6 +8,7 @@ import type { Control, Progress } from "./control.ts";
 
 interface FaultingState {
   readonly exception: GuestException;
+  readonly hostChanges: number;
   readonly instructions: number;
   readonly isAtHandler: boolean;
   readonly registers: SavedRegisters;
@@ -33,12 +34,13 @@ export class FaultRecovery {
     // A fault at the very start of a handler is a consequence of the fault before.
     if (isAtHandler && this.latest?.instructions === instructions - 1) return;
     const registers = loop.checkpoints.saveRegisters();
-    this.latest = { exception, instructions, isAtHandler, registers, progress: this.control.save() };
+    const { hostChanges } = this.control;
+    this.latest = { exception, hostChanges, instructions, isAtHandler, registers, progress: this.control.save() };
   }
 
-  /** Comes before each run, since the host may have changed the core. */
-  forget(): void {
-    this.latest = undefined;
+  /** Comes before each run. A limit may have ended the last one between a fault and its report. */
+  forgetIfChanged(): void {
+    if (this.latest?.hostChanges !== this.control.hostChanges) this.latest = undefined;
   }
 
   /** Puts the core back before the instruction that has led to a `GuestFault`, unless a handler has run since. */
@@ -46,6 +48,7 @@ export class FaultRecovery {
     const { latest } = this;
     const { parts, loop } = this.inside;
     if (latest === undefined || parts.cpu.instructions > latest.instructions + 1) return;
+    this.latest = undefined;
     loop.checkpoints.restoreRegisters(latest.registers);
     loop.translator.forgetTurn();
     parts.cpu.isAtHandler = latest.isAtHandler;

@@ -67,7 +67,8 @@ export class MemoryDispatcher implements MemoryHooks {
     if (!list.meets(address, size)) {
       if (this.isOverWatched) this.noteIdleAccess();
       // An access that can get no right would otherwise have its code translated again and again.
-      if (this.parts.isChecked) return this.watches(address & -BLOCK_BYTES, BLOCK_BYTES, written !== undefined);
+      if (this.parts.isChecked)
+        return !this.parts.space.isPlain(address & -BLOCK_BYTES, BLOCK_BYTES, written !== undefined);
       return this.reads.count > 0 && this.reads.meets(address, size);
     }
     this.callAccessHooks(list, address, size, written ?? this.parts.space.peekPrivate(address, size));

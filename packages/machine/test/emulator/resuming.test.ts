@@ -133,6 +133,13 @@ describe.each(SETUPS)("$name, $engine", (setup) => {
     expect(emulator.getRegister("sp")).toBe(sp);
   });
 
+  test("single steps come to rest at a faulting instruction", () => {
+    const emulator = emulatorFor(setup);
+    expect(() => emulator.call("peek", [FREE], { instructions: 0 })).toThrow('"limit"');
+    expect(() => [1, 2].map(() => emulator.run({ instructions: 1 }))).toThrow("unmapped");
+    expect([emulator.pc, emulator.instructions]).toEqual([emulator.addressOf("peek"), 0]);
+  });
+
   test("a write goes to what its hook has mapped in the place of I/O", () => {
     const emulator = emulatorFor(setup);
     const written = [];
@@ -172,6 +179,7 @@ test("misuse is refused before it changes the core or starts a run with no end",
   expect(() => emulator.onCode(async () => {})).toThrow("cannot be async");
   expect(() => emulator.onCode(0, 4, () => {})).toThrow("{ base, size }");
   expect(() => emulator.mapIo(FREE, 4, { async write() {} })).toThrow("cannot be async");
+  expect(() => emulator.setPin("irq")).toThrow("true or false");
   expect(() => emulator.load("firmware.elf")).toThrow("bytes of an ELF file");
   expect([emulator.getRegister("sp"), emulator.instructions]).toEqual([sp, 0]);
 });
