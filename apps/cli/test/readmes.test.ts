@@ -16,7 +16,7 @@ const PAGES = [
 // An example is a block of JavaScript with a plain block after it, which holds what it prints.
 function checkExamples(page) {
   const readme = readFileSync(`${ROOT}${page}`, "utf8");
-  const examples = [...readme.matchAll(/```js\n([^`]*(?:`[^`]+)*?)```\n\n```\n([^`]*)```/g)];
+  const examples = [...readme.matchAll(/^```js\n((?:(?!^```).)*)^```\n\n```\n(.*?)^```/gms)];
   expect(examples).toHaveLength(readme.match(/```js/g).length);
   for (const [, code, printed] of examples) {
     const input = code.replace(
