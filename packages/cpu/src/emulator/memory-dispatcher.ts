@@ -9,6 +9,7 @@ import type { Control } from "./control.ts";
 import { type Hook, HookList } from "./hook-list.ts";
 import type { MemoryMap } from "./memory-map.ts";
 import { type Retranslation, TOLERATED_IDLE_CALLS } from "./retranslation.ts";
+import { Windows } from "./windows.ts";
 
 /** Translated code compares its addresses with at most this many ranges that have hooks. */
 const MAX_WATCHED_RANGES = 4;
@@ -28,6 +29,7 @@ export class MemoryDispatcher implements MemoryHooks {
   /** Whether a hook on accesses has been removed, which translated code may still leave to the interpreter. */
   private isOverWatched = false;
   private idleAccesses = 0;
+  windows: Windows | undefined = undefined;
   /** The physical address at which the map has last refused an access, and the right that was wanted. */
   private refusedAt = NOWHERE;
   private refused: Access = Right.Read;
@@ -40,6 +42,7 @@ export class MemoryDispatcher implements MemoryHooks {
   ) {
     const noteRemoval = (): void => {
       this.isOverWatched = true;
+      this.cutWindows();
     };
     this.reads = new HookList(noteRemoval);
     this.writes = new HookList(noteRemoval);
@@ -48,6 +51,7 @@ export class MemoryDispatcher implements MemoryHooks {
 
   addAccess(range: AddressRange, writes: boolean, callback: AccessHook): Hook {
     const hook = (writes ? this.writes : this.reads).add(range, callback);
+    this.cutWindows();
     this.retranslation.restrict(range, writes ? Right.Write : Right.Read);
     if (this.reads.count + this.writes.count > MAX_WATCHED_RANGES) this.retranslation.checkAddresses();
     return hook;
@@ -69,7 +73,7 @@ export class MemoryDispatcher implements MemoryHooks {
       // An access that can get no right would otherwise have its code translated again and again.
       if (this.parts.isChecked)
         return !this.parts.space.isPlain(address & -BLOCK_BYTES, BLOCK_BYTES, written !== undefined);
-      return this.reads.count > 0 && this.reads.meets(address, size);
+      return this.windows !== undefined && this.watches(address & -4, 4, written !== undefined);
     }
     this.callAccessHooks(list, address, size, written ?? this.parts.space.peekPrivate(address, size));
     return true;
@@ -171,6 +175,12 @@ export class MemoryDispatcher implements MemoryHooks {
       if (hook.base <= address && address < hook.end && !this.memory.allows(address, right))
         this.control.guard(() => hook.callback(address, ACCESSES[right]));
     }
+  }
+
+  private cutWindows(): void {
+    const count = this.reads.count + this.writes.count;
+    const isFew = count > 0 && count <= MAX_WATCHED_RANGES;
+    this.windows = isFew ? new Windows([...this.reads.entries], [...this.writes.entries]) : undefined;
   }
 
   private noteIdleAccess(): void {

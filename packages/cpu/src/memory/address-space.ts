@@ -431,8 +431,9 @@ export class AddressSpace {
       bank = this.bankFor(address, written !== undefined);
     }
     if (bank === undefined) return false;
-    this.usedBanks |= bank.bit;
-    this.everUsedBanks |= bank.bit;
+    const bits = bank.bit | (this.hooks?.windows?.bitOf(address >>> 0) ?? 0);
+    this.usedBanks |= bits;
+    this.everUsedBanks |= bits;
     this.waited += bank.dataLatency;
     if (bank.dataLatency > 0 || bank.isWrapped) this.touched |= Touch.Slow;
     return true;

@@ -25,6 +25,10 @@ export interface FailedAccess {
 
 /** What the address space sees of the hooks. */
 export interface MemoryHooks {
+  /** While a few ranges have hooks: the parts of memory between them, each of which has a bit in `Instruction.banks`. */
+  readonly windows:
+    | { bitOf(address: number): number; within(memory: AddressRange, writes: boolean, seen: number): AddressRange[] }
+    | undefined;
   /** The ranges in which reads have hooks, and with `writes` those in which writes have too. */
   watchedRanges(writes: boolean): readonly AddressRange[];
   watches(address: number, length: number, writes: boolean): boolean;

@@ -64,7 +64,10 @@ function permits({ isReadable, readOnly }: Bank, { writes }: Span): boolean {
 function likelyMemories({ ram, banks, space }: CoreParts, span: Span): readonly AddressRange[] {
   if (banks.length === 0) return [ram];
   const plain = banks.filter((bank) => !isSlow(bank) && permits(bank, span));
-  return plain.filter(({ bit }) => bit & (span.banks || space.everUsedBanks));
+  const seen = span.banks || space.everUsedBanks;
+  const likely = plain.filter(({ bit }) => bit & seen);
+  const windows = space.hooks?.windows;
+  return windows === undefined ? likely : likely.flatMap((bank) => windows.within(bank, span.writes, seen));
 }
 
 /**
